@@ -1,0 +1,66 @@
+"""A cache on disk, addressed by content. Deleting it costs only time."""
+
+import functools
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import platformdirs
+
+from gotl.errors import InputError
+from gotl.paths import PACKAGE
+
+
+def digest(*parts: object) -> str:
+    """A key for anything that JSON or `str` describes in full."""
+    text = json.dumps(parts, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def file_digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+@functools.cache
+def code_digest(*parts: str) -> str:
+    """A key for these files and folders of the package, so that new code gets new entries."""
+    places = [PACKAGE / part for part in parts]
+    files = [file for place in places for file in (place, *sorted(place.rglob("*")))]
+    return digest([file_digest(file) for file in files if file.suffix in (".py", ".so")])
+
+
+def cache_root() -> Path:
+    return Path(os.environ.get("GOTL_CACHE") or platformdirs.user_cache_dir("gotl")).absolute()
+
+
+def cached(kind: str, key: str, fill: Callable[[Path], object]) -> Path:
+    """The folder of an entry. If it is missing, `fill` writes it; it appears whole or never."""
+    entry = cache_root() / kind / key
+    if entry.is_dir():
+        return entry
+    try:
+        entry.parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=entry.parent))
+    except OSError as error:
+        raise InputError(
+            f"{cache_root()}: the cache cannot be written: {error.strerror}. "
+            "Set GOTL_CACHE to another folder."
+        ) from None
+    try:
+        fill(scratch)
+        try:
+            scratch.rename(entry)
+        except OSError:
+            if not entry.is_dir():  # otherwise another process was quicker
+                raise
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+    return entry

@@ -1,0 +1,32 @@
+"""The errors that users see as one message, without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class GotlError(Exception):
+    """Base of every error that gotl raises on purpose."""
+
+
+class InputError(GotlError):
+    """A config, a house or another input is wrong. The command line exits with 2."""
+
+
+class RunError(GotlError):
+    """The input was accepted, but the run failed. The command line exits with 1."""
+
+
+def suggest(found: object, choices: Iterable[str]) -> str:
+    """A sentence that names the nearest valid choices, and all of them if they are few."""
+    names = list(dict.fromkeys(choices))
+    lowered = {name.lower(): name for name in names}
+    few = len(names) <= 20
+    near = difflib.get_close_matches(
+        str(found)[:200].lower(), lowered, n=1 if few else 3, cutoff=0.5 if few else 0.0
+    )
+    parts = []
+    if near:
+        parts.append(f"Did you mean {' or '.join(repr(lowered[name]) for name in near)}?")
+    if few and names:
+        parts.append(f"Choices: {', '.join(names)}.")
+    return " ".join(parts)

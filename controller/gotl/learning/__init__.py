@@ -1,0 +1,1 @@
+"""Models of a zone, learned from arrays. No files, no plant, no clock."""

@@ -1,0 +1,9 @@
+"""Where the shipped files are: inside an installed wheel, or at the top of a checkout."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent
+_SHIPPED = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parents[1]
+IDF = _SHIPPED / "idf"
+CONFIGS = _SHIPPED / "configs"
+HOUSES = CONFIGS / "houses"

@@ -1,0 +1,1 @@
+"""A season: a controller drives a plant, and the result is recorded."""

@@ -1,0 +1,64 @@
+"""What a zone is made of, as every layer sees it: named inputs with units."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Role = Literal["heating", "inlet", "neighbour", "outdoor", "solar", "presence", "other"]
+
+WATER_KJ_KG_K = 4.18
+WATER_KG_M3 = 1000.0
+
+
+@dataclass(frozen=True)
+class Input:
+    """One input of a zone's model.
+
+    `unit` is canonical, so that equal units mean equal dimensions: `degC`, `W`, `W/m2`, `1`,
+    or the user's own text. An input that is not `known_ahead` is held at its last value in a
+    plan. `scale` is a typical size, for units that `learning.features` has no constant for.
+    """
+
+    name: str
+    role: Role
+    unit: str
+    known_ahead: bool = False
+    scale: float | None = None
+
+    @property
+    def instant(self) -> bool:
+        """Whether it is read at a step's start. Other inputs are means over the step."""
+        return self.role == "neighbour"
+
+
+HEATING = Input("heating", "heating", "1")
+INLET = Input("inlet_c", "inlet", "degC")
+OUTDOOR = Input("outdoor_c", "outdoor", "degC", known_ahead=True)
+SOLAR = Input("solar_w", "solar", "W", known_ahead=True)
+IRRADIANCE = Input("solar_w_m2", "solar", "W/m2", known_ahead=True)
+PRESENCE = Input("presence", "presence", "1", known_ahead=True)
+
+
+def neighbour(zone: str) -> Input:
+    """The air temperature of another zone."""
+    return Input(f"{zone}_c", "neighbour", "degC")
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A heated zone. Its first input is always `HEATING`, a fraction of full output.
+
+    A table of the zone has the columns `room_c` and the inputs' names. Where they are measured,
+    it also has `flow_kg_s`, `outlet_c` (weighted by flow) and `heat_kw` (mean over the step).
+    """
+
+    name: str
+    inputs: tuple[Input, ...]
+    full_flow_kg_s: float | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return ("room_c", *(signal.name for signal in self.inputs))

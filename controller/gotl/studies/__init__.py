@@ -1,0 +1,1 @@
+"""What users run: one season, a sweep, or a comparison of predictors."""

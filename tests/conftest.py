@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """One fresh cache for a test run, shared by its workers. GOTL_TEST_CACHE keeps one."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    os.environ["GOTL_CACHE"] = os.environ.get("GOTL_TEST_CACHE", str(shared / "cache"))
+
+
+@pytest.fixture(scope="session")
+def outside_data():
+    """Files from other projects, which are read in place and never committed."""
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the outside files in ../shared/data are absent")
+    return folder
