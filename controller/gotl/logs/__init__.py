@@ -1,0 +1,11 @@
+"""Users' measurements: from a CSV file or a workbook to a `Recording`."""
+
+from gotl.config.signal_houses import LogHouse
+from gotl.logs.samples import read_samples
+from gotl.logs.steps import to_steps
+from gotl.recording import Recording
+
+
+def read_log(house: LogHouse, step_minutes: int) -> Recording:
+    """The log as one row a step. Its notes say what was dropped, bridged or assumed."""
+    return to_steps(read_samples(house), step_minutes)

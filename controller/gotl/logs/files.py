@@ -1,0 +1,129 @@
+"""The rows of a CSV file or a workbook, as text."""
+
+import codecs
+import contextlib
+import csv
+import functools
+import itertools
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from gotl.archive import open_archive
+from gotl.errors import InputError, suggest
+
+MAX_BYTES = 2_000_000_000
+MAX_WORKBOOK_BYTES = 1_000_000_000  # unpacked
+MAX_LINE_CHARS = 1_000_000
+_SHEET_ROWS = 1_048_576
+_MAX_LINES_IN_A_CELL = 10
+
+Rows = Generator[list[str], None, None]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to see a file as rows: with one separator, or one sheet."""
+
+    rows: Callable[[], Rows]
+    separator: str | None = None
+    sheet: str | None = None
+
+
+@contextlib.contextmanager
+def grids(path: Path, sheet: str | None) -> Iterator[list[Grid]]:
+    """The content decides the kind of file, since exports often have the wrong extension."""
+    try:
+        if (size := path.stat().st_size) > MAX_BYTES:
+            raise InputError(f"{path}: has {size:,} bytes; a log may have {MAX_BYTES:,}.")
+        with path.open("rb") as file:
+            head = file.read(1 << 18)
+            if head.startswith(b"PK\x03\x04"):
+                yield _sheets(path, file, sheet)
+            else:
+                encoding = _encoding(path, head)
+                yield [Grid(functools.partial(_csv_rows, path, encoding, s), s) for s in ",;\t|"]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def _encoding(path: Path, head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if not head.removeprefix(codecs.BOM_UTF8).strip():
+        raise InputError(f"{path}: the file is empty.")
+    if b"\0" in head[:64]:
+        raise InputError(f"{path}: is neither text nor an xlsx workbook. Save it as CSV or xlsx.")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def _csv_rows(path: Path, encoding: str, separator: str) -> Rows:
+    with path.open(encoding=encoding, errors="replace", newline="") as file:
+        lines = iter(functools.partial(file.readline, MAX_LINE_CHARS), "")
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        done = 0
+        with contextlib.suppress(csv.Error):
+            for row in reader:
+                if reader.line_num - done > _MAX_LINES_IN_A_CELL:
+                    break
+                done = reader.line_num
+                yield row
+            else:
+                return
+    raise InputError(
+        f"{path}: line {done + 1}: a cell does not end. Look for an unpaired quotation mark."
+    )
+
+
+def _sheets(path: Path, file: Any, sheet: str | None) -> list[Grid]:
+    import openpyxl
+
+    with open_archive(path, "an xlsx workbook", MAX_WORKBOOK_BYTES), _workbook_errors(path):
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    found = {page.title: page for page in book.worksheets}
+    if sheet is not None and sheet not in found:
+        raise InputError(f"{path}: `sheet`: there is no sheet {sheet!r}. {suggest(sheet, found)}")
+    return [
+        Grid(functools.partial(_sheet_rows, path, page), sheet=title)
+        for title, page in found.items()
+        if sheet in (None, title)
+    ]
+
+
+@contextlib.contextmanager
+def _workbook_errors(path: Path) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            yield
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(
+            f"{path}: is not an xlsx workbook, or is damaged: {error}. Save it as CSV or xlsx."
+        ) from None
+
+
+def _sheet_rows(path: Path, page: Any) -> Rows:
+    page.reset_dimensions()  # some programs state a wrong size, which would cut the table
+    rows = itertools.islice(page.iter_rows(values_only=True), _SHEET_ROWS)
+    while True:
+        with _workbook_errors(path):
+            batch = [[_cell_text(cell) for cell in row] for row in itertools.islice(rows, 200)]
+        if not batch:
+            return
+        yield from batch
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, datetime):  # stored as a fraction of a day, so 10:00 may be 09:59:59.999
+        return (cell + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    text = "" if cell is None else str(cell)
+    # A true number must not look like 1.234, whose point could be one between thousands.
+    return (
+        f"{text}0" if isinstance(cell, float) and text[-4:-3] == "." and "e" not in text else text
+    )

@@ -1,0 +1,112 @@
+"""Decides how far each sample reaches: short gaps are bridged, and long ones stay unknown."""
+
+import numpy as np
+
+from gotl.config.quantities import seconds
+from gotl.errors import InputError
+from gotl.logs.curves import Staircase, held, held_backwards, interpolated, usual_interval_s
+from gotl.logs.samples import Samples, Series
+from gotl.logs.stamps import stamp_text
+from gotl.signal_map import possible_c
+from gotl.signals import Array
+from gotl.wording import count, duration
+
+# Weather services report every three hours. Anything rarer is a gap, however regular.
+_MAX_INTERVAL_S = 3 * 3600.0
+# An air temperature that stays exactly as it is for this many `max_silence` has a dead sensor.
+_STUCK_SILENCES = 4
+
+
+class Bridge:
+    """Draws the curves of one log, and adds to `notes` what that took."""
+
+    def __init__(self, samples: Samples, notes: list[str]) -> None:
+        self._house, self._series, self._notes = samples.house, samples.series, notes
+        self._max_gap_s = seconds(self._house.max_gap)
+        self._silence_s = seconds(self._house.max_silence)
+        if any(series.on_change for series in self._series.values()):
+            # A switch may rest for weeks. Only the other signals show that the log was running.
+            beats = [s.time_s[np.isfinite(s.values)] for s in self._series.values()]
+            self._beats_s = np.unique(np.concatenate(beats))
+
+    def instants(self, key: str, at_s: Array) -> Array:
+        series = self._series[key]
+        if series.on_change:
+            return self.staircase(key).at(at_s)
+        return interpolated(series.time_s, series.values, at_s, self._reach(key, series)[1])
+
+    def staircase(self, key: str) -> Staircase:
+        series, meter = self._series[key], self._house.signals[key].meter
+        if series.on_change:
+            curve = self._changes(key, series)
+        else:
+            hold = held_backwards if self._house.stamped == "end" and not meter else held
+            curve = hold(series.time_s, series.values, *self._reach(key, series))
+        return self._rate(key, series, curve) if meter else curve
+
+    def _reach(self, key: str, series: Series) -> tuple[float, float]:
+        usual_s, intervals = usual_interval_s(series.time_s), np.diff(series.time_s)
+        if not 0 < usual_s <= _MAX_INTERVAL_S:
+            found = f"a value every {duration(usual_s)}" if usual_s else "only one value"
+            raise InputError(
+                f"{self._house.log}: {self._house.signals[key].name!r} has {found}, but it takes "
+                f"one at least every {duration(_MAX_INTERVAL_S)}. If it is written only when it "
+                f"changes, set `signals.{key}.on_change: true`."
+            )
+        reach_s = 1.1 * usual_s + self._max_gap_s  # a logger's clock jitters
+        short = (intervals > 1.5 * usual_s) & (intervals <= reach_s)
+        self._note_bridged(key, series.time_s[:-1][short])
+        return usual_s, reach_s
+
+    def _changes(self, key: str, series: Series) -> Staircase:
+        known = np.isfinite(series.values)
+        keep = known | np.append(False, known[:-1])  # of a run of `unavailable`, the first
+        time_s, values = series.time_s[keep], series.values[keep]
+        short = np.isnan(values) & (np.diff(time_s, append=np.inf) <= self._max_gap_s)
+        self._note_bridged(key, time_s[short])
+        time_s, values = time_s[~short], values[~short]
+        end_s = self._beats_s[-1] + 1e-3
+        if possible_c(key, self._house.signals[key]) and key not in ("inlet", "outlet"):
+            stuck = np.diff(time_s, append=end_s) > _STUCK_SILENCES * self._silence_s
+            if (stuck := stuck & np.isfinite(values)).any():
+                self._notes.append(
+                    f"{key}: {count(int(stuck.sum()), 'gap')} where it stood still for over "
+                    f"{duration(_STUCK_SILENCES * self._silence_s)} (first from "
+                    f"{stamp_text(time_s[stuck][0])})."
+                )
+            after = np.flatnonzero(stuck) + 1
+            time_s = np.insert(time_s, after, time_s[stuck] + 1e-3)
+            values = np.insert(values, after, np.nan)
+        silent = np.flatnonzero(np.diff(self._beats_s) > self._silence_s)
+        if len(silent):
+            self._notes.append(
+                f"{count(len(silent), 'gap')} where nothing was written for over "
+                f"{duration(self._silence_s)} (first from {stamp_text(self._beats_s[silent[0]])}). "
+                "If nothing changed in that time, raise `max_silence`."
+            )
+        curve = Staircase(np.append(time_s, max(end_s, time_s[-1])), values)
+        stops, resumes = self._beats_s[silent] + 1e-3, self._beats_s[silent + 1]
+        edges = np.unique(np.concatenate([curve.edges_s, stops, resumes]))
+        off = np.searchsorted(stops, edges, "right") > np.searchsorted(resumes, edges, "right")
+        return Staircase(edges, np.where(off, np.nan, curve.at(edges))[:-1])
+
+    def _rate(self, key: str, series: Series, curve: Staircase) -> Staircase:
+        """A meter's rise per hour between readings, wherever `curve` is known all the way."""
+        known = np.isfinite(series.values)
+        time_s, values = series.time_s[known], series.values[known]
+        rate = np.diff(values) / np.diff(time_s) * 3600
+        if (reset := rate < 0).any():
+            self._notes.append(
+                f"{key}: the meter ran backwards {count(int(reset.sum()), 'time')} (first after "
+                f"{stamp_text(time_s[:-1][reset][0])}); those intervals are unknown."
+            )
+        holes_s = curve.edges_s[:-1][np.isnan(curve.values)]
+        rate[reset | (np.diff(np.searchsorted(holes_s, time_s)) > 0)] = np.nan
+        return Staircase(time_s, rate)
+
+    def _note_bridged(self, key: str, starts_s: Array) -> None:
+        if len(starts_s):
+            self._notes.append(
+                f"{key}: bridged {count(len(starts_s), 'short gap')} "
+                f"(first after {stamp_text(starts_s[0])})."
+            )

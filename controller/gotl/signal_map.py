@@ -1,0 +1,90 @@
+"""Turns the `signals` of a house file into a zone's inputs and columns."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import replace
+
+from gotl import signals as standard
+from gotl.config.signal_houses import STANDARD, LogSignal, Signal
+from gotl.signals import Input
+from gotl.units import Unit, find_unit, units_of
+
+# Measured beside the model's inputs. The factor is from the canonical unit to the column's.
+MEASURED = {"flow": ("flow_kg_s", 1.0), "outlet": ("outlet_c", 1.0), "heat": ("heat_kw", 1e-3)}
+_SCALED_BY_THE_MODELS = ("degC", "W", "W/m2", "1")
+# What a temperature can be at all, and where its median lies, in °C.
+_AIR_C = ((-30.0, 70.0), (0.0, 45.0))
+_WATER_C = ((-20.0, 150.0), (0.0, 95.0))
+_LIMITS_C = {"room": _AIR_C, "inlet": _WATER_C, "outlet": _WATER_C}
+_LIMITS_C |= {"outdoor": ((-75.0, 60.0), (-50.0, 33.0))}
+
+
+def unit_of(signal: Signal) -> Unit:
+    """The unit of a signal's values; for a meter, of their rise in an hour."""
+    unit = find_unit(signal.unit or "1")
+    if isinstance(signal, LogSignal) and signal.meter:
+        rate = "W" if unit.canonical == "Wh" else f"{unit.name}/h"
+        return Unit(f"{unit.name}/h", rate, unit.factor)
+    return unit
+
+
+def inputs_of(signals: Mapping[str, Signal], sizes: Mapping[str, float]) -> dict[str, Input]:
+    """The model's inputs by key, in a fixed order. `sizes` are typical values, if any are known."""
+    inputs = {"heating": standard.HEATING}
+    neighbours = [key for key, signal in signals.items() if signal.role == "neighbour"]
+    others = [key for key in signals if key not in STANDARD and key not in neighbours]
+    for key in ("inlet", *sorted(neighbours), "outdoor", "solar", "presence", *sorted(others)):
+        if (signal := signals.get(key)) is None:
+            continue
+        unit = unit_of(signal).canonical
+        if key in neighbours:
+            found = standard.neighbour(key)
+        elif key in others:
+            stated = signal.unit and unit in _SCALED_BY_THE_MODELS
+            fallback = None if stated else sizes.get(key) or 1.0
+            found = Input(key, "other", unit, scale=signal.scale or fallback)
+        else:
+            found = {
+                "inlet": standard.INLET,
+                "outdoor": standard.OUTDOOR,
+                "solar": standard.SOLAR if unit == "W" else standard.IRRADIANCE,
+                "presence": standard.PRESENCE,
+            }[key]
+        if signal.known_ahead is not None:
+            found = replace(found, known_ahead=signal.known_ahead)
+        inputs[key] = found
+    return inputs
+
+
+def misspelt(signals: Mapping[str, Signal]) -> list[str]:
+    """Any name is a further input, so a slip in a standard one would otherwise pass unseen."""
+    unused = [key for key in STANDARD if key not in signals]
+    return [
+        f"`{key}` is taken as a further input. If it is the standard `{near[0]}`, rename it; "
+        "if not, give it `role: other`."
+        for key, signal in signals.items()
+        if key not in STANDARD and signal.role is None
+        if (near := difflib.get_close_matches(key.lower(), unused, n=1, cutoff=0.7))
+    ]
+
+
+def possible_c(key: str, signal: Signal) -> tuple[float, float] | None:
+    """The range of a temperature whose meaning is known."""
+    limits = _LIMITS_C.get("room" if signal.role == "neighbour" else key)
+    return limits[0] if limits else None
+
+
+def wrong_unit(key: str, signal: Signal, typical: float) -> str | None:
+    """Why a temperature with this typical value cannot be in its stated unit, if so."""
+    limits = _LIMITS_C.get("room" if signal.role == "neighbour" else key)
+    unit = unit_of(signal)
+    if not limits or limits[1][0] <= unit.convert(typical) <= limits[1][1]:
+        return None
+    fitting = [
+        u.name for u in units_of("degC") if limits[1][0] <= u.convert(typical) <= limits[1][1]
+    ]
+    cure = f"Set `signals.{key}.unit: {fitting[0]}`" if fitting else f"Check `signals.{key}.name`"
+    return (
+        f"{signal.name!r} is around {typical:.5g}, which cannot be the {key} temperature "
+        f"in {unit.name}. {cure}."
+    )
