@@ -1,21 +1,62 @@
 """House files that EnergyPlus simulates."""
 
-from pydantic import Field
+from pathlib import Path
+from typing import Annotated, Literal
 
-from gotl.config.base import InputFile, Settings
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, ValidationInfo
+
+from gotl.config.base import InputFile, Settings, brief, existing_file
 from gotl.config.dates import SeasonSettings
+from gotl.errors import suggest
+
+SHIPPED_WEATHER = ("alpine-foreland", "washington-dc")
+
+
+def _weather(value: object, info: ValidationInfo) -> str | Path:
+    if isinstance(value, str) and value in SHIPPED_WEATHER:
+        return value
+    try:
+        return existing_file(value, info)
+    except ValueError:
+        if not isinstance(value, str) or Path(value).suffix:
+            raise
+    raise ValueError(
+        f"{brief(value)} is neither an EPW file nor a shipped weather. "
+        + suggest(value, SHIPPED_WEATHER)
+    )
+
+
+def _name(value: object) -> object:
+    """YAML reads a zone called 101 as a number."""
+    return str(value) if type(value) in (int, float) else value
+
+
+Weather = Annotated[str | Path, PlainValidator(_weather), PlainSerializer(str, when_used="json")]
 
 
 class ShippedHouse(Settings):
-    size: float = Field(1.0, gt=0)
-    weather: str = "alpine-foreland"
-    presence: str = "family"
-    seed: int = Field(0, ge=0)
+    """The three-storey house in `idf/`."""
+
+    size: float = Field(1.0, ge=0.5, le=5, description="Floor area, in units of 48 m² a storey")
+    weather: Weather = Field("alpine-foreland", description="A shipped name, or an EPW file")
+    presence: Literal["family", "couple", "retired", "home-office"] = "family"
+    seed: int = Field(0, ge=0, description="Of the household's comings and goings")
+    insulation: float = Field(1.0, ge=0.25, le=3, description="Factor on its thickness")
+    thermal_mass: float = Field(1.0, ge=0.3, le=2, description="Factor on the masonry's density")
+    glazing: float = Field(0.15, ge=0.02, le=0.4, description="Windows' share of the walls")
+    air_changes_per_h: float = Field(0.4, ge=0.05, le=2)
+    flow_kg_s: float = Field(0.0787, ge=0.01, le=0.5, description="Full flow of each storey")
+    supply_c: float = Field(45.0, ge=25, le=60)
     season: SeasonSettings = SeasonSettings()
 
 
 class ModelHouse(Settings):
+    """The user's own IDF or epJSON. What is not set comes from the model."""
+
     idf: InputFile
-    weather: str
-    zone: str | None = None
+    weather: Weather = Field(description="A shipped name, or an EPW file")
+    zone: Annotated[str | None, BeforeValidator(_name)] = Field(None, description="To control")
+    flow_kg_s: float | None = Field(None, ge=0.001, le=100, description="Full flow of that zone")
+    supply_c: float | None = Field(None, ge=20, le=90, description="Of that zone's water loop")
+    variables: InputFile | None = Field(None, description="BCVTB's variables.cfg")
     season: SeasonSettings = SeasonSettings()

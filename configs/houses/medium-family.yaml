@@ -1,0 +1,4 @@
+# The target of exp4.
+size: 2
+weather: alpine-foreland
+presence: family

@@ -1,0 +1,1 @@
+"""EnergyPlus models, and how they become FMUs."""

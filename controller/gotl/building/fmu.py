@@ -1,0 +1,119 @@
+"""A house as an unpacked FMU in the cache. Finding one that is already there takes milliseconds."""
+
+import json
+import shutil
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+
+from gotl.building import engine
+from gotl.cache import cached, code_digest, digest, file_digest
+from gotl.config.building_houses import ModelHouse, ShippedHouse
+from gotl.config.dates import SeasonSettings
+from gotl.errors import RunError
+from gotl.native import FMU_WRAPPER
+from gotl.paths import IDF
+from gotl.signals import Input, Zone
+from gotl.timeline import Season
+from gotl.weather.shipped import source_file
+
+IDENTIFIER = "gotl_energyplus"
+_CODE = ("building", "weather", "config/dates.py", "signals.py", "timeline.py")
+
+
+@dataclass(frozen=True)
+class BuiltFmu:
+    folder: Path
+    guid: str  # changes whenever the simulation could
+    season: Season
+    zones: tuple[Zone, ...]
+    columns: dict[str, dict[str, str]]  # by zone, the variable behind each column
+    references: dict[str, int]
+    floor_m2: float | None
+    hashes: dict[str, str]
+    notes: tuple[str, ...]
+
+
+def build_fmu(
+    house: ShippedHouse | ModelHouse, dates: SeasonSettings, step_minutes: int, export: bool = False
+) -> BuiltFmu:
+    """For `export`, a model with an external interface keeps that, instead of being wired."""
+    if not FMU_WRAPPER.is_file():
+        raise RunError(f"{FMU_WRAPPER} is missing. Install gotl again, which compiles it.")
+    export = export and isinstance(house, ModelHouse)
+    files = [source_file(house.weather)]
+    if isinstance(house, ShippedHouse):
+        files.append(IDF / "house.idf")
+    else:
+        from gotl.building.user_files import input_files
+
+        files += input_files(house)
+    digests = [file_digest(file) for file in files]
+    settings = house.model_dump(exclude={"season", "weather", "idf", "variables"})
+    code = code_digest(*_CODE), file_digest(FMU_WRAPPER), engine.version()
+    guid = digest(settings, digests, dates.model_dump(), step_minutes, export, code)
+    # Notes hold the files' names, and the FMU holds the library's path.
+    key = digest(guid, [file.name for file in files], engine.library())
+    entry = cached("fmus", key, lambda out: _fill(out, house, dates, step_minutes, export, guid))
+    facts = json.loads((entry / "facts.json").read_bytes())
+    return BuiltFmu(
+        entry / "fmu",
+        guid,
+        Season(datetime.fromisoformat(facts["start"]), facts["days"], step_minutes),
+        tuple(
+            Zone(z["name"], tuple(Input(**signal) for signal in z["inputs"]), z["full_flow_kg_s"])
+            for z in facts["zones"]
+        ),
+        facts["columns"],
+        facts["references"],
+        facts["floor_m2"],
+        {file.name: sha for file, sha in zip(files, digests, strict=True)},
+        tuple(facts["notes"]),
+    )
+
+
+def _fill(
+    entry: Path,
+    house: ShippedHouse | ModelHouse,
+    dates: SeasonSettings,
+    step_minutes: int,
+    export: bool,
+    guid: str,
+) -> None:
+    from gotl.building.assembly import assemble_shipped
+    from gotl.building.description import model_description
+    from gotl.building.run_setup import zone_step_minutes
+    from gotl.weather.season import season_dates
+
+    resources, binaries = entry / "fmu/resources", entry / "fmu/binaries/linux64"
+    resources.mkdir(parents=True)
+    binaries.mkdir(parents=True)
+    if isinstance(house, ShippedHouse):
+        built = assemble_shipped(house, dates, step_minutes, resources)
+    else:
+        from gotl.building.user_model import assemble_model
+
+        built = assemble_model(house, dates, step_minutes, resources, export)
+    season, zone_step_s = built.season, 60 * zone_step_minutes(built.model)
+    zone_steps = len(season_dates(season, look_ahead=True)) * 86400 // zone_step_s
+    for path, text in {
+        "model.epJSON": json.dumps(built.model, ensure_ascii=False),
+        "wiring.tsv": built.wiring.text(guid, engine.library(), zone_step_s, zone_steps),
+    }.items():
+        (resources / path).write_text(text, encoding="utf-8", errors="surrogateescape")
+    shutil.copyfile(FMU_WRAPPER, binaries / f"{IDENTIFIER}.so")
+    (entry / "fmu/modelDescription.xml").write_bytes(
+        model_description(
+            built.wiring, built.name, IDENTIFIER, guid, season, 60 * built.step_minutes
+        )
+    )
+    facts = {
+        "start": season.start.isoformat(),
+        "days": season.days,
+        "zones": [asdict(heated.zone) for heated in built.heated],
+        "columns": {heated.zone.name: heated.columns for heated in built.heated},
+        "references": built.wiring.references(),
+        "floor_m2": built.floor_m2,
+        "notes": built.notes,
+    }
+    (entry / "facts.json").write_text(json.dumps(facts))

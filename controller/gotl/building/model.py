@@ -1,0 +1,103 @@
+"""An EnergyPlus model as epJSON: reading it, and finding things in it."""
+
+import json
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from gotl.building import engine
+from gotl.errors import InputError
+from gotl.weather.epw import read_text
+
+MAX_BYTES = 100_000_000
+
+Fields = dict[str, Any]
+Model = dict[str, dict[str, Fields]]  # by type of object, then by name
+
+
+def same(a: object, b: object) -> bool:
+    """EnergyPlus ignores case in names."""
+    return str(a).upper() == str(b).upper()
+
+
+def objects(model: Model, *prefixes: str) -> Iterator[tuple[str, str, Fields]]:
+    """The type, name and fields of each object whose type starts with one of `prefixes`."""
+    for kind in [kind for kind in model if kind.startswith(prefixes)]:
+        for name, fields in list(model[kind].items()):
+            yield kind, name, fields
+
+
+def find(model: Model, name: object, *kinds: str) -> tuple[str, Fields] | None:
+    """The type and fields of the object of this name."""
+    for kind in kinds:
+        for other, fields in model.get(kind, {}).items():
+            if same(other, name):
+                return kind, fields
+    return None
+
+
+def add(model: Model, kind: str, name: str, /, **fields: Any) -> None:
+    model.setdefault(kind, {})[name] = fields
+
+
+def read_model(path: Path) -> Model:
+    text = read_text(path, MAX_BYTES)
+    if path.suffix.lower() in (".epjson", ".json") or text.lstrip().startswith("{"):
+        return _parse_epjson(text, path)
+    return convert_idf(text, path)
+
+
+def convert_idf(text: str, origin: Path) -> Model:
+    """IDF as epJSON. EnergyPlus converts it, since only it knows the fields' names."""
+    code = re.sub(r"!.*", "", text)
+    if re.search(r"^\s*##(include|def|set1|if)", code, re.MULTILINE | re.IGNORECASE):
+        raise InputError(f"{origin}: has EP-Macro lines. Run EPMacro, and give the IDF it writes.")
+    if "\0" in code or not re.search(r"(^|;)\s*Zone\s*,", code, re.IGNORECASE):
+        raise InputError(f"{origin}: has no Zone object. It takes a model as IDF or epJSON.")
+    with tempfile.TemporaryDirectory(prefix="gotl-") as scratch:
+        folder = Path(scratch)
+        (folder / "model.idf").write_text(text + "\n", encoding="utf-8")
+        if problem := engine.run_apart(folder / "model.idf", folder, "--convert-only"):
+            found = re.search(r"(?:^|;)\s*Version\s*,\s*([\d.]+)", code, re.IGNORECASE)
+            raise refusal(origin, found[1] if found else None, problem)
+        return json.loads((folder / "model.epJSON").read_bytes())
+
+
+def stated_version(model: Model) -> str | None:
+    return next((v.get("version_identifier") for v in model.get("Version", {}).values()), None)
+
+
+def refusal(origin: Path, stated: str | None, problem: str) -> InputError:
+    """EnergyPlus has rejected a model, which is most often for its version."""
+    ours = engine.version()
+    theirs, mine = ([int(n) for n in re.findall(r"\d+", str(v))[:2]] for v in (stated, ours))
+    advice = ""
+    if theirs and theirs < mine:
+        advice = (
+            f" The model is for EnergyPlus {stated}. Upgrade a copy with IDFVersionUpdater, "
+            "which comes with EnergyPlus in its PreProcess folder and takes IDF; "
+            "ConvertInputFormat turns epJSON into IDF."
+        )
+    elif theirs > mine:
+        advice = (
+            f" The model is for EnergyPlus {stated}, and cannot be downgraded. "
+            "Set GOTL_ENERGYPLUS to that version's libenergyplusapi.so."
+        )
+    return InputError(f"{origin}: EnergyPlus {ours} cannot run this model.{advice}\n{problem}")
+
+
+def _parse_epjson(text: str, path: Path) -> Model:
+    try:
+        model = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: line {error.lineno}: not JSON: {error.msg}.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: is nested too deeply, or has too long a number.") from None
+    if not isinstance(model, dict) or not model.get("Zone"):
+        raise InputError(f"{path}: has no Zone object. It takes a model as IDF or epJSON.")
+    for kind, named in model.items():
+        if not isinstance(named, dict) or not all(isinstance(f, dict) for f in named.values()):
+            raise InputError(f"{path}: {kind}: epJSON takes named objects here, each with fields.")
+    return model

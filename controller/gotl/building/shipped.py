@@ -1,0 +1,101 @@
+"""Fills in `idf/house.idf` from a house file."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+import jinja2
+
+from gotl.building.households import HOUSEHOLDS, STOREYS, people_on
+from gotl.building.radiant import SIZING_KG_M3
+from gotl.config.building_houses import ShippedHouse
+from gotl.paths import IDF
+
+WIDTH_M, DEPTH_M, STOREY_HEIGHT_M = 8.0, 6.0, 2.7  # at size 1; the width faces south
+SILL_M, LINTEL_M = 0.6, 2.3
+# Each side's glazing against the house's mean. Opposite sides average to 1.
+GLAZING_SHARE = {"south": 1.4, "east": 1.0, "north": 0.6, "west": 1.0}
+ASLEEP_W, BEDROOM_APPLIANCES_W = 75, 5
+
+Point = tuple[float, float]
+
+
+def floor_m2(house: ShippedHouse) -> float:
+    return len(STOREYS) * WIDTH_M * DEPTH_M * house.size
+
+
+def render(house: ShippedHouse, dates: Sequence[date]) -> str:
+    """The house as IDF text, with its household's presence on these dates."""
+    household = HOUSEHOLDS[house.presence]
+    x, y = WIDTH_M * math.sqrt(house.size), DEPTH_M * math.sqrt(house.size)
+    corners = [(0.0, 0.0), (x, 0.0), (x, y), (0.0, y)]  # anticlockwise, from the south-west
+    people: dict[tuple[int, int], list[tuple[int, int, int]]] = {}
+    for day in dates:  # a schedule has one year, so look-ahead days cannot displace the season's
+        people.setdefault((day.month, day.day), people_on(house.presence, house.seed, day))
+    storeys = []
+    for level, name in enumerate(STOREYS):
+        low_m, asleep = level * STOREY_HEIGHT_M, name == "top"
+        shares = {day: [n[level] / household.people for n in people[day]] for day in people}
+        storeys.append(
+            {
+                "name": name,
+                "floor": _vertices((*corner, low_m) for corner in reversed(corners)),
+                "ceiling": _vertices((*corner, low_m + STOREY_HEIGHT_M) for corner in corners),
+                "sides": _sides(corners, low_m, house.glazing),
+                "activity_w": ASLEEP_W if asleep else household.activity_w,
+                "appliances_w": BEDROOM_APPLIANCES_W if asleep else household.appliances_w,
+                "presence": _compact_schedule(shares),
+            }
+        )
+    template = jinja2.Template(
+        (IDF / "house.idf").read_text(encoding="utf-8"),
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: f"{value:.14g}" if isinstance(value, float) else value,
+    )
+    return template.render(
+        dict(house),
+        storeys=storeys,
+        storey_m2=x * y,
+        people=household.people,
+        flow_m3_s=house.flow_kg_s / SIZING_KG_M3,
+    )
+
+
+def _sides(corners: list[Point], low_m: float, glazing: float) -> list[dict[str, str]]:
+    sides = []
+    edges = itertools.pairwise([*corners, corners[0]])
+    for (name, share), (left, right) in zip(GLAZING_SHARE.items(), edges, strict=True):
+        width = glazing * share * STOREY_HEIGHT_M / (LINTEL_M - SILL_M)
+        wall = _rectangle(left, right, 1, low_m, low_m + STOREY_HEIGHT_M)
+        window = _rectangle(left, right, width, low_m + SILL_M, low_m + LINTEL_M)
+        sides.append({"name": name, "wall": wall, "window": window})
+    return sides
+
+
+def _rectangle(left: Point, right: Point, width: float, low_m: float, high_m: float) -> str:
+    """An upright rectangle over the middle `width` of an edge, as seen from outside."""
+    a, b = (
+        [start + along * (end - start) for start, end in zip(left, right, strict=True)]
+        for along in ((1 - width) / 2, (1 + width) / 2)
+    )
+    return _vertices([(*a, high_m), (*a, low_m), (*b, low_m), (*b, high_m)])
+
+
+def _vertices(points: Iterable[Sequence[float]]) -> str:
+    return ",  ".join(", ".join(f"{value:.4f}" for value in point) for point in points)
+
+
+def _compact_schedule(
+    days: dict[tuple[int, int], list[float]],
+) -> list[tuple[str, list[tuple[str, float]]]]:
+    """Each date with the times until which its values hold. The last serves to the year's end."""
+    schedule = []
+    for (month, day), values in sorted(days.items()):
+        periods = [
+            (f"{end // 2:02}:{end % 2 * 30:02}", value)
+            for end, value in enumerate(values, 1)
+            if values[end : end + 1] != [value]
+        ]
+        schedule.append((f"{month}/{day}", periods))
+    return [*schedule[:-1], ("12/31", schedule[-1][1])]

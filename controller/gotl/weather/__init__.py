@@ -1,0 +1,1 @@
+"""Weather files: reading them, and fitting them to a season."""
