@@ -28,8 +28,15 @@ def unit_of(signal: Signal) -> Unit:
     return unit
 
 
-def inputs_of(signals: Mapping[str, Signal], sizes: Mapping[str, float]) -> dict[str, Input]:
-    """The model's inputs by key, in a fixed order. `sizes` are typical values, if any are known."""
+def inputs_of(
+    signals: Mapping[str, Signal], sizes: Mapping[str, float], presence: bool = False
+) -> dict[str, Input]:
+    """The model's inputs by key, in a fixed order.
+
+    `sizes` are typical values, where known. With `presence`, that is an input even if unmapped.
+    """
+    if presence:
+        signals = {"presence": Signal(name="presence"), **signals}
     inputs = {"heating": standard.HEATING}
     neighbours = [key for key, signal in signals.items() if signal.role == "neighbour"]
     others = [key for key in signals if key not in STANDARD and key not in neighbours]

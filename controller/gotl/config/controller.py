@@ -1,0 +1,132 @@
+"""Every setting of the controller. The season loop and the service share them."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from gotl.config.base import KeyProblem, Settings, brief
+from gotl.config.comfort import ComfortSettings
+from gotl.errors import suggest
+from gotl.timeline import MAX_HORIZON
+
+PREDICTORS = ("gotl", "source", "target", "ensemble", "warm", "oracle", "bayes")
+MAX_ENUMERATED = 24
+
+
+def named_or_plugin(*names: str) -> AfterValidator:
+    def check(value: str) -> str:
+        if value in names or re.fullmatch(r"[\w.]+:[\w.]+", value):
+            return value
+        raise ValueError(
+            f"found {brief(value)}. {suggest(value, names)} Your own is written module:factory."
+        )
+
+    return AfterValidator(check)
+
+
+class LearningSettings(Settings):
+    lags: int = Field(3, ge=1, le=12, description="Past steps in the model")
+    interval_steps: int = Field(12, ge=1, le=96, description="Steps between updates and scores")
+    forgetting: float = Field(0.999, ge=0.9, le=1, description="Of the recursive model, a sample")
+    initial_covariance: float = Field(100, ge=1e-8, le=1e8, description="Of the recursive model")
+    alpha_start: float = Field(1, ge=0, le=1, description="First weight of the source model")
+    alpha_step: float = Field(0.025, ge=0.001, le=1, description="Grid of α; it must divide 1")
+    alpha_forgetting: float = Field(1, gt=0, le=1, description="Of α's errors, an interval")
+    discount: float = Field(0.995, gt=0, le=1, description="Of α's errors, inside an interval")
+    loss_cap_k2: float = Field(300, gt=0, le=1e12, description="Most that one interval counts")
+    ensemble_alpha: float = Field(0.5, ge=0, le=1, description="Fixed weight of `ensemble`")
+    source_setpoint_c: float = Field(21, ge=5, le=35, description="Thermostat of source seasons")
+    tca_components: tuple[Annotated[int, Field(ge=1)], ...] = Field(
+        (5, 10, 15, 20, 25, 30), min_length=1, max_length=50, description="Candidates for m"
+    )
+    tca_mu: tuple[Annotated[float, Field(ge=1e-6, le=1e12)], ...] = Field(
+        (0.01, 1, 100, 1e4, 1e6), min_length=1, max_length=50, description="Candidates for μ"
+    )
+    idle_days: float = Field(
+        3, gt=0, le=1e4, description="The controller stops learning after this long without heat"
+    )
+
+    @model_validator(mode="after")
+    def _grid_reaches_one(self) -> Self:
+        if abs(round(1 / self.alpha_step) * self.alpha_step - 1) > 1e-9:
+            nearest = 1 / round(1 / self.alpha_step)
+            raise KeyProblem("alpha_step", f"it must divide 1; the nearest is {nearest:.12g}.")
+        return self
+
+
+class MpcSettings(Settings):
+    kappa: float = Field(100, ge=0, le=1e9, description="Weight of comfort against cost")
+    horizon: int = Field(12, ge=1, le=MAX_HORIZON, description="Steps in a plan")
+    replan_steps: int = Field(2, ge=1, description="Steps applied from each plan")
+    track: Literal["setpoint", "band"] = Field("setpoint", description="What comfort is")
+    zones: Literal["main", "all"] = Field("main", description="Zones that the controller owns")
+    rounds: int = Field(2, ge=1, le=10, description="Passes over the zones, with `zones: all`")
+    min_on_steps: int = Field(1, ge=1, le=48, description="Shortest time with flow")
+    min_off_steps: int = Field(1, ge=1, le=48, description="Shortest time without flow")
+    guard: bool = Field(True, description="`false` gives the paper's bare controller")
+    solver: Literal["auto", "enumerate", "milp"] = Field("auto", description="How plans are found")
+    milp_backend: Literal["highs", "scip"] = Field("highs", description="Behind `solver: milp`")
+    max_nodes: int = Field(200_000, ge=100, le=10**8, description="Work on one plan, for `auto`")
+    beta_kw_k: float | None = Field(
+        None, gt=0, le=1e4, description="Heat per kelvin of the water's drop; else flow × 4.18"
+    )
+    gamma_kw_s_m3: float = Field(527.8, ge=0, le=1e7, description="Pump power per volume flow")
+
+    @model_validator(mode="after")
+    def _plan_is_possible(self) -> Self:
+        if self.replan_steps > self.horizon:
+            raise KeyProblem("replan_steps", f"it can be at most the horizon, {self.horizon}.")
+        if self.solver == "enumerate" and self.horizon > MAX_ENUMERATED:
+            raise KeyProblem(
+                "solver",
+                f"'enumerate' takes at most {MAX_ENUMERATED} steps, and the horizon is "
+                f"{self.horizon}. Use 'auto'.",
+            )
+        if (self.solver, self.milp_backend, self.track) == ("milp", "highs", "band"):
+            raise KeyProblem("milp_backend", "'highs' cannot take `track: band`. Use 'scip'.")
+        return self
+
+
+class GuardSettings(Settings):
+    minimum_c: float = Field(16, ge=-30, le=35, description="The thermostat takes over below it")
+    release_k: float = Field(1, ge=0, le=20, description="It hands back this far above")
+    min_gain_k: float = Field(0.1, ge=0, le=20, description="Least effect of six hours' heating")
+    max_change_k: float = Field(15, gt=0, le=1e3, description="More in six hours is divergence")
+
+
+class ThermostatSettings(Settings):
+    setpoint_c: float | None = Field(None, ge=5, le=35, description="Else `comfort`'s set point")
+    hysteresis_k: float = Field(1, ge=0, le=10, description="Between switching on and off")
+    setback_k: float = Field(3, ge=0, le=20, description="`programmable`: drop while absent")
+    preheat_h: float = Field(2, ge=0, le=24, description="`programmable`: head start")
+
+
+class SensorSettings(Settings):
+    max_jump_k: float = Field(3, gt=0, le=100, description="A larger step indoors is a spike")
+    stuck_h: float = Field(6, ge=1, le=1e4, description="A room reading unchanged so long is dead")
+    bridge_h: float = Field(2, ge=0, le=24, description="How long the model stands in for it")
+
+
+class HeatPumpSettings(Settings):
+    carnot_share: float = Field(0.45, gt=0, le=1, description="Share of the ideal COP")
+    supply_c: float = Field(45, ge=20, le=90, description="Temperature that it lifts to")
+    max_cop: float = Field(7, ge=1, le=20, description="COP in mild weather")
+
+
+class ControllerSettings(Settings):
+    predictor: Annotated[str, named_or_plugin(*PREDICTORS)] = Field(
+        "gotl", description=f"{', '.join(PREDICTORS)}, or module:factory"
+    )
+    step_minutes: Literal[15, 30, 60] = Field(30, description="Length of a step")
+    learning: LearningSettings = LearningSettings()
+    mpc: MpcSettings = MpcSettings()
+    guard: GuardSettings = GuardSettings()
+    thermostat: ThermostatSettings = ThermostatSettings()
+    sensors: SensorSettings = SensorSettings()
+    comfort: ComfortSettings = ComfortSettings()
+    heat_pump: HeatPumpSettings | None = Field(None, description="Else heat is bought as it is")
+
+    @property
+    def step_h(self) -> float:
+        return self.step_minutes / 60

@@ -1,0 +1,150 @@
+"""The model predictive controller, as the season loop and the service call it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from gotl import state
+from gotl.config.controller import ControllerSettings
+from gotl.control.problem import Solver
+from gotl.control.solvers import make_solver
+from gotl.control.types import Decision, Forecast, Measurement
+from gotl.control.zone import ZoneControl
+from gotl.errors import InputError
+from gotl.learning.catalogue import make_predictor
+from gotl.learning.outlet import SIZE, OutletModel, fit_outlet
+from gotl.learning.predictors import Predictor
+from gotl.learning.source import SourceModel
+from gotl.signals import Zone, neighbour
+
+STATE_VERSION = 1
+_NO_FORECAST = Forecast.of({})
+
+
+class Mpc:
+    """Learns and plans in each of `zones`. `sources` has a source model by zone, if any.
+
+    `predictor` makes a zone's predictor, in place of the one that the settings name.
+    """
+
+    def __init__(
+        self,
+        zones: Sequence[Zone],
+        settings: ControllerSettings,
+        sources: Mapping[str, SourceModel],
+        predictor: Callable[[Zone], Predictor] | None = None,
+        solver: Solver | None = None,
+    ) -> None:
+        self.settings, self._sources = settings, sources
+        self._step = timedelta(minutes=settings.step_minutes)
+        self.time: datetime | None = None  # of the last measurement
+        self._steps_left = 0  # until the next plan
+        solver = solver or make_solver(settings.mpc)
+        self.zones: dict[str, ZoneControl] = {}
+        for zone in zones:
+            source = sources.get(zone.name)
+            if source and source.step_minutes != settings.step_minutes:
+                raise InputError(
+                    f"step_minutes: found {settings.step_minutes}, but the source model has "
+                    f"steps of {source.step_minutes} minutes."
+                )
+            if predictor:
+                own = predictor(zone)
+            else:
+                own = make_predictor(settings.predictor, zone, source, settings.learning)
+            grams = [house.outlet_gram for house in source.houses] if source else []
+            start = fit_outlet(sum(grams, np.zeros((SIZE + 1, SIZE + 1))))
+            outlet = OutletModel(start, settings.learning)
+            self.zones[zone.name] = ZoneControl(zone, settings, own, outlet, solver)
+        self._neighbours = {
+            zone.name: {
+                zone.inputs.index(neighbour(other.name)) + 1: self.zones[other.name]
+                for other in zones
+                if neighbour(other.name) in zone.inputs
+            }
+            for zone in zones
+        }
+        self._rounds = settings.mpc.rounds if any(self._neighbours.values()) else 1
+
+    def step(
+        self, measurement: Measurement, forecasts: Mapping[str, Forecast]
+    ) -> dict[str, Decision]:
+        """Steps may be missed, but time must move forward."""
+        time, zones = measurement.time, self.zones
+        if self.time is not None and time - self.time != self._step:
+            self._catch_up(round((time - self.time) / self._step) - 1)
+        self.time = time
+        for name, control in zones.items():
+            control.observe(measurement.zones.get(name) or {})
+        if not self._steps_left:
+            self._plan(forecasts, time)
+            self._steps_left = self.settings.mpc.replan_steps
+        self._steps_left -= 1
+        decisions = {}
+        for name, control in zones.items():
+            decisions[name] = control.decide(forecasts.get(name, _NO_FORECAST), time)
+        return decisions
+
+    def _catch_up(self, missed: int) -> None:
+        if missed < 0:
+            raise InputError(f"time: it must be at least one step after {self.time}.")
+        if missed:
+            self._steps_left = 0
+            for control in self.zones.values():
+                control.skip(missed)
+
+    def _plan(self, forecasts: Mapping[str, Forecast], time: datetime) -> None:
+        """Each zone in turn plans against the latest plans of its neighbours."""
+        for _ in range(self._rounds):
+            for name, control in self.zones.items():
+                planned = {}
+                for column, other in self._neighbours[name].items():
+                    if other.hour.plan and not other.hour.step:
+                        planned[column] = other.hour.room_c
+                control.plan(forecasts.get(name, _NO_FORECAST), time, planned)
+
+    def state(self) -> dict[str, Any]:
+        """Everything that changes, as data that JSON holds exactly."""
+        return {
+            "format_version": STATE_VERSION,
+            "time": self.time.isoformat() if self.time else "",
+            "steps_left": self._steps_left,
+            "zones": state.dump(self.zones),
+        }
+
+    def restore(self, saved: Any) -> None:
+        """Go on from a `state()` of the same settings. After an error, discard this object."""
+        if not isinstance(saved, dict) or saved.get("format_version") != STATE_VERSION:
+            raise InputError(f"state.format_version: this gotl reads version {STATE_VERSION}.")
+        loaded = state.load({**self.state(), "zones": self.zones}, saved)
+        try:
+            self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None
+        except ValueError:
+            raise InputError("state.time: it takes an ISO 8601 time.") from None
+        self._steps_left, mpc = loaded["steps_left"], self.settings.mpc
+        used = max(control.hour.step for control in self.zones.values())
+        if self._steps_left + used > mpc.replan_steps:
+            raise InputError("state.steps_left: it reaches past the next plan.")
+
+    def retuned(self, settings: ControllerSettings) -> "Mpc":
+        """A controller with other settings and all that this one has learned. It plans at once."""
+        for name in (
+            "predictor",
+            "step_minutes",
+            "learning.lags",
+            "learning.interval_steps",
+            "learning.alpha_step",
+        ):
+            values = [settings, self.settings]
+            for part in name.split("."):
+                values = [getattr(value, part) for value in values]
+            if values[0] != values[1]:
+                raise InputError(f"{name}: it cannot change without losing what was learned.")
+        new = Mpc([control.zone for control in self.zones.values()], settings, self._sources)
+        saved = self.state() | {"steps_left": 0}
+        for name, control in new.zones.items():
+            saved["zones"][name]["hour"] = state.dump(control.hour)
+        new.restore(saved)
+        return new

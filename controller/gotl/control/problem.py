@@ -1,0 +1,65 @@
+"""The planning problem, apart from how it is solved."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from gotl.signals import Array
+
+
+class Switching(NamedTuple):
+    """The shortest runs, and the run in progress. The horizon may cut the last run short."""
+
+    min_on: int = 1
+    min_off: int = 1
+    on: bool = False
+    held: int = 1
+
+
+@dataclass(slots=True)
+class Problem:
+    """Choose flows `b` in {0, 1}ⁿ. Step `t` ends at the temperature `T = free_c + gain_k @ b`.
+
+    The objective is `Σ weight·distance(T, [low_c, high_c])² + cost @ b + b @ cross @ b`. The
+    comfort of the present moment is left out, since no plan changes it. `gain_k` is lower
+    triangular, and `cross` strictly so. Where `low_c` equals `high_c` it is a pure quadratic.
+    """
+
+    free_c: Array
+    gain_k: Array
+    weight: Array
+    low_c: Array
+    high_c: Array
+    cost: Array
+    cross: Array
+    switching: Switching = Switching()  # noqa: RUF009
+
+    @property
+    def has_band(self) -> bool:
+        return bool((self.low_c < self.high_c).any())
+
+    def temperatures_c(self, flows: Array) -> Array:
+        return self.free_c + self.gain_k @ flows
+
+    def objective(self, flows: Array) -> float:
+        room_c = self.temperatures_c(flows)
+        miss_k = room_c - np.clip(room_c, self.low_c, self.high_c)
+        return float(self.weight @ miss_k**2 + self.cost @ flows + flows @ self.cross @ flows)
+
+
+@dataclass(slots=True)
+class Plan:
+    flows: Array
+    room_c: Array  # at the end of each step
+    objective: float
+    gap: float  # the objective less a proven lower bound: 0 for an exact plan
+    spread_k: Array | None = None  # half-widths of 90% intervals around `room_c`
+
+
+class Solver(Protocol):
+    """Every solver honours `Switching`. A problem that is not finite is a `FloatingPointError`."""
+
+    def supports(self, problem: Problem) -> bool: ...
+
+    def solve(self, problem: Problem) -> Plan: ...

@@ -1,0 +1,94 @@
+"""Decides which measured values to believe."""
+
+import math
+from collections.abc import Mapping
+
+from gotl.config.controller import ControllerSettings
+from gotl.learning.features import centres
+from gotl.signals import Input, Zone
+from gotl.state import Stateful
+
+_INDOORS = (-30.0, 60.0)
+_OUTDOOR_JUMP_K = 15.0
+_RANGE_BY_ROLE = {
+    "heating": (-0.05, 1.5),
+    "presence": (0.0, 1.0),
+    "neighbour": (-50.0, 80.0),
+    "outdoor": (-70.0, 60.0),
+    "inlet": (0.0, 110.0),
+}
+_RANGE_OF_SOLAR = {"W": (-100.0, 2e5), "W/m2": (-50.0, 2000.0)}
+_MAX_DROP_K = 80.0
+
+
+def _plausible(signal: Input) -> tuple[float, float]:
+    wide = 1e4 * (signal.scale or 1e3)
+    solar = _RANGE_OF_SOLAR.get(signal.unit) if signal.role == "solar" else None
+    return _RANGE_BY_ROLE.get(signal.role) or solar or (-wide, wide)
+
+
+class Sensors(Stateful):
+    """Keeps the last believed value of each of a zone's columns in `values`.
+
+    A value is refused if it is missing, out of range, or a jump. A jump is believed once the
+    next reading repeats it. A room reading that never changes is stuck.
+    """
+
+    STATE = ("values", "ages", "suspects", "same_steps")
+
+    def __init__(self, zone: Zone, settings: ControllerSettings) -> None:
+        jumps = {"neighbour": 2 * settings.sensors.max_jump_k, "outdoor": _OUTDOOR_JUMP_K}
+        self._checks = [(0, "room_c", *_INDOORS, settings.sensors.max_jump_k)] + [
+            (i, signal.name, *_plausible(signal), jumps.get(signal.role, math.inf))
+            for i, signal in enumerate(zone.inputs, 1)
+        ]
+        self.bridge_steps = round(settings.sensors.bridge_h / settings.step_h)
+        self.stuck_steps = round(settings.sensors.stuck_h / settings.step_h)
+        self.values: list[float] = centres(zone.inputs).tolist()
+        self.ages = [self.bridge_steps + 1] * len(self.values)  # steps since one was believed
+        self.suspects = [-1e6] * len(self.values)
+        self.same_steps = 0
+
+    def read(self, measured: Mapping[str, float | None]) -> dict[int, str]:
+        """Update `values`. Returns what is wrong, by column."""
+        values, ages, faults = self.values, self.ages, {}
+        before_c = values[0]
+        for i, name, low, high, jump in self._checks:
+            value = measured.get(name)
+            if value is None or not low <= value <= high:
+                missing = value is None or math.isnan(value)
+                faults[i] = f"{name} is {'missing' if missing else 'out of range'}"
+            elif -jump <= value - values[i] <= jump or self._confirmed(i, value, jump):
+                values[i], ages[i] = value, 0
+                continue
+            else:
+                faults[i], self.suspects[i] = f"{name} jumped", value
+            ages[i] += 1
+        if not ages[0]:
+            self.same_steps = self.same_steps + 1 if values[0] == before_c else 0
+            if self.same_steps >= self.stuck_steps:
+                faults[0] = "room_c is stuck"
+        return faults
+
+    def _confirmed(self, i: int, value: float, jump: float) -> bool:
+        repeated = self.ages[i] > 0 and abs(value - self.suspects[i]) <= jump
+        if confirmed := repeated or self.ages[i] > self.bridge_steps:
+            self.suspects[i] = -1e6
+        return confirmed
+
+    def skip(self, steps: int) -> None:
+        self.ages = [age + steps for age in self.ages]
+
+
+def water_drop_k(measured: Mapping[str, float | None], beta_kw_k: float) -> float:
+    """The water's inlet less its outlet temperature while it flowed, or NaN.
+
+    Without water temperatures, it is the drop that would carry the measured heat.
+    """
+    inlet_c, outlet_c = measured.get("inlet_c"), measured.get("outlet_c")
+    if inlet_c is not None and outlet_c is not None:
+        drop_k = inlet_c - outlet_c
+    else:
+        heat_kw, heating = measured.get("heat_kw"), measured.get("heating")
+        drop_k = heat_kw / heating / beta_kw_k if heat_kw is not None and heating else math.nan
+    return drop_k if 0 <= drop_k <= _MAX_DROP_K else math.nan

@@ -1,0 +1,29 @@
+"""The predictors by name."""
+
+from gotl.config.controller import LearningSettings
+from gotl.errors import InputError
+from gotl.learning.linear import LinearModel
+from gotl.learning.predictors import Ensemble, Fixed, Gotl, Predictor, Recursive
+from gotl.learning.source import SourceModel, transfer
+from gotl.signals import Zone
+
+
+def make_predictor(
+    name: str, zone: Zone, source: SourceModel | None, settings: LearningSettings
+) -> Predictor:
+    """For `oracle`, `source` must come from a season of the target itself."""
+    if name == "target":
+        return Recursive(LinearModel.persistence(zone.inputs, settings.lags), settings)
+    if source is None:
+        raise InputError(f"predictor: {name!r} needs a source. Only 'target' works without one.")
+    model = transfer(source, zone.inputs, settings.lags).model
+    match name:
+        case "source" | "oracle":
+            return Fixed(model)
+        case "warm":
+            return Recursive(model, settings)
+        case "ensemble":
+            return Ensemble(model, settings, settings.ensemble_alpha)
+        case "gotl":
+            return Gotl(model, settings)
+    raise InputError(f"predictor: {name!r} is not built in.")

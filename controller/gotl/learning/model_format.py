@@ -1,0 +1,127 @@
+"""A source model as versioned plain data. It holds sums over a season, never the season."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from gotl.config.base import KeyProblem, Settings
+from gotl.errors import InputError
+from gotl.learning import outlet
+from gotl.learning.linear import LinearModel
+from gotl.learning.source import SourceHouse, SourceModel
+from gotl.learning.tca import Tca
+from gotl.signals import Array, Input, Role
+
+FORMAT_VERSION = 1
+Number = Annotated[float, Field(gt=-1e30, lt=1e30)]
+
+
+class InputData(Settings):
+    name: str = Field(min_length=1, max_length=200)
+    role: Role
+    unit: str = Field(max_length=50)
+    known_ahead: bool = False
+    scale: float | None = Field(None, ge=1e-12, le=1e12)
+
+
+class _LaggedData(Settings):
+    inputs: list[InputData] = Field(min_length=1, max_length=64)
+    lags: int = Field(ge=1, le=200)
+
+    def signals(self) -> tuple[Input, ...]:
+        return tuple(Input(**signal.model_dump()) for signal in self.inputs)
+
+    @property
+    def size(self) -> int:
+        return self.lags * (1 + len(self.inputs)) + 1
+
+
+class HouseData(_LaggedData):
+    name: str = Field(max_length=500)
+    gram: list[Number] = Field(description="Upper triangle, by rows")
+    outlet_gram: list[Number]
+
+
+class FinalData(_LaggedData):
+    coefficients: list[Number]
+
+
+class TcaData(Settings):
+    components: int = Field(ge=1, le=10_000)
+    mu: float = Field(ge=1e-6, le=1e12)
+
+
+class ModelData(Settings):
+    """The contents of a model file."""
+
+    format: Literal["gotl-model"]
+    format_version: Literal[1]
+    step_minutes: Literal[15, 30, 60]
+    houses: list[HouseData] = Field(min_length=1, max_length=10_000)
+    tca: TcaData | None = None
+    final: FinalData | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_newer(cls, data: Any) -> Any:
+        version = data.get("format_version") if isinstance(data, dict) else None
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise KeyProblem("format_version", f"found {version}; it needs a newer gotl.")
+        return data
+
+
+def to_data(source: SourceModel) -> dict[str, Any]:
+    final = source.final
+    return {
+        "format": "gotl-model",
+        "format_version": FORMAT_VERSION,
+        "step_minutes": source.step_minutes,
+        "houses": [
+            {
+                "name": house.name,
+                **_lagged(house),
+                "gram": _triangle(house.gram),
+                "outlet_gram": _triangle(house.outlet_gram),
+            }
+            for house in source.houses
+        ],
+        "tca": source.tca and vars(source.tca).copy(),
+        "final": final and {**_lagged(final), "coefficients": final.coefficients.tolist()},
+    }
+
+
+def from_data(data: ModelData, origin: str) -> SourceModel:
+    houses = []
+    for i, house in enumerate(data.houses):
+        place = f"{origin}: houses.{i}"
+        gram = _square(house.gram, house.size + 1, f"{place}.gram")
+        if gram[-2, -2] < 1 or house.inputs[0].role != "heating":
+            raise InputError(f"{place}: it needs at least one row, and heating as its first input.")
+        drop = _square(house.outlet_gram, outlet.SIZE + 1, f"{place}.outlet_gram")
+        houses.append(SourceHouse(house.name, house.signals(), house.lags, gram, drop))
+    final = None
+    if data.final:
+        if len(data.final.coefficients) != data.final.size:
+            raise InputError(f"{origin}: final.coefficients: it takes {data.final.size} numbers.")
+        final = LinearModel(
+            data.final.signals(), data.final.lags, np.array(data.final.coefficients)
+        )
+    tca = Tca(data.tca.components, data.tca.mu) if data.tca else None
+    return SourceModel(tuple(houses), data.step_minutes, tca, final)
+
+
+def _lagged(owner: SourceHouse | LinearModel) -> dict[str, Any]:
+    return {"inputs": [vars(signal).copy() for signal in owner.inputs], "lags": owner.lags}
+
+
+def _triangle(matrix: Array) -> list[float]:
+    return matrix[np.triu_indices(len(matrix))].tolist()
+
+
+def _square(triangle: list[float], size: int, place: str) -> Array:
+    if len(triangle) != size * (size + 1) // 2:
+        raise InputError(f"{place}: it takes {size * (size + 1) // 2} numbers.")
+    matrix = np.zeros((size, size))
+    matrix[np.triu_indices(size)] = triangle
+    return matrix + np.triu(matrix, 1).T

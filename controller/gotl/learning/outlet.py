@@ -1,0 +1,74 @@
+"""The outlet temperature if the water flows, held as its drop below the inlet.
+
+The drop in step `t` is affine in the room temperatures `y[t-2..t]` and the flows `b[t-6..t-1]`.
+The flows stand for the warmth of the slab. It is fitted on flowing steps only.
+"""
+
+import numpy as np
+
+from gotl.config.controller import LearningSettings
+from gotl.learning.features import ROOM_C, with_first_lags
+from gotl.learning.recursive import RecursiveLeastSquares
+from gotl.signals import Array
+from gotl.state import Stateful
+
+ROOM_LAGS, FLOW_LAGS = 3, 6
+SIZE = ROOM_LAGS + FLOW_LAGS + 1
+DEFAULT_DROP_K = 10.0  # until a source or the house itself has shown one
+_FLOWING = 0.5
+# Where each regressor lies, in a flat table of (room, heating, drop) from row t-6 on.
+_OFFSETS = np.r_[
+    3 * np.arange(FLOW_LAGS - ROOM_LAGS + 1, FLOW_LAGS + 1),
+    3 * np.arange(FLOW_LAGS) + 1,
+    [3 * FLOW_LAGS + 2] * 2,
+]
+
+
+def outlet_samples(rows: Array) -> Array:
+    """A line `[regressors, 1, drop]` for each flowing step after the first six.
+
+    `rows` has the columns room, heating and drop.
+    """
+    table = rows.take(3 * np.flatnonzero(rows[FLOW_LAGS:, 1] >= _FLOWING)[:, None] + _OFFSETS)
+    table[:, :ROOM_LAGS] -= ROOM_C
+    table[:, -2] = 1.0
+    return table if np.isfinite(table.sum()) else table[np.isfinite(table).all(axis=1)]
+
+
+def outlet_gram(room_c: Array, heating: Array, drop_k: Array) -> Array:
+    rows = with_first_lags(np.column_stack([room_c, heating, drop_k]), FLOW_LAGS + 1)
+    table = outlet_samples(rows)
+    return table.T @ table
+
+
+def fit_outlet(gram: Array) -> Array:
+    """Least squares, pulled a little towards a constant drop so that any data will do."""
+    start = np.append(np.zeros(SIZE - 1), DEFAULT_DROP_K)
+    left, right = gram[:-1, :-1], gram[:-1, -1]
+    return start + np.linalg.lstsq(left + 0.01 * np.eye(SIZE), right - left @ start)[0]
+
+
+class OutletModel(Stateful):
+    STATE = ("fit",)
+
+    def __init__(self, start: Array, settings: LearningSettings) -> None:
+        # A covariance of 1 keeps the source's model until the house has given a few samples.
+        self.fit = RecursiveLeastSquares(start, 1.0, settings.forgetting)
+
+    def learn(self, rows: Array) -> None:
+        table = outlet_samples(rows)
+        self.fit.update(table[:, :-1], table[:, -1])
+
+    def matrices(self, steps: int) -> tuple[Array, Array, float]:
+        """`drop[0..steps) = A·y[-2..steps) + B·b[-6..steps) + c`, as `(A, B, c)`."""
+        theta = self.fit.theta
+        room, flow = theta[:ROOM_LAGS], theta[ROOM_LAGS:-1]
+        constant = theta[-1] - ROOM_C * room.sum()
+        return _band(room, steps, ROOM_LAGS - 1), _band(flow, steps, FLOW_LAGS), constant
+
+
+def _band(taps: Array, steps: int, past: int) -> Array:
+    """The matrix whose row `t` has `taps` from column `t` on."""
+    wider = np.zeros((steps, steps + past + 1))
+    wider[:, : len(taps)] = taps
+    return wider.ravel()[: steps * (steps + past)].reshape(steps, steps + past)

@@ -1,0 +1,130 @@
+"""The predictors of the room temperature.
+
+A window is an array with a row per step and a column per entry of `Zone.columns`. Its first
+`lags` rows are the past, and end with the latest measured temperature.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from gotl.config.controller import LearningSettings
+from gotl.learning.features import ROOM_C, centres, is_whole, samples, scales
+from gotl.learning.linear import LinearModel
+from gotl.learning.recursive import RecursiveLeastSquares
+from gotl.learning.weights import WeightRule
+from gotl.native import kernels
+from gotl.signals import Array
+from gotl.state import Stateful
+
+
+class Predictor(Protocol):
+    """Two methods. The MPC also needs `predict` to be affine in the heating column.
+
+    Optional: `alpha`, a weight to record; `spread(window)`, the half-widths of 90% intervals
+    around `predict(window)`; `model`, a `LinearModel` that makes planning quicker.
+    """
+
+    lags: int
+
+    def predict(self, window: Array) -> Array:
+        """The room temperature of each row after the first `lags`, where it is NaN or stale."""
+        ...
+
+    def learn(self, window: Array) -> None:
+        """Take in an interval that has ended. NaN marks unknown values."""
+        ...
+
+
+class Fixed(Stateful):
+    """A model that never changes: `source` and `oracle`."""
+
+    def __init__(self, model: LinearModel) -> None:
+        self.model, self.lags = model, model.lags
+
+    def predict(self, window: Array) -> Array:
+        return self.model.predict(window)
+
+    def learn(self, window: Array) -> None:
+        pass
+
+
+class Recursive(Fixed):
+    """Learned on the target house: `target` from persistence, `warm` from the source model."""
+
+    STATE = ("fit",)
+
+    def __init__(self, start: LinearModel, settings: LearningSettings) -> None:
+        super().__init__(start)
+        self._centres, self._scales = centres(start.inputs), scales(start.inputs)
+        self._feature_centres = np.append(np.tile(self._centres, self.lags), 0.0)
+        self._feature_scales = np.append(np.tile(self._scales, self.lags), 1.0)
+        theta = start.coefficients * self._feature_scales
+        theta[-1] += start.coefficients @ self._feature_centres - ROOM_C
+        self.fit = RecursiveLeastSquares(theta, settings.initial_covariance, settings.forgetting)
+        self.restored()
+
+    def learn(self, window: Array) -> None:
+        table = samples((window - self._centres) / self._scales, self.lags)
+        self.fit.update(table[:, :-1], table[:, -1])
+        self.restored()
+
+    def restored(self) -> None:
+        coefficients = self.fit.theta / self._feature_scales
+        coefficients[-1] += ROOM_C - coefficients @ self._feature_centres
+        self.model = LinearModel(self.model.inputs, self.lags, coefficients)
+
+
+class Ensemble(Fixed):
+    """`(1 − α)·target + α·source`. Blending the coefficients feeds the blended output back."""
+
+    STATE: tuple[str, ...] = ("target",)  # type: ignore[misc]
+
+    def __init__(self, source: LinearModel, settings: LearningSettings, alpha: float) -> None:
+        super().__init__(source)
+        self.source, self.alpha = source, alpha
+        self.target = Recursive(LinearModel.persistence(source.inputs, source.lags), settings)
+        Ensemble.restored(self)
+
+    def blend(self, alpha: float | Array) -> Array:
+        return (1 - alpha) * self.target.model.coefficients + alpha * self.source.coefficients
+
+    def learn(self, window: Array) -> None:
+        self.target.learn(window)
+        self.restored()
+
+    def restored(self) -> None:
+        self.model = LinearModel(self.source.inputs, self.lags, self.blend(self.alpha))
+
+
+class Gotl(Ensemble):
+    """The blend whose weight follows the accumulated error of whole rollouts."""
+
+    STATE = ("target", "rule")
+
+    def __init__(self, source: LinearModel, settings: LearningSettings) -> None:
+        self.rule = WeightRule(
+            settings.alpha_step,
+            settings.alpha_start,
+            settings.alpha_forgetting,
+            settings.loss_cap_k2,
+        )
+        self._discount = settings.discount
+        super().__init__(source, settings, self.rule.alpha)
+
+    def losses(self, window: Array) -> Array:
+        """The discounted squared error of each weight's own rollout over the window."""
+        steps = len(window) - self.lags
+        forecasts = kernels.rollout(self.blend(self.rule.grid[:, None]), window, self.lags, steps)
+        errors = forecasts.reshape(-1, steps) - window[self.lags :, 0]
+        with np.errstate(over="ignore", invalid="ignore"):
+            return (errors * errors) @ self._discount ** np.arange(steps - 1.0, -1, -1)
+
+    def learn(self, window: Array) -> None:
+        if is_whole(window):
+            self.rule.update(self.losses(window))
+        super().learn(window)
+
+    def restored(self) -> None:
+        self.alpha = self.rule.alpha
+        super().restored()

@@ -1,0 +1,45 @@
+"""How a predictor is scored: on the interval that has just ended, before it learns from it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gotl.learning.features import is_whole, with_first_lags
+from gotl.learning.predictors import Predictor
+from gotl.signals import Array
+
+# The lags that every predictor needs whole. One with a longer memory bridges older gaps itself.
+_SCORED_LAGS = 12
+
+
+class Score(NamedTuple):
+    """A forecast with the inputs that really acted, and its error."""
+
+    predicted_c: Array
+    spread_k: Array | None  # half-widths of the 90% intervals, if the predictor gives them
+    rmse_k: float
+
+
+def score(predictor: Predictor, window: Array) -> Score | None:
+    """None if the window has a gap."""
+    lags = predictor.lags
+    if not is_whole(window[max(lags - _SCORED_LAGS, 0) :]):
+        return None
+    hidden = window.copy()
+    hidden[lags:, 0] = np.nan
+    predicted_c = np.asarray(predictor.predict(hidden), dtype=np.float64)
+    spread = getattr(predictor, "spread", None)
+    rmse_k = math.dist(predicted_c.tolist(), window[lags:, 0].tolist()) / len(predicted_c) ** 0.5
+    return Score(predicted_c, spread(hidden) if spread else None, rmse_k)
+
+
+def replay(predictor: Predictor, rows: Array, interval: int) -> list[tuple[Score | None, float]]:
+    """Score and then teach each whole interval of a recording. Gives the score and its α."""
+    padded = with_first_lags(rows, predictor.lags)
+    results = []
+    for start in range(0, len(rows) - interval, interval):
+        window = padded[start : start + predictor.lags + interval]
+        results.append((score(predictor, window), getattr(predictor, "alpha", math.nan)))
+        predictor.learn(window.copy())
+    return results

@@ -1,0 +1,43 @@
+"""GOTL's rule for the weight of the source model. It takes any loss."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gotl.state import Stateful
+
+
+class WeightRule(Stateful):
+    """Keeps the accumulated loss `R` of every weight in `grid`, and moves α down its slope."""
+
+    STATE = ("risk", "index")
+
+    def __init__(
+        self,
+        step: float = 0.025,
+        start: float = 1.0,
+        forgetting: float = 1.0,
+        cap: float = math.inf,
+    ) -> None:
+        moves = round(1 / step)
+        self.grid = np.arange(moves + 1) / moves
+        self.risk = np.zeros(moves + 1)
+        self.index = round(start * moves)
+        self._forgetting, self._cap = forgetting, cap
+
+    @property
+    def alpha(self) -> float:
+        return self.index / (len(self.grid) - 1)
+
+    def update(self, losses: ArrayLike) -> None:
+        """Add one interval's loss for each weight in `grid`, and take a better neighbour."""
+        # fmin also turns the NaN of an overflowed rollout into the cap.
+        self.risk = self._forgetting * self.risk + np.fmin(losses, self._cap)
+        here = self.index
+        nearby = (here, max(here - 1, 0), min(here + 1, len(self.grid) - 1))
+        self.index = min(nearby, key=self.risk.item)  # the first of equals, so ties stay
+
+    def restored(self) -> None:
+        if self.index >= len(self.grid):
+            raise ValueError("α is off its grid.")

@@ -1,0 +1,132 @@
+"""Reads what anyone's FMU says about itself, without running any of its code."""
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import fmpy
+from lxml import etree
+
+from gotl.archive import member_path, open_archive
+from gotl.config.base import brief
+from gotl.errors import InputError, suggest
+
+MAX_DESCRIPTION_BYTES = 200_000_000
+_DESCRIPTION = "modelDescription.xml"
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    reference: int
+    type: str  # as the FMI version calls it: Real, Float64, Int32, Boolean, ...
+    causality: str
+    unit: str | None
+    settable: bool  # before the run starts
+    scalar: bool
+    nominal: float | None
+
+    @property
+    def continuous(self) -> bool:
+        return self.type in ("Real", "Float64", "Float32")
+
+    @property
+    def numeric(self) -> bool:
+        return self.scalar and self.type not in ("String", "Binary", "Clock")
+
+
+@dataclass(frozen=True)
+class Description:
+    path: Path
+    fmi_version: int
+    tool: str | None
+    token: str
+    identifier: str
+    binary: str  # its path inside the archive
+    variables: dict[str, Variable]
+    start_s: float | None
+    step_s: float | None
+
+    def find(self, name: str, setting: str, causality: str | None = None) -> Variable:
+        if name in self.variables:
+            return self.variables[name]
+        likely = [v.name for v in self.variables.values() if v.causality == causality]
+        raise InputError(
+            f"{self.path}: there is no variable {brief(name)}, which `{setting}` names. "
+            + suggest(name, likely or self.variables)
+        )
+
+
+def describe(path: Path) -> Description:
+    with open_archive(path, "an FMU") as archive:
+        members = {str(member_path(member)): member for member in archive.infolist()}
+        if _DESCRIPTION not in members:
+            raise InputError(f"{path}: is not an FMU: it has no {_DESCRIPTION} at its top.")
+        if (size := members[_DESCRIPTION].file_size) > MAX_DESCRIPTION_BYTES:
+            raise InputError(
+                f"{path}: its {_DESCRIPTION} has {size:,} bytes; "
+                f"it may have {MAX_DESCRIPTION_BYTES:,}."
+            )
+        text = archive.read(members[_DESCRIPTION])
+    model = _parse(path, text)
+    if not model.fmiVersion.startswith(("2.", "3.")) or model.coSimulation is None:
+        kind = "co-simulation" if model.coSimulation else "model exchange"
+        raise InputError(
+            f"{path}: is an FMI {model.fmiVersion} FMU for {kind}. "
+            "Export it again for co-simulation, as FMI 2.0 or 3.0."
+        )
+    version, identifier = int(model.fmiVersion[0]), model.coSimulation.modelIdentifier
+    platform = fmpy.platform if version == 2 else fmpy.platform_tuple
+    binary = f"binaries/{platform}/{identifier}{fmpy.sharedLibraryExtension}"
+    if binary not in members:
+        others = [n for n in members if n.startswith("binaries/") and not members[n].is_dir()]
+        raise InputError(
+            f"{path}: has no {binary}, which this computer needs. It has "
+            f"{', '.join(others[:6]) or 'no binaries'}. Export or compile it for {platform}."
+        )
+    experiment = model.defaultExperiment
+    return Description(
+        path,
+        version,
+        model.generationTool,
+        model.guid,
+        identifier,
+        binary,
+        {variable.name: _variable(variable) for variable in model.modelVariables},
+        _number(experiment and experiment.startTime),
+        _number(experiment and experiment.stepSize),
+    )
+
+
+def _parse(path: Path, text: bytes) -> "fmpy.model_description.ModelDescription":
+    try:
+        # No exporter writes a DTD, and its entities could read other files or fill the memory.
+        events = etree.iterparse(io.BytesIO(text), ("start",), resolve_entities=False)
+        if next(events)[1].getroottree().docinfo.doctype:
+            raise ValueError("it has a DOCTYPE")
+        # Without validation, since FMUs that run well often break the schema in small ways.
+        return fmpy.read_model_description(path, validate=False)
+    except Exception as error:  # FMPy raises plain exceptions
+        raise InputError(f"{path}: its {_DESCRIPTION} cannot be read: {error}.") from None
+
+
+def _number(text: object) -> float | None:
+    try:
+        return float(str(text))
+    except ValueError:
+        return None
+
+
+def _variable(found: "fmpy.model_description.ModelVariable") -> Variable:
+    causality, declared = found.causality or "local", found.declaredType
+    return Variable(
+        found.name,
+        found.valueReference,
+        found.type,
+        causality,
+        found.unit or (declared.unit if declared else None),
+        found.variability != "constant"
+        and (causality in ("input", "parameter") or found.initial in ("exact", "approx")),
+        not found.dimensions,
+        _number(found.nominal),
+    )

@@ -1,0 +1,143 @@
+"""Checks a house file's signal map against what the FMU declares."""
+
+import math
+from dataclasses import dataclass
+
+from gotl.config.base import brief
+from gotl.config.quantities import seconds
+from gotl.config.signal_houses import FmuHouse, FmuSignal, unit_problem
+from gotl.errors import InputError, suggest
+from gotl.plants.foreign_description import Description, Variable
+from gotl.signal_map import misspelt
+from gotl.timeline import Season
+from gotl.units import find_unit, units_of
+from gotl.wording import WARNING, duration
+
+DEFAULT_SUBSTEP_S = 300.0
+_MIN_SUBSTEP_S = 0.1
+
+
+@dataclass(frozen=True)
+class Wiring:
+    signals: dict[str, FmuSignal]  # with the units that the FMU declares filled in
+    variables: dict[str, Variable]
+    parameters: list[tuple[Variable, object]]
+    off_on: tuple[float, float]
+    start_s: float
+    substeps: int
+    notes: list[str]
+
+
+def wire(house: FmuHouse, fmu: Description, season: Season) -> Wiring:
+    variables = {key: _variable(fmu, key, signal) for key, signal in house.signals.items()}
+    signals = {key: _with_unit(fmu, key, house.signals[key], v) for key, v in variables.items()}
+    heating, off_on = variables["heating"], house.signals["heating"].values or (0.0, 1.0)
+    for value in off_on:
+        _typed(fmu, heating, value, "signals.heating.values")
+    parameters = [_parameter(fmu, name, value) for name, value in house.parameters.items()]
+    if heating.name in house.parameters:
+        raise InputError(f"{fmu.path}: `parameters` sets {heating.name!r}, which is the heating.")
+    notes = [WARNING + text for text in misspelt(house.signals)]
+    inputs = [v.name for v in fmu.variables.values() if v.causality == "input"]
+    if loose := [name for name in inputs if name not in (heating.name, *house.parameters)]:
+        notes.append(
+            f"These inputs keep their start values: {', '.join(loose[:10])}"
+            f"{' and more' * (len(loose) > 10)}. `parameters` sets them."
+        )
+    if not house.signals["heating"].values and heating.unit not in (None, "", "1"):
+        raise InputError(
+            f"{fmu.path}: {heating.name!r} is in {heating.unit}. Say what to write for off and "
+            "on, such as `signals.heating.values: [0, 5000]`."
+        )
+    if not house.presence and "presence" not in signals:
+        notes.append("Somebody is taken to be always at home. `presence` gives a schedule.")
+    start_s = _start_s(house, fmu, season, notes)
+    return Wiring(
+        signals, variables, parameters, off_on, start_s, _substeps(house, fmu, season), notes
+    )
+
+
+def _variable(fmu: Description, key: str, signal: FmuSignal) -> Variable:
+    setting = f"signals.{key}.name"
+    variable = fmu.find(signal.name, setting, "input" if key == "heating" else None)
+    if not variable.numeric:
+        kind = f"a {variable.type}" if variable.scalar else "an array"
+        raise InputError(f"{fmu.path}: {signal.name!r} is {kind}, but `{setting}` takes a number.")
+    if key == "heating" and variable.causality != "input":
+        inputs = [v.name for v in fmu.variables.values() if v.causality == "input"]
+        raise InputError(
+            f"{fmu.path}: {signal.name!r} has the causality {variable.causality}, but `{setting}` "
+            f"takes an input. {suggest(signal.name, inputs) or 'This FMU has none.'}"
+        )
+    return variable
+
+
+def _with_unit(fmu: Description, key: str, signal: FmuSignal, variable: Variable) -> FmuSignal:
+    if variable.unit and not signal.unit:
+        signal = signal.model_copy(update={"unit": variable.unit})
+    elif variable.unit and signal.unit:
+        declared = find_unit(variable.unit)
+        known = declared.canonical != "1" and declared in units_of(declared.canonical)
+        if known and declared != find_unit(signal.unit):
+            raise InputError(
+                f"{fmu.path}: it declares {signal.name!r} in {variable.unit}, but "
+                f"`signals.{key}.unit` says {signal.unit}. Correct that, or leave it out."
+            )
+    if problem := unit_problem(key, signal):
+        raise InputError(f"{fmu.path}: `signals.{key}.unit`: {problem}")
+    return signal
+
+
+def _parameter(fmu: Description, name: str, value: object) -> tuple[Variable, object]:
+    variable = fmu.find(name, "parameters")
+    if not variable.settable or not variable.scalar:
+        settable = [v.name for v in fmu.variables.values() if v.settable and v.scalar]
+        raise InputError(
+            f"{fmu.path}: `parameters`: {name!r} cannot be set. {suggest(name, settable)}".strip()
+        )
+    return variable, _typed(fmu, variable, value, f"parameters.{name}")
+
+
+def _typed(fmu: Description, variable: Variable, value: object, setting: str) -> object:
+    """`value` as the variable's type takes it."""
+    if variable.type == "String":
+        return str(value)
+    if isinstance(value, int | float) and variable.numeric:
+        if variable.continuous:
+            return float(value)
+        if variable.type == "Boolean" and value in (0, 1):
+            return bool(value)
+        if variable.type != "Boolean" and value == int(value) and abs(value) < 2**31:
+            return int(value)
+    raise InputError(
+        f"{fmu.path}: `{setting}`: found {brief(value)}, but {variable.name!r} has the type "
+        f"{variable.type}."
+    )
+
+
+def _start_s(house: FmuHouse, fmu: Description, season: Season, notes: list[str]) -> float:
+    if house.start_time == "calendar":
+        return (season.start - season.start.replace(month=1, day=1)).total_seconds()
+    if house.start_time is not None:
+        return house.start_time
+    start_s = fmu.start_s if fmu.start_s and math.isfinite(fmu.start_s) else 0.0
+    notes.append(
+        f"The FMU's time {start_s:.10g} s is taken as {season.start.day} {season.start:%B}, 00:00. "
+        "If its time counts from 1 January, set `start_time: calendar`."
+    )
+    return start_s
+
+
+def _substeps(house: FmuHouse, fmu: Description, season: Season) -> int:
+    step_s = season.step_minutes * 60
+    if house.substep is None:
+        # A tool's default step is often its solver's, far finer than anything needed here.
+        own = fmu.step_s is not None and fmu.step_s >= 60 and step_s % fmu.step_s == 0
+        return round(step_s / (fmu.step_s if own and fmu.step_s else DEFAULT_SUBSTEP_S))
+    size_s = seconds(house.substep)
+    if size_s < _MIN_SUBSTEP_S or not math.isclose(step_s / size_s, round(step_s / size_s)):
+        raise InputError(
+            f"{fmu.path}: `substep`: found {house.substep}, but it takes a duration from "
+            f"{duration(_MIN_SUBSTEP_S)} that divides the step of {season.step_minutes} min."
+        )
+    return round(step_s / size_s)

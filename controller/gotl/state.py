@@ -1,0 +1,78 @@
+"""Saves and restores what a controller has learned, as plain data that JSON holds exactly.
+
+A class lists its changing attributes in `STATE`. A saved state is checked against a freshly
+built object of the same settings: the same keys, types and shapes, and only finite numbers.
+"""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gotl.errors import InputError
+
+_LARGEST = 1e30  # far above any real value, and its square is still finite
+
+
+class Stateful:
+    STATE: ClassVar[tuple[str, ...]] = ()
+
+    def restored(self) -> None:
+        """Rebuild what follows from the state. Raise `ValueError` if it is not consistent."""
+
+
+def dump(value: Any) -> Any:
+    if isinstance(value, Stateful):
+        return {name: dump(getattr(value, name)) for name in value.STATE}
+    if isinstance(value, dict):
+        return {name: dump(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [dump(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, bool | int | float | str):
+        return value
+    raise InputError(f"The state of a {type(value).__name__} cannot be saved.")
+
+
+def load(template: Any, saved: Any, place: str = "state") -> Any:
+    """`saved` in the form of `template`. A `Stateful` template is changed in place."""
+    if isinstance(template, Stateful):
+        values = load({name: getattr(template, name) for name in template.STATE}, saved, place)
+        for name, value in values.items():
+            setattr(template, name, value)
+        try:
+            template.restored()
+        except ValueError as error:
+            raise InputError(f"{place}: {error}") from None
+        return template
+    if isinstance(template, dict):
+        if not isinstance(saved, dict) or saved.keys() != template.keys():
+            raise InputError(f"{place}: it takes exactly the keys {list(template)}.")
+        return {name: load(item, saved[name], f"{place}.{name}") for name, item in template.items()}
+    if isinstance(template, list):
+        if not isinstance(saved, list) or len(saved) != len(template):
+            raise InputError(f"{place}: it takes a list of {len(template)} values.")
+        return [load(item, saved[i], f"{place}.{i}") for i, item in enumerate(template)]
+    if isinstance(template, np.ndarray):
+        return load_array(saved, template.shape, place)
+    return _load_scalar(template, saved, place)
+
+
+def load_array(saved: Any, shape: tuple[int, ...], place: str) -> Any:
+    try:
+        array = np.array(saved, dtype=np.float64)
+        if array.shape == shape and (np.abs(array) < _LARGEST).all():
+            return array
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{place}: it takes finite numbers in the shape {list(shape)}.")
+
+
+def _load_scalar(template: Any, saved: Any, place: str) -> Any:
+    if isinstance(template, float):
+        if type(saved) in (int, float) and abs(saved) < _LARGEST and math.isfinite(saved):
+            return float(saved)
+    elif type(saved) is type(template) and (isinstance(saved, str) or 0 <= saved < 2**62):
+        return saved
+    raise InputError(f"{place}: it takes a value like {template!r}.")
