@@ -1,5 +1,7 @@
 """A cache on disk, addressed by content. Deleting it costs only time."""
 
+import contextlib
+import fcntl
 import functools
 import hashlib
 import json
@@ -48,12 +50,22 @@ def cached(kind: str, key: str, fill: Callable[[Path], object]) -> Path:
         return entry
     try:
         entry.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=entry.parent))
+        with entry.with_name(f".{key}.lock").open("w") as lock:
+            with contextlib.suppress(OSError):  # without locks, work may be done twice
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            if not entry.is_dir():
+                _fill(entry, fill)
+            Path(lock.name).unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            f"{cache_root()}: the cache cannot be written: {error.strerror}. "
+            f"{cache_root()}: the cache cannot be written: {error}. "
             "Set GOTL_CACHE to another folder."
         ) from None
+    return entry
+
+
+def _fill(entry: Path, fill: Callable[[Path], object]) -> None:
+    scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=entry.parent))
     try:
         fill(scratch)
         try:
@@ -63,4 +75,3 @@ def cached(kind: str, key: str, fill: Callable[[Path], object]) -> Path:
                 raise
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-    return entry

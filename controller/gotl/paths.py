@@ -7,3 +7,4 @@ _SHIPPED = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parents[
 IDF = _SHIPPED / "idf"
 CONFIGS = _SHIPPED / "configs"
 HOUSES = CONFIGS / "houses"
+FLEET = PACKAGE / "learning" / "fleet.json"

@@ -1,11 +1,13 @@
 """What the occupants want, and what they pay: values that follow the time of day."""
 
 import re
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from gotl.config.base import InputFile, KeyProblem, Settings, brief
+from gotl.config.quantities import Text
+from gotl.config.signal_houses import LogTime
 
 
 def _clock(value: object) -> str:
@@ -45,6 +47,10 @@ class PriceSettings(Settings):
     schedule: dict[Clock, Price] = Field({}, description="Price of a kWh from each time of day on")
     weekend: dict[Clock, Price] = Field({}, description="On Saturday and Sunday, if it differs")
     file: InputFile | None = Field(None, description="Or a table of times and prices")
+    column: Text = Field("price", description="The file's column of prices")
+    time: LogTime = Field(LogTime(), description="The file's times, as for a log")
+    decimal: Literal["point", "comma"] | None = Field(None, description="The file's decimal mark")
+    per: Literal["kWh", "MWh"] = Field("kWh", description="What the file's prices are for")
     currency: str = Field("EUR", max_length=20, description="A label")
 
     @model_validator(mode="after")

@@ -43,3 +43,19 @@ def replay(predictor: Predictor, rows: Array, interval: int) -> list[tuple[Score
         results.append((score(predictor, window), getattr(predictor, "alpha", math.nan)))
         predictor.learn(window.copy())
     return results
+
+
+def rmse_summary(rmse_k: Array, interval_h: float) -> dict[str, float]:
+    """Means over the intervals' errors. NaN marks an interval that had a gap."""
+    week = rmse_k[: round(7 * 24 / interval_h)]
+    return {"first_week": _mean_of_known(week), "season": _mean_of_known(rmse_k)}
+
+
+def coverage(error_k: Array, spread_k: Array) -> float:
+    """The share of outcomes inside their interval; NaN if there are no intervals."""
+    return _mean_of_known(np.where(np.isnan(spread_k), np.nan, np.abs(error_k) <= spread_k))
+
+
+def _mean_of_known(values: Array) -> float:
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if len(known) else math.nan

@@ -1,0 +1,116 @@
+"""Reads a config, and lays the command line's or a caller's settings over it."""
+
+import copy
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from gotl.config.base import brief, validate
+from gotl.config.houses import NotFound, find_file, load_house
+from gotl.config.run import RunConfig
+from gotl.config.sources import dump_source, load_source
+from gotl.config.yaml_file import parse_yaml, read_yaml
+from gotl.errors import InputError, suggest
+from gotl.paths import CONFIGS
+
+Config = str | Path | Mapping[str, Any] | RunConfig
+# The options that stand for a setting of another name.
+_KEYS = {"source": "sources", "days": "season.days", "kappa": "mpc.kappa", "solver": "mpc.solver"}
+_FILE_KEYS = ("prices.file", "target.weather", "target.idf", "target.fmu", "target.log")
+
+
+def overrides(settings: Mapping[str, Any] | None, **options: Any) -> dict[str, Any]:
+    """Settings by dotted key. Options that are None are left out."""
+    given = {_KEYS.get(name, name): value for name, value in options.items() if value is not None}
+    return dict(settings or {}) | given
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set: found {brief(text)}, but it takes key=value, as in mpc.kappa=30.")
+    return key.strip(), parse_yaml(value, f"--set {key}")
+
+
+def config_name(config: Config) -> str:
+    """For the name of a folder."""
+    if not isinstance(config, str | Path):
+        return "run"
+    path = Path(config)
+    return (path.absolute().parent.name or "run") if path.name == "config.yaml" else path.stem
+
+
+def load_config(config: Config, changes: Mapping[str, Any] | None = None) -> RunConfig:
+    """Paths in a file are relative to it, and paths in `changes` to the working directory."""
+    changes, here = dict(changes or {}), Path.cwd()
+    folder, origin = here, "config"
+    if isinstance(config, RunConfig):
+        data = config.dump()
+    elif isinstance(config, Mapping):
+        data = copy.deepcopy(dict(config))
+    else:
+        path = find_file(config, CONFIGS, here, "config")
+        data, folder, origin = read_yaml(path), path.parent, str(path)
+    for key in [*data, *(key.partition(".")[0] for key in changes)]:
+        if key not in RunConfig.model_fields:
+            where = origin if key in data else f"{origin}, as changed"
+            raise InputError(f"{where}: {key}: unknown key. {_nearest_key(key)}")
+    for key, reader in (("target", _target), ("sources", _sources)):
+        if key in changes:
+            data[key] = reader(changes.pop(key), here, key)
+        elif key in data:
+            data[key] = reader(data[key], folder, f"{origin}: {key}")
+    if changes:
+        origin = f"{origin}, with {', '.join(changes)} changed"
+    if "target" not in data:
+        raise InputError(f"{origin}: target: this key is required. It names the house to control.")
+    data["target"] = data["target"].model_dump(mode="json")
+    data["sources"] = [dump_source(source) for source in data.get("sources", ())]
+    for key, value in changes.items():
+        if key in _FILE_KEYS and isinstance(value, str | Path) and Path(value).suffix:
+            value = here / Path(value).expanduser()
+        _assign(data, key, value)
+    data["target"] = _target(data["target"], here, f"{origin}: target")
+    data["sources"] = _sources(data["sources"], here, f"{origin}: sources")
+    return validate(RunConfig, data, origin, folder)
+
+
+def _nearest_key(key: object) -> str:
+    """A key may be right, but in the wrong section."""
+    for section, field in RunConfig.model_fields.items():
+        if key in getattr(type(field.default), "model_fields", ()):
+            return f"Did you mean '{section}.{key}'?"
+    if key in ("size", "weather", "idf", "fmu", "log"):
+        return "It belongs to a house, which a config names as its `target`."
+    return suggest(key, RunConfig.model_fields)
+
+
+def _placed(reader: Callable[..., Any], value: object, folder: Path, place: str) -> Any:
+    try:
+        return reader(value, folder, place)
+    except NotFound as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _target(value: object, folder: Path, place: str) -> Any:
+    return _placed(load_house, value, folder, place)
+
+
+def _sources(value: object, folder: Path, place: str) -> Any:
+    listed = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    return tuple(_placed(load_source, one, folder, place) for one in listed)
+
+
+def _assign(data: Any, key: str, value: object) -> None:
+    *sections, last = key.split(".")
+    for depth, name in enumerate(sections, 1):
+        if isinstance(data, list) and name.isdecimal() and int(name) < len(data):
+            data = data[int(name)]
+        elif isinstance(data, dict):
+            data[name] = {} if data.get(name) is None else copy.copy(data[name])
+            data = data[name]
+        else:
+            raise InputError(f"{key}: there is no section {'.'.join(sections[:depth])}.")
+    if not isinstance(data, dict):
+        raise InputError(f"{key}: {'.'.join(sections)} takes a value, and has no keys.")
+    data[last] = value

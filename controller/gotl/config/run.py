@@ -1,0 +1,83 @@
+"""A run's settings: the houses, the season, and the controller between them."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, SkipValidation, model_validator
+
+from gotl.config.base import KeyProblem, Settings
+from gotl.config.building_houses import ShippedHouse
+from gotl.config.comfort import PriceSettings
+from gotl.config.controller import ControllerSettings, named_or_plugin
+from gotl.config.dates import SeasonSettings
+from gotl.config.houses import House
+from gotl.config.sources import Source, dump_source
+
+FORMAT_VERSION = 1
+CONTROLLERS = ("mpc", "thermostat", "programmable")
+
+
+class UncertaintySettings(Settings):
+    """What the controller does not know. By default it knows everything."""
+
+    seed: int = Field(0, ge=0, description="Of the noise and the forecast errors")
+    sensor_noise_k: float = Field(0, ge=0, le=2, description="Of every temperature sensor")
+    sensor_step_k: float = Field(0, ge=0, le=2, description="Readings are rounded to this")
+    outdoor_error_k: float = Field(0, ge=0, le=10, description="Of the forecast, six hours ahead")
+    solar_error: float = Field(0, ge=0, le=2, description="The same for the sun, as a share")
+    presence: Literal["known", "learned"] = Field("known", description="`learned`: from the past")
+
+
+class RunConfig(ControllerSettings):
+    """`gotl.config.loading` builds it, and reads the houses that it names."""
+
+    format_version: Literal[1] = 1
+    target: SkipValidation[House] = Field(description="The house to control")
+    sources: SkipValidation[tuple[Source, ...]] = Field((), description="What it starts from")
+    controller: Annotated[str, named_or_plugin(*CONTROLLERS)] = Field(
+        "mpc", description=f"{', '.join(CONTROLLERS)}, or module:factory"
+    )
+    runtime: Literal["auto", "pyfmi", "fmpy"] = Field("auto", description="Of the FMU")
+    seed: int = Field(0, ge=0, description="Added to each shipped house's seed, and the noise's")
+    season: SeasonSettings = SeasonSettings()
+    prices: PriceSettings | None = Field(None, description="Else every kWh costs 1")
+    uncertainty: UncertaintySettings = UncertaintySettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_newer(cls, data: Any) -> Any:
+        version = data.get("format_version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise KeyProblem("format_version", f"found {version}; it needs a newer gotl.")
+        return data
+
+    def controller_settings(self) -> ControllerSettings:
+        return ControllerSettings.model_construct(
+            **{name: getattr(self, name) for name in ControllerSettings.model_fields}
+        )
+
+    def seeded(self, house: Any) -> Any:
+        """A house with this run's draw of its household."""
+        if isinstance(house, ShippedHouse):
+            return house.model_copy(update={"seed": house.seed + self.seed})
+        return house
+
+    def dump(self) -> dict[str, Any]:
+        """Every setting as plain data, which loads to an equal config from any folder."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "target": self.target.model_dump(mode="json"),
+            "sources": [dump_source(source) for source in self.sources],
+        } | self.model_dump(mode="json", exclude={"target", "sources"})
+
+    def with_files_at(self, root: Path) -> Self:
+        """The same config, on a machine where each file `/a/b` lies at `root/a/b`."""
+        return _moved(self, root)
+
+
+def _moved(value: Any, root: Path) -> Any:
+    if isinstance(value, Path):
+        return root / value.relative_to(value.anchor)
+    if isinstance(value, Settings):
+        return value.model_copy(update={name: _moved(item, root) for name, item in value})
+    return tuple(_moved(item, root) for item in value) if isinstance(value, tuple) else value

@@ -1,0 +1,70 @@
+"""What can be a source: a house, a saved model, a run's folder, or the shipped fleet."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+from gotl.config.base import InputFile, Settings, validate
+from gotl.config.building_houses import ModelHouse, ShippedHouse
+from gotl.config.houses import House, NotFound, load_house
+from gotl.config.signal_houses import FmuHouse, LogHouse
+from gotl.errors import suggest
+
+MODEL_FILE, TIMESERIES_FILE = "model.json", "timeseries.csv"
+
+
+class SavedModel(Settings):
+    """A model file. A run's folder also has the rows that TCA is cross-validated on."""
+
+    model: InputFile
+    rows: InputFile | None = None
+
+
+Source = House | SavedModel | Literal["fleet"]
+
+
+def load_source(source: object, folder: Path, origin: str) -> Source:
+    if source == "fleet":
+        return "fleet"
+    if isinstance(source, SavedModel):
+        return source
+    if isinstance(source, Mapping) and "model" in source:
+        return validate(SavedModel, source, origin, folder)
+    if isinstance(source, str | Path):
+        path = folder / os.path.expanduser(source)  # noqa: PTH111  # unlike Path's, it never raises
+        if os.path.isdir(path):  # noqa: PTH112
+            if not (path / "summary.json").is_file() or not (path / MODEL_FILE).is_file():
+                raise NotFound(f"{path} is a folder, but not that of a finished run.")
+            rows = path / TIMESERIES_FILE
+            keys = {"model": path / MODEL_FILE, "rows": rows if rows.is_file() else None}
+            return validate(SavedModel, keys, origin, Path.cwd())
+        if path.suffix.lower() == ".json":
+            return validate(SavedModel, {"model": source}, origin, folder)
+    try:
+        return load_house(source, folder, origin)
+    except NotFound as error:
+        if "Did you mean" in suggest(source, ["fleet"]):
+            raise NotFound(f"{error} The shipped prior is 'fleet'.") from None
+        raise
+
+
+def dump_source(source: Source) -> Any:
+    return source if isinstance(source, str) else source.model_dump(mode="json")
+
+
+def label(source: Source) -> str:
+    """A few words that tell houses apart in a table."""
+    match source:
+        case ShippedHouse():
+            weather = Path(source.weather).name
+            return f"size {source.size:g}, {weather}, {source.presence}"
+        case ModelHouse():
+            return source.idf.name
+        case FmuHouse():
+            return source.fmu.name
+        case LogHouse():
+            return source.log.name
+        case SavedModel():
+            return source.model.parent.name if source.rows else source.model.name
+    return source

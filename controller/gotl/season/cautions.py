@@ -1,0 +1,45 @@
+"""What a user should be warned of after a season."""
+
+import numpy as np
+
+from gotl.config.run import RunConfig
+from gotl.plants.base import Layout
+from gotl.season.accounts import Ledgers
+from gotl.season.reference import zone_table
+from gotl.season.sources import controlled_zones
+from gotl.signals import Array
+from gotl.wording import WARNING
+
+_FULL_FLOW_H = 24  # a floor that has run so long has given what it can
+_DRIFT = 0.01  # of a signal's own spread
+
+
+def undersized(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
+    """Zones that are still below their set point after a whole day at full flow."""
+    step_h, found = layout.season.step_h, []
+    for name, table in tables.items():
+        full = (table["heating"] >= 0.999).rolling(round(_FULL_FLOW_H / step_h)).min() == 1
+        short_k = table["setpoint_c"] - table["room_c"]
+        if (cold := full & (short_k > max(config.thermostat.hysteresis_k / 2, 0.5))).any():
+            found.append(
+                f"{WARNING}zone {name} cannot reach its set point at full flow: for "
+                f"{cold.sum() * step_h:,.0f} h it is up to {short_k[cold].max():.1f} K too cold "
+                "after a whole day of heating. It needs more flow, warmer water or less heat loss."
+            )
+    return found
+
+
+def drifted(layout: Layout, tables: Ledgers, first_run: Array, config: RunConfig) -> list[str]:
+    """Forecasts come from a first run, which holds only for signals that ignore the heating."""
+    found = []
+    for zone in controlled_zones(layout, config):
+        expected = zone_table(layout, zone, first_run, layout.season.steps)
+        for name in (signal.name for signal in zone.inputs if signal.known_ahead):
+            difference = np.abs(tables[zone.name][name] - expected[name]).max()
+            if difference > _DRIFT * expected[name].std() + 1e-9:
+                found.append(
+                    f"{WARNING}{name} of zone {zone.name} differs from its forecast by up to "
+                    f"{difference:.3g}. Forecasts come from a first run under a thermostat, and "
+                    "this signal depends on the heating, as it does with automatic blinds."
+                )
+    return found

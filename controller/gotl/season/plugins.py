@@ -1,0 +1,91 @@
+"""A researcher's own predictor or controller."""
+
+import contextlib
+import copy
+import importlib
+import inspect
+import re
+import sys
+import traceback
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from gotl.errors import GotlError, InputError, RunError
+from gotl.paths import PACKAGE
+
+Kind = Literal["predictor", "controller"]
+_NEEDS = {"predictor": ("lags", "predict", "learn"), "controller": ("step",)}
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """`maker` is a factory, or an object of which each use gets a fresh copy."""
+
+    kind: Kind
+    name: str
+    maker: Any
+
+    @classmethod
+    def named(cls, kind: Kind, name: str) -> "Plugin":
+        """From `module:factory`. The module may lie in the working directory."""
+        module, _, attributes = name.partition(":")
+        if str(Path.cwd()) not in sys.path:
+            sys.path.append(str(Path.cwd()))
+        try:
+            found: Any = importlib.import_module(module)
+            for attribute in attributes.split("."):
+                found = getattr(found, attribute)
+        except Exception as error:
+            raise InputError(f"{kind}: {name} cannot be loaded: {_described(error)}") from error
+        return cls(kind, name, found)
+
+    @classmethod
+    def of(cls, kind: Kind, maker: object) -> "Plugin":
+        owner = maker if hasattr(maker, "__qualname__") else type(maker)
+        parts = (owner.__module__, getattr(owner, "__qualname__", ""))
+        return cls(kind, ":".join(re.sub(r"[^\w.]", "", str(part)) for part in parts), maker)
+
+    def make(self, *arguments: object) -> Any:
+        needs = _NEEDS[self.kind]
+        ready = not inspect.isclass(self.maker) and hasattr(self.maker, needs[-1])
+        if not ready and not callable(self.maker):
+            raise InputError(f"{self.kind}: {self.name} is neither a {self.kind} nor a factory.")
+        with blamed(self):
+            made = copy.deepcopy(self.maker) if ready else self.maker(*arguments)
+        if lacking := [name for name in needs if not hasattr(made, name)]:
+            raise InputError(f"{self.kind}: what {self.name} gives has no `{lacking[0]}`.")
+        return made
+
+
+def chosen(kind: Kind, name: str, given: Plugin | None) -> Plugin | None:
+    """The plugin that a setting means, if it does not name a built-in."""
+    return given or (Plugin.named(kind, name) if ":" in name else None)
+
+
+def split_choice(kind: Kind, choice: object) -> tuple[str | None, Plugin | None]:
+    """A caller's choice as the setting's text, and the object behind it if it is one."""
+    if choice is None or isinstance(choice, str):
+        return choice, None
+    plugin = Plugin.of(kind, choice)
+    return plugin.name, plugin
+
+
+@contextlib.contextmanager
+def blamed(plugin: Plugin | None) -> Iterator[None]:
+    """Reports an exception by the last line of code that is not gotl's."""
+    try:
+        yield
+    except Exception as error:
+        if plugin is None or isinstance(error, GotlError):
+            raise
+        raise RunError(f"The {plugin.kind} {plugin.name} failed: {_described(error)}") from error
+
+
+def _described(error: Exception) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    elsewhere = (str(PACKAGE), "<", sys.prefix, sys.base_prefix)
+    own = [frame for frame in frames if not frame.filename.startswith(elsewhere)]
+    place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {error}{place}"

@@ -1,0 +1,50 @@
+"""What a result was made with, and from."""
+
+import importlib.metadata
+import platform
+import sys
+from pathlib import Path
+
+import gotl
+from gotl.cache import file_digest
+from gotl.config.base import files_in
+from gotl.config.building_houses import ModelHouse, ShippedHouse
+from gotl.config.run import RunConfig
+from gotl.paths import FLEET, IDF
+from gotl.weather.shipped import source_file
+
+_PACKAGES = ("numpy", "pandas", "pydantic")
+_OF_MILP = ("cvxpy", "highspy", "pyscipopt")
+
+
+def versions(config: RunConfig) -> dict[str, str]:
+    packages = _PACKAGES + _OF_MILP * (config.mpc.solver == "milp")
+    return {
+        "gotl": gotl.__version__,
+        "python": platform.python_version(),
+        "platform": f"{sys.platform} {platform.machine()}",
+    } | {name: importlib.metadata.version(name) for name in packages}
+
+
+def users_files(config: RunConfig) -> list[Path]:
+    """The files that a config names, and those that its EnergyPlus models name."""
+    files = list(files_in(config))
+    for house in (config.target, *config.sources):
+        if isinstance(house, ModelHouse):
+            from gotl.building.user_files import input_files
+
+            files += input_files(house)
+    return list(dict.fromkeys(files))
+
+
+def hashes(config: RunConfig) -> dict[str, str]:
+    """The SHA-256 of every input file, by its name, or by its path if two share a name."""
+    files = users_files(config)
+    for house in (config.target, *config.sources):
+        if isinstance(house, ShippedHouse | ModelHouse):
+            files.append(source_file(house.weather))
+        files += [IDF / "house.idf"] * isinstance(house, ShippedHouse) + [FLEET] * (house == "fleet")
+    found: dict[str, str] = {}
+    for file in dict.fromkeys(files):
+        found[str(file) if file.name in found else file.name] = file_digest(file)
+    return found

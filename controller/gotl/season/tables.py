@@ -1,0 +1,69 @@
+"""A run's tables, as its folder holds them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from gotl.config.run import RunConfig
+from gotl.plants.base import Layout
+from gotl.season.accounts import Ledgers
+from gotl.season.loop import Decided
+
+_FIRST = ["room_c", "outdoor_c", "presence", "flow_kg_s", "inlet_c", "outlet_c", "heat_kwh"]
+_OF_OTHER_ZONES = ("presence", "setpoint_c", "flow_kg_s", "heat_kwh")
+
+
+def timeseries(
+    layout: Layout, tables: Ledgers, decided: Mapping[str, Decided], config: RunConfig
+) -> pd.DataFrame:
+    zone, *others = layout.zones
+    main, record = tables[zone.name], decided[zone.name]
+    columns = {name: main[name] for name in _FIRST}
+    columns["house_heat_kwh"] = sum(table["heat_kwh"] for table in tables.values())
+    columns |= {name: main[name] for name in ("pump_kwh", "solar_w", "setpoint_c")}
+    columns |= {f"{other.name}_c": tables[other.name]["room_c"] for other in others}
+    columns |= {"alpha": record.alpha, "decided_by": record.who}
+    columns |= {name: main[name] for name in zone.columns}
+    columns |= scored(record, len(main))
+    if config.heat_pump:
+        columns["bought_kwh"] = main["bought_kwh"]
+    if config.prices:
+        columns |= {"price": main["price"], "cost": main["cost"]}
+    for other in others:
+        columns |= {f"{other.name}_{name}": tables[other.name][name] for name in _OF_OTHER_ZONES}
+    return pd.DataFrame(columns, index=main.index).reset_index()
+
+
+def scored(record: Decided, steps: int) -> dict[str, np.ndarray]:
+    """Each interval's forecast from its start, with the inputs that really acted."""
+    predicted_c, spread_k, rmse_k = np.full((3, steps), np.nan)
+    for step, score in record.scores.items():
+        interval = slice(step + 1 - len(score.predicted_c), step + 1)
+        predicted_c[interval], rmse_k[step] = score.predicted_c, score.rmse_k
+        if score.spread_k is not None:
+            spread_k[interval] = score.spread_k
+    return {"predicted_c": predicted_c, "predicted_spread_k": spread_k, "rmse_k": rmse_k}
+
+
+def plans(layout: Layout, decided: Mapping[str, Decided], horizon: int) -> pd.DataFrame:
+    """A row per plan. `room_c_k` is `k` steps ahead, and `flow_kg_s_k` starts `k` steps ahead."""
+    season, parts = layout.season, []
+    for zone in layout.zones:
+        if zone.name not in decided:
+            continue
+        made = decided[zone.name].plans
+        steps = min((len(plan.flows) for plan in made.values()), default=horizon)
+        room_c = np.reshape([plan.room_c[:steps] for plan in made.values()], (-1, steps))
+        flows = np.reshape([plan.flows[:steps] for plan in made.values()], (-1, steps))
+        name, full = ("flow_kg_s", zone.full_flow_kg_s) if zone.full_flow_kg_s else ("heating", 1)
+        columns = {
+            "time": pd.DatetimeIndex([season.start + step * season.step for step in made]),
+            "zone": zone.name,
+            "objective": [plan.objective for plan in made.values()],
+            "gap": [plan.gap for plan in made.values()],
+            **{f"room_c_{k + 1}": room_c[:, k] for k in range(steps)},
+            **{f"{name}_{k}": full * flows[:, k] for k in range(steps)},
+        }
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)

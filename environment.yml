@@ -1,0 +1,10 @@
+# For PyFMI, whose usable builds are on conda-forge. From the top of the checkout:
+#   micromamba create -n gotl -f environment.yml && micromamba run -n gotl pip install .
+name: gotl
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.12
+  - pyfmi
+  - pip
