@@ -51,6 +51,7 @@ static void sample(Simulation *s, Variable *output, double hours) {
         }
     }
     if (output->rule == LAST) output->total = sum;
+    else if (output->rule == SUM) output->total += sum;
     else output->total += (output->rule == ANY ? sum > 0 : sum) * hours;
     output->hours += hours;
 }
@@ -58,7 +59,8 @@ static void sample(Simulation *s, Variable *output, double hours) {
 static double summarise(const Variable *output) {
     double mean = output->scale * output->total / output->hours;
     switch (output->rule) {
-    case LAST: return output->scale * output->total;
+    case LAST:
+    case SUM: return output->scale * output->total;
     case FRACTION: return fabs(mean - 1) < 1e-9 ? 1 : mean;
     case WEIGHTED:
         return output->weight > 0 ? output->weighted_total / output->weight : mean / output->term_count;

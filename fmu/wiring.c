@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum { MAX_FIELDS = 8 };
-static const char *const RULES[] = {"input", "switch", "last", "mean", "fraction", "weighted", "any"};
+static const char *const RULES[] = {"input", "switch", "last", "mean", "sum", "fraction", "weighted", "any"};
 
 static char *read_text(const char *path) {
     FILE *file = fopen(path, "rb");

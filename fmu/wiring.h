@@ -10,6 +10,7 @@ typedef enum {
     SWITCH,   /* a boolean that the master sets */
     LAST,     /* the sum of the terms at the end of the communication step */
     MEAN,     /* that sum's mean over the step */
+    SUM,      /* that sum, added up over the step's zone or system steps */
     FRACTION, /* a mean that is exactly 1 when only rounding keeps it from 1 */
     WEIGHTED, /* the terms' mean by their weights, or by time if these are all 0 */
     ANY,      /* 1 if the sum was positive for at least half of the step, else 0 */

@@ -12,6 +12,7 @@ from gotl.errors import InputError
 from gotl.weather.epw import read_text
 
 MAX_BYTES = 100_000_000
+_MANAGER = "EnergyManagementSystem:ProgramCallingManager"
 
 Fields = dict[str, Any]
 Model = dict[str, dict[str, Fields]]  # by type of object, then by name
@@ -44,9 +45,18 @@ def add(model: Model, kind: str, name: str, /, **fields: Any) -> None:
 
 def read_model(path: Path) -> Model:
     text = read_text(path, MAX_BYTES)
-    if path.suffix.lower() in (".epjson", ".json") or text.lstrip().startswith("{"):
-        return _parse_epjson(text, path)
-    return convert_idf(text, path)
+    return parse_epjson(text, path) if is_epjson(text, path) else convert_idf(text, path)
+
+
+def is_epjson(text: str, path: Path) -> bool:
+    return path.suffix.lower() in (".epjson", ".json") or text.lstrip().startswith("{")
+
+
+def idf_objects(text: str) -> Iterator[tuple[str, list[str]]]:
+    """The type, in upper case, and the fields of each object in IDF text."""
+    for statement in re.sub(r"!.*", "", text).split(";"):
+        kind, *cells = (cell.strip() for cell in statement.split(","))
+        yield kind.upper(), cells
 
 
 def convert_idf(text: str, origin: Path) -> Model:
@@ -62,7 +72,20 @@ def convert_idf(text: str, origin: Path) -> Model:
         if problem := engine.run_apart(folder / "model.idf", folder, "--convert-only"):
             found = re.search(r"(?:^|;)\s*Version\s*,\s*([\d.]+)", code, re.IGNORECASE)
             raise refusal(origin, found[1] if found else None, problem)
-        return json.loads((folder / "model.epJSON").read_bytes())
+        model = json.loads((folder / "model.epJSON").read_bytes())
+    _keep_program_order(model, text)
+    return model
+
+
+def _keep_program_order(model: Model, idf: str) -> None:
+    """Erl programs run in the order of an IDF's managers, but in that of their names in epJSON."""
+    if not (managers := model.get(_MANAGER)):
+        return
+    names = [cells[0] for kind, cells in idf_objects(idf) if kind == _MANAGER.upper() and cells]
+    for place, name in enumerate(names, 1):
+        point = managers.get(name, {}).get("energyplus_model_calling_point")
+        if point and not same(point, "UserDefinedComponentModel"):  # those are called by name
+            managers[f"{place:06} {name}"] = managers.pop(name)
 
 
 def stated_version(model: Model) -> str | None:
@@ -88,7 +111,7 @@ def refusal(origin: Path, stated: str | None, problem: str) -> InputError:
     return InputError(f"{origin}: EnergyPlus {ours} cannot run this model.{advice}\n{problem}")
 
 
-def _parse_epjson(text: str, path: Path) -> Model:
+def parse_epjson(text: str, path: Path) -> Model:
     try:
         model = json.loads(text)
     except json.JSONDecodeError as error:

@@ -1,9 +1,11 @@
 """Sets what a model simulates and writes: its run period, its time step and its output files."""
 
+import calendar
 from collections.abc import Sequence
 from datetime import date
 
 from gotl.building.model import Model
+from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
 
 _DEFAULT_STEPS_PER_HOUR = 4  # EnergyPlus's, for a model with no Timestep object
 _FILES = (
@@ -11,6 +13,7 @@ _FILES = (
     "mdd mtd end shd dfs delightin delighteldmp delightdfdmp edd dbg perflog sln sci wrl screen "
     "extshd tarcog"
 )
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEATHER_FILE_FLAGS = ("holidays_and_special_days", "daylight_saving_period")
 
 
@@ -32,6 +35,28 @@ def set_run_period(model: Model, dates: Sequence[date]) -> None:
     model["SimulationControl"] = {"SimulationControl 1": control}
 
 
+def own_period(model: Model) -> tuple[SeasonSettings, int]:
+    """The dates of the model's run period, and a year in which they fall on its weekdays."""
+    period = next(iter(model.get("RunPeriod", {}).values()), {})
+    try:
+        first, last = (
+            date(2000, int(period[f"{side}_month"]), int(period[f"{side}_day_of_month"]))
+            for side in ("begin", "end")
+        )
+    except (KeyError, TypeError, ValueError, OverflowError):
+        first, last = date(2000, 1, 1), date(2000, 12, 31)
+    dates = SeasonSettings.model_validate({"start": f"{first:%m-%d}", "end": f"{last:%m-%d}"})
+    if isinstance(year := period.get("begin_year"), int | float) and 1900 <= year <= 2200:
+        return dates, int(year)
+    weekday = str(period.get("day_of_week_for_start_day") or "Sunday").lower()
+    for year in range(TYPICAL_YEAR, TYPICAL_YEAR + 28):
+        if not (calendar.isleap(year) or calendar.isleap(year + 1)):
+            day = date(year, first.month, 1).weekday() + first.day - 1
+            if _WEEKDAYS[day % 7] == weekday:
+                return dates, year
+    return dates, TYPICAL_YEAR
+
+
 def zone_step_minutes(model: Model) -> int:
     """The model's own step, or the next finer one that divides an hour."""
     timestep = next(iter(model.get("Timestep", {}).values()), None)
@@ -51,6 +76,7 @@ def fit_zone_step(model: Model, step_minutes: int) -> int:
 def write_only(model: Model, *files: str) -> None:
     """Drop the model's reports, and every output file but these and the error file."""
     for kind in [kind for kind in model if kind.startswith(("Output:", "OutputControl:"))]:
-        del model[kind]
+        if kind != "Output:Diagnostics":  # it decides which variables exist
+            del model[kind]
     switches = {f"output_{file}": "Yes" if file in files else "No" for file in _FILES.split()}
     model["OutputControl:Files"] = {"OutputControl:Files 1": switches}

@@ -21,7 +21,7 @@ class Output:
     name: str
     unit: str
     description: str
-    rule: Literal["last", "mean", "fraction", "weighted", "any"]
+    rule: Literal["last", "mean", "sum", "fraction", "weighted", "any"]
     terms: list[Term]
     clock: Literal["zone", "system"] = "zone"
     scale: float = 1.0

@@ -1,0 +1,168 @@
+"""Turns a user's IDF or epJSON into a model that is wired for an FMU. Their file is only read."""
+
+from pathlib import Path
+
+from gotl.building import engine, external, radiant, run_setup, water_loop
+from gotl.building.assembly import Assembly
+from gotl.building.external_wiring import wire_ports
+from gotl.building.model import Fields, Model, find, objects, read_model, same, stated_version
+from gotl.building.trial import Trial, run_trial
+from gotl.building.user_files import bundle_files, variables_file
+from gotl.building.variables_cfg import read_variables
+from gotl.building.zones import survey
+from gotl.config.building_houses import ModelHouse
+from gotl.config.dates import SeasonSettings
+from gotl.errors import InputError, suggest
+from gotl.weather.epw import read_epw
+from gotl.weather.season import season_dates, write_season
+from gotl.weather.shipped import epw_file
+from gotl.wording import WARNING
+
+_FLOW = "maximum_hot_water_flow"
+
+
+def assemble_model(
+    house: ModelHouse, dates: SeasonSettings, step_minutes: int, resources: Path, export: bool
+) -> Assembly:
+    """Also writes the weather, and the files that the model names, to `resources`."""
+    model = read_model(house.idf)
+    bundle_files(model, house.idf, resources)
+    tool = external.interface_tool(model, house.idf)
+    if tool and export:
+        return _with_own_interface(house, model, tool, dates, resources)
+    zone = _controlled_zone(house, model, optional=export)
+    weather = read_epw(epw_file(house.weather))
+    season, notes = write_season(weather, dates, step_minutes, resources / "weather.epw")
+    if tool:
+        external.detach(model, tool, drive_actuators=False)
+        notes.append(
+            f"The model's {tool} schedules and variables keep their initial values, and its "
+            "external actuators do not act."
+        )
+    run_setup.fit_zone_step(model, step_minutes)
+    trial = run_trial(model, house.idf, season.start.date(), resources)
+    _fix_flows(model, trial)
+    if zone:
+        _apply_settings(house, model, zone)
+        notes += _other_equipment(model, zone)
+    run_setup.set_run_period(model, season_dates(season, look_ahead=True))
+    run_setup.write_only(model)
+    wiring, heated = radiant.wire(model, survey(model), zone)
+    floor_m2 = sum(trial.floor_m2.get(name, 0.0) for name in radiant.heating_units(model)) or None
+    notes += _version_note(model)
+    return Assembly(house.idf.stem, model, wiring, season, step_minutes, heated, floor_m2, notes)
+
+
+def _with_own_interface(
+    house: ModelHouse, model: Model, tool: str, dates: SeasonSettings, resources: Path
+) -> Assembly:
+    """Time 0 is where the tool has it: the run period's start in BCVTB, else 1 January."""
+    period, year = run_setup.own_period(model)
+    if tool != "BCVTB":
+        period = SeasonSettings.model_validate({"start": "01-01", "end": "12-31"})
+    origin, ports = house.idf, external.detach(model, tool, drive_actuators=True)
+    if tool == "BCVTB":
+        if not (listed := variables_file(house)):
+            raise InputError(
+                f"{house.idf}: is a model for BCVTB, but has no variables.cfg beside it. "
+                "Put it there, or name it with `variables:` in a house file."
+            )
+        origin, ports = listed, read_variables(listed, ports)
+    step_minutes = run_setup.fit_zone_step(model, 60)
+    weather = read_epw(epw_file(house.weather))
+    season, notes = write_season(weather, dates.over(period), 30, resources / "weather.epw", year)
+    wanted = [port.variable for port in ports if isinstance(port, external.Outlet)]
+    trial = run_trial(model, house.idf, season.start.date(), resources, filter(None, wanted))
+    if house.flow_kg_s or house.supply_c:
+        _fix_flows(model, trial)
+        _apply_settings(house, model, str(_controlled_zone(house, model, optional=False)))
+    run_setup.set_run_period(model, season_dates(season, look_ahead=True))
+    run_setup.write_only(model)
+    wiring = wire_ports(ports, trial, origin)
+    return Assembly(house.idf.stem, model, wiring, season, step_minutes, notes=notes)
+
+
+def _controlled_zone(house: ModelHouse, model: Model, optional: bool) -> str | None:
+    """Its name in upper case. It need not be named if only one zone can be meant."""
+    units, zones = radiant.heating_units(model), list(model["Zone"])
+    heated = [name for name in zones if name.upper() in units]
+    if house.zone is not None and not any(same(house.zone, name) for name in zones):
+        listed = f" Zones: {', '.join(zones[:200])}." if len(zones) > 20 else ""
+        raise InputError(
+            f"{house.idf}: there is no zone {house.zone!r}, which `zone` names. "
+            f"{suggest(house.zone, zones)}{listed}"
+        )
+    if not heated:
+        kinds = ", ".join(kind for kind in model if "Radiant" in kind and "ZoneHVAC" in kind)
+        raise InputError(
+            f"{house.idf}: no zone has a {radiant.UNIT} with hot water, which is what gotl "
+            f"controls.{f' The model has {kinds}.' if kinds else ''} For other heating, add "
+            "ExternalInterface objects, export the model, and map that FMU's signals."
+        )
+    if house.zone is None:
+        if len(heated) == 1:
+            return heated[0].upper()
+        if optional and not (house.flow_kg_s or house.supply_c):
+            return None
+        raise InputError(f"{house.idf}: set `zone` to the one to control: {', '.join(heated)}.")
+    if house.zone.upper() not in units:
+        raise InputError(
+            f"{house.idf}: the zone {house.zone!r} has no {radiant.UNIT} with hot water. "
+            f"These have one: {', '.join(heated)}."
+        )
+    return house.zone.upper()
+
+
+def _fix_flows(model: Model, trial: Trial) -> None:
+    """Write the autosized flows into the model, since full flow must be known before a run."""
+    for units in radiant.heating_units(model).values():
+        for name, fields in units.items():
+            if isinstance(fields[_FLOW], str):
+                fields[_FLOW] = trial.hot_water_m3_s.get(name.upper(), 0.0)
+
+
+def _apply_settings(house: ModelHouse, model: Model, zone: str) -> None:
+    units: dict[str, Fields] = {
+        name: fields
+        for name, fields in model[radiant.UNIT].items()
+        if same(fields.get("zone_name"), zone) and fields.get("heating_water_inlet_node_name")
+    }
+    total_m3_s = sum(fields.get(_FLOW, 0.0) for fields in units.values())
+    if not (total_m3_s or house.flow_kg_s):
+        raise InputError(
+            f"{house.idf}: EnergyPlus sizes the hot water flow of {zone} to 0, as its design "
+            "days need no heat there. Set `flow_kg_s`."
+        )
+    for name, fields in units.items():
+        loop, before_m3_s = water_loop.loop_of(model, name), fields.get(_FLOW, 0.0)
+        if house.flow_kg_s:
+            share = before_m3_s / total_m3_s if total_m3_s else 1 / len(units)
+            fields[_FLOW] = share * house.flow_kg_s / radiant.SIZING_KG_M3
+        if loop and fields.get(_FLOW, 0.0) > before_m3_s:
+            water_loop.widen(model, loop, fields[_FLOW] - before_m3_s)
+        if loop and house.supply_c:
+            water_loop.set_supply(model, loop, house.supply_c)
+
+
+def _other_equipment(model: Model, zone: str) -> list[str]:
+    kinds = {
+        entry["zone_equipment_object_type"]
+        for _, _, fields in objects(model, "ZoneHVAC:EquipmentConnections")
+        if same(fields.get("zone_name"), zone)
+        for name in [fields.get("zone_conditioning_equipment_list_name")]
+        if (listed := find(model, name, "ZoneHVAC:EquipmentList"))
+        for entry in listed[1].get("equipment", [])
+    }
+    return [
+        f"{WARNING}The controlled zone also has a {kind}. That keeps its own control, and its "
+        "heat is not counted."
+        for kind in sorted(kinds)
+        if not same(kind, radiant.UNIT)
+    ]
+
+
+def _version_note(model: Model) -> list[str]:
+    stated, ours = stated_version(model), engine.version()
+    if not stated or str(stated).split(".")[:2] == ours.split(".")[:2]:
+        return []
+    return [f"The model is for EnergyPlus {stated}. EnergyPlus {ours} accepts it as it is."]
