@@ -5,6 +5,6 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python=3.12
-  - pyfmi
+  - python=3.13
+  - pyfmi>=2.18
   - pip
