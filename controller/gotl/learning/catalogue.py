@@ -2,6 +2,7 @@
 
 from gotl.config.controller import LearningSettings
 from gotl.errors import InputError
+from gotl.learning.bayes import Bayes
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Ensemble, Fixed, Gotl, Predictor, Recursive
 from gotl.learning.source import SourceModel, transfer
@@ -16,6 +17,8 @@ def make_predictor(
         return Recursive(LinearModel.persistence(zone.inputs, settings.lags), settings)
     if source is None:
         raise InputError(f"predictor: {name!r} needs a source. Only 'target' works without one.")
+    if name == "bayes":
+        return Bayes(source, zone.inputs, settings)
     model = transfer(source, zone.inputs, settings.lags).model
     match name:
         case "source" | "oracle":

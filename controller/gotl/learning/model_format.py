@@ -9,6 +9,7 @@ from gotl.config.base import KeyProblem, Settings
 from gotl.errors import InputError
 from gotl.learning import outlet
 from gotl.learning.linear import LinearModel
+from gotl.learning.slow import SlowSums, basis_of
 from gotl.learning.source import SourceHouse, SourceModel
 from gotl.learning.tca import Tca
 from gotl.signals import Array, Input, Role
@@ -37,10 +38,16 @@ class _LaggedData(Settings):
         return self.lags * (1 + len(self.inputs)) + 1
 
 
+class SlowData(Settings):
+    gram: list[Number] = Field(description="Upper triangle, by rows")
+    members: list[list[Number]] | None = Field(None, min_length=1)
+
+
 class HouseData(_LaggedData):
     name: str = Field(max_length=500)
     gram: list[Number] = Field(description="Upper triangle, by rows")
     outlet_gram: list[Number]
+    slow: SlowData | None = None
 
 
 class FinalData(_LaggedData):
@@ -83,6 +90,7 @@ def to_data(source: SourceModel) -> dict[str, Any]:
                 **_lagged(house),
                 "gram": _triangle(house.gram),
                 "outlet_gram": _triangle(house.outlet_gram),
+                "slow": house.slow and _slow_data(house.slow),
             }
             for house in source.houses
         ],
@@ -99,7 +107,9 @@ def from_data(data: ModelData, origin: str) -> SourceModel:
         if gram[-2, -2] < 1 or house.inputs[0].role != "heating":
             raise InputError(f"{place}: it needs at least one row, and heating as its first input.")
         drop = _square(house.outlet_gram, outlet.SIZE + 1, f"{place}.outlet_gram")
-        houses.append(SourceHouse(house.name, house.signals(), house.lags, gram, drop))
+        inputs = house.signals()
+        slow = _slow_sums(house.slow, inputs, f"{place}.slow") if house.slow else None
+        houses.append(SourceHouse(house.name, inputs, house.lags, gram, drop, slow=slow))
     final = None
     if data.final:
         if len(data.final.coefficients) != data.final.size:
@@ -109,6 +119,21 @@ def from_data(data: ModelData, origin: str) -> SourceModel:
         )
     tca = Tca(data.tca.components, data.tca.mu) if data.tca else None
     return SourceModel(tuple(houses), data.step_minutes, tca, final)
+
+
+def _slow_data(slow: SlowSums) -> dict[str, Any]:
+    members = None if slow.members is None else slow.members.tolist()
+    return {"gram": _triangle(slow.gram), "members": members}
+
+
+def _slow_sums(data: SlowData, inputs: tuple[Input, ...], place: str) -> SlowSums:
+    size = basis_of(inputs).size + 1
+    gram = _square(data.gram, size, f"{place}.gram")
+    if gram[-2, -2] < 1:
+        raise InputError(f"{place}.gram: it needs at least one row.")
+    if data.members and any(len(row) != size or row[-1] < 0 for row in data.members):
+        raise InputError(f"{place}.members: each takes {size - 1} coefficients and a variance.")
+    return SlowSums(gram, np.array(data.members) if data.members else None)
 
 
 def _lagged(owner: SourceHouse | LinearModel) -> dict[str, Any]:
@@ -124,4 +149,8 @@ def _square(triangle: list[float], size: int, place: str) -> Array:
         raise InputError(f"{place}: it takes {size * (size + 1) // 2} numbers.")
     matrix = np.zeros((size, size))
     matrix[np.triu_indices(size)] = triangle
-    return matrix + np.triu(matrix, 1).T
+    matrix += np.triu(matrix, 1).T
+    unit = np.sqrt(np.abs(matrix.diagonal())) + 1e-6
+    if np.linalg.eigvalsh(matrix / np.outer(unit, unit))[0] < -1e-7:
+        raise InputError(f"{place}: no data give these sums, so the file is damaged.")
+    return matrix

@@ -11,6 +11,7 @@ from gotl.learning import tca
 from gotl.learning.features import centres, scales
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import fit_outlet, outlet_gram
+from gotl.learning.slow import SlowSums
 from gotl.signals import Array, Input
 
 
@@ -18,7 +19,8 @@ from gotl.signals import Array, Input
 class SourceHouse:
     """Sums over a house's season: enough to fit again on any subset of its signals.
 
-    `rows`, the season itself, serves cross-validation and is never saved.
+    `rows`, the season itself, serves cross-validation and is never saved. `slow` serves `bayes`,
+    which makes do with `gram` where there is none.
     """
 
     name: str
@@ -27,6 +29,7 @@ class SourceHouse:
     gram: Array
     outlet_gram: Array
     rows: Array | None = field(default=None, repr=False)
+    slow: SlowSums | None = field(default=None, repr=False)
 
     @classmethod
     def of(
@@ -38,7 +41,8 @@ class SourceHouse:
             raise InputError(
                 f"{name}: it has {gram[-2, -2]:.0f} steps without a gap, too few to fit a model."
             )
-        return cls(name, inputs, lags, gram, outlet_gram(rows[:, 0], rows[:, 1], drop_k), rows)
+        outlet = outlet_gram(rows[:, 0], rows[:, 1], drop_k)
+        return cls(name, inputs, lags, gram, outlet, rows, SlowSums.of(inputs, rows))
 
     def gram_on(self, columns: Sequence[int], lags: int) -> Array:
         if lags > self.lags:

@@ -1,0 +1,40 @@
+"""Keeps 90% intervals honest, whatever the errors' distribution."""
+
+import numpy as np
+
+from gotl.signals import Array
+from gotl.state import Stateful
+
+_MISSES = 0.1
+_NORMAL_QUANTILE = 1.645
+_SHARED_RATE, _OWN_RATE = 0.15, 0.04
+_LIMIT = 4.0  # of the logarithm, so that a long freak spell is soon forgotten
+
+
+class Calibration(Stateful):
+    """A factor on the model's standard deviation for each lead time.
+
+    A miss widens it and a hit narrows it, by steps that balance at one miss in ten.
+    """
+
+    STATE = ("log_factors",)
+
+    def __init__(self, leads: int) -> None:
+        self.log_factors = np.zeros(leads)
+
+    def half_widths(self, deviation_k: Array) -> Array:
+        """Leads beyond the last that is scored take its factor."""
+        logs = self.log_factors.take(np.arange(len(deviation_k)), mode="clip")
+        return _NORMAL_QUANTILE * np.exp(logs) * deviation_k
+
+    def update(self, error_k: Array, half_width_k: Array) -> None:
+        """NaN marks an outcome that was not measured."""
+        excess = np.zeros_like(self.log_factors)
+        own = (np.abs(error_k) > half_width_k) - _MISSES * np.isfinite(error_k)
+        excess[: len(own)] = own[: len(excess)]
+        moved = self.log_factors + _SHARED_RATE * excess.mean() + _OWN_RATE * excess
+        self.log_factors = moved.clip(-_LIMIT, _LIMIT)
+
+    def restored(self) -> None:
+        if np.abs(self.log_factors).max() > _LIMIT:
+            raise ValueError("the intervals' factors are out of range.")

@@ -1,0 +1,144 @@
+"""Builds the shipped fleet: many varied houses, each simulated once under a restless thermostat."""
+
+import random
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from gotl import plants
+from gotl.building.households import HOUSEHOLDS
+from gotl.config.building_houses import ShippedHouse
+from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
+from gotl.control.thermostat import hysteresis
+from gotl.control.types import Decision, Forecast, Measurement
+from gotl.errors import InputError
+from gotl.learning import fleet
+from gotl.learning.source import SourceHouse
+from gotl.recording import Recording
+from gotl.season.forecasts import Perfect
+from gotl.season.loop import Progress, drive, silent
+from gotl.season.reference import recording
+from gotl.signals import INLET
+from gotl.weather.shipped import source_file
+
+HOUSES = 120
+DAYS = 75
+STEP_MINUTES = 15
+_LAGS = 3
+# Files beside `washington-dc`. `alpine-foreland` stays out, so that it can judge the fleet.
+WEATHERS = (
+    "USA_VA_Sterling-Washington.Dulles.Intl.AP.724030_TMY3.epw",
+    "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw",
+    "USA_NJ_Newark.Intl.AP.725020_TMY3.epw",
+    "USA_CO_Golden-NREL.724666_TMY3.epw",
+    "USA_IL_University.of.Illinois-Willard.AP.725315_TMY3.epw",
+)
+# Each is drawn so that its logarithm is uniform.
+RANGES = {
+    "size": (0.6, 4.0),
+    "insulation": (0.4, 2.2),
+    "thermal_mass": (0.4, 1.8),
+    "glazing": (0.06, 0.25),
+    "air_changes_per_h": (0.15, 0.9),
+    "flow_kg_s": (0.04, 0.2),
+    "supply_c": (33.0, 52.0),
+}
+
+
+def varied_house(number: int) -> ShippedHouse:
+    """The same house for the same number, whatever the size of the fleet."""
+    draw = random.Random(f"fleet {number}").random
+    keys = {key: round(low * (high / low) ** draw(), 3) for key, (low, high) in RANGES.items()}
+    start = date(TYPICAL_YEAR, 11, 1) + timedelta(int(75 * draw()))
+    return ShippedHouse.model_validate(
+        keys
+        | {
+            "weather": source_file("washington-dc").with_name(WEATHERS[number % len(WEATHERS)]),
+            "presence": list(HOUSEHOLDS)[int(len(HOUSEHOLDS) * draw())],
+            "seed": 1000 + number,
+            "season": {"start": f"{start:%m-%d}", "days": DAYS},
+        }
+    )
+
+
+class RestlessThermostat:
+    """Changes its set point at random, so that the data hold short pulses and long pauses.
+
+    It switches on the hour only. One simulation is then exact for every length of step.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self._draw = random.Random(f"thermostat {seed}").random
+        self._on, self._setpoint_c, self._width_k = False, 21.0, 1.0
+
+    def step(
+        self, measurement: Measurement, forecasts: Mapping[str, Forecast]
+    ) -> dict[str, Decision]:
+        ((zone, values),) = measurement.zones.items()
+        if not measurement.time.minute:
+            if self._draw() < 1 / 8:
+                self._setpoint_c, self._width_k = 19.5 + 3 * self._draw(), self._draw()
+            self._on = hysteresis(values["room_c"] or 0, self._setpoint_c, self._width_k, self._on)
+        return {zone: Decision(float(self._on))}
+
+
+def record(house: ShippedHouse) -> Recording:
+    simulator = plants.prepare(house, SeasonSettings.model_validate({}), STEP_MINUTES)
+    layout = simulator.layout
+    trace = drive(
+        simulator,
+        layout.zones[:1],
+        RestlessThermostat(house.seed),
+        Perfect({}, 1),
+        steps=layout.season.steps,
+        runtime="auto",
+        sense=None,
+        progress=lambda done, total: None,
+    )
+    return recording(layout, layout.zones[0], trace.readings)
+
+
+def summarise(seen: Recording, step_minutes: int) -> SourceHouse:
+    """The sums of a recording, as a controller with that step would have seen it."""
+    zone, steps = seen.zone, seen.table.resample(f"{step_minutes}min")
+    table = steps.mean()
+    instants = ["room_c", *(signal.name for signal in zone.inputs if signal.instant)]
+    table[instants] = steps.first()[instants]
+    drop_k = (table["inlet_c"] - table["outlet_c"]).to_numpy()
+    # It is constant in each house. Across houses it would only stand in for their heating gains.
+    table[INLET.name] = ShippedHouse.model_fields["supply_c"].default
+    rows = np.ascontiguousarray(table[list(zone.columns)], dtype=np.float64)
+    return replace(SourceHouse.of(zone.name, zone.inputs, rows, drop_k, _LAGS), rows=None)
+
+
+def build_fleet(out: Path, houses: int = HOUSES, progress: Progress = silent) -> None:
+    """Simulate so many houses, and write their sums for every length of step."""
+    if houses < 1:
+        raise InputError(f"houses: found {houses}, but a fleet needs at least 1.")
+    _write(out, None)
+    members: dict[int, list[SourceHouse]] = {minutes: [] for minutes in fleet.STEPS_MINUTES}
+    for number in range(houses):
+        progress("Fleet", number, houses)
+        seen = record(varied_house(number))
+        for minutes, found in members.items():
+            found.append(summarise(seen, minutes))
+    progress("Fleet", houses, houses)
+    _write(out, fleet.fleet_text([fleet.pool(found, step) for step, found in members.items()]))
+
+
+def _write(out: Path, text: str | None) -> None:
+    """Whole or not at all. With no text, only find out that it could be written."""
+    partial = out.parent / f".{out.name}.partial"
+    try:
+        if out.is_dir():
+            raise InputError(f"{out}: is a folder, but the fleet is one file, such as fleet.json.")
+        out.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_text(text or "", encoding="utf-8")
+        if text:
+            partial.replace(out)
+        partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}.") from None
