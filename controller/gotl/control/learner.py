@@ -29,6 +29,7 @@ class Learner(Stateful):
         self._beta_kw_k = beta_kw_k(zone, settings)
         self._idle_limit = settings.learning.idle_days * 24 / settings.step_h
         self._instants = {0, *(i for i, signal in enumerate(zone.inputs, 1) if signal.instant)}
+        self._zone, self._spike_k = zone, settings.sensors.max_jump_k / 3
         self.steps = self.idle_steps = 0
         self.blind_steps = self.sensors.bridge_steps  # steps without a room temperature
         self.faults: tuple[str, ...] = ()
@@ -49,6 +50,9 @@ class Learner(Stateful):
     ) -> None:
         """The commanded flow and the expected temperature (or NaN) stand in for missing ones."""
         sensors, history = self.sensors, self.history
+        if (heating := measured.get("heating")) is None or heating != heating:
+            measured = self._with_heating(measured)
+        before_c = sensors.values[0]
         faults = sensors.read(measured)
         values, means, instants = sensors.values, True, True
         if faults:
@@ -73,12 +77,30 @@ class Learner(Stateful):
             else:
                 history.bridge(self.blind_steps)
             self.blind_steps = 0
+        elif abs(values[0] - before_c) > self._spike_k:
+            history.drop_spike(self._spike_k)
         # Learning is stricter than control: it drops a flat stretch before it counts as stuck.
         if 2 * sensors.same_steps >= sensors.stuck_steps:
             history.doubt(sensors.same_steps)
         self.idle_steps = 0 if values[1] > 0.05 else self.idle_steps + 1
         self.faults = tuple(faults.values()) if faults else ()
         self.steps += 1
+
+    def _with_heating(self, measured: Mapping[str, float | None]) -> Mapping[str, float | None]:
+        flow_kg_s, full_kg_s = measured.get("flow_kg_s"), self._zone.full_flow_kg_s
+        if flow_kg_s is None or not full_kg_s:
+            return measured
+        return {**measured, "heating": flow_kg_s / full_kg_s}
+
+    def believed(self) -> dict[str, float | None]:
+        """The latest measurement, with None for what was missing or refused."""
+        sensors = self.sensors
+        values = [
+            None if age else value for value, age in zip(sensors.values, sensors.ages, strict=True)
+        ]
+        if self.blind_steps:
+            values[0] = None
+        return dict(zip(self._zone.columns, values, strict=True))
 
     @property
     def interval_ended(self) -> bool:

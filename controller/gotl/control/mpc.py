@@ -37,7 +37,7 @@ class Mpc:
         predictor: Callable[[Zone], Predictor] | None = None,
         solver: Solver | None = None,
     ) -> None:
-        self.settings, self._sources = settings, sources
+        self.settings = settings
         self._step = timedelta(minutes=settings.step_minutes)
         self.time: datetime | None = None  # of the last measurement
         self._steps_left = 0  # until the next plan
@@ -128,7 +128,7 @@ class Mpc:
         if self._steps_left + used > mpc.replan_steps:
             raise InputError("state.steps_left: it reaches past the next plan.")
 
-    def retuned(self, settings: ControllerSettings) -> "Mpc":
+    def retuned(self, settings: ControllerSettings, sources: Mapping[str, SourceModel]) -> "Mpc":
         """A controller with other settings and all that this one has learned. It plans at once."""
         for name in (
             "predictor",
@@ -142,8 +142,9 @@ class Mpc:
                 values = [getattr(value, part) for value in values]
             if values[0] != values[1]:
                 raise InputError(f"{name}: it cannot change without losing what was learned.")
-        new = Mpc([control.zone for control in self.zones.values()], settings, self._sources)
-        saved = self.state() | {"steps_left": 0}
+        new = Mpc([control.zone for control in self.zones.values()], settings, sources)
+        saved = self.state()
+        saved["steps_left"] = 0
         for name, control in new.zones.items():
             saved["zones"][name]["hour"] = state.dump(control.hour)
         new.restore(saved)

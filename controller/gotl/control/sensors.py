@@ -3,11 +3,15 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from gotl.config.controller import ControllerSettings
+from gotl.control.types import Forecast
 from gotl.learning.features import centres
-from gotl.signals import Input, Zone
+from gotl.signals import Array, Input, Zone
 from gotl.state import Stateful
 
+SETPOINTS_C = (5.0, 35.0)
 _INDOORS = (-30.0, 60.0)
 _OUTDOOR_JUMP_K = 15.0
 _RANGE_BY_ROLE = {
@@ -18,7 +22,14 @@ _RANGE_BY_ROLE = {
     "inlet": (0.0, 110.0),
 }
 _RANGE_OF_SOLAR = {"W": (-100.0, 2e5), "W/m2": (-50.0, 2000.0)}
+_RANGE_OF_WISHES = {"setpoint_c": SETPOINTS_C, "price": (-1e6, 1e6), "presence": (0.0, 1.0)}
 _MAX_DROP_K = 80.0
+_OF_WATER = ("flow_kg_s", "inlet_c", "outlet_c", "heat_kw")
+
+
+def measured_names(zone: Zone) -> tuple[str, ...]:
+    """Every name that the controller reads in a zone's measurement."""
+    return tuple(dict.fromkeys((*zone.columns, *_OF_WATER)))
 
 
 def _plausible(signal: Input) -> tuple[float, float]:
@@ -78,6 +89,31 @@ class Sensors(Stateful):
 
     def skip(self, steps: int) -> None:
         self.ages = [age + steps for age in self.ages]
+
+
+class ForecastScreen:
+    """Makes impossible values of a forecast unknown, so that the planner fills them in."""
+
+    def __init__(self, zone: Zone) -> None:
+        self._ranges = {signal.name: _plausible(signal) for signal in zone.inputs}
+        self._ranges |= _RANGE_OF_WISHES
+        self._names: tuple[str, ...] = ()
+        self._low: Array = np.empty(0)
+        self._high: Array = np.empty(0)
+
+    def read(self, forecast: Forecast) -> tuple[Forecast, tuple[str, ...]]:
+        """The forecast to believe, and what was wrong."""
+        names, values = forecast.names, forecast.values
+        if names != self._names:
+            ranges = [self._ranges.get(name, (-math.inf, math.inf)) for name in names]
+            self._names, (self._low, self._high) = names, np.reshape(ranges, (-1, 2)).T.copy()
+        wrong = (values < self._low) | (values > self._high)
+        if not np.count_nonzero(wrong):
+            return forecast, ()
+        faults = [
+            f"the forecast of {names[i]} is out of range" for i in np.unique(wrong.nonzero()[1])
+        ]
+        return Forecast(names, np.where(wrong, np.nan, values)), tuple(faults)
 
 
 def water_drop_k(measured: Mapping[str, float | None], beta_kw_k: float) -> float:

@@ -7,10 +7,12 @@ from datetime import datetime
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.daily import setpoints_c
 from gotl.control.guard import Guard, HeatingCurve
 from gotl.control.learner import Learner
 from gotl.control.planner import Planner
 from gotl.control.problem import Plan, Solver, Switching
+from gotl.control.sensors import SETPOINTS_C, ForecastScreen
 from gotl.control.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast
 from gotl.errors import InputError
@@ -22,6 +24,11 @@ from gotl.state import Stateful
 
 _BLIND = "there is no room temperature, so the heating follows the weather"
 _UNKNOWN_OUTDOOR_C = 5.0
+_HUGE = 1e15
+
+
+def _bounded(values: Array) -> Array:
+    return np.fmax(np.fmin(values, _HUGE), -_HUGE)
 
 
 class Hour(Stateful):
@@ -36,11 +43,17 @@ class Hour(Stateful):
         self.refuse("there is no plan yet")
 
     def follow(self, plan: Plan) -> None:
+        if not abs(plan.objective) + abs(plan.gap) + abs(plan.room_c.item(-1)) < _HUGE:
+            # Without the guard a diverged model still plans, and that state must load again.
+            plan.room_c = _bounded(plan.room_c)
+            plan.objective, plan.gap = _bounded(np.array([plan.objective, plan.gap])).tolist()
         self.plan: Plan | None = plan
         self.reason, self.step = "", 0
         self.flows, self.room_c = plan.flows, plan.room_c
         self.objective, self.gap = plan.objective, plan.gap
         if plan.spread_k is not None:
+            if not plan.spread_k.item(-1) < _HUGE:
+                plan.spread_k = _bounded(plan.spread_k)
             self.spread_k = plan.spread_k
 
     def refuse(self, reason: str) -> None:
@@ -80,6 +93,8 @@ class ZoneControl(Stateful):
         self._score: Score | None = None
         self._room_c = math.nan
         self._takeover = ""
+        self._screen = ForecastScreen(zone)
+        self._forecast_faults: tuple[str, ...] = ()
 
     def restored(self) -> None:
         self._planner.stale = True
@@ -94,7 +109,7 @@ class ZoneControl(Stateful):
         learner.observe(
             measured, self.on, hour.room_c.item(hour.step - 1) if hour.plan else math.nan
         )
-        self._score = None
+        self._score, self._forecast_faults = None, ()
         if learner.interval_ended:
             self._score = learner.learn()
             self._planner.stale = True
@@ -114,7 +129,7 @@ class ZoneControl(Stateful):
         if self._takeover:
             return
         planner, past = self._planner, self.learner.history.rows
-        table = planner.table(forecast, past[-1], time)
+        table = self._table(forecast, time)
         if self.learner.steps == 1:
             planner.assume_past(past, table)
         switching = Switching(self._min_on, self._min_off, self.on, min(self.held, 100))
@@ -149,13 +164,26 @@ class ZoneControl(Stateful):
         self.held += 1
         learner = self.learner
         alpha = getattr(learner.predictor, "alpha", math.nan)
+        faults = learner.faults + self._forecast_faults
         return Decision(
-            float(self.on), who, hour.reason, alpha, hour.plan, step, self._score, learner.faults
+            float(self.on), who, hour.reason, alpha, hour.plan, step, self._score, faults
         )
 
+    def setpoint_c(self, forecast: Forecast, time: datetime) -> float:
+        """The forecast's set point for the coming step, or else that of the settings."""
+        known = "setpoint_c" in forecast.names and len(forecast.values)
+        given_c = forecast["setpoint_c"].item(0) if known else math.nan
+        if SETPOINTS_C[0] <= given_c <= SETPOINTS_C[1]:
+            return given_c
+        wish = self._settings.comfort.of(self.zone.name)
+        return setpoints_c(wish, time, 1, self._settings.step_minutes).item()
+
+    def _table(self, forecast: Forecast, time: datetime) -> Array:
+        forecast, self._forecast_faults = self._screen.read(forecast)
+        return self._planner.table(forecast, self.learner.history.rows[-1], time)
+
     def _fall_back(self, forecast: Forecast, time: datetime) -> bool:
-        table = self._planner.table(forecast, self.learner.history.rows[-1], time)
-        setpoint_c = table.item(0, 0)
+        setpoint_c = self.setpoint_c(forecast, time)
         if self.learner.is_blind:
             return self.curve.decide(setpoint_c - self._outdoor_c())
         return hysteresis(self._room_c, setpoint_c, self._settings.thermostat.hysteresis_k, self.on)

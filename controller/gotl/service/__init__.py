@@ -1,0 +1,1 @@
+"""The controller as an HTTP service, and its client."""

@@ -1,0 +1,117 @@
+"""The bodies of answers. A step is stored and exported in the form in which it is shown."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+
+from gotl.config.base import Settings
+from gotl.config.controller import ControllerSettings
+from gotl.learning.model_format import FinalData, ModelData
+from gotl.service import limits
+from gotl.service.bodies import ZoneLayout, ZoneName
+
+EXPORT_VERSION = 1
+Number = Annotated[float, Field(gt=-1e30, lt=1e30)]
+Series = Annotated[list[Number], Field(max_length=limits.FORECAST_STEPS)]
+
+
+class PlanView(BaseModel):
+    """The plan in force. Its first value belongs to the step in which it was made."""
+
+    step: int = Field(ge=0, le=limits.FORECAST_STEPS, description="The coming step's place in it")
+    heating: Series
+    room_c: Series = Field(description="Predicted, at the end of each step")
+    spread_k: Series | None = Field(description="Half-widths of 90% intervals, from `bayes`")
+    objective: Number
+    gap: Number = Field(description="0 if the plan is proven best")
+
+
+class ScoreView(BaseModel):
+    """The model's forecast of the interval that has just ended, with the inputs that acted."""
+
+    rmse_k: Number
+    predicted_c: Series
+    spread_k: Series | None
+
+
+class ZoneAnswer(BaseModel):
+    """What to do in a zone during the coming step."""
+
+    heating: Number = Field(description="1 to open the valve, 0 to close it")
+    flow_kg_s: Number | None = Field(description="The same, if the zone states its full flow")
+    decided_by: Literal["mpc", "guard"]
+    reason: str
+    alpha: Number | None = Field(description="Weight of the source model, if the predictor has one")
+    faults: list[str] = Field(description="Values that were not believed")
+    measured: dict[str, Number | None] = Field(description="The values that were believed")
+    setpoint_c: Number
+    plan: PlanView | None
+    score: ScoreView | None
+
+
+class StepAnswer(BaseModel):
+    """The decisions of one step."""
+
+    time: AwareDatetime = Field(description="The step's start")
+    late: bool = Field(description="The request was too late to count, and this step is in force")
+    zones: dict[ZoneName, ZoneAnswer]
+
+
+class History(BaseModel):
+    steps: list[StepAnswer] = Field(description="Oldest first")
+
+
+class HouseList(BaseModel):
+    houses: list[str]
+
+
+class ZoneView(ZoneLayout):
+    """A zone, and its model as it stands."""
+
+    model: FinalData | None = Field(description="Null while it has diverged")
+
+
+class HouseView(BaseModel):
+    id: str
+    settings: ControllerSettings
+    zones: list[ZoneView]
+    latest: StepAnswer | None
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class Problem(BaseModel):
+    """Why a request was refused."""
+
+    field: str = Field(description="The dotted place in the body, a header or a parameter")
+    detail: str
+
+
+class ExportedZone(ZoneLayout):
+    source: str | None = Field(description="A key of `sources`")
+
+
+class ExportedStep(Settings):
+    digest: str = Field(max_length=64, description="Of the request, to know it again")
+    answer: StepAnswer
+
+
+class Blueprint(Settings):
+    """What a house's controller is built from."""
+
+    settings: ControllerSettings
+    zones: list[ExportedZone] = Field(min_length=1, max_length=limits.ZONES)
+
+
+class Export(Blueprint):
+    """A whole house: how it was set up, what it has learned, and its recent steps."""
+
+    model_config = ConfigDict(json_schema_mode_override="validation")
+
+    format: Literal["gotl-house"]
+    format_version: Literal[1]
+    sources: dict[str, ModelData] = Field(max_length=limits.ZONES)
+    state: dict[str, Any] = Field(description="Checked against the settings, number by number")
+    steps: list[ExportedStep] = Field([], max_length=limits.KEPT_STEPS, fail_fast=True)

@@ -1,0 +1,112 @@
+"""Puts the web application together."""
+
+import logging
+from typing import Annotated, Any
+
+from fastapi import FastAPI, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse
+from prometheus_client import CONTENT_TYPE_LATEST
+from starlette.exceptions import HTTPException
+
+import gotl
+from gotl.config.base import explain
+from gotl.service import reference, status
+from gotl.service.answers import Health
+from gotl.service.gate import Gate
+from gotl.service.houses import Houses
+from gotl.service.metrics import Metrics, Timed
+from gotl.service.refusals import Refusal
+from gotl.service.routes import REFUSED, house_routes
+from gotl.service.store import Store, StoreError
+
+_log = logging.getLogger(__name__)
+
+
+def make_app(store: Store, token: str | None, max_houses: int) -> FastAPI:
+    houses = Houses(store, max_houses)
+    metrics = Metrics(houses)
+    app = FastAPI(
+        title="gotl",
+        version=gotl.__version__,
+        summary="Heating control that learns, and never forgets what it has learned.",
+        docs_url=None,  # FastAPI's own pages load their scripts from the internet
+        redoc_url=None,
+        redirect_slashes=False,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers={
+            Refusal: _refused,
+            RequestValidationError: _invalid,
+            HTTPException: _unanswered,
+            StoreError: _not_stored,
+        },
+    )
+    app.include_router(house_routes(houses))
+
+    @app.get("/health", openapi_extra={"security": []})
+    async def health() -> Health:
+        """Whether the service is up. It alone needs no token."""
+        return Health()
+
+    @app.get(
+        "/metrics",
+        response_class=Response,
+        responses=REFUSED | {200: {"content": {"text/plain": {}}}},
+    )
+    def prometheus() -> Response:
+        """Requests, and each zone's latest step, for Prometheus."""
+        return Response(metrics.text(), media_type=CONTENT_TYPE_LATEST)
+
+    @app.get("/", include_in_schema=False)
+    def status_page(page: Annotated[int, Query(ge=1)] = 1, house: str = "") -> HTMLResponse:
+        return status.page(houses, page, house)
+
+    @app.get("/docs", include_in_schema=False)
+    def reference_page() -> HTMLResponse:
+        return reference.page(app.openapi())
+
+    _declare_token(app, token)
+    app.add_middleware(Gate, token=token)
+    app.add_middleware(Timed, requests=metrics.requests)
+    return app
+
+
+def _declare_token(app: FastAPI, token: str | None) -> None:
+    plain = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        spec = plain()
+        spec["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        return spec | {"security": [{"token": []}] if token else []}
+
+    app.openapi = openapi  # type: ignore[method-assign]
+
+
+async def _refused(request: Request, refusal: Refusal) -> Response:
+    if refusal.status >= 500:
+        _log.error("%s", refusal)
+    return refusal.response()
+
+
+async def _invalid(request: Request, invalid: RequestValidationError) -> Response:
+    error = invalid.errors()[0]
+    field, message = explain(error | {"loc": error["loc"][1:]})
+    if error["type"] == "extra_forbidden":
+        message = "unknown key. /docs lists the keys."
+    return Refusal(422, field or "body", message).response()
+
+
+async def _unanswered(request: Request, error: HTTPException) -> Response:
+    if error.status_code == 400:
+        return Refusal(400, "body", error.detail).response()
+    field = "method" if error.status_code == 405 else "path"
+    refusal = Refusal(
+        error.status_code, field, f"{error.detail.lower()}. /docs lists the requests."
+    )
+    return refusal.response(error.headers)
+
+
+async def _not_stored(request: Request, error: StoreError) -> Response:
+    _log.error("%s", error)
+    return Refusal(507, "", f"{error} Nothing has changed; is the disk full?").response()

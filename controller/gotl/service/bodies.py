@@ -1,0 +1,200 @@
+"""The bodies of requests."""
+
+import contextlib
+import re
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
+
+from gotl import signals
+from gotl.config.base import KeyProblem, Settings, brief
+from gotl.config.comfort import Setpoint
+from gotl.config.controller import ControllerSettings
+from gotl.errors import suggest
+from gotl.learning.model_format import InputData, ModelData
+from gotl.service import limits
+
+STANDARD_INPUTS = {
+    signal.name: signal
+    for signal in (
+        signals.OUTDOOR,
+        signals.SOLAR,
+        signals.IRRADIANCE,
+        signals.PRESENCE,
+        signals.INLET,
+    )
+}
+_RESERVED = {"room_c", "heating", "setpoint_c", "price", "flow_kg_s", "outlet_c", "heat_kw"}
+
+
+def _with_offset(value: object) -> datetime:
+    """Stricter than pydantic, which would take a bare number for seconds since 1970."""
+    with contextlib.suppress(ValueError):
+        time = datetime.fromisoformat(str(value))
+        offset = time.utcoffset()
+        if offset is not None and not offset.total_seconds() % 60 and 1900 <= time.year < 2300:
+            return time
+    raise ValueError(
+        f"found {brief(value)}, but it takes a time from 1900 to 2299 with an offset, "
+        "such as 2026-01-15T06:30:00+01:00."
+    )
+
+
+def _model_or_fleet(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(value, str) and value != "fleet":
+        raise ValueError(
+            f"found {brief(value)}, but it takes 'fleet' or the contents of a model.json. "
+            "The service reads no files."
+        )
+    return value if value == "fleet" else handler(value)
+
+
+def _standard_input(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if value not in STANDARD_INPUTS:
+        raise ValueError(f"found {brief(value)}. {suggest(value, STANDARD_INPUTS)}")
+    return vars(STANDARD_INPUTS[value])
+
+
+def _printable(name: str) -> str:
+    if re.search(r"[\x00-\x1f\x7f]", name):
+        raise ValueError(f"found {brief(name)}, but it takes no control characters.")
+    return name
+
+
+Time = Annotated[AwareDatetime, BeforeValidator(_with_offset)]
+ZoneName = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_printable)]
+Reading = Annotated[float, Field(strict=True)] | None
+# Not unions, whose errors would name every branch in place of the field.
+Source = Annotated[
+    ModelData | None,
+    WrapValidator(_model_or_fleet, json_schema_input_type=ModelData | Literal["fleet"] | None),
+]
+ZoneInput = Annotated[
+    InputData,
+    BeforeValidator(
+        _standard_input,
+        json_schema_input_type=InputData | Literal[*STANDARD_INPUTS],
+    ),
+]
+
+
+class ZoneLayout(Settings):
+    """A heated zone, and what is measured in it."""
+
+    name: ZoneName = "room"
+    inputs: list[ZoneInput] = Field(
+        ["outdoor_c"],
+        validate_default=True,
+        max_length=limits.INPUTS,
+        description="What the model gets besides `room_c` and `heating`",
+    )
+    full_flow_kg_s: float | None = Field(None, ge=1e-6, le=1e3, description="With the valve open")
+
+    @model_validator(mode="after")
+    def _names_are_free(self) -> Self:
+        taken = set(_RESERVED)
+        for i, signal in enumerate(self.inputs):
+            if signal.name in taken or signal.role == "heating":
+                raise KeyProblem(f"inputs.{i}", f"the zone already has {brief(signal.name)}.")
+            taken.add(signal.name)
+        return self
+
+    def zone(self) -> signals.Zone:
+        inputs = (signals.Input(**signal.model_dump()) for signal in self.inputs)
+        return signals.Zone(self.name, (signals.HEATING, *inputs), self.full_flow_kg_s)
+
+
+class ZoneSetup(ZoneLayout):
+    """A heated zone, what is measured in it, and what its model starts from."""
+
+    source: Source = Field(None, description="In place of the house's source")
+
+
+class HouseSetup(Settings):
+    """Every key is optional: `{}` is one room with an outdoor temperature."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"source": "fleet"}]})
+
+    settings: ControllerSettings = Field(
+        {}, validate_default=True, description="The same keys as in a run's config"
+    )
+    source: Source = Field(  # type: ignore[assignment]
+        "fleet", description="The contents of a model.json, or 'fleet'"
+    )
+    zones: list[ZoneSetup] = Field(
+        [{"name": "room"}], validate_default=True, min_length=1, max_length=limits.ZONES
+    )
+
+    @model_validator(mode="after")
+    def _zones_differ(self) -> Self:
+        if len({zone.name for zone in self.zones}) < len(self.zones):
+            raise KeyProblem("zones", "two of them have the same name.")
+        return self
+
+
+class Retune(Settings):
+    """Settings to change. The rest stay, and so does all that was learned."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"kappa": 300, "setpoint_c": 20.5}]})
+
+    kappa: float | None = Field(None, ge=0, le=1e9, description="Short for `mpc.kappa`")
+    setpoint_c: Setpoint | None = Field(None, description="Short for `comfort.setpoint_c`")
+    settings: dict[str, Any] = Field(
+        {}, description="Any part of the settings. A schedule is replaced as a whole."
+    )
+
+
+class ZoneStep(BaseModel):
+    """Any value may be absent or null."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    measured: dict[str, Reading] = Field(
+        default_factory=dict,
+        description="`room_c` and neighbours now; the rest are means over the step that has ended",
+    )
+    measured_at: dict[str, Time | None] = Field(
+        default_factory=dict,
+        description="When a sensor last reported. A value older than a step counts as missing.",
+    )
+    forecast: dict[str, Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS)]] = Field(
+        default_factory=dict,
+        description="A value for each step from now on: `setpoint_c`, `price`, `presence`, inputs",
+    )
+
+
+class Step(BaseModel):
+    """A measurement and a forecast."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        json_schema_extra={
+            "examples": [
+                {
+                    "time": "2026-01-15T06:30:00+01:00",
+                    "zones": {
+                        "room": {
+                            "measured": {"room_c": 20.4, "heating": 1, "outdoor_c": -2.5},
+                            "forecast": {"outdoor_c": [-2.5, -2, -2, -1]},
+                        }
+                    },
+                }
+            ]
+        },
+    )
+
+    time: Time = Field(description=f"Within {limits.SNAP_MINUTES} minutes of a step's start")
+    zones: dict[str, ZoneStep] = Field(default_factory=dict, description="By the zone's name")

@@ -1,0 +1,57 @@
+"""A whole house as one document, to back it up or move it."""
+
+from collections.abc import Sequence
+
+from pydantic_core import from_json, to_json
+
+from gotl.service import sources
+from gotl.service.answers import EXPORT_VERSION, Blueprint, Export
+from gotl.service.house import House, Texts
+from gotl.service.refusals import Refusal, blaming
+from gotl.service.store import StepRow
+
+
+def pack(house: House, texts: Texts, steps: Sequence[StepRow]) -> bytes:
+    return to_json(
+        {
+            "format": "gotl-house",
+            "format_version": EXPORT_VERSION,
+            **house.blueprint.model_dump(),
+            "sources": {digest: from_json(text) for digest, text in texts.items()},
+            "state": house.mpc.state(),
+            "steps": [{"digest": row.digest, "answer": from_json(row.answer)} for row in steps],
+        }
+    )
+
+
+def unpack(export: Export) -> tuple[House, Texts, list[StepRow]]:
+    zones, texts = [], {}
+    for i, zone in enumerate(export.zones):
+        key = zone.source
+        if key is not None:
+            if key not in export.sources:
+                raise Refusal(422, f"zones.{i}.source", "it is not a key of `sources`.")
+            # Houses share sources by digest, so a document's own keys are not to be trusted.
+            text = sources.text_of(export.sources[key], f"sources.{key}")
+            texts[key := sources.digest(text)] = text
+        zones.append(zone.model_copy(update={"source": key}))
+    house = House.admitted(Blueprint(settings=export.settings, zones=zones), texts)
+    with blaming():
+        house.mpc.restore(export.state)
+    return house, texts, _rows(export, house)
+
+
+def _rows(export: Export, house: House) -> list[StepRow]:
+    latest = house.mpc.time
+    if latest and (latest.tzinfo is None or not 1900 <= latest.year <= 2300):
+        raise Refusal(422, "state.time", "it takes a time from 1900 to 2299 with an offset.")
+    rows: list[StepRow] = []
+    for i, step in enumerate(export.steps):
+        answer, time = step.answer, round(step.answer.time.timestamp())
+        if not latest or answer.time > latest or (rows and time <= rows[-1].time):
+            raise Refusal(422, f"steps.{i}.answer.time", "steps must rise, up to `state.time`.")
+        if answer.zones.keys() != house.mpc.zones.keys():
+            raise Refusal(422, f"steps.{i}.answer.zones", "they must be the house's zones.")
+        data = answer.model_dump() | {"time": answer.time.isoformat()}
+        rows.append(StepRow(time, step.digest, to_json(data)))
+    return rows

@@ -1,0 +1,32 @@
+"""What one request may ask of the service. `docs/service.md` states each of these."""
+
+from gotl.config.controller import PREDICTORS, ControllerSettings
+from gotl.errors import InputError, suggest
+
+BODY_BYTES = 256 * 1024
+MODEL_BODY_BYTES = 8 * 1024 * 1024  # a PUT, which carries source models
+ZONES = 8
+INPUTS = 16
+FORECAST_STEPS = 336
+STATE_NUMBERS = 100_000  # they are all written at every step
+NODES = 1_200_000  # over all zones and rounds of one plan
+ENUMERATED_STEPS = 16
+KEPT_STEPS = 1_500
+SNAP_MINUTES = 5
+LATE_HOURS = 6
+
+
+def check_settings(settings: ControllerSettings, zones: int) -> None:
+    """Refuse settings that would load code, or keep the processor from other houses."""
+    mpc = settings.mpc
+    if settings.predictor not in PREDICTORS:
+        raise InputError(f"predictor: the service loads no plugins. {suggest('', PREDICTORS)}")
+    if mpc.solver == "milp":
+        raise InputError("mpc.solver: the service does not run 'milp'. Use 'auto'.")
+    if mpc.solver == "enumerate" and mpc.horizon > ENUMERATED_STEPS:
+        raise InputError(
+            f"mpc.solver: the service enumerates at most {ENUMERATED_STEPS} steps. Use 'auto'."
+        )
+    most = NODES // (zones * mpc.rounds if zones > 1 else 1)
+    if mpc.max_nodes > most:
+        raise InputError(f"mpc.max_nodes: for this house the service takes at most {most}.")

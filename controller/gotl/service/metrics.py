@@ -1,0 +1,89 @@
+"""What Prometheus scrapes."""
+
+import time
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from gotl.service.houses import Houses
+
+_METHODS = ("GET", "PUT", "POST", "PATCH", "DELETE")
+_OF_ZONES = {
+    "room_celsius": "Measured room temperature",
+    "setpoint_celsius": "Set point",
+    "heating_ratio": "Fraction of full output that was asked for",
+    "alpha": "Weight of the source model",
+    "guard": "1 while the guard decides",
+    "faults": "Values of the latest step that were not believed",
+}
+
+
+class Metrics(Collector):
+    def __init__(self, houses: Houses) -> None:
+        self._houses, self._registry = houses, CollectorRegistry()
+        self.requests = Histogram(
+            "gotl_request_seconds",
+            "Time to answer a request",
+            ("method", "route", "status"),
+            registry=self._registry,
+            buckets=(0.002, 0.01, 0.05, 0.25, 1, 5),
+        )
+        ProcessCollector(registry=self._registry)
+        self._registry.register(self)
+
+    def text(self) -> bytes:
+        return generate_latest(self._registry)
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        ids = self._houses.ids()
+        stepped = GaugeMetricFamily(
+            "gotl_last_step_timestamp_seconds", "Start of the latest step", labels=("house",)
+        )
+        gauges = [
+            GaugeMetricFamily(f"gotl_{name}", about, labels=("house", "zone"))
+            for name, about in _OF_ZONES.items()
+        ]
+        latest = ((house, step) for house in ids for step in self._houses.recent(house, 1))
+        for id, step in latest:
+            stepped.add_metric((id,), step.time.timestamp())
+            for name, zone in step.zones.items():
+                room_c, guarded = zone.measured.get("room_c"), zone.decided_by == "guard"
+                values = (
+                    room_c,
+                    zone.setpoint_c,
+                    zone.heating,
+                    zone.alpha,
+                    guarded,
+                    len(zone.faults),
+                )
+                for gauge, value in zip(gauges, values, strict=True):
+                    if value is not None:
+                        gauge.add_metric((id, name), value)
+        yield from (GaugeMetricFamily("gotl_houses", "Houses set up", len(ids)), stepped, *gauges)
+
+
+class Timed:
+    """Labels are route patterns, never paths, so that callers cannot make series without end."""
+
+    def __init__(self, app: ASGIApp, requests: Histogram) -> None:
+        self._app, self._requests = app, requests
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        began, status = time.perf_counter(), 500
+
+        async def note(message: Message) -> None:
+            nonlocal status
+            status = message.get("status", status)
+            await send(message)
+
+        try:
+            await self._app(scope, receive, note)
+        finally:
+            method = scope["method"] if scope["method"] in _METHODS else "other"
+            route = getattr(scope.get("route"), "path", "")
+            self._requests.labels(method, route, status).observe(time.perf_counter() - began)

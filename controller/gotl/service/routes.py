@@ -1,0 +1,100 @@
+"""The operations on houses."""
+
+from collections.abc import Callable, Coroutine
+from typing import Annotated, Any
+
+from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
+from fastapi.routing import APIRoute
+from pydantic_core import from_json
+
+from gotl.service import limits
+from gotl.service.answers import Export, History, HouseList, HouseView, Problem, StepAnswer
+from gotl.service.bodies import HouseSetup, Retune, Step
+from gotl.service.houses import Houses
+
+ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
+Id = Annotated[str, Path(pattern=ID_PATTERN, description="Of your choice", examples=["home"])]
+REFUSED: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": Problem, "description": "Refused; `field` says where"}
+}
+_WRITES = REFUSED | {507: {"model": Problem, "description": "The disk refused; nothing changed"}}
+_CREATES = _WRITES | {201: {"model": HouseView, "description": "The house is new"}}
+
+
+class _JsonRequest(Request):
+    async def json(self) -> Any:
+        """Quicker than the standard parser, limited in depth, and it refuses broken Unicode."""
+        try:
+            return from_json(await self.body())
+        except ValueError as error:
+            raise HTTPException(400, f"it is not JSON: {error}.") from None
+
+
+class _JsonRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handler = super().get_route_handler()
+
+        async def handle(request: Request) -> Response:
+            return await handler(_JsonRequest(request.scope, request.receive))
+
+        return handle
+
+
+def _json(body: bytes, status: int = 200) -> Response:
+    return Response(body, status, media_type="application/json")
+
+
+def house_routes(houses: Houses) -> APIRouter:
+    router = APIRouter(prefix="/houses", route_class=_JsonRoute)
+
+    @router.put("/{id}", response_model=HouseView, responses=_CREATES)
+    def set_up(id: Id, setup: HouseSetup) -> Response:
+        """Set a house up. If it exists with these zones and sources, it takes the settings and
+        keeps what it has learned."""
+        new = houses.put(id, setup)
+        return _json(houses.view(id), 201 if new else 200)
+
+    @router.post("/{id}/step", response_model=StepAnswer, responses=_WRITES)
+    def step(id: Id, step: Step) -> Response:
+        """Learn from a measurement, and decide the coming step. It is on the disk before it is
+        answered. A repeat gets the same answer; other values for the same time get 409."""
+        return _json(houses.step(id, step))
+
+    @router.get("", responses=REFUSED)
+    def list_houses() -> HouseList:
+        """The id of every house."""
+        return HouseList(houses=houses.ids())
+
+    @router.get("/{id}", response_model=HouseView, responses=REFUSED)
+    def read(id: Id) -> Response:
+        """A house's settings, models and latest step."""
+        return _json(houses.view(id))
+
+    @router.patch("/{id}", response_model=HouseView, responses=_WRITES)
+    def retune(id: Id, change: Retune) -> Response:
+        """Change settings and keep what was learned. The next step makes a new plan."""
+        houses.retune(id, change)
+        return _json(houses.view(id))
+
+    @router.get("/{id}/history", response_model=History, responses=REFUSED)
+    def history(id: Id, steps: Annotated[int, Query(ge=1, le=limits.KEPT_STEPS)] = 48) -> Response:
+        """The answers of the latest steps."""
+        return _json(houses.history(id, steps))
+
+    @router.get("/{id}/state", response_model=Export, responses=REFUSED)
+    def export(id: Id) -> Response:
+        """The whole house, for a backup or another service."""
+        return _json(houses.export(id))
+
+    @router.put("/{id}/state", response_model=HouseView, responses=_CREATES)
+    def import_house(id: Id, export: Export, replace: bool = False) -> Response:
+        """Go on from an export. Overwriting a house takes `replace=true`."""
+        new = houses.load(id, export, replace)
+        return _json(houses.view(id), 201 if new else 200)
+
+    @router.delete("/{id}", status_code=204, responses=_WRITES)
+    def delete(id: Id) -> None:
+        """Remove a house and all that it has learned."""
+        houses.delete(id)
+
+    return router

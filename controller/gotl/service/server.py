@@ -1,0 +1,69 @@
+"""Starts the service."""
+
+import contextlib
+import errno
+import ipaddress
+import re
+import socket
+import sys
+from pathlib import Path
+
+from gotl.errors import InputError, RunError
+from gotl.service.store import Store
+
+
+def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: int) -> None:
+    """Answer requests until the process is told to stop. Port 0 takes any free one."""
+    try:
+        import uvicorn
+
+        from gotl.service.app import make_app
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"The service needs {error.name}. Install gotl with its extra: pip install '.[service]'"
+        ) from None
+    if token and not re.fullmatch(r"[!-~]+", token):
+        raise InputError("The token takes ASCII letters, digits and punctuation, and no spaces.")
+    if max_houses < 1:
+        raise InputError(f"--max-houses: found {max_houses}, but it takes at least 1.")
+    with _listen(host, port, token) as listener, contextlib.closing(Store(state)) as store:
+        config = uvicorn.Config(
+            make_app(store, token, max_houses),
+            log_level="warning",
+            server_header=False,
+            ws="none",
+            timeout_graceful_shutdown=8,
+        )
+        address, port = listener.getsockname()[:2]
+        shown = f"[{address}]" if ":" in address else address
+        print(f"Serving on http://{shown}:{port}, with the state in {state}", file=sys.stderr)
+        with contextlib.suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int, token: str | None) -> socket.socket:
+    if not 0 <= port < 2**16:
+        raise InputError(f"--port: found {port}, but it takes 0 to 65535.")
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError):
+        raise InputError(f"--host: {host!r} is not an address of this machine.") from None
+    family, kind, protocol, _, address = min(found, key=lambda one: one[0] != socket.AF_INET)
+    if not token and not ipaddress.ip_address(address[0]).is_loopback:
+        raise InputError(
+            f"--host: other machines could reach {host}, so it needs a token. "
+            "Set GOTL_TOKEN, or give --token-file."
+        )
+    try:
+        with contextlib.ExitStack() as stack:
+            # Only with the protocol named does asyncio switch off the delay of small packets.
+            listener = stack.enter_context(socket.socket(family, kind, protocol))
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            listener.bind(address)
+            listener.listen()
+            stack.pop_all()
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise RunError(f"--port: {port} is in use. Choose another.") from None
+        raise InputError(f"--host: cannot listen on {host}:{port}: {error.strerror}.") from None
+    return listener

@@ -1,0 +1,120 @@
+"""Translates a step's request for the controller, and its decisions for the caller."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from pydantic_core import to_json
+
+from gotl.control.mpc import Mpc
+from gotl.control.planner import forecast_names
+from gotl.control.sensors import measured_names
+from gotl.control.types import Decision, Forecast, Measurement
+from gotl.control.zone import ZoneControl
+from gotl.errors import suggest
+from gotl.service import limits
+from gotl.service.bodies import Step, ZoneStep
+from gotl.service.refusals import Refusal
+from gotl.signals import Array
+
+_TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
+_NOTHING = ZoneStep()
+_BY_PLAN = "the plan has the least cost for its comfort"
+
+
+@dataclass(frozen=True)
+class Question:
+    """`digest` is equal for requests that say the same, however they are written."""
+
+    measurement: Measurement
+    forecasts: dict[str, Forecast]
+    digest: str
+
+
+def snap(time: datetime, step_minutes: int) -> datetime:
+    """The nearest start of a step, on the sender's own clock."""
+    step, hour = timedelta(minutes=step_minutes), time.replace(minute=0, second=0, microsecond=0)
+    nearest = hour + round((time - hour) / step) * step
+    if abs(time - nearest) > _TOLERANCE:
+        raise Refusal(
+            422,
+            "time",
+            f"found {time.isoformat()}, but it must lie within {limits.SNAP_MINUTES} minutes of "
+            f"a step's start, such as {nearest.isoformat()}.",
+        )
+    return nearest
+
+
+def question(step: Step, mpc: Mpc) -> Question:
+    time = snap(step.time, mpc.settings.step_minutes)
+    oldest = time - timedelta(minutes=mpc.settings.step_minutes) - _TOLERANCE
+    _check_names(step.zones, mpc.zones, "zones")
+    measured, forecasts, said = {}, {}, []
+    for name, control in mpc.zones.items():
+        given = step.zones.get(name, _NOTHING)
+        names, ahead = measured_names(control.zone), forecast_names(control.zone)
+        _check_names(given.measured, names, f"zones.{name}.measured")
+        _check_names(given.measured_at, names, f"zones.{name}.measured_at")
+        _check_names(given.forecast, ahead, f"zones.{name}.forecast")
+        stale = {key: None for key, at in given.measured_at.items() if at and at < oldest}
+        measured[name] = values = given.measured | stale
+        series: dict[str, Any] = {key: given.forecast.get(key, ()) for key in ahead}
+        forecasts[name] = Forecast.of(series)
+        said.append(([values.get(key) for key in names], series))
+    digest = hashlib.blake2b(to_json(said, inf_nan_mode="null"), digest_size=12).hexdigest()
+    return Question(Measurement(time, measured), forecasts, digest)
+
+
+def _check_names(given: Iterable[str], known: Iterable[str], place: str) -> None:
+    for name in given:
+        if name not in known:
+            raise Refusal(422, f"{place}.{name}", f"unknown key. {suggest(name, known)}")
+
+
+def answer(asked: Question, decisions: Mapping[str, Decision], mpc: Mpc) -> bytes:
+    """An `answers.StepAnswer`, written without building the models, to be quick."""
+    time = asked.measurement.time
+    zones = {
+        name: _zone_answer(decision, mpc.zones[name], asked.forecasts[name], time)
+        for name, decision in decisions.items()
+    }
+    return to_json({"time": time.isoformat(), "late": False, "zones": zones}, inf_nan_mode="null")
+
+
+def _zone_answer(
+    decision: Decision, control: ZoneControl, forecast: Forecast, time: datetime
+) -> dict[str, Any]:
+    full_kg_s, plan, score = control.zone.full_flow_kg_s, decision.plan, decision.score
+    if score and not (score.rmse_k < 1e15 and sum(_listed(score.spread_k) or ()) < 1e15):
+        score = None
+    return {
+        "heating": decision.heating,
+        "flow_kg_s": full_kg_s and full_kg_s * decision.heating,
+        "decided_by": decision.decided_by,
+        "reason": decision.reason or _BY_PLAN,
+        "alpha": decision.alpha,
+        "faults": decision.faults,
+        "measured": control.learner.believed(),
+        "setpoint_c": control.setpoint_c(forecast, time),
+        "plan": plan
+        and {
+            "step": decision.plan_step,
+            "heating": plan.flows.tolist(),
+            "room_c": plan.room_c.tolist(),
+            "spread_k": _listed(plan.spread_k),
+            "objective": plan.objective,
+            "gap": plan.gap,
+        },
+        "score": score
+        and {
+            "rmse_k": score.rmse_k,
+            "predicted_c": score.predicted_c.tolist(),
+            "spread_k": _listed(score.spread_k),
+        },
+    }
+
+
+def _listed(values: Array | None) -> list[float] | None:
+    return None if values is None else values.tolist()

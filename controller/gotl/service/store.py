@@ -1,0 +1,188 @@
+"""The service's SQLite file. Whatever a method writes is on the disk when it returns."""
+
+import contextlib
+import fcntl
+import os
+import sqlite3
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gotl.errors import InputError, RunError
+
+FORMAT_VERSION = 1
+FILE_NAME = "gotl.sqlite"
+_APPLICATION_ID = int.from_bytes(b"gotl")
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE houses (id TEXT PRIMARY KEY, blueprint BLOB NOT NULL);
+CREATE TABLE states (
+    house TEXT PRIMARY KEY REFERENCES houses ON DELETE CASCADE,
+    state BLOB NOT NULL
+);
+CREATE TABLE sources (digest TEXT PRIMARY KEY, model BLOB NOT NULL);
+CREATE TABLE uses (
+    house TEXT REFERENCES houses ON DELETE CASCADE,
+    digest TEXT REFERENCES sources,
+    PRIMARY KEY (house, digest)
+) WITHOUT ROWID;
+CREATE TABLE steps (
+    house TEXT NOT NULL REFERENCES houses ON DELETE CASCADE,
+    time INTEGER NOT NULL,
+    digest TEXT NOT NULL,
+    answer BLOB NOT NULL,
+    PRIMARY KEY (house, time)
+);
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+
+
+class StoreError(RunError):
+    """The disk refused. The state is as it was before the call."""
+
+
+class StepRow(NamedTuple):
+    time: int  # seconds since 1970
+    digest: str
+    answer: bytes
+
+
+class Store:
+    """One connection that all threads share. It holds the folder until it is closed."""
+
+    def __init__(self, folder: Path) -> None:
+        self._lock = threading.Lock()
+        self._opened = contextlib.ExitStack()
+        try:
+            self._hold(folder)
+            self._connect(folder / FILE_NAME)
+        except BaseException:
+            self.close()
+            raise
+
+    def _hold(self, folder: Path) -> None:
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            handle = os.open(folder, os.O_RDONLY)
+            self._opened.callback(os.close, handle)
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise RunError(f"{folder}: another `gotl serve` is using this state.") from None
+        except OSError as error:
+            raise InputError(f"{folder}: it cannot be a state folder: {error.strerror}.") from None
+
+    def _connect(self, path: Path) -> None:
+        try:
+            self._db = db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+            self._opened.callback(db.close)
+            owner, version, tables = db.execute(
+                "SELECT *, (SELECT count(*) FROM sqlite_master) "
+                "FROM pragma_application_id, pragma_user_version"
+            ).fetchone()
+            if tables and owner != _APPLICATION_ID:
+                raise InputError(f"{path}: it is another program's database.")
+            if version > FORMAT_VERSION:
+                raise InputError(f"{path}: it has version {version}, and needs a newer gotl.")
+            db.executescript(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
+            )
+            if not tables:
+                db.executescript(_SCHEMA)
+        except sqlite3.Error as error:
+            raise InputError(f"{path}: it cannot be opened as the state: {error}.") from None
+
+    def close(self) -> None:
+        with self._lock:
+            self._opened.close()
+
+    @contextlib.contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._lock:
+            try:
+                with self._db:
+                    self._db.execute("BEGIN IMMEDIATE")
+                    yield self._db
+            except sqlite3.Error as error:
+                raise StoreError(f"the state cannot be written: {error}.") from None
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        with self._lock:
+            try:
+                return self._db.execute(query, values).fetchall()
+            except sqlite3.Error as error:
+                raise StoreError(f"the state cannot be read: {error}.") from None
+
+    def ids(self) -> list[str]:
+        return [house for (house,) in self._rows("SELECT id FROM houses ORDER BY id")]
+
+    def count(self) -> int:
+        return self._rows("SELECT count(*) FROM houses")[0][0]
+
+    def blueprint(self, house: str) -> bytes | None:
+        rows = self._rows("SELECT blueprint FROM houses WHERE id = ?", house)
+        return rows[0][0] if rows else None
+
+    def state(self, house: str) -> bytes:
+        return self._rows("SELECT state FROM states WHERE house = ?", house)[0][0]
+
+    def source(self, digest: str) -> bytes:
+        return self._rows("SELECT model FROM sources WHERE digest = ?", digest)[0][0]
+
+    def step(self, house: str, time: int) -> StepRow | None:
+        query = "SELECT time, digest, answer FROM steps WHERE house = ? AND time = ?"
+        return next((StepRow(*row) for row in self._rows(query, house, time)), None)
+
+    def steps(self, house: str, count: int) -> list[StepRow]:
+        """The latest ones, oldest first."""
+        query = "SELECT time, digest, answer FROM steps WHERE house = ? ORDER BY time DESC LIMIT ?"
+        return [StepRow(*row) for row in reversed(self._rows(query, house, count))]
+
+    def put(
+        self,
+        house: str,
+        blueprint: bytes,
+        state: bytes,
+        sources: Mapping[str, bytes],
+        steps: Sequence[StepRow],
+    ) -> None:
+        """Add a house, in place of any of that name."""
+        with self.transaction() as db:
+            replaced = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
+            db.execute("INSERT INTO houses VALUES (?, ?)", (house, blueprint))
+            db.execute("INSERT INTO states VALUES (?, ?)", (house, state))
+            db.executemany("INSERT OR IGNORE INTO sources VALUES (?, ?)", sources.items())
+            db.executemany("INSERT INTO uses VALUES (?, ?)", ((house, key) for key in sources))
+            db.executemany("INSERT INTO steps VALUES (?, ?, ?, ?)", ((house, *s) for s in steps))
+            if replaced:
+                _drop_unused_sources(db)
+
+    def retune(self, house: str, blueprint: bytes, state: bytes) -> None:
+        with self.transaction() as db:
+            db.execute("UPDATE houses SET blueprint = ? WHERE id = ?", (blueprint, house))
+            db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
+
+    def add_step(self, house: str, state: bytes, step: StepRow, keep: int | None) -> None:
+        """With `keep`, only so many steps stay, and none that is later than this one."""
+        with self.transaction() as db:
+            db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
+            db.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", (house, *step))
+            if keep:
+                db.execute(
+                    "DELETE FROM steps WHERE house = :house AND (time > :time OR time <= ("
+                    "SELECT time FROM steps WHERE house = :house AND time <= :time "
+                    "ORDER BY time DESC LIMIT 1 OFFSET :keep))",
+                    {"house": house, "time": step.time, "keep": keep},
+                )
+
+    def delete(self, house: str) -> bool:
+        with self.transaction() as db:
+            found = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
+            _drop_unused_sources(db)
+        return bool(found)
+
+
+def _drop_unused_sources(db: sqlite3.Connection) -> None:
+    db.execute("DELETE FROM sources WHERE digest NOT IN (SELECT digest FROM uses)")
