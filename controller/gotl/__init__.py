@@ -1,3 +1,59 @@
-"""Heating control that works from the first day, by transfer from other houses."""
+"""Heating control that works from the first day, by transfer from other houses.
+
+The names in `__all__` are the public API. Every module below is internal.
+"""
+
+import importlib
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from gotl.control.types import Decision, Forecast, Measurement
+    from gotl.errors import GotlError, InputError, RunError
+    from gotl.learning.weights import WeightRule
+    from gotl.studies.check import check
+    from gotl.studies.exports import export_fmu, fit
+    from gotl.studies.paper import reproduce
+    from gotl.studies.predict import predict
+    from gotl.studies.run import run
+    from gotl.studies.sweep import sweep
 
 __version__ = "0.1.0"
+__all__ = [
+    "Decision",
+    "Forecast",
+    "GotlError",
+    "InputError",
+    "Measurement",
+    "RunError",
+    "WeightRule",
+    "check",
+    "export_fmu",
+    "fit",
+    "predict",
+    "reproduce",
+    "run",
+    "sweep",
+]
+# Each is imported on first use, so that `gotl --help` loads neither NumPy nor pandas.
+_HOMES = {
+    "control.types": ("Decision", "Forecast", "Measurement"),
+    "errors": ("GotlError", "InputError", "RunError"),
+    "learning.weights": ("WeightRule",),
+    "studies.check": ("check",),
+    "studies.exports": ("export_fmu", "fit"),
+    "studies.paper": ("reproduce",),
+    "studies.predict": ("predict",),
+    "studies.run": ("run",),
+    "studies.sweep": ("sweep",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"gotl.{module}"), name)
+    raise AttributeError(f"module 'gotl' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -97,6 +97,7 @@ class GuardSettings(Settings):
 
 class ThermostatSettings(Settings):
     setpoint_c: float | None = Field(None, ge=5, le=35, description="Else `comfort`'s set point")
+    offset_k: float = Field(0, ge=-10, le=10, description="Added to the set point")
     hysteresis_k: float = Field(1, ge=0, le=10, description="Between switching on and off")
     setback_k: float = Field(3, ge=0, le=20, description="`programmable`: drop while absent")
     preheat_h: float = Field(2, ge=0, le=24, description="`programmable`: head start")

@@ -1,11 +1,11 @@
 """Reads a config, and lays the command line's or a caller's settings over it."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from gotl.config.base import brief, validate
+from gotl.config.base import Settings, brief, validate
 from gotl.config.houses import NotFound, find_file, load_house
 from gotl.config.run import RunConfig
 from gotl.config.sources import dump_source, load_source
@@ -23,6 +23,13 @@ def overrides(settings: Mapping[str, Any] | None, **options: Any) -> dict[str, A
     """Settings by dotted key. Options that are None are left out."""
     given = {_KEYS.get(name, name): value for name, value in options.items() if value is not None}
     return dict(settings or {}) | given
+
+
+def listed(value: Any) -> list[Any]:
+    """An argument that takes one value, several or None, as a list."""
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping | Settings):
+        return [item.item() if hasattr(item, "dtype") else item for item in value]
+    return [] if value is None else [value]
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -97,8 +104,7 @@ def _target(value: object, folder: Path, place: str) -> Any:
 
 
 def _sources(value: object, folder: Path, place: str) -> Any:
-    listed = value if isinstance(value, list | tuple) else [] if value is None else [value]
-    return tuple(_placed(load_source, one, folder, place) for one in listed)
+    return tuple(_placed(load_source, one, folder, place) for one in listed(value))
 
 
 def _assign(data: Any, key: str, value: object) -> None:

@@ -29,7 +29,7 @@ class Thermostat:
         for zone, on in self._on.items():
             room_c = measurement.zones[zone].get("room_c")
             if room_c is not None and math.isfinite(room_c):
-                target_c = self.target_c(forecasts[zone])
+                target_c = self.target_c(forecasts[zone]) + self._settings.offset_k
                 self._on[zone] = hysteresis(room_c, target_c, self._settings.hysteresis_k, on)
         return {zone: Decision(float(on), "thermostat") for zone, on in self._on.items()}
 

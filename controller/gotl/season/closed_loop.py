@@ -86,11 +86,8 @@ class ClosedLoop:
             return [sources.oracle(config)]
         if config.predictor == "target":  # it starts from nothing, its outlet model too
             return []
-        if not config.sources and not self._own_predictor:
-            raise InputError(
-                f"sources: the predictor {config.predictor!r} needs one. Name a house or a model, "
-                "or the shipped prior with `--source fleet`."
-            )
+        if not self._own_predictor:
+            sources.require(config, config.predictor)
         return [sources.Teacher(source, config) for source in config.sources]
 
     def baseline(self) -> accounts.Ledgers:

@@ -4,11 +4,12 @@ import contextlib
 import copy
 import importlib
 import inspect
+import itertools
 import re
 import sys
 import traceback
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -64,12 +65,19 @@ def chosen(kind: Kind, name: str, given: Plugin | None) -> Plugin | None:
     return given or (Plugin.named(kind, name) if ":" in name else None)
 
 
-def split_choice(kind: Kind, choice: object) -> tuple[str | None, Plugin | None]:
-    """A caller's choice as the setting's text, and the object behind it if it is one."""
+def split_choice(
+    kind: Kind, choice: object, taken: Container[str] = ()
+) -> tuple[str | None, Plugin | None]:
+    """A caller's choice as the setting's text, and the object behind it if it is one.
+
+    Several objects of one class get numbers, so that their names differ from those `taken`.
+    """
     if choice is None or isinstance(choice, str):
         return choice, None
     plugin = Plugin.of(kind, choice)
-    return plugin.name, plugin
+    names = itertools.chain([plugin.name], (f"{plugin.name}_{n}" for n in itertools.count(2)))
+    name = next(name for name in names if name not in taken)
+    return name, replace(plugin, name=name)
 
 
 @contextlib.contextmanager

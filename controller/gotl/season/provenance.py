@@ -17,13 +17,17 @@ _PACKAGES = ("numpy", "pandas", "pydantic")
 _OF_MILP = ("cvxpy", "highspy", "pyscipopt")
 
 
+def package_versions(names: tuple[str, ...] = _PACKAGES + _OF_MILP) -> dict[str, str]:
+    return {name: importlib.metadata.version(name) for name in names}
+
+
 def versions(config: RunConfig) -> dict[str, str]:
     packages = _PACKAGES + _OF_MILP * (config.mpc.solver == "milp")
     return {
         "gotl": gotl.__version__,
         "python": platform.python_version(),
         "platform": f"{sys.platform} {platform.machine()}",
-    } | {name: importlib.metadata.version(name) for name in packages}
+    } | package_versions(packages)
 
 
 def users_files(config: RunConfig) -> list[Path]:
@@ -43,7 +47,9 @@ def hashes(config: RunConfig) -> dict[str, str]:
     for house in (config.target, *config.sources):
         if isinstance(house, ShippedHouse | ModelHouse):
             files.append(source_file(house.weather))
-        files += [IDF / "house.idf"] * isinstance(house, ShippedHouse) + [FLEET] * (house == "fleet")
+        files += [IDF / "house.idf"] * isinstance(house, ShippedHouse) + [FLEET] * (
+            house == "fleet"
+        )
     found: dict[str, str] = {}
     for file in dict.fromkeys(files):
         found[str(file) if file.name in found else file.name] = file_digest(file)

@@ -72,6 +72,7 @@ class Bench:
             layout.key,
             {zone: wish.astype(float).tolist() for zone, wish in wishes.items()},
             float(thermostat.hysteresis_k),
+            float(thermostat.offset_k),
             noise if any(noise[:2]) else None,
             code_digest(*_CODE, *_CODE_OF_CONTROL),
         )

@@ -21,6 +21,8 @@ from gotl.season.model_files import read_model
 from gotl.season.reference import Bench, recording
 from gotl.signals import Zone
 
+NEED_NO_SOURCE = ("target", "oracle")
+
 
 def controlled_zones(layout: Layout, config: RunConfig) -> tuple[Zone, ...]:
     return layout.zones if config.mpc.zones == "all" else layout.zones[:1]
@@ -28,7 +30,9 @@ def controlled_zones(layout: Layout, config: RunConfig) -> tuple[Zone, ...]:
 
 def training_settings(config: RunConfig) -> ControllerSettings:
     """The thermostat of source seasons. The baseline's settings do not change it."""
-    thermostat = ThermostatSettings.model_validate({"setpoint_c": config.learning.source_setpoint_c})
+    thermostat = ThermostatSettings.model_validate(
+        {"setpoint_c": config.learning.source_setpoint_c}
+    )
     return ControllerSettings.model_validate({"thermostat": thermostat})
 
 
@@ -76,12 +80,12 @@ class Teacher:
         readings = bench.readings(f"Thermostat: {self.name}", self._simulator, zones, settings)
         return [recording(layout, zone, readings) for zone in zones]
 
-    def model(self, zone: Zone, bench: Bench) -> SourceModel:
+    def model(self, zone: Zone | None, bench: Bench) -> SourceModel:
         """From its zone of that name, or else from its main one."""
         if self._saved:
             return self._saved
         found = self.recordings(bench)
-        own = next((one for one in found if one.zone.name == zone.name), found[0])
+        own = next((one for one in found if zone and one.zone.name == zone.name), found[0])
         return SourceModel((source_house(self.name, own, self._config),), own.step_minutes)
 
 
@@ -95,6 +99,14 @@ def source_house(name: str, seen: Recording, settings: ControllerSettings) -> So
     else:
         drop_k = np.full(len(table), np.nan)
     return SourceHouse.of(name, seen.zone.inputs, seen.rows(), drop_k, settings.learning.lags)
+
+
+def require(config: RunConfig, predictor: str) -> None:
+    if not config.sources:
+        raise InputError(
+            f"sources: the predictor {predictor!r} needs one. Name a house or a model, "
+            "or the shipped prior with `--source fleet`."
+        )
 
 
 def oracle(config: RunConfig) -> Teacher:

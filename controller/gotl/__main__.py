@@ -1,0 +1,3 @@
+from gotl.cli import main
+
+main()

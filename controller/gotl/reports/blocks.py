@@ -1,0 +1,84 @@
+"""The parts of a result, which the terminal and the HTML page both show."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+MISSING = "–"
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `words` columns are text, and the rest are numbers."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: int = 1
+
+    def __str__(self) -> str:
+        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        lines = [self.header, ["─" * width for width in widths], *self.rows]
+        return "\n".join(
+            "  ".join(
+                cell.ljust(width) if i < self.words else cell.rjust(width)
+                for i, (cell, width) in enumerate(zip(line, widths, strict=True))
+            ).rstrip()
+            for line in lines
+        )
+
+
+@dataclass(frozen=True)
+class Notes:
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Chart:
+    svg: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Shown on a click."""
+
+    title: str
+    content: str | Table
+
+
+Block = str | Heading | Table | Notes | Chart | Folded
+
+
+def number(value: float | None, digits: int = 0, sign: bool = False) -> str:
+    if value is None or math.isnan(value):
+        return MISSING
+    if abs(value) >= 1e9:
+        return f"{value:.1e}"
+    return f"{value:{'+' if sign else ''}z,.{digits}f}"
+
+
+def percent(share: float | None, digits: int = 0, sign: bool = False) -> str:
+    if share is None or math.isnan(share):
+        return MISSING
+    return f"{number(100 * share, digits, sign)}%"
+
+
+def as_text(blocks: Iterable[Block]) -> str:
+    parts = []
+    for block in blocks:
+        match block:
+            case Heading():
+                parts.append(block.text)
+            case Table():
+                parts.append(str(block))
+            case Notes() if block.lines:
+                parts.append("\n".join(block.lines))
+            case str():
+                parts.append(textwrap.fill(block, 100, break_on_hyphens=False))
+    return "\n\n".join(parts)

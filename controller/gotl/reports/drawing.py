@@ -1,0 +1,107 @@
+"""What all charts share. Only the modules that draw import Matplotlib, which is slow to load."""
+
+import functools
+import io
+import itertools
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from typing import ParamSpec
+
+import matplotlib
+import matplotlib.dates
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+PINK, SKY, GREY, BLACK = "#cc79a7", "#56b4e9", "#8c959f", "#1f2933"
+_COLOURS = {
+    "gotl": BLUE,
+    "source": ORANGE,
+    "target": GREEN,
+    "ensemble": PINK,
+    "warm": SKY,
+    "bayes": RED,
+    "oracle": "#6a3d9a",
+    "thermostat": GREY,
+    "programmable": BLACK,
+}
+_SPARE = ("#8c564b", "#b5bd00", "#17becf", "#e7298a", "#1b4f2a", "#9e9ac8", "#fb8072")
+_STYLE = {
+    "font.size": 9,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "gotl",
+    "text.parse_math": False,  # labels hold users' names
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.xmargin": 0,
+    "grid.color": "#e8ebee",
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+}
+SMOOTHING = 28  # intervals: a week of the usual six hours
+WIDTH_IN = 9.6
+P = ParamSpec("P")
+
+
+def chart(draw: Callable[P, Figure]) -> Callable[P, str]:
+    """Draws in our style, whatever the caller's is, and gives the figure as an SVG element."""
+
+    @functools.wraps(draw)
+    def svg(*args: P.args, **kwargs: P.kwargs) -> str:
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+            warnings.filterwarnings("ignore", "Glyph")  # the browser picks the font
+            text = io.StringIO()
+            nothing = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+            draw(*args, **kwargs).savefig(text, format="svg", metadata=nothing)
+        return "<svg" + text.getvalue().partition("<svg")[2]
+
+    return svg
+
+
+def panels(heights_in: Sequence[float]) -> tuple[Figure, list[Axes]]:
+    """Stacked over one time axis, with room for legends above. Fixed margins are quick to draw."""
+    gap_in, foot_in = 0.32, 0.4
+    total_in = sum(heights_in) + gap_in * len(heights_in) + foot_in
+    figure, axes, top_in = Figure((WIDTH_IN, total_in)), list[Axes](), total_in
+    for height_in in heights_in:
+        top_in -= gap_in + height_in
+        place = (0.07, top_in / total_in, 0.91, height_in / total_in)
+        axes.append(figure.add_axes(place, sharex=axes[0] if axes else None))
+    locator = matplotlib.dates.AutoDateLocator(minticks=4, maxticks=9)
+    axes[0].xaxis.set_major_locator(locator)
+    axes[0].xaxis.set_major_formatter(
+        matplotlib.dates.ConciseDateFormatter(
+            locator,
+            formats=["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"],
+            zero_formats=["", "%b", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+            show_offset=False,
+        )
+    )
+    for one in axes[:-1]:
+        one.tick_params(labelbottom=False)
+    return figure, axes
+
+
+def legend_above(axes: Axes) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    if handles:
+        columns = min(len(labels), 9)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0)
+
+
+def colours(names: Iterable[str]) -> dict[str, str]:
+    """A predictor has the same colour in every chart."""
+    spare = itertools.cycle(_SPARE)
+    return {name: _COLOURS.get(name) or next(spare) for name in names}
+
+
+def smoothed(errors: pd.Series) -> pd.Series:
+    """The exponentially weighted mean. A gap stays a gap."""
+    return errors.ewm(span=SMOOTHING, ignore_na=True).mean().where(errors.notna())

@@ -1,0 +1,115 @@
+"""What is said about one season."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from gotl.config.run import RunConfig
+from gotl.config.sources import label
+from gotl.reports import html
+from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number, percent
+from gotl.season.sources import NEED_NO_SOURCE
+from gotl.wording import count
+
+_FIGURES = (  # key, name, digits
+    ("heat_kwh", "Heat, main zone (kWh)", 0),
+    ("house_heat_kwh", "Heat, whole house (kWh)", 0),
+    ("pump_kwh", "Pump, main zone (kWh)", 1),
+    ("bought_kwh", "Electricity, main zone (kWh)", 0),
+    ("house_bought_kwh", "Electricity, whole house (kWh)", 0),
+    ("cost", "Cost, main zone ({})", 2),
+    ("house_cost", "Cost, whole house ({})", 2),
+    ("comfort_mse_k2", "Comfort error (K²)", 3),
+    ("too_cold_kh", "Too cold (K·h)", 1),
+    ("too_warm_kh", "Too warm (K·h)", 1),
+    ("switches", "Switches", 0),
+)
+
+
+def controller_name(config: RunConfig) -> str:
+    return f"{config.predictor} MPC" if config.controller == "mpc" else config.controller
+
+
+def houses_sentence(config: RunConfig, with_sources: bool) -> str:
+    names = [label(source) for source in config.sources] if with_sources else []
+    origin = "; ".join(names) if len(names) <= 4 else count(len(names), "house")
+    return f"Target: {label(config.target)}." + f" Source: {origin}." * bool(names)
+
+
+def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
+    baseline, rows = summary["thermostat"], []
+    for key, name, digits in _FIGURES:
+        if (ours := summary.get(key)) is not None:
+            theirs = baseline[key]
+            big_enough = theirs and theirs >= 10 ** (1 - digits)
+            change = percent(ours / theirs - 1, 1, sign=True) if big_enough else MISSING
+            name = name.format(summary.get("currency"))
+            rows.append([name, number(ours, digits), number(theirs, digits), change])
+    is_mpc = config.controller == "mpc"
+    if is_mpc:
+        rows.append(["Hours under the guard", number(summary["fallback_hours"], 1), "", ""])
+        hours = config.learning.interval_steps * config.step_h
+        for key, name in (("first_week", "first week"), ("season", "season")):
+            rows.append(
+                [f"{hours:g} h error, {name} (K)", number(summary["rmse_k"][key], 3), "", ""]
+            )
+    if summary["coverage_90"] is not None:
+        rows.append(["Outcomes in the 90% interval", percent(summary["coverage_90"]), "", ""])
+    days = count(summary["steps"] * config.step_minutes // 1440, "day")
+    borrows = is_mpc and config.predictor not in NEED_NO_SOURCE
+    return [
+        f"{houses_sentence(config, borrows)} {days}" + f", κ = {config.mpc.kappa:g}" * is_mpc + ".",
+        Table(["", controller_name(config), "thermostat", "change"], rows),
+        Notes(summary["notes"]),
+    ]
+
+
+def page(
+    config: RunConfig,
+    config_text: str,
+    summary: Mapping[str, Any],
+    series: pd.DataFrame,
+    baseline: pd.DataFrame,
+) -> str:
+    from gotl.reports import run_charts
+
+    series, name = series.set_index("time"), controller_name(config)
+    week = run_charts.coldest_week(series)
+    blocks: list[Block] = [
+        *overview(config, summary),
+        "The comfort error is the mean squared distance from the set point while somebody is in. "
+        "The two columns differ in comfort, so the change in heat is not a saving at equal "
+        "comfort: the command “gotl sweep” measures that.",
+        Heading("The season"),
+        Chart(
+            run_charts.season(series, baseline, name),
+            "Means over a day, or over three hours in a very short run. The shade spans the "
+            "lowest to the highest room temperature. "
+            "α is the weight of the source model, for predictors that have one.",
+        ),
+        Heading(f"The coldest week, from {week.index[0].day} {week.index[0]:%B}"),
+        Chart(
+            run_charts.week(week, baseline.loc[week.index], name),
+            "Green shade: somebody is in. Each forecast runs over one interval from a measured "
+            "temperature, with the inputs that really acted.",
+        ),
+        Heading("Zones"),
+        _zones(summary),
+    ]
+    if reasons := summary["fallback_reasons"]:
+        rows = [[reason, number(hours, 1)] for reason, hours in reasons.items()]
+        blocks += [Heading("The guard"), Table(["It took over because", "Hours"], rows)]
+    blocks += [Heading("How it was made"), *html.origins(config_text, summary)]
+    return html.render(f"A heating season under the {name}", blocks)
+
+
+def _zones(summary: Mapping[str, Any]) -> Table:
+    rows = []
+    for zone, ours in summary["zones"].items():
+        theirs = summary["thermostat"]["zones"][zone]
+        keys = (("heat_kwh", 0), ("comfort_mse_k2", 3), ("too_cold_kh", 1), ("too_warm_kh", 1))
+        cells = [f"{number(ours[key], n)} ({number(theirs[key], n)})" for key, n in keys]
+        rows.append([zone, *cells])
+    header = ["Heat, kWh", "Comfort error, K²", "Too cold, K·h", "Too warm, K·h"]
+    return Table(["Zone (thermostat in brackets)", *header], rows)

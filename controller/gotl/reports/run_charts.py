@@ -1,0 +1,104 @@
+"""The charts of one season. Tables here are indexed by time."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gotl.reports import drawing
+from gotl.reports.drawing import BLACK, BLUE, GREEN, GREY, ORANGE, RED, SKY
+
+
+def coldest_week(series: pd.DataFrame) -> pd.DataFrame:
+    daily = series["outdoor_c"].resample("D").mean().rolling(7).mean().dropna()
+    start = daily.idxmin() - pd.Timedelta(days=6) if len(daily) else series.index[0]
+    return series[(series.index >= start) & (series.index < start + pd.Timedelta(days=7))]
+
+
+@drawing.chart
+def season(series: pd.DataFrame, baseline: pd.DataFrame, name: str) -> Figure:
+    learns, blends = series["rmse_k"].notna().any(), series["alpha"].notna().any()
+    figure, axes = drawing.panels([1.7, 0.9, 1.2] + [1.0] * int(learns) + [0.6] * int(blends))
+    room, outdoor, heat, *rest = axes
+    hours = 24 if series.index[-1] - series.index[0] >= pd.Timedelta(days=4) else 3
+    period = f"{hours}h"
+    for table, colour, text in ((baseline, GREY, "thermostat"), (series, BLUE, name)):
+        daily = table["room_c"].resample(period).agg(["min", "mean", "max"])
+        room.fill_between(daily.index, daily["min"], daily["max"], color=colour, alpha=0.18, lw=0)
+        room.plot(daily["mean"], color=colour, label=text)
+        used_kwh = table["heat_kwh"].resample(period).sum(min_count=1)
+        heat.plot(used_kwh * 24 / hours, color=colour)
+    room.plot(series["setpoint_c"].resample(period).mean(), ":", color=BLACK, label="set point")
+    room.set_ylabel("Room, °C")
+    drawing.legend_above(room)
+    outdoor.plot(series["outdoor_c"].resample(period).mean(), color=SKY)
+    outdoor.set_ylabel("Outdoors, °C")
+    heat.set(ylabel="Heat, kWh a day", ylim=(0, None))
+    if learns:
+        error = rest.pop(0)
+        rmse_k = series["rmse_k"].dropna()
+        error.plot(rmse_k, color=BLUE, alpha=0.25, lw=0.6, label="each interval")
+        error.plot(drawing.smoothed(rmse_k), color=BLUE, label="weighted mean")
+        error.set(ylabel="Error, K", ylim=(0, min(1.05 * rmse_k.max(), 5) or 1))
+        drawing.legend_above(error)
+    if blends:
+        rest[0].plot(series["alpha"], color=BLUE)
+        rest[0].set(ylabel="α", ylim=(-0.05, 1.05))
+    return figure
+
+
+@drawing.chart
+def week(series: pd.DataFrame, baseline: pd.DataFrame, name: str) -> Figure:
+    priced = "price" in series
+    figure, (room, flow, heat, weather, *price) = drawing.panels(
+        [2.1, 0.6, 0.9, 0.9] + [0.6] * priced
+    )
+    _shade(room, series["presence"] >= 0.5, GREEN, 0.09)
+    room.plot(baseline["room_c"], color=GREY, label="thermostat")
+    room.plot(series["room_c"], color=BLUE, label=name)
+    room.plot(series["setpoint_c"], ":", color=BLACK, drawstyle="steps-post", label="set point")
+    room.set_ylabel("Room, °C")
+    if series["predicted_c"].notna().any():
+        _forecasts(room, series)
+    drawing.legend_above(room)
+
+    has_flow = series["flow_kg_s"].notna().any()
+    used = series["flow_kg_s" if has_flow else "heating"]
+    flow.fill_between(used.index, used, step="post", color=BLUE, lw=0)
+    if (guarded := series["decided_by"] == "guard").any():
+        _shade(flow, guarded, RED, 0.3, "the guard decides")
+        drawing.legend_above(flow)
+    flow.set(ylabel="Flow, kg/s" if has_flow else "Heating", ylim=(0, None))
+    heat.plot(baseline["heat_kwh"].cumsum(), color=GREY)
+    heat.plot(series["heat_kwh"].cumsum(), color=BLUE)
+    heat.set(ylabel="Heat so far, kWh", ylim=(0, None))
+    weather.plot(series["outdoor_c"], color=SKY, label="outdoors, °C")
+    if series["solar_w"].notna().any():
+        weather.plot(series["solar_w"] / 100, color=ORANGE, label="solar gain, 100 W")
+    drawing.legend_above(weather)
+    if priced:
+        price[0].plot(series["price"], color=BLACK, drawstyle="steps-post")
+        price[0].set_ylabel("Price")
+    return figure
+
+
+def _shade(axes: Axes, where: pd.Series, colour: str, alpha: float, label: str = "") -> None:
+    over = axes.get_xaxis_transform()
+    style = {"color": colour, "alpha": alpha, "lw": 0, "label": label, "transform": over}
+    axes.fill_between(where.index, where.astype(float), step="post", **style)  # type: ignore[arg-type]
+
+
+def _forecasts(axes: Axes, series: pd.DataFrame) -> None:
+    """A line for each interval. A wild forecast must not set the scale."""
+    low_c, high_c = axes.get_ylim()
+    ends = np.flatnonzero(series["rmse_k"].notna()) + 1
+    time = np.insert(series.index.to_numpy(), ends, series.index[ends - 1])
+    predicted_c, spread_k = (
+        np.insert(series[name].to_numpy(), ends, np.nan)
+        for name in ("predicted_c", "predicted_spread_k")
+    )
+    axes.plot(time, predicted_c, color=RED, lw=0.9, label="forecast")
+    if not np.isnan(spread_k).all():
+        band = (predicted_c - spread_k, predicted_c + spread_k)
+        axes.fill_between(time, *band, color=RED, alpha=0.2, lw=0, label="90% interval")
+    axes.set_ylim(low_c - 0.2, high_c + 0.2)

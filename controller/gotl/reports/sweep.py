@@ -1,0 +1,163 @@
+"""What is said about a sweep."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gotl.config.run import RunConfig
+from gotl.reports import html
+from gotl.reports.blocks import Block, Chart, Folded, Heading, Notes, Table, number, percent
+from gotl.wording import WARNING, count
+
+COMFORTS = {
+    "comfort_mse_k2": "Comfort error, K²",
+    "band_mse_k2": "Error outside the comfort band, K²",
+    "too_cold_kh": "Too cold, K·h",
+    "house_comfort_mse_k2": "Comfort error of all zones, K²",
+}
+CURVES_CAPTION = (
+    "Lower left is better. A point is one setting's mean over the seeds, with their range, and a "
+    "line joins the points that no other of its curve beats. A number at a point is its share of "
+    "hours under the guard; a point without one had none."
+)
+_THERMOSTATS = ("programmable", "thermostat")
+_MOST_FAILURES_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`savings` and `levels` are the tables of `gotl.studies.matching`."""
+
+    runs: pd.DataFrame
+    savings: pd.DataFrame
+    levels: pd.DataFrame
+    comfort: str
+    notes: list[str]
+    config: RunConfig
+
+    def costs(self) -> dict[str, str]:
+        """The columns to show, with their names."""
+        names = {"heat_kwh": "Heat, main zone, kWh", "house_heat_kwh": "Heat, whole house, kWh"}
+        if prices := self.config.prices:
+            names["cost"] = f"Cost, main zone, {prices.currency}"
+            names["house_cost"] = f"Cost, whole house, {prices.currency}"
+        elif self.config.heat_pump:
+            names["bought_kwh"] = "Electricity, main zone, kWh"
+            names["house_bought_kwh"] = "Electricity, whole house, kWh"
+        return {key: name for key, name in names.items() if key in set(self.levels["of"])} or {
+            key: names[key] for key in ("heat_kwh", "house_heat_kwh")
+        }
+
+
+def overview(findings: Findings) -> list[Block]:
+    runs = findings.runs
+    blocks: list[Block] = [
+        f"{count(len(runs), 'run')}, {count(runs['seed'].nunique(), 'seed')}. Savings are at equal "
+        f"{findings.comfort}, as a mean over the range that both curves cover. Brackets hold the "
+        "lowest and highest seed. Heat leaves out the pump; cost and electricity include it."
+    ]
+    for target in runs["target"].unique():
+        blocks += [Heading(f"Target: {target}"), savings_table(findings, target)]
+    return [*blocks, Notes(findings.notes + _failures(runs))]
+
+
+def files(findings: Findings, config_text: str) -> tuple[str, str]:
+    """The first target's curves as SVG, and the page."""
+    intro, *_, notes = overview(findings)
+    blocks, charts = [intro, notes], []
+    for target, runs in findings.runs.groupby("target", sort=False):
+        charts.append(curves_chart(findings, runs))
+        blocks += [Heading(f"Target: {target}"), charts[-1]]
+        blocks += ["Savings at equal comfort:", savings_table(findings, str(target))]
+        if (cheapest := _levels_table(findings, str(target))).rows:
+            blocks += [
+                "The cheapest at each level of comfort, of the curves that reach it:",
+                cheapest,
+            ]
+        blocks.append(
+            Folded("Every point, as a mean over the seeds", _points_table(findings, runs))
+        )
+    blocks += [
+        Heading("How it was made"),
+        Folded("The settings that all runs start from", config_text),
+    ]
+    return charts[0].svg, html.render("Comfort against cost", blocks)
+
+
+def curves_chart(findings: Findings, runs: pd.DataFrame) -> Chart:
+    from gotl.reports import sweep_charts
+
+    svg = sweep_charts.curves(runs, findings.comfort, COMFORTS[findings.comfort], findings.costs())
+    return Chart(svg, CURVES_CAPTION)
+
+
+def savings_table(findings: Findings, target: str) -> Table:
+    """The first curve against all others, and each further one against the best thermostat."""
+    savings, costs = findings.savings[findings.savings["target"] == target], findings.costs()
+    curves = list(findings.runs["curve"].unique())
+    baseline = next((kind for kind in _THERMOSTATS if kind in curves), None)
+    shown = savings["curve"] == curves[0]
+    shown |= (savings["against"] == baseline) & ~savings["curve"].isin(_THERMOSTATS)
+    rows = []
+    for (curve, against), pair in savings[shown].groupby(["curve", "against"], sort=False):
+        of_costs = [list(pair[pair["of"] == cost].itertuples()) for cost in costs]
+        for cells in zip(*of_costs, strict=False):
+            rows.append([str(curve), str(against), _range(cells[0]), *map(_saved, cells)])
+    return Table(["Saving of", "against", "at comfort", *costs.values()], rows, words=3)
+
+
+def _range(row: Any) -> str:
+    if pd.isna(row.comfort_from):
+        return ""
+    return " to ".join(dict.fromkeys(f"{end:.3g}" for end in (row.comfort_from, row.comfort_to)))
+
+
+def _saved(row: Any) -> str:
+    if not row.seeds_compared:
+        return "no overlap"
+    digits = 0 if row.of.endswith("kwh") and abs(row.saving) >= 10 else 1
+    text = f"{number(row.saving, digits)} = {percent(row.saving_share, 1)}"
+    if row.seeds_compared > 1:
+        text += f" ({number(row.saving_min, digits)} to {number(row.saving_max, digits)})"
+    return text + f", {row.seeds_compared} of {row.seeds} seeds" * (row.seeds_compared < row.seeds)
+
+
+def _levels_table(findings: Findings, target: str) -> Table:
+    levels = findings.levels[findings.levels["target"] == target]
+    curves, rows = list(levels["curve"].unique()), []
+    for cost, name in findings.costs().items():
+        for comfort, found in levels[levels["of"] == cost].groupby("comfort"):
+            means = found.set_index("curve")["mean"]
+            if means.notna().any():
+                cells = [number(means[curve], 0 if cost.endswith("kwh") else 2) for curve in curves]
+                rows.append([name, f"{comfort:g}", str(means.idxmin()), *cells])
+    return Table(["", COMFORTS[findings.comfort], "Cheapest", *curves], rows, words=3)
+
+
+def _setting(row: Any) -> str:
+    forms = {"kappa": "κ = {:g}", "setpoint_c": "{:g} °C"}
+    forms |= {"setback_k": "set-back {:g} K", "preheat_h": "pre-heating {:g} h"}
+    return ", ".join(form.format(row[key]) for key, form in forms.items() if pd.notna(row[key]))
+
+
+def _points_table(findings: Findings, runs: pd.DataFrame) -> Table:
+    costs = findings.costs()
+    columns = [findings.comfort, *costs, "fallback_share"]
+    means = runs.groupby(["curve", runs.apply(_setting, axis=1)], sort=False)[columns].mean()
+    rows = [
+        [*names, number(comfort, 3), *(number(value, 1) for value in values), percent(guard, 1)]
+        for names, comfort, *values, guard in means.itertuples(name=None)
+    ]
+    header = ["Curve", "Setting", COMFORTS[findings.comfort], *costs.values(), "Under the guard"]
+    return Table(header, rows, words=2)
+
+
+def _failures(runs: pd.DataFrame) -> list[str]:
+    failed = runs[runs["error"].notna()]
+    lines = [
+        f"{WARNING}{row['curve']}, {_setting(row)}, seed {row['seed']} failed: {row['error']}"
+        for _, row in failed.head(_MOST_FAILURES_SHOWN).iterrows()
+    ]
+    rest = len(failed) - len(lines)
+    return lines + [f"{WARNING}{rest} more failed; see the column `error`."] * bool(rest)

@@ -1,0 +1,58 @@
+"""Files to hand to others: a house as an FMU, and source houses as a model."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from gotl.config.building_houses import ModelHouse, ShippedHouse
+from gotl.config.loading import load_config, overrides
+from gotl.config.sources import label
+from gotl.errors import InputError
+from gotl.learning.source import combine
+from gotl.season.loop import Progress, silent
+from gotl.season.model_files import model_text
+from gotl.season.reference import Bench
+from gotl.season.sources import Teacher
+from gotl.studies import output
+
+
+def export_fmu(
+    house: object,
+    out: str | Path,
+    *,
+    days: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Write the shipped house, or an EnergyPlus model, as an FMI 2.0 co-simulation FMU."""
+    from gotl.building import export
+
+    out = Path(out)
+    config = load_config({}, overrides(settings, target=house, days=days))
+    if not isinstance(config.target, ShippedHouse | ModelHouse):
+        raise InputError(f"{label(config.target)}: only an EnergyPlus house can become an FMU.")
+    output.check_folder(out.parent, [out.name], overwrite)
+    return export.export_fmu(config.seeded(config.target), out, config.season, config.step_minutes)
+
+
+def fit(
+    source: object,
+    out: str | Path,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Path:
+    """Save one source, or a list of them, as a model file. It holds sums, and none of the rows."""
+    out = Path(out)
+    if out.suffix.lower() != ".json":
+        raise InputError(f"{out}: the name of a model file must end in .json.")
+    # A config needs a target, which nothing here looks at.
+    config = load_config({"target": {}}, overrides(settings, source=source))
+    if not config.sources:
+        raise InputError("source: name at least one house.")
+    output.check_folder(out.parent, [out.name], overwrite)
+    teachers = [Teacher(one, config) for one in config.sources]
+    parts = [teacher.model(None, Bench(config.runtime, progress or silent)) for teacher in teachers]
+    output.write_file(out, model_text(combine(parts, parts[0].houses[0].inputs, config.learning)))
+    return out

@@ -1,0 +1,128 @@
+"""Compares comfort–cost curves at equal comfort, seed by seed, and never beyond their points."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gotl.signals import Array
+
+COSTS = ("heat_kwh", "house_heat_kwh", "bought_kwh", "house_bought_kwh", "cost", "house_cost")
+SAVING_COLUMNS = (
+    *("target", "curve", "against", "of", "seeds", "seeds_compared", "comfort_from", "comfort_to"),
+    *("saving", "saving_min", "saving_max", "saving_std", "saving_share", "saving_at_best_comfort"),
+)
+LEVEL_COLUMNS = ("target", "curve", "of", "comfort", "mean", "min", "max")
+
+
+class Frontier(NamedTuple):
+    """The points that no other beats in both. Discomfort rises along it, and cost falls."""
+
+    comfort: Array
+    cost: Array
+
+    @classmethod
+    def of(cls, comfort: Array, cost: Array) -> "Frontier":
+        known = np.isfinite(comfort) & np.isfinite(cost)
+        order = np.lexsort((cost[known], comfort[known]))
+        comfort, cost = comfort[known][order], cost[known][order]
+        kept = cost < np.minimum.accumulate(np.r_[np.inf, cost])[:-1]
+        return cls(comfort[kept], cost[kept])
+
+    def at(self, comfort: float | Array) -> Array:
+        """NaN outside the range of the points."""
+        if not len(self.cost):
+            return np.full(np.shape(comfort), np.nan)
+        return np.asarray(np.interp(comfort, self.comfort, self.cost, left=np.nan, right=np.nan))
+
+
+class Saving(NamedTuple):
+    comfort_from: float
+    comfort_to: float
+    saving: float  # the mean over that range
+    saving_share: float  # of the other curve's mean cost there
+    saving_at_best_comfort: float
+
+
+def saving(ours: Frontier, theirs: Frontier, level: float | None = None) -> Saving | None:
+    """Over the range of comfort that both cover, or at one level. None if there is no such range."""
+    knots = np.union1d(ours.comfort, theirs.comfort) if level is None else np.array([level])
+    knots = knots[~np.isnan(ours.at(knots) + theirs.at(knots))]
+    if not len(knots):
+        return None
+    reference = theirs.at(knots)
+    saved = reference - ours.at(knots)
+    mean, whole = _mean(saved, knots), abs(_mean(reference, knots))
+    return Saving(knots[0], knots[-1], mean, mean / whole if whole else np.nan, saved[0])
+
+
+def _mean(values: Array, knots: Array) -> float:
+    """Exact, since both curves are straight between the knots."""
+    return float(np.trapezoid(values, knots) / np.ptp(knots) if len(knots) > 1 else values[0])
+
+
+def frontiers(runs: pd.DataFrame, comfort: str, cost: str) -> dict[str, dict[int, Frontier]]:
+    """Of one target's runs: by curve, and then by seed."""
+    return {
+        str(curve): {
+            int(seed): Frontier.of(*rows[[comfort, cost]].to_numpy(float).T)
+            for seed, rows in points.groupby("seed")
+        }
+        for curve, points in runs.groupby("curve", sort=False)
+    }
+
+
+def costs_in(runs: pd.DataFrame) -> list[str]:
+    return [cost for cost in COSTS if cost in runs and runs[cost].notna().any()]
+
+
+def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> pd.DataFrame:
+    """A row for each ordered pair of curves, cost and level. The spread is over seeds."""
+    rows = []
+    for (target, own), cost in itertools.product(
+        runs.groupby("target", sort=False), costs_in(runs)
+    ):
+        pairs = itertools.permutations(frontiers(own, comfort, cost).items(), 2)
+        for ((curve, ours), (against, theirs)), level in itertools.product(pairs, levels or [None]):
+            seeds = sorted(ours.keys() & theirs.keys())
+            found = [one for seed in seeds if (one := saving(ours[seed], theirs[seed], level))]
+            row = {"target": target, "curve": curve, "against": against, "of": cost}
+            row |= {"seeds": len(seeds), "seeds_compared": len(found)}
+            row |= {"comfort_from": level, "comfort_to": level}
+            if found:
+                saved = [one.saving for one in found]
+                row |= dict(zip(Saving._fields, np.mean(found, axis=0), strict=True))
+                row |= {"saving_min": min(saved), "saving_max": max(saved)}
+                row["saving_std"] = np.std(saved, ddof=1) if len(saved) > 1 else np.nan
+            rows.append(row)
+    return pd.DataFrame(rows, columns=SAVING_COLUMNS).astype(
+        dict.fromkeys(SAVING_COLUMNS[6:], float)
+    )
+
+
+def at_levels(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> pd.DataFrame:
+    """Each curve's cost at levels of comfort. It is NaN unless every seed reaches the level."""
+    rows = []
+    for target, own in runs.groupby("target", sort=False):
+        chosen = np.array(levels or _round_levels(own, comfort), dtype=float)
+        for cost in costs_in(runs):
+            for curve, by_seed in frontiers(own, comfort, cost).items():
+                values = np.array([frontier.at(chosen) for frontier in by_seed.values()])
+                for level, of_seeds in zip(chosen, values.T, strict=True):
+                    spread = (of_seeds.mean(), of_seeds.min(), of_seeds.max())
+                    rows.append((target, curve, cost, level, *spread))
+    return pd.DataFrame(rows, columns=LEVEL_COLUMNS)
+
+
+def _round_levels(runs: pd.DataFrame, comfort: str) -> list[float]:
+    """Up to five, from the best comfort that two curves reach to twenty times that."""
+    best = runs.groupby(["curve", "seed"])[comfort].min().groupby("curve").max().dropna()
+    if best.empty:
+        return []
+    low = max(best.nsmallest(2).max(), runs[comfort].max() / 1000)
+    steps = (1, 1.5, 2, 3, 5, 7)
+    ladder = [float(f"{step}e{power}") for power in range(-4, 6) for step in steps]
+    inside = [level for level in ladder if low <= level <= min(20 * low, runs[comfort].max())]
+    return inside[:: 1 + len(inside) // 6]

@@ -1,0 +1,178 @@
+"""The open-loop study: every predictor on the same thermostat season, or on the same log."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gotl.config.loading import Config, listed, load_config, overrides
+from gotl.config.run import RunConfig
+from gotl.config.sources import label
+from gotl.errors import InputError
+from gotl.learning.catalogue import make_predictor
+from gotl.learning.predictors import Predictor
+from gotl.learning.scoring import coverage, replay, rmse_summary
+from gotl.learning.source import SourceModel, transfer
+from gotl.recording import Recording
+from gotl.reports import predict as report
+from gotl.reports.blocks import as_text
+from gotl.season import provenance, sources
+from gotl.season.loop import Progress, silent
+from gotl.season.plugins import Plugin, blamed, chosen, split_choice
+from gotl.season.reference import Bench
+from gotl.studies import output
+
+PAPERS_FOUR = ("source", "target", "ensemble", "gotl")
+FILES = ("config.yaml", "errors.csv", "predictions.csv", "report.html", output.SUMMARY)
+FORMAT_VERSION = 1
+
+
+@dataclass(repr=False, eq=False)
+class PredictResult:
+    """`errors` has a row per predictor and interval, and `predictions` a row per step."""
+
+    summary: dict[str, Any]
+    errors: pd.DataFrame
+    predictions: pd.DataFrame
+    _config: RunConfig
+    folder: Path | None = field(default=None, init=False)
+
+    def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
+        output.check_folder(Path(out), FILES, overwrite)
+        return self._write(Path(out), overwrite)
+
+    def _write(self, out: Path, overwrite: bool) -> Path:
+        config = output.yaml_text(self._config.dump())
+        texts = (
+            config,
+            output.csv_text(self.errors),
+            output.csv_text(self.predictions),
+            report.page(self._config, config, self.summary, self.errors, self.predictions),
+            output.json_text(self.summary),
+        )
+        self.folder = output.write_folder(out, dict(zip(FILES, texts, strict=True)), overwrite)
+        return self.folder
+
+    def __repr__(self) -> str:
+        return as_text(report.overview(self._config, self.summary))
+
+
+def predict(
+    config: Config = "exp3",
+    *,
+    target: object = None,
+    source: object = None,
+    days: int | None = None,
+    predictor: object = None,
+    runtime: str | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> PredictResult:
+    """Score predictors on the target's recorded season. `predictor` takes one, or a list."""
+    changes = overrides(
+        settings, target=target, source=source, days=days, runtime=runtime, seed=seed
+    )
+    loaded = load_config(config, changes)
+    plugins: dict[str, Plugin | None] = {}
+    for choice in listed(predictor) or PAPERS_FOUR:
+        name, own = split_choice("predictor", choice, taken=plugins)
+        name = load_config(loaded, {"predictor": name}).predictor
+        plugins[name] = chosen("predictor", name, own)
+    if out is not None:
+        output.check_folder(Path(out), FILES, overwrite)
+    result = _study(loaded, plugins, Bench(loaded.runtime, progress or silent))
+    if out is not None:
+        result._write(Path(out), overwrite)
+    return result
+
+
+def _study(config: RunConfig, plugins: Mapping[str, Plugin | None], bench: Bench) -> PredictResult:
+    borrowers = [
+        name for name in plugins if not plugins[name] and name not in sources.NEED_NO_SOURCE
+    ]
+    if borrowers:
+        sources.require(config, borrowers[0])
+    teachers = [sources.Teacher(source, config) for source in config.sources if borrowers]
+    seen = _target_season(config, bench)
+    zone, learning = seen.zone, config.learning
+    notes = [*seen.notes, *sources.notes_of(teachers)]
+    if config.uncertainty.model_dump(exclude_defaults=True):
+        notes.append("The `uncertainty` settings are not used: they act in closed loop only.")
+    models: dict[str, tuple[str, SourceModel | None]] = {name: (name, None) for name in plugins}
+    if teachers:
+        taught = sources.teach(teachers, zone, config, bench)
+        notes += transfer(taught.combined, zone.inputs, learning.lags).notes
+        models |= {name: (name, taught.combined) for name in borrowers}
+        if len(teachers) > 1:
+            models |= {f"source_{n}": ("source", part) for n, part in enumerate(taught.parts, 1)}
+            models["pooled"] = ("source", replace(taught.combined, tca=None))
+    if "oracle" in plugins:
+        models["oracle"] = ("oracle", sources.oracle(config).model(zone, bench))
+
+    errors, columns, figures = [], {"room_c": seen.table["room_c"]}, {}
+    for done, (name, (kind, model)) in enumerate(models.items()):
+        bench.progress("Predictors", done, len(models))
+        own = plugins.get(name)
+        with blamed(own):
+            if own:
+                made = own.make(zone, config.controller_settings())
+            else:
+                made = make_predictor(kind, zone, model, learning)
+            table, predicted_c, spread_k = _scored(made, seen, learning.interval_steps)
+        errors.append(table.assign(predictor=name))
+        columns[f"{name}_c"] = predicted_c
+        if not np.isnan(spread_k).all():
+            columns[f"{name}_spread_k"] = spread_k
+            figures[name] = coverage(predicted_c - seen.table["room_c"].to_numpy(), spread_k)
+    bench.progress("Predictors", len(models), len(models))
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "steps": len(seen.table),
+        "rmse_k": {
+            name: rmse_summary(table["rmse_k"].to_numpy(), learning.interval_steps * config.step_h)
+            for name, table in zip(models, errors, strict=True)
+        },
+        "coverage_90": figures,
+        "sources": [teacher.name for teacher in teachers],
+        "notes": list(dict.fromkeys(notes)),
+        "versions": provenance.versions(config),
+        "hashes": provenance.hashes(config),
+    }
+    long = pd.concat(errors, ignore_index=True)[["time", "predictor", "rmse_k", "alpha"]]
+    predictions = pd.DataFrame(columns).rename_axis("time").reset_index()
+    return PredictResult(output.plain(summary), long, predictions, config)
+
+
+def _target_season(config: RunConfig, bench: Bench) -> Recording:
+    seen = sources.Teacher(config.target, config, config.season).recordings(bench)[0]
+    if config.season.days:  # a log knows nothing of the season's settings
+        steps = config.season.days * 1440 // config.step_minutes
+        seen = replace(seen, table=seen.table.iloc[:steps])
+    if len(seen.table) <= config.learning.interval_steps:
+        raise InputError(f"{label(config.target)}: it is shorter than one interval.")
+    return seen
+
+
+def _scored(
+    predictor: Predictor, seen: Recording, interval: int
+) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+    """Each interval's error and α, stamped at its end, and then each step's forecast and spread."""
+    results = replay(predictor, seen.rows(), interval)
+    predicted_c, spread_k = np.full((2, len(seen.table)), np.nan)
+    for number, (score, _) in enumerate(results):
+        steps = slice(1 + number * interval, 1 + (number + 1) * interval)
+        if score:
+            predicted_c[steps] = score.predicted_c
+            spread_k[steps] = np.nan if score.spread_k is None else score.spread_k
+    columns: dict[str, Sequence[Any]] = {
+        "time": seen.table.index[interval::interval],
+        "rmse_k": [score.rmse_k if score else np.nan for score, _ in results],
+        "alpha": [alpha for _, alpha in results],
+    }
+    return pd.DataFrame(columns), predicted_c, spread_k

@@ -1,0 +1,140 @@
+"""One closed-loop season, beside the thermostat on the same house."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gotl.config.loading import Config, load_config, overrides
+from gotl.config.run import RunConfig
+from gotl.config.sources import MODEL_FILE, TIMESERIES_FILE, label
+from gotl.errors import InputError
+from gotl.learning.source import SourceModel
+from gotl.recording import Recording
+from gotl.reports import run as report
+from gotl.reports.blocks import as_text
+from gotl.season import accounts, cautions, tables
+from gotl.season.closed_loop import ClosedLoop, Outcome
+from gotl.season.loop import Progress, silent
+from gotl.season.model_files import model_text
+from gotl.season.plugins import split_choice
+from gotl.season.sources import source_house
+from gotl.studies import output
+
+FILES = ("config.yaml", TIMESERIES_FILE, "forecasts.csv", MODEL_FILE, "report.html", output.SUMMARY)
+
+
+@dataclass(repr=False, eq=False)
+class RunResult:
+    """`summary["thermostat"]` holds the baseline's figures. `folder` is where it was saved."""
+
+    summary: dict[str, Any]
+    timeseries: pd.DataFrame
+    forecasts: pd.DataFrame
+    _config: RunConfig
+    _baseline: pd.DataFrame
+    _model: SourceModel | None
+    folder: Path | None = field(default=None, init=False)
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """Every setting, resolved."""
+        return self._config.dump()
+
+    def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
+        output.check_folder(Path(out), FILES, overwrite)
+        return self._write(Path(out), overwrite)
+
+    def _write(self, out: Path, overwrite: bool) -> Path:
+        config = output.yaml_text(self.config)
+        page = report.page(self._config, config, self.summary, self.timeseries, self._baseline)
+        files = {
+            "config.yaml": config,
+            TIMESERIES_FILE: output.csv_text(self.timeseries),
+            "forecasts.csv": output.csv_text(self.forecasts.round(self._digits())),
+            "report.html": page,
+            output.SUMMARY: output.json_text(self.summary),
+        }
+        if self._model:
+            files[MODEL_FILE] = model_text(self._model)
+        self.folder = output.write_folder(out, files, overwrite)
+        if not self._model:
+            (self.folder / MODEL_FILE).unlink(missing_ok=True)
+        return self.folder
+
+    def _digits(self) -> dict[str, int]:
+        return {name: 4 for name in self.forecasts if name.startswith("room_c_")}
+
+    def __repr__(self) -> str:
+        return as_text(report.overview(self._config, self.summary))
+
+
+def run(
+    config: Config = "exp3",
+    *,
+    target: object = None,
+    source: object = None,
+    days: int | None = None,
+    kappa: float | None = None,
+    predictor: object = None,
+    controller: object = None,
+    solver: str | None = None,
+    runtime: str | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    via: str | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> RunResult:
+    """Drive a house through a season. Nothing is written unless `out` names a folder.
+
+    `config` is a shipped name, a YAML file or its keys. `settings` changes any of them, as in
+    `{"mpc.horizon": 24}`. `predictor` and `controller` take a name, or an object of your own.
+    """
+    predictor_name, own_predictor = split_choice("predictor", predictor)
+    controller_name, own_controller = split_choice("controller", controller)
+    changes = overrides(
+        settings,
+        target=target,
+        source=source,
+        days=days,
+        kappa=kappa,
+        predictor=predictor_name,
+        controller=controller_name,
+        solver=solver,
+        runtime=runtime,
+        seed=seed,
+    )
+    loaded = load_config(config, changes)
+    if out is not None:
+        output.check_folder(Path(out), FILES, overwrite)
+    loop = ClosedLoop(loaded, own_predictor, own_controller, progress or silent)
+    result = _result(loop, loop.run(via))
+    if out is not None:
+        result._write(Path(out), overwrite)
+    return result
+
+
+def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
+    config, layout, decided = loop.config, loop.layout, outcome.trace.decided
+    baseline, zone = loop.baseline(), layout.zones[0]
+    summary = outcome.summary | {"thermostat": accounts.figures(layout, baseline, config)}
+    summary["notes"] += cautions.undersized(layout, baseline, config)
+    try:
+        seen = Recording(zone, outcome.tables[zone.name], config.step_minutes)
+        house = source_house(label(config.target), seen, config)
+        model = SourceModel((house,), config.step_minutes, final=outcome.final)
+    except InputError:
+        model = None
+        summary["notes"].append("The run is too short to serve as a source.")
+    return RunResult(
+        output.plain(summary),
+        tables.timeseries(layout, outcome.tables, decided, config),
+        tables.plans(layout, decided, config.mpc.horizon),
+        config,
+        baseline[zone.name],
+        model,
+    )

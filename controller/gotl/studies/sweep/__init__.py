@@ -1,0 +1,176 @@
+"""Comfort–cost curves: a grid of closed-loop seasons, compared at equal comfort."""
+
+import contextlib
+import math
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gotl.config.loading import Config, listed, load_config, overrides
+from gotl.errors import InputError, suggest
+from gotl.reports import sweep as report
+from gotl.reports.blocks import as_text
+from gotl.season.loop import Progress, silent
+from gotl.studies import matching, output
+from gotl.studies.sweep import store
+from gotl.studies.sweep.grid import Grid, Point, points
+from gotl.studies.sweep.jobs import Job
+from gotl.studies.sweep.pool import Answer, cores, run_here
+
+FILES = ("config.yaml", "sweep.csv", "savings.csv", "curves.svg", "report.html", output.SUMMARY)
+FORMAT_VERSION = 1
+_ALWAYS = ("heat_kwh", "house_heat_kwh", "fallback_share", *report.COMFORTS)
+
+
+@dataclass(repr=False, eq=False)
+class SweepResult:
+    """`runs` has a row per run, and `savings` one per pair of curves and kind of cost."""
+
+    summary: dict[str, Any]
+    runs: pd.DataFrame
+    savings: pd.DataFrame
+    _findings: report.Findings
+    folder: Path | None = field(default=None, init=False)
+
+    def __repr__(self) -> str:
+        return as_text(report.overview(self._findings))
+
+
+def sweep(
+    config: Config = "exp3",
+    *,
+    kappa: float | Iterable[float] | None = None,
+    predictor: object = None,
+    controller: object = None,
+    target: object = None,
+    source: object = None,
+    source_sets: Iterable[object] | None = None,
+    seed: int | Iterable[int] | None = None,
+    setpoint: float | Iterable[float] | None = None,
+    setback: float | Iterable[float] | None = None,
+    preheat: float | Iterable[float] | None = None,
+    comfort: str = "comfort_mse_k2",
+    at: float | Iterable[float] | None = None,
+    days: int | None = None,
+    solver: str | None = None,
+    runtime: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float = 300,
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Run every combination of the lists. With `out`, finished runs are kept and not done again.
+
+    `source` is combined into one model, as in `run`; `source_sets` lists alternatives to it.
+    A run that fails does not raise: its row has the cause in `error`.
+    """
+    levels = listed(at)
+    _check(comfort, levels, jobs, timeout)
+    changes = overrides(settings, source=source, days=days, solver=solver, runtime=runtime)
+    targets = listed(target)
+    base = load_config(config, changes | ({"target": targets[0]} if targets else {}))
+    grid = Grid(
+        listed(kappa) or listed(changes.get("mpc.kappa")),
+        listed(predictor),
+        listed(controller),
+        targets,
+        [listed(one) for one in listed(source_sets)],
+        *map(listed, (seed, setpoint, setback, preheat)),
+    )
+    wanted = points(base, grid)
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+        store.claim(folder, "sweep", FILES)
+        missing = [point.job for point in wanted if not store.load(folder, point.job)]
+        answers = _answers(missing, jobs or cores(), scheduler, timeout)
+        errors, report_progress = {}, progress or silent
+        report_progress("Runs", len(wanted) - len(missing), len(wanted))
+        stack.enter_context(contextlib.closing(answers))  # type: ignore[type-var]
+        for done, (job, answer) in enumerate(answers, 1 + len(wanted) - len(missing)):
+            if isinstance(answer, str):
+                errors[job.key] = answer
+            else:
+                store.keep(folder, job, answer)
+            report_progress("Runs", done, len(wanted))
+        runs, notes = _table(folder, wanted, errors)
+    findings = report.Findings(
+        runs,
+        matching.savings(runs, comfort, levels),
+        matching.at_levels(runs, comfort, levels),
+        comfort,
+        notes,
+        base,
+    )
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "runs": len(wanted),
+        "failed": len(errors),
+        "comfort": comfort,
+        "notes": notes,
+    }
+    result = SweepResult(summary, runs, findings.savings, findings)
+    if out is not None:
+        config_text = output.yaml_text(base.dump())
+        tables = map(output.csv_text, (runs, findings.savings))
+        texts = (
+            config_text,
+            *tables,
+            *report.files(findings, config_text),
+            output.json_text(summary),
+        )
+        store.publish(folder, dict(zip(FILES, texts, strict=True)))
+        result.folder = folder
+    return result
+
+
+def _check(comfort: str, levels: Sequence[Any], jobs: int | None, timeout: float) -> None:
+    if comfort not in report.COMFORTS:
+        raise InputError(f"--comfort: found {comfort!r}. {suggest(comfort, report.COMFORTS)}")
+    if not all(isinstance(level, int | float) and 0 <= level < math.inf for level in levels):
+        raise InputError(f"--at: found {levels}, but it takes numbers of at least 0.")
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs: found {jobs}, but it takes at least 1.")
+    if not 0 < timeout <= 1e6:
+        raise InputError(f"--timeout: found {timeout}, but it takes seconds, up to 1,000,000.")
+
+
+def _answers(
+    jobs: Sequence[Job], at_once: int, scheduler: str | None, timeout_s: float
+) -> Iterator[tuple[Job, Answer]]:
+    if scheduler and jobs:
+        from gotl.studies.sweep.cluster import run_there
+
+        yield from run_there(jobs, scheduler, timeout_s)
+    else:
+        yield from run_here(jobs, at_once, timeout_s)
+
+
+def _table(
+    folder: Path, wanted: Sequence[Point], errors: Mapping[str, str]
+) -> tuple[pd.DataFrame, list[str]]:
+    rows, notes = [], dict[str, str]()
+    for point in wanted:
+        summary = store.load(folder, point.job) or {}
+        figures = dict.fromkeys(_ALWAYS) | {
+            key: value for key, value in summary.items() if not isinstance(value, dict | list)
+        }
+        figures |= {f"rmse_{key}_k": value for key, value in summary.get("rmse_k", {}).items()}
+        figures.pop("format_version", None)
+        rows.append(
+            {**point.row, **figures, "run": point.job.key, "error": errors.get(point.job.key)}
+        )
+        # Seeds and set points give the same note with other numbers.
+        for note in summary.get("notes", ()):
+            notes.setdefault("".join(filter(str.isalpha, note)), note)
+    runs = pd.DataFrame(rows)
+    words = ("controller", "predictor", "target", "source", "curve", "currency", "run", "error")
+    numeric = [name for name in runs if name not in words]
+    runs[numeric] = runs[numeric].apply(pd.to_numeric)
+    last = ["run", "error"]
+    return runs[[*runs.columns.drop(last), *last]], list(notes.values())

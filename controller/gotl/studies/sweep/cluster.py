@@ -1,0 +1,92 @@
+"""Runs jobs on a Dask cluster. Input files travel with them, so no disk need be shared."""
+
+import hashlib
+import uuid
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import gotl
+from gotl.cache import cached, digest
+from gotl.errors import InputError, RunError
+from gotl.season.provenance import users_files
+from gotl.studies.sweep.jobs import Job
+from gotl.studies.sweep.pool import Answer, Pool
+
+_CONNECT_S = 15
+_WAIT_FOR_WORKERS_S = 120
+_POOLS: dict[str, Pool] = {}  # on a worker: one for each sweep
+
+
+def run_there(jobs: Sequence[Job], address: str, timeout_s: float) -> Iterator[tuple[Job, Answer]]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler: it needs Dask. In the checkout, run: pip install '.[cluster]'"
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
+    sweep = uuid.uuid4().hex
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_S)
+            if (theirs := set(client.run(_version).values())) != {gotl.__version__}:
+                raise RunError(f"they have gotl {', '.join(theirs)}, not {gotl.__version__}")
+        except Exception as error:  # Dask passes on whatever a worker raised
+            raise RunError(f"The workers of {address} cannot be used: {error}") from None
+        waiting = _submit(client, jobs, sweep, timeout_s)
+        try:
+            for future in distributed.as_completed(list(waiting), loop=client.loop):
+                try:
+                    answer = future.result()
+                except BaseException as error:
+                    if isinstance(error, KeyboardInterrupt):
+                        raise
+                    answer = f"Dask lost it: {type(error).__name__}: {error}"
+                yield waiting.pop(future), answer
+        finally:
+            if client.status == "running":
+                client.cancel(list(waiting))
+                client.run(_end, sweep, on_error="ignore")
+
+
+def _submit(client: Any, jobs: Sequence[Job], sweep: str, timeout_s: float) -> dict[Any, Job]:
+    sent: dict[Path, Any] = {}
+    waiting = {}
+    with warnings.catch_warnings():
+        # Scattered data would be lost with its worker. In the graph it is not.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        for job in jobs:
+            paths = users_files(job.config)
+            for path in set(paths) - sent.keys():
+                sent[path] = client.submit(bytes, path.read_bytes())
+            files = {str(path): sent[path] for path in paths}
+            future = client.submit(_run, sweep, job, files, timeout_s, key=f"run-{sweep}{job.key}")
+            waiting[future] = job
+    return waiting
+
+
+def _version() -> str:
+    return gotl.__version__
+
+
+def _run(sweep: str, job: Job, files: Mapping[str, bytes], timeout_s: float) -> Answer:
+    def fill(root: Path) -> None:
+        for name, content in files.items():
+            path = root / Path(name).relative_to("/")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+
+    key = digest({name: hashlib.sha256(content).hexdigest() for name, content in files.items()})
+    here = replace(job, config=job.config.with_files_at(cached("received", key, fill)))
+    return _POOLS.setdefault(sweep, Pool()).run(here, timeout_s)
+
+
+def _end(sweep: str) -> None:
+    """The pool stays, closed, so that a task that starts late does nothing."""
+    _POOLS.setdefault(sweep, Pool()).close()

@@ -1,0 +1,151 @@
+"""The runs that a sweep's lists stand for."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gotl.config.building_houses import ShippedHouse
+from gotl.config.loading import load_config
+from gotl.config.run import RunConfig
+from gotl.config.sources import Source, label
+from gotl.errors import InputError
+from gotl.season.closed_loop import ClosedLoop
+from gotl.season.plugins import Kind, Plugin, chosen, split_choice
+from gotl.season.sources import NEED_NO_SOURCE
+from gotl.studies.sweep.jobs import Job, Packed
+
+KAPPAS = (1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
+MAX_RUNS = 100_000
+# The room swings above a thermostat's set point, so its best one lies below the wish.
+_OFFSETS_K = (-2.0, -1.5, -1.0, -0.5, 0.0)
+_PROGRAMMED_OFFSETS_K = (-1.0, -0.5, 0.0)
+_SETBACKS_K = (1.5, 4.0)
+_PREHEATS_H = (0.0, 1.5, 3.0)
+SETTING_COLUMNS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
+COLUMNS = ("controller", "predictor", *SETTING_COLUMNS, "target", "source", "seed", "curve")
+Changes = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """An empty list means the default."""
+
+    kappa: Sequence[float]
+    predictor: Sequence[object]
+    controller: Sequence[object]
+    target: Sequence[object]
+    source_sets: Sequence[Sequence[object]]
+    seed: Sequence[int]
+    setpoint: Sequence[float]
+    setback: Sequence[float]
+    preheat: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Point:
+    row: Mapping[str, Any]  # `COLUMNS`
+    job: Job
+
+
+def points(base: RunConfig, grid: Grid) -> list[Point]:
+    """Every distinct run, checked. Seeds vary fastest, so that workers fill different caches."""
+    targets = [load_config(base, {"target": one}).target for one in grid.target] or [base.target]
+    sets = [load_config(base, {"sources": one}).sources for one in grid.source_sets]
+    sets = sets or [base.sources]
+    target_names = _names([[t] for t in targets], [[t] for t in grid.target])
+    named_sets = dict(zip(_names(sets, grid.source_sets), sets, strict=True))
+    seeds = [load_config(base, {"seed": seed}).seed for seed in grid.seed] or [base.seed]
+    curves = list(_curves(base, grid, named_sets))
+    if len(targets) * len(seeds) * sum(len(curve[1]) for curve in curves) > MAX_RUNS:
+        raise InputError(f"The grid has more than {MAX_RUNS:,} runs.")
+    found: dict[str, Point] = {}
+    for (target, name), (row, settings, plugin) in itertools.product(
+        zip(targets, target_names, strict=True), curves
+    ):
+        packed = plugin and Packed.of(plugin)
+        for i, changes in enumerate(settings):
+            config = load_config(base, {"target": target, "seed": seeds[0]} | changes)
+            if not i:
+                own = {plugin.kind: plugin} if plugin else {}
+                ClosedLoop(config, own.get("predictor"), own.get("controller"))
+            for seed in seeds:
+                job = Job.of(config.model_copy(update={"seed": seed}), packed)
+                cells = row | _setting_cells(config) | {"target": name, "seed": seed}
+                found.setdefault(job.key, Point({c: cells.get(c) for c in COLUMNS}, job))
+    return list(found.values())
+
+
+def _curves(
+    base: RunConfig, grid: Grid, sets: Mapping[str, tuple[Source, ...]]
+) -> Iterator[tuple[dict[str, str], list[Changes], Plugin | None]]:
+    """Each curve's cells, the settings of its points, and its plugin."""
+    kappas = [{"mpc.kappa": kappa} for kappa in grid.kappa or KAPPAS]
+    controllers = grid.controller or [base.controller, "thermostat", "programmable"]
+    for controller, own in _choices(base, "controller", controllers).items():
+        row, alone = {"controller": controller}, {"controller": controller, "sources": ()}
+        if controller != "mpc":
+            settings = kappas if own else _thermostats(controller, base, grid)
+            yield row | {"curve": controller}, [alone | one for one in settings], own
+            continue
+        for predictor, own in _choices(
+            base, "predictor", grid.predictor or [base.predictor]
+        ).items():
+            for name, sources in ({"": ()} if predictor in NEED_NO_SOURCE else sets).items():
+                curve = f"{predictor} from {name}" if name and len(sets) > 1 else predictor
+                shared = alone | {"predictor": predictor, "sources": sources}
+                cells = row | {"predictor": predictor, "source": name, "curve": curve}
+                yield cells, [shared | one for one in kappas], own
+
+
+def _choices(base: RunConfig, kind: Kind, given: Sequence[object]) -> dict[str, Plugin | None]:
+    plugins: dict[str, Plugin | None] = {}
+    for choice in given:
+        name, own = split_choice(kind, choice, taken=plugins)
+        name = getattr(load_config(base, {kind: name}), kind)
+        plugins[name] = chosen(kind, name, own)
+    return plugins
+
+
+def _thermostats(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
+    fixed = {"predictor": "target"}  # unused, and so that another one does not make a new run
+    if kind == "thermostat":
+        setpoints = grid.setpoint or [_usual_setpoint_c(base) + offset for offset in _OFFSETS_K]
+        return [fixed | {"thermostat.setpoint_c": value} for value in setpoints]
+    keys = ("thermostat.offset_k", "thermostat.setback_k", "thermostat.preheat_h")
+    lists = (_PROGRAMMED_OFFSETS_K, grid.setback or _SETBACKS_K, grid.preheat or _PREHEATS_H)
+    return [fixed | dict(zip(keys, values, strict=True)) for values in itertools.product(*lists)]
+
+
+def _usual_setpoint_c(config: RunConfig) -> float:
+    wished = max(config.comfort.schedule.values(), default=config.comfort.setpoint_c)
+    return config.thermostat.setpoint_c or wished
+
+
+def _setting_cells(config: RunConfig) -> dict[str, float]:
+    thermostat = config.thermostat
+    if config.controller not in ("thermostat", "programmable"):
+        return {"kappa": config.mpc.kappa}
+    cells = {"setpoint_c": _usual_setpoint_c(config) + thermostat.offset_k}
+    if config.controller == "programmable":
+        cells |= {"setback_k": thermostat.setback_k, "preheat_h": thermostat.preheat_h}
+    return cells
+
+
+def _names(groups: Sequence[Sequence[Source]], given: Sequence[Sequence[object]]) -> list[str]:
+    """The user's own words for each group of houses, where there are any. No two are equal."""
+    names: list[str] = []
+    for i, group in enumerate(groups):
+        said = given[i] if given else group
+        name = " + ".join(_name(*pair) for pair in zip(group, said, strict=True))
+        names.append(f"{name} ({i + 1})" if name in names else name)
+    return names
+
+
+def _name(house: Source, said: object) -> str:
+    if isinstance(said, str | Path):
+        return str(said).removesuffix(".yaml")
+    if isinstance(said, Mapping) and isinstance(house, ShippedHouse):
+        return ", ".join(f"{key} {value}" for key, value in said.items()) or label(house)
+    return label(house)

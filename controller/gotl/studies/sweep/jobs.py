@@ -1,0 +1,116 @@
+"""One run of a sweep: what it takes, what identifies it, and doing it."""
+
+import contextlib
+import functools
+import hashlib
+import pickle
+import re
+import site
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from gotl.cache import code_digest, digest, file_digest
+from gotl.config.run import RunConfig
+from gotl.errors import InputError, RunError
+from gotl.paths import PACKAGE
+from gotl.season import cautions, provenance
+from gotl.season.closed_loop import ClosedLoop
+from gotl.season.loop import Progress
+from gotl.season.plugins import Plugin
+from gotl.studies.output import plain
+
+# cloudpickle tags each class with a random number, which is no part of its meaning.
+_CLASS_TAG = re.compile(rb"\x8c [0-9a-f]{32}\x94Nt")
+
+
+@dataclass(frozen=True)
+class Job:
+    """`plugin` is a pickled `Plugin`, or empty. `hashes` are those of the input files."""
+
+    config: RunConfig
+    plugin: bytes
+    hashes: tuple[str, ...]
+    key: str
+
+    @classmethod
+    def of(cls, config: RunConfig, plugin: "Packed | None") -> "Job":
+        hashes = tuple(sorted(provenance.hashes(config).values()))
+        key = digest(config.dump(), hashes, plugin and plugin.key, _software())
+        return cls(config, plugin.data if plugin else b"", hashes, key)
+
+    def run(self, progress: Progress) -> dict[str, Any]:
+        plugin: Plugin | None = pickle.loads(self.plugin) if self.plugin else None
+        own = {plugin.kind: plugin} if plugin else {}
+        loop = ClosedLoop(self.config, own.get("predictor"), own.get("controller"), progress)
+        outcome = loop.run()
+        summary = outcome.summary
+        if tuple(sorted(summary["hashes"].values())) != self.hashes:
+            raise RunError("An input file changed while the sweep ran.")
+        if self.config.controller == "thermostat":
+            summary["notes"] += cautions.undersized(loop.layout, outcome.tables, self.config)
+        return plain(summary)
+
+
+@functools.cache
+def _software() -> str:
+    from gotl.building import engine
+
+    return digest(code_digest(""), engine.version(), provenance.package_versions())
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A plugin as it travels to a worker, and a key that changes with its code and its state."""
+
+    data: bytes
+    key: str
+
+    @classmethod
+    def of(cls, plugin: Plugin) -> "Packed":
+        modules = _users_modules()
+        try:
+            with _by_value(modules):
+                data = cloudpickle.dumps(plugin)
+        except Exception as error:
+            raise InputError(
+                f"{plugin.kind}: {plugin.name} cannot be sent to a worker process: {error}. "
+                "Pass a factory that makes it."
+            ) from None
+        # A module that is only imported inside a function is not in the pickle.
+        home = sys.modules.get(plugin.name.partition(":")[0])
+        home_file = Path(getattr(home, "__file__", None) or "")
+        beside = home_file.parent.glob("*.py") if home in modules else [home_file]
+        texts = [file_digest(file) for file in sorted(beside) if file.is_file()]
+        return cls(data, digest(hashlib.sha256(_CLASS_TAG.sub(b"", data)).hexdigest(), texts))
+
+
+def _users_modules() -> list[ModuleType]:
+    """Those that are not installed, which a worker on another machine cannot import."""
+    installed = (sys.base_prefix + "/lib", *site.getsitepackages(), site.getusersitepackages())
+    return [
+        module
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType)
+        and name == module.__name__ != "__main__"
+        and (file := vars(module).get("__file__") or "").endswith(".py")
+        and not file.startswith((*installed, str(PACKAGE)))
+    ]
+
+
+@contextlib.contextmanager
+def _by_value(modules: list[ModuleType]) -> Iterator[None]:
+    already = cloudpickle.list_registry_pickle_by_value()
+    added = [module for module in modules if module.__name__ not in already]
+    for module in added:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in added:
+            cloudpickle.unregister_pickle_by_value(module)

@@ -1,0 +1,48 @@
+"""A sweep's folder: each finished run under its key, and the tables made from them."""
+
+import itertools
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from gotl.errors import InputError
+from gotl.studies import output
+from gotl.studies.sweep.jobs import Job
+
+
+def claim(folder: Path, kind: str, names: tuple[str, ...]) -> None:
+    """Take a folder that is free, or that an earlier study of this kind has used."""
+    mark = f".gotl-{kind}"
+    try:
+        output.check_folder(folder, () if (folder / mark).exists() else names, overwrite=False)
+    except InputError as error:
+        raise InputError(str(error).replace(", or add --overwrite", "")) from None
+    output.write_file(folder / mark, f"gotl {kind} keeps its results here.\n")
+
+
+def publish(folder: Path, files: Mapping[str, str]) -> None:
+    """Other results that lie there move to `earlier/1`, `earlier/2` and so on."""
+    paths = [folder / name for name in files if (folder / name).is_file()]
+    before = {path.name: path.read_text(encoding="utf-8", errors="replace") for path in paths}
+    if before and before != files:
+        places = (folder / "earlier" / str(number) for number in itertools.count(1))
+        output.write_folder(next(p for p in places if not p.exists()), before, overwrite=False)
+    output.write_folder(folder, files, overwrite=True)
+
+
+def load(folder: Path, job: Job) -> dict[str, Any] | None:
+    """None if the run is missing, or its file is damaged."""
+    try:
+        summary = json.loads((folder / "runs" / job.key / output.SUMMARY).read_bytes())
+    except (OSError, ValueError):
+        return None
+    return summary if isinstance(summary, dict) and "hashes" in summary else None
+
+
+def keep(folder: Path, job: Job, summary: Mapping[str, Any]) -> None:
+    files = {
+        "config.yaml": output.yaml_text(job.config.dump()),
+        output.SUMMARY: output.json_text(summary),
+    }
+    output.write_folder(folder / "runs" / job.key, files, overwrite=True)
