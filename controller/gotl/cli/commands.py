@@ -88,7 +88,7 @@ def run(
 def sweep(
     config: o.Config,
     out: o.Out = None,
-    kappa: Annotated[o.Items, o.many("Else 1,3,10,30,100,300,1000.")] = None,
+    kappa: Annotated[o.Items, o.many("Else 10,20,30,50,100,300,1000.")] = None,
     predictor: Annotated[o.Items, o.many(_PREDICTORS)] = None,
     controller: Annotated[o.Items, o.many("Else mpc and both thermostats.")] = None,
     target: Annotated[o.Items, o.many("Houses to control.")] = None,
@@ -184,7 +184,7 @@ def predict(
 def reproduce(
     out: o.Out = None,
     seeds: Annotated[int, Option(metavar="N", help="Draws of presence.")] = 5,
-    kappa: Annotated[o.Items, o.many("Else 1,3,10,30,100,300,1000.")] = None,
+    kappa: Annotated[o.Items, o.many("Else 10,20,30,50,100,300,1000.")] = None,
     days: o.Days = None,
     solver: o.Solver = None,
     runtime: o.Runtime = None,

@@ -16,13 +16,13 @@ from gotl.season.plugins import Kind, Plugin, chosen, split_choice
 from gotl.season.sources import NEED_NO_SOURCE
 from gotl.studies.sweep.jobs import Job, Packed
 
-KAPPAS = (1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
+KAPPAS = (10.0, 20.0, 30.0, 50.0, 100.0, 300.0, 1000.0)
 MAX_RUNS = 100_000
 # The room swings above a thermostat's set point, so its best one lies below the wish.
 _OFFSETS_K = (-2.0, -1.5, -1.0, -0.5, 0.0)
 _PROGRAMMED_OFFSETS_K = (-1.0, -0.5, 0.0)
-_SETBACKS_K = (1.5, 4.0)
-_PREHEATS_H = (0.0, 1.5, 3.0)
+_SETBACKS_K = (1.0, 4.0)
+_PREHEATS_H = (0.0, 1.0, 3.0)
 SETTING_COLUMNS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
 COLUMNS = ("controller", "predictor", *SETTING_COLUMNS, "target", "source", "seed", "curve")
 Changes = dict[str, Any]

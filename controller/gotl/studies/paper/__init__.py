@@ -1,0 +1,102 @@
+"""All of the paper's studies, with a verdict on each of its claims."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gotl.config.loading import listed, load_config, overrides
+from gotl.errors import InputError
+from gotl.reports import paper as report
+from gotl.reports.blocks import as_text
+from gotl.season.loop import Progress, silent
+from gotl.studies import output
+from gotl.studies.paper import claims
+from gotl.studies.paper.open_loop import run_experiments
+from gotl.studies.sweep import store, sweep
+
+FILES = ("claims.csv", "scores.csv", "crossovers.csv", "report.html", output.SUMMARY)
+FORMAT_VERSION = 1
+
+
+@dataclass(repr=False, eq=False)
+class ReproduceResult:
+    """`scores` and `crossovers` are the open-loop figures by seed, `runs` the closed-loop ones."""
+
+    summary: dict[str, Any]
+    claims: pd.DataFrame
+    scores: pd.DataFrame
+    crossovers: pd.DataFrame
+    runs: pd.DataFrame
+    folder: Path | None = field(default=None, init=False)
+
+    def __repr__(self) -> str:
+        return as_text(report.overview(self.claims, self.summary))
+
+
+def reproduce(
+    *,
+    seeds: int = 5,
+    kappa: float | Iterable[float] | None = None,
+    days: int | None = None,
+    solver: str | None = None,
+    runtime: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> ReproduceResult:
+    """Experiments 1 to 4, and the κ sweep without and with the guard. With `out`, it resumes."""
+    if not 1 <= seeds <= 1000:
+        raise InputError(f"--seeds: found {seeds}, but it takes a count from 1 to 1,000.")
+    changes, kappas = overrides(settings, days=days, solver=solver, runtime=runtime), listed(kappa)
+    config = load_config("exp3", changes)
+    if out is not None:
+        store.claim(Path(out), "reproduce", FILES)
+    bare, guarded = (
+        sweep(
+            "exp3",
+            kappa=kappas,
+            predictor=["gotl", *claims.RIVALS],
+            controller=None if guard else "mpc",
+            seed=range(seeds),
+            settings=changes | {"mpc.guard": guard},
+            out=out and Path(out, "guarded" if guard else "unguarded"),
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+        for guard in (False, True)
+    )
+    opened = run_experiments(seeds, changes, progress or silent)
+    usual = opened.crossovers[opened.crossovers["covariance"] == opened.covariance]
+    rows = [
+        (*one, "", "") for one in (*claims.of_crossovers(usual), *claims.of_errors(opened.scores))
+    ]
+    pairs = zip(claims.of_closed_loop(bare.runs), claims.of_closed_loop(guarded.runs), strict=True)
+    rows += [(*without, *with_guard[1:]) for without, with_guard in pairs]
+    table = pd.DataFrame(rows, columns=[*claims.Claim._fields, "guarded", "guarded_verdict"])
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "seeds": seeds,
+        "days": config.season.days,
+        "failed": bare.summary["failed"] + guarded.summary["failed"],
+        "rules": claims.RULES,
+        "verdicts": dict(zip(table["claim"], table["verdict"], strict=True)),
+        "notes": opened.notes,
+    }
+    runs = pd.concat([bare.runs.assign(guard=False), guarded.runs.assign(guard=True)])
+    result = ReproduceResult(
+        summary, table, opened.scores, opened.crossovers, runs.reset_index(drop=True)
+    )
+    if out is not None:
+        sweeps = (bare._findings, guarded._findings)
+        page = report.page(table, summary, opened.errors, opened.scores, opened.crossovers, sweeps)
+        tables = map(output.csv_text, (table, opened.scores, opened.crossovers))
+        texts = (*tables, page, output.json_text(summary))
+        store.publish(Path(out), dict(zip(FILES, texts, strict=True)))
+        result.folder = Path(out)
+    return result
