@@ -21,9 +21,11 @@ def convert(source: Path, out: Path) -> None:
     dwd = dict(zip(names.splitlines()[-1].split(), columns, strict=True))
     dates = [date(TYPICAL_YEAR, 1, 1) + timedelta(days) for days in range(365)]
     cos_zenith = mean_cos_zenith(MUEHLDORF, dates)
+    # The source's radiation is centred on its stamp, and EPW's is a mean over the hour before.
+    direct, diffuse = ((dwd[name] + np.roll(dwd[name], 1)) / 2 for name in ("B", "D"))
     # The source's direct radiation is on the horizontal. Dividing by a low sun's cosine blows up,
     # so what the beam cannot carry counts as diffuse, and the global sum is kept.
-    beam = np.where(cos_zenith > _LOWEST_SUN, dwd["B"] / cos_zenith.clip(_LOWEST_SUN), 0)
+    beam = np.where(cos_zenith > _LOWEST_SUN, direct / cos_zenith.clip(_LOWEST_SUN), 0)
     beam = beam.clip(0, _CLEAREST_BEAM_W_M2)
     cloud_tenths = np.round(dwd["N"].clip(0, 8) * 10 / 8)  # 9 eighths is a sky hidden by fog
     table = np.full((len(beam), len(FIELDS)), np.nan)
@@ -33,9 +35,9 @@ def convert(source: Path, out: Path) -> None:
         "humidity_percent": dwd["RF"],
         "pressure_pa": 100 * dwd["p"],
         "infrared_w_m2": dwd["A"],
-        "global_w_m2": dwd["B"] + dwd["D"],
+        "global_w_m2": direct + diffuse,
         "direct_normal_w_m2": beam,
-        "diffuse_w_m2": dwd["B"] + dwd["D"] - beam * cos_zenith,
+        "diffuse_w_m2": direct + diffuse - beam * cos_zenith,
         "wind_deg": np.where(dwd["WR"] > 360, 0, dwd["WR"]),  # 999 is a variable wind
         "wind_m_s": dwd["WG"],
         "cloud_tenths": cloud_tenths,
