@@ -21,6 +21,10 @@ from gotl.wording import WARNING
 _FLOW = "maximum_hot_water_flow"
 
 
+class OnlyForExport(InputError):
+    """A model with an external interface, and no radiant floor that gotl could wire itself."""
+
+
 def assemble_model(
     house: ModelHouse, dates: SeasonSettings, step_minutes: int, resources: Path, export: bool
 ) -> Assembly:
@@ -30,6 +34,11 @@ def assemble_model(
     tool = external.interface_tool(model, house.idf)
     if tool and export:
         return _with_own_interface(house, model, tool, dates, resources)
+    if tool and not radiant.heating_units(model):
+        raise OnlyForExport(
+            f"{house.idf}: is a model for {tool} with no hot water radiant floor. To control it, "
+            "write it with `gotl export-fmu`, and map that FMU's signals in a house file."
+        )
     zone = _controlled_zone(house, model, optional=export)
     weather = read_epw(epw_file(house.weather))
     season, notes = write_season(weather, dates, step_minutes, resources / "weather.epw")

@@ -37,16 +37,24 @@ Weather = Annotated[str | Path, PlainValidator(_weather), PlainSerializer(str, w
 class ShippedHouse(Settings):
     """The three-storey house in `idf/`."""
 
-    size: float = Field(1.0, ge=0.5, le=5, description="Floor area, in units of 48 m² a storey")
-    weather: Weather = Field("alpine-foreland", description="A shipped name, or an EPW file")
+    size: float = Field(
+        default=1.0, ge=0.5, le=5, description="Floor area, in units of 48 m² a storey"
+    )
+    weather: Weather = Field(
+        default="alpine-foreland", description="A shipped name, or an EPW file"
+    )
     presence: Literal["family", "couple", "retired", "home-office"] = "family"
-    seed: int = Field(0, ge=0, description="Of the household's comings and goings")
-    insulation: float = Field(1.0, ge=0.25, le=3, description="Factor on its thickness")
-    thermal_mass: float = Field(1.0, ge=0.3, le=2, description="Factor on the masonry's density")
-    glazing: float = Field(0.15, ge=0.02, le=0.4, description="Windows' share of the walls")
-    air_changes_per_h: float = Field(0.4, ge=0.05, le=2)
-    flow_kg_s: float = Field(0.0787, ge=0.01, le=0.5, description="Full flow of each storey")
-    supply_c: float = Field(45.0, ge=25, le=60)
+    seed: int = Field(default=0, ge=0, description="Of the household's comings and goings")
+    insulation: float = Field(default=1.0, ge=0.25, le=3, description="Factor on its thickness")
+    thermal_mass: float = Field(
+        default=1.0, ge=0.3, le=2, description="Factor on the masonry's density"
+    )
+    glazing: float = Field(default=0.15, ge=0.02, le=0.4, description="Windows' share of the walls")
+    air_changes_per_h: float = Field(default=0.4, ge=0.05, le=2)
+    flow_kg_s: float = Field(
+        default=0.0787, ge=0.01, le=0.5, description="Full flow of each storey"
+    )
+    supply_c: float = Field(default=45.0, ge=25, le=60)
     season: SeasonSettings = SeasonSettings()
 
 
@@ -55,8 +63,14 @@ class ModelHouse(Settings):
 
     idf: InputFile
     weather: Weather = Field(description="A shipped name, or an EPW file")
-    zone: Annotated[str | None, BeforeValidator(_name)] = Field(None, description="To control")
-    flow_kg_s: float | None = Field(None, ge=0.001, le=100, description="Full flow of that zone")
-    supply_c: float | None = Field(None, ge=20, le=90, description="Of that zone's water loop")
-    variables: InputFile | None = Field(None, description="BCVTB's variables.cfg")
+    zone: Annotated[str | None, BeforeValidator(_name)] = Field(
+        default=None, description="To control"
+    )
+    flow_kg_s: float | None = Field(
+        default=None, ge=0.001, le=100, description="Full flow of that zone"
+    )
+    supply_c: float | None = Field(
+        default=None, ge=20, le=90, description="Of that zone's water loop"
+    )
+    variables: InputFile | None = Field(default=None, description="BCVTB's variables.cfg")
     season: SeasonSettings = SeasonSettings()

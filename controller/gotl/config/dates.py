@@ -33,10 +33,10 @@ MonthDay = Annotated[str, BeforeValidator(_month_day)]
 class SeasonSettings(Settings):
     """What is not set comes from the house file, and else is 1 November to 31 March."""
 
-    start: MonthDay | None = Field(None, description="First day, as month-day")
-    end: MonthDay | None = Field(None, description="Last day, as month-day")
-    year: int | None = Field(None, ge=1900, le=2200, description="Year of the first day")
-    days: int | None = Field(None, ge=1, le=366, description="Stop after this many days")
+    start: MonthDay | None = Field(default=None, description="First day, as month-day")
+    end: MonthDay | None = Field(default=None, description="Last day, as month-day")
+    year: int | None = Field(default=None, ge=1900, le=2200, description="Year of the first day")
+    days: int | None = Field(default=None, ge=1, le=366, description="Stop after this many days")
 
     def over(self, other: "SeasonSettings") -> "SeasonSettings":
         return other.model_copy(update=self.model_dump(exclude_none=True))

@@ -18,7 +18,6 @@ from gotl.plants.foreign_description import Description, Variable
 _OK, _WARNING, _DISCARD, _ERROR, _FATAL = range(5)
 
 
-
 class Instance(Protocol):
     """The runtimes raise plain exceptions of many kinds; `messages` says what the FMU logged."""
 

@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -97,7 +97,7 @@ class _FmPy:
         self._fmu.setBoolean(references, [True] * len(references))
 
     def write(self, values: Sequence[float]) -> None:
-        self._inputs[2][:] = values
+        self._inputs[2][:] = list(values)
         if self._set(self._instance, *self._inputs):
             raise self._failure()
 
@@ -125,7 +125,7 @@ class _PyFmi:
         self.versions = {"pyfmi": pyfmi.__version__}
         self._log = io.StringIO()  # by default, PyFMI writes a file in the working directory
         self._inputs, self._outputs = np.array(inputs, np.uint32), np.array(outputs, np.uint32)
-        self._fmu = None
+        self._fmu: Any = None
         try:
             with self._reporting():
                 self._fmu = pyfmi.load_fmu(

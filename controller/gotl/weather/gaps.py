@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gotl.errors import InputError
 from gotl.signals import Array
@@ -66,7 +67,7 @@ def fill_gaps(
     return notes
 
 
-def _longest_run(flags: Array) -> tuple[int, int]:
+def _longest_run(flags: NDArray[np.bool_]) -> tuple[int, int]:
     """The start and the length of the longest stretch of true flags."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     if not len(edges):

@@ -15,6 +15,7 @@ from gotl.signals import Array
 from gotl.timeline import Season
 from gotl.weather.epw import Day, WeatherFile, write_epw
 from gotl.weather.gaps import fill_gaps
+from gotl.wording import WARNING
 
 _LEAP_DAY = (2, 29)
 
@@ -55,6 +56,11 @@ def write_season(
     """
     season, lookup = _choose_year(file, dates, step_minutes, typical_year)
     notes = []
+    if file.site.latitude_deg < 0 and not (dates.start or dates.end):
+        notes.append(
+            f"{WARNING}{file.path.name} is from the southern hemisphere, where November to March "
+            "is summer. For its winter, set `season.start: 05-01` and `season.end: 09-30`."
+        )
     if file.rows_per_hour > 1:
         notes.append(
             f"{file.path.name} has {file.rows_per_hour} rows an hour; one is made of them."

@@ -1,0 +1,161 @@
+"""Users' own EnergyPlus models. Most are edits of the shipped house's IDF text."""
+
+import json
+import re
+from datetime import date, timedelta
+
+import pandas as pd
+import pytest
+
+from building.driving import PLAN, follow, simulator
+from gotl.building import shipped
+from gotl.building.model import read_model
+from gotl.building.radiant import UNIT
+from gotl.config.building_houses import ShippedHouse
+from gotl.config.houses import load_house
+from gotl.config.loading import load_config
+from gotl.errors import InputError, RunError
+from gotl.season.closed_loop import ClosedLoop
+from gotl.studies.check import check
+
+IDF = shipped.render(ShippedHouse(), [date(2009, 11, 1) + timedelta(day) for day in range(4)])
+
+
+def house(folder, content=IDF, name="mine.idf", **keys):
+    content = json.dumps(content) if isinstance(content, dict) else content
+    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return load_house({"idf": name, "weather": "alpine-foreland", "zone": "living"} | keys, folder)
+
+
+@pytest.fixture(scope="module")
+def epjson(tmp_path_factory):
+    return json.dumps(read_model(house(tmp_path_factory.mktemp("model")).idf))
+
+
+@pytest.fixture
+def model(epjson):
+    return json.loads(epjson)
+
+
+def test_the_shipped_house_as_a_users_idf_is_the_same_plant_and_its_file_is_kept(tmp_path):
+    mine, ours = simulator(house(tmp_path, zone="LIVING")), simulator()
+    assert mine.layout.zones == ours.layout.zones
+    assert mine.layout.floor_m2 == pytest.approx(144)
+    pd.testing.assert_frame_equal(follow(mine, PLAN), follow(ours, PLAN), check_exact=True)
+    assert [file.read_text() for file in tmp_path.iterdir()] == [IDF]
+
+
+def test_flow_and_supply_temperature_can_come_from_the_house_file(tmp_path, model):
+    mine = house(tmp_path, model, "mine.epJSON", zone="top", flow_kg_s=0.6, supply_c=35)
+    table = follow(simulator(mine), [0, 1, 1, 0])
+    assert table.flow_kg_s.tolist() == pytest.approx([0, 0.6, 0.6, 0])
+    assert table.inlet_c[1:3].tolist() == pytest.approx([35, 35])
+    assert "living_c" in table
+    assert "ground_c" not in table  # it is no neighbour of the top storey
+
+
+@pytest.mark.slow
+def test_a_windows_file_with_umlauts_and_a_schedule_file_is_read(tmp_path):
+    (tmp_path / "wish.csv").write_text("wish\n" + "25\n" * 8760)
+    text = re.sub(
+        "Schedule:Constant, Room Set Point.*",
+        r"Schedule:File, Room Set Point, Any Number, C:\\Users\\Jörg\\wish.csv, 1, 1;",
+        IDF.replace("living", "Wohnküche"),
+    )
+    mine = simulator(
+        house(tmp_path, text.replace("\n", "\r\n").encode("latin-1"), zone="Wohnküche")
+    )
+    assert follow(mine, PLAN).heating.tolist() == PLAN
+    assert follow(mine, PLAN, zone="top").room_c.min() > 24
+
+
+@pytest.mark.slow
+def test_a_loop_that_stops_between_demands_still_delivers(tmp_path, model):
+    model["Pump:VariableSpeed"]["Pump"] |= {
+        "pump_control_type": "Intermittent",
+        "design_minimum_flow_rate": 0,
+    }
+    model["Schedule:Constant"]["Room Set Point"]["hourly_value"] = 5
+    plan = [0] * 30 + PLAN
+    assert follow(simulator(house(tmp_path, model, "a.epJSON")), plan).heating.tolist() == plan
+
+
+def test_check_warns_when_the_models_own_plant_holds_the_flow_back(tmp_path, model):
+    model["Schedule:Constant"]["Supply Temperature"]["hourly_value"] = 12
+    warnings = check(house(tmp_path, model, "a.epJSON", season={"days": 1})).warnings
+    assert "The flow was not the one commanded in 24 of 48 steps" in warnings[0]
+    assert "does not warm the room" in warnings[1]
+
+
+@pytest.mark.parametrize("runtime", ["fmpy", "pyfmi"])
+def test_a_fatal_error_in_mid_run_comes_in_energyplus_own_words(tmp_path, runtime, monkeypatch):
+    pytest.importorskip(runtime)
+    halt = """
+    EnergyManagementSystem:Program, Halt, IF DayOfMonth == 2, SET x = @FatalHaltEp 4711, ENDIF;
+    EnergyManagementSystem:ProgramCallingManager, Halting, BeginTimestepBeforePredictor, Halt;
+    """
+    mine = simulator(house(tmp_path, IDF + halt))
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    with pytest.raises(RunError, match=r"(?s)EnergyPlus stopped.*\*\*  Fatal  \*\* .*4711"):
+        follow(mine, PLAN * 2, runtime)
+    assert not list(scratch.iterdir())
+    assert follow(mine, PLAN, runtime).heating.tolist() == PLAN  # the process is unharmed
+
+
+OLD = IDF.replace("25.2;", "9.4;").replace("Ground Slab, ground, ,", "Ground Slab, ground,")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "has no Zone object"),
+        ("! Zone, in a comment;", "has no Zone object"),
+        (b"\x89PNG\0\0;Zone,", "has no Zone object"),
+        ("##include a.idf\n" + IDF, "Run EPMacro"),
+        ('{"Zone": {"a": {}},}', "line 1: not JSON"),
+        ('{"Zone": {"a": 1}}', "Zone: epJSON takes named objects"),
+        ('{"a":' * 100_000, "nested too deeply"),
+        (OLD, r"EnergyPlus 25\.2\.0 cannot run.*for EnergyPlus 9\.4.*IDFVersionUpdater"),
+        (IDF.replace("25.2;", "26.1; Novelty, 1;"), r"25\.2\.0.*26\.1.*GOTL_ENERGYPLUS"),
+        (IDF.replace("Wall, Outer Wall", "Wall, Missing"), r"cannot run.*Severe.*MISSING"),
+        (IDF + "Schedule:File, A, , absent.csv, 1, 0;", "Put absent.csv beside the model"),
+    ],
+    ids=range(11),
+)
+def test_a_model_that_cannot_run_is_refused_with_the_cause(tmp_path, content, message):
+    with pytest.raises(InputError, match=rf"(?s)mine\.idf: .*{message}"):
+        simulator(house(tmp_path, content))
+
+
+@pytest.mark.parametrize(
+    ("zone", "without", "message"),
+    [
+        ("livng", [], "Did you mean 'living'.*ground, living, top"),
+        (None, [], "set `zone` to the one to control: ground, living, top"),
+        ("top", ["top"], "These have one: ground, living"),
+        ("top", ["top", "ground", "living"], f"no zone has a {UNIT}"),
+    ],
+)
+def test_a_wrong_zone_gets_the_list_of_zones(tmp_path, model, zone, without, message):
+    for storey in without:
+        del model[UNIT][f"{storey} floor heating"]
+    with pytest.raises(InputError, match=message):
+        simulator(house(tmp_path, model, "a.epJSON", zone=zone))
+
+
+@pytest.mark.slow
+def test_the_outside_model_gets_the_flow_that_the_mpc_chose(outside_data):
+    target = {
+        "idf": outside_data / "buildings" / "radiant_residential_building.epJSON",
+        "weather": "alpine-foreland",
+        "zone": "FirstFloor:LivingRoom",
+    }
+    config = {"target": target, "predictor": "target", "season": {"days": 3}}
+    outcome = ClosedLoop(load_config(config)).run()
+    decided = outcome.trace.decided[target["zone"]]
+    delivered = outcome.tables[target["zone"]]["heating"].to_numpy()
+    steps = [step for step in decided.plans if decided.who[step] == "mpc"]
+    chosen = [decided.plans[step].flows[0] for step in steps]
+    assert set(chosen) == {0, 1}
+    assert delivered[steps].tolist() == chosen

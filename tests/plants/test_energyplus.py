@@ -1,0 +1,181 @@
+"""The shipped house as the season loop meets it."""
+
+import contextlib
+import functools
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from building.driving import DAYS, PLAN, follow, simulator
+from building.energyplus_alone import daily_schedule, report
+from gotl.building.export import export_plain
+from gotl.building.radiant import UNIT
+from gotl.config.houses import load_house
+from gotl.errors import InputError, RunError
+
+
+def test_the_commanded_flow_is_delivered_in_its_step_at_45_degrees():
+    plan = np.array([*PLAN, 0.25, 0.5, *[0] * 60, 1, *[1] * 60])  # long rests, and a hot room
+    table = follow(simulator(), plan)
+    assert table.flow_kg_s.to_numpy() == pytest.approx(0.0787 * plan, abs=1e-12)
+    assert table.inlet_c[plan > 0].to_numpy() == pytest.approx(45, abs=1e-6)
+    water_kw = 4.18 * table.flow_kg_s * (table.inlet_c - table.outlet_c)
+    assert table.heat_kw.to_numpy() == pytest.approx(water_kw, rel=2e-3)
+    assert table.room_c.iloc[-1] > 26
+
+
+@pytest.mark.parametrize("step", [0, 7])
+def test_a_flow_first_shows_in_the_temperature_at_the_end_of_its_own_step(step):
+    off, pulse = (follow(simulator(), [0] * step + [on, 0]).room_c for on in (0, 1))
+    warmer_k = (pulse - off).to_numpy()
+    assert not warmer_k[:step].any()
+    assert 0.01 < warmer_k[step] < warmer_k[step + 1]
+
+
+def schedule_the_floor(model, by):
+    """`PLAN` sets the living floor's valve or availability, and its thermostat always calls.
+
+    Not during warm-up, which the FMU spends under the zone's own thermostat too.
+    """
+    unit, ems = model[UNIT]["living floor heating"], "EnergyManagementSystem:"
+    wish = model[f"{UNIT}:Design"][unit["design_object"]][
+        "heating_control_temperature_schedule_name"
+    ]
+    model["RunPeriod"]["season"]["end_day_of_month"] += 2  # the sun's path is a mean over the run
+    model["Schedule:Compact"]["plan"] = daily_schedule(PLAN)
+    model[f"{ems}Sensor"] = {
+        "planned": {
+            "output_variable_or_output_meter_index_key_name": "plan",
+            "output_variable_or_output_meter_name": "Schedule Value",
+        }
+    }
+    keys = [f"actuated_component_{key}" for key in ("unique_name", "type", "control_type")]
+    actuators = {
+        "valve": ("living floor heating", "Hydronic Low Temp Radiant", "Water Mass Flow Rate"),
+        "availability": (unit["availability_schedule_name"], "Schedule:Constant", "Schedule Value"),
+        "wish": (wish, "Schedule:Constant", "Schedule Value"),
+    }
+    model[f"{ems}Actuator"] = {n: dict(zip(keys, actuators[n], strict=True)) for n in (by, "wish")}
+    full = 0.0787 if by == "valve" else 1
+    lines = ["IF WarmupFlag == 0", f"SET {by} = {full} * planned", "SET wish = 60", "ENDIF"]
+    model[f"{ems}Program"] = {"follow": {"lines": [{"program_line": line} for line in lines]}}
+    model[f"{ems}ProgramCallingManager"] = {
+        "manager": {
+            "energyplus_model_calling_point": "BeginTimestepBeforePredictor",
+            "programs": [{"program_name": "follow"}],
+        }
+    }
+
+
+# EnergyPlus solves the surfaces once more for a unit that is on with no flow than for one that is
+# unavailable. That is worth 0.013 K, where a step of delay would be worth 0.3 K.
+@pytest.mark.parametrize(("by", "tolerance"), [("valve", 1e-9), ("availability", 0.02)])
+def test_a_fixed_schedule_gives_the_same_house_as_in_energyplus_alone(by, tolerance, tmp_path):
+    files = export_plain(load_house("small-family"), tmp_path, DAYS)
+    table, edit = follow(simulator(), PLAN * 2), functools.partial(schedule_the_floor, by=by)
+    air, _ = report(*files, ["Zone Air Temperature"], edit, "Detailed")
+    at_ends = air[air.index.str.endswith((":00:00", ":30:00"))][: len(table)]
+    for column, zone in {"room_c": "LIVING", "top_c": "TOP", "ground_c": "GROUND"}.items():
+        expected = at_ends[f"{zone}:Zone Air Temperature"].to_numpy()
+        assert table[column].to_numpy() == pytest.approx(expected, abs=tolerance)
+    means = {
+        "heat_kw": ("LIVING FLOOR HEATING", "Zone Radiant HVAC Heating Rate", 1e-3),
+        "solar_w": ("LIVING", "Enclosure Windows Total Transmitted Solar Radiation Rate", 1),
+        "outdoor_c": ("Environment", "Site Outdoor Air Drybulb Temperature", 1),
+    }
+    alone, _ = report(*files, [name for _, name, _ in means.values()], edit)
+    for column, (key, name, factor) in means.items():
+        steps = alone[f"{key}:{name}"].to_numpy().reshape(-1, 2)[: len(table)]
+        assert table[column].to_numpy() == pytest.approx(factor * steps.mean(axis=1), abs=tolerance)
+
+
+def test_pyfmi_gives_exactly_what_fmpy_gives():
+    pytest.importorskip("pyfmi")
+    tables = (follow(simulator(), PLAN * 2, runtime) for runtime in ("pyfmi", "fmpy"))
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
+
+
+@pytest.fixture(params=["fmpy", "pyfmi"])
+def runtime(request):
+    pytest.importorskip(request.param)
+    return request.param
+
+
+def test_two_instances_run_side_by_side_and_leave_nothing_behind(runtime, tmp_path, monkeypatch):
+    house, plans = simulator(), (PLAN, [0] * 48)
+    expected = [follow(house, plan).room_c.tolist() for plan in plans]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    plants = [house.start(["living"], runtime) for _ in plans]
+    room = house.layout.columns["living"]["room_c"]
+    seen = [
+        [plant.step([plan[step]])[room] for plant, plan in zip(plants, plans, strict=True)]
+        for step in range(48)
+    ]
+    assert len(list(tmp_path.iterdir())) == 2
+    for plant in plants:
+        plant.close()
+    assert np.transpose(seen).tolist() == expected
+    assert not list(tmp_path.iterdir())
+
+
+def test_every_zone_can_be_driven_at_once():
+    house = simulator()
+    with contextlib.closing(house.start(["top", "living", "ground"], "auto")) as plant:
+        reading = plant.step([0.25, 1, 0])
+    delivered = {zone: reading[places["heating"]] for zone, places in house.layout.columns.items()}
+    assert delivered == pytest.approx({"top": 0.25, "living": 1, "ground": 0})
+
+
+def test_an_impossible_flow_and_a_step_past_the_end_are_refused(runtime):
+    with pytest.raises(RunError, match=r"flow_command_kg_s was set to 0\.1574"):
+        follow(simulator(), [2], runtime)
+    with pytest.raises(RunError, match="The run period ends"):
+        follow(simulator(), [0] * 200, runtime)
+
+
+def test_a_wrong_zone_or_runtime_gets_the_choices():
+    with pytest.raises(InputError, match="Did you mean 'living'"):
+        simulator().start(["livng"], "auto")
+    with pytest.raises(InputError, match="Choices: auto, pyfmi, fmpy"):
+        simulator().start(["living"], "fmi")
+
+
+_ENDLESS = """
+import sys
+from building.driving import follow, simulator
+
+def plan():
+    print("running", flush=True)
+    yield from [1] * 100
+
+house = simulator()
+while True:
+    follow(house, plan(), sys.argv[1])
+"""
+
+
+def test_ctrl_c_ends_a_run_and_leaves_no_folder(runtime, tmp_path):
+    simulator()
+    child = subprocess.Popen(
+        [sys.executable, "-c", _ENDLESS, runtime],
+        env=os.environ | {"TMPDIR": str(tmp_path), "PYTHONPATH": str(Path(__file__).parents[1])},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    try:
+        assert child.stdout.readline() == "running\n"
+        child.send_signal(signal.SIGINT)
+        _, errors = child.communicate(timeout=60)
+    finally:
+        child.kill()
+    assert errors.endswith("KeyboardInterrupt\n")
+    assert not list(tmp_path.iterdir())
