@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "interrupt.h"
 #include "simulation.h"
 
 typedef struct {
@@ -127,14 +128,20 @@ FMI_EXPORT FmiStatus fmi2SetupExperiment(Instance *fmu, int has_tolerance, doubl
     return FMI_OK;
 }
 
+static bool run_to_start(Instance *fmu) {
+    fmu->simulation = simulation_start(&fmu->wiring, fmu->resources, &fmu->problem);
+    /* The last zone step goes alone, so that the first means are not those of the whole lead-in. */
+    return fmu->simulation && (fmu->zone_step < 2 || simulation_advance(fmu->simulation, fmu->zone_step - 1)) &&
+           (fmu->zone_step < 1 || simulation_advance(fmu->simulation, 1));
+}
+
 /* EnergyPlus starts here, because a master may read outputs during initialisation. */
 FMI_EXPORT FmiStatus fmi2EnterInitializationMode(Instance *fmu) {
     REQUIRE_MODE(fmu, INSTANTIATED);
-    fmu->simulation = simulation_start(&fmu->wiring, fmu->resources, &fmu->problem);
-    if (!fmu->simulation) return abandon_run(fmu);
-    /* The last zone step goes alone, so that the first means are not those of the whole lead-in. */
-    if (fmu->zone_step > 1 && !simulation_advance(fmu->simulation, fmu->zone_step - 1)) return abandon_run(fmu);
-    if (fmu->zone_step > 0 && !simulation_advance(fmu->simulation, 1)) return abandon_run(fmu);
+    interrupt_watch(); /* a large model sizes and warms up for minutes */
+    FmiStatus status = run_to_start(fmu) ? FMI_OK : abandon_run(fmu);
+    interrupt_release(); /* after logging, since a logger in Python would swallow the interrupt */
+    if (status != FMI_OK) return status;
     fmu->inputs_changed = true;
     fmu->mode = INITIALISING;
     return FMI_OK;

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "energyplus.h"
+#include "interrupt.h"
 
 enum { STACK_BYTES = 8 << 20, GUARD_BYTES = 64 << 10 };
 enum { WEATHER_FILE_RUN = 3 }; /* kindOfSim, as opposed to sizing */
@@ -21,7 +22,7 @@ struct Simulation {
     Problem *problem;
     EnergyPlus api;
     void *state;
-    enum { UNSTARTED, WARMING_UP, RUNNING, STOPPING, RETURNED } phase;
+    enum { UNSTARTED, WARMING_UP, RUNNING, STOPPING, INTERRUPTED, RETURNED } phase;
     long steps_left;
     char model[PATH_MAX], weather[PATH_MAX], folder[PATH_MAX - 32];
     bool keep_folder;
@@ -35,6 +36,13 @@ static _Thread_local Simulation *current;
 static void resume(Simulation *s) {
     current = s;
     swapcontext(&s->master, &s->coroutine);
+}
+
+/* Runs EnergyPlus until it pauses, and says why if that is not at the end of a step. */
+static bool run_to_pause(Simulation *s) {
+    resume(s);
+    if (s->phase == INTERRUPTED) return fail(s->problem, "Interrupted.");
+    return s->phase == RUNNING || energyplus_complaint(s->folder, s->problem);
 }
 
 static void pause_coroutine(Simulation *s) { swapcontext(&s->coroutine, &s->master); }
@@ -102,6 +110,10 @@ static void after_system_step(void *state) {
 static void after_zone_step(void *state) {
     (void)state;
     Simulation *s = current;
+    if (interrupt_seen() && s->phase != STOPPING) { /* it is never resumed */
+        s->phase = INTERRUPTED;
+        pause_coroutine(s);
+    }
     if (s->phase != RUNNING) return;
     EACH_OUTPUT(s, output) {
         if (!output->sub_steps && output->rule != LAST) sample(s, output, s->wiring->zone_step_s / 3600);
@@ -158,8 +170,7 @@ static bool warm_up(Simulation *s) {
     s->api.callbackAfterNewEnvironmentWarmupComplete(s->state, after_warm_up);
     s->api.callbackEndOfSystemTimeStepAfterHVACReporting(s->state, after_system_step);
     s->api.callbackEndOfZoneTimeStepAfterZoneReporting(s->state, after_zone_step);
-    resume(s);
-    return s->phase == RUNNING || energyplus_complaint(s->folder, s->problem);
+    return run_to_pause(s);
 }
 
 static bool find_variable(Simulation *s, const char *name, const char *key, int *handle) {
@@ -210,8 +221,7 @@ void simulation_apply_inputs(Simulation *s) {
 
 bool simulation_advance(Simulation *s, long zone_steps) {
     s->steps_left = zone_steps;
-    resume(s);
-    if (s->phase != RUNNING) return energyplus_complaint(s->folder, s->problem);
+    if (!run_to_pause(s)) return false;
     publish(s);
     return true;
 }

@@ -81,6 +81,10 @@ FORMS = {
         ROWS.drop(columns="time"),
         {"time": {"step": "10min", "start": "2024-01-12"}},
     ),
+    "no time column, and a row of units": (
+        csv(ROWS.drop(columns="time")).replace("\n", "\n-,-,-\n", 1),
+        {"time": {"step": "10min", "start": "2024-01-12"}},
+    ),
     "an unnamed time column": (CLEAN.removeprefix("time"), {}),
     "a workbook": (workbook(ROWS), {}),
     "a workbook's second sheet, lower down": (workbook(ROWS[["time"]], ROWS, title_rows=3), {}),
@@ -122,6 +126,12 @@ AMBIGUOUS = {
         pd.concat([ROWS, ROWS.assign(Ti=ROWS.Ti + 1)]),
         "several values at 432 times.*`duplicates`",
         {"duplicates": "first"},
+        ROWS,
+    ),
+    "a spreadsheet's day numbers": (
+        ROWS.assign(time=(ROWS.time - pd.Timestamp("1899-12-30")) / pd.Timedelta("1D")),
+        "unit: d, start: 1899-12-30",
+        {"time": {"name": "time", "unit": "d", "start": "1899-12-30"}},
         ROWS,
     ),
     "no time of day": (APART, r"time\.clock", {"time": {"clock": "clock"}}, ROWS),

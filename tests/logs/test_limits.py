@@ -28,9 +28,10 @@ def loaded(folder, content):
         HOUSE.replace("\n", "\r\n").encode("utf-8-sig"),
         HOUSE.encode("utf-16"),
         HOUSE.encode("latin-1"),
+        HOUSE.replace(" ", "\xa0"),
         "---\n" + HOUSE.replace("2", "2e0").replace("10-01", "'10-1'"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_an_ordinary_house_file_is_the_same_as_a_clean_one(tmp_path, content):
     assert loaded(tmp_path, content) == load_house({"size": 2, "season": {"start": "10-01"}})

@@ -133,8 +133,10 @@ ENTITIES = {
 VIENNA = {"zone": "Europe/Vienna"}
 
 
-def test_home_assistants_export_gives_the_same_as_a_table(tmp_path):
-    assert_same(read(tmp_path, history(ROWS), ENTITIES, time=VIENNA).table, by_step(ROWS)[:-1])
+@pytest.mark.parametrize("header", ["entity_id,state,last_changed", "Entity Id,State,Last Changed"])
+def test_home_assistants_export_gives_the_same_as_a_table(tmp_path, header):
+    export = history(ROWS).set_axis(header.split(","), axis=1)
+    assert_same(read(tmp_path, export, ENTITIES, time=VIENNA).table, by_step(ROWS)[:-1])
 
 
 def test_a_thermostats_attributes_are_signals_and_its_mode_is_not(tmp_path):

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -147,35 +148,50 @@ def test_a_wrong_zone_or_runtime_gets_the_choices():
         simulator().start(["living"], "fmi")
 
 
-_ENDLESS = """
+_ENDLESS_SEASON = """
 import sys
 from building.driving import follow, simulator
 
-def plan():
-    print("running", flush=True)
-    yield from [1] * 100
-
 house = simulator()
 while True:
-    follow(house, plan(), sys.argv[1])
+    follow(house, [1] * 100, sys.argv[1])
+"""
+_ENDLESS_WARM_UP = """
+import json, shutil, sys
+from pathlib import Path
+from building.driving import DAYS
+from gotl.building.fmu import IDENTIFIER, build_fmu
+from gotl.config.houses import load_house
+from gotl.plants.runtimes import start_runtime
+
+built = build_fmu(load_house("small-family"), DAYS, 30)
+folder = Path(shutil.copytree(built.folder, "fmu")).absolute()
+model = json.loads((folder / "resources/model.epJSON").read_text())
+for limit in ("minimum", "maximum"):
+    model["Building"]["Three-storey house"][f"{limit}_number_of_warmup_days"] = 100_000
+(folder / "resources/model.epJSON").write_text(json.dumps(model))
+start_runtime(sys.argv[1], folder, IDENTIFIER, built.guid, [], [0])
 """
 
 
-def test_ctrl_c_ends_a_run_and_leaves_no_folder(runtime, tmp_path):
+@pytest.mark.parametrize("script", [_ENDLESS_SEASON, _ENDLESS_WARM_UP], ids=["season", "warm-up"])
+def test_ctrl_c_ends_a_run_and_leaves_no_folder(script, runtime, tmp_path):
     simulator()
+    (scratch := tmp_path / "scratch").mkdir()
     child = subprocess.Popen(
-        [sys.executable, "-c", _ENDLESS, runtime],
-        env=os.environ | {"TMPDIR": str(tmp_path), "PYTHONPATH": str(Path(__file__).parents[1])},
+        [sys.executable, "-c", script, runtime],
+        cwd=tmp_path,
+        env=os.environ | {"TMPDIR": str(scratch), "PYTHONPATH": str(Path(__file__).parents[1])},
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
     )
     try:
-        assert child.stdout.readline() == "running\n"
+        while child.poll() is None and not list(scratch.glob("*/eplusout.err")):
+            time.sleep(0.02)
         child.send_signal(signal.SIGINT)
-        _, errors = child.communicate(timeout=60)
+        _, errors = child.communicate(timeout=120)
     finally:
         child.kill()
     assert errors.endswith("KeyboardInterrupt\n")
-    assert not list(tmp_path.iterdir())
+    assert not list(scratch.iterdir())

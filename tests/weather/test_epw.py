@@ -131,6 +131,7 @@ def test_the_plant_has_each_hours_weather_and_each_days_people(
         pytest.param(CLEAN.replace("\n", "\r"), id="CR"),
         pytest.param(CLEAN.replace("\n", ",,,\n\n") + "\x1a", id="padding"),
         pytest.param(CLEAN.replace(",60,?", ",0,?"), id="minute 0"),
+        pytest.param(CLEAN.replace("2022,11,", "2022.0,11.0,"), id="dates as floats"),
         pytest.param(CLEAN.replace(",", ";").replace(".", ","), id="spreadsheet"),
         pytest.param(CLEAN.replace("Mühlheim", '"Mühlheim, Inn"'), id="comma in the name"),
         pytest.param(CLEAN + CLEAN.splitlines()[-1], id="repeated row"),

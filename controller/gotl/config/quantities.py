@@ -1,8 +1,8 @@
-"""Names, durations, time zones and daily schedules, as users write them in house files."""
+"""Names, dates, durations, time zones and daily schedules, as users write them in house files."""
 
 import re
 import zoneinfo
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import UTC, date, timedelta, timezone, tzinfo
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator
@@ -31,6 +31,15 @@ def _duration(value: object) -> object:
 def _text(value: object) -> object:
     """YAML reads the column name `101` and the unit `1` as numbers."""
     return str(value) if type(value) is int else value
+
+
+def _date(value: object) -> date:
+    try:
+        return value if isinstance(value, date) else date.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(
+            f"found {brief(value)}, but it takes year-month-day, such as 2024-01-31."
+        ) from None
 
 
 def time_zone(name: str) -> tzinfo:
@@ -74,6 +83,7 @@ def _spans(value: object) -> object:
 
 
 Text = Annotated[str, BeforeValidator(_text)]
+Date = Annotated[date, BeforeValidator(_date)]
 Duration = Annotated[str, BeforeValidator(_duration)]
 TimeZone = Annotated[str, AfterValidator(_zone)]
 Spans = Annotated[tuple[str, ...], BeforeValidator(_spans)]

@@ -1,14 +1,13 @@
 """House files that map named signals: a foreign FMU, or a log."""
 
 from collections.abc import Mapping
-from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, NaiveDatetime, model_validator
 
 from gotl.config.base import InputFile, KeyProblem, Settings, brief
 from gotl.config.dates import SeasonSettings
-from gotl.config.quantities import Duration, Spans, Text, TimeZone, seconds
+from gotl.config.quantities import Date, Duration, Spans, Text, TimeZone, seconds
 from gotl.errors import suggest
 from gotl.units import find_unit, units_of
 
@@ -207,8 +206,8 @@ class LogHouse(Settings):
     max_silence: Duration = Field(
         default="6h", description="A log of changes is off after this long"
     )
-    since: date | None = None
-    until: date | None = None
+    since: Date | None = None
+    until: Date | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -50,7 +50,9 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: a YAML file may be at most {MAX_BYTES:,} bytes.")
-    data = parse_yaml(_decode(raw), str(path))
+    # Text from a web page has no-break spaces, which YAML does not take as white space.
+    text = re.sub(r"(?m)(^|[:,-])[ \xa0]+", lambda gap: gap[0].replace("\xa0", " "), _decode(raw))
+    data = parse_yaml(text, str(path))
     if not isinstance(data, dict):
         found = "is empty" if data is None else "holds no keys"
         raise InputError(f"{path}: the file {found}. It takes lines such as `key: value`.")

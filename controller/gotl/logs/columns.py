@@ -53,7 +53,8 @@ class _Reader:
     def __init__(self, house: LogHouse, header: Header) -> None:
         self.house, self.header = house, header
         if not header.below:
-            header.find(house.signals["room"].name, "signals.room.name")
+            if not header.by_entity:
+                header.find(house.signals["room"].name, "signals.room.name")
             raise InputError(f"{header.origin}: there are no rows below the header.")
         self.places = {key: self._place(key) for key in house.signals}
         self.time_places = header.time_columns(house)

@@ -14,11 +14,16 @@ from gotl.logs.files import Grid
 
 MAX_TITLE_ROWS = 100
 ENTITY, STATE, CHANGED = "entity_id", "state", "last_changed"  # Home Assistant's history export
+NUMERIC_TIMES = (
+    "For seconds since 1970 add `unit: s` to `time`; for a spreadsheet's day numbers, "
+    "`unit: d, start: 1899-12-30`."
+)
 _DATE = re.compile(r"\d{1,4}([-./])\s?\w{1,3}\1\s?\d{2,4}|\d\d? [A-Za-z]{3,9},? \d{4}|, \d{4}")
 
 
 def folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).strip("\ufeff\u200b").split()).casefold()
+    """A name in the form that ignores case, and blanks against underscores."""
+    return "_".join(unicodedata.normalize("NFKC", name).strip("\ufeff\u200b").split()).casefold()
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ class Header:
 
     @property
     def by_entity(self) -> bool:
-        return {ENTITY, STATE, CHANGED} <= set(map(folded, self.names))
+        return {ENTITY, STATE} <= set(map(folded, self.names))
 
     def find(self, name: str, setting: str) -> int:
         places = [i for i, cell in enumerate(self.names) if cell.strip() == name.strip()]
@@ -82,6 +87,7 @@ class Header:
             raise InputError(
                 f"{self.origin}: found dates in {found}. Name the column with "
                 "`time: {name: ...}`, or give the time between rows with `time: {step: 15min}`."
+                + ("" if dated else f" {NUMERIC_TIMES}")
             )
         return dated[0]
 
@@ -102,7 +108,7 @@ def find_header(house: LogHouse, grids: Sequence[Grid]) -> Header:
         origin = f"{house.log}, sheet {grid.sheet!r}" if grid.sheet else str(house.log)
         for number, row in enumerate(rows[: MAX_TITLE_ROWS + 1], 1):
             if names := {folded(cell) for cell in row} - {""}:
-                hits = len(wanted if {ENTITY, STATE, CHANGED} <= names else wanted & names)
+                hits = len(wanted if {ENTITY, STATE} <= names else wanted & names)
                 words = sum(name[0].isalpha() for name in names)
                 below = [r for r in rows[number : number + 20] if any(r)]
                 score = (hits, len(timed & names), 0 if hits else words)

@@ -12,6 +12,7 @@ from gotl.errors import InputError
 from gotl.logs import numbers
 from gotl.logs.clock_changes import standard_time
 from gotl.logs.columns import Columns, read_columns
+from gotl.logs.header import NUMERIC_TIMES
 from gotl.logs.stamps import DAY_S, stamp_text, start_s
 from gotl.signal_map import possible_c, unit_of, wrong_unit
 from gotl.signals import Array
@@ -53,6 +54,7 @@ def read_samples(house: LogHouse) -> Samples:
     if house.time.step:
         words = np.all([kinds >= numbers.EMPTY for _, kinds in cells.values()], axis=0)
         words &= np.any([kinds == numbers.UNREADABLE for _, kinds in cells.values()], axis=0)
+        words[0] |= {cell.strip() for cell in header.below[0]} == {"-"}  # units, where none apply
         time_s = _counted_times(house, columns.rows, words, notes)
     else:
         time_s = _stamped_times(house, columns, notes)
@@ -125,7 +127,7 @@ def _stamped_times(house: LogHouse, columns: Columns, notes: list[str]) -> Array
             raise InputError(
                 f"{origin}: {example} is not a date and time, and {bad.sum():,} of {len(bad):,} "
                 "rows are like it. Check `time.name`. For an unusual form set `time.format`, such "
-                "as '%Y%m%d%H%M'; for numbers `time.unit`, such as s."
+                f"as '%Y%m%d%H%M'. {NUMERIC_TIMES}"
             )
         notes.append(f"Dropped {count(int(bad.sum()), 'row')} without a time (first {example}).")
     known = times.clock_s[~bad]

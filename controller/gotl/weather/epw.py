@@ -116,7 +116,7 @@ def read_epw(path: Path) -> WeatherFile:
     headers: dict[str, list[str]] = {}
     stamps: dict[tuple[int, ...], tuple[int, Array]] = {}
     for number, cells in lines:
-        if not stamps and not cells[0].isdecimal():
+        if not stamps and not re.fullmatch(r"\d[\d.,\s]*", cells[0]):
             headers[cells[0].upper()] = cells[1:]
         elif not cells[0].startswith(("#", "!")):
             stamp, values = _row(f"{path}: line {number}", cells)
@@ -176,7 +176,7 @@ def _row(place: str, cells: list[str]) -> tuple[tuple[int, ...], Array]:
             f"{_FIRST_FIELD + len(FIELDS)}, with decimal points."
         )
     try:
-        year, month, day, hour, minute = map(int, cells[:5])
+        year, month, day, hour, minute = (int(cell.removesuffix(".0")) for cell in cells[:5])
         date(2000, month, day)
         if not (1 <= hour <= 24 and 0 <= minute <= 60):
             raise ValueError
