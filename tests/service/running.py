@@ -13,6 +13,8 @@ import httpx
 from gotl.learning.model_format import to_data
 from service.slab_house import ZONE, source_model
 
+TOKEN = "a-token-for-tests"
+
 
 class Server:
     def __init__(self, state, *options, token=None):

@@ -7,6 +7,8 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from gotl.config.controller import ControllerSettings
+from gotl.control.mpc import Mpc
 from gotl.control.types import Forecast, Measurement
 from gotl.learning.source import SourceHouse, SourceModel
 from gotl.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Zone, neighbour
@@ -106,3 +108,7 @@ def source_model():
     return SourceModel(
         (SourceHouse.of("small", ZONE.inputs, np.array(rows), np.array(drops_k), 3),), 30
     )
+
+
+def controller(**settings):
+    return Mpc([ZONE], ControllerSettings.model_validate(settings), {ZONE.name: source_model()})

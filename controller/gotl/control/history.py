@@ -50,15 +50,6 @@ class History(Stateful):
         room_c = self.table[-steps - 2 :, 0]
         room_c[:] = np.linspace(room_c[0], room_c[-1], len(room_c))
 
-    def drop_spike(self, least_k: float) -> None:
-        """Disown the room temperature before this one if it stood out, and not for the heating."""
-        (before_c, then), (peak_c, since), (now_c, _) = self.table[-3:, :2].tolist()
-        sign = 1 if peak_c > now_c else -1
-        stood_out = min(sign * (peak_c - before_c), sign * (peak_c - now_c)) > least_k
-        if stood_out and sign * (then - since) < 0.5:
-            self.bridge(1)
-            self._ended[_INSTANTS_KNOWN] = 0
-
     def doubt(self, steps: int) -> None:
         self.table[-steps:, _INSTANTS_KNOWN] = 0
 

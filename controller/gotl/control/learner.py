@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from gotl.config.controller import ControllerSettings
 from gotl.control.history import History
 from gotl.control.planner import beta_kw_k
-from gotl.control.sensors import Sensors, water_drop_k
+from gotl.control.sensors import Jolts, Sensors, water_drop_k
 from gotl.learning.outlet import FLOW_LAGS, OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import Score, score
@@ -17,7 +17,16 @@ from gotl.state import Stateful
 class Learner(Stateful):
     """Cleans each measurement, records it, and teaches the models once an interval."""
 
-    STATE = ("sensors", "history", "predictor", "outlet", "steps", "blind_steps", "idle_steps")
+    STATE = (
+        "sensors",
+        "jolts",
+        "history",
+        "predictor",
+        "outlet",
+        "steps",
+        "blind_steps",
+        "idle_steps",
+    )
 
     def __init__(
         self, zone: Zone, settings: ControllerSettings, predictor: Predictor, outlet: OutletModel
@@ -29,10 +38,11 @@ class Learner(Stateful):
         self._beta_kw_k = beta_kw_k(zone, settings)
         self._idle_limit = settings.learning.idle_days * 24 / settings.step_h
         self._instants = {0, *(i for i, signal in enumerate(zone.inputs, 1) if signal.instant)}
-        self._zone, self._spike_k = zone, settings.sensors.max_jump_k / 3
+        self._zone, self.jolts = zone, Jolts(zone, settings)
         self.steps = self.idle_steps = 0
         self.blind_steps = self.sensors.bridge_steps  # steps without a room temperature
         self.faults: tuple[str, ...] = ()
+        self._refused: dict[int, str] = {}
 
     @property
     def is_blind(self) -> bool:
@@ -52,8 +62,8 @@ class Learner(Stateful):
         sensors, history = self.sensors, self.history
         if (heating := measured.get("heating")) is None or heating != heating:
             measured = self._with_heating(measured)
-        before_c = sensors.values[0]
-        faults = sensors.read(measured)
+        before = sensors.values.copy()
+        self._refused = faults = sensors.read(measured)
         values, means, instants = sensors.values, True, True
         if faults:
             means, instants = faults.keys() <= self._instants, self._instants.isdisjoint(faults)
@@ -77,8 +87,8 @@ class Learner(Stateful):
             else:
                 history.bridge(self.blind_steps)
             self.blind_steps = 0
-        elif abs(values[0] - before_c) > self._spike_k:
-            history.drop_spike(self._spike_k)
+        elif self.jolts.is_jolt(before, values):
+            history.doubt(1)
         # Learning is stricter than control: it drops a flat stretch before it counts as stuck.
         if 2 * sensors.same_steps >= sensors.stuck_steps:
             history.doubt(sensors.same_steps)
@@ -94,13 +104,10 @@ class Learner(Stateful):
 
     def believed(self) -> dict[str, float | None]:
         """The latest measurement, with None for what was missing or refused."""
-        sensors = self.sensors
-        values = [
-            None if age else value for value, age in zip(sensors.values, sensors.ages, strict=True)
-        ]
-        if self.blind_steps:
-            values[0] = None
-        return dict(zip(self._zone.columns, values, strict=True))
+        return {
+            name: None if i in self._refused else self.sensors.values[i]
+            for i, name in enumerate(self._zone.columns)
+        }
 
     @property
     def interval_ended(self) -> bool:

@@ -23,6 +23,7 @@ _RANGE_BY_ROLE = {
 }
 _RANGE_OF_SOLAR = {"W": (-100.0, 2e5), "W/m2": (-50.0, 2000.0)}
 _RANGE_OF_WISHES = {"setpoint_c": SETPOINTS_C, "price": (-1e6, 1e6), "presence": (0.0, 1.0)}
+_DARK = 20.0  # in W or W/m²
 _MAX_DROP_K = 80.0
 _OF_WATER = ("flow_kg_s", "inlet_c", "outlet_c", "heat_kw")
 
@@ -42,10 +43,11 @@ class Sensors(Stateful):
     """Keeps the last believed value of each of a zone's columns in `values`.
 
     A value is refused if it is missing, out of range, or a jump. A jump is believed once the
-    next reading repeats it. A room reading that never changes is stuck.
+    next reading repeats it. A room reading that never changes is stuck, and so is a sun that has
+    stopped setting.
     """
 
-    STATE = ("values", "ages", "suspects", "same_steps")
+    STATE = ("values", "ages", "suspects", "same_steps", "sun_peak", "sun_has_set", "same_sun")
 
     def __init__(self, zone: Zone, settings: ControllerSettings) -> None:
         jumps = {"neighbour": 2 * settings.sensors.max_jump_k, "outdoor": _OUTDOOR_JUMP_K}
@@ -59,11 +61,21 @@ class Sensors(Stateful):
         self.ages = [self.bridge_steps + 1] * len(self.values)  # steps since one was believed
         self.suspects = [-1e6] * len(self.values)
         self.same_steps = 0
+        suns = (i for i, signal in enumerate(zone.inputs, 1) if signal.role == "solar")
+        self._sun = next(suns, 0)
+        self.sun_peak, self.sun_has_set, self.same_sun = 0.0, False, 0
+        self.restored()
+
+    def restored(self) -> None:
+        """Windows differ too much for a fixed limit on the sun's jumps."""
+        if self._sun:
+            i, name, low, high, _ = self._checks[self._sun]
+            self._checks[i] = i, name, low, high, max(high / 20, 2000.0) + 3 * self.sun_peak
 
     def read(self, measured: Mapping[str, float | None]) -> dict[int, str]:
         """Update `values`. Returns what is wrong, by column."""
         values, ages, faults = self.values, self.ages, {}
-        before_c = values[0]
+        before_c, sun_before = values[0], values[self._sun]
         for i, name, low, high, jump in self._checks:
             value = measured.get(name)
             if value is None or not low <= value <= high:
@@ -79,7 +91,20 @@ class Sensors(Stateful):
             self.same_steps = self.same_steps + 1 if values[0] == before_c else 0
             if self.same_steps >= self.stuck_steps:
                 faults[0] = "room_c is stuck"
+        if self._sun and not ages[self._sun] and self._sun_is_stuck(sun_before):
+            faults[self._sun] = f"{self._checks[self._sun][1]} is stuck"
         return faults
+
+    def _sun_is_stuck(self, before: float) -> bool:
+        value = self.values[self._sun]
+        if value < _DARK:
+            self.sun_has_set, self.same_sun = True, 0
+            return False
+        if value > self.sun_peak:
+            self.sun_peak = value
+            self.restored()
+        self.same_sun = self.same_sun + 1 if value == before else 0
+        return self.sun_has_set and self.same_sun >= self.stuck_steps
 
     def _confirmed(self, i: int, value: float, jump: float) -> bool:
         repeated = self.ages[i] > 0 and abs(value - self.suspects[i]) <= jump
@@ -89,6 +114,28 @@ class Sensors(Stateful):
 
     def skip(self, steps: int) -> None:
         self.ages = [age + steps for age in self.ages]
+
+
+class Jolts(Stateful):
+    """Finds changes of the room that may be real, but are too sudden for it to learn from.
+
+    A radiator moves a room further than a slab, and most just after it switches. So a change is
+    compared with the running median of its kind. People who come or go explain any change.
+    """
+
+    STATE = ("medians_k",)
+
+    def __init__(self, zone: Zone, settings: ControllerSettings) -> None:
+        self._least_k = settings.sensors.max_jump_k / 2
+        self._people = [i for i, s in enumerate(zone.inputs, 1) if s.role == "presence"]
+        self.medians_k = [self._least_k / 3] * 2
+
+    def is_jolt(self, before: list[float], now: list[float]) -> bool:
+        change_k, switched = abs(now[0] - before[0]), 1 if abs(now[1] - before[1]) > 0.5 else 0
+        median_k = self.medians_k[switched]
+        self.medians_k[switched] = median_k * (1.05 if change_k > median_k else 0.95) + 1e-4
+        sudden = change_k > self._least_k and change_k > 6 * median_k
+        return sudden and all(now[i] == before[i] for i in self._people)
 
 
 class ForecastScreen:

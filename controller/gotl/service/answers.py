@@ -4,11 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
-from gotl.config.base import Settings
 from gotl.config.controller import ControllerSettings
 from gotl.learning.model_format import FinalData, ModelData
 from gotl.service import limits
-from gotl.service.bodies import ZoneLayout, ZoneName
+from gotl.service.bodies import Body, ZoneLayout, ZoneName
 
 EXPORT_VERSION = 1
 Number = Annotated[float, Field(gt=-1e30, lt=1e30)]
@@ -93,12 +92,12 @@ class ExportedZone(ZoneLayout):
     source: str | None = Field(description="A key of `sources`")
 
 
-class ExportedStep(Settings):
+class ExportedStep(Body):
     digest: str = Field(max_length=64, description="Of the request, to know it again")
     answer: StepAnswer
 
 
-class Blueprint(Settings):
+class Blueprint(Body):
     """What a house's controller is built from."""
 
     settings: ControllerSettings

@@ -91,7 +91,13 @@ ZoneInput = Annotated[
 ]
 
 
-class ZoneLayout(Settings):
+class Body(Settings):
+    """Built at once: FastAPI warns of deferred models, and threads would race to build them."""
+
+    model_config = ConfigDict(defer_build=False)
+
+
+class ZoneLayout(Body):
     """A heated zone, and what is measured in it."""
 
     name: ZoneName = "room"
@@ -123,7 +129,7 @@ class ZoneSetup(ZoneLayout):
     source: Source = Field(None, description="In place of the house's source")
 
 
-class HouseSetup(Settings):
+class HouseSetup(Body):
     """Every key is optional: `{}` is one room with an outdoor temperature."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"source": "fleet"}]})
@@ -145,7 +151,7 @@ class HouseSetup(Settings):
         return self
 
 
-class Retune(Settings):
+class Retune(Body):
     """Settings to change. The rest stay, and so does all that was learned."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"kappa": 300, "setpoint_c": 20.5}]})

@@ -11,18 +11,16 @@ Points = Sequence[tuple[datetime, float | None]]  # None breaks a line
 class Panel:
     """Maps times and values to the coordinates of an SVG."""
 
-    LEFT, RIGHT = 44, 890
-
-    def __init__(self, start: datetime, end: datetime, top: int, height: int) -> None:
+    def __init__(self, start: datetime, end: datetime, width: int, top: int, height: int) -> None:
         self._start, self._end = start, end
-        self.top, self.bottom = top, top + height
+        self.left, self.right, self.top, self.bottom = 40, width - 8, top, top + height
         self.lines: dict[str, str] = {}
         self.ticks: list[tuple[float, str]] = []
         self._low, self._high = 0.0, 1.0
 
     def x(self, time: datetime) -> float:
         share = (time - self._start) / (self._end - self._start)
-        return round(self.LEFT + share * (self.RIGHT - self.LEFT), 1)
+        return round(self.left + share * (self.right - self.left), 1)
 
     def _y(self, value: float) -> float:
         share = (value - self._low) / (self._high - self._low)
@@ -44,6 +42,8 @@ class Panel:
         for name, points in lines.items():
             path, pen = [], "M"
             for time, value in points:
+                if time < self._start:
+                    continue
                 if value is not None:
                     # A move is followed by a line of no length, so that a lone value is a dot.
                     path.append(f"{pen}{self.x(time)},{self._y(value)}{'h0' * (pen == 'M')}")
@@ -54,13 +54,15 @@ class Panel:
         return "".join(
             f"M{self.x(time)},{self.bottom}V{self._y(share)}H{self.x(time + step)}V{self.bottom}z"
             for time, share in shares
-            if share
+            if share and time >= self._start
         )
 
     def hours(self) -> list[tuple[float, str]]:
-        """A tick every six hours, on the clock of the panel's start."""
+        """Ticks at whole hours of the start's clock, as many as have room for their labels."""
+        fitting_h = 60 * (self._end - self._start) / timedelta(hours=self.right - self.left)
+        apart = timedelta(hours=next((h for h in (6, 12, 24) if h >= fitting_h), 48))
         midnight = self._start.replace(hour=0, minute=0)
-        times = (midnight + timedelta(hours=6 * i) for i in itertools.count())
+        times = (midnight + i * apart for i in itertools.count())
         return [
             (self.x(time), f"{time:%H:%M}" if time.hour else f"{time:%a} {time.day} {time:%b}")
             for time in itertools.takewhile(lambda time: time <= self._end, times)

@@ -4,8 +4,10 @@ import contextlib
 import errno
 import ipaddress
 import re
+import signal
 import socket
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from gotl.errors import InputError, RunError
@@ -37,8 +39,19 @@ def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: i
         address, port = listener.getsockname()[:2]
         shown = f"[{address}]" if ":" in address else address
         print(f"Serving on http://{shown}:{port}, with the state in {state}", file=sys.stderr)
-        with contextlib.suppress(KeyboardInterrupt):
+        with _until_stopped():
             uvicorn.Server(config).run([listener])
+
+
+@contextlib.contextmanager
+def _until_stopped() -> Iterator[None]:
+    """uvicorn raises its signal again when it is done. The store must still be closed then."""
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
+            yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 def _listen(host: str, port: int, token: str | None) -> socket.socket:

@@ -49,33 +49,38 @@ class _Zone:
         plan = self._latest.plan
         self._plan_c = self._from_now(plan.room_c[plan.step :] if plan else [], 1)
         self._plan_heating = self._from_now(plan.heating[plan.step :] if plan else [], 0)
-        self._start = self._now - _SHOWN
         self._end = self._now + max(len(self._plan_c) * step, timedelta(hours=6))
+        self._errors_k = [(time, zone.score.rmse_k) for time, zone in self._past if zone.score]
 
     def view(self) -> dict[str, Any]:
+        return {
+            "name": self._name,
+            "latest": self._latest,
+            "error_k": self._errors_k[-1][1] if self._errors_k else None,
+            "charts": {"desk": self._chart(900, _SHOWN), "phone": self._chart(340, _SHOWN / 3)},
+        }
+
+    def _chart(self, width: int, past: timedelta) -> dict[str, Any]:
         room, valve, alpha, error = (
-            Panel(self._start, self._end, top, height)
+            Panel(self._now - past, self._end, width, top, height)
             for top, height in ((22, 130), (178, 18), (224, 40), (294, 40))
         )
         room_c = self._series(lambda zone: zone.measured.get("room_c"))
         setpoint_c = self._series(lambda zone: zone.setpoint_c)
-        errors_k = [(time, zone.score.rmse_k) for time, zone in self._past if zone.score]
         shown = (c for _, c in (*room_c, *setpoint_c, *self._plan_c) if c is not None)
         room.fit(shown, ticks=4, least=2)
         room.draw({"setpoint": setpoint_c, "predicted": self._predicted_c(), "measured": room_c})
         room.draw({"plan": [room_c[-1], *self._plan_c]})
         alpha.fit((0, 1), ticks=2, least=1)
         alpha.draw({"alpha": self._series(lambda zone: zone.alpha)})
-        error.fit((0, *(k for _, k in errors_k)), ticks=2, least=0.1)
-        error.draw({"error": errors_k})
+        error.fit((0, *(k for _, k in self._errors_k)), ticks=2, least=0.1)
+        error.draw({"error": self._errors_k})
         bars = {
             who: [(time, zone.heating) for time, zone in self._past if zone.decided_by == who]
             for who in ("mpc", "guard")
         } | {"planned": self._plan_heating[1:]}
         return {
-            "name": self._name,
-            "latest": self._latest,
-            "error_k": errors_k[-1][1] if errors_k else None,
+            "width": width,
             "panels": {
                 "Room, °C": room,
                 "Heating": valve,
@@ -105,4 +110,4 @@ class _Zone:
                 for back, value in enumerate(reversed(zone.score.predicted_c)):
                     points.append((end - back * self._step, value))
                 points.append((end, None))
-        return [point for point in points if point[0] >= self._start]
+        return points

@@ -1,0 +1,83 @@
+"""Who gets in."""
+
+import httpx
+import pytest
+
+from gotl.service import limits
+from service.running import TOKEN, ok, refusal
+
+JSON = {"Content-Type": "application/json"}
+
+
+@pytest.fixture
+def stranger(locked_server):
+    with httpx.Client(base_url=locked_server.url, trust_env=False) as client:
+        yield client
+
+
+def test_with_a_token_everything_but_health_needs_it(locked_server, stranger):
+    with locked_server.client() as owner:
+        paths = ok(owner.get("/openapi.json"))["paths"]
+    requests = [(method, path.format(id="home")) for path in paths for method in paths[path]]
+    requests += [("get", path) for path in ("/", "/docs", "/openapi.json", "/health/", "/nothing")]
+    statuses = {request: stranger.request(*request).status_code for request in requests}
+    assert statuses.pop(("get", "/health")) == 200
+    assert set(statuses.values()) == {401}
+
+
+@pytest.mark.parametrize(
+    "offered", ["Bearer", f"Bearer {TOKEN}x", f"Bearer {TOKEN[:-1]}", TOKEN, "Basic ?", "Bearer ü"]
+)
+def test_a_wrong_token_is_refused(stranger, offered):
+    response = stranger.get("/houses", headers={"Authorization": offered.encode()})
+    assert refusal(response) == (401, "Authorization")
+
+
+def test_the_token_serves_as_a_password_and_under_any_host_name(stranger):
+    assert stranger.get("/", auth=("anyone", TOKEN), headers={"Host": "gotl.example"}).is_success
+
+
+@pytest.mark.parametrize(
+    ("headers", "field"),
+    [
+        ({"Host": "rebound.example"}, "Host"),
+        ({"Host": "127.0.0.1.rebound.example:8000"}, "Host"),
+        ({"Origin": "https://elsewhere.example"}, "Origin"),
+        ({"Origin": "null"}, "Origin"),
+        ({"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}, "Sec-Fetch-Site"),
+    ],
+)
+def test_a_request_that_a_foreign_page_made_is_refused(api, headers, field):
+    assert refusal(api.put("/houses/home", json={}, headers=headers)) == (403, field)
+    assert ok(api.get("/houses"))["houses"] == []
+
+
+@pytest.mark.parametrize("host", ["localhost:8000", "[::1]:8000", "127.0.0.1"])
+def test_every_name_of_loopback_is_answered(api, host):
+    assert api.get("/houses", headers={"Host": host, "Origin": f"http://{host}"}).is_success
+
+
+@pytest.mark.parametrize("headers", [{}, {"Content-Type": "text/plain"}])
+def test_a_body_must_be_declared_as_json(api, headers):
+    assert refusal(api.put("/houses/home", content="{}", headers=headers)) == (415, "Content-Type")
+
+
+@pytest.mark.parametrize(
+    ("method", "limit"), [("PUT", limits.MODEL_BODY_BYTES), ("PATCH", limits.BODY_BYTES)]
+)
+def test_a_body_is_limited_even_if_its_length_is_not_declared(api, method, limit):
+    ok(api.put("/houses/home", json={}))
+    largest = b"{}".ljust(limit)
+    ok(api.request(method, "/houses/home", content=largest, headers=JSON))
+    response = api.request(method, "/houses/home", content=iter([largest, b" "]), headers=JSON)
+    assert refusal(response) == (413, "body")
+
+
+def test_the_number_of_houses_is_limited(locked_server):
+    with locked_server.client() as api:
+        assert [api.put(f"/houses/{id}", json={}).status_code for id in "aba"] == [201, 201, 200]
+        export = ok(api.get("/houses/a/state"))
+        assert refusal(api.put("/houses/c", json={})) == (409, "id")
+        assert refusal(api.put("/houses/c/state", json=export)) == (409, "id")
+        ok(api.put("/houses/b/state?replace=true", json=export))
+        assert [api.delete(f"/houses/{id}").status_code for id in "abc"] == [204, 204, 404]

@@ -1,0 +1,124 @@
+"""The pages, in a real browser."""
+
+import functools
+import http.server
+import json
+import re
+import shutil
+import threading
+
+import pytest
+
+from service.running import TOKEN, live, ok, slab_setup
+from service.slab_house import DAY, START, SlabHouse
+
+JSON = {"Content-Type": "application/json"}
+_QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+_QUIET += ["--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("chromium is not on PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=_QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(http_credentials={"username": "me", "password": TOKEN}) as context:
+        yield context.new_page()
+
+
+def figures(card):
+    names, values = (card.locator(tag).all_inner_texts() for tag in ("dt", "dd"))
+    return dict(zip(names, values, strict=True))
+
+
+def test_the_status_page_shows_temperatures_plan_alpha_and_error(locked_api, locked_server, page):
+    ok(locked_api.put("/houses/home", json=slab_setup()))
+    latest = live(locked_api, "home", SlabHouse(), DAY + 1)[-1]
+    loaded, complaints = [], []
+    page.on("request", lambda request: loaded.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+    page.goto(locked_server.url)
+    card = page.get_by_role("region", name="home")
+    assert figures(card) == {
+        "Room": f"{latest['measured']['room_c']:.1f} °C",
+        "Set point": "21.0 °C",
+        "Heating": "on" if latest["heating"] else "off",
+        "Decided by": "MPC",
+        "α": f"{latest['alpha']:.3f}",
+        "Prediction error": f"{latest['score']['rmse_k']:.2f} K",
+    }
+    lines = ("measured", "predicted", "plan", "alpha", "error", "mpc")
+    boxes = {
+        name: card.locator(f".desk .{name}").evaluate("p => p.getBBox().width") for name in lines
+    }
+    assert min(boxes.values()) > 0
+    assert boxes["measured"] / boxes["plan"] == pytest.approx(24 / 6, rel=0.01)
+    assert (loaded, complaints) == ([f"{locked_server.url}/"], [])
+
+
+def test_a_failing_house_says_why_and_its_names_stay_text(api, open_server, page):
+    name = '<img src=x onerror="alert(1)">{{ 7 * 7 }}'
+    ok(api.put("/houses/blind", json={"zones": [{"name": name}]}))
+    ok(api.post("/houses/blind/step", json={"time": str(START)}))
+    ok(api.put("/houses/new", json={}))
+    page.goto(open_server.url)
+    card = page.get_by_role("region", name="blind")
+    assert card.locator("h3").inner_text() == name
+    assert (figures(card)["Room"], figures(card)["Decided by"]) == ("–", "guard")
+    assert re.search("no step for.*no room temperature.*room_c is missing", card.inner_text(), re.S)
+    assert "waits for its first step" in page.get_by_role("region", name="new").inner_text()
+    assert page.locator("img").count() == 0
+    page.goto(f"{open_server.url}/?house=<b>x")
+    assert "There is no house “<b>x”" in page.inner_text("main")
+
+
+def test_many_houses_come_in_pages_that_fit_a_phone(api, open_server, page):
+    for number in range(11):
+        ok(api.put(f"/houses/h{number:02}", json={}))
+    ok(api.post("/houses/h10/step", json={"time": str(START)}))
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto(open_server.url)
+    assert page.locator("section").count() == 10
+    page.get_by_role("link", name="Next").click()
+    page.wait_for_url("**/?page=2")
+    assert page.locator("h2").all_inner_texts() == ["h10"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_reference_shows_every_operation_and_its_links_lead_somewhere(api, open_server, page):
+    page.goto(f"{open_server.url}/docs")
+    paths = ok(api.get("/openapi.json"))["paths"]
+    operations = {f"{method.upper()} {path}" for path in paths for method in paths[path]}
+    assert operations <= set(page.locator("h2").all_inner_texts())
+    targets = page.locator("a[href^='#']").evaluate_all("all => all.map(a => a.hash.slice(1))")
+    assert "Step" in targets
+    assert set(targets) <= set(page.locator("[id]").evaluate_all("all => all.map(e => e.id)"))
+
+
+def test_a_page_from_elsewhere_cannot_drive_a_service_that_the_user_is_logged_in_to(
+    locked_api, locked_server, page, tmp_path
+):
+    ok(locked_api.put("/houses/home", json={}))
+    assert page.goto(locked_server.url).ok
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as elsewhere:
+        threading.Thread(target=elsewhere.serve_forever, args=(0.02,), daemon=True).start()
+        page.goto(f"http://127.0.0.1:{elsewhere.server_port}")
+        outcomes = page.evaluate(
+            """([url, body, headers]) => Promise.allSettled([
+                [`${url}/step`, {method: "POST", body, mode: "no-cors"}],
+                [`${url}/step`, {method: "POST", body, headers}],
+                [url, {method: "DELETE"}],
+                [`${url}/state`, {}],
+            ].map(([to, how]) => fetch(to, {credentials: "include", ...how}).then(r => r.type)))
+            .then(all => all.map(one => one.value ?? "blocked"))""",
+            [f"{locked_server.url}/houses/home", json.dumps({"time": str(START)}), JSON],
+        )
+        elsewhere.shutdown()
+    assert set(outcomes) <= {"opaque", "blocked"}
+    assert ok(locked_api.get("/houses/home"))["latest"] is None
