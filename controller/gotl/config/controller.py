@@ -43,6 +43,9 @@ class LearningSettings(Settings):
     tca_mu: tuple[Annotated[float, Field(ge=1e-6, le=1e12)], ...] = Field(
         (0.01, 1, 100, 1e4, 1e6), min_length=1, max_length=50, description="Candidates for μ"
     )
+    bayes_fleet: bool = Field(
+        True, description="`bayes` weighs the shipped fleet beside the sources"
+    )
     idle_days: float = Field(
         3, gt=0, le=1e4, description="The controller stops learning after this long without heat"
     )

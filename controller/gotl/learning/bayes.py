@@ -1,104 +1,133 @@
-"""`bayes`: the sources are a prior, and the target's own data decide how much each is believed."""
+"""`bayes`: the sources are a prior, and the target's own data decide how far each is believed."""
+
+import math
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import lapack
 
 from gotl.config.controller import LearningSettings
+from gotl.errors import InputError
+from gotl.learning import prior
 from gotl.learning.calibration import Calibration
+from gotl.learning.features import is_whole
+from gotl.learning.first_day import OFFSETS, FirstDay, unseen_shares
+from gotl.learning.fleet import fleet_model, is_fleet
 from gotl.learning.linear import LinearModel
-from gotl.learning.physical import Physics, echo
-from gotl.learning.prior import P, mixture
-from gotl.learning.slow import LAGS, basis_of
+from gotl.learning.physical import Physics, convolution, echo
+from gotl.learning.posterior import posterior
+from gotl.learning.slow import LAGS, Basis, basis_of
 from gotl.learning.source import SourceModel
 from gotl.signals import Array, Input
 from gotl.state import Stateful
 
-P.update(temper=0.3, bal=0.5, imp=1.0, imph=0.0, young=100.0, phys=1)
+_ROLLOUT_SHARE = 0.5  # of an interval's weight; the rest goes to its one-step errors
+_DOUBT_STEPS = 100.0  # until about so many, the coefficients' error outweighs the noise
+
+
+def _prior(
+    source: SourceModel, basis: Basis, settings: LearningSettings
+) -> Sequence[prior.Components]:
+    step_h = source.step_minutes / 60
+    own = tuple(house for house in source.houses if not is_fleet(house))
+    fleet = tuple(house for house in source.houses if is_fleet(house))
+    if settings.bayes_fleet and not fleet:
+        fleet = fleet_model(source.step_minutes).houses
+    try:
+        taught = [prior.from_houses(houses, basis, step_h) for houses in (own, fleet) if houses]
+    except np.linalg.LinAlgError:
+        raise InputError("sources: their sums are too extreme to give a prior.") from None
+    return [prior.any_room(basis, step_h), *taught]
 
 
 class Bayes(Stateful):
+    """All that it has learned is one Gram matrix, which every component of the prior shares."""
+
     STATE = ("sums", "steps", "calibration")
     lags = LAGS
 
     def __init__(
-        self, source: SourceModel, inputs: tuple[Input, ...], settings: LearningSettings, fleet=()
+        self, source: SourceModel, inputs: tuple[Input, ...], settings: LearningSettings
     ) -> None:
-        self._basis, step_h = basis_of(inputs), source.step_minutes / 60
-        self._prior = mixture(source.houses, fleet, self._basis, step_h)
-        self._physics = Physics(self._basis, step_h)
-        self._forgetting, self._interval = settings.forgetting, settings.interval_steps
-        self._lower = np.tril_indices(self._basis.size + 1)
-        self.sums = np.zeros(len(self._lower[0]))
-        self.steps = 0
+        self._basis = basis_of(inputs)
+        self._prior = _prior(source, self._basis, settings)
+        self._physics = Physics(self._basis, source.step_minutes / 60)
+        self._forgetting = settings.forgetting
+        self._lower = np.tri(OFFSETS + self._basis.size + 1, dtype=bool)
+        self.sums = np.zeros(self._lower.sum())  # the Gram matrix's lower triangle
+        self.steps = 0  # with a measured room temperature
         self.calibration = Calibration(settings.interval_steps)
         self.restored()
 
     def predict(self, window: Array) -> Array:
-        if not np.isfinite(window[:LAGS].sum()):
+        if not math.isfinite(window[:LAGS].sum()):
             window = np.concatenate([self._basis.bridged(window[:LAGS]), window[LAGS:]])
         return self.model.predict(window)
 
     def spread(self, window: Array) -> Array:
+        """The half-widths of 90% intervals around `predict(window)`."""
         steps = len(window) - LAGS
         if steps not in self._spreads:
-            reach = np.sqrt(np.cumsum(echo(self._physics.feedback(self._theta), steps) ** 2))
-            young = np.sqrt(1 + P["young"] / (self._interval + self.sums[-2 - self._basis.size]))
-            self._spreads[steps] = self.calibration.half_widths(self._noise_k * young * reach)
+            reach = np.sqrt(np.cumsum(echo(self._feedback, steps) ** 2))
+            doubt = math.sqrt(1 + _DOUBT_STEPS / max(self.steps, 12))
+            self._spreads[steps] = self.calibration.half_widths(self._noise_k * doubt * reach)
         return self._spreads[steps].copy()
 
     def learn(self, window: Array) -> None:
-        unseen = max(LAGS - 1 - self.steps, 0)
-        lines, weights = self._basis.weighted_lines(window, unseen)
-        if weights[0]:
-            self.calibration.update(self.predict(window) - window[LAGS:, 0], self.spread(window))
-        if unseen:
-            lines[:, :-1] += self._guess() @ np.append(self._basis.bridged(window)[0], 1.0)
-        kept = self._forgetting ** np.count_nonzero(weights)
-        self.sums = kept * self.sums + ((lines.T * weights) @ lines)[self._lower]
-        self.steps += len(lines)
-        self.restored()
+        predicted_c = self.predict(window)
+        lines = self._lines(window, predicted_c)
+        if np.isfinite(window[LAGS - 1]).all():
+            self.calibration.update(predicted_c - window[LAGS:, 0], self.spread(window))
+        measured = int(np.isfinite(window[LAGS:, 0]).sum())
+        self.steps += measured
+        before = self.sums
+        if lines.any() and np.abs(lines).max() < 1e9:
+            self.sums = self._forgetting**measured * before + (lines.T @ lines)[self._lower]
+        try:
+            self.restored()
+        except np.linalg.LinAlgError:  # lines so large that the prior is lost in rounding
+            self.sums = before
+            self.restored()
 
-    def _guess(self) -> Array:
-        basis = self._basis
-        ages = self.steps + 1 + np.arange(self._interval)[:, None]
-        unseen = (
-            ((basis.farthest - ages) / (basis.farthest - basis.nearest + 1)).clip(0, 1).mean(axis=0)
-        )
-        steady = np.column_stack(
-            [basis.matrix[:, :-1].reshape(basis.size, LAGS, -1).sum(axis=1), basis.matrix[:, -1]]
-        )
-        pull = np.append(unseen, 0) * (
-            P["imp"] * basis.of_role("solar", "presence", "other")
-            + P["imph"] * basis.of_role("heating")
-        )
-        guess = -pull[:, None] * steady
-        guess[:, -1] += pull * self._prior.typical
-        return guess - P["bal"] * unseen[3:7].mean() * (steady + P.get("balg", 0) * guess)
+    def _lines(self, window: Array, predicted_c: Array) -> Array:
+        """What an interval teaches, each line times the root of its weight."""
+        if isinstance(model := self.model, FirstDay):
+            balanced = window.copy()
+            balanced[: model.unseen, 1] = model.balancing_heating(self._basis.bridged(window)[0])
+            lines, weights = self._basis.weighted_lines(balanced)
+            shares = unseen_shares(model.unseen, len(lines))
+            return np.column_stack([shares, lines]) * np.sqrt(weights)[:, None]
+        lines, weights = self._basis.weighted_lines(window)
+        # Huber's weights: an open window or a party must not rewrite the house.
+        residuals = np.abs(lines[:, -1] - lines[:, :-1] @ self._theta)
+        weights *= self._noise_k / np.maximum(residuals, self._noise_k)
+        lines *= np.sqrt(weights)[:, None]
+        if is_whole(window):
+            rollout = math.sqrt(_ROLLOUT_SHARE) * self._rollout_lines(window, predicted_c)
+            lines = np.concatenate([math.sqrt(1 - _ROLLOUT_SHARE) * lines, rollout])
+        return np.concatenate([np.zeros((len(lines), OFFSETS)), lines], axis=1)
+
+    def _rollout_lines(self, window: Array, predicted_c: Array) -> Array:
+        """The whole forecast's error, linearised in the coefficients as in Gauss–Newton."""
+        simulated = window.copy()
+        simulated[LAGS:, 0] = predicted_c
+        lines = convolution(echo(self._feedback, len(predicted_c))) @ self._basis.lines(simulated)
+        lines[:, -1] = window[LAGS:, 0] - predicted_c + lines[:, :-1] @ self._theta
+        # Scaled so that the constant's column still counts the lines.
+        return lines / math.sqrt(lines[:, -2] @ lines[:, -2] / len(lines))
 
     def restored(self) -> None:
-        gram = np.zeros(self._prior.grams.shape[1:])
+        gram = np.zeros(self._lower.shape)
         gram[self._lower] = self.sums
-        roots = np.linalg.cholesky(self._prior.grams + gram)
-        logs = np.log(roots.diagonal(axis1=1, axis2=2))
-        count = P["nu"] + gram[-2, -2]
-        evidence = self._prior.constants - logs[:, :-1].sum(axis=1) - count * logs[:, -1]
-        belief = self._prior.log_weights + P["temper"] * evidence
-        weights = np.exp(belief - belief.max())
-        weights[weights < 1e-3] = 0
-        self.weights = weights = weights / weights.sum()
-        theta = sum(
-            weights[k]
-            * lapack.dtrtrs(roots[k, :-1, :-1], roots[k, -1, :-1], lower=True, trans=1)[0]
-            for k in np.flatnonzero(weights)
-        )
-        if P["phys"]:
-            theta = self._physics.nearest(theta, roots[weights.argmax(), :-1, :-1])
-        self._theta, self._noise_k = theta, np.sqrt(weights @ roots[:, -1, -1] ** 2 / count)
+        if gram.diagonal().min() < 0:
+            raise ValueError("the sums of squares are negative.")
+        self.weights, mean, self._noise_k, root = posterior(self._prior, gram)
+        self._theta = self._physics.nearest(mean[OFFSETS:], root[OFFSETS:, OFFSETS:])
+        self._feedback = self._physics.feedback(self._theta)
         self._spreads: dict[int, Array] = {}
-        coefficients = theta @ self._basis.matrix
+        coefficients = self._theta @ self._basis.matrix
         coefficients[-1 - self._basis.width] += 1.0
-        if self.steps < LAGS - 1:
-            extra = theta @ self._guess()
-            coefficients[: self._basis.width] += extra[:-1]
-            coefficients[-1] += extra[-1]
         self.model = LinearModel(self._basis.inputs, LAGS, coefficients)
+        if (unseen := LAGS - 1 - self.steps) > 0:
+            moved = (self._theta - mean[OFFSETS:]) @ root[OFFSETS:, :OFFSETS]
+            offsets_k = mean[:OFFSETS] - np.linalg.solve(root[:OFFSETS, :OFFSETS].T, moved)
+            self.model = FirstDay(self._basis.inputs, LAGS, coefficients, offsets_k, unseen)

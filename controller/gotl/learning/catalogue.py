@@ -2,7 +2,6 @@
 
 from gotl.config.controller import LearningSettings
 from gotl.errors import InputError
-from gotl.learning.bayes import Bayes
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Ensemble, Fixed, Gotl, Predictor, Recursive
 from gotl.learning.source import SourceModel, transfer
@@ -18,6 +17,8 @@ def make_predictor(
     if source is None:
         raise InputError(f"predictor: {name!r} needs a source. Only 'target' works without one.")
     if name == "bayes":
+        from gotl.learning.bayes import Bayes  # only it needs SciPy, which is slow to import
+
         return Bayes(source, zone.inputs, settings)
     model = transfer(source, zone.inputs, settings.lags).model
     match name:

@@ -9,8 +9,8 @@ import numpy as np
 
 from gotl.config.base import validate
 from gotl.errors import InputError
-from gotl.learning import prior
 from gotl.learning.model_format import ModelData, from_data, to_data
+from gotl.learning.refit import plausible_sizes, refit
 from gotl.learning.slow import SlowSums, basis_of
 from gotl.learning.source import SourceHouse, SourceModel
 from gotl.paths import FLEET
@@ -18,7 +18,7 @@ from gotl.signals import Array
 
 FORMAT_VERSION = 1
 STEPS_MINUTES = (15, 30, 60)
-_GROUPS = 4
+_GROUPS, _NAME = 2, "fleet, group "
 _SUM_DIGITS, _MEMBER_DIGITS = 10, 5
 
 
@@ -37,17 +37,21 @@ def fleet_model(step_minutes: int = 30, path: Path = FLEET) -> SourceModel:
     return from_data(validate(ModelData, model, str(path), path.parent), str(path))
 
 
+def is_fleet(house: SourceHouse) -> bool:
+    return house.name.startswith(_NAME) and bool(house.slow and house.slow.members is not None)
+
+
 def pool(houses: Sequence[SourceHouse], step_minutes: int) -> SourceModel:
-    """Houses with the same inputs, as a few groups from the most sluggish to the liveliest."""
+    """Houses with the same inputs, in groups: the calm ones, and then the lively ones."""
     inputs, lags = houses[0].inputs, houses[0].lags
     basis = basis_of(inputs)
     slow = np.array([house.slow.gram for house in houses if house.slow])
-    sizes = prior.plausible_sizes(basis, step_minutes / 60)
-    members = np.array([prior.fit(gram, sizes) for gram in slow])
+    fits = [refit(house, basis, plausible_sizes(basis, step_minutes / 60)) for house in houses]
+    members = np.array([np.append(fit.thetas, fit.variances) for fit in fits])
     parts = np.array_split(np.argsort(members[:, -1]), min(_GROUPS, len(houses)))
     groups = [
         SourceHouse(
-            f"fleet, group {number}",
+            f"{_NAME}{number}",
             inputs,
             lags,
             _rounded(np.sum([houses[i].gram for i in part], axis=0), _SUM_DIGITS),

@@ -7,8 +7,8 @@ least, and the other coefficients make up for it.
 import functools
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import lapack
-from scipy.optimize import nnls
 
 from gotl.learning.slow import LAGS, Basis
 from gotl.native import kernels
@@ -20,7 +20,7 @@ _LEAST_GAIN_K_H = 0.005
 
 
 @functools.cache
-def _lag_index(steps: int) -> Array:
+def _lag_index(steps: int) -> NDArray[np.intp]:
     lag = np.subtract.outer(np.arange(steps), np.arange(steps))
     return np.where(lag >= 0, lag + 1, 0)
 
@@ -95,6 +95,8 @@ class Physics:
 
     def _warming(self, theta: Array, gains: Array, spread: Array) -> Array:
         """With the feedback held, the gains are linear: this is a least-distance problem."""
+        from scipy.optimize import nnls  # slow to import, and seldom needed
+
         held = np.linalg.qr((self._fixing @ spread).T, mode="complete")[0]
         free = spread @ held[:, len(self._fixing) :]
         system = np.vstack([(gains @ free).T, self._least_k - gains @ theta])

@@ -16,9 +16,9 @@ from gotl.signals import Array, Input
 
 LAGS = 48
 # (nearest, farthest) lag of each mean. Saved models depend on these.
-_FINE = ((1, 1), (2, 2), (3, 3), (4, 6), (7, 12), (13, 24), (25, LAGS))
+FINE = ((1, 1), (2, 2), (3, 3), (4, 6), (7, 12), (13, 24), (25, LAGS))
 _COARSE = ((1, 1), (2, 2), (3, 6), (7, 16), (17, LAGS))
-_STRETCHES = {"room": _FINE, "heating": _FINE, "inlet": ((1, 1),)}
+_STRETCHES = {"room": FINE, "heating": FINE, "inlet": ((1, 1),)}
 _RELATIVE = ("room", "neighbour", "outdoor")
 _MEASURED_LAGS = 3  # a gap any nearer than this is not bridged
 _GUESS_PENALTY = 10.0  # a line whose whole past is guessed counts 1 / (1 + this)
@@ -62,7 +62,7 @@ class Basis:
         return np.array([*(term.role in roles for term in self.terms), False])
 
     def lines(self, rows: Array) -> Array:
-        """One for each row after the first `LAGS`. The rows must be finite."""
+        """One for each row after the first `LAGS`. The rows must have no gap."""
         sums = np.zeros((len(rows) + 1, self.width))
         np.cumsum(rows - self.centres, axis=0, out=sums[1:])
         steps = np.arange(LAGS, len(rows))[:, None]
@@ -75,14 +75,14 @@ class Basis:
         lines[:, -1] = rows[LAGS:, 0] - rows[LAGS - 1 : -1, 0]
         return lines
 
-    def weighted_lines(self, rows: Array, unseen: int = 0) -> tuple[Array, Array]:
-        """The lines across any gaps, and their weights. The first `unseen` rows are stand-ins."""
-        if not unseen and np.isfinite(rows.sum()):
+    def weighted_lines(self, rows: Array) -> tuple[Array, Array]:
+        """The lines across any gaps, and their weights."""
+        if np.isfinite(rows.sum()):
             return self.lines(rows), np.ones(len(rows) - LAGS)
         gaps = np.r_[0, np.cumsum(~np.isfinite(rows).all(axis=1))]
         steps = np.arange(LAGS, len(rows))
         usable = (gaps[steps] == gaps[steps - _MEASURED_LAGS]) & np.isfinite(rows[LAGS:, 0])
-        guessed = gaps[steps] - gaps[steps - LAGS] + np.maximum(unseen + LAGS - steps, 0)
+        guessed = gaps[steps] - gaps[steps - LAGS]
         return self.lines(self.bridged(rows)), usable / (1 + _GUESS_PENALTY * guessed / LAGS)
 
     def bridged(self, rows: Array) -> Array:

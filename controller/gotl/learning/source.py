@@ -151,11 +151,16 @@ def _left_out(source: SourceModel, inputs: tuple[Input, ...], shared: _Shared) -
     ]
 
 
+def _members(house: SourceHouse) -> int:
+    return 1 if house.slow is None or house.slow.members is None else len(house.slow.members)
+
+
 def _method(source: SourceModel, rank: int) -> list[str]:
     count = len(source.houses)
     if count == 1:
         return []
     if source.tca is None:
+        count = sum(map(_members, source.houses))
         return [f"The {count} source houses are pooled: there are no rows to choose TCA's m on."]
     if source.tca.components >= rank:
         return [f"TCA on {count} houses chose m = {rank}, the full rank: this is plain pooling."]
