@@ -60,10 +60,10 @@ def page(
         for one in claims.itertuples()
     ]
     blocks: list[Block] = [
-        "The studies of Grubinger, Chasparis and Natschläger, “Generalized Online Transfer Learning "
-        "for Climate Control in Residential Buildings”, on gotl's own house, over "
-        f"{count(summary['seeds'], 'seed')} of presence. The paper's house and its Linz weather are "
-        "not available, so a claim that fails here may hold there.",
+        "The studies of Grubinger, Chasparis and Natschläger, “Generalized Online Transfer "
+        "Learning for Climate Control in Residential Buildings”, on gotl's own house, over "
+        f"{count(summary['seeds'], 'seed')} of presence. The paper's house and its Linz weather "
+        "are not available, so a claim that fails here may hold there.",
         Heading("The claims"),
         Table(
             ["The paper says", "Measured, without the guard", "Verdict", "With the guard"], rows, 4
@@ -87,8 +87,9 @@ def page(
         blocks += sweep.overview(findings)[2:]
     blocks += [
         Heading("The crossover and the initial covariance"),
-        "Weeks until the target model overtakes the source. The paper does not say how its recursive "
-        "model starts. A small covariance makes it trust its first guess, and so learn slowly.",
+        "Weeks until the target model overtakes the source. The paper does not say how its "
+        "recursive model starts. A small covariance makes it trust its first guess, and so learn "
+        "slowly.",
         _crossovers(crossovers),
     ]
     return html.render("The paper, reproduced", blocks)

@@ -71,7 +71,7 @@ def week(series: pd.DataFrame, baseline: pd.DataFrame, name: str) -> Figure:
     flow.set(ylabel="Flow, kg/s" if has_flow else "Heating", ylim=(0, None))
     heat.plot(baseline["heat_kwh"].cumsum(), color=GREY)
     heat.plot(series["heat_kwh"].cumsum(), color=BLUE)
-    heat.set(ylabel="Heat so far, kWh", ylim=(0, None))
+    heat.set(ylabel="Heat, kWh", ylim=(0, None))
     weather.plot(series["outdoor_c"], color=SKY, label="outdoors, °C")
     if series["solar_w"].notna().any():
         weather.plot(series["solar_w"] / 100, color=ORANGE, label="solar gain, 100 W")

@@ -18,8 +18,8 @@ COMFORTS = {
 }
 CURVES_CAPTION = (
     "Lower left is better. A point is one setting's mean over the seeds, with their range, and a "
-    "line joins the points that no other of its curve beats. A number at a point is its share of "
-    "hours under the guard; a point without one had none."
+    "line joins the points that no other of its curve beats, and the rest are hollow. A number "
+    "at a point is its share of hours under the guard; a point without one had none."
 )
 _THERMOSTATS = ("programmable", "thermostat")
 _MOST_FAILURES_SHOWN = 10
@@ -117,7 +117,7 @@ def _saved(row: Any) -> str:
     if not row.seeds_compared:
         return "no overlap"
     digits = 0 if row.of.endswith("kwh") and abs(row.saving) >= 10 else 1
-    text = f"{number(row.saving, digits)} = {percent(row.saving_share, 1)}"
+    text = f"{percent(row.saving_share, 1)}: {number(row.saving, digits)}"
     if row.seeds_compared > 1:
         text += f" ({number(row.saving_min, digits)} to {number(row.saving_max, digits)})"
     return text + f", {row.seeds_compared} of {row.seeds} seeds" * (row.seeds_compared < row.seeds)

@@ -25,7 +25,7 @@ def curves(runs: pd.DataFrame, comfort: str, comfort_name: str, costs: Mapping[s
             _curve(axes, own, comfort, cost, str(curve), colours[str(curve)])
         axes.set(xlabel=comfort_name, title=name, xmargin=0.05)
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
-        if runs[comfort].max() > 10 * runs[comfort].min() > 0:
+        if runs[comfort].max() > 30 * runs[comfort].min() > 0:
             axes.set_xscale("log")
             wide = runs[comfort].max() > 300 * runs[comfort].min()
             axes.xaxis.set_major_locator(LogLocator(subs=(1,) if wide else (1, 2, 5)))

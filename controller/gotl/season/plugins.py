@@ -27,6 +27,7 @@ class Plugin:
     kind: Kind
     name: str
     maker: Any
+    importable: bool = False  # by its name
 
     @classmethod
     def named(cls, kind: Kind, name: str) -> "Plugin":
@@ -40,12 +41,12 @@ class Plugin:
                 found = getattr(found, attribute)
         except Exception as error:
             raise InputError(f"{kind}: {name} cannot be loaded: {_described(error)}") from error
-        return cls(kind, name, found)
+        return cls(kind, name, found, importable=True)
 
     @classmethod
     def of(cls, kind: Kind, maker: object) -> "Plugin":
         owner = maker if hasattr(maker, "__qualname__") else type(maker)
-        parts = (owner.__module__, getattr(owner, "__qualname__", ""))
+        parts = (owner.__module__, getattr(owner, "__name__", ""))
         return cls(kind, ":".join(re.sub(r"[^\w.]", "", str(part)) for part in parts), maker)
 
     def make(self, *arguments: object) -> Any:
@@ -54,10 +55,18 @@ class Plugin:
         if not ready and not callable(self.maker):
             raise InputError(f"{self.kind}: {self.name} is neither a {self.kind} nor a factory.")
         with blamed(self):
-            made = copy.deepcopy(self.maker) if ready else self.maker(*arguments)
+            made = copy.deepcopy(self.maker) if ready else self.maker(*self._taken(arguments))
         if lacking := [name for name in needs if not hasattr(made, name)]:
             raise InputError(f"{self.kind}: what {self.name} gives has no `{lacking[0]}`.")
         return made
+
+    def _taken(self, arguments: tuple[object, ...]) -> tuple[object, ...]:
+        """A factory may leave out the arguments that it has no use for."""
+        for count in range(len(arguments), -1, -1):
+            with contextlib.suppress(TypeError, ValueError):
+                inspect.signature(self.maker).bind(*arguments[:count])
+                return arguments[:count]
+        return arguments
 
 
 def chosen(kind: Kind, name: str, given: Plugin | None) -> Plugin | None:
@@ -93,7 +102,7 @@ def blamed(plugin: Plugin | None) -> Iterator[None]:
 
 def _described(error: Exception) -> str:
     frames = traceback.extract_tb(error.__traceback__)
-    elsewhere = (str(PACKAGE), "<", sys.prefix, sys.base_prefix)
+    elsewhere = (str(PACKAGE), "<frozen", sys.prefix, sys.base_prefix)
     own = [frame for frame in frames if not frame.filename.startswith(elsewhere)]
     place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
     return f"{type(error).__name__}: {error}{place}"

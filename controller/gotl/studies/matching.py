@@ -47,7 +47,7 @@ class Saving(NamedTuple):
 
 
 def saving(ours: Frontier, theirs: Frontier, level: float | None = None) -> Saving | None:
-    """Over the range of comfort that both cover, or at one level. None if there is no such range."""
+    """Over the range of comfort that both cover, or at one level. None if there is none."""
     knots = np.union1d(ours.comfort, theirs.comfort) if level is None else np.array([level])
     knots = knots[~np.isnan(ours.at(knots) + theirs.at(knots))]
     if not len(knots):

@@ -31,10 +31,10 @@ _CLASS_TAG = re.compile(rb"\x8c [0-9a-f]{32}\x94Nt")
 
 @dataclass(frozen=True)
 class Job:
-    """`plugin` is a pickled `Plugin`, or empty. `hashes` are those of the input files."""
+    """`hashes` are those of the input files."""
 
     config: RunConfig
-    plugin: bytes
+    plugin: "Packed | None"
     hashes: tuple[str, ...]
     key: str
 
@@ -42,10 +42,10 @@ class Job:
     def of(cls, config: RunConfig, plugin: "Packed | None") -> "Job":
         hashes = tuple(sorted(provenance.hashes(config).values()))
         key = digest(config.dump(), hashes, plugin and plugin.key, _software())
-        return cls(config, plugin.data if plugin else b"", hashes, key)
+        return cls(config, plugin, hashes, key)
 
     def run(self, progress: Progress) -> dict[str, Any]:
-        plugin: Plugin | None = pickle.loads(self.plugin) if self.plugin else None
+        plugin = self.plugin.unpack() if self.plugin else None
         own = {plugin.kind: plugin} if plugin else {}
         loop = ClosedLoop(self.config, own.get("predictor"), own.get("controller"), progress)
         outcome = loop.run()
@@ -70,6 +70,11 @@ class Packed:
 
     data: bytes
     key: str
+    importable: bool  # importing it keeps its file's name in error messages
+
+    def unpack(self) -> Plugin | None:
+        """None if the run is to import it by its name."""
+        return None if self.importable else pickle.loads(self.data)
 
     @classmethod
     def of(cls, plugin: Plugin) -> "Packed":
@@ -78,16 +83,19 @@ class Packed:
             with _by_value(modules):
                 data = cloudpickle.dumps(plugin)
         except Exception as error:
-            raise InputError(
-                f"{plugin.kind}: {plugin.name} cannot be sent to a worker process: {error}. "
-                "Pass a factory that makes it."
-            ) from None
+            if not plugin.importable:
+                raise InputError(
+                    f"{plugin.kind}: {plugin.name} cannot be sent to a worker process: {error}. "
+                    "Pass a factory that makes it."
+                ) from None
+            data = b""
         # A module that is only imported inside a function is not in the pickle.
         home = sys.modules.get(plugin.name.partition(":")[0])
         home_file = Path(getattr(home, "__file__", None) or "")
         beside = home_file.parent.glob("*.py") if home in modules else [home_file]
         texts = [file_digest(file) for file in sorted(beside) if file.is_file()]
-        return cls(data, digest(hashlib.sha256(_CLASS_TAG.sub(b"", data)).hexdigest(), texts))
+        key = digest(hashlib.sha256(_CLASS_TAG.sub(b"", data)).hexdigest(), texts)
+        return cls(data, key, plugin.importable)
 
 
 def _users_modules() -> list[ModuleType]:

@@ -12,7 +12,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def serve(connection: Connection) -> None:
-    """For each job: any number of `("alive", task)`, then `("done", summary)` or `("failed", why)`."""
+    """Answers a job with `("alive", task)`s, and then `("done", summary)` or `("failed", why)`."""
     sys.path += [place for place in connection.recv() if place not in sys.path]
     while True:
         job = connection.recv()

@@ -1,0 +1,102 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import gotl
+from gotl.cli import main
+
+GOTL = [sys.executable, "-m", "gotl"]
+
+
+@pytest.fixture
+def call(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+
+    def call(line):
+        monkeypatch.setattr(sys, "argv", ["gotl", *line.split()])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_a_run_prints_its_table_and_never_reuses_a_folder(call, tmp_path):
+    status, said, _ = call("run exp3 --days 7 --kappa 30 --set mpc.horizon=8")
+    summary = json.loads((tmp_path / "runs/exp3/summary.json").read_text())
+    assert status == 0
+    assert f"{summary['thermostat']['house_heat_kwh']:,.0f}" in said
+    assert "horizon: 8" in (tmp_path / "runs/exp3/config.yaml").read_text()
+    assert "exp3-2/report.html" in call("run exp3 --days 7 --controller thermostat")[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run exp5", "Did you mean 'exp"),
+        ("run exp3 --kappa -1", "mpc.kappa: found -1"),
+        ("run exp3 --target large-famly", "Did you mean 'large-family'"),
+        ("run exp3 --source missing.json", "there is no file"),
+        ("run exp3 --set mpc.kapa=3", "mpc.kapa: unknown key. Did you mean 'kappa'"),
+        ("run exp3 --set kappa=3", "Did you mean 'mpc.kappa'"),
+        ("run exp3 --set mpc.kappa", "takes key=value"),
+        ("run exp3 --solver milpp", "Did you mean 'milp'"),
+        ("run exp3 --days 0", "season.days"),
+        ("run exp3 --out /dev/null/x", "is a file"),
+        ("run exp3 --kappa ten", "Invalid value for '--kappa'"),
+        ("sweep exp3 --kappa 10;30", "takes numbers, with commas"),
+        ("predict exp3 --predictor gotl,sorce", "Did you mean 'source'"),
+        ("reproduce --seeds 0", "--seeds"),
+        ("export-fmu nowhere --out a.fmu", "neither a file nor a shipped house"),
+        ("fit small-family --out a.txt", "must end in .json"),
+        ("serve --token-file nowhere", "cannot be read"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(call, tmp_path, line, message):
+    status, said, complaint = call(line)
+    assert (status, said) == (2, "")
+    assert message in complaint
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_fmu_is_written_once(call, tmp_path):
+    from fmpy.validation import validate_fmu
+
+    assert call("export-fmu small-family --days 7 --out a.fmu")[0] == 0
+    assert validate_fmu(str(tmp_path / "a.fmu")) == []
+    assert call("export-fmu small-family --out a.fmu")[0] == 2
+
+
+def test_help_loads_nothing_heavy():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *GOTL[1:], "--help"], capture_output=True, text=True
+    )
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "pandas", "pydantic", "rich"}
+    assert "reproduce" in done.stdout
+
+
+def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_nothing(tmp_path):
+    ours, theirs = pty.openpty()
+    env = os.environ | {"TMPDIR": str(tmp_path), "TERM": "xterm"}
+    process = subprocess.Popen([*GOTL, "run", "exp3"], cwd=tmp_path, stderr=theirs, env=env)
+    os.close(theirs)
+    shown = b""
+    while b"/7248" not in shown:
+        shown += os.read(ours, 4096)
+    process.send_signal(signal.SIGINT)
+    assert process.wait() == 130
+    assert b"Traceback" not in os.read(ours, 65536)
+    assert not list(tmp_path.iterdir())
+    os.close(ours)
+
+
+def test_every_public_name_exists():
+    assert all(getattr(gotl, name).__doc__ for name in gotl.__all__)

@@ -1,0 +1,66 @@
+import pytest
+
+from gotl import InputError
+from gotl.config.loading import load_config
+
+PLAIN = "target: small-family\nsources: [dc-small-couple]\nmpc:\n  kappa: 1000\n"
+
+
+def load(tmp_path, content, changes=None):
+    file = tmp_path / "mine.yaml"
+    file.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return load_config(file, changes)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        f"# für Mühldorf\n{PLAIN}".encode("latin-1"),
+        PLAIN.replace("1000", "1e3"),
+        PLAIN.replace("[dc-small-couple]", "dc-small-couple"),
+        f"---\n{PLAIN}learning:\n",
+    ],
+)
+def test_an_ordinary_file_equals_a_clean_one(tmp_path, content):
+    assert load(tmp_path, content) == load(tmp_path, PLAIN)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (PLAIN + "predicter: gotl", "predicter: unknown key. Did you mean 'predictor'"),
+        (PLAIN.replace("1000", "-1"), "mpc.kappa: found -1"),
+        (PLAIN.replace("1000", "1,5"), "decimal point"),
+        (PLAIN.replace("1000", ".nan"), "mpc.kappa"),
+        (PLAIN + "  kappa: 3", "kappa"),
+        (PLAIN.replace("small-family", "smal-family"), "target: .*Did you mean 'small-family'"),
+        (PLAIN.replace("small-family", "{weather: linz.epw}"), "there is no file .*linz.epw"),
+        (PLAIN + "format_version: 2", "needs a newer gotl"),
+        ("sources: []", "target: this key is required"),
+        ("size: 3", "It belongs to a house"),
+    ],
+)
+def test_a_wrong_file_is_named_with_its_key(tmp_path, content, message):
+    with pytest.raises(InputError, match=f"mine.yaml.*{message}"):
+        load(tmp_path, content)
+
+
+def test_paths_in_a_file_start_at_it_and_those_in_options_at_the_working_directory(
+    tmp_path, monkeypatch
+):
+    (tmp_path / "here").mkdir()
+    (tmp_path / "house.yaml").write_text("size: 2")
+    (tmp_path / "here/house.yaml").write_text("size: 4")
+    monkeypatch.chdir(tmp_path / "here")
+    assert load(tmp_path, "target: house.yaml").target.size == 2
+    assert load(tmp_path, "target: house.yaml", {"target": "house.yaml"}).target.size == 4
+
+
+def test_a_dump_loads_to_an_equal_config():
+    changes = {"target.size": 2.5, "comfort.schedule": {"6:30": 21, "22:00": 18}, "heat_pump": {}}
+    config = load_config("exp4", changes)
+    assert load_config(config.dump()) == config
+    assert config.comfort.schedule == {"06:30": 21, "22:00": 18}

@@ -1,0 +1,68 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gotl.studies import matching
+from gotl.studies.matching import Frontier
+
+points = st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=9)
+
+
+def frontier(pairs):
+    return Frontier.of(*np.array(pairs, dtype=float).T)
+
+
+def table(curves):
+    rows = [
+        ("house", curve, seed, *point) for (curve, seed), pairs in curves.items() for point in pairs
+    ]
+    return pd.DataFrame(rows, columns=["target", "curve", "seed", "comfort", "heat_kwh"])
+
+
+@given(points)
+def test_the_frontier_is_the_points_that_no_other_beats(pairs):
+    unbeaten = {
+        p for p in pairs if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in pairs)
+    }
+    assert list(zip(*frontier(pairs), strict=True)) == sorted(unbeaten)
+
+
+@given(points, points)
+def test_a_saving_is_the_mean_distance_inside_both_ranges(ours, theirs):
+    ours, theirs = frontier(ours), frontier(theirs)
+    low, high = max(ours.comfort[0], theirs.comfort[0]), min(ours.comfort[-1], theirs.comfort[-1])
+    found = matching.saving(ours, theirs)
+    if low > high:
+        assert found is None
+        return
+    fine = np.linspace(low, high, 20_001)
+    distance = np.interp(fine, *theirs) - np.interp(fine, *ours)
+    assert (found.comfort_from, found.comfort_to) == (low, high)
+    assert found.saving == pytest.approx(distance.mean(), abs=1e-3)
+    assert found.saving_at_best_comfort == pytest.approx(distance[0])
+
+
+def test_seeds_are_compared_each_with_itself_and_those_apart_are_counted_out():
+    runs = table(
+        {
+            ("a", 0): [(1, 100), (3, 80)],
+            ("b", 0): [(1, 110), (3, 90)],
+            ("a", 1): [(1, 200), (3, 180)],
+            ("b", 1): [(1, 230), (3, 210), (np.nan, np.nan)],
+            ("a", 2): [(1, 100), (2, 80)],
+            ("b", 2): [(5, 10), (6, 5)],
+        }
+    )
+    row = matching.savings(runs, "comfort").iloc[0]
+    assert (row["curve"], row["seeds"], row["seeds_compared"]) == ("a", 3, 2)
+    assert (row["saving"], row["saving_min"], row["saving_max"]) == (20, 10, 30)
+
+
+def test_a_level_outside_a_curve_is_never_extrapolated():
+    runs = table({("a", 0): [(1, 100), (3, 80)], ("b", 0): [(2, 110), (4, 90)]})
+    savings = matching.savings(runs, "comfort", [1.5, 2.5, 3.5]).query("curve == 'a'")
+    assert savings["saving"].tolist() == pytest.approx([np.nan, 20, np.nan], nan_ok=True)
+    means = matching.at_levels(runs, "comfort", [1.5])["mean"].tolist()
+    assert means == pytest.approx([95, np.nan], nan_ok=True)
