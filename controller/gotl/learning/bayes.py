@@ -21,7 +21,7 @@ from gotl.signals import Array, Input
 from gotl.state import Stateful
 
 _ROLLOUT_SHARE = 0.5  # of an interval's weight; the rest goes to its one-step errors
-_DOUBT_STEPS = 100.0  # until about so many, the coefficients' error outweighs the noise
+_DOUBT_STEPS = 400.0  # until about so many, the coefficients' error outweighs the noise
 
 
 def _prior(
@@ -120,7 +120,9 @@ class Bayes(Stateful):
         gram[self._lower] = self.sums
         if gram.diagonal().min() < 0:
             raise ValueError("the sums of squares are negative.")
-        self.weights, mean, self._noise_k, root = posterior(self._prior, gram)
+        # The first lines show the house in few situations, so they count for less.
+        youth = (gram[-2, -2] + LAGS / 4) / (gram[-2, -2] + LAGS)
+        self.weights, mean, self._noise_k, root = posterior(self._prior, gram * youth)
         self._theta = self._physics.nearest(mean[OFFSETS:], root[OFFSETS:, OFFSETS:])
         self._feedback = self._physics.feedback(self._theta)
         self._spreads: dict[int, Array] = {}
