@@ -22,11 +22,13 @@ _WIDTHS = (0.3, 6.0)  # factors on the covariance: for a house much like the sou
 _SENSOR_NOISES_K = (0.0, 0.1)
 # Standard deviations, as shares of the source's coefficients: each by itself, all of one input,
 # all of the heating, and all gains of heat together, as in a larger or a smaller house.
-_EACH, _INPUT, _HEATING, _SIZE = 0.15, 0.3, 0.6, 1.0
+_EACH, _INPUT, _HEATING, _SIZE = 0.25, 0.3, 0.6, 1.0
 _KNOWN, _UNKNOWN = 0.02, 0.5  # as shares of the plausible sizes
 _CONSTANT_K = 0.02
 _BETWEEN = 0.1  # the share of the other groups' differences in a group's covariance
-_OFFSET_K, _UNSEEN = 0.05, 0.2  # the first day's offsets, and how wrong its unseen rows may be
+# The first day's offsets. Those of the first two steps are free: a start may be any transient.
+_OFFSETS_K = np.array([1.0, 1.0, *[0.05] * (OFFSETS - 2)])
+_UNSEEN = 0.2  # how wrong the rows before the first may be, in K and in shares of full heating
 
 
 class Gaussian(NamedTuple):
@@ -110,7 +112,7 @@ def _components(gaussians: Sequence[Gaussian], basis: Basis, weight: float) -> C
 
 def _of_offsets(mean: Array, basis: Basis) -> Array:
     """What wrong guesses of the earlier heating and room temperature would add, and some more."""
-    covariance = _OFFSET_K**2 * np.eye(OFFSETS)
+    covariance = np.diag(_OFFSETS_K**2)
     for role in ("room", "heating"):
         effect = _UNSEEN * mean[basis.of_role(role)][1 : 1 + OFFSETS]
         covariance += np.outer(effect, effect) + np.diag(effect**2)

@@ -18,7 +18,9 @@ LAGS = 48
 # (nearest, farthest) lag of each mean. Saved models depend on these.
 FINE = ((1, 1), (2, 2), (3, 3), (4, 6), (7, 12), (13, 24), (25, LAGS))
 _COARSE = ((1, 1), (2, 2), (3, 6), (7, 16), (17, LAGS))
-_STRETCHES = {"room": FINE, "heating": FINE, "inlet": ((1, 1),)}
+# Even stretches of presence also tell the time of day, and so the habits that it leaves out.
+_EVEN = ((1, 1), (2, 2), (3, 6), *((lag - 5, lag) for lag in range(12, LAGS + 1, 6)))
+_STRETCHES = {"room": FINE, "heating": FINE, "presence": _EVEN, "inlet": ((1, 1),)}
 _RELATIVE = ("room", "neighbour", "outdoor")
 _MEASURED_LAGS = 3  # a gap any nearer than this is not bridged
 _GUESS_PENALTY = 10.0  # a line whose whole past is guessed counts 1 / (1 + this)
