@@ -88,7 +88,7 @@ def run(
 def sweep(
     config: o.Config,
     out: o.Out = None,
-    kappa: Annotated[o.Items, o.many("Else 10,20,30,50,100,300,1000.")] = None,
+    kappa: Annotated[o.Items, o.many("Else 10 to 1000, times the price of heat.")] = None,
     predictor: Annotated[o.Items, o.many(_PREDICTORS)] = None,
     controller: Annotated[o.Items, o.many("Else mpc and both thermostats.")] = None,
     target: Annotated[o.Items, o.many("Houses to control.")] = None,

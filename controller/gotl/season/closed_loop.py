@@ -76,7 +76,7 @@ class ClosedLoop:
             )
         if config.heat_pump and "outdoor_c" not in self.zones[0].columns:
             raise InputError("heat_pump: the house has no outdoor temperature.")
-        self._prices = season_prices(config.prices, self.layout.season)
+        self.prices = season_prices(config.prices, self.layout.season)
         how = config.uncertainty
         self._noise = (how.sensor_noise_k, how.sensor_step_k, how.seed + config.seed)
 
@@ -95,7 +95,7 @@ class ClosedLoop:
         readings = self._bench.readings(
             "Thermostat", self._simulator, self.zones, self.config, self._noise
         )
-        return accounts.ledgers(self.layout, readings, self._prices, self.config)
+        return accounts.ledgers(self.layout, readings, self.prices, self.config)
 
     def run(self, via: str | None = None) -> Outcome:
         config, layout, season = self.config, self.layout, self.layout.season
@@ -124,7 +124,7 @@ class ClosedLoop:
                 progress=functools.partial(self._bench.progress, "Season"),
             )
             final = _final_model(controller, self.zones[0].name)
-        tables = accounts.ledgers(layout, trace.readings, self._prices, config)
+        tables = accounts.ledgers(layout, trace.readings, self.prices, config)
         notes = [*layout.notes, *sources.notes_of(self._teachers)]
         for zone in self.zones if taught else ():
             notes += transfer(taught[zone.name], zone.inputs, config.learning.lags).notes
@@ -145,7 +145,7 @@ class ClosedLoop:
         table = zone_table(self.layout, zone, first_run, steps)
         wish = self.config.comfort.of(zone.name)
         table["setpoint_c"] = setpoints_c(wish, season.start, steps, season.step_minutes)
-        table["price"], table["presence"] = self._prices, table.get("presence", 1.0)
+        table["price"], table["presence"] = self.prices, table.get("presence", 1.0)
         return Forecast.of({name: table[name] for name in forecast_names(zone)})
 
     def _controller(

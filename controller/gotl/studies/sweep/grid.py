@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.loading import load_config
 from gotl.config.run import RunConfig
 from gotl.config.sources import Source, label
+from gotl.control.daily import cop
 from gotl.errors import InputError
 from gotl.season.closed_loop import ClosedLoop
 from gotl.season.plugins import Kind, Plugin, chosen, split_choice
@@ -81,7 +84,7 @@ def _curves(
     base: RunConfig, grid: Grid, sets: Mapping[str, tuple[Source, ...]]
 ) -> Iterator[tuple[dict[str, str], list[Changes], Plugin | None]]:
     """Each curve's cells, the settings of its points, and its plugin."""
-    kappas = [{"mpc.kappa": kappa} for kappa in grid.kappa or KAPPAS]
+    kappas = [{"mpc.kappa": kappa} for kappa in grid.kappa or _usual_kappas(base)]
     controllers = grid.controller or [base.controller, "thermostat", "programmable"]
     for controller, own in _choices(base, "controller", controllers).items():
         row, alone = {"controller": controller}, {"controller": controller, "sources": ()}
@@ -97,6 +100,17 @@ def _curves(
                 shared = alone | {"predictor": predictor, "sources": sources}
                 cells = row | {"predictor": predictor, "source": name, "curve": curve}
                 yield cells, [shared | one for one in kappas], own
+
+
+def _usual_kappas(config: RunConfig) -> list[float]:
+    """κ is in the unit of the cost, so the useful range follows the price of a kWh of heat."""
+    price = 1.0
+    if config.prices:
+        checked = ClosedLoop(config.model_copy(update={"controller": "thermostat"}))
+        price = abs(checked.prices).mean() or 1.0
+    if config.heat_pump:
+        price /= cop(config.heat_pump, np.zeros(1))[0]
+    return [float(f"{kappa * price:.2g}") for kappa in KAPPAS]
 
 
 def _choices(base: RunConfig, kind: Kind, given: Sequence[object]) -> dict[str, Plugin | None]:

@@ -1,0 +1,53 @@
+"""What the controller was given and asked to solve in a real season of exp3."""
+
+import copy
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gotl.config.loading import load_config
+from gotl.control.mpc import Mpc
+from gotl.control.problem import Plan, Problem, Solver
+from gotl.control.solvers import make_solver
+from gotl.control.types import Decision, Forecast, Measurement
+from gotl.season import sources
+from gotl.season.closed_loop import ClosedLoop
+from gotl.season.loop import silent
+from gotl.season.plugins import Plugin
+from gotl.season.reference import Bench
+
+
+@dataclass
+class Recorder:
+    """Stands between the loop and the controller, and between the controller and its solver."""
+
+    make: Callable[[Solver | None], Mpc]
+    solver: Solver
+    steps: list[tuple[Measurement, Mapping[str, Forecast]]] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._mpc = self.make(self)
+
+    def step(self, *given: Any) -> Mapping[str, Decision]:
+        self.steps.append(given)
+        return self._mpc.step(*given)
+
+    def supports(self, problem: Problem) -> bool:
+        return True
+
+    def solve(self, problem: Problem) -> Plan:
+        self.problems.append(copy.deepcopy(problem))
+        return self.solver.solve(problem)
+
+
+def record(horizon: int = 12) -> Recorder:
+    config = load_config("exp3", {"mpc.horizon": horizon})
+    zone = ClosedLoop(config).zones[0]
+    teachers = [sources.Teacher(source, config) for source in config.sources]
+    taught = {zone.name: sources.teach(teachers, zone, config, Bench("auto", silent)).combined}
+    recorder = Recorder(
+        lambda solver: Mpc([zone], config, taught, solver=solver), make_solver(config.mpc)
+    )
+    ClosedLoop(config, controller=Plugin.of("controller", lambda: recorder)).run()
+    return recorder
