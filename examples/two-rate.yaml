@@ -1,4 +1,4 @@
-# The houses of exp3 with a heat pump, a cheap night rate, and plans that look a day ahead.
+# All storeys of the exp3 house, with a heat pump, a cheap night rate, and plans that look a day ahead.
 target: large-family
 sources: [dc-small-couple]
 prices:
@@ -6,5 +6,6 @@ prices:
   currency: EUR
 heat_pump: {carnot_share: 0.45}
 mpc:
+  zones: all
   kappa: 10        # in euros now, like the cost
   horizon: 48

@@ -1,0 +1,91 @@
+"""The savings in docs/control.md: about 900 seasons, which are kept under runs/savings.
+
+Arguments: the predictors, else gotl and bayes.
+"""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import gotl
+from gotl.config.yaml_file import read_yaml
+from gotl.studies import matching
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+SEEDS = range(5)
+# Wider than a sweep's default: with all zones, the bedrooms gain from a long pre-heating.
+PROGRAMMES = {"setback": (1.5, 4), "preheat": (1, 2.5, 4)}
+
+
+def runs(config: object, name: str, suffix: str = "", **options: Any) -> pd.DataFrame:
+    options = {"controller": ("mpc", "programmable"), "seed": SEEDS} | options
+    found = gotl.sweep(config, out=Path("runs/savings", name), **options).runs
+    return found.assign(curve=found["curve"] + suffix)
+
+
+def show(title: str, parts: Sequence[pd.DataFrame], costs: Sequence[str], *against: str) -> None:
+    table = pd.concat(parts)
+    savings = matching.savings(table, "comfort_mse_k2")
+    shown = savings[savings["of"].isin(costs) & savings["against"].isin(against)]
+    columns = ["curve", "against", "of", "seeds_compared", "comfort_from", "comfort_to"]
+    columns += ["saving", "saving_min", "saving_max", "saving_share"]
+    print(f"\n{title}\n{shown[columns].round(3).to_string(index=False)}")
+    guard = table.groupby("curve", sort=False)["fallback_share"].max()
+    print("Most time under the guard:", guard[guard > 0].round(3).to_dict(), flush=True)
+
+
+def whole_house(predictors: Sequence[str]) -> None:
+    config, kappa = EXAMPLES / "whole-house.yaml", (20, 30, 50, 100)
+    usual = runs(config, "whole", kappa=kappa, predictor=[*predictors, "oracle"], **PROGRAMMES)
+    longer = {"controller": "mpc", "kappa": (5, 10, 20, 50), "settings": {"mpc.horizon": 48}}
+    day = runs(config, "whole-24h", ", 24 h", predictor=predictors, **longer)
+    show("The whole house", [usual, day], ["house_heat_kwh"], "programmable", "oracle")
+
+
+def tariff(predictors: Sequence[str]) -> None:
+    config = EXAMPLES / "two-rate.yaml"
+    short = {"kappa": (2, 3, 5, 10), "settings": {"mpc.horizon": 12}, **PROGRAMMES}
+    parts = [
+        runs(config, "tariff", ", 6 h", predictor=predictors, **short),
+        runs(
+            config,
+            "tariff-24h",
+            ", 24 h",
+            predictor=predictors,
+            controller="mpc",
+            kappa=(1, 2, 5, 10),
+        ),
+    ]
+    against = [f"{name}, 6 h" for name in ("programmable", *predictors)]
+    show("A two-rate tariff", parts, ["house_cost", "house_heat_kwh"], *against)
+
+
+def imperfect(predictors: Sequence[str]) -> None:
+    config, costs = EXAMPLES / "imperfect.yaml", ["heat_kwh", "house_heat_kwh"]
+    grid = {"kappa": (10, 20, 30, 50, 100), "predictor": predictors}
+    perfect = runs("exp3", "perfect", **grid)
+    show("Perfect information", [perfect], costs, "programmable")
+    show(
+        "Imperfect, for the thermostat too",
+        [runs(config, "imperfect", **grid)],
+        costs,
+        "programmable",
+    )
+    flaws, parts = read_yaml(config)["uncertainty"], [perfect]
+    for name, keys in {
+        "sensors": ("sensor_noise_k", "sensor_step_k"),
+        "weather": ("outdoor_error_k", "solar_error"),
+        "presence": ("presence",),
+    }.items():
+        settings = {"uncertainty": {key: flaws[key] for key in keys}}
+        one = grid | {"predictor": predictors[0], "controller": "mpc", "settings": settings}
+        parts.append(runs("exp3", name, f", {name}", **one))
+    show("One flaw at a time, against a thermostat with none", parts, costs, "programmable")
+
+
+if __name__ == "__main__":
+    for study in (whole_house, tariff, imperfect):
+        study(sys.argv[1:] or ["gotl", "bayes"])
