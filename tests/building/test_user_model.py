@@ -80,6 +80,41 @@ def test_a_loop_that_stops_between_demands_still_delivers(tmp_path, model):
     assert follow(simulator(house(tmp_path, model, "a.epJSON")), plan).heating.tolist() == plan
 
 
+@pytest.mark.slow
+def test_two_units_in_one_zone_are_driven_as_one(tmp_path):
+    wall_heating = """
+    Construction, Heated Wall, Render, Wall Insulation, Hollow Brick, Plaster;
+    ConstructionProperty:InternalHeatSource, Wall Pipes, Heated Wall, 3, 3, 1, 0.2;
+    ZoneHVAC:LowTemperatureRadiant:VariableFlow, wall heating, Floor Heating Design, Always,
+      living, living north wall, 90, 2000, 2e-5, wall in, wall out, 0, 0, , , OnePerSurface;
+    Branch, wall circuit, , ZoneHVAC:LowTemperatureRadiant:VariableFlow, wall heating,
+      wall in, wall out;
+    """
+    text = IDF.replace("living north wall, Wall, Outer", "living north wall, Wall, Heated")
+    text = text.replace("living circuit, top", "living circuit, wall circuit, top")
+    text = text.replace(
+        "living floor heating, 1, 1", f"living floor heating, 1, 1, , , {UNIT}, wall heating, 2, 2"
+    )
+    table = follow(simulator(house(tmp_path, text + wall_heating)), [0, 1, 0.5])
+    assert table.flow_kg_s.to_numpy() == pytest.approx((0.0787 + 2e-5 * 983.2) * table.heating)
+    assert table.heating.tolist() == pytest.approx([0, 1, 0.5])
+    water_kw = 4.18 * table.flow_kg_s * (table.inlet_c - table.outlet_c)
+    assert table.heat_kw.to_numpy() == pytest.approx(water_kw, rel=2e-3)
+
+
+@pytest.mark.slow
+def test_a_bcvtb_model_with_a_radiant_floor_and_no_people_is_a_plant_as_it_is(tmp_path):
+    text = re.sub(r"(?s)\nPeople,.*?;", "", IDF).replace(
+        "Schedule:Constant, Room Set Point,     Any Number, 21;",
+        "ExternalInterface, PtolemyServer; ExternalInterface:Schedule, Room Set Point, , 24;",
+    )
+    config = {"target": house(tmp_path, text), "controller": "thermostat", "season": {"days": 1}}
+    outcome = ClosedLoop(load_config(config)).run()
+    assert outcome.tables["top"].room_c.min() > 23
+    assert outcome.tables["living"].presence.all()
+    assert "BCVTB schedules and variables keep their initial values" in outcome.summary["notes"][0]
+
+
 def test_check_warns_when_the_models_own_plant_holds_the_flow_back(tmp_path, model):
     model["Schedule:Constant"]["Supply Temperature"]["hourly_value"] = 12
     warnings = check(house(tmp_path, model, "a.epJSON", season={"days": 1})).warnings

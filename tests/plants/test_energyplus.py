@@ -148,13 +148,18 @@ def test_a_wrong_zone_or_runtime_gets_the_choices():
         simulator().start(["living"], "fmi")
 
 
-_ENDLESS_SEASON = """
-import sys
+_SEASON = """
+import signal, sys
+from pathlib import Path
 from building.driving import follow, simulator
+from gotl.config.dates import SeasonSettings
 
-house = simulator()
-while True:
-    follow(house, [1] * 100, sys.argv[1])
+def plan():
+    Path("stepping").touch()
+    yield from [0, 1] * 3600
+    signal.pause()  # however late the signal is, the plant is still open
+
+follow(simulator("large-family", SeasonSettings()), plan(), sys.argv[1])
 """
 _ENDLESS_WARM_UP = """
 import json, shutil, sys
@@ -174,9 +179,12 @@ start_runtime(sys.argv[1], folder, IDENTIFIER, built.guid, [], [0])
 """
 
 
-@pytest.mark.parametrize("script", [_ENDLESS_SEASON, _ENDLESS_WARM_UP], ids=["season", "warm-up"])
-def test_ctrl_c_ends_a_run_and_leaves_no_folder(script, runtime, tmp_path):
-    simulator()
+@pytest.mark.parametrize(
+    ("script", "sign"),
+    [(_SEASON, "stepping"), (_ENDLESS_WARM_UP, "scratch/gotl-energyplus-*/eplusout.err")],
+    ids=["season", "warm-up"],
+)
+def test_ctrl_c_ends_a_run_and_leaves_no_folder(script, sign, runtime, tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
     child = subprocess.Popen(
         [sys.executable, "-c", script, runtime],
@@ -187,7 +195,7 @@ def test_ctrl_c_ends_a_run_and_leaves_no_folder(script, runtime, tmp_path):
         text=True,
     )
     try:
-        while child.poll() is None and not list(scratch.glob("*/eplusout.err")):
+        while child.poll() is None and not list(tmp_path.glob(sign)):
             time.sleep(0.02)
         child.send_signal(signal.SIGINT)
         _, errors = child.communicate(timeout=120)
