@@ -13,6 +13,7 @@ import gotl
 from gotl.studies.fleet import HOUSES, varied_house
 
 EXPERIMENTS = ("exp1", "exp2", "exp3", "exp4")
+COMPARED = ("gotl", "target", "bayes")
 PARTS = ("experiments", "outside", "fleet", "control")
 IMPERFECT = {
     "uncertainty.sensor_noise_k": 0.1,
@@ -25,8 +26,8 @@ IMPERFECT = {
 
 def forecast_errors(config: object, **options: object) -> dict[str, float]:
     """`alone` is `bayes` without the fleet beside its sources."""
-    summary = gotl.predict(config, predictor=["gotl", "target", "bayes"], **options).summary
-    errors = dict(summary["rmse_k"])
+    summary = gotl.predict(config, predictor=COMPARED, **options).summary
+    errors = {name: summary["rmse_k"][name] for name in COMPARED}
     if options.get("source") != "fleet":
         without = {"learning.bayes_fleet": False}
         alone = gotl.predict(config, predictor="bayes", settings=without, **options)

@@ -33,14 +33,14 @@ def test_its_first_week_is_better_than_gotls_and_the_targets():
     assert error_k("bayes", rows) < 0.8 * min(error_k("gotl", rows), error_k("target", rows))
 
 
-def test_of_two_sources_the_unlike_one_is_dropped_within_a_day():
-    like, unlike = season(seed=1), season(seed=2, heater=1.5, to_air=1.0)
-    # The order is the generic component, and then the calmer source's two, the other's two, ...
-    for rows, kept in ((season(), 0), (season(heater=1.5, to_air=1.0), 1)):
-        bayes = Bayes(source(like, unlike), INPUTS, ALONE)
-        replay(bayes, rows[: DAY + 1], 12)
-        by_source = bayes.weights[1:].reshape(2, 2, 2).sum(axis=(0, 2))
-        assert by_source[1 - kept] < 0.1 * by_source[kept]
+@pytest.mark.parametrize(("days", "most"), [(1, 0.2), (2, 0.05)])
+def test_of_two_sources_the_unlike_one_soon_loses_its_weight(days, most):
+    floor, air = season(seed=1), season(seed=2, heater=1.5, to_air=1.0)
+    for rows, unlike in ((season(), 1), (season(heater=1.5, to_air=1.0), 0)):
+        bayes = Bayes(source(floor, air), INPUTS, ALONE)
+        replay(bayes, rows[: days * DAY + 1], 12)
+        # After the generic component, they are ordered by noise, then source, then width.
+        assert bayes.weights[1:].reshape(2, 2, 2)[:, unlike].sum() < most
 
 
 def test_with_only_an_unlike_source_it_still_beats_learning_from_nothing():

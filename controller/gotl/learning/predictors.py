@@ -4,7 +4,7 @@ A window is an array with a row per step and a column per entry of `Zone.columns
 `lags` rows are the past, and end with the latest measured temperature.
 """
 
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -78,7 +78,7 @@ class Recursive(Fixed):
 class Ensemble(Fixed):
     """`(1 − α)·target + α·source`. Blending the coefficients feeds the blended output back."""
 
-    STATE: tuple[str, ...] = ("target",)  # type: ignore[misc]
+    STATE: ClassVar[tuple[str, ...]] = ("target",)
 
     def __init__(self, source: LinearModel, settings: LearningSettings, alpha: float) -> None:
         super().__init__(source)

@@ -33,7 +33,7 @@ class Fits:
             np.concatenate([part.thetas for part in parts]),
             np.concatenate([part.variances for part in parts]),
             np.mean([part.moments for part in parts], axis=0),
-            np.array([part.known for part in parts]).any(axis=0),
+            np.logical_or.reduce([part.known for part in parts]),
         )
 
 
