@@ -27,7 +27,7 @@ def spread(values: Sequence[float]) -> str:
         f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
         for value in (statistics.median(values), min(values), max(values))
     )
-    return f"{middle} ({low} to {high})"
+    return f"{middle} ({low} to {high})" if len(values) > 1 else middle
 
 
 def row(what: str, values: Sequence[float], most: float = 0, least: float = 0) -> None:

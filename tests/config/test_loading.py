@@ -64,3 +64,12 @@ def test_a_dump_loads_to_an_equal_config():
     config = load_config("exp4", changes)
     assert load_config(config.dump()) == config
     assert config.comfort.schedule == {"06:30": 21, "22:00": 18}
+
+
+def test_the_papers_beta_stays_only_with_the_papers_flow():
+    def beta(**changes):
+        return load_config("exp3", changes).mpc.beta_kw_k
+
+    assert beta() == beta(target="small-family") == 0.3333
+    assert beta(target={"flow_kg_s": 0.2}) is None
+    assert beta(target={"flow_kg_s": 0.2}, **{"mpc.beta_kw_k": 0.3333}) == 0.3333

@@ -39,6 +39,7 @@ class Case:
         self.past[:, [1, 4]] = random.integers(0, 2, (8, 2))
         self.intercept = 20.5 - self.slopes.sum(axis=0) @ [20.6, 0, 21, 2, 0.5]
         self.outlet = np.r_[random.normal(-0.2, 0.1, 3), random.normal(-0.4, 0.4, 6), 14]
+        self.planned = {2: random.normal(20, 2, steps)} if seed % 3 == 0 else {}  # by column
         self.future = {
             "setpoint_c": random.choice([20.5, 21.0], steps + 1),
             "price": random.uniform(-0.5, 2, steps + 1) if priced else np.ones(steps + 1),
@@ -58,6 +59,8 @@ class Case:
             total += future["price"][t] * (heat_kwh + 527.8 * 0.5 * flow * 0.0787 / 1000)
             room_c = float((self.slopes * rows[-3:]).sum()) + self.intercept
             rows.append([room_c, *rows[-1][1:]])
+            if self.planned:
+                rows[-1][2] = self.planned[2][t]
             miss_k = room_c - future["setpoint_c"][t + 1]
             if self.band:
                 miss_k = max(-miss_k - 0.1, miss_k - 0.4, 0)
@@ -77,7 +80,7 @@ class Case:
         outlet = OutletModel(self.outlet, config.learning)
         planner = Planner(ZONE, config, wrap(Fixed(model)), outlet)
         table = planner.table(Forecast.of(self.future), self.past[-1], datetime(2009, 11, 1))
-        problem = planner.problem(self.past, table, switching or Switching(), {})
+        problem = planner.problem(self.past, table, switching or Switching(), self.planned)
         return make_solver(config.mpc).solve(problem)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gotl.config.base import Settings, brief, validate
+from gotl.config.building_houses import ShippedHouse
 from gotl.config.houses import NotFound, find_file, load_house
 from gotl.config.run import RunConfig
 from gotl.config.sources import dump_source, load_source
@@ -16,6 +17,7 @@ from gotl.paths import CONFIGS
 Config = str | Path | Mapping[str, Any] | RunConfig
 # The options that stand for a setting of another name.
 _KEYS = {"source": "sources", "days": "season.days", "kappa": "mpc.kappa", "solver": "mpc.solver"}
+_PAPERS_BETA_KW_K, _PAPERS_FLOW_KG_S = 0.3333, 0.0787
 _FILE_KEYS = ("prices.file", "target.weather", "target.idf", "target.fmu", "target.log")
 
 
@@ -51,6 +53,7 @@ def load_config(config: Config, changes: Mapping[str, Any] | None = None) -> Run
     """Paths in a file are relative to it, and paths in `changes` to the working directory."""
     changes, here = dict(changes or {}), Path.cwd()
     folder, origin = here, "config"
+    swapped = any(key.partition(".")[0] == "target" for key in changes)
     if isinstance(config, RunConfig):
         data = config.dump()
     elif isinstance(config, Mapping):
@@ -79,7 +82,17 @@ def load_config(config: Config, changes: Mapping[str, Any] | None = None) -> Run
         _assign(data, key, value)
     data["target"] = _target(data["target"], here, f"{origin}: target")
     data["sources"] = _sources(data["sources"], here, f"{origin}: sources")
-    return validate(RunConfig, data, origin, folder)
+    loaded = validate(RunConfig, data, origin, folder)
+    return _unpinned(loaded) if swapped and "mpc.beta_kw_k" not in changes else loaded
+
+
+def _unpinned(config: RunConfig) -> RunConfig:
+    """The paper's β is that of the paper's flow. A plant that is swapped in gets its own."""
+    house = config.target
+    same_flow = isinstance(house, ShippedHouse) and house.flow_kg_s == _PAPERS_FLOW_KG_S
+    if same_flow or config.mpc.beta_kw_k != _PAPERS_BETA_KW_K:
+        return config
+    return config.model_copy(update={"mpc": config.mpc.model_copy(update={"beta_kw_k": None})})
 
 
 def _nearest_key(key: object) -> str:
@@ -88,7 +101,7 @@ def _nearest_key(key: object) -> str:
         if key in getattr(type(field.default), "model_fields", ()):
             return f"Did you mean '{section}.{key}'?"
     if key in ("size", "weather", "idf", "fmu", "log"):
-        return "It belongs to a house, which a config names as its `target`."
+        return "It belongs to a house, which a config names as its `target`, or --target swaps in."
     return suggest(key, RunConfig.model_fields)
 
 

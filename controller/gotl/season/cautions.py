@@ -1,16 +1,20 @@
 """What a user should be warned of after a season."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from gotl.config.run import RunConfig
 from gotl.plants.base import Layout
 from gotl.season.accounts import Ledgers
+from gotl.season.loop import Decided
 from gotl.season.reference import zone_table
 from gotl.season.sources import controlled_zones
 from gotl.signals import Array
 from gotl.wording import WARNING
 
 _FULL_FLOW_H = 24  # a floor that has run so long has given what it can
+_FLOW_TOLERANCE = 0.1  # of full flow
 _DRIFT = 0.01  # of a signal's own spread
 
 
@@ -25,6 +29,20 @@ def undersized(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
                 f"{WARNING}zone {name} cannot reach its set point at full flow: for "
                 f"{cold.sum() * step_h:,.0f} h it is up to {short_k[cold].max():.1f} K too cold "
                 "after a whole day of heating. It needs more flow, warmer water or less heat loss."
+            )
+    return found
+
+
+def disobeyed(tables: Ledgers, decided: Mapping[str, Decided]) -> list[str]:
+    """EnergyPlus silently gives no flow where the water is colder than the slab, for one."""
+    found = []
+    for name, record in decided.items():
+        missed = np.abs(tables[name]["heating"] - record.heating) > _FLOW_TOLERANCE
+        if missed.any():
+            found.append(
+                f"{WARNING}zone {name} did not get the flow that was commanded in "
+                f"{missed.sum():,} of {len(missed):,} steps, first at "
+                f"{missed.idxmax():%d %b %H:%M}. Check the plant's pump, schedules and supply temperature."
             )
     return found
 

@@ -128,6 +128,7 @@ class ClosedLoop:
         notes = [*layout.notes, *sources.notes_of(self._teachers)]
         for zone in self.zones if taught else ():
             notes += transfer(taught[zone.name], zone.inputs, config.learning.lags).notes
+        notes += cautions.disobeyed(tables, trace.decided)
         notes += cautions.drifted(layout, tables, first_run, config)
         summary = {
             "format_version": SUMMARY_VERSION,
@@ -189,6 +190,6 @@ def _final_model(controller: Any, zone: str) -> LinearModel | None:
     if isinstance(controller, Mpc):
         model = getattr(controller.zones[zone].learner.predictor, "model", None)
     else:
-        model = getattr(controller, "final_models", dict)().get(zone)
+        model = controller.final_models().get(zone) if hasattr(controller, "final_models") else None
     sound = isinstance(model, LinearModel) and np.abs(model.coefficients).max() < 1e30
     return model if sound else None

@@ -30,6 +30,7 @@ def silent(task: str, done: int, total: int) -> None:
 class Decided:
     """What the controller said of one zone. Plans and scores are keyed by their step."""
 
+    heating: list[float] = field(default_factory=list)
     who: list[str] = field(default_factory=list)
     alpha: list[float] = field(default_factory=list)
     plans: dict[int, Plan] = field(default_factory=dict)
@@ -37,6 +38,7 @@ class Decided:
     reasons: dict[str, int] = field(default_factory=dict)  # the guard's, with their steps
 
     def add(self, step: int, decision: Decision) -> None:
+        self.heating.append(decision.heating)
         self.who.append(decision.decided_by)
         self.alpha.append(decision.alpha)
         if decision.plan and not decision.plan_step:

@@ -80,12 +80,13 @@ def costs_in(runs: pd.DataFrame) -> list[str]:
 
 def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> pd.DataFrame:
     """A row for each ordered pair of curves, cost and level. The spread is over seeds."""
+    wanted: list[float | None] = [*levels] or [None]
     rows = []
     for (target, own), cost in itertools.product(
         runs.groupby("target", sort=False), costs_in(runs)
     ):
         pairs = itertools.permutations(frontiers(own, comfort, cost).items(), 2)
-        for ((curve, ours), (against, theirs)), level in itertools.product(pairs, levels or [None]):
+        for ((curve, ours), (against, theirs)), level in itertools.product(pairs, wanted):
             seeds = sorted(ours.keys() & theirs.keys())
             found = [one for seed in seeds if (one := saving(ours[seed], theirs[seed], level))]
             row = {"target": target, "curve": curve, "against": against, "of": cost}

@@ -121,7 +121,8 @@ def run(
 def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
     config, layout, decided = loop.config, loop.layout, outcome.trace.decided
     baseline, zone = loop.baseline(), layout.zones[0]
-    summary = outcome.summary | {"thermostat": accounts.figures(layout, baseline, config)}
+    summary = dict(outcome.summary)
+    summary["thermostat"] = accounts.figures(layout, baseline, config)
     summary["notes"] += cautions.undersized(layout, baseline, config)
     try:
         seen = Recording(zone, outcome.tables[zone.name], config.step_minutes)

@@ -67,7 +67,7 @@ def points(base: RunConfig, grid: Grid) -> list[Point]:
     for (target, name), (row, settings, plugin) in itertools.product(
         zip(targets, target_names, strict=True), curves
     ):
-        packed = plugin and Packed.of(plugin)
+        packed = Packed.of(plugin) if plugin else None
         for i, changes in enumerate(settings):
             config = load_config(base, {"target": target, "seed": seeds[0]} | changes)
             if not i:
