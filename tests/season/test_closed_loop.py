@@ -174,3 +174,9 @@ def test_pyfmi_and_fmpy_give_the_same_season():
     assert ours.timeseries.equals(theirs.timeseries)
     assert "pyfmi" in ours.summary["versions"]
     assert "fmpy" in theirs.summary["versions"]
+
+
+def test_a_price_file_with_no_rows_is_refused(tmp_path):
+    (tmp_path / "p.csv").write_text("time,price\n")
+    with pytest.raises(gotl.InputError, match=r"prices: .*p\.csv"):
+        run(settings={"prices.file": tmp_path / "p.csv"})

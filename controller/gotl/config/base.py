@@ -80,7 +80,8 @@ def explain(error: Mapping[str, Any]) -> tuple[str, str]:
         message = "this key is required."
     elif error["type"] == "literal_error":
         choices = [c.strip("' ") for c in context["expected"].replace(" or ", ", ").split(",")]
-        message = f"found {brief(found)}. {suggest(found, choices)}"
+        advice = "Write it without quotes." if found in choices else suggest(found, choices)
+        message = f"found {brief(found)}. {advice}"
     elif error["type"] in ("model_type", "dict_type"):
         message = f"found {brief(found)}, but it takes keys with values."
     else:

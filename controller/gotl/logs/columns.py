@@ -54,7 +54,8 @@ class _Reader:
         self.house, self.header = house, header
         if not header.below:
             if not header.by_entity:
-                header.find(house.signals["room"].name, "signals.room.name")
+                key, first = next(iter(house.signals.items()))
+                header.find(first.name, f"signals.{key}.name")
             raise InputError(f"{header.origin}: there are no rows below the header.")
         self.places = {key: self._place(key) for key in house.signals}
         self.time_places = header.time_columns(house)

@@ -42,7 +42,8 @@ def disobeyed(tables: Ledgers, decided: Mapping[str, Decided]) -> list[str]:
             found.append(
                 f"{WARNING}zone {name} did not get the flow that was commanded in "
                 f"{missed.sum():,} of {len(missed):,} steps, first at "
-                f"{missed.idxmax():%d %b %H:%M}. Check the plant's pump, schedules and supply temperature."
+                f"{missed.idxmax():%d %b %H:%M}. Check the plant's pump, its schedules and its "
+                "supply temperature."
             )
     return found
 
