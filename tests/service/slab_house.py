@@ -10,6 +10,7 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.control.types import Forecast, Measurement
+from gotl.learning.model_format import ModelData, from_data, to_data
 from gotl.learning.source import SourceHouse, SourceModel
 from gotl.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Zone, neighbour
 
@@ -96,7 +97,7 @@ class SlabHouse:
 
 @functools.cache
 def source_model():
-    """A month of a smaller house under a thermostat."""
+    """A month of a smaller house under a thermostat, as its model file gives it."""
     house, on, rows, drops_k = SlabHouse(size=0.7, seed=1), False, [], []
     for _ in range(30 * DAY):
         now = house.measured()
@@ -105,9 +106,8 @@ def source_model():
         row = house.measured() | {"room_c": now["room_c"], "hall_c": now["hall_c"]}
         rows.append([row[name] for name in ZONE.columns])
         drops_k.append(45 - row["outlet_c"])
-    return SourceModel(
-        (SourceHouse.of("small", ZONE.inputs, np.array(rows), np.array(drops_k), 3),), 30
-    )
+    small = SourceHouse.of("small", ZONE.inputs, np.array(rows), np.array(drops_k), 3)
+    return from_data(ModelData.model_validate(to_data(SourceModel((small,), 30))), "model.json")
 
 
 def controller(**settings):

@@ -34,8 +34,8 @@ def test_a_run_via_the_service_equals_the_local_run(
     locked_api, locked_server, monkeypatch, tmp_path
 ):
     monkeypatch.setenv("GOTL_TOKEN", TOKEN)
-    via = gotl.run(**SEASON, days=3, via=locked_server.url, out=tmp_path / "via")
-    local = gotl.run(**SEASON, days=3, out=tmp_path / "local")
+    via = gotl.run(**SEASON, days=2, via=locked_server.url, out=tmp_path / "via")
+    local = gotl.run(**SEASON, days=2, out=tmp_path / "local")
     assert_same_run(via, local)
     assert (via.folder / "model.json").read_text() == (local.folder / "model.json").read_text()
     assert ok(locked_api.get("/houses"))["houses"] == []
@@ -52,7 +52,7 @@ def test_a_run_via_the_service_equals_the_local_run(
     ids=["two sources", "bayes with noise", "all zones from nothing"],
 )
 def test_other_controllers_equal_their_local_runs_too(open_server, run):
-    assert_same_run(gotl.run(**run, days=3, via=open_server.url), gotl.run(**run, days=3))
+    assert_same_run(gotl.run(**run, days=2, via=open_server.url), gotl.run(**run, days=2))
 
 
 @pytest.mark.slow

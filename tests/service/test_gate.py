@@ -73,6 +73,11 @@ def test_a_body_is_limited_even_if_its_length_is_not_declared(api, method, limit
     assert refusal(response) == (413, "body")
 
 
+def test_a_body_of_very_many_values_is_refused_before_they_are_checked(api):
+    response = api.put("/houses/home", json={"zones": [0] * (limits.BODY_VALUES + 1)})
+    assert refusal(response) == (413, "body")
+
+
 def test_the_number_of_houses_is_limited(locked_server):
     with locked_server.client() as api:
         assert [api.put(f"/houses/{id}", json={}).status_code for id in "aba"] == [201, 201, 200]

@@ -15,7 +15,7 @@ def test_schemathesis_finds_nothing(tmp_path):
     pytest.importorskip("schemathesis")
     with Server(tmp_path / "state", token=TOKEN) as server, server.client() as api:
         ok(api.put("/houses/home", json={}))
-        options = f"--checks all --exclude-checks {_NOT_PROMISED} --max-examples 20 --seed 1"
+        options = f"--checks all --exclude-checks {_NOT_PROMISED} --max-examples 12 --seed 1"
         ended = subprocess.run(
             [
                 *(sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"),

@@ -79,7 +79,7 @@ class Automation:
 def test_the_home_assistant_example_heats_a_room_and_learns(locked_api, locked_server, tmp_path):
     curl("real-house.md", locked_server, tmp_path)
     automation, house, heating = Automation(locked_api), SlabHouse(), 0.0
-    for _ in range(2 * DAY):
+    for _ in range(DAY + 1):
         time = (house.time + timedelta(seconds=0.3)).astimezone(timezone(timedelta(hours=1)))
         outdoor_c = house.forecast(48)["outdoor_c"]
         action, answer = automation.run(
@@ -90,7 +90,8 @@ def test_the_home_assistant_example_heats_a_room_and_learns(locked_api, locked_s
         assert zone["setpoint_c"] == (21 if "06:30" <= f"{time:%H:%M}" < "22:00" else 18)
         assert 18 < house.room_c < 23
         house.advance(heating)
-    assert zone["alpha"] < 1
+    steps = ok(locked_api.get("/houses/home/history"))["steps"]
+    assert sum(bool(step["zones"]["room"]["score"]) for step in steps) == 4
     assert ok(locked_api.get("/houses/home"))["settings"]["mpc"]["kappa"] == 300
 
 

@@ -272,6 +272,13 @@ def test_a_damaged_source_is_refused_by_its_field(api):
     assert refusal(api.put("/houses/home", json=setup)) == (422, "source.houses.0.gram")
 
 
+@pytest.mark.parametrize(("more", "field"), [(0, "source"), (1, "source.houses")])
+def test_a_source_is_limited_in_numbers_and_in_houses(api, more, field):
+    setup = slab_setup()
+    setup["source"]["houses"] *= limits.SOURCE_HOUSES + more
+    assert refusal(api.put("/houses/home", json=setup)) == (422, field)
+
+
 @pytest.mark.parametrize(
     ("zone", "field"),
     [

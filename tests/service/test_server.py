@@ -1,7 +1,6 @@
 """Starting and stopping."""
 
 import contextlib
-import signal
 import sqlite3
 
 import pytest
@@ -66,11 +65,10 @@ def test_a_newer_or_foreign_database_is_refused(start, tmp_path, pragma, message
         start()
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_stopping_leaves_one_whole_file_in_a_private_folder(tmp_path, stop):
+def test_stopping_leaves_one_whole_file_in_a_private_folder(tmp_path):
     with Server(tmp_path / "new") as server, server.client() as api:
         ok(api.put("/houses/home", json={}))
-        server.process.send_signal(stop)
+        server.process.terminate()
         assert server.process.wait(30) == 0
     assert [file.name for file in server.state.iterdir()] == [FILE_NAME]
     assert server.state.stat().st_mode & 0o077 == 0

@@ -11,11 +11,13 @@ import pytest
 
 from gotl.service import houses as houses_module
 from gotl.service import limits
+from gotl.service.answers import Export
 from gotl.service.bodies import HouseSetup, Step
 from gotl.service.houses import Houses
+from gotl.service.refusals import Refusal
 from gotl.service.store import FILE_NAME, Store
-from service.running import Server, live, ok, refusal, slab_setup
-from service.slab_house import START, ZONE, SlabHouse, controller
+from service.running import Server, live, ok, slab_setup
+from service.slab_house import START, STEP, ZONE, SlabHouse, controller
 
 # Written once by version 1 of each format. Never write them again: add files for a new version.
 VERSION_1 = Path(__file__).parent / "version_1"
@@ -28,9 +30,14 @@ def sql(folder, script):
 
 
 @pytest.fixture
-def houses(tmp_path):
+def store(tmp_path):
     with contextlib.closing(Store(tmp_path)) as store:
-        yield Houses(store, 10)
+        yield store
+
+
+@pytest.fixture
+def houses(store):
+    return Houses(store, 10)
 
 
 def test_all_that_was_answered_outlives_kill_9(tmp_path):
@@ -74,16 +81,17 @@ def test_a_disk_that_takes_no_more_gives_an_error_and_leaves_the_state_sound(tmp
     assert sql(tmp_path, "") == "ok"
 
 
-def test_a_damaged_house_is_named_and_harms_no_other(api, open_server, tmp_path):
+def test_a_damaged_house_is_named_harms_no_other_and_takes_an_import(houses, store, tmp_path):
     for id in ("good", "bad"):
-        ok(api.put(f"/houses/{id}", json=slab_setup()))
-    with contextlib.closing(sqlite3.connect(open_server.state / FILE_NAME)) as db:
-        db.execute("VACUUM INTO ?", (str(tmp_path / FILE_NAME),))
+        houses.put(id, HouseSetup.model_validate(slab_setup()))
+    backup = houses.export("bad")
     sql(tmp_path, "UPDATE states SET state = substr(state, 1, 99) WHERE house = 'bad'")
-    with Server(tmp_path) as server, server.client() as copy:
-        assert refusal(copy.get("/houses/bad")) == (500, "id")
-        assert live(copy, "good", SlabHouse(), 2) == live(api, "good", SlabHouse(), 2)
-        ok(copy.put("/houses/bad/state?replace=true", json=ok(api.get("/houses/bad/state"))))
+    restarted = Houses(store, 10)
+    with pytest.raises(Refusal, match="'bad' cannot be opened"):
+        restarted.view("bad")
+    assert restarted.export("good") == backup
+    restarted.load("bad", Export.model_validate_json(backup), replace=True)
+    assert json.loads(restarted.export("bad")) == json.loads(backup)
 
 
 def test_houses_that_do_not_fit_in_memory_come_back_from_the_disk(houses, monkeypatch):
@@ -109,6 +117,15 @@ def test_old_steps_and_unused_sources_are_dropped(houses, tmp_path, monkeypatch)
             houses.delete(id)
             counts = "SELECT (SELECT count(*) FROM sources), (SELECT count(*) FROM steps)"
             assert db.execute(counts).fetchall() == [left]
+
+
+def test_an_export_drops_old_steps_to_stay_small_enough_to_import(houses, monkeypatch):
+    houses.put("home", HouseSetup.model_validate(slab_setup()))
+    for step in range(8):
+        houses.step("home", Step(time=START + step * STEP))
+    whole = houses.export("home")
+    monkeypatch.setattr(limits, "MODEL_BODY_BYTES", len(whole) - 1)
+    assert json.loads(houses.export("home"))["steps"] == json.loads(whole)["steps"][5:]
 
 
 def goes_on_as_version_1_did(api):

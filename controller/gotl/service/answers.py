@@ -2,16 +2,17 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
+from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
 from gotl.learning.model_format import FinalData, ModelData
 from gotl.service import limits
-from gotl.service.bodies import Body, ZoneLayout, ZoneName
+from gotl.service.bodies import Body, Distinct, Time, ZoneLayout, ZoneName
 
 EXPORT_VERSION = 1
 Number = Annotated[float, Field(gt=-1e30, lt=1e30)]
-Series = Annotated[list[Number], Field(max_length=limits.FORECAST_STEPS)]
+Series = Annotated[list[Number], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]
 
 
 class PlanView(BaseModel):
@@ -41,9 +42,9 @@ class ZoneAnswer(BaseModel):
     decided_by: Literal["mpc", "guard"]
     reason: str
     alpha: Number | None = Field(description="Weight of the source model, if the predictor has one")
-    faults: list[str] = Field(description="Values that were not believed")
+    faults: list[str] = Field(fail_fast=True, description="Values that were not believed")
     measured: dict[str, Number | None] = Field(description="The values that were believed")
-    setpoint_c: Number
+    setpoint_c: Setpoint
     plan: PlanView | None
     score: ScoreView | None
 
@@ -51,7 +52,7 @@ class ZoneAnswer(BaseModel):
 class StepAnswer(BaseModel):
     """The decisions of one step."""
 
-    time: AwareDatetime = Field(description="The step's start")
+    time: Time = Field(description="The step's start")
     late: bool = Field(description="The request was too late to count, and this step is in force")
     zones: dict[ZoneName, ZoneAnswer]
 
@@ -101,7 +102,7 @@ class Blueprint(Body):
     """What a house's controller is built from."""
 
     settings: ControllerSettings
-    zones: list[ExportedZone] = Field(min_length=1, max_length=limits.ZONES)
+    zones: Annotated[list[ExportedZone], Distinct] = Field(min_length=1, max_length=limits.ZONES)
 
 
 class Export(Blueprint):

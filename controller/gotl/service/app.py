@@ -100,11 +100,16 @@ async def _invalid(request: Request, invalid: RequestValidationError) -> Respons
 async def _unanswered(request: Request, error: HTTPException) -> Response:
     if error.status_code == 400:
         return Refusal(400, "body", error.detail).response()
-    field = "method" if error.status_code == 405 else "path"
+    field, headers = "path", error.headers
+    if error.status_code == 405:
+        field, pattern = "method", getattr(request.scope.get("route"), "path", "")
+        # Starlette names only the methods of the first route with this path.
+        if methods := request.app.openapi()["paths"].get(pattern):
+            headers = {"Allow": ", ".join(methods).upper()}
     refusal = Refusal(
         error.status_code, field, f"{error.detail.lower()}. /docs lists the requests."
     )
-    return refusal.response(error.headers)
+    return refusal.response(headers)
 
 
 async def _not_stored(request: Request, error: StoreError) -> Response:

@@ -74,6 +74,13 @@ def _printable(name: str) -> str:
     return name
 
 
+def _distinct(zones: list["ZoneLayout"]) -> list["ZoneLayout"]:
+    if len({zone.name for zone in zones}) < len(zones):
+        raise ValueError("two of them have the same name.")
+    return zones
+
+
+Distinct = AfterValidator(_distinct)
 Time = Annotated[AwareDatetime, BeforeValidator(_with_offset)]
 ZoneName = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_printable)]
 Reading = Annotated[float, Field(strict=True)] | None
@@ -140,15 +147,9 @@ class HouseSetup(Body):
     source: Source = Field(  # type: ignore[assignment]
         "fleet", description="The contents of a model.json, or 'fleet'"
     )
-    zones: list[ZoneSetup] = Field(
+    zones: Annotated[list[ZoneSetup], Distinct] = Field(
         [{"name": "room"}], validate_default=True, min_length=1, max_length=limits.ZONES
     )
-
-    @model_validator(mode="after")
-    def _zones_differ(self) -> Self:
-        if len({zone.name for zone in self.zones}) < len(self.zones):
-            raise KeyProblem("zones", "two of them have the same name.")
-        return self
 
 
 class Retune(Body):

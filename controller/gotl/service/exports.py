@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pydantic_core import from_json, to_json
 
-from gotl.service import sources
+from gotl.service import limits, sources
 from gotl.service.answers import EXPORT_VERSION, Blueprint, Export
 from gotl.service.house import House, Texts
 from gotl.service.refusals import Refusal, blaming
@@ -12,6 +12,13 @@ from gotl.service.store import StepRow
 
 
 def pack(house: House, texts: Texts, steps: Sequence[StepRow]) -> bytes:
+    """Older steps are left out where they would make it too large to import."""
+    document = _document(house, texts, steps)
+    fits = len(document) <= limits.MODEL_BODY_BYTES and document.count(b",") < limits.BODY_VALUES
+    return document if fits or not steps else pack(house, texts, steps[len(steps) // 2 + 1 :])
+
+
+def _document(house: House, texts: Texts, steps: Sequence[StepRow]) -> bytes:
     return to_json(
         {
             "format": "gotl-house",

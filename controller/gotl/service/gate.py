@@ -92,6 +92,8 @@ async def _body(method: str, headers: dict[str, str], receive: Receive) -> bytes
         more = message.get("more_body", False)
         if len(body) > limit:
             raise Refusal(413, "body", f"it may have at most {limit} bytes.")
+    if body.count(b",") >= limits.BODY_VALUES:
+        raise Refusal(413, "body", f"it may have at most {limits.BODY_VALUES} values.")
     # A browser sends a form anywhere unasked, but JSON only with the server's consent.
     kind = headers.get("content-type", "").partition(";")[0].strip().lower()
     if body and kind != "application/json":

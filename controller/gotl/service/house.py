@@ -45,6 +45,8 @@ class House:
     def admitted(cls, blueprint: Blueprint, texts: Texts) -> "House":
         """Like `built`, for a house that is new to this service and must keep to its limits."""
         _check_settings(blueprint)
+        if sum(text.count(b",") for text in texts.values()) > limits.SOURCE_NUMBERS:
+            raise Refusal(422, "source", f"it may have at most {limits.SOURCE_NUMBERS} numbers.")
         house = cls.built(blueprint, texts)
         if (numbers := house.state().count(b",")) > limits.STATE_NUMBERS:
             raise Refusal(

@@ -94,13 +94,8 @@ class Houses:
     def export(self, id: str) -> bytes:
         with self._turn(id):
             house = self._open(id)
-            # Half of what an import may take, so that history never stands in its way.
             rows = self._store.steps(id, limits.KEPT_STEPS)
-            document = exports.pack(house, self._texts(house.blueprint), rows)
-            while rows and len(document) > limits.MODEL_BODY_BYTES / 2:
-                rows = rows[len(rows) // 2 + 1 :]
-                document = exports.pack(house, self._texts(house.blueprint), rows)
-            return document
+            return exports.pack(house, self._texts(house.blueprint), rows)
 
     def load(self, id: str, export: Export, replace: bool) -> bool:
         """Whether the house is new."""

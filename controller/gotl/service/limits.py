@@ -5,6 +5,9 @@ from gotl.errors import InputError, suggest
 
 BODY_BYTES = 256 * 1024
 MODEL_BODY_BYTES = 8 * 1024 * 1024  # a PUT, which carries source models
+BODY_VALUES = 400_000  # each bad one costs pydantic far more than its few bytes
+SOURCE_HOUSES = 200
+SOURCE_NUMBERS = 200_000  # with the state's, few enough that every export can be imported
 ZONES = 8
 INPUTS = 16
 FORECAST_STEPS = 336

@@ -11,6 +11,7 @@ from pydantic_core import to_json
 from gotl.errors import InputError
 from gotl.learning.model_format import ModelData, from_data, to_data
 from gotl.learning.source import SourceModel
+from gotl.service import limits
 from gotl.service.refusals import Refusal
 
 
@@ -20,6 +21,8 @@ def digest(text: bytes) -> str:
 
 def text_of(source: ModelData, field: str) -> bytes:
     """Absent keys are left out, so that the digest stays when the format gains optional ones."""
+    if len(source.houses) > limits.SOURCE_HOUSES:
+        raise Refusal(422, f"{field}.houses", f"it may have at most {limits.SOURCE_HOUSES}.")
     try:
         from_data(source, "model")
     except InputError as error:
