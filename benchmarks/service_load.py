@@ -10,6 +10,7 @@ import http.client
 import json
 import math
 import multiprocessing
+import os
 import random
 import socket
 import statistics
@@ -127,6 +128,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--predictor", default="gotl,bayes", help="a list, with commas")
     parser.add_argument("--folder", type=Path, default=Path(), help="on the disk to measure")
     options = parser.parse_args(arguments)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as `gotl serve` does
     for predictor in options.predictor.split(","):
         measure(predictor, options.houses, options.folder)
 

@@ -89,7 +89,7 @@ def test_a_damaged_house_is_named_harms_no_other_and_takes_an_import(houses, sto
     restarted = Houses(store, 10)
     with pytest.raises(Refusal, match="'bad' cannot be opened"):
         restarted.view("bad")
-    assert restarted.export("good") == backup
+    assert json.loads(restarted.export("good")) == json.loads(backup)
     restarted.load("bad", Export.model_validate_json(backup), replace=True)
     assert json.loads(restarted.export("bad")) == json.loads(backup)
 
