@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 import gotl
+from gotl.config.loading import load_config
 from gotl.studies.fleet import HOUSES, varied_house
 
 EXPERIMENTS = ("exp1", "exp2", "exp3", "exp4")
@@ -44,15 +45,24 @@ def show_forecasts(title: str, rows: dict[str, dict[str, float]]) -> None:
     table = pd.DataFrame.from_dict(rows, orient="index")
     table.loc["mean"] = mean = table.mean()
     print(f"\n{title}: 6-hour RMSE in K\n{table.round(3).to_string()}")
-    for column in table.filter(regex="^(bayes|alone)"):
+    for column in table.filter(regex="^(bayes|alone|hindsight)"):
         period = column.split()[1]
         to_gotl, to_target = mean[column] / mean[[f"gotl {period}", f"target {period}"]]
         print(f"{column}: {to_gotl:.3f} times gotl, {to_target:.3f} times target", flush=True)
 
 
+def hindsight(config: str, seed: int) -> float:
+    """The first week with the best source there could be: the target's own whole season."""
+    own, alone = load_config(config).target.model_dump(mode="json"), {"learning.bayes_fleet": False}
+    result = gotl.predict(config, source=own, predictor="bayes", seed=seed, days=8, settings=alone)
+    return result.summary["rmse_k"]["bayes"]["first_week"]
+
+
 def experiments(seeds: int) -> None:
     for seed in range(seeds):
         rows = {name: forecast_errors(name, seed=seed) for name in EXPERIMENTS}
+        for name, row in rows.items():
+            row["hindsight week"] = hindsight(name, seed)
         show_forecasts(f"The experiments, seed {seed}", rows)
 
 
