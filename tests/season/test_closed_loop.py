@@ -180,3 +180,12 @@ def test_a_price_file_with_no_rows_is_refused(tmp_path):
     (tmp_path / "p.csv").write_text("time,price\n")
     with pytest.raises(gotl.InputError, match=r"prices: .*p\.csv"):
         run(settings={"prices.file": tmp_path / "p.csv"})
+
+
+def test_what_was_assumed_of_a_price_file_is_said(tmp_path):
+    hours = pd.date_range("2009-11-01", periods=240, freq="h", tz="UTC")
+    prices = pd.DataFrame({"time": hours, "price": ["0.3"] * 50 + ["n/a"] + ["0.3"] * 189})
+    prices.to_csv(tmp_path / "p.csv", index=False)
+    notes = " ".join(run(settings={"prices.file": tmp_path / "p.csv"}).summary["notes"])
+    assert "Set `prices.time.zone`" in notes
+    assert "2 steps without a price" in notes

@@ -66,3 +66,9 @@ def test_a_level_outside_a_curve_is_never_extrapolated():
     assert savings["saving"].tolist() == pytest.approx([np.nan, 20, np.nan], nan_ok=True)
     means = matching.at_levels(runs, "comfort", [1.5])["mean"].tolist()
     assert means == pytest.approx([95, np.nan], nan_ok=True)
+
+
+def test_curves_apart_still_say_which_is_better_in_both():
+    runs = table({("a", 0): [(1, 100)], ("b", 0): [(2, 120), (3, 110)], ("c", 0): [(9, 5)]})
+    outright = matching.savings(runs, "comfort").set_index(["curve", "against"])["outright"]
+    assert (outright["a", "b"], outright["b", "a"], outright["a", "c"]) == (1, -1, 0)

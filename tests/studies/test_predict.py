@@ -87,3 +87,21 @@ def test_a_log_with_a_gap_is_a_target(two_sources, tmp_path):
     assert "Transfer leaves out the source's" in str(result)
     with pytest.raises(gotl.InputError, match="cannot be controlled"):
         gotl.run("exp3", target=house)
+
+
+def test_a_forecast_that_fails_counts_against_its_predictor(tmp_path):
+    class Flaky:
+        lags, calls = 1, 0
+
+        def predict(self, window):
+            self.calls += 1
+            return [np.nan if self.calls == 3 else window[0, 0]] * 12
+
+        def learn(self, window):
+            pass
+
+    result = gotl.predict("exp3", days=7, predictor=Flaky, out=tmp_path)
+    assert list(result.summary["rmse_k"].values()) == [{"first_week": None, "season": None}]
+    assert "no finite forecast in 1 interval" in str(result)
+    with pytest.raises(gotl.RunError, match="must return 6 numbers from `predict`"):
+        gotl.predict("exp3", days=7, predictor=Flaky, settings={"learning.interval_steps": 6})

@@ -99,3 +99,33 @@ def test_an_error_in_a_users_controller_is_reported_with_its_line():
 
     with pytest.raises(gotl.RunError, match=r"ZeroDivisionError.*test_run.py, line \d+"):
         gotl.run("exp3", days=7, controller=Faulty)
+
+
+def test_a_large_buildings_power_does_not_keep_a_small_house_cold(saved, tmp_path):
+    rows = saved.timeseries.assign(power=60 * saved.timeseries["heat_kwh"])
+    rows.to_csv(tmp_path / "log.csv", index=False)
+    signals = {
+        "room": {"name": "room_c", "unit": "degC"},
+        "heating": {"name": "power", "unit": "kW"},
+        "outdoor": {"name": "outdoor_c", "unit": "degC"},
+    }
+    log = {"log": tmp_path / "log.csv", "time": {"name": "time"}, "signals": signals}
+    assert gotl.run("exp3", days=7, source=log).summary["comfort_mse_k2"] < 0.5
+
+
+def test_another_kind_of_result_is_not_mixed_in(saved):
+    with pytest.raises(gotl.InputError, match="holds the result of `gotl run`"):
+        gotl.predict("exp3", days=7, out=saved.folder, overwrite=True)
+
+
+def test_a_factory_keeps_its_own_options_and_a_wish_that_nothing_acts_on_is_noted():
+    class Steady:
+        def __init__(self, heating=0.25):
+            self.heating = heating
+
+        def step(self, measurement, forecasts):
+            return {"living": gotl.Decision(self.heating)}
+
+    result = gotl.run("exp3", days=7, controller=Steady, settings={"comfort.setpoint_c": 22})
+    assert result.timeseries["heating"].mean() == pytest.approx(0.25, abs=0.01)
+    assert "keep their own thermostats" in result.summary["notes"][0]

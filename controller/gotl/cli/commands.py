@@ -259,7 +259,7 @@ def fleet(
     check_folder(out.parent, [out.name], overwrite)
     with progress_bar() as progress:
         build_fleet(out, progress=progress, **({"houses": houses} if houses else {}))
-    show(f"Model: {out}")
+    show(f"Fleet: {out}. To ship it, copy it over gotl/learning/fleet.json.")
 
 
 @app.command()

@@ -57,4 +57,6 @@ class PriceSettings(Settings):
     def _one_origin(self) -> Self:
         if bool(self.schedule) == bool(self.file):
             raise KeyProblem("schedule", "prices take either `schedule` or `file`.")
+        if self.weekend and self.file:
+            raise KeyProblem("weekend", "it goes with `schedule`, and not with `file`.")
         return self

@@ -34,6 +34,8 @@ def find_file(name: object, shipped: Path, folder: Path, what: str) -> Path:
         path = folder / Path(name).expanduser()
         if path.is_file():
             return path.resolve()
+        if (path / "config.yaml").is_file():
+            names.append(str(Path(name, "config.yaml")))
         beside = [str(Path(name).with_name(file.name)) for file in path.parent.glob("*.y*ml")]
     except (OSError, ValueError, RuntimeError):
         beside = []

@@ -1,12 +1,10 @@
 """Turns a zone's models, history and forecast into a planning problem."""
 
-import functools
 import math
 from collections.abc import Mapping
 from datetime import datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.daily import cop, setpoints_c
@@ -14,6 +12,7 @@ from gotl.control.problem import Problem, Switching
 from gotl.control.types import Forecast
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import FLOW_LAGS, ROOM_LAGS, OutletModel
+from gotl.learning.physical import convolution
 from gotl.learning.predictors import Predictor
 from gotl.signals import WATER_KG_M3, WATER_KJ_KG_K, Array, Zone
 
@@ -33,16 +32,6 @@ def pump_kw(flow_kg_s: float | Array, settings: ControllerSettings) -> float | A
 def forecast_names(zone: Zone) -> tuple[str, ...]:
     ahead = (signal.name for signal in zone.inputs if signal.known_ahead)
     return tuple(dict.fromkeys(("setpoint_c", "price", "presence", *ahead)))
-
-
-@functools.cache
-def _lag_index(steps: int) -> NDArray[np.intp]:
-    lag = np.subtract.outer(np.arange(steps), np.arange(steps))
-    return np.where(lag >= 0, lag + 1, 0)
-
-
-def lower_toeplitz(pulse: Array) -> Array:
-    return np.concatenate(((0.0,), pulse)).take(_lag_index(len(pulse)))
 
 
 class Planner:
@@ -134,7 +123,7 @@ class Planner:
         if isinstance(model, LinearModel):
             if self.stale:
                 pulse = model.pulse_response_k(max(self._steps, self._six_hours))
-                self._set_gain(lower_toeplitz(pulse[: self._steps]), pulse.cumsum())
+                self._set_gain(convolution(pulse[: self._steps]), pulse.cumsum())
                 self.stale = False
             return model.predict(window)
         probes = np.eye(self._steps + 1, self._steps, -1)

@@ -42,8 +42,8 @@ def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
     for key, name, digits in _FIGURES:
         if (ours := summary.get(key)) is not None:
             theirs = baseline[key]
-            big_enough = theirs and theirs >= 10 ** (1 - digits)
-            change = percent(ours / theirs - 1, 1, sign=True) if big_enough else MISSING
+            big_enough = theirs and abs(theirs) >= 10 ** (1 - digits)
+            change = percent((ours - theirs) / abs(theirs), 1, True) if big_enough else MISSING
             name = name.format(summary.get("currency"))
             rows.append([name, number(ours, digits), number(theirs, digits), change])
     is_mpc = config.controller == "mpc"

@@ -36,7 +36,7 @@ def season(series: pd.DataFrame, baseline: pd.DataFrame, name: str) -> Figure:
     heat.set(ylabel="Heat, kWh a day", ylim=(0, None))
     if learns:
         error = rest.pop(0)
-        rmse_k = series["rmse_k"].dropna()
+        rmse_k = series["rmse_k"].dropna().clip(upper=100)
         error.plot(rmse_k, color=BLUE, alpha=0.25, lw=0.6, label="each interval")
         error.plot(drawing.smoothed(rmse_k), color=BLUE, label="weighted mean")
         error.set(ylabel="Error, K", ylim=(0, min(1.05 * rmse_k.max(), 5) or 1))

@@ -58,7 +58,10 @@ def overview(findings: Findings) -> list[Block]:
         "lowest and highest seed. Heat leaves out the pump; cost and electricity include it."
     ]
     for target in runs["target"].unique():
-        blocks += [Heading(f"Target: {target}"), savings_table(findings, target)]
+        table = savings_table(findings, target)
+        if not table.rows:
+            table = _points_table(findings, runs[runs["target"] == target])
+        blocks += [Heading(f"Target: {target}"), table]
     return [*blocks, Notes(findings.notes + _failures(runs))]
 
 
@@ -69,7 +72,8 @@ def files(findings: Findings, config_text: str) -> tuple[str, str]:
     for target, runs in findings.runs.groupby("target", sort=False):
         charts.append(curves_chart(findings, runs))
         blocks += [Heading(f"Target: {target}"), charts[-1]]
-        blocks += ["Savings at equal comfort:", savings_table(findings, str(target))]
+        if (savings := savings_table(findings, str(target))).rows:
+            blocks += ["Savings at equal comfort:", savings]
         if (cheapest := _levels_table(findings, str(target))).rows:
             blocks += [
                 "The cheapest at each level of comfort, of the curves that reach it:",
@@ -103,7 +107,12 @@ def savings_table(findings: Findings, target: str) -> Table:
     for (curve, against), pair in savings[shown].groupby(["curve", "against"], sort=False):
         of_costs = [list(pair[pair["of"] == cost].itertuples()) for cost in costs]
         for cells in zip(*of_costs, strict=False):
-            rows.append([str(curve), str(against), _range(cells[0]), *map(_saved, cells)])
+            first = _range(cells[0])
+            saved = [
+                _saved(one) + f" at {_range(one)}" * (_range(one) not in ("", first))
+                for one in cells
+            ]
+            rows.append([str(curve), str(against), first, *saved])
     return Table(["Saving of", "against", "at comfort", *costs.values()], rows, words=3)
 
 
@@ -115,7 +124,7 @@ def _range(row: Any) -> str:
 
 def _saved(row: Any) -> str:
     if not row.seeds_compared:
-        return "no overlap"
+        return "no overlap" + {1: ", better in both", -1: ", worse in both"}.get(row.outright, "")
     digits = 0 if row.of.endswith("kwh") and abs(row.saving) >= 10 else 1
     text = f"{percent(row.saving_share, 1)}: {number(row.saving, digits)}"
     if row.seeds_compared > 1:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gotl.config.comfort import SetpointSettings
 from gotl.config.run import RunConfig
 from gotl.plants.base import Layout
 from gotl.season.accounts import Ledgers
@@ -11,7 +12,7 @@ from gotl.season.loop import Decided
 from gotl.season.reference import zone_table
 from gotl.season.sources import controlled_zones
 from gotl.signals import Array
-from gotl.wording import WARNING
+from gotl.wording import WARNING, count
 
 _FULL_FLOW_H = 24  # a floor that has run so long has given what it can
 _FLOW_TOLERANCE = 0.1  # of full flow
@@ -31,6 +32,27 @@ def undersized(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
                 "after a whole day of heating. It needs more flow, warmer water or less heat loss."
             )
     return found
+
+
+def uncontrolled(layout: Layout, config: RunConfig) -> list[str]:
+    """A wish that is scored in zones where nothing acts on it."""
+    keys, usual = set(SetpointSettings.model_fields), SetpointSettings().model_dump()
+    others = [
+        zone.name
+        for zone in layout.zones[len(controlled_zones(layout, config)) :]
+        if config.comfort.of(zone.name).model_dump(include=keys) != usual
+    ]
+    note = (
+        f"The zones {', '.join(others)} are scored against your set points, but keep their own "
+        "thermostats. Set `mpc.zones: all` to control them."
+    )
+    return [note] if others else []
+
+
+def unscored(predictor: str, rmse_k: Array) -> list[str]:
+    failed = count(int(np.isinf(rmse_k).sum()), "interval")
+    note = f"{WARNING}{predictor} gave no finite forecast in {failed}, so its error is infinite."
+    return [note] if np.isinf(rmse_k).any() else []
 
 
 def disobeyed(tables: Ledgers, decided: Mapping[str, Decided]) -> list[str]:

@@ -76,7 +76,7 @@ class ClosedLoop:
             )
         if config.heat_pump and "outdoor_c" not in self.zones[0].columns:
             raise InputError("heat_pump: the house has no outdoor temperature.")
-        self.prices = season_prices(config.prices, self.layout.season)
+        self.prices, self._price_notes = season_prices(config.prices, self.layout.season)
         how = config.uncertainty
         self._noise = (how.sensor_noise_k, how.sensor_step_k, how.seed + config.seed)
 
@@ -125,9 +125,13 @@ class ClosedLoop:
             )
             final = _final_model(controller, self.zones[0].name)
         tables = accounts.ledgers(layout, trace.readings, self.prices, config)
-        notes = [*layout.notes, *sources.notes_of(self._teachers)]
+        notes = [*layout.notes, *sources.notes_of(self._teachers), *self._price_notes]
         for zone in self.zones if taught else ():
             notes += transfer(taught[zone.name], zone.inputs, config.learning.lags).notes
+        notes += cautions.uncontrolled(layout, config)
+        notes += cautions.unscored(
+            config.predictor, scored(trace.decided[self.zones[0].name], season.steps)["rmse_k"]
+        )
         notes += cautions.disobeyed(tables, trace.decided)
         notes += cautions.drifted(layout, tables, first_run, config)
         summary = {

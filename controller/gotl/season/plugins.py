@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import functools
 import importlib
 import inspect
 import itertools
@@ -13,8 +14,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from gotl.errors import GotlError, InputError, RunError
 from gotl.paths import PACKAGE
+from gotl.signals import Array
 
 Kind = Literal["predictor", "controller"]
 _NEEDS = {"predictor": ("lags", "predict", "learn"), "controller": ("step",)}
@@ -46,7 +50,8 @@ class Plugin:
     @classmethod
     def of(cls, kind: Kind, maker: object) -> "Plugin":
         owner = maker if hasattr(maker, "__qualname__") else type(maker)
-        parts = (owner.__module__, getattr(owner, "__name__", ""))
+        # Matplotlib would hide a label that starts as `__main__` does.
+        parts = (owner.__module__.strip("_"), getattr(owner, "__name__", ""))
         return cls(kind, ":".join(re.sub(r"[^\w.]", "", str(part)) for part in parts), maker)
 
     def make(self, *arguments: object) -> Any:
@@ -58,15 +63,44 @@ class Plugin:
             made = copy.deepcopy(self.maker) if ready else self.maker(*self._taken(arguments))
         if lacking := [name for name in needs if not hasattr(made, name)]:
             raise InputError(f"{self.kind}: what {self.name} gives has no `{lacking[0]}`.")
-        return made
+        return _Checked(made, self.name) if self.kind == "predictor" else made
 
     def _taken(self, arguments: tuple[object, ...]) -> tuple[object, ...]:
-        """A factory may leave out the arguments that it has no use for."""
-        for count in range(len(arguments), -1, -1):
-            with contextlib.suppress(TypeError, ValueError):
-                inspect.signature(self.maker).bind(*arguments[:count])
-                return arguments[:count]
-        return arguments
+        """A factory may leave out the arguments that it has no use for, and have options."""
+        try:
+            parameters = inspect.signature(self.maker).parameters.values()
+        except (TypeError, ValueError):
+            return arguments
+        if any(one.kind is one.VAR_POSITIONAL for one in parameters):
+            return arguments
+        wanted = [
+            one
+            for one in parameters
+            if one.kind <= one.POSITIONAL_OR_KEYWORD
+            and (one.default is one.empty or one.name in ("zone", "zones", "settings"))
+        ]
+        return arguments[: len(wanted)]
+
+
+class _Checked:
+    """A predictor whose answers are arrays of the right length, or else a clear error."""
+
+    def __init__(self, predictor: Any, name: str) -> None:
+        self._predictor, self._name = predictor, name
+
+    def __getattr__(self, name: str) -> Any:
+        member = getattr(self._predictor, name)
+        return functools.partial(self._series, name) if name in ("predict", "spread") else member
+
+    def _series(self, method: str, window: Array) -> Array:
+        series = np.asarray(getattr(self._predictor, method)(window), dtype=np.float64)
+        steps = len(window) - self._predictor.lags
+        if series.shape != (steps,):
+            raise RunError(
+                f"The predictor {self._name} must return {steps} numbers from `{method}`, one for "
+                f"each row after the first `lags`, but it returned the shape {series.shape}."
+            )
+        return series
 
 
 def chosen(kind: Kind, name: str, given: Plugin | None) -> Plugin | None:

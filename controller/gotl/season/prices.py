@@ -8,18 +8,19 @@ from gotl.control.daily import by_time_of_day
 from gotl.errors import InputError
 from gotl.signals import Array
 from gotl.timeline import Season
+from gotl.wording import count
 
 _REACH = 2.5  # of the file's usual interval: one missing row is bridged
 
 
-def season_prices(prices: PriceSettings | None, season: Season) -> Array:
-    """For `season.forecast_steps`. After a file's end, its last day repeats."""
+def season_prices(prices: PriceSettings | None, season: Season) -> tuple[Array, list[str]]:
+    """For `season.forecast_steps`, with notes. After a file's end, its last day repeats."""
     steps = season.forecast_steps
     if prices is None:
-        return np.ones(steps)
+        return np.ones(steps), []
     if prices.file is None:
         start, minutes = season.start, season.step_minutes
-        return by_time_of_day(prices.schedule, prices.weekend, start, steps, minutes)
+        return by_time_of_day(prices.schedule, prices.weekend, start, steps, minutes), []
     from gotl.logs.curves import held, usual_interval_s
     from gotl.logs.samples import read_samples
     from gotl.logs.stamps import stamp_text
@@ -32,10 +33,10 @@ def season_prices(prices: PriceSettings | None, season: Season) -> Array:
         signals={"price": LogSignal(name=prices.column)},
     )
     try:
-        series = read_samples(log).series["price"]
+        samples = read_samples(log)
     except InputError as error:
-        message = str(error).replace("signals.price.name", "prices.column")
-        raise InputError(f"prices: {message}") from None
+        raise InputError(_in_our_keys(str(error))) from None
+    series, notes = samples.series["price"], [*map(_in_our_keys, samples.notes)]
     start_s = np.datetime64(season.start, "s").astype(float)
     edges_s = start_s + 60.0 * season.step_minutes * np.arange(steps + 1)
     usual_s = usual_interval_s(series.time_s)
@@ -48,4 +49,14 @@ def season_prices(prices: PriceSettings | None, season: Season) -> Array:
                 "Fill the gap, or set `season.year`, `season.start` and `season.end` to its dates."
             )
         values[step] = values[step - 1440 // season.step_minutes]
-    return values / (1000 if prices.per == "MWh" else 1)
+    exact = held(series.time_s, series.values, usual_s, usual_s).means(edges_s)[: season.steps]
+    if bridged := int(np.isnan(exact).sum()):
+        notes.append(f"prices: {count(bridged, 'step')} without a price got the one before.")
+    return values / (1000 if prices.per == "MWh" else 1), notes
+
+
+def _in_our_keys(message: str) -> str:
+    message = message.replace("signals.price.name", "prices.column")
+    return "prices: " + message.replace("`time", "`prices.time").replace(
+        "`decimal", "`prices.decimal"
+    )

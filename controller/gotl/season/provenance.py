@@ -41,15 +41,15 @@ def users_files(config: RunConfig) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def hashes(config: RunConfig) -> dict[str, str]:
+def hashes(config: RunConfig, *predictors: str) -> dict[str, str]:
     """The SHA-256 of every input file, by its name, or by its path if two share a name."""
     files = users_files(config)
     for house in (config.target, *config.sources):
         if isinstance(house, ShippedHouse | ModelHouse):
             files.append(source_file(house.weather))
-        files += [IDF / "house.idf"] * isinstance(house, ShippedHouse) + [FLEET] * (
-            house == "fleet"
-        )
+        files += [IDF / "house.idf"] * isinstance(house, ShippedHouse)
+    if "fleet" in config.sources or "bayes" in (config.predictor, *predictors):
+        files.append(FLEET)
     found: dict[str, str] = {}
     for file in dict.fromkeys(files):
         found[str(file) if file.name in found else file.name] = file_digest(file)

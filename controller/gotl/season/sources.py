@@ -14,12 +14,13 @@ from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import SavedModel, Source, label
 from gotl.control.planner import beta_kw_k
 from gotl.errors import InputError
+from gotl.learning.outlet import DEFAULT_DROP_K
 from gotl.learning.source import SourceHouse, SourceModel, combine
 from gotl.plants.base import Layout
 from gotl.recording import Recording
 from gotl.season.model_files import read_model
 from gotl.season.reference import Bench, recording
-from gotl.signals import Zone
+from gotl.signals import WATER_KJ_KG_K, Array, Zone
 
 NEED_NO_SOURCE = ("target", "oracle")
 
@@ -49,9 +50,14 @@ class Teacher:
         if source == "fleet":
             from gotl.learning.fleet import fleet_model
 
-            self._saved = fleet_model()
+            self._saved = fleet_model(config.step_minutes)
         elif isinstance(source, SavedModel):
             self._saved = read_model(source)
+            if (lags := min(house.lags for house in self._saved.houses)) < config.learning.lags:
+                raise InputError(
+                    f"learning.lags: found {config.learning.lags}, but {source.model} was saved "
+                    f"with {lags}."
+                )
         else:
             self._open(config.seeded(source), dates or SeasonSettings.model_validate({}))
         if self._saved and self._saved.step_minutes != config.step_minutes:
@@ -94,11 +100,21 @@ def source_house(name: str, seen: Recording, settings: ControllerSettings) -> So
     if "inlet_c" in table and "outlet_c" in table:
         drop_k = (table["inlet_c"] - table["outlet_c"]).to_numpy()
     elif "heat_kw" in table:
-        per_output_kw = table["heat_kw"] / table["heating"].where(table["heating"] > 0)
-        drop_k = per_output_kw.to_numpy() / beta_kw_k(seen.zone, settings)
+        drop_k = _drop_that_carries_the_heat(seen, settings)
     else:
         drop_k = np.full(len(table), np.nan)
     return SourceHouse.of(name, seen.zone.inputs, seen.rows(), drop_k, settings.learning.lags)
+
+
+def _drop_that_carries_the_heat(seen: Recording, settings: ControllerSettings) -> Array:
+    table, flow_kg_s = seen.table, seen.zone.full_flow_kg_s
+    full_kw = table["heat_kw"] / table["heating"].where(table["heating"] > 0)
+    if flow_kg_s:
+        return full_kw.to_numpy() / (flow_kg_s * WATER_KJ_KG_K)
+    # A large building's power says nothing of the target's. A cost that starts too high would
+    # keep the MPC from heating, and so from learning the real one.
+    drop_k = full_kw / beta_kw_k(seen.zone, settings)
+    return drop_k.to_numpy() / max(1.0, drop_k.mean() / DEFAULT_DROP_K)
 
 
 def require(config: RunConfig, predictor: str) -> None:

@@ -1,11 +1,13 @@
 """A run's tables, as its folder holds them."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from gotl.config.run import RunConfig
+from gotl.learning.scoring import Score
 from gotl.plants.base import Layout
 from gotl.season.accounts import Ledgers
 from gotl.season.loop import Decided
@@ -35,12 +37,17 @@ def timeseries(
     return pd.DataFrame(columns, index=main.index).reset_index()
 
 
+def error_k(score: Score | None) -> float:
+    """NaN for a gap in the data. A forecast that failed must not pass for one."""
+    return math.nan if score is None else math.inf if math.isnan(score.rmse_k) else score.rmse_k
+
+
 def scored(record: Decided, steps: int) -> dict[str, np.ndarray]:
     """Each interval's forecast from its start, with the inputs that really acted."""
     predicted_c, spread_k, rmse_k = np.full((3, steps), np.nan)
     for step, score in record.scores.items():
         interval = slice(step + 1 - len(score.predicted_c), step + 1)
-        predicted_c[interval], rmse_k[step] = score.predicted_c, score.rmse_k
+        predicted_c[interval], rmse_k[step] = score.predicted_c, error_k(score)
         if score.spread_k is not None:
             spread_k[interval] = score.spread_k
     return {"predicted_c": predicted_c, "predicted_spread_k": spread_k, "rmse_k": rmse_k}

@@ -52,7 +52,7 @@ def fit(
     if not config.sources:
         raise InputError("source: name at least one house.")
     output.check_folder(out.parent, [out.name], overwrite)
-    teachers = [Teacher(one, config) for one in config.sources]
+    teachers = [Teacher(one, config, config.season) for one in config.sources]
     parts = [teacher.model(None, Bench(config.runtime, progress or silent)) for teacher in teachers]
     output.write_file(out, model_text(combine(parts, parts[0].houses[0].inputs, config.learning)))
     return out

@@ -11,7 +11,17 @@ from gotl.signals import Array
 
 COSTS = ("heat_kwh", "house_heat_kwh", "bought_kwh", "house_bought_kwh", "cost", "house_cost")
 SAVING_COLUMNS = (
-    *("target", "curve", "against", "of", "seeds", "seeds_compared", "comfort_from", "comfort_to"),
+    *(
+        "target",
+        "curve",
+        "against",
+        "of",
+        "seeds",
+        "seeds_compared",
+        "outright",
+        "comfort_from",
+        "comfort_to",
+    ),
     *("saving", "saving_min", "saving_max", "saving_std", "saving_share", "saving_at_best_comfort"),
 )
 LEVEL_COLUMNS = ("target", "curve", "of", "comfort", "mean", "min", "max")
@@ -30,6 +40,11 @@ class Frontier(NamedTuple):
         comfort, cost = comfort[known][order], cost[known][order]
         kept = cost < np.minimum.accumulate(np.r_[np.inf, cost])[:-1]
         return cls(comfort[kept], cost[kept])
+
+    def beats(self, other: "Frontier") -> bool:
+        """Whether each of the other's points is both less comfortable and dearer than one here."""
+        better = (self.comfort < other.comfort[:, None]) & (self.cost < other.cost[:, None])
+        return bool(better.size and better.any(axis=1).all())
 
     def at(self, comfort: float | Array) -> Array:
         """NaN outside the range of the points."""
@@ -91,6 +106,9 @@ def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> p
             found = [one for seed in seeds if (one := saving(ours[seed], theirs[seed], level))]
             row = {"target": target, "curve": curve, "against": against, "of": cost}
             row |= {"seeds": len(seeds), "seeds_compared": len(found)}
+            row["outright"] = all(ours[seed].beats(theirs[seed]) for seed in seeds) - all(
+                theirs[seed].beats(ours[seed]) for seed in seeds
+            )
             row |= {"comfort_from": level, "comfort_to": level}
             if found:
                 saved = [one.saving for one in found]
@@ -99,7 +117,7 @@ def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> p
                 row["saving_std"] = np.std(saved, ddof=1) if len(saved) > 1 else np.nan
             rows.append(row)
     return pd.DataFrame(rows, columns=SAVING_COLUMNS).astype(
-        dict.fromkeys(SAVING_COLUMNS[6:], float)
+        dict.fromkeys(SAVING_COLUMNS[7:], float)
     )
 
 

@@ -18,6 +18,12 @@ import yaml
 from gotl.errors import InputError, RunError
 
 SUMMARY = "summary.json"  # put in place last, so that it marks a finished folder
+_KINDS = {
+    "timeseries.csv": "run",
+    "errors.csv": "predict",
+    "sweep.csv": "sweep",
+    "claims.csv": "reproduce",
+}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -34,6 +40,12 @@ def check_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
     for name in taken:
         if (folder / name).is_dir():
             raise InputError(f"{folder / name}: is a folder, where a file is to be written.")
+    if SUMMARY in taken and (
+        other := next((n for n in _KINDS if n not in names and (folder / n).exists()), None)
+    ):
+        raise InputError(
+            f"{folder}: holds the result of `gotl {_KINDS[other]}`. Choose another --out."
+        )
     if taken and not overwrite:
         raise InputError(
             f"{folder / taken[-1]}: exists already. Choose another --out, or add --overwrite."

@@ -10,6 +10,7 @@ import pandas as pd
 
 from gotl.config.loading import Config, listed, load_config, overrides
 from gotl.config.run import RunConfig
+from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import label
 from gotl.errors import InputError
 from gotl.learning.catalogue import make_predictor
@@ -19,10 +20,11 @@ from gotl.learning.source import SourceModel, transfer
 from gotl.recording import Recording
 from gotl.reports import predict as report
 from gotl.reports.blocks import as_text
-from gotl.season import provenance, sources
+from gotl.season import cautions, provenance, sources
 from gotl.season.loop import Progress, silent
 from gotl.season.plugins import Plugin, blamed, chosen, split_choice
 from gotl.season.reference import Bench
+from gotl.season.tables import error_k
 from gotl.studies import output
 
 PAPERS_FOUR = ("source", "target", "ensemble", "gotl")
@@ -80,9 +82,9 @@ def predict(
     )
     loaded = load_config(config, changes)
     plugins: dict[str, Plugin | None] = {}
-    for choice in listed(predictor) or PAPERS_FOUR:
+    for choice in listed(predictor) or dict.fromkeys([*PAPERS_FOUR, loaded.predictor]):
         name, own = split_choice("predictor", choice, taken=plugins)
-        name = load_config(loaded, {"predictor": name}).predictor
+        name = load_config(config, changes | {"predictor": name}).predictor
         plugins[name] = chosen("predictor", name, own)
     if out is not None:
         output.check_folder(Path(out), FILES, overwrite)
@@ -104,6 +106,8 @@ def _study(config: RunConfig, plugins: Mapping[str, Plugin | None], bench: Bench
     notes = [*seen.notes, *sources.notes_of(teachers)]
     if config.uncertainty.model_dump(exclude_defaults=True):
         notes.append("The `uncertainty` settings are not used: they act in closed loop only.")
+    if isinstance(config.target, LogHouse) and (config.season.start or config.season.end):
+        notes.append("A log is used from its first row: of `season`, only `days` applies to it.")
     models: dict[str, tuple[str, SourceModel | None]] = {name: (name, None) for name in plugins}
     if teachers:
         taught = sources.teach(teachers, zone, config, bench)
@@ -125,6 +129,7 @@ def _study(config: RunConfig, plugins: Mapping[str, Plugin | None], bench: Bench
             else:
                 made = make_predictor(kind, zone, model, learning)
             table, predicted_c, spread_k = _scored(made, seen, learning.interval_steps)
+        notes += cautions.unscored(name, table["rmse_k"].to_numpy())
         errors.append(table.assign(predictor=name))
         columns[f"{name}_c"] = predicted_c
         if not np.isnan(spread_k).all():
@@ -142,7 +147,7 @@ def _study(config: RunConfig, plugins: Mapping[str, Plugin | None], bench: Bench
         "sources": [teacher.name for teacher in teachers],
         "notes": list(dict.fromkeys(notes)),
         "versions": provenance.versions(config),
-        "hashes": provenance.hashes(config),
+        "hashes": provenance.hashes(config, *plugins),
     }
     long = pd.concat(errors, ignore_index=True)[["time", "predictor", "rmse_k", "alpha"]]
     predictions = pd.DataFrame(columns).rename_axis("time").reset_index()
@@ -172,7 +177,7 @@ def _scored(
             spread_k[steps] = np.nan if score.spread_k is None else score.spread_k
     columns: dict[str, Sequence[Any]] = {
         "time": seen.table.index[interval::interval],
-        "rmse_k": [score.rmse_k if score else np.nan for score, _ in results],
+        "rmse_k": [error_k(score) for score, _ in results],
         "alpha": [alpha for _, alpha in results],
     }
     return pd.DataFrame(columns), predicted_c, spread_k

@@ -74,16 +74,18 @@ def sweep(
     _check(comfort, levels, jobs, timeout)
     changes = overrides(settings, source=source, days=days, solver=solver, runtime=runtime)
     targets = listed(target)
+    sets = [listed(one) for one in listed(source_sets)]
+    changes |= {"sources": sets[0]} if sets else {}
     base = load_config(config, changes | ({"target": targets[0]} if targets else {}))
     grid = Grid(
         listed(kappa) or listed(changes.get("mpc.kappa")),
         listed(predictor),
         listed(controller),
         targets,
-        [listed(one) for one in listed(source_sets)],
+        sets,
         *map(listed, (seed, setpoint, setback, preheat)),
     )
-    wanted = points(base, grid)
+    wanted = points(lambda more: load_config(config, changes | more), grid)
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         store.claim(folder, "sweep", FILES)
@@ -172,5 +174,10 @@ def _table(
     words = ("controller", "predictor", "target", "source", "curve", "currency", "run", "error")
     numeric = [name for name in runs if name not in words]
     runs[numeric] = runs[numeric].apply(pd.to_numeric)
+    if runs["seed"].nunique() > 1 and runs.groupby("seed")["comfort_mse_k2"].sum().nunique() == 1:
+        notes["seeds"] = (
+            "All seeds give the same runs. A seed draws the households of shipped houses, and the "
+            "noise that `uncertainty` sets."
+        )
     last = ["run", "error"]
     return runs[[*runs.columns.drop(last), *last]], list(notes.values())

@@ -1,15 +1,15 @@
 """The runs that a sweep's lists stand for."""
 
+import functools
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gotl.config.building_houses import ShippedHouse
-from gotl.config.loading import load_config
 from gotl.config.run import RunConfig
 from gotl.config.sources import Source, label
 from gotl.control.daily import cop
@@ -29,6 +29,7 @@ _PREHEATS_H = (0.0, 1.0, 3.0)
 SETTING_COLUMNS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
 COLUMNS = ("controller", "predictor", *SETTING_COLUMNS, "target", "source", "seed", "curve")
 Changes = dict[str, Any]
+Load = Callable[[Changes], RunConfig]  # the user's config and settings, with these changes more
 
 
 @dataclass(frozen=True)
@@ -52,54 +53,62 @@ class Point:
     job: Job
 
 
-def points(base: RunConfig, grid: Grid) -> list[Point]:
+def points(load: Load, grid: Grid) -> list[Point]:
     """Every distinct run, checked. Seeds vary fastest, so that workers fill different caches."""
-    targets = [load_config(base, {"target": one}).target for one in grid.target] or [base.target]
-    sets = [load_config(base, {"sources": one}).sources for one in grid.source_sets]
-    sets = sets or [base.sources]
-    target_names = _names([[t] for t in targets], [[t] for t in grid.target])
-    named_sets = dict(zip(_names(sets, grid.source_sets), sets, strict=True))
-    seeds = [load_config(base, {"seed": seed}).seed for seed in grid.seed] or [base.seed]
-    curves = list(_curves(base, grid, named_sets))
-    if len(targets) * len(seeds) * sum(len(curve[1]) for curve in curves) > MAX_RUNS:
-        raise InputError(f"The grid has more than {MAX_RUNS:,} runs.")
+    swaps = [{"target": one} for one in grid.target] or [{}]
+    names = _names([[load(swap).target] for swap in swaps], [[one] for one in grid.target])
+    seeds = [load(swaps[0] | {"seed": one}).seed for one in grid.seed] or [load(swaps[0]).seed]
     found: dict[str, Point] = {}
-    for (target, name), (row, settings, plugin) in itertools.product(
-        zip(targets, target_names, strict=True), curves
-    ):
-        packed = Packed.of(plugin) if plugin else None
-        for i, changes in enumerate(settings):
-            config = load_config(base, {"target": target, "seed": seeds[0]} | changes)
-            if not i:
-                own = {plugin.kind: plugin} if plugin else {}
-                ClosedLoop(config, own.get("predictor"), own.get("controller"))
-            for seed in seeds:
+    for swap, name in zip(swaps, names, strict=True):
+        curves = list(_curves(functools.partial(_load_with, load, swap), grid))
+        if len(swaps) * len(seeds) * sum(len(curve.configs) for curve in curves) > MAX_RUNS:
+            raise InputError(f"The grid has more than {MAX_RUNS:,} runs.")
+        for row, configs, plugin in curves:
+            packed, own = (Packed.of(plugin), {plugin.kind: plugin}) if plugin else (None, {})
+            first = configs[0].model_copy(update={"seed": seeds[0]})
+            ClosedLoop(first, own.get("predictor"), own.get("controller"))
+            for config, seed in itertools.product(configs, seeds):
                 job = Job.of(config.model_copy(update={"seed": seed}), packed)
                 cells = row | _setting_cells(config) | {"target": name, "seed": seed}
                 found.setdefault(job.key, Point({c: cells.get(c) for c in COLUMNS}, job))
     return list(found.values())
 
 
-def _curves(
-    base: RunConfig, grid: Grid, sets: Mapping[str, tuple[Source, ...]]
-) -> Iterator[tuple[dict[str, str], list[Changes], Plugin | None]]:
-    """Each curve's cells, the settings of its points, and its plugin."""
-    kappas = [{"mpc.kappa": kappa} for kappa in grid.kappa or _usual_kappas(base)]
+def _load_with(load: Load, swap: Changes, changes: Changes) -> RunConfig:
+    return load(swap | changes)
+
+
+class _Curve(NamedTuple):
+    cells: dict[str, str]
+    configs: list[RunConfig]
+    plugin: Plugin | None
+
+
+def _curves(load: Load, grid: Grid) -> Iterator[_Curve]:
+    base = load({})
+    kappas = [load({"mpc.kappa": kappa}) for kappa in grid.kappa or _usual_kappas(base)]
+    sets = [load({"sources": one}).sources for one in grid.source_sets] or [base.sources]
+    named_sets = dict(zip(_names(sets, grid.source_sets), sets, strict=True))
     controllers = grid.controller or [base.controller, "thermostat", "programmable"]
-    for controller, own in _choices(base, "controller", controllers).items():
-        row, alone = {"controller": controller}, {"controller": controller, "sources": ()}
+    predictors = grid.predictor or [base.predictor]
+    for controller, own in _choices(load, "controller", controllers).items():
+        row = {"controller": controller}
         if controller != "mpc":
-            settings = kappas if own else _thermostats(controller, base, grid)
-            yield row | {"curve": controller}, [alone | one for one in settings], own
+            configs = kappas if own else list(map(load, _thermostats(controller, base, grid)))
+            # What it does not use must not make it a new run.
+            unused = {"predictor": "target", "sources": ()}
+            yield _Curve(row | {"curve": controller}, _changed(configs, row | unused), own)
             continue
-        for predictor, own in _choices(
-            base, "predictor", grid.predictor or [base.predictor]
-        ).items():
-            for name, sources in ({"": ()} if predictor in NEED_NO_SOURCE else sets).items():
+        for predictor, own in _choices(load, "predictor", predictors).items():
+            for name, sources in ({"": ()} if predictor in NEED_NO_SOURCE else named_sets).items():
                 curve = f"{predictor} from {name}" if name and len(sets) > 1 else predictor
-                shared = alone | {"predictor": predictor, "sources": sources}
-                cells = row | {"predictor": predictor, "source": name, "curve": curve}
-                yield cells, [shared | one for one in kappas], own
+                both = row | {"predictor": predictor}
+                configs = _changed(kappas, both | {"sources": sources})
+                yield _Curve(both | {"source": name, "curve": curve}, configs, own)
+
+
+def _changed(configs: Sequence[RunConfig], checked: Changes) -> list[RunConfig]:
+    return [config.model_copy(update=checked) for config in configs]
 
 
 def _usual_kappas(config: RunConfig) -> list[float]:
@@ -113,23 +122,22 @@ def _usual_kappas(config: RunConfig) -> list[float]:
     return [float(f"{kappa * price:.2g}") for kappa in KAPPAS]
 
 
-def _choices(base: RunConfig, kind: Kind, given: Sequence[object]) -> dict[str, Plugin | None]:
+def _choices(load: Load, kind: Kind, given: Sequence[object]) -> dict[str, Plugin | None]:
     plugins: dict[str, Plugin | None] = {}
     for choice in given:
         name, own = split_choice(kind, choice, taken=plugins)
-        name = getattr(load_config(base, {kind: name}), kind)
+        name = getattr(load({kind: name}), kind)
         plugins[name] = chosen(kind, name, own)
     return plugins
 
 
 def _thermostats(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
-    fixed = {"predictor": "target"}  # unused, and so that another one does not make a new run
     if kind == "thermostat":
         setpoints = grid.setpoint or [_usual_setpoint_c(base) + offset for offset in _OFFSETS_K]
-        return [fixed | {"thermostat.setpoint_c": value} for value in setpoints]
+        return [{"thermostat.setpoint_c": value} for value in setpoints]
     keys = ("thermostat.offset_k", "thermostat.setback_k", "thermostat.preheat_h")
     lists = (_PROGRAMMED_OFFSETS_K, grid.setback or _SETBACKS_K, grid.preheat or _PREHEATS_H)
-    return [fixed | dict(zip(keys, values, strict=True)) for values in itertools.product(*lists)]
+    return [dict(zip(keys, values, strict=True)) for values in itertools.product(*lists)]
 
 
 def _usual_setpoint_c(config: RunConfig) -> float:

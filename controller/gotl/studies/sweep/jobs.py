@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import json
 import pickle
 import re
 import site
@@ -16,6 +17,7 @@ from typing import Any
 import cloudpickle
 
 from gotl.cache import code_digest, digest, file_digest
+from gotl.config.base import files_in
 from gotl.config.run import RunConfig
 from gotl.errors import InputError, RunError
 from gotl.paths import PACKAGE
@@ -41,7 +43,11 @@ class Job:
     @classmethod
     def of(cls, config: RunConfig, plugin: "Packed | None") -> "Job":
         hashes = tuple(sorted(provenance.hashes(config).values()))
-        key = digest(config.dump(), hashes, plugin and plugin.key, _software())
+        # Files count by their content, so that a project's folder can move.
+        settings = json.dumps(config.dump(), sort_keys=True)
+        for file in files_in(config):
+            settings = settings.replace(json.dumps(str(file)), file_digest(file))
+        key = digest(settings, hashes, plugin and plugin.key, _software())
         return cls(config, plugin, hashes, key)
 
     def run(self, progress: Progress) -> dict[str, Any]:
@@ -93,8 +99,12 @@ class Packed:
         home = sys.modules.get(plugin.name.partition(":")[0])
         home_file = Path(getattr(home, "__file__", None) or "")
         beside = home_file.parent.glob("*.py") if home in modules else [home_file]
-        texts = [file_digest(file) for file in sorted(beside) if file.is_file()]
-        key = digest(hashlib.sha256(_CLASS_TAG.sub(b"", data)).hexdigest(), texts)
+        if plugin.importable:  # its files say all, and a pickle's sets have no fixed order
+            files, state = {*beside, *(Path(str(module.__file__)) for module in modules)}, b""
+        else:
+            files, state = set(beside), _CLASS_TAG.sub(b"", data)
+        texts = sorted(file_digest(file) for file in files if file.is_file())
+        key = digest(hashlib.sha256(state).hexdigest(), texts)
         return cls(data, key, plugin.importable)
 
 
