@@ -168,6 +168,12 @@ def test_noise_repeats_with_its_seed_and_never_enters_the_books(usual):
     assert first["outdoor_c"].equals(usual.timeseries["outdoor_c"])
 
 
+def test_a_coarse_sensor_comes_with_the_setting_that_it_needs():
+    coarse = {"uncertainty.sensor_step_k": 1}
+    assert "Raise `sensors.stuck_h`" in run(settings=coarse).summary["notes"][0]
+    assert run(settings=coarse | {"sensors.stuck_h": 100}).summary["fallback_hours"] == 0
+
+
 def test_pyfmi_and_fmpy_give_the_same_season():
     pytest.importorskip("pyfmi")
     ours, theirs = (run(days=3, runtime=runtime) for runtime in ("pyfmi", "fmpy"))

@@ -16,6 +16,7 @@ from gotl.signals import Array, Input, Role
 
 FORMAT_VERSION = 1
 Number = Annotated[float, Field(gt=-1e30, lt=1e30)]
+Numbers = Annotated[list[Number], Field(fail_fast=True)]  # a million errors take gigabytes
 
 
 class InputData(Settings):
@@ -39,19 +40,19 @@ class _LaggedData(Settings):
 
 
 class SlowData(Settings):
-    gram: list[Number] = Field(description="Upper triangle, by rows")
-    members: list[list[Number]] | None = Field(None, min_length=1)
+    gram: Numbers = Field(description="Upper triangle, by rows")
+    members: list[Numbers] | None = Field(None, min_length=1, max_length=10_000)
 
 
 class HouseData(_LaggedData):
     name: str = Field(max_length=500)
-    gram: list[Number] = Field(description="Upper triangle, by rows")
-    outlet_gram: list[Number]
+    gram: Numbers = Field(description="Upper triangle, by rows")
+    outlet_gram: Numbers
     slow: SlowData | None = None
 
 
 class FinalData(_LaggedData):
-    coefficients: list[Number]
+    coefficients: Numbers
 
 
 class TcaData(Settings):

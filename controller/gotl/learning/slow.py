@@ -118,4 +118,5 @@ class SlowSums:
         if len(rows) <= LAGS:
             return None
         lines, weights = basis.weighted_lines(rows)
-        return cls((lines.T * weights) @ lines) if weights.sum() >= 2 * basis.size else None
+        upper = np.triu((lines.T * weights) @ lines)  # as it is saved, to the last digit
+        return cls(upper + np.triu(upper, 1).T) if weights.sum() >= 2 * basis.size else None

@@ -49,6 +49,15 @@ def uncontrolled(layout: Layout, config: RunConfig) -> list[str]:
     return [note] if others else []
 
 
+def coarse_sensors(config: RunConfig) -> list[str]:
+    step_k, stuck_h = config.uncertainty.sensor_step_k, config.sensors.stuck_h
+    note = (
+        f"{WARNING}with readings rounded to {step_k:g} K, a steady room looks like a dead sensor "
+        f"after {stuck_h:g} h. Raise `sensors.stuck_h`."
+    )
+    return [note] if config.controller == "mpc" and stuck_h < 24 * step_k else []
+
+
 def unscored(predictor: str, rmse_k: Array) -> list[str]:
     failed = count(int(np.isinf(rmse_k).sum()), "interval")
     note = f"{WARNING}{predictor} gave no finite forecast in {failed}, so its error is infinite."

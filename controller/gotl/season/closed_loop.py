@@ -128,7 +128,7 @@ class ClosedLoop:
         notes = [*layout.notes, *sources.notes_of(self._teachers), *self._price_notes]
         for zone in self.zones if taught else ():
             notes += transfer(taught[zone.name], zone.inputs, config.learning.lags).notes
-        notes += cautions.uncontrolled(layout, config)
+        notes += cautions.uncontrolled(layout, config) + cautions.coarse_sensors(config)
         notes += cautions.unscored(
             config.predictor, scored(trace.decided[self.zones[0].name], season.steps)["rmse_k"]
         )
