@@ -176,3 +176,15 @@ def test_the_folder_of_another_result_is_refused(tmp_path):
     (tmp_path / "summary.json").write_text("{}")
     with pytest.raises(gotl.InputError, match="exists already"):
         gotl.sweep("exp3", days=7, out=tmp_path)
+
+
+def test_a_sweep_in_which_every_run_fails_still_says_why(tmp_path):
+    class Silent:
+        def step(self, measurement, forecasts):
+            return None
+
+    settings = {"prices.schedule": {"00:00": 0.3}, "mpc.zones": "all"}
+    result = gotl.sweep("exp3", days=7, kappa=1, controller=Silent, settings=settings, out=tmp_path)
+    assert result.summary["failed"] == 1
+    assert "The controller must return" in str(result)
+    assert "Cost, whole house, EUR" in (tmp_path / "curves.svg").read_text()

@@ -45,9 +45,9 @@ class Findings:
         elif self.config.heat_pump:
             names["bought_kwh"] = "Electricity, main zone, kWh"
             names["house_bought_kwh"] = "Electricity, whole house, kWh"
-        return {key: name for key, name in names.items() if key in set(self.levels["of"])} or {
-            key: names[key] for key in ("heat_kwh", "house_heat_kwh")
-        }
+        if self.config.mpc.zones == "all":  # one zone's cost does not buy the comfort of all
+            return {key: name for key, name in names.items() if key.startswith("house_")}
+        return names
 
 
 def overview(findings: Findings) -> list[Block]:

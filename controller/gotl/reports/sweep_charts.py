@@ -20,7 +20,7 @@ def curves(runs: pd.DataFrame, comfort: str, comfort_name: str, costs: Mapping[s
     figure = Figure((drawing.WIDTH_IN, 0.5 + 3.7 * rows), layout="constrained")
     colours = drawing.colours(runs["curve"].unique())
     for place, (cost, name) in enumerate(costs.items(), 1):
-        axes = figure.add_subplot(rows, 2, place)
+        axes = figure.add_subplot(rows, min(len(costs), 2), place)
         for curve, own in runs.dropna(subset=[comfort, cost]).groupby("curve", sort=False):
             _curve(axes, own, comfort, cost, str(curve), colours[str(curve)])
         axes.set(xlabel=comfort_name, title=name, xmargin=0.05)

@@ -158,8 +158,10 @@ def _table(
 ) -> tuple[pd.DataFrame, list[str]]:
     rows, notes = [], dict[str, str]()
     for point in wanted:
-        summary = store.load(folder, point.job) or {}
-        figures = dict.fromkeys(_ALWAYS) | {
+        summary, config = store.load(folder, point.job) or {}, point.job.config
+        always = [*_ALWAYS, *["cost", "house_cost"] * bool(config.prices)]
+        always += ["bought_kwh", "house_bought_kwh"] * bool(config.heat_pump)
+        figures = dict.fromkeys(always) | {
             key: value for key, value in summary.items() if not isinstance(value, dict | list)
         }
         figures |= {f"rmse_{key}_k": value for key, value in summary.get("rmse_k", {}).items()}
