@@ -1,5 +1,8 @@
 """The last few rows of a zone."""
 
+import operator
+import struct
+
 import numpy as np
 
 from gotl.signals import Array, Zone
@@ -21,19 +24,27 @@ class History(Stateful):
         self.table = np.zeros((depth, self._width + 4))
         self._is_mean = np.array([False, *(not s.instant for s in zone.inputs), *[True] * 3, False])
         self._flag = np.where(self._is_mean[: self._width], _MEANS_KNOWN, _INSTANTS_KNOWN)
+        count = len(self._is_mean)
+        self._row = struct.Struct(f"{count}d")
+        # From the row before and the new one: the instants of the first, the means of the second.
+        self._ended = operator.itemgetter(*(np.arange(count) + count * self._is_mean).tolist())
         self.restored()
 
     def restored(self) -> None:
+        self.table = np.array(self.table, dtype=np.float64, order="C")
         self.rows = self.table[:, : self._width]
-        self._older, self._newer = self.table[:-1], self.table[1:]
-        self._ended, self._present = self.table[-2], self.table[-1]
+        self._bytes = self.table.reshape(-1).view(np.uint8).data
 
     def append(self, values: list[float], drop_k: float, means: bool, instants: bool) -> None:
         """`means` and `instants` say whether those of the values were really measured."""
         known = drop_k == drop_k
-        self._older[:] = self._newer
-        self._present[:] = [*values, drop_k if known else 0.0, known, means, instants]
-        np.putmask(self._ended, self._is_mean, self._present)
+        present = (*values, drop_k if known else 0.0, known, means, instants)
+        # Plain bytes: NumPy takes three times as long for so little, in every step.
+        table, size = self._bytes, self._row.size
+        ended = self._ended(self._row.unpack_from(table, -size) + present)
+        table[:-size] = table[size:]
+        self._row.pack_into(table, -2 * size, *ended)
+        self._row.pack_into(table, -size, *present)
 
     def skip(self, steps: int) -> None:
         for _ in range(min(steps, len(self.table))):

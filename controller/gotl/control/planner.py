@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.daily import cop, setpoints_c
@@ -14,10 +15,13 @@ from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import FLOW_LAGS, ROOM_LAGS, OutletModel
 from gotl.learning.physical import convolution
 from gotl.learning.predictors import Predictor
+from gotl.native import kernels
 from gotl.signals import WATER_KG_M3, WATER_KJ_KG_K, Array, Zone
 
 # For a plant that does not state its flow. The drop is learned from its heat, so it cancels.
 _NOMINAL_BETA_KW_K = 1 / 3
+_ZERO_AND_ONE = np.array([0.0, 1.0])
+Index = NDArray[np.intp]
 
 
 def beta_kw_k(zone: Zone, settings: ControllerSettings) -> float:
@@ -52,6 +56,9 @@ class Planner:
         self._kwh_per_k = beta_kw_k(zone, settings) * settings.step_h
         self._pump_kwh = pump_kw(zone.full_flow_kg_s or 0.0, settings) * settings.step_h
         self._window = np.empty((predictor.lags + self._steps, len(zone.columns)))
+        self._finite = np.repeat([-1e300, 1e300], len(self._names)).tobytes()
+        self._places: tuple[Index, Index] | None = None
+        self._prices: object = None  # what `_costs` was made for
         self.stale = True  # set it when a model has learned
         self.gain_k = self.peak_k = math.nan
 
@@ -59,7 +66,8 @@ class Planner:
         """The forecast in the order of `forecast_names`, with safe values for unknown ones."""
         count = self._steps + 1
         table = forecast.values[:count]
-        if forecast.names == self._names and len(table) == count and math.isfinite(table.sum()):
+        whole = forecast.names == self._names and len(table) == count
+        if whole and kernels.within(table, self._finite):
             return table
         wish = self._settings.comfort.of(self._zone.name)
         otherwise: dict[str, float | Array] = dict(zip(self._zone.columns, present, strict=True))
@@ -79,37 +87,50 @@ class Planner:
         self, past: Array, table: Array, switching: Switching, neighbours: Mapping[int, Array]
     ) -> Problem:
         """`neighbours` holds planned temperatures by column. Other neighbours stay as they are."""
-        window, lags = self._window, self._predictor.lags
-        window[:lags] = past[-lags:]
-        window[lags:] = past[-1]
-        future = window[lags - 1 :]
-        future[:, 1] = 0.0
-        for column, source in self._ahead:
-            future[:, column] = table[:, source]
+        given = kernels.packed(past, table, _ZERO_AND_ONE)
+        self._places = of_window, of_known = self._places or self._places_in_given(past, table)
+        self._window = window = np.frombuffer(given).take(of_window)
         for column, planned_c in neighbours.items():
-            future[1:, column] = planned_c
+            window[self._predictor.lags :, column] = planned_c
         free_c = self._respond(window)
-
-        known = np.concatenate((past[-ROOM_LAGS:, 0], free_c[:-1], past[-FLOW_LAGS - 1 : -1, 1]))
-        heat_kwh = self._heat_of_known.dot(known) + self._heat_constant
+        cost_of_known, cross = self._priced(table, window)
+        cost = kernels.product(cost_of_known, given + kernels.packed(free_c), of_known)
         low_c = high_c = table[1:, 0]
         if self._settings.mpc.track == "band":
             comfort = self._settings.comfort
             low_c, high_c = low_c - comfort.below_k, high_c + comfort.above_k
+        weight = self._comfort_weight * table[1:, 2]
+        return Problem(free_c, self._gain, weight, low_c, high_c, cost, cross, switching)
+
+    def _places_in_given(self, past: Array, table: Array) -> tuple[Index, Index]:
+        """Where the unheated window and the outlet model's regressors come from.
+
+        The values are numbered in the order past, table, 0, 1, unheated temperatures. Laying them
+        out once leaves one `take` for each plan.
+        """
+        zero, lags = past.size + table.size, self._predictor.lags
+        before = np.arange(past.size).reshape(past.shape)
+        ahead = np.arange(past.size, zero).reshape(table.shape)
+        window = np.concatenate((before[-lags:], np.repeat(before[-1:], self._steps, axis=0)))
+        future = window[lags - 1 :]
+        future[:, 1] = zero
+        for column, source in self._ahead:
+            future[:, column] = ahead[:, source]
+        free = zero + 2 + np.arange(self._steps - 1)
+        return window, np.r_[before[-ROOM_LAGS:, 0], free, before[-FLOW_LAGS - 1 : -1, 1], zero + 1]
+
+    def _priced(self, table: Array, window: Array) -> tuple[Array, Array]:
+        """The cost of each step's flow as a map of the regressors, and of each pair of flows."""
         price = heat_price = table[:-1, 1]
         if self._settings.heat_pump:
-            outdoor_c = future[:-1, self._zone.columns.index("outdoor_c")]
+            outdoor_c = window[-self._steps - 1 : -1, self._zone.columns.index("outdoor_c")]
             heat_price = price / cop(self._settings.heat_pump, outdoor_c)
-        return Problem(
-            free_c,
-            self._gain,
-            self._comfort_weight * table[1:, 2],
-            low_c,
-            high_c,
-            heat_price * heat_kwh + price * self._pump_kwh,
-            heat_price[:, None] * self._heat_of_flows,
-            switching,
-        )
+        if (prices := (price.tobytes(), heat_price.tobytes())) != self._prices:
+            of_known = heat_price[:, None] * self._heat_of_known
+            of_known[:, -1] += price * self._pump_kwh
+            self._prices = prices
+            self._costs = of_known, heat_price[:, None] * self._heat_of_flows
+        return self._costs
 
     def planned_window(self, flows: Array) -> Array:
         """The last problem's window, with these flows."""
@@ -138,8 +159,10 @@ class Planner:
         self._gain = gain
         self.gain_k, self.peak_k = heated_k[: self._six_hours].item(-1), abs(heated_k).max().item()
         room, flows, constant = self._outlet.matrices(self._steps)
-        of_known = np.concatenate((room, flows[:, :FLOW_LAGS]), axis=1)
+        of_known = np.concatenate(
+            (room, flows[:, :FLOW_LAGS], np.full((self._steps, 1), constant)), 1
+        )
         of_flows = room[:, ROOM_LAGS:] @ gain[:-1] + flows[:, FLOW_LAGS:]
         self._heat_of_known = self._kwh_per_k * of_known
         self._heat_of_flows = self._kwh_per_k * of_flows
-        self._heat_constant = self._kwh_per_k * constant
+        self._prices = None

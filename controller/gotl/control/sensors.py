@@ -8,6 +8,7 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 from gotl.control.types import Forecast
 from gotl.learning.features import centres
+from gotl.native import kernels
 from gotl.signals import Array, Input, Zone
 from gotl.state import Stateful
 
@@ -147,6 +148,7 @@ class ForecastScreen:
         self._names: tuple[str, ...] = ()
         self._low: Array = np.empty(0)
         self._high: Array = np.empty(0)
+        self._limits = b""
 
     def read(self, forecast: Forecast) -> tuple[Forecast, tuple[str, ...]]:
         """The forecast to believe, and what was wrong."""
@@ -154,6 +156,9 @@ class ForecastScreen:
         if names != self._names:
             ranges = [self._ranges.get(name, (-math.inf, math.inf)) for name in names]
             self._names, (self._low, self._high) = names, np.reshape(ranges, (-1, 2)).T.copy()
+            self._limits = self._low.tobytes() + self._high.tobytes()
+        if kernels.within(values, self._limits):
+            return forecast, ()
         wrong = (values < self._low) | (values > self._high)
         if not np.count_nonzero(wrong):
             return forecast, ()

@@ -86,7 +86,7 @@ class Ensemble(Fixed):
         self.target = Recursive(LinearModel.persistence(source.inputs, source.lags), settings)
         Ensemble.restored(self)
 
-    def blend(self, alpha: float | Array) -> Array:
+    def blend(self, alpha: float) -> Array:
         return (1 - alpha) * self.target.model.coefficients + alpha * self.source.coefficients
 
     def learn(self, window: Array) -> None:
@@ -114,11 +114,8 @@ class Gotl(Ensemble):
 
     def losses(self, window: Array) -> Array:
         """The discounted squared error of each weight's own rollout over the window."""
-        steps = len(window) - self.lags
-        forecasts = kernels.rollout(self.blend(self.rule.grid[:, None]), window, self.lags, steps)
-        errors = forecasts.reshape(-1, steps) - window[self.lags :, 0]
-        with np.errstate(over="ignore", invalid="ignore"):
-            return (errors * errors) @ self._discount ** np.arange(steps - 1.0, -1, -1)
+        models = self.target.model.coefficients, self.source.coefficients
+        return kernels.blend_losses(*models, self.rule.grid, window, self.lags, self._discount)
 
     def learn(self, window: Array) -> None:
         if is_whole(window):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gotl.native import kernels
 from gotl.signals import Array
 from gotl.state import Stateful
 
@@ -18,22 +19,18 @@ class RecursiveLeastSquares(Stateful):
 
     def __init__(self, theta: Array, covariance: float, forgetting: float) -> None:
         self.theta = theta
-        self._floor = np.eye(len(theta)) / covariance
-        self.information = self._floor.copy()
+        self._floor = 1 / covariance
+        self.information = np.eye(len(theta)) / covariance
         self._forgetting = forgetting
 
     def update(self, x: Array, y: Array) -> None:
         if not len(y):
             return
-        weighted = x.T * self._forgetting ** np.arange(len(y) - 1.0, -1, -1)
-        kept = self._forgetting ** len(y)
-        information = kept * self.information + (1 - kept) * self._floor + weighted @ x
-        try:
-            theta = self.theta + np.linalg.solve(information, weighted @ (y - x @ self.theta))
-        except np.linalg.LinAlgError:  # samples so large that the floor is lost in rounding
-            return
-        if theta @ theta < 1e30:
-            self.theta, self.information = theta, information
+        updated = kernels.recursive(
+            self.theta, self.information, x, y, self._forgetting, self._floor
+        )
+        if updated:
+            self.theta, self.information = updated
 
     def restored(self) -> None:
         eigenvalues = np.linalg.eigvalsh(self.information)

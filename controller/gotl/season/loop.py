@@ -84,7 +84,11 @@ def drive(
         for step in range(steps):
             readings[step] = reading
             seen = sense(step, reading) if sense else reading
-            values = {name: {c: seen[i] for c, i in columns} for name, columns in shown.items()}
+            values: dict[str, dict[str, float]] = {}
+            for name, columns in shown.items():  # a comprehension would cost a call for each
+                values[name] = measured = {}
+                for column, place in columns:
+                    measured[column] = seen[place]
             measurement = Measurement(now, values)
             decisions = controller.step(measurement, forecaster.forecast(step, measurement))
             heating = []
