@@ -108,7 +108,7 @@ def sweep(
     scheduler: o.Scheduler = None,
     timeout: Annotated[float, Option(help="Seconds without progress that make a hang.")] = 300,
 ) -> None:
-    """Draw comfort against cost, and compare controllers at equal comfort.
+    """Compare controllers at equal comfort.
 
     Finished runs are kept in the folder: the same command goes on where it stopped.
     """
@@ -162,7 +162,7 @@ def predict(
     assignments: o.Set = None,
     overwrite: o.Overwrite = False,
 ) -> None:
-    """Compare predictors in open loop, on a thermostat's season or a log."""
+    """Compare predictors in open loop, on recorded data."""
     with progress_bar() as progress:
         result = gotl.predict(
             config,
