@@ -188,3 +188,21 @@ def test_a_sweep_in_which_every_run_fails_still_says_why(tmp_path):
     assert result.summary["failed"] == 1
     assert "The controller must return" in str(result)
     assert "Cost, whole house, EUR" in (tmp_path / "curves.svg").read_text()
+
+
+def test_an_object_from_a_script_counts_as_changed_with_a_file_beside_it(tmp_path):
+    script = """
+from gotl.season.plugins import Plugin
+from gotl.studies.sweep.jobs import Packed
+
+def factory():
+    import helper
+
+print(Packed.of(Plugin.of("controller", factory)).key)
+"""
+    (tmp_path / "study.py").write_text(script)
+    keys = []
+    for gain in (1, 1, 2):
+        (tmp_path / "helper.py").write_text(f"GAIN = {gain}")
+        keys.append(subprocess.check_output([sys.executable, "study.py"], cwd=tmp_path))
+    assert keys[0] == keys[1] != keys[2]

@@ -31,6 +31,7 @@ class Plugin:
     kind: Kind
     name: str
     maker: Any
+    module: str  # where its code is
     importable: bool = False  # by its name
 
     @classmethod
@@ -45,14 +46,15 @@ class Plugin:
                 found = getattr(found, attribute)
         except Exception as error:
             raise InputError(f"{kind}: {name} cannot be loaded: {_described(error)}") from error
-        return cls(kind, name, found, importable=True)
+        return cls(kind, name, found, module, importable=True)
 
     @classmethod
     def of(cls, kind: Kind, maker: object) -> "Plugin":
         owner = maker if hasattr(maker, "__qualname__") else type(maker)
         # Matplotlib would hide a label that starts as `__main__` does.
         parts = (owner.__module__.strip("_"), getattr(owner, "__name__", ""))
-        return cls(kind, ":".join(re.sub(r"[^\w.]", "", str(part)) for part in parts), maker)
+        name = ":".join(re.sub(r"[^\w.]", "", str(part)) for part in parts)
+        return cls(kind, name, maker, owner.__module__)
 
     def make(self, *arguments: object) -> Any:
         needs = _NEEDS[self.kind]

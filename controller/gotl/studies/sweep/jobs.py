@@ -96,9 +96,10 @@ class Packed:
                 ) from None
             data = b""
         # A module that is only imported inside a function is not in the pickle.
-        home = sys.modules.get(plugin.name.partition(":")[0])
+        home = sys.modules.get(plugin.module)
         home_file = Path(getattr(home, "__file__", None) or "")
-        beside = home_file.parent.glob("*.py") if home in modules else [home_file]
+        own = home in modules or plugin.module == "__main__"
+        beside = home_file.parent.glob("*.py") if own else [home_file]
         if plugin.importable:  # its files say all, and a pickle's sets have no fixed order
             files, state = {*beside, *(Path(str(module.__file__)) for module in modules)}, b""
         else:
