@@ -60,5 +60,10 @@ class Zone:
     full_flow_kg_s: float | None = None
 
     @property
+    def instants(self) -> tuple[str, ...]:
+        """The columns that are read at a step's start."""
+        return ("room_c", *(signal.name for signal in self.inputs if signal.instant))
+
+    @property
     def columns(self) -> tuple[str, ...]:
         return ("room_c", *(signal.name for signal in self.inputs))

@@ -30,7 +30,6 @@ class BuiltFmu:
     columns: dict[str, dict[str, str]]  # by zone, the variable behind each column
     references: dict[str, int]
     floor_m2: float | None
-    hashes: dict[str, str]
     notes: tuple[str, ...]
 
 
@@ -67,7 +66,6 @@ def build_fmu(
         facts["columns"],
         facts["references"],
         facts["floor_m2"],
-        {file.name: sha for file, sha in zip(files, digests, strict=True)},
         tuple(facts["notes"]),
     )
 

@@ -279,10 +279,6 @@ def serve(
             raise InputError(f"--token-file: {token_file} cannot be read: {error}") from None
         if not token:
             raise InputError(f"--token-file: {token_file} is empty.")
-    try:
-        from gotl.service import server
-    except ModuleNotFoundError as error:
-        raise InputError(
-            f"The service needs {error.name}. In the checkout, run: pip install '.[service]'"
-        ) from None
+    from gotl.service import server
+
     server.serve(host=host, port=port, state=state, token=token, max_houses=max_houses)

@@ -38,6 +38,14 @@ class KeyProblem(ValueError):
         self.key = key
 
 
+def refuse_newer(data: Any, ours: int) -> Any:
+    """For a validator that runs first: a newer format's other keys would only mislead."""
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if isinstance(version, int) and version > ours:
+        raise KeyProblem("format_version", f"found {version}; it needs a newer gotl.")
+    return data
+
+
 def folder_of(info: ValidationInfo) -> Path:
     """The folder that paths are relative to: that of the file being read."""
     return (info.context or {}).get("folder", Path.cwd())

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SkipValidation, model_validator
 
-from gotl.config.base import KeyProblem, Settings
+from gotl.config.base import Settings, refuse_newer
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.comfort import PriceSettings
 from gotl.config.controller import ControllerSettings, named_or_plugin
@@ -46,10 +46,7 @@ class RunConfig(ControllerSettings):
     @model_validator(mode="before")
     @classmethod
     def _not_newer(cls, data: Any) -> Any:
-        version = data.get("format_version")
-        if isinstance(version, int) and version > FORMAT_VERSION:
-            raise KeyProblem("format_version", f"found {version}; it needs a newer gotl.")
-        return data
+        return refuse_newer(data, FORMAT_VERSION)
 
     def controller_settings(self) -> ControllerSettings:
         return ControllerSettings.model_construct(

@@ -14,6 +14,7 @@ from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.errors import InputError
 from gotl.learning.catalogue import make_predictor
+from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.predictors import Predictor
 from gotl.learning.source import SourceModel
@@ -104,6 +105,15 @@ class Mpc:
                     if other.hour.plan and not other.hour.step:
                         planned[column] = other.hour.room_c
                 control.plan(forecasts.get(name, _NO_FORECAST), time, planned)
+
+    def final_models(self) -> dict[str, LinearModel]:
+        """Each zone's linear model as it stands, unless it has none or that has diverged."""
+        models = {}
+        for name, control in self.zones.items():
+            model = getattr(control.learner.predictor, "model", None)
+            if isinstance(model, LinearModel) and np.abs(model.coefficients).max() < 1e30:
+                models[name] = model
+        return models
 
     def state(self) -> dict[str, Any]:
         """Everything that changes, as data that JSON holds exactly."""

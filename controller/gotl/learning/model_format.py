@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from gotl.config.base import KeyProblem, Settings
+from gotl.config.base import Settings, refuse_newer
 from gotl.errors import InputError
 from gotl.learning import outlet
 from gotl.learning.linear import LinearModel
@@ -73,10 +73,7 @@ class ModelData(Settings):
     @model_validator(mode="before")
     @classmethod
     def _not_newer(cls, data: Any) -> Any:
-        version = data.get("format_version") if isinstance(data, dict) else None
-        if isinstance(version, int) and version > FORMAT_VERSION:
-            raise KeyProblem("format_version", f"found {version}; it needs a newer gotl.")
-        return data
+        return refuse_newer(data, FORMAT_VERSION)
 
 
 def to_data(source: SourceModel) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from gotl.errors import InputError
 from gotl.learning import tca
 from gotl.learning.features import centres, scales
 from gotl.learning.linear import LinearModel
-from gotl.learning.outlet import fit_outlet, outlet_gram
+from gotl.learning.outlet import outlet_gram
 from gotl.learning.slow import SlowSums
 from gotl.signals import Array, Input
 
@@ -72,7 +72,6 @@ class Transfer:
     """A source model in the target's own inputs."""
 
     model: LinearModel
-    outlet: Array
     notes: tuple[str, ...]
 
 
@@ -124,16 +123,15 @@ def combine(
 
 def transfer(source: SourceModel, inputs: tuple[Input, ...], lags: int) -> Transfer:
     """Fit the source model on the shared signals. The target's others get no weight."""
-    outlet = fit_outlet(np.sum([house.outlet_gram for house in source.houses], axis=0))
     final = source.final
     if final is not None and (final.inputs, final.lags) == (inputs, lags):
-        return Transfer(final, outlet, ())
+        return Transfer(final, ())
     shared = _Shared(source.houses, inputs, lags)
     theta, rank = tca.fit(shared.grams, shared.scales, source.tca)
     slopes = np.zeros((lags, 1 + len(inputs)))
     slopes[:, shared.columns] = theta[:-1].reshape(lags, -1)
     model = LinearModel.from_centred(inputs, lags, np.append(slopes, theta[-1]))
-    return Transfer(model, outlet, (*_left_out(source, inputs, shared), *_method(source, rank)))
+    return Transfer(model, (*_left_out(source, inputs, shared), *_method(source, rank)))
 
 
 def _left_out(source: SourceModel, inputs: tuple[Input, ...], shared: _Shared) -> list[str]:

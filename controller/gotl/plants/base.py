@@ -23,7 +23,6 @@ class Layout:
     columns: Mapping[str, Mapping[str, int]]
     floor_m2: float | None = None
     versions: Mapping[str, str] = field(default_factory=dict)
-    hashes: Mapping[str, str] = field(default_factory=dict)  # input file's name: its SHA-256
     notes: tuple[str, ...] = ()
 
 

@@ -31,7 +31,6 @@ class EnergyPlusSimulator:
             },
             floor_m2=fmu.floor_m2,
             versions={"energyplus": engine.version()},
-            hashes=fmu.hashes,
             notes=fmu.notes,
         )
 

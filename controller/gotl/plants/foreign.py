@@ -58,7 +58,6 @@ class ForeignSimulator:
             floor_m2=house.floor_m2,
             versions={"fmi": f"{self.description.fmi_version}.0"}
             | ({"fmu_tool": tool} if tool else {}),
-            hashes={house.fmu.name: sha256},
             notes=tuple(notes),
         )
 

@@ -123,27 +123,27 @@ class ClosedLoop:
                 sense=noisy_sensors(layout, *self._noise),
                 progress=functools.partial(self._bench.progress, "Season"),
             )
-            final = _final_model(controller, self.zones[0].name)
+            models = controller.final_models() if hasattr(controller, "final_models") else {}
         tables = accounts.ledgers(layout, trace.readings, self.prices, config)
+        main = self.zones[0].name
+        scores = scored(trace.decided[main].scores, season.steps)
         notes = [*layout.notes, *sources.notes_of(self._teachers), *self._price_notes]
         for zone in self.zones if taught else ():
             notes += transfer(taught[zone.name], zone.inputs, config.learning.lags).notes
         notes += cautions.uncontrolled(layout, config) + cautions.coarse_sensors(config)
-        notes += cautions.unscored(
-            config.predictor, scored(trace.decided[self.zones[0].name], season.steps)["rmse_k"]
-        )
+        notes += cautions.unscored(config.predictor, scores["rmse_k"])
         notes += cautions.disobeyed(tables, trace.decided)
         notes += cautions.drifted(layout, tables, first_run, config)
         summary = {
             "format_version": SUMMARY_VERSION,
             **accounts.figures(layout, tables, config),
-            **self._of_the_controller(trace, tables[self.zones[0].name]),
+            **self._of_the_controller(trace, tables[main], scores),
             "loop_seconds": trace.seconds,
             "notes": list(dict.fromkeys(notes)),
             "versions": provenance.versions(config) | dict(layout.versions) | dict(trace.versions),
             "hashes": provenance.hashes(config),
         }
-        return Outcome(trace, tables, summary, final)
+        return Outcome(trace, tables, summary, models.get(main))
 
     def _truth(self, zone: Zone, first_run: Array) -> Forecast:
         season, steps = self.layout.season, self.layout.season.forecast_steps
@@ -170,13 +170,14 @@ class ClosedLoop:
         own = self._own_predictor
         return Mpc(zones, settings, taught, (lambda z: own.make(z, settings)) if own else None)
 
-    def _of_the_controller(self, trace: Trace, main: pd.DataFrame) -> dict[str, Any]:
+    def _of_the_controller(
+        self, trace: Trace, main: pd.DataFrame, scores: Mapping[str, Array]
+    ) -> dict[str, Any]:
         records, step_h = list(trace.decided.values()), self.layout.season.step_h
         guarded = np.any([np.array(record.who) == "guard" for record in records], axis=0)
         reasons: dict[str, float] = {}
         for reason, steps in (item for record in records for item in record.reasons.items()):
             reasons[reason] = reasons.get(reason, 0) + steps * step_h
-        scores = scored(records[0], len(main))
         interval = self.config.learning.interval_steps
         return {
             "fallback_hours": guarded.sum() * step_h,
@@ -188,12 +189,3 @@ class ClosedLoop:
             ),
             "largest_gap": max((p.gap for r in records for p in r.plans.values()), default=None),
         }
-
-
-def _final_model(controller: Any, zone: str) -> LinearModel | None:
-    if isinstance(controller, Mpc):
-        model = getattr(controller.zones[zone].learner.predictor, "model", None)
-    else:
-        model = controller.final_models().get(zone) if hasattr(controller, "final_models") else None
-    sound = isinstance(model, LinearModel) and np.abs(model.coefficients).max() < 1e30
-    return model if sound else None

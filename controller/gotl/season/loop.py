@@ -72,7 +72,7 @@ def drive(
 ) -> Trace:
     layout = simulator.layout
     everything = {zone.name: list(layout.columns[zone.name].items()) for zone in zones}
-    instants = {"room_c", *(s.name for zone in zones for s in zone.inputs if s.instant)}
+    instants = {name for zone in zones for name in zone.instants}
     # No step has ended at the start, so there are no means to show yet.
     shown = {name: [c for c in columns if c[0] in instants] for name, columns in everything.items()}
     decided = {zone.name: Decided() for zone in zones}

@@ -9,7 +9,7 @@ import itertools
 import re
 import sys
 import traceback
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -123,6 +123,18 @@ def split_choice(
     names = itertools.chain([plugin.name], (f"{plugin.name}_{n}" for n in itertools.count(2)))
     name = next(name for name in names if name not in taken)
     return name, replace(plugin, name=name)
+
+
+def choices(
+    load: Callable[[dict[str, Any]], object], kind: Kind, given: Iterable[object]
+) -> dict[str, Plugin | None]:
+    """Several choices by their names. `load` checks each name, as a change to the config."""
+    plugins: dict[str, Plugin | None] = {}
+    for choice in given:
+        name, own = split_choice(kind, choice, taken=plugins)
+        name = getattr(load({kind: name}), kind)
+        plugins[name] = chosen(kind, name, own)
+    return plugins
 
 
 @contextlib.contextmanager

@@ -81,10 +81,9 @@ class Bench:
 
 def zone_table(layout: Layout, zone: Zone, readings: Array, steps: int) -> pd.DataFrame:
     """A row per step: temperatures at its start, and the means over it."""
-    instants = {"room_c", *(signal.name for signal in zone.inputs if signal.instant)}
     return pd.DataFrame(
         {
-            name: readings[:steps, i] if name in instants else readings[1 : steps + 1, i]
+            name: readings[:steps, i] if name in zone.instants else readings[1 : steps + 1, i]
             for name, i in layout.columns[zone.name].items()
         },
         index=pd.date_range(

@@ -27,7 +27,7 @@ def timeseries(
     columns |= {f"{other.name}_c": tables[other.name]["room_c"] for other in others}
     columns |= {"alpha": record.alpha, "decided_by": record.who}
     columns |= {name: main[name] for name in zone.columns}
-    columns |= scored(record, len(main))
+    columns |= scored(record.scores, len(main))
     if config.heat_pump:
         columns["bought_kwh"] = main["bought_kwh"]
     if config.prices:
@@ -37,17 +37,14 @@ def timeseries(
     return pd.DataFrame(columns, index=main.index).reset_index()
 
 
-def error_k(score: Score | None) -> float:
-    """NaN for a gap in the data. A forecast that failed must not pass for one."""
-    return math.nan if score is None else math.inf if math.isnan(score.rmse_k) else score.rmse_k
-
-
-def scored(record: Decided, steps: int) -> dict[str, np.ndarray]:
+def scored(scores: Mapping[int, Score], steps: int) -> dict[str, np.ndarray]:
     """Each interval's forecast from its start, with the inputs that really acted."""
     predicted_c, spread_k, rmse_k = np.full((3, steps), np.nan)
-    for step, score in record.scores.items():
+    for step, score in scores.items():
         interval = slice(step + 1 - len(score.predicted_c), step + 1)
-        predicted_c[interval], rmse_k[step] = score.predicted_c, error_k(score)
+        predicted_c[interval] = score.predicted_c
+        # NaN marks a gap in the data. A forecast that failed must not pass for one.
+        rmse_k[step] = math.inf if math.isnan(score.rmse_k) else score.rmse_k
         if score.spread_k is not None:
             spread_k[interval] = score.spread_k
     return {"predicted_c": predicted_c, "predicted_spread_k": spread_k, "rmse_k": rmse_k}

@@ -6,12 +6,11 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
-from gotl.learning.model_format import FinalData, ModelData
+from gotl.learning.model_format import FinalData, ModelData, Number
 from gotl.service import limits
 from gotl.service.bodies import Body, Distinct, Time, ZoneLayout, ZoneName
 
 EXPORT_VERSION = 1
-Number = Annotated[float, Field(gt=-1e30, lt=1e30)]
 Series = Annotated[list[Number], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pydantic
 from pydantic_core import to_json
 
@@ -12,7 +11,6 @@ from gotl.config.base import Settings, explain
 from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.errors import InputError
-from gotl.learning.linear import LinearModel
 from gotl.learning.model_format import ModelData
 from gotl.learning.source import SourceModel
 from gotl.service import limits, sources
@@ -99,8 +97,7 @@ class House:
         ]
 
     def _model_view(self, zone: str) -> dict[str, Any] | None:
-        model = getattr(self.mpc.zones[zone].learner.predictor, "model", None)
-        if not isinstance(model, LinearModel) or not np.abs(model.coefficients).max() < 1e30:
+        if (model := self.mpc.final_models().get(zone)) is None:
             return None
         inputs = [vars(signal) for signal in model.inputs]
         return {"inputs": inputs, "lags": model.lags, "coefficients": model.coefficients.tolist()}

@@ -105,7 +105,7 @@ def summarise(seen: Recording, step_minutes: int) -> SourceHouse:
     """The sums of a recording, as a controller with that step would have seen it."""
     zone, steps = seen.zone, seen.table.resample(f"{step_minutes}min")
     table = steps.mean()
-    instants = ["room_c", *(signal.name for signal in zone.inputs if signal.instant)]
+    instants = list(zone.instants)
     table[instants] = steps.first()[instants]
     drop_k = (table["inlet_c"] - table["outlet_c"]).to_numpy()
     # It is constant in each house. Across houses it would only stand in for their heating gains.

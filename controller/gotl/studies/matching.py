@@ -10,19 +10,16 @@ import pandas as pd
 from gotl.signals import Array
 
 COSTS = ("heat_kwh", "house_heat_kwh", "bought_kwh", "house_bought_kwh", "cost", "house_cost")
-SAVING_COLUMNS = (
-    *(
-        "target",
-        "curve",
-        "against",
-        "of",
-        "seeds",
-        "seeds_compared",
-        "outright",
-        "comfort_from",
-        "comfort_to",
-    ),
-    *("saving", "saving_min", "saving_max", "saving_std", "saving_share", "saving_at_best_comfort"),
+_PAIR_COLUMNS = ("target", "curve", "against", "of", "seeds", "seeds_compared", "outright")
+_FIGURE_COLUMNS = (
+    "comfort_from",
+    "comfort_to",
+    "saving",
+    "saving_min",
+    "saving_max",
+    "saving_std",
+    "saving_share",
+    "saving_at_best_comfort",
 )
 LEVEL_COLUMNS = ("target", "curve", "of", "comfort", "mean", "min", "max")
 
@@ -116,9 +113,8 @@ def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> p
                 row |= {"saving_min": min(saved), "saving_max": max(saved)}
                 row["saving_std"] = np.std(saved, ddof=1) if len(saved) > 1 else np.nan
             rows.append(row)
-    return pd.DataFrame(rows, columns=SAVING_COLUMNS).astype(
-        dict.fromkeys(SAVING_COLUMNS[7:], float)
-    )
+    table = pd.DataFrame(rows, columns=[*_PAIR_COLUMNS, *_FIGURE_COLUMNS])
+    return table.astype(dict.fromkeys(_FIGURE_COLUMNS, float))
 
 
 def at_levels(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The open-loop study: every predictor on the same thermostat season, or on the same log."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -22,9 +22,9 @@ from gotl.reports import predict as report
 from gotl.reports.blocks import as_text
 from gotl.season import cautions, provenance, sources
 from gotl.season.loop import Progress, silent
-from gotl.season.plugins import Plugin, blamed, chosen, split_choice
+from gotl.season.plugins import Plugin, blamed, choices
 from gotl.season.reference import Bench
-from gotl.season.tables import error_k
+from gotl.season.tables import scored
 from gotl.studies import output
 
 PAPERS_FOUR = ("source", "target", "ensemble", "gotl")
@@ -81,11 +81,8 @@ def predict(
         settings, target=target, source=source, days=days, runtime=runtime, seed=seed
     )
     loaded = load_config(config, changes)
-    plugins: dict[str, Plugin | None] = {}
-    for choice in listed(predictor) or dict.fromkeys([*PAPERS_FOUR, loaded.predictor]):
-        name, own = split_choice("predictor", choice, taken=plugins)
-        name = load_config(config, changes | {"predictor": name}).predictor
-        plugins[name] = chosen("predictor", name, own)
+    wanted = listed(predictor) or dict.fromkeys([*PAPERS_FOUR, loaded.predictor])
+    plugins = choices(lambda more: load_config(config, changes | more), "predictor", wanted)
     if out is not None:
         output.check_folder(Path(out), FILES, overwrite)
     result = _study(loaded, plugins, Bench(loaded.runtime, progress or silent))
@@ -169,15 +166,11 @@ def _scored(
 ) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
     """Each interval's error and α, stamped at its end, and then each step's forecast and spread."""
     results = replay(predictor, seen.rows(), interval)
-    predicted_c, spread_k = np.full((2, len(seen.table)), np.nan)
-    for number, (score, _) in enumerate(results):
-        steps = slice(1 + number * interval, 1 + (number + 1) * interval)
-        if score:
-            predicted_c[steps] = score.predicted_c
-            spread_k[steps] = np.nan if score.spread_k is None else score.spread_k
-    columns: dict[str, Sequence[Any]] = {
+    scores = {n * interval: score for n, (score, _) in enumerate(results, 1) if score}
+    steps = scored(scores, len(seen.table))
+    columns = {
         "time": seen.table.index[interval::interval],
-        "rmse_k": [error_k(score) for score, _ in results],
+        "rmse_k": steps["rmse_k"][interval::interval],
         "alpha": [alpha for _, alpha in results],
     }
-    return pd.DataFrame(columns), predicted_c, spread_k
+    return pd.DataFrame(columns), steps["predicted_c"], steps["predicted_spread_k"]

@@ -52,7 +52,10 @@ def run_experiments(seeds: int, settings: Mapping[str, Any], progress: Progress)
         ]
         notes |= dict.fromkeys(f"{experiment}: {note}" for note in result.summary["notes"])
         for covariance in sorted({*COVARIANCES, usual}):
-            weeks = crossover_weeks(_with_covariance(result, case, settings, covariance))
+            found = result.errors
+            if covariance != usual:
+                found = _with_covariance(result, case, settings, covariance)
+            weeks = crossover_weeks(found)
             crossovers.append(case | {"covariance": covariance, "weeks": weeks})
     means = pd.concat(errors).groupby(["experiment", "predictor", "time"], sort=False).mean()
     return OpenLoop(

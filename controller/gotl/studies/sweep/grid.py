@@ -15,7 +15,7 @@ from gotl.config.sources import Source, label
 from gotl.control.daily import cop
 from gotl.errors import InputError
 from gotl.season.closed_loop import ClosedLoop
-from gotl.season.plugins import Kind, Plugin, chosen, split_choice
+from gotl.season.plugins import Plugin, choices
 from gotl.season.sources import NEED_NO_SOURCE
 from gotl.studies.sweep.jobs import Job, Packed
 
@@ -91,7 +91,7 @@ def _curves(load: Load, grid: Grid) -> Iterator[_Curve]:
     named_sets = dict(zip(_names(sets, grid.source_sets), sets, strict=True))
     controllers = grid.controller or [base.controller, "thermostat", "programmable"]
     predictors = grid.predictor or [base.predictor]
-    for controller, own in _choices(load, "controller", controllers).items():
+    for controller, own in choices(load, "controller", controllers).items():
         row = {"controller": controller}
         if controller != "mpc":
             configs = kappas if own else list(map(load, _thermostats(controller, base, grid)))
@@ -99,7 +99,7 @@ def _curves(load: Load, grid: Grid) -> Iterator[_Curve]:
             unused = {"predictor": "target", "sources": ()}
             yield _Curve(row | {"curve": controller}, _changed(configs, row | unused), own)
             continue
-        for predictor, own in _choices(load, "predictor", predictors).items():
+        for predictor, own in choices(load, "predictor", predictors).items():
             for name, sources in ({"": ()} if predictor in NEED_NO_SOURCE else named_sets).items():
                 curve = f"{predictor} from {name}" if name and len(sets) > 1 else predictor
                 both = row | {"predictor": predictor}
@@ -120,15 +120,6 @@ def _usual_kappas(config: RunConfig) -> list[float]:
     if config.heat_pump:
         price /= cop(config.heat_pump, np.zeros(1))[0]
     return [float(f"{kappa * price:.2g}") for kappa in KAPPAS]
-
-
-def _choices(load: Load, kind: Kind, given: Sequence[object]) -> dict[str, Plugin | None]:
-    plugins: dict[str, Plugin | None] = {}
-    for choice in given:
-        name, own = split_choice(kind, choice, taken=plugins)
-        name = getattr(load({kind: name}), kind)
-        plugins[name] = chosen(kind, name, own)
-    return plugins
 
 
 def _thermostats(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:

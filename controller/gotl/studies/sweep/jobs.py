@@ -42,11 +42,13 @@ class Job:
 
     @classmethod
     def of(cls, config: RunConfig, plugin: "Packed | None") -> "Job":
-        hashes = tuple(sorted(provenance.hashes(config).values()))
+        named = provenance.hashes(config)
+        hashes = tuple(sorted(named.values()))
         # Files count by their content, so that a project's folder can move.
         settings = json.dumps(config.dump(), sort_keys=True)
         for file in files_in(config):
-            settings = settings.replace(json.dumps(str(file)), file_digest(file))
+            content = named.get(str(file)) or named[file.name]
+            settings = settings.replace(json.dumps(str(file)), content)
         key = digest(settings, hashes, plugin and plugin.key, _software())
         return cls(config, plugin, hashes, key)
 
