@@ -1,0 +1,36 @@
+"""Short closed-loop runs, against what release 55bbf4c did. Never record them again."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gotl
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+RELEASED = Path(__file__).parent / "formats" / "version_1" / "trajectories.json"
+RUNS = {
+    "exp1": ("exp1", {}),
+    "exp3": ("exp3", {}),
+    "exp4": ("exp4", {}),
+    "bayes": ("exp3", {"predictor": "bayes"}),
+    "all zones": (EXAMPLES / "whole-house.yaml", {}),
+    "two-rate": (EXAMPLES / "two-rate.yaml", {}),
+}
+
+
+def trajectory(name):
+    config, settings = RUNS[name]
+    series = gotl.run(config, days=7, settings=settings).timeseries
+    others = [column.removesuffix("_setpoint_c") for column in series.filter(like="_setpoint_c")]
+    flows = ["flow_kg_s", *(f"{zone}_flow_kg_s" for zone in others)]
+    return series[["room_c", *(f"{zone}_c" for zone in others), *flows]]
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_flows_and_temperatures_are_those_of_the_release(name):
+    released, now = json.loads(RELEASED.read_text())[name], trajectory(name)
+    assert list(now) == list(released)
+    for column, values in released.items():
+        np.testing.assert_allclose(now[column], values, rtol=0, atol=1e-4, err_msg=column)
