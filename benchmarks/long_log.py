@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.houses import load_house
-from gotl.logs import read_log
+from gotl.readers.logs import read_log
 
 DAYS_A_YEAR = 365
 MAX_PEAK_MB = 2000

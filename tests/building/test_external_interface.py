@@ -13,8 +13,8 @@ from gotl.building.export import export_fmu
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
 from gotl.errors import InputError
+from gotl.readers.weather.shipped import epw_file
 from gotl.studies.check import check
-from gotl.weather.shipped import epw_file
 
 BOX = Path(__file__).with_name("box.idf").read_text()
 LAMP = """

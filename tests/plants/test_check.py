@@ -4,7 +4,7 @@ import pytest
 from foreign_fmus import CAPACITY_J_K, FULL_W, LOSS_W_K, room_house
 from gotl.errors import InputError
 from gotl.studies.check import check
-from logs.log_forms import by_step, house, measured
+from readers.logs.log_forms import by_step, house, measured
 
 ROWS = measured()
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import gotl
-from gotl.weather.shipped import source_file
+from gotl.readers.weather.shipped import source_file
 
 pytestmark = pytest.mark.slow
 DASK = [sys.executable, "-m", "dask"]

@@ -10,10 +10,10 @@ from gotl.building.zones import survey
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.dates import SeasonSettings
 from gotl.paths import IDF
+from gotl.readers.weather.epw import read_epw
+from gotl.readers.weather.season import season_dates, write_season
+from gotl.readers.weather.shipped import epw_file
 from gotl.timeline import Season
-from gotl.weather.epw import read_epw
-from gotl.weather.season import season_dates, write_season
-from gotl.weather.shipped import epw_file
 
 
 @dataclass(frozen=True)

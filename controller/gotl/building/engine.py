@@ -9,7 +9,7 @@ from pathlib import Path
 from gotl.building import c_api
 from gotl.cache import cached, digest
 from gotl.errors import InputError, RunError
-from gotl.weather.shipped import package_folder
+from gotl.readers.weather.shipped import package_folder
 
 
 def library() -> Path:

@@ -13,7 +13,7 @@ from gotl.building.run_setup import set_run_period
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
 from gotl.errors import InputError, RunError
-from gotl.weather.season import season_dates
+from gotl.readers.weather.season import season_dates
 
 
 def export_fmu(

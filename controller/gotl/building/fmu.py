@@ -13,12 +13,12 @@ from gotl.config.dates import SeasonSettings
 from gotl.errors import RunError
 from gotl.native import FMU_WRAPPER
 from gotl.paths import IDF
+from gotl.readers.weather.shipped import source_file
 from gotl.signals import Input, Zone
 from gotl.timeline import Season
-from gotl.weather.shipped import source_file
 
 IDENTIFIER = "gotl_energyplus"
-_CODE = ("building", "weather", "config/dates.py", "signals.py", "timeline.py")
+_CODE = ("building", "readers/weather", "config/dates.py", "signals.py", "timeline.py")
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _fill(
     from gotl.building.assembly import assemble_shipped
     from gotl.building.description import model_description
     from gotl.building.run_setup import zone_step_minutes
-    from gotl.weather.season import season_dates
+    from gotl.readers.weather.season import season_dates
 
     resources, binaries = entry / "fmu/resources", entry / "fmu/binaries/linux64"
     resources.mkdir(parents=True)

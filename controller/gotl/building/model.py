@@ -9,7 +9,7 @@ from typing import Any
 
 from gotl.building import engine
 from gotl.errors import InputError
-from gotl.weather.epw import read_text
+from gotl.readers.weather.epw import read_text
 
 MAX_BYTES = 100_000_000
 _MANAGER = "EnergyManagementSystem:ProgramCallingManager"

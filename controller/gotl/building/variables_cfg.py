@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from gotl.building.external import Inlet, Outlet
 from gotl.building.model import same
 from gotl.errors import InputError, suggest
-from gotl.weather.epw import read_text
+from gotl.readers.weather.epw import read_text
 
 MAX_BYTES = 10_000_000
 

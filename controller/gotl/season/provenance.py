@@ -11,7 +11,7 @@ from gotl.config.base import files_in
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.run import RunConfig
 from gotl.paths import FLEET, IDF
-from gotl.weather.shipped import source_file
+from gotl.readers.weather.shipped import source_file
 
 _PACKAGES = ("numpy", "pandas", "pydantic")
 _OF_MILP = ("cvxpy", "highspy", "pyscipopt")

@@ -68,7 +68,7 @@ class Teacher:
 
     def _open(self, house: House, dates: SeasonSettings) -> None:
         if isinstance(house, LogHouse):
-            from gotl.logs import read_log
+            from gotl.readers.logs import read_log
 
             self._log = read_log(house, self._config.step_minutes)
             self.notes = self._log.notes

@@ -15,11 +15,11 @@ from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House, SimulatedHouse, load_house
 from gotl.config.signal_houses import FmuHouse, LogHouse, Signal
 from gotl.errors import InputError
-from gotl.logs.curves import usual_interval_s
-from gotl.logs.excitation import variation
-from gotl.logs.samples import read_samples
-from gotl.logs.steps import to_steps
 from gotl.plants.base import Layout, Simulator
+from gotl.readers.logs.curves import usual_interval_s
+from gotl.readers.logs.excitation import variation
+from gotl.readers.logs.samples import read_samples
+from gotl.readers.logs.steps import to_steps
 from gotl.signal_map import MEASURED
 from gotl.signals import Input, Zone
 from gotl.timeline import Season

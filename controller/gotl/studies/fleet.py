@@ -17,12 +17,12 @@ from gotl.control.types import Decision, Forecast, Measurement
 from gotl.errors import InputError
 from gotl.learning import fleet
 from gotl.learning.source import SourceHouse
+from gotl.readers.weather.shipped import source_file
 from gotl.recording import Recording
 from gotl.season.forecasts import Perfect
 from gotl.season.loop import Progress, drive, silent
 from gotl.season.reference import recording
 from gotl.signals import INLET
-from gotl.weather.shipped import source_file
 
 HOUSES = 120
 DAYS = 75

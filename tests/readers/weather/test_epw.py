@@ -12,10 +12,10 @@ from building.driving import follow, simulator
 from gotl.building.households import people_on
 from gotl.config.dates import SeasonSettings
 from gotl.errors import InputError
-from gotl.weather import epw
-from gotl.weather.epw import read_epw
-from gotl.weather.season import write_season
-from gotl.weather.shipped import epw_file, source_file
+from gotl.readers.weather import epw
+from gotl.readers.weather.epw import read_epw
+from gotl.readers.weather.season import write_season
+from gotl.readers.weather.shipped import epw_file, source_file
 
 HEAD = """LOCATION,Mühlheim,-,AUT,test,0,{latitude},14.3,1.0,260
 DESIGN CONDITIONS,0

@@ -1,8 +1,8 @@
 """Users' measurements: from a CSV file or a workbook to a `Recording`."""
 
 from gotl.config.signal_houses import LogHouse
-from gotl.logs.samples import read_samples
-from gotl.logs.steps import to_steps
+from gotl.readers.logs.samples import read_samples
+from gotl.readers.logs.steps import to_steps
 from gotl.recording import Recording
 
 

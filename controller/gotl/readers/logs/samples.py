@@ -9,11 +9,11 @@ from gotl.config.base import brief
 from gotl.config.quantities import seconds
 from gotl.config.signal_houses import LogHouse
 from gotl.errors import InputError
-from gotl.logs import numbers
-from gotl.logs.clock_changes import standard_time
-from gotl.logs.columns import Columns, read_columns
-from gotl.logs.header import NUMERIC_TIMES
-from gotl.logs.stamps import DAY_S, stamp_text, start_s
+from gotl.readers.logs import numbers
+from gotl.readers.logs.clock_changes import standard_time
+from gotl.readers.logs.columns import Columns, read_columns
+from gotl.readers.logs.header import NUMERIC_TIMES
+from gotl.readers.logs.stamps import DAY_S, stamp_text, start_s
 from gotl.signal_map import possible_c, unit_of, wrong_unit
 from gotl.signals import Array
 from gotl.wording import count

@@ -7,8 +7,8 @@ import pytest
 from gotl import archive
 from gotl.config.houses import load_house
 from gotl.errors import InputError
-from gotl.logs import files
-from logs.log_forms import read
+from gotl.readers.logs import files
+from readers.logs.log_forms import read
 
 HOUSE = "# Küche\nsize: 2\nseason:\n  start: 10-01\n"
 LAUGHS = "a: &a [x, x, x, x, x, x, x, x, x]\n" + "".join(

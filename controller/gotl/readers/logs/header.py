@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from gotl.config.base import brief
 from gotl.config.signal_houses import LogHouse
 from gotl.errors import InputError, suggest
-from gotl.logs.files import Grid
+from gotl.readers.logs.files import Grid
 
 MAX_TITLE_ROWS = 100
 ENTITY, STATE, CHANGED = "entity_id", "state", "last_changed"  # Home Assistant's history export

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.houses import load_house
-from gotl.logs import read_log
+from gotl.readers.logs import read_log
 
 SIGNALS = {
     "room": {"name": "Ti", "unit": "degC"},

@@ -4,9 +4,9 @@ import numpy as np
 
 from gotl.config.quantities import seconds
 from gotl.errors import InputError
-from gotl.logs.curves import Staircase, held, held_backwards, interpolated, usual_interval_s
-from gotl.logs.samples import Samples, Series
-from gotl.logs.stamps import stamp_text
+from gotl.readers.logs.curves import Staircase, held, held_backwards, interpolated, usual_interval_s
+from gotl.readers.logs.samples import Samples, Series
+from gotl.readers.logs.stamps import stamp_text
 from gotl.signal_map import possible_c
 from gotl.signals import Array
 from gotl.wording import count, duration

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gotl.config.quantities import time_zone
 from gotl.config.signal_houses import LogTime
 from gotl.errors import InputError
-from gotl.logs.stamps import DAY_S, Times, stamp_text
+from gotl.readers.logs.stamps import DAY_S, Times, stamp_text
 from gotl.signals import Array
 
 _HOUR_S = 3600.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gotl.logs.samples import Series
+from gotl.readers.logs.samples import Series
 from gotl.signals import Array
 
 MIN_MOVES = 10

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from gotl.errors import InputError
-from logs.log_forms import assert_same, by_step, measured, read
+from readers.logs.log_forms import assert_same, by_step, measured, read
 
 # A zone, its standard offset in hours, and the day before its clocks change.
 CHANGES = [

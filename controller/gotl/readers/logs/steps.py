@@ -7,11 +7,11 @@ import pandas as pd
 
 from gotl.config.signal_houses import LogHouse
 from gotl.errors import InputError
-from gotl.logs.curves import Staircase, usual_interval_s
-from gotl.logs.excitation import heating_warnings
-from gotl.logs.gaps import Bridge
-from gotl.logs.samples import Samples
-from gotl.logs.stamps import stamp_text
+from gotl.readers.logs.curves import Staircase, usual_interval_s
+from gotl.readers.logs.excitation import heating_warnings
+from gotl.readers.logs.gaps import Bridge
+from gotl.readers.logs.samples import Samples
+from gotl.readers.logs.stamps import stamp_text
 from gotl.recording import Recording
 from gotl.signal_map import MEASURED, inputs_of, misspelt, unit_of
 from gotl.signals import WATER_KJ_KG_K, Array, Zone

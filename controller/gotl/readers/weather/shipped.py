@@ -36,9 +36,9 @@ def epw_file(weather: str | Path) -> Path:
         return source
 
     def fill(folder: Path) -> None:
-        from gotl.weather.dwd import convert
+        from gotl.readers.weather.dwd import convert
 
         convert(source, folder / f"{weather}.epw")
 
-    key = digest(file_digest(source), code_digest("weather"))
+    key = digest(file_digest(source), code_digest("readers/weather"))
     return cached("weather", key, fill) / f"{weather}.epw"

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from gotl.config.base import brief
 from gotl.config.signal_houses import STANDARD, LogHouse
 from gotl.errors import InputError, suggest
-from gotl.logs.files import grids
-from gotl.logs.header import ENTITY, STATE, Header, find_header, folded
-from gotl.logs.numbers import Numbers
-from gotl.logs.stamps import Stamps
+from gotl.readers.logs.files import grids
+from gotl.readers.logs.header import ENTITY, STATE, Header, find_header, folded
+from gotl.readers.logs.numbers import Numbers
+from gotl.readers.logs.stamps import Stamps
 
 MAX_ROWS = 30_000_000
 _CHUNK_CELLS = 200_000

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from gotl.config.controller import ControllerSettings
 from gotl.errors import InputError
 from gotl.learning.source import SourceModel, transfer
-from gotl.logs.curves import Staircase
+from gotl.readers.logs.curves import Staircase
 from gotl.season.sources import source_house
-from logs.log_forms import assert_same, by_step, measured, read
+from readers.logs.log_forms import assert_same, by_step, measured, read
 
 ROWS = measured()
 

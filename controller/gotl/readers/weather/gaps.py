@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gotl.errors import InputError
+from gotl.readers.weather.epw import COLUMN, WeatherFile
 from gotl.signals import Array
-from gotl.weather.epw import COLUMN, WeatherFile
 
 MAX_GAP_H = 6
 
@@ -40,7 +40,7 @@ def fill_gaps(
         if name.endswith("_w_m2"):
             values.clip(0, out=values)  # pyranometers read a little below 0 at night
             if missing.any():
-                from gotl.weather.sun import mean_cos_zenith
+                from gotl.readers.weather.sun import mean_cos_zenith
 
                 night = missing & (mean_cos_zenith(file.site, dates) == 0)
                 values[night], missing[night] = 0, False

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gotl.errors import InputError
-from logs.log_forms import assert_same, by_step, measured, read
+from readers.logs.log_forms import assert_same, by_step, measured, read
 
 ROWS = measured()
 CLEAN = ROWS.to_csv(index=False)

@@ -11,10 +11,10 @@ import numpy as np
 
 from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
 from gotl.errors import InputError
+from gotl.readers.weather.epw import Day, WeatherFile, write_epw
+from gotl.readers.weather.gaps import fill_gaps
 from gotl.signals import Array
 from gotl.timeline import Season
-from gotl.weather.epw import Day, WeatherFile, write_epw
-from gotl.weather.gaps import fill_gaps
 from gotl.wording import WARNING
 
 _LEAP_DAY = (2, 29)

@@ -1,0 +1,1 @@
+"""Users' files: logs, prices and weather."""
