@@ -59,7 +59,7 @@ def inputs_of(
             }[key]
         if signal.known_ahead is not None:
             found = replace(found, known_ahead=signal.known_ahead)
-        inputs[key] = found
+        inputs[key] = replace(found, name=standard.kept_apart(found.name))
     return inputs
 
 

@@ -41,6 +41,24 @@ SOLAR = Input("solar_w", "solar", "W", known_ahead=True)
 IRRADIANCE = Input("solar_w_m2", "solar", "W/m2", known_ahead=True)
 PRESENCE = Input("presence", "presence", "1", known_ahead=True)
 
+# The names that gotl's own values have, and which a further input therefore cannot have.
+RESERVED: dict[Literal["measurement", "standard input", "forecast", "result"], set[str]] = {
+    "measurement": {"room_c", "heating", "flow_kg_s", "outlet_c", "heat_kw"},
+    "standard input": {"inlet_c", "outdoor_c", "solar_w", "solar_w_m2", "presence"},
+    "forecast": {"setpoint_c", "price"},
+    "result": {
+        *("time", "alpha", "decided_by", "predicted_c", "predicted_spread_k", "rmse_k"),
+        *("heat_kwh", "house_heat_kwh", "pump_kwh", "bought_kwh", "cost"),
+        *("cold_k", "warm_k", "objective"),
+    },
+}
+APART = "signal_"
+
+
+def kept_apart(name: str) -> str:
+    """A further input's column: `price` becomes `signal_price`, and a free name stays as it is."""
+    return APART + name if name in RESERVED["forecast"] | RESERVED["result"] else name
+
 
 def neighbour(zone: str) -> Input:
     """The air temperature of another zone."""

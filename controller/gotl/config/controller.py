@@ -114,7 +114,7 @@ class SensorSettings(Settings):
 
 class HeatPumpSettings(Settings):
     carnot_share: float = Field(0.45, gt=0, le=1, description="Share of the ideal COP")
-    supply_c: float = Field(45, ge=20, le=90, description="Temperature that it lifts to")
+    supply_c: float = Field(45, ge=20, le=90, description="Where the house does not show it")
     max_cop: float = Field(7, ge=1, le=20, description="COP in mild weather")
 
 

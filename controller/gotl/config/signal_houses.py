@@ -9,6 +9,7 @@ from gotl.config.base import InputFile, KeyProblem, Settings, brief
 from gotl.config.dates import SeasonSettings
 from gotl.config.quantities import Date, Duration, Spans, Text, TimeZone, seconds
 from gotl.errors import suggest
+from gotl.signals import RESERVED, kept_apart
 from gotl.units import find_unit, units_of
 
 # The standard signals, with the canonical units that each may have. Heating may have any.
@@ -23,10 +24,6 @@ STANDARD: dict[str, tuple[str, ...]] = {
     "heat": ("W",),
     "flow": ("kg/s",),
 }
-# Columns of a zone's table and of a run's timeseries.csv, which a further signal must not hide.
-_TAKEN = {"time", "alpha", "decided_by", "solar_w", "solar_w_m2", "flow_kg_s", "heat_kw"}
-_TAKEN |= {"heat_kwh", "house_heat_kwh", "pump_kwh"}
-_TAKEN |= {f"{name}_c" for name in ("room", "inlet", "outlet", "outdoor", "setpoint")}
 
 
 def _named(value: object) -> object:
@@ -80,7 +77,7 @@ def _check_signals(signals: Mapping[str, Signal], units_required: bool) -> None:
             raise KeyProblem(
                 f"signals.{key}", f"this signal is required. Found: {', '.join(signals) or 'none'}."
             )
-    columns = set(_TAKEN)
+    columns = RESERVED["measurement"] | RESERVED["standard input"]
     for key, signal in signals.items():
         place = f"signals.{key}"
         if (signal.unit or units_required) and (problem := unit_problem(key, signal)):
@@ -96,7 +93,7 @@ def _check_signals(signals: Mapping[str, Signal], units_required: bool) -> None:
             if getattr(signal, setting, None) is not None and not allowed:
                 raise KeyProblem(f"{place}.{setting}", f"only {where} takes this key.")
         if key not in STANDARD:
-            column = f"{key}_c" if signal.role == "neighbour" else key
+            column = kept_apart(f"{key}_c" if signal.role == "neighbour" else key)
             if column in columns or key.strip().lower() in ("", *STANDARD):
                 raise KeyProblem(place, f"this name is taken. {suggest(key, STANDARD)}")
             columns.add(column)

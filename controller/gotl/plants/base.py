@@ -14,7 +14,8 @@ class Layout:
 
     `zones` are the heated zones, the controlled one first. `columns[zone][name]` is the place in
     a reading of each of the zone's columns (see `Zone`); `presence` is there if it is known.
-    `key` changes whenever the simulation could.
+    `key` changes whenever the simulation could. `whole_house` says that no other zone is heated.
+    `supply_c` is the water's temperature, where the house file fixes it.
     """
 
     key: str
@@ -22,6 +23,8 @@ class Layout:
     zones: tuple[Zone, ...]
     columns: Mapping[str, Mapping[str, int]]
     floor_m2: float | None = None
+    whole_house: bool = True
+    supply_c: float | None = None
     versions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 

@@ -30,6 +30,7 @@ class EnergyPlusSimulator:
                 for zone, columns in fmu.columns.items()
             },
             floor_m2=fmu.floor_m2,
+            supply_c=house.supply_c,
             versions={"energyplus": engine.version()},
             notes=fmu.notes,
         )

@@ -56,6 +56,7 @@ class ForeignSimulator:
             zones=(Zone(ZONE, tuple(inputs.values()), self.full_flow_kg_s),),
             columns={ZONE: {name: place for place, name in enumerate(names.values())}},
             floor_m2=house.floor_m2,
+            whole_house=False,
             versions={"fmi": f"{self.description.fmi_version}.0"}
             | ({"fmu_tool": tool} if tool else {}),
             notes=tuple(notes),

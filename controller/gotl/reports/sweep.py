@@ -7,7 +7,17 @@ import pandas as pd
 
 from gotl.config.run import RunConfig
 from gotl.reports import html
-from gotl.reports.blocks import Block, Chart, Folded, Heading, Notes, Table, number, percent
+from gotl.reports.blocks import (
+    MISSING,
+    Block,
+    Chart,
+    Folded,
+    Heading,
+    Notes,
+    Table,
+    number,
+    percent,
+)
 from gotl.wording import WARNING, count
 
 COMFORTS = {
@@ -37,7 +47,7 @@ class Findings:
     config: RunConfig
 
     def costs(self) -> dict[str, str]:
-        """The columns to show, with their names."""
+        """The columns to show, with their names. One that no run knows is left out."""
         names = {"heat_kwh": "Heat, main zone, kWh", "house_heat_kwh": "Heat, whole house, kWh"}
         if prices := self.config.prices:
             names["cost"] = f"Cost, main zone, {prices.currency}"
@@ -45,9 +55,11 @@ class Findings:
         elif self.config.heat_pump:
             names["bought_kwh"] = "Electricity, main zone, kWh"
             names["house_bought_kwh"] = "Electricity, whole house, kWh"
-        if self.config.mpc.zones == "all":  # one zone's cost does not buy the comfort of all
-            return {key: name for key, name in names.items() if key.startswith("house_")}
-        return names
+        known = {key: name for key, name in names.items() if self.runs[key].notna().any()}
+        of_house = {key: name for key, name in known.items() if key.startswith("house_")}
+        if self.config.mpc.zones == "all" and of_house:
+            return of_house  # one zone's cost does not buy the comfort of all
+        return known or {"heat_kwh": names["heat_kwh"]}
 
 
 def overview(findings: Findings) -> list[Block]:
@@ -123,6 +135,8 @@ def _range(row: Any) -> str:
 
 
 def _saved(row: Any) -> str:
+    if not row.seeds:
+        return MISSING
     if not row.seeds_compared:
         return "no overlap" + {1: ", better in both", -1: ", worse in both"}.get(row.outright, "")
     digits = 0 if row.of.endswith("kwh") and abs(row.saving) >= 10 else 1

@@ -28,10 +28,8 @@ def ledgers(layout: Layout, readings: Array, prices: Array, config: RunConfig) -
         wish = config.comfort.of(zone.name)
         table["setpoint_c"] = setpoints_c(wish, season.start, season.steps, season.step_minutes)
         table["heat_kwh"] = table["heat_kw"] * season.step_h
-        flow_kg_s = table["flow_kg_s"].fillna(0.0).to_numpy()
-        table["pump_kwh"] = pump_kw(flow_kg_s, config) * season.step_h
-        efficiency = cop(config.heat_pump, table["outdoor_c"].to_numpy()) if config.heat_pump else 1
-        table["bought_kwh"] = table["heat_kwh"] / efficiency + table["pump_kwh"]
+        table["pump_kwh"] = pump_kw(table["flow_kg_s"].to_numpy(), config) * season.step_h
+        table["bought_kwh"] = table["heat_kwh"] / _cop(table, config) + table["pump_kwh"].fillna(0)
         table["price"] = prices[: season.steps]
         table["cost"] = table["price"] * table["bought_kwh"]
         miss_k = table["room_c"] - table["setpoint_c"]
@@ -42,6 +40,14 @@ def ledgers(layout: Layout, readings: Array, prices: Array, config: RunConfig) -
         table["objective"] = comfort_cost + table["cost"]
         tables[zone.name] = table
     return tables
+
+
+def _cop(table: pd.DataFrame, config: RunConfig) -> Array | float:
+    """At the temperature that the water had in each step, where the plant shows it."""
+    if not (pump := config.heat_pump):
+        return 1.0
+    supply_c = table["inlet_c"].fillna(pump.supply_c).to_numpy()
+    return cop(pump.model_copy(update={"supply_c": supply_c}), table["outdoor_c"].to_numpy())
 
 
 def comfort(rows: pd.DataFrame, step_h: float) -> dict[str, float]:
@@ -64,14 +70,15 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
     found: dict[str, Any] = {"steps": season.steps}
     for name in totals:
         found[name] = main[name].sum(skipna=False)
-        found[f"house_{name}"] = house[name].sum(skipna=False)
+        found[f"house_{name}"] = house[name].sum(skipna=False) if layout.whole_house else np.nan
     if config.prices:
         found["currency"] = config.prices.currency
+    house_mse_k2 = comfort(house, season.step_h)["comfort_mse_k2"]
     fortnight = controlled.index < season.start + pd.Timedelta(days=14)
     return found | {
-        "house_heat_kwh_m2": found["house_heat_kwh"] / (layout.floor_m2 or np.nan),
+        "house_heat_kwh_m2": house["heat_kwh"].sum(skipna=False) / (layout.floor_m2 or np.nan),
         **comfort(controlled, season.step_h),
-        "house_comfort_mse_k2": comfort(house, season.step_h)["comfort_mse_k2"],
+        "house_comfort_mse_k2": house_mse_k2 if layout.whole_house else np.nan,
         "objective": controlled["objective"].sum(skipna=False),
         "objective_first_two_weeks": controlled["objective"][fortnight].sum(skipna=False),
         "switches": int(np.count_nonzero(np.diff(main["heating"] >= 0.5))),

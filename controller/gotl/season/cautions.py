@@ -58,6 +58,15 @@ def coarse_sensors(config: RunConfig) -> list[str]:
     return [note] if config.controller == "mpc" and stuck_h < 24 * step_k else []
 
 
+def unknown_pump(tables: Ledgers, config: RunConfig) -> list[str]:
+    unknown = any(table["pump_kwh"].isna().any() for table in tables.values())
+    note = (
+        "The flow is unknown, so cost and electricity leave out the pump. Map `flow`, or set "
+        "`full_flow_kg_s`."
+    )
+    return [note] if unknown and (config.prices or config.heat_pump) else []
+
+
 def unscored(predictor: str, rmse_k: Array) -> list[str]:
     failed = count(int(np.isinf(rmse_k).sum()), "interval")
     note = f"{WARNING}{predictor} gave no finite forecast in {failed}, so its error is infinite."

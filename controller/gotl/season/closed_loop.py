@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gotl import plants
+from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig
 from gotl.config.signal_houses import LogHouse
 from gotl.control.daily import setpoints_c
@@ -22,7 +23,7 @@ from gotl.errors import InputError, suggest
 from gotl.learning.linear import LinearModel
 from gotl.learning.scoring import coverage, rmse_summary
 from gotl.learning.source import SourceModel, transfer
-from gotl.season import accounts, cautions, provenance, sources
+from gotl.season import accounts, cautions, provenance, sources, supply
 from gotl.season.forecasts import make_forecaster
 from gotl.season.loop import Progress, Trace, drive, silent
 from gotl.season.noise import noisy_sensors
@@ -110,8 +111,10 @@ class ClosedLoop:
         )
         rows = 1 + max(config.mpc.horizon, round(config.thermostat.preheat_h / season.step_h))
         truth = {zone.name: self._truth(zone, first_run) for zone in self.zones}
+        supply_c = supply.supply_c(layout, first_run)
+        settings = supply.with_supply(config.controller_settings(), supply_c)
         with contextlib.ExitStack() as stack:
-            controller = self._controller(taught, via, stack)
+            controller = self._controller(settings, taught, via, stack)
             stack.enter_context(blamed(self._own_controller or self._own_predictor))
             trace = drive(
                 self._simulator,
@@ -131,6 +134,7 @@ class ClosedLoop:
         for zone in self.zones if taught else ():
             notes += transfer(taught[zone.name], zone.inputs, config.learning.lags).notes
         notes += cautions.uncontrolled(layout, config) + cautions.coarse_sensors(config)
+        notes += supply.overruled(config, supply_c) + cautions.unknown_pump(tables, config)
         notes += cautions.unscored(config.predictor, scores["rmse_k"])
         notes += cautions.disobeyed(tables, trace.decided)
         notes += cautions.drifted(layout, tables, first_run, config)
@@ -154,9 +158,13 @@ class ClosedLoop:
         return Forecast.of({name: table[name] for name in forecast_names(zone)})
 
     def _controller(
-        self, taught: Mapping[str, SourceModel], via: str | None, stack: contextlib.ExitStack
+        self,
+        settings: ControllerSettings,
+        taught: Mapping[str, SourceModel],
+        via: str | None,
+        stack: contextlib.ExitStack,
     ) -> Controller:
-        zones, settings = self.zones, self.config.controller_settings()
+        zones = self.zones
         if self._own_controller:
             return self._own_controller.make(zones, settings)
         if self.config.controller != "mpc":

@@ -11,7 +11,8 @@ from gotl.config.base import validate
 from gotl.config.sources import SavedModel
 from gotl.errors import InputError
 from gotl.learning.model_format import ModelData, from_data, to_data
-from gotl.learning.source import SourceModel
+from gotl.learning.source import SourceHouse, SourceModel
+from gotl.signals import kept_apart
 
 MAX_BYTES = 200_000_000
 
@@ -33,7 +34,13 @@ def read_model(saved: SavedModel) -> SourceModel:
     if not isinstance(data, dict) or data.get("format") != "gotl-model":
         raise InputError(f"{path}: is not a model. `gotl fit` writes one, and so does every run.")
     model = from_data(validate(ModelData, data, str(path), path.parent), str(path))
+    model = replace(model, houses=tuple(map(_renamed, model.houses)))
     return _with_rows(model, saved.rows) if saved.rows else model
+
+
+def _renamed(house: SourceHouse) -> SourceHouse:
+    """A model may have an input under a reserved name, which must match a house file's."""
+    return replace(house, inputs=tuple(replace(i, name=kept_apart(i.name)) for i in house.inputs))
 
 
 def _with_rows(model: SourceModel, path: Path) -> SourceModel:

@@ -22,6 +22,7 @@ from gotl.signals import Array
 
 Kind = Literal["predictor", "controller"]
 _NEEDS = {"predictor": ("lags", "predict", "learn"), "controller": ("step",)}
+_ZONE_NAMES = {"predictor": ("zone", "zones"), "controller": ("zones", "zone")}
 
 
 @dataclass(frozen=True)
@@ -56,32 +57,51 @@ class Plugin:
         name = ":".join(re.sub(r"[^\w.]", "", str(part)) for part in parts)
         return cls(kind, name, maker, owner.__module__)
 
-    def make(self, *arguments: object) -> Any:
+    def make(self, zones: object, settings: object) -> Any:
+        """A new predictor for one zone, or a new controller for several."""
         needs = _NEEDS[self.kind]
         ready = not inspect.isclass(self.maker) and hasattr(self.maker, needs[-1])
         if not ready and not callable(self.maker):
             raise InputError(f"{self.kind}: {self.name} is neither a {self.kind} nor a factory.")
         with blamed(self):
-            made = copy.deepcopy(self.maker) if ready else self.maker(*self._taken(arguments))
+            made = copy.deepcopy(self.maker) if ready else self._call_factory(zones, settings)
         if lacking := [name for name in needs if not hasattr(made, name)]:
             raise InputError(f"{self.kind}: what {self.name} gives has no `{lacking[0]}`.")
         return _Checked(made, self.name) if self.kind == "predictor" else made
 
-    def _taken(self, arguments: tuple[object, ...]) -> tuple[object, ...]:
-        """A factory may leave out the arguments that it has no use for, and have options."""
+    def _call_factory(self, zones: object, settings: object) -> Any:
+        """Bind by name. What is left goes, in order, to required parameters of other names."""
         try:
-            parameters = inspect.signature(self.maker).parameters.values()
+            signature = inspect.signature(self.maker)
         except (TypeError, ValueError):
-            return arguments
-        if any(one.kind is one.VAR_POSITIONAL for one in parameters):
-            return arguments
-        wanted = [
-            one
-            for one in parameters
-            if one.kind <= one.POSITIONAL_OR_KEYWORD
-            and (one.default is one.empty or one.name in ("zone", "zones", "settings"))
-        ]
-        return arguments[: len(wanted)]
+            return self.maker(zones, settings)
+        parameters = {name: p for name, p in signature.parameters.items() if _is_open(p)}
+        first = next((name for name in _ZONE_NAMES[self.kind] if name in parameters), "zones")
+        offered = {first: zones, "settings": settings}
+        bound = {name: value for name, value in offered.items() if name in parameters}
+        left = [value for name, value in offered.items() if name not in bound]
+        for name, parameter in signature.parameters.items():
+            if parameter.kind is parameter.VAR_POSITIONAL and not bound:
+                return self.maker(zones, settings)
+            if parameter.kind is parameter.VAR_POSITIONAL and left:
+                bound[name] = tuple(left)
+            elif left and name not in bound and _is_required_by_position(parameter):
+                bound[name] = left.pop(0)
+        call = signature.bind_partial()
+        call.arguments.update(bound)
+        return self.maker(*call.args, **call.kwargs)
+
+
+def _is_open(parameter: inspect.Parameter) -> bool:
+    """Whether gotl may fill it by name. A keyword that has a value, as from `partial`, keeps it."""
+    if parameter.kind is parameter.KEYWORD_ONLY:
+        return parameter.default is None or parameter.default is parameter.empty
+    return parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
+
+
+def _is_required_by_position(parameter: inspect.Parameter) -> bool:
+    by_position = parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
+    return by_position and parameter.default is parameter.empty
 
 
 class _Checked:

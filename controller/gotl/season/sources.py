@@ -97,12 +97,11 @@ class Teacher:
 
 def source_house(name: str, seen: Recording, settings: ControllerSettings) -> SourceHouse:
     table = seen.table
+    drop_k = np.full(len(table), np.nan)
     if "inlet_c" in table and "outlet_c" in table:
         drop_k = (table["inlet_c"] - table["outlet_c"]).to_numpy()
-    elif "heat_kw" in table:
-        drop_k = _drop_that_carries_the_heat(seen, settings)
-    else:
-        drop_k = np.full(len(table), np.nan)
+    if "heat_kw" in table:
+        drop_k = np.where(np.isnan(drop_k), _drop_that_carries_the_heat(seen, settings), drop_k)
     return SourceHouse.of(name, seen.zone.inputs, seen.rows(), drop_k, settings.learning.lags)
 
 

@@ -22,7 +22,8 @@ def timeseries(
     zone, *others = layout.zones
     main, record = tables[zone.name], decided[zone.name]
     columns = {name: main[name] for name in _FIRST}
-    columns["house_heat_kwh"] = sum(table["heat_kwh"] for table in tables.values())
+    house_kwh = sum(table["heat_kwh"] for table in tables.values())
+    columns["house_heat_kwh"] = house_kwh if layout.whole_house else np.nan
     columns |= {name: main[name] for name in ("pump_kwh", "solar_w", "setpoint_c")}
     columns |= {f"{other.name}_c": tables[other.name]["room_c"] for other in others}
     columns |= {"alpha": record.alpha, "decided_by": record.who}

@@ -35,7 +35,6 @@ STANDARD_INPUTS = {
         signals.INLET,
     )
 }
-_RESERVED = {"room_c", "heating", "setpoint_c", "price", "flow_kg_s", "outlet_c", "heat_kw"}
 
 
 def _with_offset(value: object) -> datetime:
@@ -118,7 +117,7 @@ class ZoneLayout(Body):
 
     @model_validator(mode="after")
     def _names_are_free(self) -> Self:
-        taken = set(_RESERVED)
+        taken = signals.RESERVED["measurement"] | signals.RESERVED["forecast"]
         for i, signal in enumerate(self.inputs):
             if signal.name in taken or signal.role == "heating":
                 raise KeyProblem(f"inputs.{i}", f"the zone already has {brief(signal.name)}.")

@@ -21,7 +21,7 @@ from gotl.readers.logs.excitation import variation
 from gotl.readers.logs.samples import read_samples
 from gotl.readers.logs.steps import to_steps
 from gotl.signal_map import MEASURED
-from gotl.signals import Input, Zone
+from gotl.signals import APART, Input, Zone, kept_apart
 from gotl.timeline import Season
 from gotl.wording import WARNING, count, duration
 
@@ -203,7 +203,9 @@ def _signals(zone: Zone, table: pd.DataFrame, mapped: Mapping[str, Signal]) -> p
 
 def _key(signal: Input) -> str:
     """What a house file's `signals` calls this input."""
-    own = {"neighbour": signal.name.removesuffix("_c"), "other": signal.name}
+    name = signal.name.removeprefix(APART)
+    name = name if kept_apart(name) == signal.name else signal.name
+    own = {"neighbour": name.removesuffix("_c"), "other": name}
     return own.get(signal.role, signal.role)
 
 

@@ -99,7 +99,7 @@ def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> p
     ):
         pairs = itertools.permutations(frontiers(own, comfort, cost).items(), 2)
         for ((curve, ours), (against, theirs)), level in itertools.product(pairs, wanted):
-            seeds = sorted(ours.keys() & theirs.keys())
+            seeds = sorted(ours.keys() & theirs.keys()) if own[cost].notna().any() else []
             found = [one for seed in seeds if (one := saving(ours[seed], theirs[seed], level))]
             row = {"target": target, "curve": curve, "against": against, "of": cost}
             row |= {"seeds": len(seeds), "seeds_compared": len(found)}

@@ -17,6 +17,7 @@ from gotl.errors import InputError
 from gotl.season.closed_loop import ClosedLoop
 from gotl.season.plugins import Plugin, choices
 from gotl.season.sources import NEED_NO_SOURCE
+from gotl.season.supply import with_supply
 from gotl.studies.sweep.jobs import Job, Packed
 
 KAPPAS = (10.0, 20.0, 30.0, 50.0, 100.0, 300.0, 1000.0)
@@ -114,11 +115,11 @@ def _changed(configs: Sequence[RunConfig], checked: Changes) -> list[RunConfig]:
 def _usual_kappas(config: RunConfig) -> list[float]:
     """κ is in the unit of the cost, so the useful range follows the price of a kWh of heat."""
     price = 1.0
-    if config.prices:
+    if config.prices or config.heat_pump:
         checked = ClosedLoop(config.model_copy(update={"controller": "thermostat"}))
         price = abs(checked.prices).mean() or 1.0
-    if config.heat_pump:
-        price /= cop(config.heat_pump, np.zeros(1))[0]
+        if pump := with_supply(config, checked.layout.supply_c).heat_pump:
+            price /= cop(pump, np.zeros(1))[0]
     return [float(f"{kappa * price:.2g}") for kappa in KAPPAS]
 
 

@@ -1,0 +1,41 @@
+"""The supply temperature that a heat pump is planned with."""
+
+import numpy as np
+
+from gotl.config.controller import ControllerSettings, HeatPumpSettings
+from gotl.plants.base import Layout
+from gotl.season.reference import zone_table
+from gotl.signals import Array
+
+_LOWEST_C, _HIGHEST_C = 20.0, 90.0  # what `heat_pump.supply_c` takes
+
+
+def supply_c(layout: Layout, first_run: Array) -> float | None:
+    """The house file's, or else the mean inlet of the first zone that was heated, if any."""
+    if layout.supply_c:
+        return layout.supply_c
+    for zone in layout.zones:
+        table = zone_table(layout, zone, first_run, layout.season.forecast_steps)
+        if "inlet_c" in table and table["heating"].sum() > 0:
+            return round(float(np.average(table["inlet_c"], weights=table["heating"])), 1)
+    return None
+
+
+def with_supply(settings: ControllerSettings, supply_c: float | None) -> ControllerSettings:
+    """The settings with the plant's supply temperature, if there are that and a heat pump."""
+    if not settings.heat_pump or supply_c is None:
+        return settings
+    supply_c = min(max(supply_c, _LOWEST_C), _HIGHEST_C)
+    pump = settings.heat_pump.model_copy(update={"supply_c": supply_c})
+    return settings.model_copy(update={"heat_pump": pump})
+
+
+def overruled(settings: ControllerSettings, supply_c: float | None) -> list[str]:
+    """Say so if the user has set a supply temperature that is not the plant's."""
+    pump = settings.heat_pump
+    if not pump or supply_c is None or pump.supply_c in (supply_c, HeatPumpSettings().supply_c):
+        return []
+    return [
+        f"`heat_pump.supply_c` is {pump.supply_c:g} °C, but the house's water is at "
+        f"{supply_c:g} °C, and the COP follows the water. Set the house's own supply temperature."
+    ]
