@@ -17,6 +17,7 @@ _REACH = 2.5  # of the file's usual interval: one missing row is bridged
 
 def read_prices(prices: PriceSettings, season: Season) -> tuple[Array, list[str]]:
     """For `season.forecast_steps`, with notes. After a file's end, its last day repeats."""
+    assert prices.file
     steps = season.forecast_steps
     # A table of prices is a log of one signal, and comes in all the same forms.
     log = LogHouse.model_construct(
