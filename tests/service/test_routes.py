@@ -179,7 +179,10 @@ def test_values_that_are_old_or_not_finite_count_as_faults(api, house):
     request = house.request()
     zone = request["zones"]["living"]
     zone["measured"] |= {"outdoor_c": math.nan, "solar_w": math.inf}
-    zone["measured_at"] = {"room_c": START.isoformat(), "hall_c": (START + STEP).isoformat()}
+    zone["measured_at"] = {
+        "room_c": (START - 4 * STEP).isoformat(),
+        "hall_c": (START + STEP).isoformat(),
+    }
     zone["forecast"] = {"outdoor_c": [None, -math.inf]}
     headers = {"Content-Type": "application/json"}
     answer = ok(api.post(STEP_URL, content=json.dumps(request), headers=headers))["zones"]["living"]

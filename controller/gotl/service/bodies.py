@@ -174,7 +174,7 @@ class ZoneStep(BaseModel):
     )
     measured_at: dict[str, Time | None] = Field(
         default_factory=dict,
-        description="When a sensor last reported. A value older than a step counts as missing.",
+        description="When a sensor last reported. By default, 3 hours of silence mean missing.",
     )
     forecast: dict[str, Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS)]] = Field(
         default_factory=dict,

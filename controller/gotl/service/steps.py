@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from gotl.config.controller import SensorSettings
 from gotl.control.mpc import Mpc
 from gotl.control.planner import forecast_names
 from gotl.control.sensors import measured_names
@@ -20,6 +21,8 @@ from gotl.service.refusals import Refusal
 from gotl.signals import Array
 
 _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
+_SWITCHES = ("heating", "flow_kg_s", "presence")
+_LONGEST_REST = timedelta(hours=24)
 _NOTHING = ZoneStep()
 _BY_PLAN = "the plan has the least cost for its comfort"
 
@@ -49,7 +52,6 @@ def snap(time: datetime, step_minutes: int) -> datetime:
 
 def question(step: Step, mpc: Mpc) -> Question:
     time = snap(step.time, mpc.settings.step_minutes)
-    oldest = time - timedelta(minutes=mpc.settings.step_minutes) - _TOLERANCE
     _check_names(step.zones, mpc.zones, "zones")
     measured, forecasts, said = {}, {}, []
     for name, control in mpc.zones.items():
@@ -58,13 +60,30 @@ def question(step: Step, mpc: Mpc) -> Question:
         _check_names(given.measured, names, f"zones.{name}.measured")
         _check_names(given.measured_at, names, f"zones.{name}.measured_at")
         _check_names(given.forecast, ahead, f"zones.{name}.forecast")
-        stale = {key: None for key, at in given.measured_at.items() if at and at < oldest}
-        measured[name] = values = given.measured | stale
+        measured[name] = values = _current_values(given, time, mpc.settings.sensors)
         series: dict[str, Any] = {key: given.forecast.get(key, ()) for key in ahead}
         forecasts[name] = Forecast.of(series)
         said.append(([values.get(key) for key in names], series))
     digest = hashlib.blake2b(to_json(said, inf_nan_mode="null"), digest_size=12).hexdigest()
     return Question(Measurement(time, measured), forecasts, digest)
+
+
+def _current_values(
+    given: ZoneStep, time: datetime, sensors: SensorSettings
+) -> dict[str, float | None]:
+    """The measured values, with None for those whose sensor has been silent for too long.
+
+    A sensor's rhythm does not depend on the length of a step. The limit is the time after which
+    learning stops on an unchanged room reading, and always lets an hourly sensor through.
+    """
+    limit = max(timedelta(hours=sensors.stuck_h / 2), timedelta(hours=1) + 2 * _TOLERANCE)
+    values = dict(given.measured)
+    for name, reported in given.measured_at.items():
+        # A switch, or the sun at night, has no change to report for many hours.
+        rests = name in _SWITCHES or (values.get(name) == 0 and not name.endswith("_c"))
+        if reported and time - reported >= (max(limit, _LONGEST_REST) if rests else limit):
+            values[name] = None
+    return values
 
 
 def _check_names(given: Iterable[str], known: Iterable[str], place: str) -> None:
