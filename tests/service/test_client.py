@@ -79,6 +79,13 @@ def test_kill_9_at_twenty_random_moments_changes_no_flow(tmp_path, monkeypatch):
     assert_same_run(via, gotl.run(**SEASON, days=4))
 
 
+def test_set_points_of_zones_that_the_run_does_not_control_are_not_sent(api, open_server):
+    own = {ZONE.name: {"setpoint_c": 20}, "top": {"setpoint_c": 18}}
+    remote(open_server.url, comfort={"zones": own})
+    (id,) = ok(api.get("/houses"))["houses"]
+    assert list(ok(api.get(f"/houses/{id}"))["settings"]["comfort"]["zones"]) == [ZONE.name]
+
+
 def test_it_gives_up_on_a_service_that_stays_away():
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -159,7 +159,9 @@ class Retune(Body):
     kappa: float | None = Field(None, ge=0, le=1e9, description="Short for `mpc.kappa`")
     setpoint_c: Setpoint | None = Field(None, description="Short for `comfort.setpoint_c`")
     settings: dict[str, Any] = Field(
-        {}, description="Any part of the settings. A schedule is replaced as a whole."
+        {},
+        description="Any part of the settings. A schedule is replaced as a whole, and null "
+        "removes a zone from `comfort.zones`.",
     )
 
 

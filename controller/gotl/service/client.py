@@ -57,8 +57,12 @@ class RemoteController:
             if not re.fullmatch(r"[!-~]+", token):
                 raise InputError("GOTL_TOKEN: it takes ASCII characters, and no spaces.")
             self._headers["Authorization"] = f"Bearer {token}"
+        sent = settings.model_dump(mode="json")
+        # A run may score set points in zones that it does not control. The service has no such zone.
+        for name in settings.comfort.zones.keys() - {zone.name for zone in zones}:
+            del sent["comfort"]["zones"][name]
         setup = {
-            "settings": settings.model_dump(mode="json"),
+            "settings": sent,
             "source": None,
             "zones": [_zone_setup(zone, sources.get(zone.name)) for zone in zones],
         }

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import pydantic
 from pydantic_core import to_json
 
-from gotl.config.base import Settings, explain
 from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.errors import InputError
@@ -15,7 +13,7 @@ from gotl.learning.model_format import ModelData
 from gotl.learning.source import SourceModel
 from gotl.service import limits, sources
 from gotl.service.answers import Blueprint, ExportedZone
-from gotl.service.bodies import HouseSetup, Retune
+from gotl.service.bodies import HouseSetup
 from gotl.service.refusals import Refusal, blaming
 
 Texts = Mapping[str, bytes]  # source models by digest
@@ -68,28 +66,6 @@ class House:
         with blaming("settings"):
             return House(blueprint, self.mpc.retuned(settings, _models(blueprint, texts)))
 
-    def changed_settings(self, change: Retune) -> ControllerSettings:
-        merged = _merged(self.blueprint.settings, change.settings)
-        try:
-            settings = ControllerSettings.model_validate(merged)
-        except pydantic.ValidationError as error:
-            key, message = explain(error.errors()[0])
-            raise Refusal(422, f"settings.{key}", message) from None
-        short: dict[str, Any] = {}
-        if change.kappa is not None:
-            short["mpc"] = {"kappa": change.kappa}
-        if change.setpoint_c is not None:
-            comfort = settings.comfort
-            if comfort.schedule or all(zone in comfort.zones for zone in self.mpc.zones):
-                raise Refusal(
-                    422,
-                    "setpoint_c",
-                    "it would have no effect, because a schedule or the zones' own set points "
-                    "rule. Change them in `settings.comfort`.",
-                )
-            short["comfort"] = {"setpoint_c": change.setpoint_c}
-        return ControllerSettings.model_validate(_merged(settings, short))
-
     def zone_views(self) -> list[dict[str, Any]]:
         return [
             zone.model_dump(exclude={"source"}) | {"model": self._model_view(zone.name)}
@@ -127,13 +103,3 @@ def _models(blueprint: Blueprint, texts: Texts) -> dict[str, SourceModel]:
 def _check_settings(blueprint: Blueprint) -> None:
     with blaming("settings"):
         limits.check_settings(blueprint.settings, len(blueprint.zones))
-
-
-def _merged(settings: Settings, change: Mapping[str, Any]) -> dict[str, Any]:
-    merged = settings.model_dump()
-    for key, value in change.items():
-        section = dict(settings).get(key)
-        if isinstance(section, Settings) and isinstance(value, dict):
-            value = _merged(section, value)
-        merged[key] = value
-    return merged

@@ -10,9 +10,10 @@ from typing import Any
 
 from pydantic_core import from_json, to_json
 
+from gotl.config.comfort import ComfortSettings
 from gotl.config.controller import ControllerSettings
 from gotl.errors import GotlError
-from gotl.service import exports, limits, steps
+from gotl.service import exports, limits, retuning, steps
 from gotl.service.answers import Blueprint, Export, StepAnswer
 from gotl.service.bodies import HouseSetup, Retune, Step
 from gotl.service.house import House, Texts, blueprint_of
@@ -39,8 +40,10 @@ class Houses:
     def put(self, id: str, setup: HouseSetup) -> bool:
         """Whether the house is new. One that exists only takes the settings."""
         blueprint, texts = blueprint_of(setup)
+        named, zones = setup.settings.comfort.zones, [zone.name for zone in setup.zones]
         with self._turn(id):
             if self._store.blueprint(id) is None:
+                retuning.check_zone_names(named, zones, ComfortSettings())
                 self._add(id, House.admitted(blueprint, texts), texts, [])
                 return True
             house = self._open(id)
@@ -51,13 +54,15 @@ class Houses:
                     "the house exists with other zones or sources. PATCH changes its settings. "
                     "To start again from nothing, DELETE it first.",
                 )
+            retuning.check_zone_names(named, zones, house.blueprint.settings.comfort)
             self._retune(id, house, blueprint.settings)
             return False
 
     def retune(self, id: str, change: Retune) -> None:
         with self._turn(id):
             house = self._open(id)
-            self._retune(id, house, house.changed_settings(change))
+            settings = retuning.changed_settings(house.blueprint.settings, change, house.mpc.zones)
+            self._retune(id, house, settings)
 
     def step(self, id: str, request: Step) -> bytes:
         with self._turn(id):
