@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from gotl.config.controller import PREDICTORS, MpcSettings
 from gotl.service import limits
 from gotl.service.answers import StepAnswer
 from service.running import live, ok, refusal, slab_setup
@@ -232,6 +233,18 @@ def settings(**sections):
 
 def other_inputs(count):
     return [{"name": f"x{i}", "role": "other", "unit": "1"} for i in range(count)]
+
+
+@pytest.mark.parametrize("predictor", PREDICTORS)
+@pytest.mark.parametrize("count", [4, limits.ZONES])
+def test_default_settings_fit_the_limits_also_when_they_are_sent_in_full(api, predictor, count):
+    zones = [{"name": str(i), "inputs": other_inputs(limits.INPUTS)} for i in range(count)]
+    first = api.put("/houses/home", json=settings(predictor=predictor) | {"zones": zones})
+    again = api.put("/houses/copy", json={"settings": ok(first)["settings"], "zones": zones})
+    assert (first.status_code, again.status_code) == (201, 201)
+    ok(api.patch("/houses/home", json=settings(mpc={"rounds": 10})))
+    more = settings(mpc={"max_nodes": MpcSettings().max_nodes + 1})
+    assert refusal(api.patch("/houses/home", json=more)) == (422, "settings.mpc.max_nodes")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """What one request may ask of the service. `docs/service.md` states each of these."""
 
-from gotl.config.controller import PREDICTORS, ControllerSettings
+from gotl.config.controller import PREDICTORS, ControllerSettings, MpcSettings
 from gotl.errors import InputError, suggest
 
 BODY_BYTES = 256 * 1024
@@ -12,7 +12,7 @@ ZONES = 8
 INPUTS = 16
 FORECAST_STEPS = 336
 STATE_NUMBERS = 100_000  # they are all written at every step
-NODES = 1_200_000  # over all zones and rounds of one plan
+NODES = 1_200_000  # over all zones and rounds of one plan, where the default is not more
 ENUMERATED_STEPS = 16
 KEPT_STEPS = 1_500
 SNAP_MINUTES = 5
@@ -30,6 +30,7 @@ def check_settings(settings: ControllerSettings, zones: int) -> None:
         raise InputError(
             f"mpc.solver: the service enumerates at most {ENUMERATED_STEPS} steps. Use 'auto'."
         )
-    most = NODES // (zones * mpc.rounds if zones > 1 else 1)
+    share = NODES // (zones * mpc.rounds if zones > 1 else 1)
+    most = max(share, MpcSettings().max_nodes)
     if mpc.max_nodes > most:
         raise InputError(f"mpc.max_nodes: for this house the service takes at most {most}.")
