@@ -11,10 +11,8 @@ import pytest
 
 from gotl.service import houses as houses_module
 from gotl.service import limits
-from gotl.service.answers import Export
 from gotl.service.bodies import HouseSetup, Step
 from gotl.service.houses import Houses
-from gotl.service.refusals import Refusal
 from gotl.service.store import FILE_NAME, Store
 from service.running import Server, live, ok, slab_setup
 from service.slab_house import START, STEP, ZONE, SlabHouse, controller
@@ -79,19 +77,6 @@ def test_a_disk_that_takes_no_more_gives_an_error_and_leaves_the_state_sound(tmp
         SlabHouse().live(twin, 26)
         assert ok(api.get("/houses/home/state"))["state"] == twin.state()
     assert sql(tmp_path, "") == "ok"
-
-
-def test_a_damaged_house_is_named_harms_no_other_and_takes_an_import(houses, store, tmp_path):
-    for id in ("good", "bad"):
-        houses.put(id, HouseSetup.model_validate(slab_setup()))
-    backup = houses.export("bad")
-    sql(tmp_path, "UPDATE states SET state = substr(state, 1, 99) WHERE house = 'bad'")
-    restarted = Houses(store, 10)
-    with pytest.raises(Refusal, match="'bad' cannot be opened"):
-        restarted.view("bad")
-    assert json.loads(restarted.export("good")) == json.loads(backup)
-    restarted.load("bad", Export.model_validate_json(backup), replace=True)
-    assert json.loads(restarted.export("bad")) == json.loads(backup)
 
 
 def test_houses_that_do_not_fit_in_memory_come_back_from_the_disk(houses, monkeypatch):

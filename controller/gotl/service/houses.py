@@ -13,7 +13,7 @@ from pydantic_core import from_json, to_json
 from gotl.config.comfort import ComfortSettings
 from gotl.config.controller import ControllerSettings
 from gotl.errors import GotlError
-from gotl.service import exports, limits, retuning, steps
+from gotl.service import exports, limits, retuning, sources, steps
 from gotl.service.answers import Blueprint, Export, StepAnswer
 from gotl.service.bodies import HouseSetup, Retune, Step
 from gotl.service.house import House, Texts, blueprint_of
@@ -71,24 +71,25 @@ class Houses:
             time, latest = asked.measurement.time, house.mpc.time
             if latest and time <= latest:
                 if taken := self._store.step(id, round(time.timestamp())):
-                    return _repeated(taken, asked)
+                    return _repeated(_sound(id, taken, house), asked)
                 if not _clock_was_wrong(latest, time):
-                    return self._in_force(id, latest, time)
+                    return self._in_force(id, house, latest, time)
             return self._advance(id, house, asked)
 
     def view(self, id: str) -> bytes:
         with self._turn(id):
-            house, rows = self._open(id), self._store.steps(id, 1)
+            house, rows = self._open(id), self._sound_rows(id, 1)
             latest = from_json(rows[0].answer) if rows else None
             settings, zones = house.blueprint.settings.model_dump(), house.zone_views()
         return to_json({"id": id, "settings": settings, "zones": zones, "latest": latest})
 
     def history(self, id: str, count: int) -> bytes:
-        self.blueprint(id)
-        return b'{"steps":[%s]}' % b",".join(row.answer for row in self._store.steps(id, count))
+        return b'{"steps":[%s]}' % b",".join(row.answer for row in self._sound_rows(id, count))
 
-    def recent(self, id: str, count: int) -> list[StepAnswer]:
-        return [StepAnswer.model_validate_json(row.answer) for row in self._store.steps(id, count)]
+    def recent(self, id: str, count: int) -> list[StepAnswer | None]:
+        """The latest `count` answers, oldest first, with None for each that is damaged."""
+        blueprint = self.blueprint(id)
+        return [_parsed(row, blueprint) for row in self._store.steps(id, count)]
 
     def blueprint(self, id: str) -> Blueprint:
         if (text := self._store.blueprint(id)) is None:
@@ -99,8 +100,8 @@ class Houses:
     def export(self, id: str) -> bytes:
         with self._turn(id):
             house = self._open(id)
-            rows = self._store.steps(id, limits.KEPT_STEPS)
-            return exports.pack(house, self._texts(house.blueprint), rows)
+            rows = self._sound_rows(id, limits.KEPT_STEPS)
+            return exports.pack(house, self._texts(id, house.blueprint), rows)
 
     def load(self, id: str, export: Export, replace: bool) -> bool:
         """Whether the house is new."""
@@ -135,15 +136,15 @@ class Houses:
         self._remember(id, house, len(state))
         return row.answer
 
-    def _in_force(self, id: str, latest: datetime, time: datetime) -> bytes:
+    def _in_force(self, id: str, house: House, latest: datetime, time: datetime) -> bytes:
         row = self._store.step(id, round(latest.timestamp()))
         if row is None or latest - time > limits.LATE_HOURS * _HOUR:
             raise Refusal(409, "time", f"the house has already reached {latest.isoformat()}.")
-        return to_json(from_json(row.answer) | {"late": True})
+        return to_json(from_json(_sound(id, row, house).answer) | {"late": True})
 
     def _retune(self, id: str, house: House, settings: ControllerSettings) -> None:
         if settings != house.blueprint.settings:
-            house = house.retuned(settings, self._texts(house.blueprint))
+            house = house.retuned(settings, self._texts(id, house.blueprint))
             self._forget(id)
             self._store.retune(id, to_json(house.blueprint), state := house.state())
             self._remember(id, house, len(state))
@@ -162,15 +163,27 @@ class Houses:
         if live := self._live.get(id):
             return live[0]
         blueprint = self.blueprint(id)
-        texts, state = self._texts(blueprint), self._store.state(id)
+        texts, state = self._texts(id, blueprint), self._store.state(id)
         with _stored(id):
             house = House.built(blueprint, texts)
             house.mpc.restore(from_json(state))
         self._remember(id, house, len(state))
         return house
 
-    def _texts(self, blueprint: Blueprint) -> Texts:
-        return {z.source: self._store.source(z.source) for z in blueprint.zones if z.source}
+    def _texts(self, id: str, blueprint: Blueprint) -> Texts:
+        texts = {}
+        for digest in dict.fromkeys(zone.source for zone in blueprint.zones if zone.source):
+            text = self._store.source(digest)
+            if sources.digest(text) != digest:  # most houses share the fleet, which gotl also ships
+                text = sources.fleet_text(blueprint.settings.step_minutes)
+            if sources.digest(text) != digest:
+                raise _damaged(id, "Its source model is damaged.")
+            texts[digest] = text
+        return texts
+
+    def _sound_rows(self, id: str, count: int) -> list[StepRow]:
+        blueprint = self.blueprint(id)
+        return [row for row in self._store.steps(id, count) if _parsed(row, blueprint)]
 
     def _turn(self, id: str) -> contextlib.AbstractContextManager[bool]:
         with self._bookkeeping:
@@ -192,6 +205,28 @@ def _unknown(id: str) -> Refusal:
     return Refusal(404, "id", f"there is no house {id!r}.")
 
 
+def _damaged(id: str, why: object) -> Refusal:
+    return Refusal(
+        500, "id", f"the stored house {id!r} cannot be opened. Import or delete it. {why}"
+    )
+
+
+def _parsed(row: StepRow, blueprint: Blueprint) -> StepAnswer | None:
+    """The row's answer, or None if it is damaged."""
+    try:
+        answer = StepAnswer.model_validate_json(row.answer)
+    except ValueError:
+        return None
+    same_zones = answer.zones.keys() == {zone.name for zone in blueprint.zones}
+    return answer if same_zones and answer.time.timestamp() == row.time else None
+
+
+def _sound(id: str, row: StepRow, house: House) -> StepRow:
+    if not _parsed(row, house.blueprint):
+        raise Refusal(500, "id", f"that stored answer of {id!r} is damaged. Send the next step.")
+    return row
+
+
 def _repeated(taken: StepRow, asked: steps.Question) -> bytes:
     if taken.digest != asked.digest:
         time = asked.measurement.time.isoformat()
@@ -210,6 +245,4 @@ def _stored(id: str) -> Iterator[None]:
     try:
         yield
     except (GotlError, ValueError) as error:
-        raise Refusal(
-            500, "id", f"the stored house {id!r} cannot be opened. Import or delete it. {error}"
-        ) from None
+        raise _damaged(id, error) from None

@@ -8,6 +8,8 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gotl.errors import GotlError
+from gotl.service.answers import StepAnswer
 from gotl.service.houses import Houses
 
 _METHODS = ("GET", "PUT", "POST", "PATCH", "DELETE")
@@ -46,8 +48,13 @@ class Metrics(Collector):
             GaugeMetricFamily(f"gotl_{name}", about, labels=("house", "zone"))
             for name, about in _OF_ZONES.items()
         ]
-        latest = ((house, step) for house in ids for step in self._houses.recent(house, 1))
-        for id, step in latest:
+        damaged = GaugeMetricFamily(
+            "gotl_damaged", "1 if the set-up or the latest answer cannot be read", labels=("house",)
+        )
+        for id, step in self._latest_steps(ids):
+            if step is None:
+                damaged.add_metric((id,), 1)
+                continue
             stepped.add_metric((id,), step.time.timestamp())
             for name, zone in step.zones.items():
                 room_c, guarded = zone.measured.get("room_c"), zone.decided_by == "guard"
@@ -62,7 +69,15 @@ class Metrics(Collector):
                 for gauge, value in zip(gauges, values, strict=True):
                     if value is not None:
                         gauge.add_metric((id, name), value)
-        yield from (GaugeMetricFamily("gotl_houses", "Houses set up", len(ids)), stepped, *gauges)
+        yield GaugeMetricFamily("gotl_houses", "Houses set up", len(ids))
+        yield from (stepped, damaged, *gauges)
+
+    def _latest_steps(self, ids: list[str]) -> Iterator[tuple[str, StepAnswer | None]]:
+        for id in ids:
+            try:
+                yield from ((id, step) for step in self._houses.recent(id, 1))
+            except GotlError:
+                yield id, None
 
 
 class Timed:

@@ -6,12 +6,12 @@ from typing import Any
 
 from starlette.responses import HTMLResponse
 
+from gotl.errors import GotlError
 from gotl.service.answers import StepAnswer, ZoneAnswer
 from gotl.service.chart import Panel, Points
 from gotl.service.houses import Houses
 from gotl.service.pages import render
-from gotl.service.refusals import Refusal
-from gotl.wording import duration
+from gotl.wording import count, duration
 
 _PER_PAGE = 10
 _SHOWN = timedelta(hours=48)
@@ -29,10 +29,13 @@ def _card(houses: Houses, id: str) -> dict[str, Any]:
     card: dict[str, Any] = {"id": id, "zones": [], "problem": "", "silent": ""}
     try:
         card["settings"] = settings = houses.blueprint(id).settings
-    except Refusal as refusal:
-        return card | {"problem": str(refusal)}
-    step = timedelta(minutes=settings.step_minutes)
-    if steps := houses.recent(id, _SHOWN // step + 1):
+        step = timedelta(minutes=settings.step_minutes)
+        stored = houses.recent(id, _SHOWN // step + 1)
+    except GotlError as error:
+        return card | {"problem": str(error)}
+    if damaged := stored.count(None):
+        card["problem"] = f"Left out because of damage: {count(damaged, 'stored answer')}."
+    if steps := [one for one in stored if one]:
         card["time"] = now = steps[-1].time
         steps = [one for one in steps if now - one.time <= _SHOWN]
         card["zones"] = [_Zone(name, steps, step).view() for name in steps[-1].zones]

@@ -14,6 +14,7 @@ from gotl.errors import InputError, RunError
 FORMAT_VERSION = 1
 FILE_NAME = "gotl.sqlite"
 _APPLICATION_ID = int.from_bytes(b"gotl")
+_STEPS = "SELECT time, CAST(digest AS TEXT), CAST(answer AS BLOB) FROM steps"
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE houses (id TEXT PRIMARY KEY, blueprint BLOB NOT NULL);
@@ -78,6 +79,8 @@ class Store:
         try:
             self._db = db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
             self._opened.callback(db.close)
+            # Damaged text must not fail a query that also reads sound rows.
+            db.text_factory = lambda text: text.decode(errors="replace")
             owner, version, tables = db.execute(
                 "SELECT *, (SELECT count(*) FROM sqlite_master) "
                 "FROM pragma_application_id, pragma_user_version"
@@ -122,22 +125,24 @@ class Store:
         return self._rows("SELECT count(*) FROM houses")[0][0]
 
     def blueprint(self, house: str) -> bytes | None:
-        rows = self._rows("SELECT blueprint FROM houses WHERE id = ?", house)
+        rows = self._rows("SELECT CAST(blueprint AS BLOB) FROM houses WHERE id = ?", house)
         return rows[0][0] if rows else None
 
     def state(self, house: str) -> bytes:
-        return self._rows("SELECT state FROM states WHERE house = ?", house)[0][0]
+        rows = self._rows("SELECT CAST(state AS BLOB) FROM states WHERE house = ?", house)
+        return rows[0][0] if rows else b""
 
     def source(self, digest: str) -> bytes:
-        return self._rows("SELECT model FROM sources WHERE digest = ?", digest)[0][0]
+        rows = self._rows("SELECT CAST(model AS BLOB) FROM sources WHERE digest = ?", digest)
+        return rows[0][0] if rows else b""
 
     def step(self, house: str, time: int) -> StepRow | None:
-        query = "SELECT time, digest, answer FROM steps WHERE house = ? AND time = ?"
+        query = f"{_STEPS} WHERE house = ? AND time = ?"
         return next((StepRow(*row) for row in self._rows(query, house, time)), None)
 
     def steps(self, house: str, count: int) -> list[StepRow]:
         """The latest ones, oldest first."""
-        query = "SELECT time, digest, answer FROM steps WHERE house = ? ORDER BY time DESC LIMIT ?"
+        query = f"{_STEPS} WHERE house = ? ORDER BY time DESC LIMIT ?"
         return [StepRow(*row) for row in reversed(self._rows(query, house, count))]
 
     def put(
@@ -153,7 +158,11 @@ class Store:
             replaced = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
             db.execute("INSERT INTO houses VALUES (?, ?)", (house, blueprint))
             db.execute("INSERT INTO states VALUES (?, ?)", (house, state))
-            db.executemany("INSERT OR IGNORE INTO sources VALUES (?, ?)", sources.items())
+            db.executemany(
+                "INSERT INTO sources VALUES (?, ?) ON CONFLICT (digest) "
+                "DO UPDATE SET model = excluded.model WHERE model != excluded.model",
+                sources.items(),  # a sound copy mends a damaged one
+            )
             db.executemany("INSERT INTO uses VALUES (?, ?)", ((house, key) for key in sources))
             db.executemany("INSERT INTO steps VALUES (?, ?, ?, ?)", ((house, *s) for s in steps))
             if replaced:
