@@ -4,6 +4,7 @@ import pty
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -96,6 +97,32 @@ def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_nothing(tmp_path):
     assert b"Traceback" not in os.read(ours, 65536)
     assert not list(tmp_path.iterdir())
     os.close(ours)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "run exp3",
+        pytest.param("predict exp3", marks=pytest.mark.slow),
+        pytest.param("fleet --out fleet.json", marks=pytest.mark.slow),
+        pytest.param("sweep exp3 --jobs 2", marks=pytest.mark.slow),
+    ],
+)
+def test_sigterm_while_energyplus_runs_leaves_no_temporary_file(tmp_path, command):
+    (scratch := tmp_path / "scratch").mkdir()
+    env = os.environ | {"TMPDIR": str(scratch), "GOTL_CACHE": str(tmp_path / "cache")}
+    words = [*GOTL, *command.split()]
+    with subprocess.Popen(words, cwd=tmp_path, env=env, stderr=subprocess.PIPE) as process:
+        while process.poll() is None and not any(
+            "gotl-energyplus-" in folder for folder, _, _ in os.walk(scratch)
+        ):
+            time.sleep(0.02)
+        process.terminate()
+        _, errors = process.communicate()
+    assert process.returncode == 143
+    assert b"Traceback" not in errors
+    assert not list(scratch.iterdir())
+    assert not list(tmp_path.rglob(".partial-*"))
 
 
 def test_every_public_name_exists():

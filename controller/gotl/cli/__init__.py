@@ -1,22 +1,51 @@
 """The command line. Each command imports what it needs when it runs, so that help is quick."""
 
+import contextlib
 import os
+import signal
 import sys
+from collections.abc import Iterator
 
 from gotl.errors import GotlError, InputError
 
 
 def main() -> None:
+    """Run the command in `sys.argv`, and exit.
+
+    The status is 0 for success, 2 for bad input, 1 for a failed run, 130 after Ctrl-C and 143
+    after SIGTERM.
+    """
     # The matrices are small: threads would only cost time, and change the rounding.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="replace")  # κ on a terminal without it
     try:
-        from gotl.cli.commands import app
+        with _sigterm_as_ctrl_c():
+            from gotl.cli.commands import app
 
-        app(prog_name="gotl")
+            app(prog_name="gotl")
     except GotlError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+@contextlib.contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """By default SIGTERM ends Python at once, and leaves temporary folders behind."""
+    received = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal received
+        if not received:  # `timeout` sends it twice, and the second must not stop the clean-up
+            received = True
+            raise KeyboardInterrupt
+
+    usual = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        if received:
+            sys.exit(128 + signal.SIGTERM)
+        signal.signal(signal.SIGTERM, usual)
