@@ -1,10 +1,11 @@
 """Damage to what is stored of one house, as every route and page meets it."""
 
+import asyncio
 import contextlib
 import sqlite3
 
+import httpx
 import pytest
-from fastapi.testclient import TestClient
 
 from gotl.service.app import make_app
 from gotl.service.store import FILE_NAME, Store
@@ -19,13 +20,24 @@ def step(api, id, number):
     return api.post(f"/houses/{id}/step", json={"time": (START + number * STEP).isoformat()})
 
 
+def client_in_this_process(app):
+    """A real server would take a second for each restart."""
+
+    async def answer(request):
+        response = await httpx.ASGITransport(app).handle_async_request(request)
+        return httpx.Response(response.status_code, content=await response.aread())
+
+    transport = httpx.MockTransport(lambda request: asyncio.run(answer(request)))
+    return httpx.Client(transport=transport, base_url="http://localhost")
+
+
 @pytest.fixture
 def damaged(tmp_path):
     """Gives a restarted service after an SQL statement, and an export of `bad` from before."""
     with contextlib.closing(Store(tmp_path)) as store:
 
         def start():
-            return TestClient(make_app(store, None, 10), base_url="http://localhost")
+            return client_in_this_process(make_app(store, None, 10))
 
         def damage(statement):
             api = start()

@@ -58,7 +58,7 @@ class RemoteController:
                 raise InputError("GOTL_TOKEN: it takes ASCII characters, and no spaces.")
             self._headers["Authorization"] = f"Bearer {token}"
         sent = settings.model_dump(mode="json")
-        # A run may score set points in zones that it does not control. The service has no such zone.
+        # A run may score set points in zones that it does not control, which the service lacks.
         for name in settings.comfort.zones.keys() - {zone.name for zone in zones}:
             del sent["comfort"]["zones"][name]
         setup = {
