@@ -10,11 +10,10 @@ from gotl.control.mpc import Mpc
 from gotl.control.problem import Plan, Problem, Solver
 from gotl.control.solvers import make_solver
 from gotl.control.types import Decision, Forecast, Measurement
-from gotl.season import sources
-from gotl.season.closed_loop import ClosedLoop
-from gotl.season.loop import silent
-from gotl.season.plugins import Plugin
-from gotl.season.reference import Bench
+from gotl.season.scenario import Scenario
+from gotl.studies import sources
+from gotl.studies.closed_loop import ClosedLoop
+from gotl.studies.plugins import Plugin
 
 
 @dataclass
@@ -43,11 +42,14 @@ class Recorder:
 
 def record(horizon: int = 12) -> Recorder:
     config = load_config("exp3", {"mpc.horizon": horizon})
-    zone = ClosedLoop(config).zones[0]
-    teachers = [sources.Teacher(source, config) for source in config.sources]
-    taught = {zone.name: sources.teach(teachers, zone, config, Bench("auto", silent)).combined}
+    scenario = Scenario(config)
+    zone, prepared = (
+        scenario.zones[0],
+        [sources.PreparedSource(one, config) for one in config.sources],
+    )
+    models = {zone.name: sources.fit_sources(prepared, zone, config, scenario.runs).combined}
     recorder = Recorder(
-        lambda solver: Mpc([zone], config, taught, solver=solver), make_solver(config.mpc)
+        lambda solver: Mpc([zone], config, models, solver=solver), make_solver(config.mpc)
     )
     ClosedLoop(config, controller=Plugin.of("controller", lambda: recorder)).run()
     return recorder

@@ -14,17 +14,18 @@ from gotl.building.export import export_plain, run_alone
 from gotl.building.fmu import build_fmu
 from gotl.config.loading import load_config
 from gotl.config.run import RunConfig
+from gotl.core.actuators import Commands
 from gotl.plants.base import Simulator
-from gotl.season.closed_loop import ClosedLoop
+from gotl.studies.closed_loop import ClosedLoop
 
 ROUNDS = 9
 
 
 def step_through(simulator: Simulator, runtime: str) -> None:
     """Every zone keeps its own thermostat, so the heating is that of EnergyPlus alone."""
-    with contextlib.closing(simulator.start([], runtime)) as plant:
+    with contextlib.closing(simulator.start(runtime)) as plant:
         for _ in range(simulator.layout.season.steps):
-            plant.step([])
+            plant.step(Commands())
 
 
 def variables_of(config: RunConfig) -> set[tuple[str, str]]:

@@ -18,6 +18,7 @@ from gotl.config.houses import load_house
 CAPACITY_J_K, LOSS_W_K, FULL_W = 8e6, 120.0, 5000.0
 _SCRIPT = """
 import math
+import zlib
 import {tool} as tool
 
 
@@ -27,7 +28,7 @@ class Room{version}(tool.Fmi{version}Slave):
         causality, variability = tool.Fmi{version}Causality, tool.Fmi{version}Variability
         self.valve, self.switch, self.stage = 0.0, False, 0
         self.swing, self.sun_peak, self.data_end, self.longest_run = 4.0, 1200.0, 1e12, 1e12
-        self.blinds, self.diverge = False, False
+        self.blinds = self.diverge = self.forgetful = False
         self.room, self.time, self.now = 293.15, 0.0, 0.0
         self.heat = self.flow = 0.0
         self.inlet = self.outlet = 318.15
@@ -47,8 +48,9 @@ class Room{version}(tool.Fmi{version}Slave):
         add("{real}", "valve", causality.input)
         add("Boolean", "switch", causality.input, variability=variability.discrete)
         add("{integer}", "stage", causality.input, variability=variability.discrete)
-        for name in ("swing", "sun_peak", "data_end", "longest_run", "blinds", "diverge"):
-            kind = "Boolean" if name in ("blinds", "diverge") else "{real}"
+        flags = ("blinds", "diverge", "forgetful")
+        for name in ("swing", "sun_peak", "data_end", "longest_run", *flags):
+            kind = "Boolean" if name in flags else "{real}"
             add(kind, name, causality.parameter, variability=variability.fixed)
         output("zone.T", lambda: self.room, "K")
         output("weather.T", self.outdoor, "K")
@@ -58,12 +60,17 @@ class Room{version}(tool.Fmi{version}Slave):
         output("floor.T_in", lambda: self.inlet, "K")
         output("floor.T_out", lambda: self.outlet, "K")
         output("clock", lambda: self.now, "s")
+        output("name_checksum", lambda: float(zlib.crc32(self.instance_name.encode())))
         output("people", lambda: 3 * int(self.now % 86400 >= 17 * 3600), kind="{integer}")
 
     def setup_experiment(self, start_time, stop_time=None, tolerance=None):
         self.now = start_time
         if stop_time is not None and stop_time - start_time > self.longest_run:
             raise ValueError("the stop time lies beyond the weather")
+
+    def enter_initialization_mode(self):
+        if self.forgetful:
+            self.stage, self.swing = 0, 4.0
 
     def outdoor(self):
         return 275.15 - self.swing * math.cos(2 * math.pi * self.now / 86400)

@@ -6,6 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from gotl.core.actuators import VALVE, Actuator
+
 Array = NDArray[np.float64]
 Role = Literal["heating", "inlet", "neighbour", "outdoor", "solar", "presence", "other"]
 
@@ -76,6 +78,7 @@ class Zone:
     name: str
     inputs: tuple[Input, ...]
     full_flow_kg_s: float | None = None
+    actuators: tuple[Actuator, ...] = (VALVE,)
 
     @property
     def instants(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
+from gotl.core.actuators import Commands
 from gotl.plants import prepare
 
 DAYS = SeasonSettings(days=2)
@@ -19,8 +20,11 @@ def simulator(house="small-family", season=DAYS, step_minutes=30):
 
 def follow(simulator, plan, runtime="fmpy", zone=None):
     """A row for each step: the reading at its end. `plan` drives the first zone."""
-    layout = simulator.layout
-    with contextlib.closing(simulator.start([layout.zones[0].name], runtime)) as plant:
-        readings = np.array([plant.step([fraction]) for fraction in plan])
-    columns = layout.columns[zone or layout.zones[0].name]
-    return pd.DataFrame({name: readings[:, place] for name, place in columns.items()})
+    main = simulator.layout.zones[0].name
+    with contextlib.closing(simulator.start(runtime)) as plant:
+        readings = [plant.step(heat(**{main: fraction})) for fraction in plan]
+    return pd.DataFrame([reading.zone(zone or main) for reading in readings])
+
+
+def heat(**fractions):
+    return Commands({zone: {"heating": fraction} for zone, fraction in fractions.items()})

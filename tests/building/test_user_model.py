@@ -15,8 +15,8 @@ from gotl.config.building_houses import ShippedHouse
 from gotl.config.houses import load_house
 from gotl.config.loading import load_config
 from gotl.errors import InputError, RunError
-from gotl.season.closed_loop import ClosedLoop
 from gotl.studies.check import check
+from gotl.studies.closed_loop import ClosedLoop
 
 IDF = shipped.render(ShippedHouse(), [date(2009, 11, 1) + timedelta(day) for day in range(4)])
 
@@ -188,9 +188,9 @@ def test_the_outside_model_gets_the_flow_that_the_mpc_chose(outside_data):
     }
     config = {"target": target, "predictor": "target", "season": {"days": 3}}
     outcome = ClosedLoop(load_config(config)).run()
-    decided = outcome.trace.decided[target["zone"]]
+    decided = outcome.decided[target["zone"]]
     delivered = outcome.tables[target["zone"]]["heating"].to_numpy()
-    steps = [step for step in decided.plans if decided.who[step] == "mpc"]
+    steps = [step for step in decided.plans if decided.decided_by[step] == "mpc"]
     chosen = [decided.plans[step].flows[0] for step in steps]
     assert set(chosen) == {0, 1}
     assert delivered[steps].tolist() == chosen

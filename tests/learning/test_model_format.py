@@ -12,8 +12,8 @@ from gotl.learning.linear import LinearModel
 from gotl.learning.model_format import to_data
 from gotl.learning.scoring import replay
 from gotl.learning.tca import Tca
-from gotl.season.model_files import model_text, read_model
 from gotl.signals import HEATING, OUTDOOR, Zone
+from gotl.studies.model_files import model_text, read_model
 from learning.rooms import INPUTS, SETTINGS, ZONE, season, source
 
 

@@ -7,13 +7,12 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from building.driving import DAYS, PLAN, follow, simulator
+from building.driving import DAYS, PLAN, follow, heat, simulator
 from building.energyplus_alone import daily_schedule, report
 from gotl.building.export import export_plain
 from gotl.building.radiant import UNIT
@@ -113,10 +112,12 @@ def test_two_instances_run_side_by_side_and_leave_nothing_behind(runtime, tmp_pa
     expected = [follow(house, plan).room_c.tolist() for plan in plans]
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    plants = [house.start(["living"], runtime) for _ in plans]
-    room = house.layout.columns["living"]["room_c"]
+    plants = [house.start(runtime) for _ in plans]
     seen = [
-        [plant.step([plan[step]])[room] for plant, plan in zip(plants, plans, strict=True)]
+        [
+            plant.step(heat(living=plan[step])).zone("living")["room_c"]
+            for plant, plan in zip(plants, plans, strict=True)
+        ]
         for step in range(48)
     ]
     assert len(list(tmp_path.iterdir())) == 2
@@ -127,10 +128,9 @@ def test_two_instances_run_side_by_side_and_leave_nothing_behind(runtime, tmp_pa
 
 
 def test_every_zone_can_be_driven_at_once():
-    house = simulator()
-    with contextlib.closing(house.start(["top", "living", "ground"], "auto")) as plant:
-        reading = plant.step([0.25, 1, 0])
-    delivered = {zone: reading[places["heating"]] for zone, places in house.layout.columns.items()}
+    with contextlib.closing(simulator().start("auto")) as plant:
+        reading = plant.step(heat(top=0.25, living=1, ground=0))
+    delivered = {zone: reading.zone(zone)["heating"] for zone in ("top", "living", "ground")}
     assert delivered == pytest.approx({"top": 0.25, "living": 1, "ground": 0})
 
 
@@ -141,11 +141,18 @@ def test_an_impossible_flow_and_a_step_past_the_end_are_refused(runtime):
         follow(simulator(), [0] * 200, runtime)
 
 
-def test_a_wrong_zone_or_runtime_gets_the_choices():
-    with pytest.raises(InputError, match="Did you mean 'living'"):
-        simulator().start(["livng"], "auto")
+def test_a_valve_without_a_command_goes_back_to_its_own_thermostat():
+    with contextlib.closing(simulator().start("auto")) as plant:
+        held = [plant.step(heat(living=0)).zone("living") for _ in range(96)][-1]
+        released = plant.step(heat()).zone("living")
+        held_again = plant.step(heat(living=0)).zone("living")
+    assert held["room_c"] < 20.5
+    assert [one["heating"] for one in (held, released, held_again)] == pytest.approx([0, 1, 0])
+
+
+def test_a_wrong_runtime_gets_the_choices():
     with pytest.raises(InputError, match="Choices: auto, pyfmi, fmpy"):
-        simulator().start(["living"], "fmi")
+        simulator().start("fmi")
 
 
 _SEASON = """
@@ -165,9 +172,10 @@ _ENDLESS_WARM_UP = """
 import json, shutil, sys
 from pathlib import Path
 from building.driving import DAYS
-from gotl.building.fmu import IDENTIFIER, build_fmu
+from gotl.building.fmu import build_fmu
 from gotl.config.houses import load_house
-from gotl.plants.runtimes import start_runtime
+from gotl.plants.fmi.description import describe_own
+from gotl.plants.fmi.master import Master
 
 built = build_fmu(load_house("small-family"), DAYS, 30)
 folder = Path(shutil.copytree(built.folder, "fmu")).absolute()
@@ -175,7 +183,7 @@ model = json.loads((folder / "resources/model.epJSON").read_text())
 for limit in ("minimum", "maximum"):
     model["Building"]["Three-storey house"][f"{limit}_number_of_warmup_days"] = 100_000
 (folder / "resources/model.epJSON").write_text(json.dumps(model))
-start_runtime(sys.argv[1], folder, IDENTIFIER, built.guid, [], [0])
+Master(describe_own(folder), sys.argv[1], [])
 """
 
 
@@ -189,7 +197,7 @@ def test_ctrl_c_ends_a_run_and_leaves_no_folder(script, sign, runtime, tmp_path)
     child = subprocess.Popen(
         [sys.executable, "-c", script, runtime],
         cwd=tmp_path,
-        env=os.environ | {"TMPDIR": str(scratch), "PYTHONPATH": str(Path(__file__).parents[1])},
+        env=os.environ | {"TMPDIR": str(scratch), "PYTHONPATH": os.pathsep.join(sys.path)},
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         stderr=subprocess.PIPE,
         text=True,

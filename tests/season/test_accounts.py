@@ -11,8 +11,8 @@ from gotl.config.controller import ControllerSettings
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
 from gotl.recording import Recording
-from gotl.season.sources import source_house
 from gotl.signals import HEATING, RESERVED, Zone
+from gotl.studies.sources import source_house
 
 FLAT = {"schedule": {"00:00": 0.3}}
 

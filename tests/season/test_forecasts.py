@@ -14,7 +14,7 @@ SEASON = Season(datetime(2009, 11, 2), 300)  # from a Monday
 def forecasts(presence, /, **how):
     ones = np.ones(SEASON.forecast_steps)
     truth = {"z": Forecast.of({"presence": presence, "outdoor_c": 0 * ones, "solar_w": 100 * ones})}
-    forecaster = make_forecaster(truth, SEASON, 49, UncertaintySettings(**how), seed=0)
+    forecaster = make_forecaster(truth, SEASON, 49, UncertaintySettings(**how), plant=None)
     for step in range(SEASON.steps):
         seen = {"z": {"presence": presence[step - 1]} if step else {}}
         yield forecaster.forecast(step, Measurement(SEASON.start, seen))["z"]

@@ -192,7 +192,7 @@ def test_a_sweep_in_which_every_run_fails_still_says_why(tmp_path):
 
 def test_an_object_from_a_script_counts_as_changed_with_a_file_beside_it(tmp_path):
     script = """
-from gotl.season.plugins import Plugin
+from gotl.studies.plugins import Plugin
 from gotl.studies.sweep.jobs import Packed
 
 def factory():

@@ -1,7 +1,9 @@
-"""Finds and reads a house, of whichever kind."""
+"""The kinds of house, and how one is found and read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gotl.config.base import brief, validate
 from gotl.config.building_houses import ModelHouse, ShippedHouse
@@ -12,13 +14,35 @@ from gotl.paths import HOUSES
 
 SimulatedHouse = ShippedHouse | ModelHouse | FmuHouse
 House = SimulatedHouse | LogHouse
-_KINDS: dict[str, type[House]] = {"idf": ModelHouse, "fmu": FmuHouse, "log": LogHouse}
-_NOT_YAML = {
-    "idf": (".idf", ".epjson"),
-    "fmu": (".fmu",),
-    "log": (".csv", ".xlsx"),
-    "weather": (".epw",),
-}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of house."""
+
+    key: str | None  # the key that marks its house files; the shipped house has none
+    settings: type[House]
+    plant: str | None  # its module in `gotl.plants`; None if it cannot be simulated
+    label: Callable[[Any], str]  # a few words that tell such houses apart in a table
+    suffixes: tuple[str, ...] = ()  # of the file that `key` names
+
+
+def _shipped_label(house: ShippedHouse) -> str:
+    return f"size {house.size:g}, {Path(house.weather).name}, {house.presence}"
+
+
+KINDS = (
+    Kind(None, ShippedHouse, "energyplus", _shipped_label),
+    Kind("idf", ModelHouse, "energyplus", lambda house: house.idf.name, (".idf", ".epjson")),
+    Kind("fmu", FmuHouse, "mapped", lambda house: house.fmu.name, (".fmu",)),
+    Kind("log", LogHouse, None, lambda house: house.log.name, (".csv", ".xlsx")),
+)
+_BY_KEY = {kind.key: kind for kind in KINDS}
+_NOT_YAML = {kind.key: kind.suffixes for kind in KINDS} | {"weather": (".epw",)}
+
+
+def kind_of(house: House) -> Kind:
+    return next(kind for kind in KINDS if isinstance(house, kind.settings))
 
 
 class NotFound(InputError, ValueError):
@@ -61,10 +85,12 @@ def load_house(house: object, folder: Path | None = None, origin: str = "house")
                     f"write one with the line `{key}: {path.name}`."
                 )
         house, folder, origin = read_yaml(path), path.parent, str(path)
-    keys = [key for key in _KINDS if key in house]
+    keys = [key for key in _BY_KEY if key and key in house]
     if len(keys) > 1:
         raise InputError(f"{origin}: found both `{keys[0]}` and `{keys[1]}`; a house has one.")
     if not keys and ("signals" in house or "zone" in house):
-        raise InputError(f"{origin}: this house needs one of the keys `idf`, `fmu` and `log`.")
-    kind: type[House] = _KINDS[keys[0]] if keys else ShippedHouse
-    return validate(kind, house, origin, folder)
+        *others, last = (f"`{key}`" for key in _BY_KEY if key)
+        raise InputError(
+            f"{origin}: this house needs one of the keys {', '.join(others)} and {last}."
+        )
+    return validate(_BY_KEY[keys[0] if keys else None].settings, house, origin, folder)

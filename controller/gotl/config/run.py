@@ -12,9 +12,11 @@ from gotl.config.controller import ControllerSettings, named_or_plugin
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
 from gotl.config.sources import Source, dump_source
+from gotl.signals import Zone
 
 FORMAT_VERSION = 1
 CONTROLLERS = ("mpc", "thermostat", "programmable")
+NEED_NO_SOURCE = ("target", "oracle")  # of the predictors
 
 
 class UncertaintySettings(Settings):
@@ -52,6 +54,10 @@ class RunConfig(ControllerSettings):
         return ControllerSettings.model_construct(
             **{name: getattr(self, name) for name in ControllerSettings.model_fields}
         )
+
+    def controlled(self, zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
+        """Those of a house's heated zones that the controller owns."""
+        return zones if self.mpc.zones == "all" else zones[:1]
 
     def seeded(self, house: Any) -> Any:
         """A house with this run's draw of its household."""

@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from gotl.config.base import InputFile, Settings, validate
-from gotl.config.building_houses import ModelHouse, ShippedHouse
-from gotl.config.houses import House, NotFound, load_house
-from gotl.config.signal_houses import FmuHouse, LogHouse
+from gotl.config.houses import House, NotFound, kind_of, load_house
 from gotl.errors import suggest
 
 MODEL_FILE, TIMESERIES_FILE = "model.json", "timeseries.csv"
@@ -55,16 +53,6 @@ def dump_source(source: Source) -> Any:
 
 def label(source: Source) -> str:
     """A few words that tell houses apart in a table."""
-    match source:
-        case ShippedHouse():
-            weather = Path(source.weather).name
-            return f"size {source.size:g}, {weather}, {source.presence}"
-        case ModelHouse():
-            return source.idf.name
-        case FmuHouse():
-            return source.fmu.name
-        case LogHouse():
-            return source.log.name
-        case SavedModel():
-            return source.model.parent.name if source.rows else source.model.name
-    return source
+    if isinstance(source, SavedModel):
+        return source.model.parent.name if source.rows else source.model.name
+    return source if isinstance(source, str) else kind_of(source).label(source)

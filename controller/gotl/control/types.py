@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Protocol
 
@@ -71,6 +71,7 @@ class Decision:
     plan_step: int = 0  # the coming step's place in `plan`: 0 when it is new
     score: Score | None = None  # of the interval that has just ended
     faults: tuple[str, ...] = ()  # measured values that were not believed
+    commands: Mapping[str, float] = field(default_factory=dict)  # of further actuators, by name
 
 
 class Controller(Protocol):

@@ -1,20 +1,26 @@
-"""Simulated houses, each behind an FMU."""
+"""Simulated houses.
 
-from gotl.config.building_houses import ModelHouse, ShippedHouse
+Each kind in `config.houses.KINDS` names its module here. That module has `prepare` and
+`input_files`, which the functions of the same names below call.
+"""
+
+import importlib
+from types import ModuleType
+
 from gotl.config.dates import SeasonSettings
-from gotl.config.signal_houses import FmuHouse
-from gotl.plants.base import Simulator
+from gotl.config.houses import House, SimulatedHouse, kind_of
+from gotl.plants.base import InputFiles, Simulator
 
 
-def prepare(
-    house: ShippedHouse | ModelHouse | FmuHouse, season: SeasonSettings, step_minutes: int
-) -> Simulator:
+def prepare(house: SimulatedHouse, season: SeasonSettings, step_minutes: int) -> Simulator:
     """Check a house and make it ready to run. `season` overrides the house's own dates."""
-    dates = season.over(house.season)
-    if isinstance(house, FmuHouse):
-        from gotl.plants.foreign import ForeignSimulator
+    return _module(house).prepare(house, season.over(house.season), step_minutes)
 
-        return ForeignSimulator(house, dates, step_minutes)
-    from gotl.plants.energyplus import EnergyPlusSimulator
 
-    return EnergyPlusSimulator(house, dates, step_minutes)
+def input_files(house: House) -> InputFiles:
+    """The files that a house reads besides those that its settings name."""
+    return _module(house).input_files(house) if kind_of(house).plant else InputFiles()
+
+
+def _module(house: House) -> ModuleType:
+    return importlib.import_module(f"gotl.plants.{kind_of(house).plant}")

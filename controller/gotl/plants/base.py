@@ -1,58 +1,110 @@
-"""What the season loop needs of a simulated house."""
+"""What an episode needs of a simulated house."""
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from pathlib import Path
+from typing import NamedTuple, Protocol, runtime_checkable
 
+from numpy.typing import ArrayLike
+
+from gotl.core.actuators import Actuator, Commands
 from gotl.signals import Zone
 from gotl.timeline import Season
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What a house offers.
+    """What a house measures, and what can be set in it."""
 
-    `zones` are the heated zones, the controlled one first. `columns[zone][name]` is the place in
-    a reading of each of the zone's columns (see `Zone`); `presence` is there if it is known.
-    `key` changes whenever the simulation could. `whole_house` says that no other zone is heated.
-    `supply_c` is the water's temperature, where the house file fixes it.
-    """
-
-    key: str
+    key: str  # changes whenever the simulation could
     season: Season
-    zones: tuple[Zone, ...]
-    columns: Mapping[str, Mapping[str, int]]
+    zones: tuple[Zone, ...]  # the heated ones, the main one first
+    columns: Mapping[str, tuple[str, ...]]  # the names in each zone's reading; see `Zone`
+    house_columns: tuple[str, ...] = ()  # the same for the house, such as its meters
+    actuators: tuple[Actuator, ...] = ()  # the house's own; a zone lists those of the zone
+    own_forecasts: bool = False  # its plants are `Forecasting`, so it needs no first run
     floor_m2: float | None = None
-    whole_house: bool = True
-    supply_c: float | None = None
+    whole_house: bool = True  # no zone is heated besides `zones`
+    supply_c: float | None = None  # of the water, where the house file fixes it
     versions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
+    @functools.cached_property
+    def spans(self) -> dict[str, slice]:
+        """Where each zone's columns lie in a reading's `values`. The house's come first."""
+        spans, start = {}, len(self.house_columns)
+        for zone, names in self.columns.items():
+            spans[zone] = slice(start, start + len(names))
+            start += len(names)
+        return spans
 
-class Plant(Protocol):
-    """A running house. A reading is a new list of floats, laid out as `Layout.columns` says.
 
-    Room and neighbour temperatures are the values now. The rest are means over the step that has
-    just ended, and mean nothing in the first reading. Failures raise `RunError`.
+@dataclass(slots=True)
+class Reading:
+    """What a plant shows at one time: `zone(name)[column]` and `house()[column]`.
+
+    Room and neighbour temperatures are the values now. The rest cover the step that has just
+    ended, and mean nothing in the first reading. The dicts are made when they are asked for,
+    since most zones are only recorded.
     """
 
-    versions: Mapping[str, str]  # of the FMU runtime
+    layout: Layout
+    values: list[float]  # in the layout's order
 
-    def read(self) -> Sequence[float]: ...
+    @classmethod
+    def of(
+        cls, layout: Layout, zones: Mapping[str, Mapping[str, float]], house: Mapping[str, float]
+    ) -> "Reading":
+        """From values by name, which must include all that the layout lists."""
+        values = [house[name] for name in layout.house_columns]
+        values += [zones[zone][name] for zone, names in layout.columns.items() for name in names]
+        return cls(layout, values)
 
-    def step(self, heating: Sequence[float]) -> Sequence[float]:
-        """Apply a fraction of full output in each controlled zone for one step, and read."""
+    def zone(self, name: str) -> dict[str, float]:
+        layout = self.layout
+        return dict(zip(layout.columns[name], self.values[layout.spans[name]], strict=True))
+
+    def house(self) -> dict[str, float]:
+        return dict(zip(self.layout.house_columns, self.values, strict=False))
+
+
+class Plant(Protocol):
+    """A running house. Failures raise `RunError`."""
+
+    versions: Mapping[str, str]  # of what runs it
+
+    def read(self) -> Reading: ...
+
+    def step(self, commands: Commands) -> Reading:
+        """Apply commands that lie within their bounds for one step, and read."""
         ...
 
     def close(self) -> None: ...
 
 
+@runtime_checkable
+class Forecasting(Protocol):
+    """A plant that tells its own future, as one must that cannot be run twice."""
+
+    def forecast(self, steps: int) -> Mapping[str, Mapping[str, ArrayLike]]:
+        """By zone and name, `steps` values from the coming step on."""
+        ...
+
+
 class Simulator(Protocol):
-    """A house that is ready to run, as often as wanted, from the same warmed-up state."""
+    """A house that has been checked, and is ready to start."""
 
     @property
     def layout(self) -> Layout: ...
 
-    def start(self, controlled: Sequence[str], runtime: str) -> Plant:
-        """Zones not in `controlled` keep their own thermostats. `runtime`: auto, pyfmi, fmpy."""
+    def start(self, runtime: str) -> Plant:
+        """A plant at the season's start. `runtime` is that of an FMU: auto, pyfmi or fmpy."""
         ...
+
+
+class InputFiles(NamedTuple):
+    """What a house reads besides the files that its settings name."""
+
+    users: tuple[Path, ...] = ()
+    shipped: tuple[Path, ...] = ()

@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from gotl.config.run import RunConfig
+from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import label
 from gotl.reports import html
 from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number, percent
-from gotl.season.sources import NEED_NO_SOURCE
 from gotl.wording import count
 
 _FIGURES = (  # key, name, digits

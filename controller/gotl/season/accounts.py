@@ -1,4 +1,4 @@
-"""A season's books: a table for each zone, and the figures of merit. All from the plant."""
+"""Energy, cost and comfort, from the plant's true values: of a step, and of a season."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,51 +6,66 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig
 from gotl.control.daily import cop, setpoints_c
 from gotl.control.planner import pump_kw
 from gotl.plants.base import Layout
-from gotl.season.reference import zone_table
-from gotl.season.sources import controlled_zones
+from gotl.season.readings import Readings
 from gotl.signals import Array
 
 Ledgers = Mapping[str, pd.DataFrame]  # by zone, the main one first
+_IF_NOT_MEASURED = {"presence": 1.0} | dict.fromkeys(
+    ("outdoor_c", "flow_kg_s", "inlet_c", "outlet_c", "solar_w", "heat_kw"), np.nan
+)
 
 
-def ledgers(layout: Layout, readings: Array, prices: Array, config: RunConfig) -> Ledgers:
-    """Each zone's rows, with what was wanted, what was used and what it cost."""
-    season, tables = layout.season, {}
-    for zone in layout.zones:
-        table = zone_table(layout, zone, readings, season.steps)
-        table["presence"] = table.get("presence", 1.0)
-        for name in ("outdoor_c", "flow_kg_s", "inlet_c", "outlet_c", "solar_w", "heat_kw"):
-            table[name] = table.get(name, np.nan)
-        wish = config.comfort.of(zone.name)
-        table["setpoint_c"] = setpoints_c(wish, season.start, season.steps, season.step_minutes)
-        table["heat_kwh"] = table["heat_kw"] * season.step_h
-        table["pump_kwh"] = pump_kw(table["flow_kg_s"].to_numpy(), config) * season.step_h
-        table["bought_kwh"] = table["heat_kwh"] / _cop(table, config) + table["pump_kwh"].fillna(0)
-        table["price"] = prices[: season.steps]
-        table["cost"] = table["price"] * table["bought_kwh"]
-        miss_k = table["room_c"] - table["setpoint_c"]
-        table["cold_k"] = (-miss_k - config.comfort.below_k).clip(lower=0)
-        table["warm_k"] = (miss_k - config.comfort.above_k).clip(lower=0)
-        tracked_k = table["cold_k"] + table["warm_k"] if config.mpc.track == "band" else miss_k
-        comfort_cost = config.mpc.kappa * season.step_h / 6 * table["presence"] * tracked_k**2
-        table["objective"] = comfort_cost + table["cost"]
-        tables[zone.name] = table
+def book(values: Mapping[str, Any], settings: ControllerSettings) -> dict[str, Any]:
+    """A zone's energy, cost and discomfort, in one step or in arrays of steps.
+
+    `values` has the zone's columns, `setpoint_c` and `price`. Without a flow the pump's energy is
+    NaN, and is left out of the cost. The COP is that at the water's measured temperature.
+    """
+    step_h, band = settings.step_h, settings.comfort
+    heat_kwh = values.get("heat_kw", np.nan) * step_h
+    pump_kwh = pump_kw(values.get("flow_kg_s", np.nan), settings) * step_h
+    efficiency: Any = 1.0
+    if pump := settings.heat_pump:
+        supply_c = values.get("inlet_c", pump.supply_c)
+        efficiency = cop(pump.model_copy(update={"supply_c": supply_c}), values["outdoor_c"])
+    bought_kwh = heat_kwh / efficiency + (pump_kwh if "flow_kg_s" in values else 0.0)
+    cost = values["price"] * bought_kwh
+    error_k = values["room_c"] - values["setpoint_c"]
+    cold_k, warm_k = np.maximum(-error_k - band.below_k, 0), np.maximum(error_k - band.above_k, 0)
+    tracked_k = cold_k + warm_k if settings.mpc.track == "band" else error_k
+    discomfort = settings.mpc.kappa * step_h / 6 * values.get("presence", 1.0) * tracked_k**2
+    return {
+        "heat_kwh": heat_kwh,
+        "pump_kwh": pump_kwh,
+        "bought_kwh": bought_kwh,
+        "cost": cost,
+        "cold_k": cold_k,
+        "warm_k": warm_k,
+        "objective": discomfort + cost,
+    }
+
+
+def ledgers(readings: Readings, prices: Array, settings: ControllerSettings) -> Ledgers:
+    """Each zone's steps, booked. A plant's own `setpoint_c` and `price` hold over the config's."""
+    season, tables = readings.layout.season, {}
+    for zone in readings.layout.zones:
+        comfort = settings.comfort.of(zone.name)
+        values = {
+            "setpoint_c": setpoints_c(comfort, season.start, season.steps, season.step_minutes),
+            "price": prices[: season.steps],
+            **readings.zone_table(zone, season.steps),
+        }
+        tables[zone.name] = pd.DataFrame(_IF_NOT_MEASURED | values | book(values, settings))
     return tables
 
 
-def _cop(table: pd.DataFrame, config: RunConfig) -> Array | float:
-    """At the temperature that the water had in each step, where the plant shows it."""
-    if not (pump := config.heat_pump):
-        return 1.0
-    supply_c = table["inlet_c"].fillna(pump.supply_c).to_numpy()
-    return cop(pump.model_copy(update={"supply_c": supply_c}), table["outdoor_c"].to_numpy())
-
-
 def comfort(rows: pd.DataFrame, step_h: float) -> dict[str, float]:
+    """The comfort figures of a ledger, over its occupied steps."""
     occupied = rows[rows["presence"] >= 0.5]
     return {
         "comfort_mse_k2": ((occupied["room_c"] - occupied["setpoint_c"]) ** 2).mean(),
@@ -64,7 +79,7 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
     """Energy is the main zone's or the house's. Comfort is that of the controlled zones."""
     season, main = layout.season, tables[layout.zones[0].name]
     house = pd.concat(tables.values())
-    controlled = pd.concat([tables[zone.name] for zone in controlled_zones(layout, config)])
+    controlled = pd.concat([tables[zone.name] for zone in config.controlled(layout.zones)])
     totals = ["heat_kwh", "pump_kwh"] + ["bought_kwh"] * bool(config.heat_pump)
     totals += ["cost"] * bool(config.prices)
     found: dict[str, Any] = {"steps": season.steps}

@@ -8,9 +8,8 @@ from gotl.config.comfort import SetpointSettings
 from gotl.config.run import RunConfig
 from gotl.plants.base import Layout
 from gotl.season.accounts import Ledgers
-from gotl.season.loop import Decided
-from gotl.season.reference import zone_table
-from gotl.season.sources import controlled_zones
+from gotl.season.loop import DecisionLog
+from gotl.season.readings import Readings
 from gotl.signals import Array
 from gotl.wording import WARNING, count
 
@@ -34,12 +33,12 @@ def undersized(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
     return found
 
 
-def uncontrolled(layout: Layout, config: RunConfig) -> list[str]:
-    """A wish that is scored in zones where nothing acts on it."""
+def set_points_without_control(layout: Layout, config: RunConfig) -> list[str]:
+    """Warn if a set point is given for a zone that the controller does not own."""
     keys, usual = set(SetpointSettings.model_fields), SetpointSettings().model_dump()
     others = [
         zone.name
-        for zone in layout.zones[len(controlled_zones(layout, config)) :]
+        for zone in layout.zones[len(config.controlled(layout.zones)) :]
         if config.comfort.of(zone.name).model_dump(include=keys) != usual
     ]
     note = (
@@ -67,14 +66,14 @@ def unknown_pump(tables: Ledgers, config: RunConfig) -> list[str]:
     return [note] if unknown and (config.prices or config.heat_pump) else []
 
 
-def unscored(predictor: str, rmse_k: Array) -> list[str]:
+def failed_forecasts(predictor: str, rmse_k: Array) -> list[str]:
     failed = count(int(np.isinf(rmse_k).sum()), "interval")
     note = f"{WARNING}{predictor} gave no finite forecast in {failed}, so its error is infinite."
     return [note] if np.isinf(rmse_k).any() else []
 
 
-def disobeyed(tables: Ledgers, decided: Mapping[str, Decided]) -> list[str]:
-    """EnergyPlus silently gives no flow where the water is colder than the slab, for one."""
+def undelivered_flow(tables: Ledgers, decided: Mapping[str, DecisionLog]) -> list[str]:
+    """Warn if the flow was not as commanded, as when the water is colder than the slab."""
     found = []
     for name, record in decided.items():
         missed = np.abs(tables[name]["heating"] - record.heating) > _FLOW_TOLERANCE
@@ -88,11 +87,11 @@ def disobeyed(tables: Ledgers, decided: Mapping[str, Decided]) -> list[str]:
     return found
 
 
-def drifted(layout: Layout, tables: Ledgers, first_run: Array, config: RunConfig) -> list[str]:
-    """Forecasts come from a first run, which holds only for signals that ignore the heating."""
-    found = []
-    for zone in controlled_zones(layout, config):
-        expected = zone_table(layout, zone, first_run, layout.season.steps)
+def wrong_forecasts(tables: Ledgers, first_run: Readings, config: RunConfig) -> list[str]:
+    """Warn if a signal differs from the first run, from which its forecast was taken."""
+    layout, found = first_run.layout, []
+    for zone in config.controlled(layout.zones):
+        expected = first_run.zone_table(zone, layout.season.steps)
         for name in (signal.name for signal in zone.inputs if signal.known_ahead):
             difference = np.abs(tables[zone.name][name] - expected[name]).max()
             if difference > _DRIFT * expected[name].std() + 1e-9:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gotl.config.run import UncertaintySettings
 from gotl.control.types import Forecast, Measurement
+from gotl.plants.base import Forecasting
 from gotl.signals import Array
 from gotl.timeline import Season
 
@@ -34,16 +35,29 @@ class Perfect:
         return {zone: Forecast(names, values[step:end]) for zone, names, values in self._tables}
 
 
+class FromPlant:
+    """Lays a plant's own forecasts over what is known beforehand."""
+
+    def __init__(self, known: Forecaster, plant: Forecasting, rows: int) -> None:
+        self._known, self._plant, self._rows = known, plant, rows
+
+    def forecast(self, step: int, measurement: Measurement) -> Mapping[str, Forecast]:
+        told, forecasts = self._plant.forecast(self._rows), {}
+        for zone, known in self._known.forecast(step, measurement).items():
+            forecasts[zone] = Forecast.of({**{n: known[n] for n in known.names}, **told[zone]})
+        return forecasts
+
+
 class ErringWeather:
     """Adds errors that grow with the root of the lead time, and are the same for every zone."""
 
     def __init__(
-        self, truth: Forecaster, season: Season, rows: int, how: UncertaintySettings, seed: int
+        self, truth: Forecaster, season: Season, rows: int, how: UncertaintySettings
     ) -> None:
         self._truth, self._how = truth, how
         self._growth = np.sqrt((np.arange(rows) + 0.5) * season.step_h / 6)
         kept = np.exp(-season.step_h / _ERROR_MEMORY_H)
-        self._draws = np.random.default_rng([seed, 1]).standard_normal((season.steps + rows, 2))
+        self._draws = np.random.default_rng([how.seed, 1]).standard_normal((season.steps + rows, 2))
         for before, draw in zip(self._draws[:-1], self._draws[1:], strict=True):
             draw[:] = kept * before + np.sqrt(1 - kept**2) * draw
 
@@ -89,9 +103,16 @@ class LearnedPresence:
 
 
 def make_forecaster(
-    truth: Mapping[str, Forecast], season: Season, rows: int, how: UncertaintySettings, seed: int
+    known: Mapping[str, Forecast],
+    season: Season,
+    rows: int,
+    how: UncertaintySettings,
+    plant: object,
 ) -> Forecaster:
-    forecaster: Forecaster = Perfect(truth, rows)
+    """Forecasts of `rows` steps from `known`, and from the plant if that is `Forecasting`."""
+    forecaster: Forecaster = Perfect(known, rows)
+    if isinstance(plant, Forecasting):
+        forecaster = FromPlant(forecaster, plant, rows)
     if how.outdoor_error_k or how.solar_error:
-        forecaster = ErringWeather(forecaster, season, rows, how, seed)
+        forecaster = ErringWeather(forecaster, season, rows, how)
     return LearnedPresence(forecaster, season, rows) if how.presence == "learned" else forecaster

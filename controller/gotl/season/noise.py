@@ -1,28 +1,39 @@
 """Temperature sensors that are noisy, and that round."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from gotl.config.run import UncertaintySettings
 from gotl.plants.base import Layout
-from gotl.season.loop import Sense
+from gotl.signals import OUTDOOR, Zone, neighbour
 
 
-def noisy_sensors(layout: Layout, noise_k: float, step_k: float, seed: int) -> Sense | None:
-    """None for perfect sensors. A seed gives every controller the same noise."""
-    if not noise_k and not step_k:
-        return None
-    places = sorted(
-        {i for zone in layout.columns.values() for name, i in zone.items() if name.endswith("_c")}
-    )
-    shape = (layout.season.forecast_steps + 1, len(places))
-    noise = noise_k * np.random.default_rng([seed, 0]).standard_normal(shape)
+class NoisySensors:
+    """A seed gives every controller the same noise. Zones that share a sensor see one error."""
 
-    def sense(step: int, reading: Sequence[float]) -> Sequence[float]:
-        seen = list(reading)
-        for place, error_k in zip(places, noise[step].tolist(), strict=True):
-            value_c = seen[place] + error_k
-            seen[place] = round(value_c / step_k) * step_k if step_k else value_c
-        return seen
+    def __init__(self, layout: Layout, how: UncertaintySettings) -> None:
+        numbers: dict[object, int] = {}
+        self._sensors = {
+            zone.name: {
+                name: numbers.setdefault(_sensor(zone, name), len(numbers))
+                for name in layout.columns[zone.name]
+                if name.endswith("_c")
+            }
+            for zone in layout.zones
+        }
+        shape = (layout.season.forecast_steps + 1, len(numbers))
+        draws = np.random.default_rng([how.seed, 0]).standard_normal(shape)
+        self._errors_k, self._step_k = how.sensor_noise_k * draws, how.sensor_step_k
 
-    return sense
+    def distort(self, step: int, zone: str, values: dict[str, float]) -> None:
+        """Change a zone's true values into what its sensors show."""
+        errors_k, step_k = self._errors_k[step].tolist(), self._step_k
+        for name, number in self._sensors[zone].items():
+            value_c = values[name] + errors_k[number]
+            values[name] = round(value_c / step_k) * step_k if step_k else value_c
+
+
+def _sensor(zone: Zone, name: str) -> object:
+    """What identifies the sensor behind a column, in whichever zone it is read."""
+    if name == "room_c":
+        return neighbour(zone.name).name
+    return name if name == OUTDOOR.name or name in zone.instants else (zone.name, name)

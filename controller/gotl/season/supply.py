@@ -3,19 +3,17 @@
 import numpy as np
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
-from gotl.plants.base import Layout
-from gotl.season.reference import zone_table
-from gotl.signals import Array
+from gotl.season.readings import Readings
 
 _LOWEST_C, _HIGHEST_C = 20.0, 90.0  # what `heat_pump.supply_c` takes
 
 
-def supply_c(layout: Layout, first_run: Array) -> float | None:
-    """The house file's, or else the mean inlet of the first zone that was heated, if any."""
-    if layout.supply_c:
-        return layout.supply_c
-    for zone in layout.zones:
-        table = zone_table(layout, zone, first_run, layout.season.forecast_steps)
+def mean_inlet_c(readings: Readings | None) -> float | None:
+    """The water's temperature while it flowed, in the first zone that was heated, if any."""
+    if readings is None:
+        return None
+    for zone in readings.layout.zones:
+        table = readings.zone_table(zone, readings.layout.season.forecast_steps)
         if "inlet_c" in table and table["heating"].sum() > 0:
             return round(float(np.average(table["inlet_c"], weights=table["heating"])), 1)
     return None

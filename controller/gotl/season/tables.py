@@ -10,14 +10,14 @@ from gotl.config.run import RunConfig
 from gotl.learning.scoring import Score
 from gotl.plants.base import Layout
 from gotl.season.accounts import Ledgers
-from gotl.season.loop import Decided
+from gotl.season.loop import DecisionLog
 
 _FIRST = ["room_c", "outdoor_c", "presence", "flow_kg_s", "inlet_c", "outlet_c", "heat_kwh"]
 _OF_OTHER_ZONES = ("presence", "setpoint_c", "flow_kg_s", "heat_kwh")
 
 
 def timeseries(
-    layout: Layout, tables: Ledgers, decided: Mapping[str, Decided], config: RunConfig
+    layout: Layout, tables: Ledgers, decided: Mapping[str, DecisionLog], config: RunConfig
 ) -> pd.DataFrame:
     zone, *others = layout.zones
     main, record = tables[zone.name], decided[zone.name]
@@ -26,7 +26,7 @@ def timeseries(
     columns["house_heat_kwh"] = house_kwh if layout.whole_house else np.nan
     columns |= {name: main[name] for name in ("pump_kwh", "solar_w", "setpoint_c")}
     columns |= {f"{other.name}_c": tables[other.name]["room_c"] for other in others}
-    columns |= {"alpha": record.alpha, "decided_by": record.who}
+    columns |= {"alpha": record.alpha, "decided_by": record.decided_by}
     columns |= {name: main[name] for name in zone.columns}
     columns |= scored(record.scores, len(main))
     if config.heat_pump:
@@ -51,7 +51,7 @@ def scored(scores: Mapping[int, Score], steps: int) -> dict[str, np.ndarray]:
     return {"predicted_c": predicted_c, "predicted_spread_k": spread_k, "rmse_k": rmse_k}
 
 
-def plans(layout: Layout, decided: Mapping[str, Decided], horizon: int) -> pd.DataFrame:
+def plans(layout: Layout, decided: Mapping[str, DecisionLog], horizon: int) -> pd.DataFrame:
     """A row per plan. `room_c_k` is `k` steps ahead, and `flow_kg_s_k` starts `k` steps ahead."""
     season, parts = layout.season, []
     for zone in layout.zones:

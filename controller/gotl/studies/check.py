@@ -14,6 +14,7 @@ from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House, SimulatedHouse, load_house
 from gotl.config.signal_houses import FmuHouse, LogHouse, Signal
+from gotl.core.actuators import Commands
 from gotl.errors import InputError
 from gotl.plants.base import Layout, Simulator
 from gotl.readers.logs.curves import usual_interval_s
@@ -113,10 +114,9 @@ def _check_plant(house: SimulatedHouse, simulator: Simulator) -> HouseCheck:
 def _day(simulator: Simulator, plan: Iterable[float]) -> pd.DataFrame:
     """A row for each step: the reading at its end."""
     zone = simulator.layout.zones[0].name
-    with contextlib.closing(simulator.start([zone], "auto")) as plant:
-        readings = np.array([plant.step([float(fraction)]) for fraction in plan])
-    places = simulator.layout.columns[zone]
-    return pd.DataFrame({name: readings[:, place] for name, place in places.items()})
+    with contextlib.closing(simulator.start("auto")) as plant:
+        commands = (Commands({zone: {"heating": float(fraction)}}) for fraction in plan)
+        return pd.DataFrame([plant.step(one).zone(zone) for one in commands])
 
 
 def _plant_facts(house: SimulatedHouse, layout: Layout) -> dict[str, str]:

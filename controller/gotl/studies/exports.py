@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gotl.config.building_houses import ModelHouse, ShippedHouse
+from gotl.config.houses import kind_of
 from gotl.config.loading import load_config, overrides
 from gotl.config.sources import label
 from gotl.errors import InputError
 from gotl.learning.source import combine
 from gotl.season.loop import Progress, silent
-from gotl.season.model_files import model_text
-from gotl.season.reference import Bench
-from gotl.season.sources import Teacher
+from gotl.season.thermostat_runs import ThermostatRuns
 from gotl.studies import output
+from gotl.studies.model_files import model_text
+from gotl.studies.sources import PreparedSource
 
 
 def export_fmu(
@@ -29,7 +29,7 @@ def export_fmu(
 
     out = Path(out)
     config = load_config({}, overrides(settings, target=house, days=days))
-    if not isinstance(config.target, ShippedHouse | ModelHouse):
+    if kind_of(config.target).plant != "energyplus":
         raise InputError(f"{label(config.target)}: only an EnergyPlus house can become an FMU.")
     output.check_folder(out.parent, [out.name], overwrite)
     return export.export_fmu(config.seeded(config.target), out, config.season, config.step_minutes)
@@ -52,7 +52,10 @@ def fit(
     if not config.sources:
         raise InputError("source: name at least one house.")
     output.check_folder(out.parent, [out.name], overwrite)
-    teachers = [Teacher(one, config, config.season) for one in config.sources]
-    parts = [teacher.model(None, Bench(config.runtime, progress or silent)) for teacher in teachers]
+    prepared = [PreparedSource(one, config, config.season) for one in config.sources]
+    parts = [
+        source.model(None, ThermostatRuns(config.runtime, progress or silent))
+        for source in prepared
+    ]
     output.write_file(out, model_text(combine(parts, parts[0].houses[0].inputs, config.learning)))
     return out

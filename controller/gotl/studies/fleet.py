@@ -11,6 +11,7 @@ import numpy as np
 from gotl import plants
 from gotl.building.households import HOUSEHOLDS
 from gotl.config.building_houses import ShippedHouse
+from gotl.config.controller import ControllerSettings
 from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
 from gotl.control.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast, Measurement
@@ -19,9 +20,8 @@ from gotl.learning import fleet
 from gotl.learning.source import SourceHouse
 from gotl.readers.weather.shipped import source_file
 from gotl.recording import Recording
-from gotl.season.forecasts import Perfect
+from gotl.season.episode import Episode
 from gotl.season.loop import Progress, drive, silent
-from gotl.season.reference import recording
 from gotl.signals import INLET
 
 HOUSES = 120
@@ -87,18 +87,12 @@ class RestlessThermostat:
 
 def record(house: ShippedHouse) -> Recording:
     simulator = plants.prepare(house, SeasonSettings.model_validate({}), STEP_MINUTES)
-    layout = simulator.layout
-    trace = drive(
-        simulator,
-        layout.zones[:1],
-        RestlessThermostat(house.seed),
-        Perfect({}, 1),
-        steps=layout.season.steps,
-        runtime="auto",
-        sense=None,
-        progress=lambda done, total: None,
+    zone = simulator.layout.zones[0]
+    episode = Episode(
+        simulator, {zone.name: Forecast.of({"setpoint_c": 21.0})}, ControllerSettings()
     )
-    return recording(layout, layout.zones[0], trace.readings)
+    drive(episode, RestlessThermostat(house.seed), lambda done, total: None)
+    return episode.readings().recording(zone)
 
 
 def summarise(seen: Recording, step_minutes: int) -> SourceHouse:

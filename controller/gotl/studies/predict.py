@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.loading import Config, listed, load_config, overrides
-from gotl.config.run import RunConfig
+from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import label
 from gotl.errors import InputError
@@ -20,12 +20,12 @@ from gotl.learning.source import SourceModel, transfer
 from gotl.recording import Recording
 from gotl.reports import predict as report
 from gotl.reports.blocks import as_text
-from gotl.season import cautions, provenance, sources
+from gotl.season import cautions
 from gotl.season.loop import Progress, silent
-from gotl.season.plugins import Plugin, blamed, choices
-from gotl.season.reference import Bench
 from gotl.season.tables import scored
-from gotl.studies import output
+from gotl.season.thermostat_runs import ThermostatRuns
+from gotl.studies import output, provenance, sources
+from gotl.studies.plugins import Plugin, blamed, choices
 
 PAPERS_FOUR = ("source", "target", "ensemble", "gotl")
 FILES = ("config.yaml", "errors.csv", "predictions.csv", "report.html", output.SUMMARY)
@@ -85,40 +85,40 @@ def predict(
     plugins = choices(lambda more: load_config(config, changes | more), "predictor", wanted)
     if out is not None:
         output.check_folder(Path(out), FILES, overwrite)
-    result = _study(loaded, plugins, Bench(loaded.runtime, progress or silent))
+    result = _study(loaded, plugins, ThermostatRuns(loaded.runtime, progress or silent))
     if out is not None:
         result._write(Path(out), overwrite)
     return result
 
 
-def _study(config: RunConfig, plugins: Mapping[str, Plugin | None], bench: Bench) -> PredictResult:
-    borrowers = [
-        name for name in plugins if not plugins[name] and name not in sources.NEED_NO_SOURCE
-    ]
-    if borrowers:
-        sources.require(config, borrowers[0])
-    teachers = [sources.Teacher(source, config) for source in config.sources if borrowers]
-    seen = _target_season(config, bench)
+def _study(
+    config: RunConfig, plugins: Mapping[str, Plugin | None], runs: ThermostatRuns
+) -> PredictResult:
+    with_source = [name for name in plugins if not plugins[name] and name not in NEED_NO_SOURCE]
+    if with_source:
+        sources.require(config, with_source[0])
+    prepared = [sources.PreparedSource(source, config) for source in config.sources if with_source]
+    seen = _target_season(config, runs)
     zone, learning = seen.zone, config.learning
-    notes = [*seen.notes, *sources.notes_of(teachers)]
+    notes = [*seen.notes, *sources.notes_of(prepared)]
     if config.uncertainty.model_dump(exclude_defaults=True):
         notes.append("The `uncertainty` settings are not used: they act in closed loop only.")
     if isinstance(config.target, LogHouse) and (config.season.start or config.season.end):
         notes.append("A log is used from its first row: of `season`, only `days` applies to it.")
     models: dict[str, tuple[str, SourceModel | None]] = {name: (name, None) for name in plugins}
-    if teachers:
-        taught = sources.teach(teachers, zone, config, bench)
-        notes += transfer(taught.combined, zone.inputs, learning.lags).notes
-        models |= {name: (name, taught.combined) for name in borrowers}
-        if len(teachers) > 1:
-            models |= {f"source_{n}": ("source", part) for n, part in enumerate(taught.parts, 1)}
-            models["pooled"] = ("source", replace(taught.combined, tca=None))
+    if prepared:
+        fitted = sources.fit_sources(prepared, zone, config, runs)
+        notes += transfer(fitted.combined, zone.inputs, learning.lags).notes
+        models |= {name: (name, fitted.combined) for name in with_source}
+        if len(prepared) > 1:
+            models |= {f"source_{n}": ("source", part) for n, part in enumerate(fitted.parts, 1)}
+            models["pooled"] = ("source", replace(fitted.combined, tca=None))
     if "oracle" in plugins:
-        models["oracle"] = ("oracle", sources.oracle(config).model(zone, bench))
+        models["oracle"] = ("oracle", sources.oracle(config).model(zone, runs))
 
     errors, columns, figures = [], {"room_c": seen.table["room_c"]}, {}
     for done, (name, (kind, model)) in enumerate(models.items()):
-        bench.progress("Predictors", done, len(models))
+        runs.progress("Predictors", done, len(models))
         own = plugins.get(name)
         with blamed(own):
             if own:
@@ -126,13 +126,13 @@ def _study(config: RunConfig, plugins: Mapping[str, Plugin | None], bench: Bench
             else:
                 made = make_predictor(kind, zone, model, learning)
             table, predicted_c, spread_k = _scored(made, seen, learning.interval_steps)
-        notes += cautions.unscored(name, table["rmse_k"].to_numpy())
+        notes += cautions.failed_forecasts(name, table["rmse_k"].to_numpy())
         errors.append(table.assign(predictor=name))
         columns[f"{name}_c"] = predicted_c
         if not np.isnan(spread_k).all():
             columns[f"{name}_spread_k"] = spread_k
             figures[name] = coverage(predicted_c - seen.table["room_c"].to_numpy(), spread_k)
-    bench.progress("Predictors", len(models), len(models))
+    runs.progress("Predictors", len(models), len(models))
     summary = {
         "format_version": FORMAT_VERSION,
         "steps": len(seen.table),
@@ -141,7 +141,7 @@ def _study(config: RunConfig, plugins: Mapping[str, Plugin | None], bench: Bench
             for name, table in zip(models, errors, strict=True)
         },
         "coverage_90": figures,
-        "sources": [teacher.name for teacher in teachers],
+        "sources": [source.name for source in prepared],
         "notes": list(dict.fromkeys(notes)),
         "versions": provenance.versions(config),
         "hashes": provenance.hashes(config, *plugins),
@@ -151,8 +151,8 @@ def _study(config: RunConfig, plugins: Mapping[str, Plugin | None], bench: Bench
     return PredictResult(output.plain(summary), long, predictions, config)
 
 
-def _target_season(config: RunConfig, bench: Bench) -> Recording:
-    seen = sources.Teacher(config.target, config, config.season).recordings(bench)[0]
+def _target_season(config: RunConfig, runs: ThermostatRuns) -> Recording:
+    seen = sources.PreparedSource(config.target, config, config.season).recordings(runs)[0]
     if config.season.days:  # a log knows nothing of the season's settings
         steps = config.season.days * 1440 // config.step_minutes
         seen = replace(seen, table=seen.table.iloc[:steps])

@@ -16,12 +16,12 @@ from gotl.recording import Recording
 from gotl.reports import run as report
 from gotl.reports.blocks import as_text
 from gotl.season import accounts, cautions, tables
-from gotl.season.closed_loop import ClosedLoop, Outcome
 from gotl.season.loop import Progress, silent
-from gotl.season.model_files import model_text
-from gotl.season.plugins import split_choice
-from gotl.season.sources import source_house
 from gotl.studies import output
+from gotl.studies.closed_loop import ClosedLoop, Outcome
+from gotl.studies.model_files import model_text
+from gotl.studies.plugins import split_choice
+from gotl.studies.sources import source_house
 
 FILES = ("config.yaml", TIMESERIES_FILE, "forecasts.csv", MODEL_FILE, "report.html", output.SUMMARY)
 
@@ -119,8 +119,8 @@ def run(
 
 
 def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
-    config, layout, decided = loop.config, loop.layout, outcome.trace.decided
-    baseline, zone = loop.baseline(), layout.zones[0]
+    config, layout, decided = loop.config, loop.scenario.layout, outcome.decided
+    baseline, zone = loop.scenario.baseline(), layout.zones[0]
     summary = dict(outcome.summary)
     summary["thermostat"] = accounts.figures(layout, baseline, config)
     summary["notes"] += cautions.undersized(layout, baseline, config)

@@ -10,7 +10,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.errors import InputError
 from gotl.learning.source import SourceModel, transfer
 from gotl.readers.logs.curves import Staircase
-from gotl.season.sources import source_house
+from gotl.studies.sources import source_house
 from readers.logs.log_forms import assert_same, by_step, measured, read
 
 ROWS = measured()

@@ -11,7 +11,7 @@ from typing import Any
 import gotl
 from gotl.cache import cached, digest
 from gotl.errors import InputError, RunError
-from gotl.season.provenance import users_files
+from gotl.studies.provenance import users_files
 from gotl.studies.sweep.jobs import Job
 from gotl.studies.sweep.pool import Answer, Pool
 

@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gotl.config.building_houses import ShippedHouse
-from gotl.config.run import RunConfig
+from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import Source, label
 from gotl.control.daily import cop
 from gotl.errors import InputError
-from gotl.season.closed_loop import ClosedLoop
-from gotl.season.plugins import Plugin, choices
-from gotl.season.sources import NEED_NO_SOURCE
+from gotl.season.scenario import Scenario
 from gotl.season.supply import with_supply
+from gotl.studies.closed_loop import ClosedLoop
+from gotl.studies.plugins import Plugin, choices
 from gotl.studies.sweep.jobs import Job, Packed
 
 KAPPAS = (10.0, 20.0, 30.0, 50.0, 100.0, 300.0, 1000.0)
 MAX_RUNS = 100_000
-# The room swings above a thermostat's set point, so its best one lies below the wish.
+# The room swings above a thermostat's set point, so its best one lies below that of `comfort`.
 _OFFSETS_K = (-2.0, -1.5, -1.0, -0.5, 0.0)
 _PROGRAMMED_OFFSETS_K = (-1.0, -0.5, 0.0)
 _SETBACKS_K = (1.0, 4.0)
@@ -116,9 +116,9 @@ def _usual_kappas(config: RunConfig) -> list[float]:
     """κ is in the unit of the cost, so the useful range follows the price of a kWh of heat."""
     price = 1.0
     if config.prices or config.heat_pump:
-        checked = ClosedLoop(config.model_copy(update={"controller": "thermostat"}))
-        price = abs(checked.prices).mean() or 1.0
-        if pump := with_supply(config, checked.layout.supply_c).heat_pump:
+        scenario = Scenario(config)
+        price = abs(scenario.prices).mean() or 1.0
+        if pump := with_supply(config, scenario.layout.supply_c).heat_pump:
             price /= cop(pump, np.zeros(1))[0]
     return [float(f"{kappa * price:.2g}") for kappa in KAPPAS]
 
@@ -133,8 +133,8 @@ def _thermostats(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
 
 
 def _usual_setpoint_c(config: RunConfig) -> float:
-    wished = max(config.comfort.schedule.values(), default=config.comfort.setpoint_c)
-    return config.thermostat.setpoint_c or wished
+    comfort_c = max(config.comfort.schedule.values(), default=config.comfort.setpoint_c)
+    return config.thermostat.setpoint_c or comfort_c
 
 
 def _setting_cells(config: RunConfig) -> dict[str, float]:

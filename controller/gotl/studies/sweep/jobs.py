@@ -21,11 +21,12 @@ from gotl.config.base import files_in
 from gotl.config.run import RunConfig
 from gotl.errors import InputError, RunError
 from gotl.paths import PACKAGE
-from gotl.season import cautions, provenance
-from gotl.season.closed_loop import ClosedLoop
+from gotl.season import cautions
 from gotl.season.loop import Progress
-from gotl.season.plugins import Plugin
+from gotl.studies import provenance
+from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.output import plain
+from gotl.studies.plugins import Plugin
 
 # cloudpickle tags each class with a random number, which is no part of its meaning.
 _CLASS_TAG = re.compile(rb"\x8c [0-9a-f]{32}\x94Nt")
@@ -61,7 +62,9 @@ class Job:
         if tuple(sorted(summary["hashes"].values())) != self.hashes:
             raise RunError("An input file changed while the sweep ran.")
         if self.config.controller == "thermostat":
-            summary["notes"] += cautions.undersized(loop.layout, outcome.tables, self.config)
+            summary["notes"] += cautions.undersized(
+                loop.scenario.layout, outcome.tables, self.config
+            )
         return plain(summary)
 
 

@@ -1,4 +1,4 @@
-"""Reads what anyone's FMU says about itself, without running any of its code."""
+"""Reads what an FMU says about itself, without running any of its code."""
 
 import io
 from dataclasses import dataclass
@@ -46,6 +46,7 @@ class Description:
     variables: dict[str, Variable]
     start_s: float | None
     step_s: float | None
+    own: bool  # ours: `path` is a folder that runs share, and no error of it is fatal
 
     def find(self, name: str, setting: str, causality: str | None = None) -> Variable:
         if name in self.variables:
@@ -58,6 +59,7 @@ class Description:
 
 
 def describe(path: Path) -> Description:
+    """A user's FMU. Raises `InputError` unless it can be co-simulated on this computer."""
     with open_archive(path, "an FMU") as archive:
         members = {str(member_path(member)): member for member in archive.infolist()}
         if _DESCRIPTION not in members:
@@ -75,15 +77,27 @@ def describe(path: Path) -> Description:
             f"{path}: is an FMI {model.fmiVersion} FMU for {kind}. "
             "Export it again for co-simulation, as FMI 2.0 or 3.0."
         )
-    version, identifier = int(model.fmiVersion[0]), model.coSimulation.modelIdentifier
-    platform = fmpy.platform if version == 2 else fmpy.platform_tuple
-    binary = f"binaries/{platform}/{identifier}{fmpy.sharedLibraryExtension}"
-    if binary not in members:
+    found = _description(path, model, own=False)
+    if found.binary not in members:
         others = [n for n in members if n.startswith("binaries/") and not members[n].is_dir()]
         raise InputError(
-            f"{path}: has no {binary}, which this computer needs. It has "
-            f"{', '.join(others[:6]) or 'no binaries'}. Export or compile it for {platform}."
+            f"{path}: has no {found.binary}, which this computer needs. It has "
+            f"{', '.join(others[:6]) or 'no binaries'}. "
+            f"Export or compile it for {Path(found.binary).parent.name}."
         )
+    return found
+
+
+def describe_own(folder: Path) -> Description:
+    """Our own FMU, which lies unpacked in the cache."""
+    return _description(folder, fmpy.read_model_description(folder, validate=False), own=True)
+
+
+def _description(
+    path: Path, model: "fmpy.model_description.ModelDescription", own: bool
+) -> Description:
+    version, identifier = int(model.fmiVersion[0]), model.coSimulation.modelIdentifier
+    platform = fmpy.platform if version == 2 else fmpy.platform_tuple
     experiment = model.defaultExperiment
     return Description(
         path,
@@ -91,10 +105,11 @@ def describe(path: Path) -> Description:
         model.generationTool,
         model.guid,
         identifier,
-        binary,
+        f"binaries/{platform}/{identifier}{fmpy.sharedLibraryExtension}",
         {variable.name: _variable(variable) for variable in model.modelVariables},
         _number(experiment and experiment.startTime),
         _number(experiment and experiment.stepSize),
+        own,
     )
 
 

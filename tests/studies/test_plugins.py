@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from gotl.season.plugins import Plugin
+from gotl.studies.plugins import Plugin
 
 Z, S = "the zones", "the settings"
 

@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 
 import gotl
+from gotl import plants
 from gotl.cache import file_digest
 from gotl.config.base import files_in
-from gotl.config.building_houses import ModelHouse, ShippedHouse
+from gotl.config.houses import House
 from gotl.config.run import RunConfig
-from gotl.paths import FLEET, IDF
-from gotl.readers.weather.shipped import source_file
+from gotl.paths import FLEET
 
 _PACKAGES = ("numpy", "pandas", "pydantic")
 _OF_MILP = ("cvxpy", "highspy", "pyscipopt")
@@ -32,22 +32,18 @@ def versions(config: RunConfig) -> dict[str, str]:
 
 def users_files(config: RunConfig) -> list[Path]:
     """The files that a config names, and those that its EnergyPlus models name."""
-    files = list(files_in(config))
-    for house in (config.target, *config.sources):
-        if isinstance(house, ModelHouse):
-            from gotl.building.user_files import input_files
+    included = (file for house in _houses(config) for file in plants.input_files(house).users)
+    return list(dict.fromkeys([*files_in(config), *included]))
 
-            files += input_files(house)
-    return list(dict.fromkeys(files))
+
+def _houses(config: RunConfig) -> list[House]:
+    return [house for house in (config.target, *config.sources) if isinstance(house, House)]
 
 
 def hashes(config: RunConfig, *predictors: str) -> dict[str, str]:
     """The SHA-256 of every input file, by its name, or by its path if two share a name."""
     files = users_files(config)
-    for house in (config.target, *config.sources):
-        if isinstance(house, ShippedHouse | ModelHouse):
-            files.append(source_file(house.weather))
-        files += [IDF / "house.idf"] * isinstance(house, ShippedHouse)
+    files += [file for house in _houses(config) for file in plants.input_files(house).shipped]
     if "fleet" in config.sources or "bayes" in (config.predictor, *predictors):
         files.append(FLEET)
     found: dict[str, str] = {}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gotl import plants
-from gotl.config.controller import ControllerSettings, ThermostatSettings
+from gotl.config.controller import ControllerSettings
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
 from gotl.config.run import RunConfig
@@ -16,29 +16,14 @@ from gotl.control.planner import beta_kw_k
 from gotl.errors import InputError
 from gotl.learning.outlet import DEFAULT_DROP_K
 from gotl.learning.source import SourceHouse, SourceModel, combine
-from gotl.plants.base import Layout
 from gotl.recording import Recording
-from gotl.season.model_files import read_model
-from gotl.season.reference import Bench, recording
+from gotl.season.thermostat_runs import ThermostatRuns, training_settings
 from gotl.signals import WATER_KJ_KG_K, Array, Zone
-
-NEED_NO_SOURCE = ("target", "oracle")
-
-
-def controlled_zones(layout: Layout, config: RunConfig) -> tuple[Zone, ...]:
-    return layout.zones if config.mpc.zones == "all" else layout.zones[:1]
+from gotl.studies.model_files import read_model
 
 
-def training_settings(config: RunConfig) -> ControllerSettings:
-    """The thermostat of source seasons. The baseline's settings do not change it."""
-    thermostat = ThermostatSettings.model_validate(
-        {"setpoint_c": config.learning.source_setpoint_c}
-    )
-    return ControllerSettings.model_validate({"thermostat": thermostat})
-
-
-class Teacher:
-    """A house or a saved model. Making it finds bad input; `recordings` may simulate."""
+class PreparedSource:
+    """A source house or a saved model, read and checked. Only its methods simulate."""
 
     def __init__(
         self, source: Source, config: RunConfig, dates: SeasonSettings | None = None
@@ -76,26 +61,26 @@ class Teacher:
             self._simulator = plants.prepare(house, dates, self._config.step_minutes)
             self.notes = self._simulator.layout.notes
 
-    def recordings(self, bench: Bench) -> list[Recording]:
+    def recordings(self, runs: ThermostatRuns) -> list[Recording]:
         """The season of each controlled zone, the main one first."""
         if self._log:
             return [self._log]
-        layout = self._simulator.layout
-        zones = controlled_zones(layout, self._config)
+        zones = self._config.controlled(self._simulator.layout.zones)
         settings = training_settings(self._config)
-        readings = bench.readings(f"Thermostat: {self.name}", self._simulator, zones, settings)
-        return [recording(layout, zone, readings) for zone in zones]
+        readings = runs.readings(f"Thermostat: {self.name}", self._simulator, zones, settings)
+        return [readings.recording(zone) for zone in zones]
 
-    def model(self, zone: Zone | None, bench: Bench) -> SourceModel:
-        """From its zone of that name, or else from its main one."""
+    def model(self, zone: Zone | None, runs: ThermostatRuns) -> SourceModel:
+        """The model of the source's zone of that name, or else of its main zone."""
         if self._saved:
             return self._saved
-        found = self.recordings(bench)
+        found = self.recordings(runs)
         own = next((one for one in found if zone and one.zone.name == zone.name), found[0])
         return SourceModel((source_house(self.name, own, self._config),), own.step_minutes)
 
 
 def source_house(name: str, seen: Recording, settings: ControllerSettings) -> SourceHouse:
+    """The sums of a recording. The heat stands in where water temperatures are missing."""
     table = seen.table
     drop_k = np.full(len(table), np.nan)
     if "inlet_c" in table and "outlet_c" in table:
@@ -117,6 +102,7 @@ def _drop_that_carries_the_heat(seen: Recording, settings: ControllerSettings) -
 
 
 def require(config: RunConfig, predictor: str) -> None:
+    """Raise `InputError` if the config has no source for this predictor."""
     if not config.sources:
         raise InputError(
             f"sources: the predictor {predictor!r} needs one. Name a house or a model, "
@@ -124,21 +110,25 @@ def require(config: RunConfig, predictor: str) -> None:
         )
 
 
-def oracle(config: RunConfig) -> Teacher:
+def oracle(config: RunConfig) -> PreparedSource:
     """The target itself, over its whole season however short the run."""
-    return Teacher(config.target, config, config.season.model_copy(update={"days": None}))
+    return PreparedSource(config.target, config, config.season.model_copy(update={"days": None}))
 
 
 @dataclass(frozen=True)
-class Taught:
+class SourceFit:
+    """The model of each source, and all of them as one."""
+
     parts: list[SourceModel]
     combined: SourceModel
 
 
-def teach(teachers: Sequence[Teacher], zone: Zone, config: RunConfig, bench: Bench) -> Taught:
-    parts = [teacher.model(zone, bench) for teacher in teachers]
-    return Taught(parts, combine(parts, zone.inputs, config.learning))
+def fit_sources(
+    prepared: Sequence[PreparedSource], zone: Zone, config: RunConfig, runs: ThermostatRuns
+) -> SourceFit:
+    parts = [source.model(zone, runs) for source in prepared]
+    return SourceFit(parts, combine(parts, zone.inputs, config.learning))
 
 
-def notes_of(teachers: Sequence[Teacher]) -> list[str]:
-    return [f"{note} (source {teacher.name})" for teacher in teachers for note in teacher.notes]
+def notes_of(prepared: Sequence[PreparedSource]) -> list[str]:
+    return [f"{note} (source {source.name})" for source in prepared for note in source.notes]

@@ -1,31 +1,48 @@
 """Checks a house file's signal map against what the FMU declares."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gotl.config.base import brief
 from gotl.config.quantities import seconds
 from gotl.config.signal_houses import FmuHouse, FmuSignal, unit_problem
+from gotl.core.actuators import VALVE
 from gotl.errors import InputError, suggest
-from gotl.plants.foreign_description import Description, Variable
-from gotl.signal_map import misspelt
+from gotl.plants.fmi.description import Description, Variable
+from gotl.plants.mapped.presence import scheduled_presence
+from gotl.signal_map import MEASURED, inputs_of, misspelt, unit_of
+from gotl.signals import Zone
 from gotl.timeline import Season
 from gotl.units import find_unit, units_of
 from gotl.wording import WARNING, duration
 
+ZONE = "room"
 DEFAULT_SUBSTEP_S = 300.0
 _MIN_SUBSTEP_S = 0.1
 
 
 @dataclass(frozen=True)
 class Wiring:
+    """How one FMU serves as a house. Signals are keyed as in the house file."""
+
+    fmu: Description
+    season: Season
+    zone: Zone
+    columns: dict[str, str]  # the zone's column for each signal, mapped or derived
     signals: dict[str, FmuSignal]  # with the units that the FMU declares filled in
     variables: dict[str, Variable]
     parameters: list[tuple[Variable, object]]
     off_on: tuple[float, float]
+    presence: list[float]  # a cycle of steps, for an FMU that gives none
+    instant_outputs: bool
     start_s: float
     substeps: int
     notes: list[str]
+
+    def heating_value(self, share: float) -> float:
+        """What to write to the FMU for a share of full output."""
+        value = self.off_on[0] * (1 - share) + self.off_on[1] * share
+        return value if self.variables["heating"].continuous else round(value)
 
 
 def wire(house: FmuHouse, fmu: Description, season: Season) -> Wiring:
@@ -52,9 +69,42 @@ def wire(house: FmuHouse, fmu: Description, season: Season) -> Wiring:
     if not house.presence and "presence" not in signals:
         notes.append("Somebody is taken to be always at home. `presence` gives a schedule.")
     start_s = _start_s(house, fmu, season, notes)
+    zone, columns = _zone(house, signals, variables, off_on[1])
+    if "heat" not in columns:
+        notes.append("No heat is measured, so energy is unknown. Map `heat` to a heat rate.")
     return Wiring(
-        signals, variables, parameters, off_on, start_s, _substeps(house, fmu, season), notes
+        fmu=fmu,
+        season=season,
+        zone=zone,
+        columns=columns,
+        signals=signals,
+        variables=variables,
+        parameters=parameters,
+        off_on=off_on,
+        presence=scheduled_presence(house.presence, season),
+        instant_outputs=house.outputs == "instant",
+        start_s=start_s,
+        substeps=_substeps(house, fmu, season),
+        notes=notes,
     )
+
+
+def _zone(
+    house: FmuHouse, signals: dict[str, FmuSignal], variables: dict[str, Variable], on: float
+) -> tuple[Zone, dict[str, str]]:
+    """The zone, and its column for each signal that is mapped or follows from those."""
+    heating_unit, full_flow_kg_s = unit_of(signals["heating"]), house.full_flow_kg_s
+    if full_flow_kg_s is None and heating_unit.canonical == "kg/s":
+        full_flow_kg_s = heating_unit.convert(on)
+    sizes = {key: abs(v.nominal) for key, v in variables.items() if v.nominal}
+    inputs = inputs_of(signals, sizes, presence=True)
+    measured = set(signals) | ({"flow"} if full_flow_kg_s else set())
+    if heating_unit.canonical == "W" or {"flow", "inlet", "outlet"} <= measured:
+        measured.add("heat")
+    columns = {"room": "room_c"} | {key: signal.name for key, signal in inputs.items()}
+    columns |= {key: name for key, (name, _) in MEASURED.items() if key in measured}
+    valve = VALVE if variables["heating"].continuous else replace(VALVE, kind="on-off")
+    return Zone(ZONE, tuple(inputs.values()), full_flow_kg_s, (valve,)), columns
 
 
 def _variable(fmu: Description, key: str, signal: FmuSignal) -> Variable:

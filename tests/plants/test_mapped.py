@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from building.driving import follow, heat
 from foreign_fmus import CAPACITY_J_K, FULL_W, LOSS_W_K, repacked, room_fmu, room_house
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
@@ -28,10 +29,7 @@ BINARY = "binaries/linux64/Room2.so"
 
 def simulate(house, plan, runtime="fmpy", step_minutes=30, **season):
     """A row for each step: the reading at its end."""
-    simulator = prepare(house, SeasonSettings(**season), step_minutes)
-    with contextlib.closing(simulator.start(["room"], runtime)) as plant:
-        readings = [plant.step([fraction]) for fraction in plan]
-    return pd.DataFrame(readings, columns=list(simulator.layout.columns["room"]))
+    return follow(prepare(house, SeasonSettings(**season), step_minutes), plan, runtime)
 
 
 @pytest.mark.parametrize("version", [2, 3])
@@ -134,8 +132,9 @@ def test_two_runs_at_once_do_not_share_state_and_leave_nothing_behind(tmp_path, 
     simulator = prepare(room_house(), SeasonSettings(), 30)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    warm, cold = simulator.start(["room"], "auto"), simulator.start(["room"], "auto")
-    rooms = [(warm.step([1])[0], cold.step([0])[0]) for _ in range(4)]
+    warm, cold = simulator.start("auto"), simulator.start("auto")
+    readings = [(warm.step(heat(room=1)), cold.step(heat(room=0))) for _ in range(4)]
+    rooms = [[reading.zone("room")["room_c"] for reading in pair] for pair in readings]
     warm.close()
     cold.close()
     assert [cold_c for _, cold_c in rooms] == simulate(room_house(), [0] * 4).room_c.tolist()
@@ -210,6 +209,36 @@ def test_an_unusable_fmu_is_refused_with_the_cause(tmp_path, change, message):
     assert Path.cwd() == here
 
 
+def test_an_fmu_without_a_function_that_is_never_called_runs(tmp_path):
+    def without(files):
+        assert b"fmi2CancelStep" in files[BINARY]
+        return files | {BINARY: files[BINARY].replace(b"fmi2CancelStep", b"fmi2CancelStop")}
+
+    house = room_house(fmu=repacked(room_fmu(), tmp_path / "a.fmu", without))
+    assert simulate(house, PLAN, "auto").equals(simulate(room_house(), PLAN))
+
+
+@pytest.mark.parametrize("runtime", ["fmpy", "pyfmi"])
+def test_values_survive_an_fmu_that_forgets_them_when_it_begins_to_initialise(runtime):
+    pytest.importorskip(runtime)
+    forgetful = room_house(parameters={"forgetful": True, "stage": 3, "swing": 0})
+    table = simulate(forgetful, [0], runtime)
+    assert (table.heat_kw[0], table.outdoor_c[0]) == pytest.approx((5, 2))
+
+
+@pytest.mark.parametrize("runtime", ["fmpy", "pyfmi"])
+def test_each_instance_has_a_name_of_its_own(runtime):
+    pytest.importorskip(runtime)
+    house = room_house(signals={"name": "name_checksum"})
+    assert simulate(house, [0], runtime)["name"][0] != simulate(house, [0], runtime)["name"][0]
+
+
+def test_a_switch_is_an_on_off_actuator():
+    houses = (room_house(), room_house(signals={"heating": "switch"}))
+    zones = [prepare(house, SeasonSettings(), 30).layout.zones[0] for house in houses]
+    assert [zone.actuators[0].kind for zone in zones] == ["continuous", "on-off"]
+
+
 def test_a_missing_shared_library_is_named(tmp_path):
     if not shutil.which("cc"):
         pytest.skip("needs a C compiler")
@@ -236,5 +265,5 @@ def test_pyfmi_gives_what_fmpy_gives(heating):
 def test_auto_takes_pyfmi_where_it_is_able(version, runtime):
     pytest.importorskip("pyfmi")
     simulator = prepare(room_house(version), SeasonSettings(), 30)
-    with contextlib.closing(simulator.start(["room"], "auto")) as plant:
+    with contextlib.closing(simulator.start("auto")) as plant:
         assert list(plant.versions) == [runtime]

@@ -1,0 +1,1 @@
+"""What every layer shares: signals, actuators, units, time and errors."""

@@ -1,0 +1,1 @@
+"""One FMI co-simulation master, for our FMU and for anyone's."""

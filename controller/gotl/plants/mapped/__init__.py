@@ -1,0 +1,44 @@
+"""Anyone's FMI 2.0 or 3.0 co-simulation FMU as a house, through a signal map."""
+
+from gotl.cache import code_digest, digest, file_digest
+from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
+from gotl.config.signal_houses import FmuHouse
+from gotl.errors import RunError
+from gotl.plants.base import InputFiles, Layout
+from gotl.plants.fmi.description import describe
+from gotl.plants.mapped.plant import MappedPlant
+from gotl.plants.mapped.wiring import ZONE, Wiring, wire
+
+
+def prepare(house: FmuHouse, dates: SeasonSettings, step_minutes: int) -> "MappedSimulator":
+    """Read and check the FMU. None of its code runs before `start`."""
+    season = dates.in_year(dates.year or TYPICAL_YEAR, step_minutes)
+    return MappedSimulator(house, wire(house, describe(house.fmu), season))
+
+
+def input_files(house: FmuHouse) -> InputFiles:
+    return InputFiles()
+
+
+class MappedSimulator:
+    def __init__(self, house: FmuHouse, wiring: Wiring) -> None:
+        self._wiring, fmu = wiring, wiring.fmu
+        settings = house.model_dump(mode="json", exclude={"fmu"})
+        code = code_digest("plants", "signal_map.py", "units.py")
+        self.layout = Layout(
+            key=digest(file_digest(house.fmu), settings, wiring.season, code),
+            season=wiring.season,
+            zones=(wiring.zone,),
+            columns={ZONE: tuple(wiring.columns.values())},
+            floor_m2=house.floor_m2,
+            whole_house=False,
+            versions={"fmi": f"{fmu.fmi_version}.0"} | ({"fmu_tool": fmu.tool} if fmu.tool else {}),
+            notes=tuple(wiring.notes),
+        )
+
+    def start(self, runtime: str) -> MappedPlant:
+        season = self.layout.season
+        try:
+            return MappedPlant(self.layout, self._wiring, runtime, season.forecast_steps)
+        except RunError:  # it may refuse a stop time beyond its data
+            return MappedPlant(self.layout, self._wiring, runtime, season.steps)

@@ -1,0 +1,138 @@
+"""A season of one house, stepped by its caller."""
+
+import array
+from collections.abc import Mapping
+
+import numpy as np
+
+from gotl.config.controller import ControllerSettings
+from gotl.config.run import UncertaintySettings
+from gotl.control.types import Decision, Forecast, Measurement
+from gotl.core.actuators import Actuators, Commands
+from gotl.errors import RunError
+from gotl.plants.base import Plant, Reading, Simulator
+from gotl.season import accounts
+from gotl.season.forecasts import make_forecaster
+from gotl.season.noise import NoisySensors
+from gotl.season.readings import Readings
+
+Observation = tuple[Measurement, Mapping[str, Forecast]]  # what `Controller.step` takes
+_CERTAIN = UncertaintySettings()
+
+
+class Episode:
+    """`reset`, then `step` until `done`, then `close`. It can be reset at any time.
+
+    `known` has each controlled zone's `setpoint_c` and `price` over the season, and whatever else
+    is known of it beforehand. A plant's own forecasts are laid over these. The other zones stay
+    under the plant's control. `steps` defaults to the whole season.
+    """
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        known: Mapping[str, Forecast],
+        settings: ControllerSettings,
+        uncertainty: UncertaintySettings = _CERTAIN,
+        runtime: str = "auto",
+        steps: int | None = None,
+    ) -> None:
+        self._simulator, self._known, self._runtime = simulator, known, runtime
+        self._settings, self._uncertainty = settings, uncertainty
+        self.layout = layout = simulator.layout
+        self.zones = tuple(zone for zone in layout.zones if zone.name in known)
+        self.steps, self.elapsed = steps or layout.season.steps, 0
+        self.versions: Mapping[str, str] = {}  # of what runs the plant
+        self._step_length = layout.season.step
+        self._actuators = Actuators({z.name: z.actuators for z in self.zones}, layout.actuators)
+        self._requests: dict[str, dict[str, float]] = {}
+        self._checked = Commands()
+        noisy = uncertainty.sensor_noise_k or uncertainty.sensor_step_k
+        self._sensors = NoisySensors(layout, uncertainty) if noisy else None
+        self._plant: Plant | None = None
+        self._recorded = array.array("d")
+
+    @property
+    def done(self) -> bool:
+        return self.elapsed == self.steps
+
+    def reset(self) -> Observation:
+        """Start the plant afresh. Returns the first measurement, and the forecasts from then on."""
+        self.close()
+        season, settings = self.layout.season, self._settings
+        self._plant = plant = self._simulator.start(self._runtime)
+        self.versions, self.elapsed, self._time = plant.versions, 0, season.start
+        rows = 1 + max(settings.mpc.horizon, round(settings.thermostat.preheat_h / season.step_h))
+        self._forecaster = make_forecaster(self._known, season, rows, self._uncertainty, plant)
+        self._recorded = array.array("d")
+        self._reading = self._before = plant.read()
+        return self._observe(self._reading)
+
+    def step(self, decisions: Mapping[str, Decision]) -> Observation:
+        """Apply a decision in each controlled zone for one step, and observe what follows.
+
+        Raises `RunError` for a decision that no actuator can follow, which changes nothing, and
+        if the plant fails.
+        """
+        if self._plant is None or self.elapsed == self.steps:
+            raise RunError("The episode is not running. `reset` starts it.")
+        self._before, self._reading = self._reading, self._plant.step(self._commands(decisions))
+        self.elapsed += 1
+        self._time += self._step_length
+        return self._observe(self._reading)
+
+    def cost(self) -> float:
+        """The MPC's objective in the last step, from true values, over the controlled zones.
+
+        A season's costs add up to its summary's `objective`. It is NaN where heat is unknown.
+        """
+        if not self.elapsed:
+            raise RunError("No step has been taken, so there is no cost yet.")
+        total = 0.0
+        for zone in self.zones:
+            known = self._known[zone.name]
+            values = {name: known[name][self.elapsed - 1] for name in ("setpoint_c", "price")}
+            values |= self._reading.zone(zone.name)
+            values["room_c"] = self._before.zone(zone.name)["room_c"]
+            total += accounts.book(values, self._settings)["objective"]
+        return float(total)
+
+    def readings(self) -> Readings:
+        """The plant's true readings since the last `reset`."""
+        return Readings(self.layout, np.array(self._recorded).reshape(self.elapsed + 1, -1))
+
+    def close(self) -> None:
+        """Stop the plant, if it is running."""
+        plant, self._plant = self._plant, None
+        if plant:
+            plant.close()
+
+    def _observe(self, reading: Reading) -> Observation:
+        self._recorded.fromlist(reading.values)
+        step, measured = self.elapsed, {}
+        for zone in self.zones:
+            values = reading.zone(zone.name)
+            if self._sensors:
+                self._sensors.distort(step, zone.name, values)
+            if not step:  # no step has ended, so there are no means to show yet
+                values = {name: values[name] for name in zone.instants}
+            measured[zone.name] = values
+        measurement = Measurement(self._time, measured)
+        return measurement, self._forecaster.forecast(step, measurement)
+
+    def _commands(self, decisions: Mapping[str, Decision]) -> Commands:
+        """A researcher's own controller may return anything."""
+        try:
+            requests = {}
+            for zone in self._known:
+                decision = decisions[zone]
+                requests[zone] = dict(heating=decision.heating, **decision.commands)
+            if requests != self._requests:  # most steps repeat the one before
+                self._checked, self._requests = self._actuators.commands(requests), requests
+            return self._checked
+        except ValueError as error:
+            problem = str(error)
+        except (LookupError, TypeError, AttributeError):
+            problem = f"it returned {str(decisions)[:200]}"
+        form = ", ".join(f"{zone!r}: gotl.Decision(heating)" for zone in self._known)
+        raise RunError(f"The controller must return {{{form}}}, but {problem}.")

@@ -1,0 +1,88 @@
+"""The house, the season and the prices of a config: all of a run but its controller."""
+
+import functools
+
+import numpy as np
+
+from gotl import plants
+from gotl.config.controller import ControllerSettings
+from gotl.config.houses import kind_of
+from gotl.config.run import RunConfig
+from gotl.config.sources import label
+from gotl.control.daily import setpoints_c
+from gotl.control.planner import forecast_names
+from gotl.control.types import Forecast
+from gotl.errors import InputError, suggest
+from gotl.season import accounts, supply
+from gotl.season.episode import Episode
+from gotl.season.loop import Progress, silent
+from gotl.season.prices import season_prices
+from gotl.season.readings import Readings
+from gotl.season.thermostat_runs import ThermostatRuns, training_settings
+from gotl.signals import Zone
+
+
+class Scenario:
+    """Making it checks the house and the prices, and simulates nothing."""
+
+    def __init__(self, config: RunConfig, progress: Progress = silent) -> None:
+        if not kind_of(config.target).plant:
+            raise InputError(
+                f"target: {label(config.target)} is a log, which cannot be controlled. "
+                "Use it as a source, or as the target of `gotl predict`."
+            )
+        self.config, self.runs = config, ThermostatRuns(config.runtime, progress)
+        house = config.seeded(config.target)
+        self._simulator = plants.prepare(house, config.season, config.step_minutes)
+        self.layout = layout = self._simulator.layout
+        self.zones = config.controlled(layout.zones)
+        for name in config.comfort.zones.keys() - layout.columns.keys():
+            raise InputError(
+                f"comfort.zones: the house has no zone {name!r}. {suggest(name, layout.columns)}"
+            )
+        if config.heat_pump and "outdoor_c" not in self.zones[0].columns:
+            raise InputError("heat_pump: the house has no outdoor temperature.")
+        self.prices, self.price_notes = season_prices(config.prices, layout.season)
+        seed = config.uncertainty.seed + config.seed
+        self._uncertainty = config.uncertainty.model_copy(update={"seed": seed})
+
+    @functools.cached_property
+    def first_run(self) -> Readings | None:
+        """A season under a thermostat, to take forecasts from, unless the plant has its own."""
+        if self.layout.own_forecasts:
+            return None
+        settings = training_settings(self.config)
+        return self.runs.readings("Thermostat", self._simulator, self.zones, settings)
+
+    @functools.cached_property
+    def supply_c(self) -> float | None:
+        """The temperature of the house's water, if that is known."""
+        return self.layout.supply_c or supply.mean_inlet_c(self.first_run)
+
+    def settings(self) -> ControllerSettings:
+        """The config's settings for a controller, with the house's own supply temperature."""
+        return supply.with_supply(self.config.controller_settings(), self.supply_c)
+
+    def episode(self) -> Episode:
+        """A new episode, which is not yet started."""
+        known = {zone.name: self._known(zone) for zone in self.zones}
+        return Episode(self._simulator, known, self.config, self._uncertainty, self.config.runtime)
+
+    def baseline(self) -> accounts.Ledgers:
+        """The same house under the config's thermostat, with the same sensors."""
+        readings = self.runs.readings(
+            "Thermostat", self._simulator, self.zones, self.config, self._uncertainty
+        )
+        return accounts.ledgers(readings, self.prices, self.config)
+
+    def _known(self, zone: Zone) -> Forecast:
+        season, steps = self.layout.season, self.layout.season.forecast_steps
+        comfort = self.config.comfort.of(zone.name)
+        series = {
+            "setpoint_c": setpoints_c(comfort, season.start, steps, season.step_minutes),
+            "price": self.prices,
+            "presence": np.ones(steps),
+        }
+        if self.first_run:
+            series |= dict(self.first_run.zone_table(zone, steps))
+        return Forecast.of({name: series[name] for name in forecast_names(zone) if name in series})

@@ -1,0 +1,85 @@
+"""Seasons under a thermostat, cached by their content.
+
+They are the training data, the baseline, and the origin of an FMU's forecasts.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gotl.cache import cached, code_digest, digest
+from gotl.config.controller import ControllerSettings
+from gotl.config.run import RunConfig, UncertaintySettings
+from gotl.control.daily import setpoints_c
+from gotl.control.thermostat import Thermostat
+from gotl.control.types import Forecast
+from gotl.plants.base import Simulator
+from gotl.season.episode import Episode
+from gotl.season.loop import Progress, drive
+from gotl.season.readings import Readings
+from gotl.signals import Zone
+
+_CODE = ("plants", "season/", "control/thermostat.py", "control/daily.py")
+
+
+def training_settings(config: RunConfig) -> ControllerSettings:
+    """The thermostat of source seasons and first runs. The baseline's settings do not change it."""
+    thermostat = {"setpoint_c": config.learning.source_setpoint_c}
+    return ControllerSettings.model_validate({"thermostat": thermostat})
+
+
+@dataclass(frozen=True)
+class ThermostatRuns:
+    """Runs thermostat seasons, under one runtime and one progress bar."""
+
+    runtime: str
+    progress: Progress
+
+    def readings(
+        self,
+        task: str,
+        simulator: Simulator,
+        zones: Sequence[Zone],
+        settings: ControllerSettings,
+        uncertainty: UncertaintySettings | None = None,
+    ) -> Readings:
+        """The season, up to the end of the forecasts. Only the sensors' `uncertainty` counts."""
+        layout, season = simulator.layout, simulator.layout.season
+        steps, thermostat = season.forecast_steps, settings.thermostat
+        sensors = _of_sensors(uncertainty)
+        setpoints = {
+            zone.name: np.full(steps, float(thermostat.setpoint_c))
+            if thermostat.setpoint_c
+            else setpoints_c(
+                settings.comfort.of(zone.name), season.start, steps, season.step_minutes
+            )
+            for zone in zones
+        }
+
+        def fill(folder: Path) -> None:
+            known = {zone: Forecast.of({"setpoint_c": own}) for zone, own in setpoints.items()}
+            episode = Episode(simulator, known, settings, sensors, self.runtime, steps)
+            drive(episode, Thermostat(zones, settings), functools.partial(self.progress, task))
+            np.save(folder / "readings.npy", episode.readings().values)
+
+        key = digest(
+            layout.key,
+            {zone: own.tolist() for zone, own in setpoints.items()},
+            float(thermostat.hysteresis_k),
+            float(thermostat.offset_k),
+            sensors.model_dump(),
+            code_digest(*_CODE),
+        )
+        return Readings(layout, np.load(cached("seasons", key, fill) / "readings.npy"))
+
+
+def _of_sensors(how: UncertaintySettings | None) -> UncertaintySettings:
+    """Without what a thermostat cannot notice, so that such runs share a cache entry."""
+    if not how or not (how.sensor_noise_k or how.sensor_step_k):
+        return UncertaintySettings()
+    return UncertaintySettings(
+        **how.model_dump(include={"seed", "sensor_noise_k", "sensor_step_k"})
+    )

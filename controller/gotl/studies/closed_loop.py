@@ -1,0 +1,156 @@
+"""One closed-loop season, from a config to its figures."""
+
+import contextlib
+import functools
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gotl.config.run import RunConfig
+from gotl.control.mpc import Mpc
+from gotl.control.thermostat import Programmable, Thermostat
+from gotl.control.types import Controller
+from gotl.errors import InputError
+from gotl.learning.linear import LinearModel
+from gotl.learning.scoring import coverage, rmse_summary
+from gotl.learning.source import SourceModel, transfer
+from gotl.season import accounts, cautions, supply
+from gotl.season.loop import DecisionLog, Progress, drive, silent
+from gotl.season.scenario import Scenario
+from gotl.season.tables import scored
+from gotl.signals import Array
+from gotl.studies import provenance, sources
+from gotl.studies.plugins import Plugin, blamed, chosen
+
+SUMMARY_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    decided: dict[str, DecisionLog]
+    tables: accounts.Ledgers
+    summary: dict[str, Any]
+    final: LinearModel | None  # the main zone's model at the end
+
+
+class ClosedLoop:
+    """A scenario and its controller. Making it checks every input, and simulates nothing."""
+
+    def __init__(
+        self,
+        config: RunConfig,
+        predictor: Plugin | None = None,
+        controller: Plugin | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        self.config, self._progress = config, progress
+        self.scenario = Scenario(config, progress)
+        self._own_controller = chosen("controller", config.controller, controller)
+        self._own_predictor = None
+        self._sources: list[sources.PreparedSource] = []
+        if config.controller == "mpc":
+            self._own_predictor = chosen("predictor", config.predictor, predictor)
+            self._sources = self._prepare_sources()
+
+    def _prepare_sources(self) -> list[sources.PreparedSource]:
+        config = self.config
+        if config.predictor == "oracle":
+            return [sources.oracle(config)]
+        if config.predictor == "target":  # it starts from nothing, its outlet model too
+            return []
+        if not self._own_predictor:
+            sources.require(config, config.predictor)
+        return [sources.PreparedSource(source, config) for source in config.sources]
+
+    def run(self, via: str | None = None) -> Outcome:
+        """Drive the season. `via` is the URL of a service that is to do the controlling."""
+        config, scenario, layout = self.config, self.scenario, self.scenario.layout
+        if via and (config.controller != "mpc" or self._own_predictor):
+            raise InputError("--via: the service runs the MPC with a built-in predictor only.")
+        models = {
+            zone.name: sources.fit_sources(self._sources, zone, config, scenario.runs).combined
+            for zone in (scenario.zones if self._sources else ())
+        }
+        episode = scenario.episode()
+        with contextlib.ExitStack() as stack:
+            controller = self._controller(models, via, stack)
+            stack.enter_context(blamed(self._own_controller or self._own_predictor))
+            decided, seconds = drive(
+                episode, controller, functools.partial(self._progress, "Season")
+            )
+            final = controller.final_models() if hasattr(controller, "final_models") else {}
+        tables = accounts.ledgers(episode.readings(), scenario.prices, config)
+        main = scenario.zones[0].name
+        scores = scored(decided[main].scores, layout.season.steps)
+        summary = {
+            "format_version": SUMMARY_VERSION,
+            **accounts.figures(layout, tables, config),
+            **self._controller_figures(decided, tables[main], scores),
+            "loop_seconds": seconds,
+            "notes": self._notes(models, decided, tables, scores["rmse_k"]),
+            "versions": {**provenance.versions(config), **layout.versions, **episode.versions},
+            "hashes": provenance.hashes(config),
+        }
+        return Outcome(decided, tables, summary, final.get(main))
+
+    def _notes(
+        self,
+        models: Mapping[str, SourceModel],
+        decided: Mapping[str, DecisionLog],
+        tables: accounts.Ledgers,
+        rmse_k: Array,
+    ) -> list[str]:
+        config, scenario, layout = self.config, self.scenario, self.scenario.layout
+        notes = [*layout.notes, *sources.notes_of(self._sources), *scenario.price_notes]
+        for zone in scenario.zones if models else ():
+            notes += transfer(models[zone.name], zone.inputs, config.learning.lags).notes
+        notes += cautions.set_points_without_control(layout, config)
+        notes += cautions.coarse_sensors(config)
+        notes += supply.overruled(config, scenario.supply_c)
+        notes += cautions.unknown_pump(tables, config)
+        notes += cautions.failed_forecasts(config.predictor, rmse_k)
+        notes += cautions.undelivered_flow(tables, decided)
+        if scenario.first_run:
+            notes += cautions.wrong_forecasts(tables, scenario.first_run, config)
+        return list(dict.fromkeys(notes))
+
+    def _controller(
+        self, models: Mapping[str, SourceModel], via: str | None, stack: contextlib.ExitStack
+    ) -> Controller:
+        zones, settings = self.scenario.zones, self.scenario.settings()
+        if self._own_controller:
+            return self._own_controller.make(zones, settings)
+        if self.config.controller != "mpc":
+            kind = Thermostat if self.config.controller == "thermostat" else Programmable
+            return kind(zones, settings)
+        if via:
+            from gotl.service.client import RemoteController
+
+            remote = RemoteController(via, zones, settings, models, os.environ.get("GOTL_TOKEN"))
+            return stack.enter_context(contextlib.closing(remote))
+        own = self._own_predictor
+        return Mpc(zones, settings, models, (lambda z: own.make(z, settings)) if own else None)
+
+    def _controller_figures(
+        self, decided: Mapping[str, DecisionLog], main: pd.DataFrame, scores: Mapping[str, Array]
+    ) -> dict[str, Any]:
+        records, step_h = list(decided.values()), self.config.step_h
+        guarded = np.any([np.array(record.decided_by) == "guard" for record in records], axis=0)
+        reasons: dict[str, float] = {}
+        for reason, steps in (item for record in records for item in record.reasons.items()):
+            reasons[reason] = reasons.get(reason, 0) + steps * step_h
+        interval = self.config.learning.interval_steps
+        return {
+            "fallback_hours": guarded.sum() * step_h,
+            "fallback_share": guarded.mean(),
+            "fallback_reasons": reasons,
+            "rmse_k": rmse_summary(scores["rmse_k"][interval::interval], interval * step_h),
+            "coverage_90": coverage(
+                scores["predicted_c"] - main["room_c"].to_numpy(), scores["predicted_spread_k"]
+            ),
+            "largest_gap": max((p.gap for r in records for p in r.plans.values()), default=None),
+        }
