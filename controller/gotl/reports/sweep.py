@@ -59,7 +59,7 @@ class Findings:
         of_house = {key: name for key, name in known.items() if key.startswith("house_")}
         if self.config.mpc.zones == "all" and of_house:
             return of_house  # one zone's cost does not buy the comfort of all
-        return known or {"heat_kwh": names["heat_kwh"]}
+        return known or names
 
 
 def overview(findings: Findings) -> list[Block]:
