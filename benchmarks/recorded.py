@@ -10,7 +10,7 @@ from gotl.control.mpc import Mpc
 from gotl.control.problem import Plan, Problem, Solver
 from gotl.control.solvers import make_solver
 from gotl.control.types import Decision, Forecast, Measurement
-from gotl.season.scenario import Scenario
+from gotl.simulation.scenario import Scenario
 from gotl.studies import sources
 from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.plugins import Plugin

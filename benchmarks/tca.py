@@ -14,8 +14,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from gotl.config.controller import LearningSettings
+from gotl.core.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Array, neighbour
 from gotl.learning.source import SourceHouse, SourceModel, combine, transfer
-from gotl.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Array, neighbour
 
 STEPS = 7248
 INPUTS = (HEATING, INLET, neighbour("ground"), neighbour("top"), OUTDOOR, SOLAR, PRESENCE)

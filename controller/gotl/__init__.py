@@ -8,7 +8,7 @@ import importlib
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from gotl.control.types import Decision, Forecast, Measurement
-    from gotl.errors import GotlError, InputError, RunError
+    from gotl.core.errors import GotlError, InputError, RunError
     from gotl.learning.weights import WeightRule
     from gotl.studies.check import check
     from gotl.studies.exports import export_fmu, fit
@@ -37,7 +37,7 @@ __all__ = [
 # Each is imported on first use, so that `gotl --help` loads neither NumPy nor pandas.
 _HOMES = {
     "control.types": ("Decision", "Forecast", "Measurement"),
-    "errors": ("GotlError", "InputError", "RunError"),
+    "core.errors": ("GotlError", "InputError", "RunError"),
     "learning.weights": ("WeightRule",),
     "studies.check": ("check",),
     "studies.exports": ("export_fmu", "fit"),

@@ -12,7 +12,7 @@ from building.energyplus_alone import daily_schedule, report
 from gotl.building.export import export_fmu
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.readers.weather.shipped import epw_file
 from gotl.studies.check import check
 

@@ -18,7 +18,7 @@ from building.driving import DAYS, PLAN, follow, simulator
 from gotl.building import engine
 from gotl.building.export import export_fmu
 from gotl.config.houses import load_house
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 
 DAY_S = 86400
 

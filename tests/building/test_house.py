@@ -11,7 +11,7 @@ from gotl.building.export import export_plain
 from gotl.building.households import HOUSEHOLDS, people_on
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
-from gotl.paths import HOUSES
+from gotl.core.paths import HOUSES
 
 DOCS = Path(__file__).parents[2] / "docs" / "house.md"
 GAINS = (

@@ -14,7 +14,7 @@ from gotl.building.radiant import UNIT
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.houses import load_house
 from gotl.config.loading import load_config
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 from gotl.studies.check import check
 from gotl.studies.closed_loop import ClosedLoop
 

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gotl import state
 from gotl.control.sensors import measured_names
+from gotl.core import state
 from service.slab_house import DAY, ZONE, SlabHouse, controller
 
 both_predictors = pytest.mark.parametrize("predictor", ["gotl", "bayes"])

@@ -13,10 +13,10 @@ from gotl.control.planner import Planner
 from gotl.control.problem import Switching
 from gotl.control.solvers import make_solver
 from gotl.control.types import Forecast
+from gotl.core.signals import HEATING, OUTDOOR, PRESENCE, Zone, neighbour
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import OutletModel
 from gotl.learning.predictors import Fixed
-from gotl.signals import HEATING, OUTDOOR, PRESENCE, Zone, neighbour
 
 ZONE = Zone("living", (HEATING, neighbour("top"), OUTDOOR, PRESENCE), 0.0787)
 SOLVERS = {

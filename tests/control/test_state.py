@@ -10,7 +10,7 @@ import pytest
 
 from gotl.config.controller import PREDICTORS, ControllerSettings
 from gotl.control.mpc import Mpc
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.learning.linear import LinearModel
 from service.slab_house import DAY, ZONE, SlabHouse, controller, source_model
 

@@ -7,7 +7,7 @@ from gotl.config.controller import ControllerSettings, HeatPumpSettings
 from gotl.control.daily import by_time_of_day, cop
 from gotl.control.thermostat import Programmable, Thermostat
 from gotl.control.types import Forecast, Measurement
-from gotl.signals import HEATING, Zone
+from gotl.core.signals import HEATING, Zone
 
 FRIDAY = datetime(2009, 11, 6)
 

@@ -5,8 +5,8 @@ import functools
 import numpy as np
 
 from gotl.config.controller import LearningSettings
+from gotl.core.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Zone, neighbour
 from gotl.learning.source import SourceHouse, SourceModel
-from gotl.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Zone, neighbour
 
 INPUTS = (HEATING, INLET, neighbour("hall"), OUTDOOR, SOLAR, PRESENCE)
 ZONE = Zone("room", INPUTS)

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 import gotl
-from gotl import state
 from gotl.config.controller import GuardSettings, LearningSettings
-from gotl.errors import InputError
+from gotl.core import state
+from gotl.core.errors import InputError
+from gotl.core.signals import Zone
 from gotl.learning.bayes import Bayes
 from gotl.learning.catalogue import make_predictor
 from gotl.learning.features import with_first_lags
 from gotl.learning.fleet import fleet_model
 from gotl.learning.scoring import coverage, replay
 from gotl.learning.slow import LAGS
-from gotl.signals import Zone
 from learning.rooms import DAY, INPUTS, SETTINGS, ZONE, season, source
 
 ALONE = LearningSettings(bayes_fleet=False)

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.paths import FLEET
 from gotl.learning.catalogue import make_predictor
 from gotl.learning.fleet import STEPS_MINUTES, fleet_model, pool
 from gotl.learning.refit import plausible_sizes, refit
 from gotl.learning.slow import basis_of
 from gotl.learning.source import transfer
-from gotl.paths import FLEET
 from gotl.studies.fleet import HOUSES, build_fleet, varied_house
 from learning.rooms import INPUTS, SETTINGS, ZONE, house, season
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from gotl.config.sources import SavedModel
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import HEATING, OUTDOOR, Zone
 from gotl.learning.catalogue import make_predictor
 from gotl.learning.linear import LinearModel
 from gotl.learning.model_format import to_data
 from gotl.learning.scoring import replay
 from gotl.learning.tca import Tca
-from gotl.signals import HEATING, OUTDOOR, Zone
 from gotl.studies.model_files import model_text, read_model
 from learning.rooms import INPUTS, SETTINGS, ZONE, season, source
 

@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from gotl import state
 from gotl.config.controller import PREDICTORS
-from gotl.errors import InputError
+from gotl.core import state
+from gotl.core.errors import InputError
 from gotl.learning.catalogue import make_predictor
 from gotl.learning.features import with_first_lags
 from gotl.learning.scoring import coverage, replay, rmse_summary, score

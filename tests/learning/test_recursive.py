@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gotl import state
-from gotl.errors import InputError
+from gotl.core import state
+from gotl.core.errors import InputError
 from gotl.learning.catalogue import make_predictor
 from gotl.learning.recursive import RecursiveLeastSquares
 from learning.rooms import DAY, SETTINGS, ZONE, season

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from gotl.core.signals import HEATING, OUTDOOR
 from gotl.learning import posterior, prior
 from gotl.learning.calibration import Calibration
 from gotl.learning.first_day import OFFSETS
@@ -15,7 +16,6 @@ from gotl.learning.linear import LinearModel
 from gotl.learning.physical import Physics, is_stable
 from gotl.learning.refit import plausible_sizes, refit
 from gotl.learning.slow import LAGS, basis_of
-from gotl.signals import HEATING, OUTDOOR
 from learning.rooms import INPUTS, house, least_squares_fit, regressors, season
 
 BASIS = basis_of(INPUTS)

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import HEATING, IRRADIANCE, OUTDOOR, SOLAR, Input, neighbour
 from gotl.learning.linear import LinearModel
 from gotl.learning.source import SourceModel, combine, match, transfer
-from gotl.signals import HEATING, IRRADIANCE, OUTDOOR, SOLAR, Input, neighbour
 from learning.rooms import (
     INPUTS,
     SETTINGS,

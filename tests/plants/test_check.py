@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from foreign_fmus import CAPACITY_J_K, FULL_W, LOSS_W_K, room_house
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.studies.check import check
 from readers.logs.log_forms import by_step, house, measured
 

@@ -17,7 +17,7 @@ from building.energyplus_alone import daily_schedule, report
 from gotl.building.export import export_plain
 from gotl.building.radiant import UNIT
 from gotl.config.houses import load_house
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 
 
 def test_the_commanded_flow_is_delivered_in_its_step_at_45_degrees():

@@ -13,7 +13,7 @@ from building.driving import follow, heat
 from foreign_fmus import CAPACITY_J_K, FULL_W, LOSS_W_K, repacked, room_fmu, room_house
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 from gotl.plants import prepare
 
 STILL = {"swing": 0, "sun_peak": 0}

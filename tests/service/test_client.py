@@ -10,7 +10,7 @@ import pytest
 
 import gotl
 from gotl.config.controller import ControllerSettings
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 from gotl.service.client import RemoteController
 from service.running import TOKEN, Server, ok
 from service.slab_house import ZONE, SlabHouse, source_model

@@ -5,7 +5,7 @@ import sqlite3
 
 import pytest
 
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 from gotl.service.server import serve
 from gotl.service.store import FILE_NAME, Store
 from service.running import Server, ok

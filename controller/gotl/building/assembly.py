@@ -9,11 +9,11 @@ from gotl.building.wiring import Wiring
 from gotl.building.zones import survey
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.dates import SeasonSettings
-from gotl.paths import IDF
+from gotl.core.paths import IDF
+from gotl.core.timeline import Season
 from gotl.readers.weather.epw import read_epw
 from gotl.readers.weather.season import season_dates, write_season
 from gotl.readers.weather.shipped import epw_file
-from gotl.timeline import Season
 
 
 @dataclass(frozen=True)

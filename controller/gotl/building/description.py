@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 import gotl
 from gotl.building.wiring import Input, Output, Wiring
-from gotl.timeline import Season
+from gotl.core.timeline import Season
 
 _WATT = {"kg": "1", "m": "2", "s": "-3"}
 _BASE_UNITS = {

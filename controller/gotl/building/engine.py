@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from gotl.building import c_api
-from gotl.cache import cached, digest
-from gotl.errors import InputError, RunError
+from gotl.core.cache import cached, digest
+from gotl.core.errors import InputError, RunError
 from gotl.readers.weather.shipped import package_folder
 
 

@@ -12,7 +12,7 @@ from gotl.building.fmu import build_fmu
 from gotl.building.run_setup import set_run_period
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 from gotl.readers.weather.season import season_dates
 
 

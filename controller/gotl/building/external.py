@@ -10,7 +10,7 @@ from typing import Literal
 
 from gotl.building.model import Fields, Model, add, find, objects
 from gotl.building.wiring import Actuator
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 
 EXPORT = "ExternalInterface:FunctionalMockupUnitExport:"
 _EMS = "EnergyManagementSystem:"

@@ -7,7 +7,7 @@ from gotl.building.external import WARMED_UP, Inlet, Outlet
 from gotl.building.model import same
 from gotl.building.trial import Trial
 from gotl.building.wiring import Actuator, Input, Output, Term, Wiring
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
 
 _UNITS = {"C": "degC", "deltaC": "K"}
 

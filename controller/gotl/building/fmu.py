@@ -7,18 +7,18 @@ from datetime import datetime
 from pathlib import Path
 
 from gotl.building import engine
-from gotl.cache import cached, code_digest, digest, file_digest
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
-from gotl.errors import RunError
+from gotl.core.cache import cached, code_digest, digest, file_digest
+from gotl.core.errors import RunError
+from gotl.core.paths import IDF
+from gotl.core.signals import Input, Zone
+from gotl.core.timeline import Season
 from gotl.native import FMU_WRAPPER
-from gotl.paths import IDF
 from gotl.readers.weather.shipped import source_file
-from gotl.signals import Input, Zone
-from gotl.timeline import Season
 
 IDENTIFIER = "gotl_energyplus"
-_CODE = ("building", "readers/weather", "config/dates.py", "signals.py", "timeline.py")
+_CODE = ("building", "readers/weather", "config/dates.py", "core/signals.py", "core/timeline.py")
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gotl.building import engine
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.readers.weather.epw import read_text
 
 MAX_BYTES = 100_000_000

@@ -3,10 +3,10 @@
 import copy
 from dataclasses import dataclass
 
-from gotl import signals
 from gotl.building.model import Fields, Model, add, find
 from gotl.building.wiring import Actuator, Input, Output, Term, Wiring
 from gotl.building.zones import ZoneSurvey
+from gotl.core import signals
 
 UNIT = "ZoneHVAC:LowTemperatureRadiant:VariableFlow"
 SCHEDULES = ("Schedule:Constant", "Schedule:Compact", "Schedule:Year", "Schedule:File")

@@ -10,7 +10,7 @@ import jinja2
 from gotl.building.households import HOUSEHOLDS, STOREYS, people_on
 from gotl.building.radiant import SIZING_KG_M3
 from gotl.config.building_houses import ShippedHouse
-from gotl.paths import IDF
+from gotl.core.paths import IDF
 
 WIDTH_M, DEPTH_M, STOREY_HEIGHT_M = 8.0, 6.0, 2.7  # at size 1; the width faces south
 SILL_M, LINTEL_M = 0.6, 2.3

@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 
 from gotl.building.model import MAX_BYTES, Model, idf_objects, is_epjson, parse_epjson
 from gotl.config.building_houses import ModelHouse
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.readers.weather.epw import read_text
 
 # Each type of object that names a file, with that field's name and its place in IDF.

@@ -12,11 +12,11 @@ from gotl.building.variables_cfg import read_variables
 from gotl.building.zones import survey
 from gotl.config.building_houses import ModelHouse
 from gotl.config.dates import SeasonSettings
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
+from gotl.core.wording import WARNING
 from gotl.readers.weather.epw import read_epw
 from gotl.readers.weather.season import season_dates, write_season
 from gotl.readers.weather.shipped import epw_file
-from gotl.wording import WARNING
 
 _FLOW = "maximum_hot_water_flow"
 

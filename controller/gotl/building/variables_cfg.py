@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from gotl.building.external import Inlet, Outlet
 from gotl.building.model import same
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
 from gotl.readers.weather.epw import read_text
 
 MAX_BYTES = 10_000_000

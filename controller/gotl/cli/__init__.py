@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Iterator
 
-from gotl.errors import GotlError, InputError
+from gotl.core.errors import GotlError, InputError
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from typer import Option
 import gotl
 from gotl.cli import options as o
 from gotl.cli.terminal import progress_bar, show
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 
 app = typer.Typer(
     add_completion=False,

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 
 Config = Annotated[str, Argument(metavar="CONFIG", help="A YAML file, or exp1 to exp4.")]
 House = Annotated[str, Argument(metavar="HOUSE", help="A YAML file, or a shipped house's name.")]

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 import pydantic
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
 
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
 
 
 class Settings(BaseModel):

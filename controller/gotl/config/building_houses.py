@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, Va
 
 from gotl.config.base import InputFile, Settings, brief, existing_file
 from gotl.config.dates import SeasonSettings
-from gotl.errors import suggest
+from gotl.core.errors import suggest
 
 SHIPPED_WEATHER = ("alpine-foreland", "washington-dc")
 

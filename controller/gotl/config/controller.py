@@ -7,8 +7,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from gotl.config.base import KeyProblem, Settings, brief
 from gotl.config.comfort import ComfortSettings
-from gotl.errors import suggest
-from gotl.timeline import MAX_HORIZON
+from gotl.core.errors import suggest
+from gotl.core.timeline import MAX_HORIZON
 
 PREDICTORS = ("gotl", "source", "target", "ensemble", "warm", "oracle", "bayes")
 MAX_ENUMERATED = 24

@@ -7,8 +7,8 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from gotl.config.base import Settings, brief
-from gotl.errors import InputError
-from gotl.timeline import Season
+from gotl.core.errors import InputError
+from gotl.core.timeline import Season
 
 # For weather that belongs to no year. Neither this year nor the next has a 29 February.
 TYPICAL_YEAR = 2009

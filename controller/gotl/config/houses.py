@@ -9,8 +9,8 @@ from gotl.config.base import brief, validate
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.signal_houses import FmuHouse, LogHouse
 from gotl.config.yaml_file import read_yaml
-from gotl.errors import InputError, suggest
-from gotl.paths import HOUSES
+from gotl.core.errors import InputError, suggest
+from gotl.core.paths import HOUSES
 
 SimulatedHouse = ShippedHouse | ModelHouse | FmuHouse
 House = SimulatedHouse | LogHouse

@@ -11,8 +11,8 @@ from gotl.config.houses import NotFound, find_file, load_house
 from gotl.config.run import RunConfig
 from gotl.config.sources import dump_source, load_source
 from gotl.config.yaml_file import parse_yaml, read_yaml
-from gotl.errors import InputError, suggest
-from gotl.paths import CONFIGS
+from gotl.core.errors import InputError, suggest
+from gotl.core.paths import CONFIGS
 
 Config = str | Path | Mapping[str, Any] | RunConfig
 # The options that stand for a setting of another name.

@@ -12,7 +12,7 @@ from gotl.config.controller import ControllerSettings, named_or_plugin
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
 from gotl.config.sources import Source, dump_source
-from gotl.signals import Zone
+from gotl.core.signals import Zone
 
 FORMAT_VERSION = 1
 CONTROLLERS = ("mpc", "thermostat", "programmable")

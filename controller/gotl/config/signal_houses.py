@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field, NaiveDatetime, model_validator
 from gotl.config.base import InputFile, KeyProblem, Settings, brief
 from gotl.config.dates import SeasonSettings
 from gotl.config.quantities import Date, Duration, Spans, Text, TimeZone, seconds
-from gotl.errors import suggest
-from gotl.signals import RESERVED, kept_apart
-from gotl.units import find_unit, units_of
+from gotl.core.errors import suggest
+from gotl.core.signals import RESERVED, kept_apart
+from gotl.core.units import find_unit, units_of
 
 # The standard signals, with the canonical units that each may have. Heating may have any.
 STANDARD: dict[str, tuple[str, ...]] = {

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from gotl.config.base import InputFile, Settings, validate
 from gotl.config.houses import House, NotFound, kind_of, load_house
-from gotl.errors import suggest
+from gotl.core.errors import suggest
 
 MODEL_FILE, TIMESERIES_FILE = "model.json", "timeseries.csv"
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20

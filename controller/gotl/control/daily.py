@@ -7,7 +7,7 @@ import numpy as np
 
 from gotl.config.comfort import SetpointSettings
 from gotl.config.controller import HeatPumpSettings
-from gotl.signals import Array
+from gotl.core.signals import Array
 
 _DAY = 1440
 

@@ -1,7 +1,7 @@
 """When the MPC must not decide, and what is done instead."""
 
 from gotl.config.controller import ControllerSettings
-from gotl.state import Stateful
+from gotl.core.state import Stateful
 
 _MEMORY_H = 72.0
 _FREE_HEAT_K = 3.0  # what people and sun add without heating

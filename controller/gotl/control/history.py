@@ -5,8 +5,8 @@ import struct
 
 import numpy as np
 
-from gotl.signals import Array, Zone
-from gotl.state import Stateful
+from gotl.core.signals import Array, Zone
+from gotl.core.state import Stateful
 
 _DROP, _DROP_KNOWN, _MEANS_KNOWN, _INSTANTS_KNOWN = -4, -3, -2, -1
 

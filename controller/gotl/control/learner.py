@@ -7,11 +7,11 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.history import History
 from gotl.control.planner import beta_kw_k
 from gotl.control.sensors import Jolts, Sensors, water_drop_k
+from gotl.core.signals import Zone
+from gotl.core.state import Stateful
 from gotl.learning.outlet import FLOW_LAGS, OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import Score, score
-from gotl.signals import Zone
-from gotl.state import Stateful
 
 
 class Learner(Stateful):

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from gotl import state
 from gotl.config.controller import ControllerSettings
 from gotl.control.problem import Solver
 from gotl.control.solvers import make_solver
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
-from gotl.errors import InputError
+from gotl.core import state
+from gotl.core.errors import InputError
+from gotl.core.signals import Zone, neighbour
 from gotl.learning.catalogue import make_predictor
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.predictors import Predictor
 from gotl.learning.source import SourceModel
-from gotl.signals import Zone, neighbour
 
 STATE_VERSION = 1
 _NO_FORECAST = Forecast.of({})

@@ -11,12 +11,12 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.daily import cop, setpoints_c
 from gotl.control.problem import Problem, Switching
 from gotl.control.types import Forecast
+from gotl.core.signals import WATER_KG_M3, WATER_KJ_KG_K, Array, Zone
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import FLOW_LAGS, ROOM_LAGS, OutletModel
 from gotl.learning.physical import convolution
 from gotl.learning.predictors import Predictor
 from gotl.native import kernels
-from gotl.signals import WATER_KG_M3, WATER_KJ_KG_K, Array, Zone
 
 # For a plant that does not state its flow. The drop is learned from its heat, so it cancels.
 _NOMINAL_BETA_KW_K = 1 / 3

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gotl.signals import Array
+from gotl.core.signals import Array
 
 
 class Switching(NamedTuple):

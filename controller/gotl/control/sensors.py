@@ -7,10 +7,10 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.types import Forecast
+from gotl.core.signals import Array, Input, Zone
+from gotl.core.state import Stateful
 from gotl.learning.features import centres
 from gotl.native import kernels
-from gotl.signals import Array, Input, Zone
-from gotl.state import Stateful
 
 SETPOINTS_C = (5.0, 35.0)
 _INDOORS = (-30.0, 60.0)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.types import Decision, Forecast, Measurement
-from gotl.signals import Zone
+from gotl.core.signals import Zone
 
 
 def hysteresis(room_c: float, setpoint_c: float, width_k: float, on: bool) -> bool:

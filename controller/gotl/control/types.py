@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gotl.control.problem import Plan
+from gotl.core.signals import Array
 from gotl.learning.scoring import Score
-from gotl.signals import Array
 
 
 @dataclass(slots=True)

@@ -15,12 +15,12 @@ from gotl.control.problem import Plan, Solver, Switching
 from gotl.control.sensors import SETPOINTS_C, ForecastScreen
 from gotl.control.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array, Zone
+from gotl.core.state import Stateful
 from gotl.learning.outlet import OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import Score
-from gotl.signals import Array, Zone
-from gotl.state import Stateful
 
 _BLIND = "there is no room temperature, so the heating follows the weather"
 _UNKNOWN_OUTDOOR_C = 5.0

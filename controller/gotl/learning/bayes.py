@@ -6,7 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gotl.config.controller import LearningSettings
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array, Input
+from gotl.core.state import Stateful
 from gotl.learning import prior
 from gotl.learning.calibration import Calibration
 from gotl.learning.features import is_whole
@@ -17,8 +19,6 @@ from gotl.learning.physical import Physics, convolution, echo
 from gotl.learning.posterior import posterior
 from gotl.learning.slow import LAGS, Basis, basis_of
 from gotl.learning.source import SourceModel
-from gotl.signals import Array, Input
-from gotl.state import Stateful
 
 _ROLLOUT_SHARE = 0.5  # of an interval's weight; the rest goes to its one-step errors
 _DOUBT_STEPS = 400.0  # until about so many, the coefficients' error outweighs the noise

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gotl.signals import Array
-from gotl.state import Stateful
+from gotl.core.signals import Array
+from gotl.core.state import Stateful
 
 _MISSES = 0.1
 _NORMAL_QUANTILE = 1.645

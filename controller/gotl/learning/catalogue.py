@@ -1,11 +1,11 @@
 """The predictors by name."""
 
 from gotl.config.controller import LearningSettings
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Zone
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Ensemble, Fixed, Gotl, Predictor, Recursive
 from gotl.learning.source import SourceModel, transfer
-from gotl.signals import Zone
 
 
 def make_predictor(

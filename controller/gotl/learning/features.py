@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gotl.signals import Array, Input
+from gotl.core.signals import Array, Input
 
 ROOM_C = 21.0
 # (centre, scale): fixed physical constants that bring each signal to order 1.

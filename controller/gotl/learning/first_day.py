@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gotl.core.signals import Array
 from gotl.learning.linear import LinearModel
 from gotl.learning.physical import convolution, echo
 from gotl.learning.slow import FINE, LAGS
-from gotl.signals import Array
 
 _NEAREST, _FARTHEST = np.array(FINE[1:]).T
 OFFSETS = len(_NEAREST)

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from gotl.config.base import validate
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.paths import FLEET
+from gotl.core.signals import Array
 from gotl.learning.model_format import ModelData, from_data, to_data
 from gotl.learning.refit import plausible_sizes, refit
 from gotl.learning.slow import SlowSums, basis_of
 from gotl.learning.source import SourceHouse, SourceModel
-from gotl.paths import FLEET
-from gotl.signals import Array
 
 FORMAT_VERSION = 1
 STEPS_MINUTES = (15, 30, 60)

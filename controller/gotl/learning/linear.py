@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gotl.core.signals import Array, Input
 from gotl.learning.features import ROOM_C, centres
 from gotl.native import kernels
-from gotl.signals import Array, Input
 
 
 @dataclass(frozen=True, eq=False, slots=True)

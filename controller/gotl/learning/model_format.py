@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gotl.config.base import Settings, refuse_newer
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array, Input, Role
 from gotl.learning import outlet
 from gotl.learning.linear import LinearModel
 from gotl.learning.slow import SlowSums, basis_of
 from gotl.learning.source import SourceHouse, SourceModel
 from gotl.learning.tca import Tca
-from gotl.signals import Array, Input, Role
 
 FORMAT_VERSION = 1
 Number = Annotated[float, Field(gt=-1e30, lt=1e30)]

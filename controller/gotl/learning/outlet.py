@@ -7,10 +7,10 @@ The flows stand for the warmth of the slab. It is fitted on flowing steps only.
 import numpy as np
 
 from gotl.config.controller import LearningSettings
+from gotl.core.signals import Array
+from gotl.core.state import Stateful
 from gotl.learning.features import ROOM_C, with_first_lags
 from gotl.learning.recursive import RecursiveLeastSquares
-from gotl.signals import Array
-from gotl.state import Stateful
 
 ROOM_LAGS, FLOW_LAGS = 3, 6
 SIZE = ROOM_LAGS + FLOW_LAGS + 1

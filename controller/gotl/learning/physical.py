@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 
+from gotl.core.signals import Array
 from gotl.learning.slow import LAGS, Basis
 from gotl.native import kernels
-from gotl.signals import Array
 
 _SLOWEST_H = 1000.0  # the longest time constant of a room left to itself
 # Below the guard's limit, so that heating that really does nothing is still found out.

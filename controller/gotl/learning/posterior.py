@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
+from gotl.core.signals import Array
 from gotl.learning.prior import VARIANCE_LINES, Components
-from gotl.signals import Array
 
 # Residuals are neither normal nor independent, so a line says far less than its likelihood claims.
 TEMPER = 0.15

@@ -9,13 +9,13 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from gotl.config.controller import LearningSettings
+from gotl.core.signals import Array
+from gotl.core.state import Stateful
 from gotl.learning.features import ROOM_C, centres, is_whole, samples, scales
 from gotl.learning.linear import LinearModel
 from gotl.learning.recursive import RecursiveLeastSquares
 from gotl.learning.weights import WeightRule
 from gotl.native import kernels
-from gotl.signals import Array
-from gotl.state import Stateful
 
 
 class Predictor(Protocol):

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gotl.core.signals import Array
 from gotl.learning.first_day import OFFSETS
 from gotl.learning.refit import Fits, plausible_sizes, refit
 from gotl.learning.slow import Basis
 from gotl.learning.source import SourceHouse
-from gotl.signals import Array
 
 VARIANCE_LINES = 5.0  # a component's residual variance counts as much as so many samples
 _MAX_GROUPS = 4

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from gotl.core.signals import Array
+from gotl.core.state import Stateful
 from gotl.native import kernels
-from gotl.signals import Array
-from gotl.state import Stateful
 
 
 class RecursiveLeastSquares(Stateful):

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gotl.core.signals import Array
 from gotl.learning.features import centres, scales
 from gotl.learning.slow import LAGS, Basis, basis_of
 from gotl.learning.source import SourceHouse, match
-from gotl.signals import Array
 
 # In K a half hour, for a signal at its physical scale. The room's own terms hold for any step.
 _PLAUSIBLE = {"room": 0.06, "heating": 0.5, "neighbour": 0.1, "outdoor": 0.2, "inlet": 0.02}

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gotl.core.signals import Array
 from gotl.learning.features import is_whole, with_first_lags
 from gotl.learning.predictors import Predictor
-from gotl.signals import Array
 
 # The lags that every predictor needs whole. One with a longer memory bridges older gaps itself.
 _SCORED_LAGS = 12

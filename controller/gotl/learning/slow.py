@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gotl.core.signals import Array, Input
 from gotl.learning.features import ROOM_C, centres
-from gotl.signals import Array, Input
 
 LAGS = 48
 # (nearest, farthest) lag of each mean. Saved models depend on these.

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gotl.config.controller import LearningSettings
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array, Input
 from gotl.learning import tca
 from gotl.learning.features import centres, scales
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import outlet_gram
 from gotl.learning.slow import SlowSums
-from gotl.signals import Array, Input
 
 
 @dataclass(frozen=True, eq=False)

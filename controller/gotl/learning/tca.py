@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gotl.core.signals import Array
 from gotl.learning.features import samples
 from gotl.native import kernels
-from gotl.signals import Array
 
 # A feature that varies by less than this share of its physical scale is a constant.
 _STILL = 0.01

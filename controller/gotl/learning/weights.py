@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gotl.state import Stateful
+from gotl.core.state import Stateful
 
 
 class WeightRule(Stateful):

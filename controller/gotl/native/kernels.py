@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gotl.errors import RunError
+from gotl.core.errors import RunError
+from gotl.core.signals import Array
 from gotl.native import KERNELS
-from gotl.signals import Array
 
 try:
     _library = ctypes.CDLL(str(KERNELS))

@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol, runtime_checkable
 from numpy.typing import ArrayLike
 
 from gotl.core.actuators import Actuator, Commands
-from gotl.signals import Zone
-from gotl.timeline import Season
+from gotl.core.signals import Zone
+from gotl.core.timeline import Season
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from gotl.building.radiant import command_name, override_name
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
 from gotl.core.actuators import VALVE, Commands
-from gotl.paths import IDF
+from gotl.core.paths import IDF
 from gotl.plants.base import InputFiles, Layout, Reading
 from gotl.plants.fmi.description import Description, describe_own
 from gotl.plants.fmi.master import Master

@@ -4,13 +4,13 @@ import numpy as np
 
 from gotl.config.comfort import PriceSettings
 from gotl.config.signal_houses import LogHouse, LogSignal
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
+from gotl.core.timeline import Season
+from gotl.core.wording import count
 from gotl.readers.logs.curves import held, usual_interval_s
 from gotl.readers.logs.samples import read_samples
 from gotl.readers.logs.stamps import stamp_text
-from gotl.signals import Array
-from gotl.timeline import Season
-from gotl.wording import count
 
 _REACH = 2.5  # of the file's usual interval: one missing row is bridged
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import gotl
+from gotl.core.wording import WARNING
 from gotl.reports.blocks import Block, Folded, Table
-from gotl.wording import WARNING
 
 
 def render(title: str, blocks: Iterable[Block]) -> str:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gotl.core.signals import Array
+from gotl.core.wording import WARNING, count
 from gotl.reports import html, sweep
 from gotl.reports.blocks import Block, Chart, Heading, Notes, Table, number
 from gotl.reports.predict import ERRORS_CAPTION
-from gotl.signals import Array
-from gotl.wording import WARNING, count
 
 _EXPERIMENTS = {
     "exp1": "other weather",

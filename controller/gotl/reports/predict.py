@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from gotl.config.run import RunConfig
+from gotl.core.wording import duration
 from gotl.reports import html
 from gotl.reports.blocks import Block, Chart, Heading, Notes, Table, number, percent
 from gotl.reports.run import houses_sentence
-from gotl.wording import duration
 
 ERRORS_CAPTION = (
     "The error is an exponentially weighted mean with a span of 28 intervals. "

@@ -7,9 +7,9 @@ import pandas as pd
 
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import label
+from gotl.core.wording import count
 from gotl.reports import html
 from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number, percent
-from gotl.wording import count
 
 _FIGURES = (  # key, name, digits
     ("heat_kwh", "Heat, main zone (kWh)", 0),

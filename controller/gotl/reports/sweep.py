@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gotl.config.run import RunConfig
+from gotl.core.wording import WARNING, count
 from gotl.reports import html
 from gotl.reports.blocks import (
     MISSING,
@@ -18,7 +19,6 @@ from gotl.reports.blocks import (
     number,
     percent,
 )
-from gotl.wording import WARNING, count
 
 COMFORTS = {
     "comfort_mse_k2": "Comfort error, K²",

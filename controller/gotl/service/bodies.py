@@ -17,11 +17,11 @@ from pydantic import (
     model_validator,
 )
 
-from gotl import signals
 from gotl.config.base import KeyProblem, Settings, brief
 from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
-from gotl.errors import suggest
+from gotl.core import signals
+from gotl.core.errors import suggest
 from gotl.learning.model_format import InputData, ModelData
 from gotl.service import limits
 

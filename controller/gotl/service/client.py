@@ -19,12 +19,12 @@ from gotl.control.planner import forecast_names
 from gotl.control.problem import Plan
 from gotl.control.sensors import measured_names
 from gotl.control.types import Decision, Forecast, Measurement
-from gotl.errors import GotlError, InputError, RunError
+from gotl.core.errors import GotlError, InputError, RunError
+from gotl.core.signals import Array, Zone
 from gotl.learning.linear import LinearModel
 from gotl.learning.model_format import FinalData, to_data
 from gotl.learning.scoring import Score
 from gotl.learning.source import SourceModel
-from gotl.signals import Array, Zone
 
 _CONNECTIONS: dict[str, type[http.client.HTTPConnection]] = {
     "http": http.client.HTTPConnection,

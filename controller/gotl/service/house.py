@@ -8,7 +8,7 @@ from pydantic_core import to_json
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.learning.model_format import ModelData
 from gotl.learning.source import SourceModel
 from gotl.service import limits, sources

@@ -12,7 +12,7 @@ from pydantic_core import from_json, to_json
 
 from gotl.config.comfort import ComfortSettings
 from gotl.config.controller import ControllerSettings
-from gotl.errors import GotlError
+from gotl.core.errors import GotlError
 from gotl.service import exports, limits, retuning, sources, steps
 from gotl.service.answers import Blueprint, Export, StepAnswer
 from gotl.service.bodies import HouseSetup, Retune, Step

@@ -1,7 +1,7 @@
 """What one request may ask of the service. `docs/service.md` states each of these."""
 
 from gotl.config.controller import PREDICTORS, ControllerSettings, MpcSettings
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
 
 BODY_BYTES = 256 * 1024
 MODEL_BODY_BYTES = 8 * 1024 * 1024  # a PUT, which carries source models

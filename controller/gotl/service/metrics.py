@@ -8,7 +8,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from gotl.errors import GotlError
+from gotl.core.errors import GotlError
 from gotl.service.answers import StepAnswer
 from gotl.service.houses import Houses
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from starlette.responses import Response
 
-from gotl.errors import GotlError, InputError
+from gotl.core.errors import GotlError, InputError
 
 
 class Refusal(GotlError):

@@ -8,7 +8,7 @@ import pydantic
 from gotl.config.base import Settings, brief, explain
 from gotl.config.comfort import ComfortSettings, SetpointSettings
 from gotl.config.controller import ControllerSettings
-from gotl.errors import suggest
+from gotl.core.errors import suggest
 from gotl.service.bodies import Retune
 from gotl.service.refusals import Refusal
 

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 from gotl.service.store import Store
 
 

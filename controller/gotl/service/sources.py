@@ -8,7 +8,7 @@ import hashlib
 
 from pydantic_core import to_json
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.learning.model_format import ModelData, from_data, to_data
 from gotl.learning.source import SourceModel
 from gotl.service import limits

@@ -6,12 +6,12 @@ from typing import Any
 
 from starlette.responses import HTMLResponse
 
-from gotl.errors import GotlError
+from gotl.core.errors import GotlError
+from gotl.core.wording import count, duration
 from gotl.service.answers import StepAnswer, ZoneAnswer
 from gotl.service.chart import Panel, Points
 from gotl.service.houses import Houses
 from gotl.service.pages import render
-from gotl.wording import count, duration
 
 _PER_PAGE = 10
 _SHOWN = timedelta(hours=48)

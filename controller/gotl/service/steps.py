@@ -14,11 +14,11 @@ from gotl.control.planner import forecast_names
 from gotl.control.sensors import measured_names
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
-from gotl.errors import suggest
+from gotl.core.errors import suggest
+from gotl.core.signals import Array
 from gotl.service import limits
 from gotl.service.bodies import Step, ZoneStep
 from gotl.service.refusals import Refusal
-from gotl.signals import Array
 
 _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
 _SWITCHES = ("heating", "flow_kg_s", "presence")

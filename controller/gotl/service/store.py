@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 
 FORMAT_VERSION = 1
 FILE_NAME = "gotl.sqlite"

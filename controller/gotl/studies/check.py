@@ -15,16 +15,16 @@ from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House, SimulatedHouse, load_house
 from gotl.config.signal_houses import FmuHouse, LogHouse, Signal
 from gotl.core.actuators import Commands
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import APART, Input, Zone, kept_apart
+from gotl.core.timeline import Season
+from gotl.core.wording import WARNING, count, duration
 from gotl.plants.base import Layout, Simulator
 from gotl.readers.logs.curves import usual_interval_s
 from gotl.readers.logs.excitation import variation
 from gotl.readers.logs.samples import read_samples
 from gotl.readers.logs.steps import to_steps
-from gotl.signal_map import MEASURED
-from gotl.signals import APART, Input, Zone, kept_apart
-from gotl.timeline import Season
-from gotl.wording import WARNING, count, duration
+from gotl.readers.signal_map import MEASURED
 
 _PULSE_H = 6
 _MIN_GAIN_K = 0.1  # below this, the MPC's guard does not trust a model

@@ -14,15 +14,15 @@ from gotl.config.run import RunConfig
 from gotl.control.mpc import Mpc
 from gotl.control.thermostat import Programmable, Thermostat
 from gotl.control.types import Controller
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
 from gotl.learning.linear import LinearModel
 from gotl.learning.scoring import coverage, rmse_summary
 from gotl.learning.source import SourceModel, transfer
-from gotl.season import accounts, cautions, supply
-from gotl.season.loop import DecisionLog, Progress, drive, silent
-from gotl.season.scenario import Scenario
-from gotl.season.tables import scored
-from gotl.signals import Array
+from gotl.simulation import accounts, cautions, supply
+from gotl.simulation.loop import DecisionLog, Progress, drive, silent
+from gotl.simulation.scenario import Scenario
+from gotl.simulation.tables import scored
 from gotl.studies import provenance, sources
 from gotl.studies.plugins import Plugin, blamed, chosen
 

@@ -7,10 +7,10 @@ from typing import Any
 from gotl.config.houses import kind_of
 from gotl.config.loading import load_config, overrides
 from gotl.config.sources import label
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.learning.source import combine
-from gotl.season.loop import Progress, silent
-from gotl.season.thermostat_runs import ThermostatRuns
+from gotl.simulation.loop import Progress, silent
+from gotl.simulation.thermostat_runs import ThermostatRuns
 from gotl.studies import output
 from gotl.studies.model_files import model_text
 from gotl.studies.sources import PreparedSource

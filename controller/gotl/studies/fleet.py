@@ -15,14 +15,14 @@ from gotl.config.controller import ControllerSettings
 from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
 from gotl.control.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast, Measurement
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.recording import Recording
+from gotl.core.signals import INLET
 from gotl.learning import fleet
 from gotl.learning.source import SourceHouse
 from gotl.readers.weather.shipped import source_file
-from gotl.recording import Recording
-from gotl.season.episode import Episode
-from gotl.season.loop import Progress, drive, silent
-from gotl.signals import INLET
+from gotl.simulation.episode import Episode
+from gotl.simulation.loop import Progress, drive, silent
 
 HOUSES = 120
 DAYS = 75

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gotl.signals import Array
+from gotl.core.signals import Array
 
 COSTS = ("heat_kwh", "house_heat_kwh", "bought_kwh", "house_bought_kwh", "cost", "house_cost")
 _PAIR_COLUMNS = ("target", "curve", "against", "of", "seeds", "seeds_compared", "outright")

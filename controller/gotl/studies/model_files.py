@@ -9,10 +9,10 @@ import pandas as pd
 
 from gotl.config.base import validate
 from gotl.config.sources import SavedModel
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import kept_apart
 from gotl.learning.model_format import ModelData, from_data, to_data
 from gotl.learning.source import SourceHouse, SourceModel
-from gotl.signals import kept_apart
 
 MAX_BYTES = 200_000_000
 

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
 
 SUMMARY = "summary.json"  # put in place last, so that it marks a finished folder
 _KINDS = {

@@ -16,9 +16,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gotl.errors import GotlError, InputError, RunError
-from gotl.paths import PACKAGE
-from gotl.signals import Array
+from gotl.core.errors import GotlError, InputError, RunError
+from gotl.core.paths import PACKAGE
+from gotl.core.signals import Array
 
 Kind = Literal["predictor", "controller"]
 _NEEDS = {"predictor": ("lags", "predict", "learn"), "controller": ("step",)}

@@ -12,18 +12,18 @@ from gotl.config.loading import Config, listed, load_config, overrides
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import label
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.recording import Recording
 from gotl.learning.catalogue import make_predictor
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import coverage, replay, rmse_summary
 from gotl.learning.source import SourceModel, transfer
-from gotl.recording import Recording
 from gotl.reports import predict as report
 from gotl.reports.blocks import as_text
-from gotl.season import cautions
-from gotl.season.loop import Progress, silent
-from gotl.season.tables import scored
-from gotl.season.thermostat_runs import ThermostatRuns
+from gotl.simulation import cautions
+from gotl.simulation.loop import Progress, silent
+from gotl.simulation.tables import scored
+from gotl.simulation.thermostat_runs import ThermostatRuns
 from gotl.studies import output, provenance, sources
 from gotl.studies.plugins import Plugin, blamed, choices
 

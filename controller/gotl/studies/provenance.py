@@ -7,11 +7,11 @@ from pathlib import Path
 
 import gotl
 from gotl import plants
-from gotl.cache import file_digest
 from gotl.config.base import files_in
 from gotl.config.houses import House
 from gotl.config.run import RunConfig
-from gotl.paths import FLEET
+from gotl.core.cache import file_digest
+from gotl.core.paths import FLEET
 
 _PACKAGES = ("numpy", "pandas", "pydantic")
 _OF_MILP = ("cvxpy", "highspy", "pyscipopt")

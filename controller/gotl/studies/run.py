@@ -10,13 +10,13 @@ import pandas as pd
 from gotl.config.loading import Config, load_config, overrides
 from gotl.config.run import RunConfig
 from gotl.config.sources import MODEL_FILE, TIMESERIES_FILE, label
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.recording import Recording
 from gotl.learning.source import SourceModel
-from gotl.recording import Recording
 from gotl.reports import run as report
 from gotl.reports.blocks import as_text
-from gotl.season import accounts, cautions, tables
-from gotl.season.loop import Progress, silent
+from gotl.simulation import accounts, cautions, tables
+from gotl.simulation.loop import Progress, silent
 from gotl.studies import output
 from gotl.studies.closed_loop import ClosedLoop, Outcome
 from gotl.studies.model_files import model_text

@@ -13,12 +13,12 @@ from gotl.config.run import RunConfig
 from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import SavedModel, Source, label
 from gotl.control.planner import beta_kw_k
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.recording import Recording
+from gotl.core.signals import WATER_KJ_KG_K, Array, Zone
 from gotl.learning.outlet import DEFAULT_DROP_K
 from gotl.learning.source import SourceHouse, SourceModel, combine
-from gotl.recording import Recording
-from gotl.season.thermostat_runs import ThermostatRuns, training_settings
-from gotl.signals import WATER_KJ_KG_K, Array, Zone
+from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
 from gotl.studies.model_files import read_model
 
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from readers.logs.log_forms import assert_same, by_step, measured, read
 
 # A zone, its standard offset in hours, and the day before its clocks change.

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from readers.logs.log_forms import assert_same, by_step, measured, read
 
 ROWS = measured()

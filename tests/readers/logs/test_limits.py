@@ -4,9 +4,9 @@ import zipfile
 
 import pytest
 
-from gotl import archive
 from gotl.config.houses import load_house
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.readers import archive
 from gotl.readers.logs import files
 from readers.logs.log_forms import read
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gotl.config.controller import ControllerSettings
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.learning.source import SourceModel, transfer
 from gotl.readers.logs.curves import Staircase
 from gotl.studies.sources import source_house

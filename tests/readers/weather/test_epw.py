@@ -11,7 +11,7 @@ from pvlib import iotools, solarposition
 from building.driving import follow, simulator
 from gotl.building.households import people_on
 from gotl.config.dates import SeasonSettings
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.readers.weather import epw
 from gotl.readers.weather.epw import read_epw
 from gotl.readers.weather.season import write_season

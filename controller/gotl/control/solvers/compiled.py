@@ -5,8 +5,8 @@ Of plans that cost the same, both take the one that is off at the first step whe
 
 from gotl.config.controller import MAX_ENUMERATED
 from gotl.control.problem import Plan, Problem
+from gotl.core.timeline import MAX_HORIZON
 from gotl.native import kernels
-from gotl.timeline import MAX_HORIZON
 
 
 def _solve(p: Problem, max_nodes: int) -> Plan:

@@ -6,8 +6,8 @@ import cvxpy as cp
 import numpy as np
 
 from gotl.control.problem import Plan, Problem, Switching
-from gotl.errors import RunError
-from gotl.signals import Array
+from gotl.core.errors import RunError
+from gotl.core.signals import Array
 
 
 def quadratic_form(problem: Problem) -> tuple[Array, Array]:

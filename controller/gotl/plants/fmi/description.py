@@ -7,9 +7,9 @@ from pathlib import Path
 import fmpy
 from lxml import etree
 
-from gotl.archive import member_path, open_archive
 from gotl.config.base import brief
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
+from gotl.readers.archive import member_path, open_archive
 
 MAX_DESCRIPTION_BYTES = 200_000_000
 _DESCRIPTION = "modelDescription.xml"

@@ -11,10 +11,10 @@ import weakref
 from collections.abc import Sequence
 from pathlib import Path
 
-from gotl.archive import unpack
-from gotl.errors import InputError, RunError, suggest
+from gotl.core.errors import InputError, RunError, suggest
 from gotl.plants.fmi.description import Description, Variable
 from gotl.plants.fmi.runtime import Runtime
+from gotl.readers.archive import unpack
 
 _RUNTIMES = ("auto", "pyfmi", "fmpy")
 _NUMBERS = itertools.count(1)

@@ -1,9 +1,9 @@
 """Anyone's FMI 2.0 or 3.0 co-simulation FMU as a house, through a signal map."""
 
-from gotl.cache import code_digest, digest, file_digest
 from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
 from gotl.config.signal_houses import FmuHouse
-from gotl.errors import RunError
+from gotl.core.cache import code_digest, digest, file_digest
+from gotl.core.errors import RunError
 from gotl.plants.base import InputFiles, Layout
 from gotl.plants.fmi.description import describe
 from gotl.plants.mapped.plant import MappedPlant
@@ -24,7 +24,7 @@ class MappedSimulator:
     def __init__(self, house: FmuHouse, wiring: Wiring) -> None:
         self._wiring, fmu = wiring, wiring.fmu
         settings = house.model_dump(mode="json", exclude={"fmu"})
-        code = code_digest("plants", "signal_map.py", "units.py")
+        code = code_digest("plants", "readers/signal_map.py", "core/units.py")
         self.layout = Layout(
             key=digest(file_digest(house.fmu), settings, wiring.season, code),
             season=wiring.season,

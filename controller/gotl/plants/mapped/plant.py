@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 
 from gotl.core.actuators import VALVE, Commands
-from gotl.errors import InputError, RunError
+from gotl.core.errors import InputError, RunError
+from gotl.core.signals import WATER_KJ_KG_K
 from gotl.plants.base import Layout, Reading
 from gotl.plants.fmi.master import FmuError, Master
 from gotl.plants.mapped.wiring import ZONE, Wiring
-from gotl.signal_map import MEASURED, unit_of, wrong_unit
-from gotl.signals import WATER_KJ_KG_K
+from gotl.readers.signal_map import MEASURED, unit_of, wrong_unit
 
 # These jump when the heating is set, so their value from before a substep says nothing of it.
 _FOLLOW_THE_HEATING = ("heat", "flow", "inlet", "outlet")

@@ -4,7 +4,7 @@ import numpy as np
 
 from gotl.config.quantities import minutes_of
 from gotl.config.signal_houses import Schedule
-from gotl.timeline import Season
+from gotl.core.timeline import Season
 
 
 def scheduled_presence(schedule: Schedule | None, season: Season) -> list[float]:

@@ -7,14 +7,14 @@ from gotl.config.base import brief
 from gotl.config.quantities import seconds
 from gotl.config.signal_houses import FmuHouse, FmuSignal, unit_problem
 from gotl.core.actuators import VALVE
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
+from gotl.core.signals import Zone
+from gotl.core.timeline import Season
+from gotl.core.units import find_unit, units_of
+from gotl.core.wording import WARNING, duration
 from gotl.plants.fmi.description import Description, Variable
 from gotl.plants.mapped.presence import scheduled_presence
-from gotl.signal_map import MEASURED, inputs_of, misspelt, unit_of
-from gotl.signals import Zone
-from gotl.timeline import Season
-from gotl.units import find_unit, units_of
-from gotl.wording import WARNING, duration
+from gotl.readers.signal_map import MEASURED, inputs_of, misspelt, unit_of
 
 ZONE = "room"
 DEFAULT_SUBSTEP_S = 300.0

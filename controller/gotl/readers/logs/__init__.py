@@ -1,9 +1,9 @@
 """Users' measurements: from a CSV file or a workbook to a `Recording`."""
 
 from gotl.config.signal_houses import LogHouse
+from gotl.core.recording import Recording
 from gotl.readers.logs.samples import read_samples
 from gotl.readers.logs.steps import to_steps
-from gotl.recording import Recording
 
 
 def read_log(house: LogHouse, step_minutes: int) -> Recording:

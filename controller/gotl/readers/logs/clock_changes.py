@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from gotl.config.quantities import time_zone
 from gotl.config.signal_houses import LogTime
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
 from gotl.readers.logs.stamps import DAY_S, Times, stamp_text
-from gotl.signals import Array
 
 _HOUR_S = 3600.0
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gotl.config.base import brief
 from gotl.config.signal_houses import STANDARD, LogHouse
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
 from gotl.readers.logs.files import grids
 from gotl.readers.logs.header import ENTITY, STATE, Header, find_header, folded
 from gotl.readers.logs.numbers import Numbers

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gotl.signals import Array
+from gotl.core.signals import Array
 
 _BLOCK_STEPS = 5000  # bounds the memory that a mean takes
 

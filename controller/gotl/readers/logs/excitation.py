@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gotl.core.signals import Array
 from gotl.readers.logs.samples import Series
-from gotl.signals import Array
 
 MIN_MOVES = 10
 MIN_SPREAD = 0.05

@@ -12,8 +12,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from gotl.archive import open_archive
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
+from gotl.readers.archive import open_archive
 
 MAX_BYTES = 2_000_000_000
 MAX_WORKBOOK_BYTES = 1_000_000_000  # unpacked

@@ -3,13 +3,13 @@
 import numpy as np
 
 from gotl.config.quantities import seconds
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
+from gotl.core.wording import count, duration
 from gotl.readers.logs.curves import Staircase, held, held_backwards, interpolated, usual_interval_s
 from gotl.readers.logs.samples import Samples, Series
 from gotl.readers.logs.stamps import stamp_text
-from gotl.signal_map import possible_c
-from gotl.signals import Array
-from gotl.wording import count, duration
+from gotl.readers.signal_map import possible_c
 
 # Weather services report every three hours. Anything rarer is a gap, however regular.
 _MAX_INTERVAL_S = 3 * 3600.0

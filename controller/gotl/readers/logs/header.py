@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from gotl.config.base import brief
 from gotl.config.signal_houses import LogHouse
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
 from gotl.readers.logs.files import Grid
 
 MAX_TITLE_ROWS = 100

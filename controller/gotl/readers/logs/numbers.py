@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gotl.config.signal_houses import LogSignal
-from gotl.signals import Array
-from gotl.units import find_unit
+from gotl.core.signals import Array
+from gotl.core.units import find_unit
 
 # What a cell was. POINT and COMMA prove their mark to be the decimal one. In 1.234 and 1,234 it
 # could also part thousands, so they are MAYBE until the whole file has been seen.

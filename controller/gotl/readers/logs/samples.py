@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 from gotl.config.base import brief
 from gotl.config.quantities import seconds
 from gotl.config.signal_houses import LogHouse
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
+from gotl.core.wording import count
 from gotl.readers.logs import numbers
 from gotl.readers.logs.clock_changes import standard_time
 from gotl.readers.logs.columns import Columns, read_columns
 from gotl.readers.logs.header import NUMERIC_TIMES
 from gotl.readers.logs.stamps import DAY_S, stamp_text, start_s
-from gotl.signal_map import possible_c, unit_of, wrong_unit
-from gotl.signals import Array
-from gotl.wording import count
+from gotl.readers.signal_map import possible_c, unit_of, wrong_unit
 
 MAX_YEARS = 30
 # Beyond this share, bad cells are no accidents, and a setting is wrong.

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from gotl.config.base import brief
 from gotl.config.dates import TYPICAL_YEAR
 from gotl.config.signal_houses import LogTime
-from gotl.errors import InputError
-from gotl.signals import Array
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
 
 DAY_S = 86400.0
 _EPOCH = datetime(1970, 1, 1)

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.signal_houses import LogHouse
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.recording import Recording
+from gotl.core.signals import WATER_KJ_KG_K, Array, Zone
+from gotl.core.wording import WARNING, count, duration
 from gotl.readers.logs.curves import Staircase, usual_interval_s
 from gotl.readers.logs.excitation import heating_warnings
 from gotl.readers.logs.gaps import Bridge
 from gotl.readers.logs.samples import Samples
 from gotl.readers.logs.stamps import stamp_text
-from gotl.recording import Recording
-from gotl.signal_map import MEASURED, inputs_of, misspelt, unit_of
-from gotl.signals import WATER_KJ_KG_K, Array, Zone
-from gotl.wording import WARNING, count, duration
+from gotl.readers.signal_map import MEASURED, inputs_of, misspelt, unit_of
 
 
 def to_steps(samples: Samples, step_minutes: int) -> Recording:

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from gotl.config.dates import TYPICAL_YEAR
+from gotl.core.signals import Array
 from gotl.readers.weather.epw import COLUMN, FIELDS, Day, Site, write_epw
 from gotl.readers.weather.sun import mean_cos_zenith
-from gotl.signals import Array
 
 MUEHLDORF = Site("Muehldorf am Inn (DWD TRY 2010 region 13)", 48.283, 12.5, 1.0, 405.0)
 _LOWEST_SUN = np.sin(np.radians(3))

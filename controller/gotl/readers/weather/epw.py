@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gotl.errors import InputError
-from gotl.signals import Array
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
 
 MAX_BYTES = 100_000_000
 

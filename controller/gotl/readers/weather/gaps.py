@@ -6,9 +6,9 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
 from gotl.readers.weather.epw import COLUMN, WeatherFile
-from gotl.signals import Array
 
 MAX_GAP_H = 6
 

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
-from gotl.errors import InputError
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
+from gotl.core.timeline import Season
+from gotl.core.wording import WARNING
 from gotl.readers.weather.epw import Day, WeatherFile, write_epw
 from gotl.readers.weather.gaps import fill_gaps
-from gotl.signals import Array
-from gotl.timeline import Season
-from gotl.wording import WARNING
 
 _LEAP_DAY = (2, 29)
 

@@ -3,8 +3,8 @@
 import importlib.util
 from pathlib import Path
 
-from gotl.cache import cached, code_digest, digest, file_digest
-from gotl.errors import RunError
+from gotl.core.cache import cached, code_digest, digest, file_digest
+from gotl.core.errors import RunError
 
 _DULLES = "data/weather/USA_VA_Sterling-Washington.Dulles.Intl.AP.724030_TMY3.epw"
 _SOURCES = {

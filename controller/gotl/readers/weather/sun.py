@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pvlib import solarposition
 
+from gotl.core.signals import Array
 from gotl.readers.weather.epw import Site
-from gotl.signals import Array
 
 
 def mean_cos_zenith(site: Site, days: Sequence[date]) -> Array:

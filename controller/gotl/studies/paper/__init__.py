@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from gotl.config.loading import listed, load_config, overrides
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.reports import paper as report
 from gotl.reports.blocks import as_text
-from gotl.season.loop import Progress, silent
+from gotl.simulation.loop import Progress, silent
 from gotl.studies import output
 from gotl.studies.paper import claims
 from gotl.studies.paper.open_loop import run_experiments

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.loading import load_config
-from gotl.season.loop import Progress
+from gotl.simulation.loop import Progress
 from gotl.studies.predict import PredictResult, predict
 
 EXPERIMENTS = ("exp1", "exp2", "exp3", "exp4")

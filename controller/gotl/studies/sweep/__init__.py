@@ -11,10 +11,10 @@ from typing import Any
 import pandas as pd
 
 from gotl.config.loading import Config, listed, load_config, overrides
-from gotl.errors import InputError, suggest
+from gotl.core.errors import InputError, suggest
 from gotl.reports import sweep as report
 from gotl.reports.blocks import as_text
-from gotl.season.loop import Progress, silent
+from gotl.simulation.loop import Progress, silent
 from gotl.studies import matching, output
 from gotl.studies.sweep import store
 from gotl.studies.sweep.grid import Grid, Point, points

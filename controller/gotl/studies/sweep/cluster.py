@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import gotl
-from gotl.cache import cached, digest
-from gotl.errors import InputError, RunError
+from gotl.core.cache import cached, digest
+from gotl.core.errors import InputError, RunError
 from gotl.studies.provenance import users_files
 from gotl.studies.sweep.jobs import Job
 from gotl.studies.sweep.pool import Answer, Pool

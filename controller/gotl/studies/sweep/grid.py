@@ -13,9 +13,9 @@ from gotl.config.building_houses import ShippedHouse
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import Source, label
 from gotl.control.daily import cop
-from gotl.errors import InputError
-from gotl.season.scenario import Scenario
-from gotl.season.supply import with_supply
+from gotl.core.errors import InputError
+from gotl.simulation.scenario import Scenario
+from gotl.simulation.supply import with_supply
 from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.plugins import Plugin, choices
 from gotl.studies.sweep.jobs import Job, Packed

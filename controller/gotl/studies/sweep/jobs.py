@@ -16,13 +16,13 @@ from typing import Any
 
 import cloudpickle
 
-from gotl.cache import code_digest, digest, file_digest
 from gotl.config.base import files_in
 from gotl.config.run import RunConfig
-from gotl.errors import InputError, RunError
-from gotl.paths import PACKAGE
-from gotl.season import cautions
-from gotl.season.loop import Progress
+from gotl.core.cache import code_digest, digest, file_digest
+from gotl.core.errors import InputError, RunError
+from gotl.core.paths import PACKAGE
+from gotl.simulation import cautions
+from gotl.simulation.loop import Progress
 from gotl.studies import provenance
 from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.output import plain

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 from gotl.studies import output
 from gotl.studies.sweep.jobs import Job
 

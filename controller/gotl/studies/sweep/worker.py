@@ -6,7 +6,7 @@ import signal
 import sys
 from multiprocessing.connection import Connection
 
-from gotl.errors import GotlError
+from gotl.core.errors import GotlError
 
 _PR_SET_PDEATHSIG = 1
 

@@ -15,10 +15,10 @@ from gotl.config.dates import SeasonSettings
 from gotl.config.loading import load_config
 from gotl.control.thermostat import Programmable
 from gotl.core.actuators import VALVE, Actuator
+from gotl.core.signals import HEATING, OUTDOOR, Zone
+from gotl.core.timeline import Season
 from gotl.plants.base import Layout, Reading
-from gotl.season.scenario import Scenario
-from gotl.signals import HEATING, OUTDOOR, Zone
-from gotl.timeline import Season
+from gotl.simulation.scenario import Scenario
 
 UNUSUAL = {
     "season": {"start": "01-10", "days": 2},

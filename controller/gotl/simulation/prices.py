@@ -4,8 +4,8 @@ import numpy as np
 
 from gotl.config.comfort import PriceSettings
 from gotl.control.daily import by_time_of_day
-from gotl.signals import Array
-from gotl.timeline import Season
+from gotl.core.signals import Array
+from gotl.core.timeline import Season
 
 
 def season_prices(prices: PriceSettings | None, season: Season) -> tuple[Array, list[str]]:

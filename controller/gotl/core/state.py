@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 
 _LARGEST = 1e30  # far above any real value, and its square is still finite
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from gotl.config.base import brief
-from gotl.errors import InputError
+from gotl.core.errors import InputError
 
 MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_MEMBERS = 50_000

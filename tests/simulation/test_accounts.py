@@ -10,8 +10,8 @@ from gotl.building.export import export_plain
 from gotl.config.controller import ControllerSettings
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
-from gotl.recording import Recording
-from gotl.signals import HEATING, RESERVED, Zone
+from gotl.core.recording import Recording
+from gotl.core.signals import HEATING, RESERVED, Zone
 from gotl.studies.sources import source_house
 
 FLAT = {"schedule": {"00:00": 0.3}}

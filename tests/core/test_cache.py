@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gotl
-from gotl.cache import cached
+from gotl.core.cache import cached
 
 
 @pytest.fixture(autouse=True)

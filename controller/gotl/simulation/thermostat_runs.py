@@ -10,19 +10,19 @@ from pathlib import Path
 
 import numpy as np
 
-from gotl.cache import cached, code_digest, digest
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig, UncertaintySettings
 from gotl.control.daily import setpoints_c
 from gotl.control.thermostat import Thermostat
 from gotl.control.types import Forecast
+from gotl.core.cache import cached, code_digest, digest
+from gotl.core.signals import Zone
 from gotl.plants.base import Simulator
-from gotl.season.episode import Episode
-from gotl.season.loop import Progress, drive
-from gotl.season.readings import Readings
-from gotl.signals import Zone
+from gotl.simulation.episode import Episode
+from gotl.simulation.loop import Progress, drive
+from gotl.simulation.readings import Readings
 
-_CODE = ("plants", "season/", "control/thermostat.py", "control/daily.py")
+_CODE = ("plants", "simulation/", "control/thermostat.py", "control/daily.py")
 
 
 def training_settings(config: RunConfig) -> ControllerSettings:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gotl.signals import Array, Zone
+from gotl.core.signals import Array, Zone
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import difflib
 from collections.abc import Mapping
 from dataclasses import replace
 
-from gotl import signals as standard
 from gotl.config.signal_houses import STANDARD, LogSignal, Signal
-from gotl.signals import Input
-from gotl.units import Unit, find_unit, units_of
+from gotl.core import signals as standard
+from gotl.core.signals import Input
+from gotl.core.units import Unit, find_unit, units_of
 
 # Measured beside the model's inputs. The factor is from the canonical unit to the column's.
 MEASURED = {"flow": ("flow_kg_s", 1.0), "outlet": ("outlet_c", 1.0), "heat": ("heat_kw", 1e-3)}

@@ -9,8 +9,8 @@ import pandas as pd
 from gotl.config.run import RunConfig
 from gotl.learning.scoring import Score
 from gotl.plants.base import Layout
-from gotl.season.accounts import Ledgers
-from gotl.season.loop import DecisionLog
+from gotl.simulation.accounts import Ledgers
+from gotl.simulation.loop import DecisionLog
 
 _FIRST = ["room_c", "outdoor_c", "presence", "flow_kg_s", "inlet_c", "outlet_c", "heat_kwh"]
 _OF_OTHER_ZONES = ("presence", "setpoint_c", "flow_kg_s", "heat_kwh")

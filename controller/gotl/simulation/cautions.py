@@ -6,12 +6,12 @@ import numpy as np
 
 from gotl.config.comfort import SetpointSettings
 from gotl.config.run import RunConfig
+from gotl.core.signals import Array
+from gotl.core.wording import WARNING, count
 from gotl.plants.base import Layout
-from gotl.season.accounts import Ledgers
-from gotl.season.loop import DecisionLog
-from gotl.season.readings import Readings
-from gotl.signals import Array
-from gotl.wording import WARNING, count
+from gotl.simulation.accounts import Ledgers
+from gotl.simulation.loop import DecisionLog
+from gotl.simulation.readings import Readings
 
 _FULL_FLOW_H = 24  # a floor that has run so long has given what it can
 _FLOW_TOLERANCE = 0.1  # of full flow

@@ -10,9 +10,9 @@ from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig
 from gotl.control.daily import cop, setpoints_c
 from gotl.control.planner import pump_kw
+from gotl.core.signals import Array
 from gotl.plants.base import Layout
-from gotl.season.readings import Readings
-from gotl.signals import Array
+from gotl.simulation.readings import Readings
 
 Ledgers = Mapping[str, pd.DataFrame]  # by zone, the main one first
 _IF_NOT_MEASURED = {"presence": 1.0} | dict.fromkeys(

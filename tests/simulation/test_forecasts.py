@@ -5,8 +5,8 @@ import pytest
 
 from gotl.config.run import UncertaintySettings
 from gotl.control.types import Forecast, Measurement
-from gotl.season.forecasts import make_forecaster
-from gotl.timeline import Season
+from gotl.core.timeline import Season
+from gotl.simulation.forecasts import make_forecaster
 
 SEASON = Season(datetime(2009, 11, 2), 300)  # from a Monday
 

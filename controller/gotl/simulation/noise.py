@@ -3,8 +3,8 @@
 import numpy as np
 
 from gotl.config.run import UncertaintySettings
+from gotl.core.signals import OUTDOOR, Zone, neighbour
 from gotl.plants.base import Layout
-from gotl.signals import OUTDOOR, Zone, neighbour
 
 
 class NoisySensors:

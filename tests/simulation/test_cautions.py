@@ -1,7 +1,7 @@
 import pandas as pd
 
-from gotl.season.cautions import undelivered_flow
-from gotl.season.loop import DecisionLog
+from gotl.simulation.cautions import undelivered_flow
+from gotl.simulation.loop import DecisionLog
 
 
 def test_a_flow_that_was_not_delivered_is_counted_and_dated():

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from gotl.core.recording import Recording
+from gotl.core.signals import Array, Zone
 from gotl.plants.base import Layout
-from gotl.recording import Recording
-from gotl.signals import Array, Zone
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import platformdirs
 
-from gotl.errors import InputError
-from gotl.paths import PACKAGE
+from gotl.core.errors import InputError
+from gotl.core.paths import PACKAGE
 
 _CONTENTS = ".contents.json"  # in each entry: the SHA-256 of each of its files
 

@@ -12,14 +12,14 @@ from gotl.config.sources import label
 from gotl.control.daily import setpoints_c
 from gotl.control.planner import forecast_names
 from gotl.control.types import Forecast
-from gotl.errors import InputError, suggest
-from gotl.season import accounts, supply
-from gotl.season.episode import Episode
-from gotl.season.loop import Progress, silent
-from gotl.season.prices import season_prices
-from gotl.season.readings import Readings
-from gotl.season.thermostat_runs import ThermostatRuns, training_settings
-from gotl.signals import Zone
+from gotl.core.errors import InputError, suggest
+from gotl.core.signals import Zone
+from gotl.simulation import accounts, supply
+from gotl.simulation.episode import Episode
+from gotl.simulation.loop import Progress, silent
+from gotl.simulation.prices import season_prices
+from gotl.simulation.readings import Readings
+from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
 
 
 class Scenario:

@@ -7,9 +7,9 @@ import numpy as np
 
 from gotl.config.run import UncertaintySettings
 from gotl.control.types import Forecast, Measurement
+from gotl.core.signals import Array
+from gotl.core.timeline import Season
 from gotl.plants.base import Forecasting
-from gotl.signals import Array
-from gotl.timeline import Season
 
 _ERROR_MEMORY_H = 12.0  # a forecast that is too warm stays so for about this long
 _HABIT_DAYS = 10  # learned presence is a mean over about this many like days

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from gotl.control.problem import Plan
 from gotl.control.types import Controller, Decision
 from gotl.learning.scoring import Score
-from gotl.season.episode import Episode
+from gotl.simulation.episode import Episode
 
 # Called with what is being done, and how many of how many steps are over.
 Progress = Callable[[str, int, int], None]

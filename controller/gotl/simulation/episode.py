@@ -9,12 +9,12 @@ from gotl.config.controller import ControllerSettings
 from gotl.config.run import UncertaintySettings
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.core.actuators import Actuators, Commands
-from gotl.errors import RunError
+from gotl.core.errors import RunError
 from gotl.plants.base import Plant, Reading, Simulator
-from gotl.season import accounts
-from gotl.season.forecasts import make_forecaster
-from gotl.season.noise import NoisySensors
-from gotl.season.readings import Readings
+from gotl.simulation import accounts
+from gotl.simulation.forecasts import make_forecaster
+from gotl.simulation.noise import NoisySensors
+from gotl.simulation.readings import Readings
 
 Observation = tuple[Measurement, Mapping[str, Forecast]]  # what `Controller.step` takes
 _CERTAIN = UncertaintySettings()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
-from gotl.season.readings import Readings
+from gotl.simulation.readings import Readings
 
 _LOWEST_C, _HIGHEST_C = 20.0, 90.0  # what `heat_pump.supply_c` takes
 
