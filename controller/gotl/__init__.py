@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from gotl.studies.run import run
     from gotl.studies.sweep import sweep
 
+# Pickles name the module of each class. The modules that have moved since are found in here.
+__path__.append(f"{__path__[0]}/version_1")
 __version__ = "0.1.0"
 __all__ = [
     "Decision",
