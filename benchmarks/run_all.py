@@ -8,7 +8,17 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("season", "commands", "controller", "solvers", "sweeps", "tca", "long_log", "service_load")
+NAMES = (
+    "season",
+    "commands",
+    "controller",
+    "solvers",
+    "sweeps",
+    "tca",
+    "long_log",
+    "service_load",
+    "rooms",
+)
 
 
 def main() -> None:

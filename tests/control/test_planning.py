@@ -1,7 +1,7 @@
 """Planner and solvers together, against the objective as the method page states it."""
 
 import itertools
-from datetime import datetime
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.mpc import Mpc
 from gotl.control.planner import Planner
 from gotl.control.problem import Switching
 from gotl.control.solvers import make_solver
@@ -17,6 +18,9 @@ from gotl.core.signals import HEATING, OUTDOOR, PRESENCE, Zone, neighbour
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import OutletModel
 from gotl.learning.predictors import Fixed
+from gotl.learning.source import transfer
+from service.slab_house import ZONE as SLAB
+from service.slab_house import SlabHouse, source_model
 
 ZONE = Zone("living", (HEATING, neighbour("top"), OUTDOOR, PRESENCE), 0.0787)
 SOLVERS = {
@@ -79,7 +83,7 @@ class Case:
         model = LinearModel(ZONE.inputs, 3, np.append(self.slopes, self.intercept))
         outlet = OutletModel(self.outlet, config.learning)
         planner = Planner(ZONE, config, wrap(Fixed(model)), outlet)
-        table = planner.table(Forecast.of(self.future), self.past[-1], datetime(2009, 11, 1))
+        table = Forecast.of(self.future).values
         problem = planner.problem(self.past, table, switching or Switching(), self.planned)
         return make_solver(config.mpc).solve(problem)
 
@@ -146,3 +150,16 @@ def test_96_steps_give_a_repeatable_plan_that_no_single_switch_improves_past_its
     assert plan.objective == pytest.approx(case.stated(plan.flows))
     neighbours = np.abs(plan.flows - np.eye(96))
     assert min(map(case.stated, neighbours)) >= plan.objective - plan.gap - 1e-7
+
+
+def test_the_guard_judges_a_plugin_over_six_hours_as_it_does_a_built_in():
+    house, reasons = SlabHouse(), []
+    model = transfer(source_model(), SLAB.inputs, 3).model
+    settings = ControllerSettings.model_validate(
+        {"mpc": {"horizon": 2}, "guard": {"min_gain_k": 0.5}}
+    )
+    assert model.pulse_response_k(2).sum() < settings.guard.min_gain_k
+    opaque = SimpleNamespace(lags=3, predict=model.predict, learn=lambda window: None)
+    for predictor in (Fixed(model), opaque):
+        reasons.append(house.ask(Mpc([SLAB], settings, {}, lambda zone, p=predictor: p)).reason)
+    assert reasons == ["", ""]

@@ -192,6 +192,7 @@ def test_values_that_are_old_or_not_finite_count_as_faults(api, house):
         "outdoor_c is missing",
         "solar_w is out of range",
         "the forecast of outdoor_c is out of range",
+        "the forecast has no price, so the last day's prices stand in",
     ]
     assert answer["measured"]["room_c"] is None
     assert answer["measured"]["hall_c"] == house.hall_c

@@ -168,10 +168,22 @@ def test_noise_repeats_with_its_seed_and_never_enters_the_books(usual):
     assert first["outdoor_c"].equals(usual.timeseries["outdoor_c"])
 
 
-def test_a_coarse_sensor_comes_with_the_setting_that_it_needs():
-    coarse = {"uncertainty.sensor_step_k": 1}
-    assert "Raise `sensors.stuck_h`" in run(settings=coarse).summary["notes"][0]
-    assert run(settings=coarse | {"sensors.stuck_h": 100}).summary["fallback_hours"] == 0
+def test_a_coarse_sensor_is_not_taken_for_a_dead_one():
+    summary = run(settings={"uncertainty.sensor_step_k": 1}).summary
+    assert (summary["fallback_hours"], summary["refused_readings"]) == (0, 0)
+
+
+def test_the_summary_counts_refused_readings_and_names_their_cause():
+    summary = run(settings={"uncertainty.sensor_noise_k": 2}).summary
+    assert summary["refused_readings"] > 10
+    assert any("living: room_c jumped" in note for note in summary["notes"])
+
+
+def test_a_kappa_that_is_too_small_to_heat_is_named_with_one_that_fits():
+    (note,) = (note for note in run(kappa=0.01).summary["notes"] if "outweighs" in note)
+    fitting = run(kappa=float(note.split("about ")[1].split()[0])).summary
+    assert fitting["too_cold_kh"] < 1
+    assert not any("outweighs" in note for note in fitting["notes"])
 
 
 def test_pyfmi_and_fmpy_give_the_same_season():

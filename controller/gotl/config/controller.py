@@ -92,10 +92,20 @@ class MpcSettings(Settings):
 
 
 class GuardSettings(Settings):
-    minimum_c: float = Field(16, ge=-30, le=35, description="The thermostat takes over below it")
+    minimum_c: float = Field(16, ge=-30, le=35, description="The guard heats below it")
+    maximum_c: float | None = Field(
+        None, ge=5, le=60, description="No heating above it; else 26, or the top of the band"
+    )
     release_k: float = Field(1, ge=0, le=20, description="It hands back this far above")
     min_gain_k: float = Field(0.1, ge=0, le=20, description="Least effect of six hours' heating")
     max_change_k: float = Field(15, gt=0, le=1e3, description="More in six hours is divergence")
+
+    @model_validator(mode="after")
+    def _ceiling_is_above_floor(self) -> Self:
+        if self.maximum_c is not None and self.maximum_c <= self.minimum_c + self.release_k:
+            lowest_c = self.minimum_c + self.release_k
+            raise KeyProblem("maximum_c", f"it must exceed minimum_c + release_k, {lowest_c:g}.")
+        return self
 
 
 class ThermostatSettings(Settings):
@@ -107,8 +117,8 @@ class ThermostatSettings(Settings):
 
 
 class SensorSettings(Settings):
-    max_jump_k: float = Field(3, gt=0, le=100, description="A larger step indoors is a spike")
-    stuck_h: float = Field(6, ge=1, le=1e4, description="A room reading unchanged so long is dead")
+    max_jump_k: float = Field(3, gt=0, le=100, description="A larger step indoors needs a cause")
+    stuck_h: float = Field(6, ge=1, le=1e4, description="A reading unchanged so long may be dead")
     bridge_h: float = Field(2, ge=0, le=24, description="How long the model stands in for it")
 
 

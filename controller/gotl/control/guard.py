@@ -1,55 +1,143 @@
-"""When the MPC must not decide, and what is done instead."""
+"""The limits that hold whatever the plan says, and the checks that a model must pass."""
+
+import math
+from enum import StrEnum
+
+import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.learner import Learner
+from gotl.control.room_sensor import FAHRENHEIT
+from gotl.control.types import Forecast
+from gotl.core.signals import PLAUSIBLE, Array
 from gotl.core.state import Stateful
 
-_MEMORY_H = 72.0
-_FREE_HEAT_K = 3.0  # what people and sun add without heating
+FROST_C = 5.0
+_CEILING_C = 26.0
+_SWING_K = 1.0
+_COOLING_H = 40.0  # the time constant of a fairly light room, in case the model is wrong
+_LONGEST_HOLD_H = 72.0  # a last reading that is older says nothing of the room
+_HOLD_UNTIL_C = 10.0  # well above frost, because it is compared with an estimate
+
+
+class Limit(StrEnum):
+    """Why the guard decides in place of the plan."""
+
+    COLD = "the room is too cold"
+    WARM = "the room is too warm"
+    BELOW_BAND = "the room is below the comfort band"
+    WARM_ENOUGH = "the room is above its set point, and heats up fast"
+    WINDOW = "a window is open"
+    BLIND = "there is no room temperature, so the heating follows the weather"
+    LAST_WARM = "the last room reading was above the comfort band"
 
 
 class Guard(Stateful):
-    STATE = ("cold",)
+    """`cold` and `frost` latch, so that the heating does not chatter at a limit."""
+
+    STATE = ("cold", "frost")
 
     def __init__(self, settings: ControllerSettings) -> None:
-        self._limits = settings.guard
+        self._limits, self._comfort = settings.guard, settings.comfort
+        self._enabled = settings.mpc.guard
+        self._frost_c = min(FROST_C, settings.guard.minimum_c)
+        self._step_h = settings.step_h
         horizon_h = settings.mpc.horizon * settings.step_h
         self._max_change_k = settings.guard.max_change_k * max(1.0, horizon_h / 6)
-        self.cold = False
+        self.cold = self.frost = False
 
-    def check_room(self, room_c: float) -> str:
-        """Why the thermostat must take over, or nothing."""
-        self.cold = room_c < self._limits.minimum_c + self.cold * self._limits.release_k
-        return "the room is too cold" if self.cold else ""
+    def ceiling_c(self, setpoint_c: float) -> float:
+        """The temperature above which there is no heating."""
+        if self._limits.maximum_c is not None:
+            return self._limits.maximum_c
+        return max(_CEILING_C, setpoint_c + self._comfort.above_k)
 
-    def check_model(self, room_c: float, free_c: list[float], gain_k: float, peak_k: float) -> str:
-        """`gain_k` is the effect of six hours of heating, and `peak_k` its largest in the plan."""
-        if not abs(sum(free_c) + gain_k + peak_k) < 1e100:
+    def floor_c(self, setpoint_c: float) -> float:
+        """The temperature below which the room is too cold. A low set point takes it down."""
+        limits = self._limits
+        if setpoint_c >= limits.minimum_c:
+            return limits.minimum_c
+        return max(self._frost_c, setpoint_c - self._comfort.below_k - limits.release_k)
+
+    def check_room(self, seen: Learner, setpoint_c: float) -> Limit | None:
+        """The limit that decides this step, if any. It is called once a step."""
+        if not self._enabled:
+            return Limit.WINDOW if seen.airing else Limit.BLIND if seen.is_blind else None
+        room, release_k = seen.room, self._limits.release_k
+        self.frost = room.reported_c < self._frost_c + self.frost * release_k
+        room_c = math.nan if seen.is_blind else seen.room_c
+        if room.fault == FAHRENHEIT:
+            room_c = math.nan if room.suspect_is_frozen else room.reported_c
+        elif room.suspects > 1:
+            # Heating for a low reading in doubt is safe only until the room must be warm.
+            failed = room.suspect_is_frozen or room.suspects > room.stuck_steps
+            self.frost &= not failed and seen.room_c < setpoint_c + self._comfort.above_k
+        self.cold = room_c < self.floor_c(setpoint_c) + self.cold * release_k
+        if self.frost:
+            return Limit.COLD
+        if seen.airing:
+            return Limit.WINDOW
+        if self.cold:
+            return Limit.COLD
+        return Limit.BLIND if seen.is_blind else None
+
+    def check_swing(self, room_c: float, on: bool, forecast: Forecast) -> Limit | None:
+        """Why a fast room must do the opposite of its plan.
+
+        Where one step of heating lifts the room by several kelvins, the best plan swings evenly
+        about the set point, and a small error of the model moves that swing a long way.
+        """
+        if not self._enabled:
+            return None
+        setpoint_c, below_k = forecast["setpoint_c"], self._comfort.below_k
+        if on:
+            return Limit.WARM_ENOUGH if room_c > setpoint_c.max() + _SWING_K else None
+        occupied = forecast["presence"].item(1) >= 0.5
+        return Limit.BELOW_BAND if occupied and room_c < setpoint_c[:2].min() - below_k else None
+
+    def forbids_heating(self, seen: Learner, setpoint_c: float) -> Limit | None:
+        """Why the heating must stay off, whoever wants it on."""
+        room = seen.room
+        if not self._enabled or self.frost:
+            return None
+        if not room.fault:
+            return Limit.WARM if room.reported_c > self.ceiling_c(setpoint_c) else None
+        top_c = min(setpoint_c + self._comfort.above_k, self.ceiling_c(setpoint_c))
+        # A reading in doubt may still be true, until it has stood for as long as a dead one.
+        doubted_c = room.suspect_c if room.suspects else math.nan
+        is_live = room.fault == FAHRENHEIT and not room.suspect_is_frozen
+        if room.reported_c > top_c and (is_live or 0 < room.suspects <= room.stuck_steps):
+            return Limit.WARM
+        if _HOLD_UNTIL_C < doubted_c <= top_c:
+            return None
+        if PLAUSIBLE["setpoint"][1] < doubted_c <= PLAUSIBLE["room"][1]:  # a valve may be stuck
+            return self._hold(seen, doubted_c)
+        return self._hold(seen, room.last_c) if room.seen and room.last_c > top_c else None
+
+    def _hold(self, seen: Learner, last_c: float) -> Limit | None:
+        """No blind heating after a warm reading, until the room may be in danger of frost."""
+        hours = seen.estimated_steps * self._step_h
+        cooled_c = seen.outdoor_c + (last_c - seen.outdoor_c) * math.exp(-hours / _COOLING_H)
+        may_wait = min(cooled_c, seen.room_c) > _HOLD_UNTIL_C and hours < _LONGEST_HOLD_H
+        return Limit.LAST_WARM if may_wait else None
+
+    def check_model(self, room_c: float, free_c: Array, gain_k: float, peak_k: float) -> str:
+        """Why the model must not plan, or nothing.
+
+        `free_c` is its forecast without heating, `gain_k` the effect of six hours of heating, and
+        `peak_k` the largest effect of heating within the plan.
+        """
+        if not self._enabled:
+            return ""
+        free = free_c.tolist()
+        if not abs(sum(free) + gain_k + peak_k) < 1e100:
             return "the model is not finite"
-        if max(max(free_c) - room_c, room_c - min(free_c), peak_k / 2) > self._max_change_k:
+        if max(max(free) - room_c, room_c - min(free), peak_k / 2) > self._max_change_k:
             return "the model diverges"
         if gain_k < self._limits.min_gain_k:
             return "the model says that heating does not warm the room"
         return ""
 
-
-class HeatingCurve(Stateful):
-    """Heats with no room temperature: the share of time that this weather has needed lately."""
-
-    STATE = ("heating", "degrees_k", "owed")
-
-    def __init__(self, step_h: float) -> None:
-        self._rate = step_h / _MEMORY_H
-        self.heating = self.degrees_k = self.owed = 0.0
-
-    def learn(self, heating: float, lift_k: float) -> None:
-        """`lift_k` is the room less the outdoor temperature."""
-        self.heating += self._rate * (heating - self.heating)
-        self.degrees_k += self._rate * (max(lift_k - _FREE_HEAT_K, 0.0) - self.degrees_k)
-
-    def decide(self, lift_k: float) -> bool:
-        # The constants stand for a house that needs full output 35 K above the outdoors.
-        per_k = (self.heating + 0.02) / (self.degrees_k + 0.7)
-        self.owed += min(max(per_k * (lift_k - _FREE_HEAT_K), 0.0), 1.0)
-        on = self.owed >= 0.5
-        self.owed -= on
-        return on
+    def ceilings_c(self, setpoints_c: Array) -> Array:
+        """`ceiling_c` for each step of a plan."""
+        return np.array([self.ceiling_c(setpoint_c) for setpoint_c in setpoints_c.tolist()])

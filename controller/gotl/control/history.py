@@ -1,72 +1,76 @@
-"""The last few rows of a zone."""
+"""The last few steps of a zone."""
 
-import operator
-import struct
+import math
 
 import numpy as np
 
 from gotl.core.signals import Array, Zone
 from gotl.core.state import Stateful
 
-_DROP, _DROP_KNOWN, _MEANS_KNOWN, _INSTANTS_KNOWN = -4, -3, -2, -1
-
 
 class History(Stateful):
-    """Every value is finite, so that a plan can always be made. Flags say which were measured.
+    """A row for each step, with the columns of the zone. The last row is the present step.
 
-    The last row is the present step. Its means are those of the step before, held.
+    Every value is finite, so that a plan can always be made, and flags say which were measured.
+    Room and neighbour temperatures are instants, read at a step's start. The other inputs are
+    means, which are known only at its end, so the last row holds those of the step before.
     """
 
-    STATE = ("table",)
+    STATE = ("rows", "drop_k", "drop_known", "means_known", "instants_known")
 
     def __init__(self, zone: Zone, depth: int) -> None:
-        self._width = len(zone.columns)
-        self.table = np.zeros((depth, self._width + 4))
-        self._is_mean = np.array([False, *(not s.instant for s in zone.inputs), *[True] * 3, False])
-        self._flag = np.where(self._is_mean[: self._width], _MEANS_KNOWN, _INSTANTS_KNOWN)
-        count = len(self._is_mean)
-        self._row = struct.Struct(f"{count}d")
-        # From the row before and the new one: the instants of the first, the means of the second.
-        self._ended = operator.itemgetter(*(np.arange(count) + count * self._is_mean).tolist())
+        self.rows = np.zeros((depth, len(zone.columns)))
+        self.drop_k = [0.0] * depth  # of the water, from inlet to outlet
+        self.drop_known = [False] * depth
+        self.means_known, self.instants_known = [False] * depth, [False] * depth
+        self._is_mean = np.array([name not in zone.instants for name in zone.columns])
         self.restored()
 
     def restored(self) -> None:
-        self.table = np.array(self.table, dtype=np.float64, order="C")
-        self.rows = self.table[:, : self._width]
-        self._bytes = self.table.reshape(-1).view(np.uint8).data
+        self.room_c, self.heating = self.rows.T[:2]  # views of the rows
 
-    def append(self, values: list[float], drop_k: float, means: bool, instants: bool) -> None:
-        """`means` and `instants` say whether those of the values were really measured."""
-        known = drop_k == drop_k
-        present = (*values, drop_k if known else 0.0, known, means, instants)
-        # Plain bytes: NumPy takes three times as long for so little, in every step.
-        table, size = self._bytes, self._row.size
-        ended = self._ended(self._row.unpack_from(table, -size) + present)
-        table[:-size] = table[size:]
-        self._row.pack_into(table, -2 * size, *ended)
-        self._row.pack_into(table, -size, *present)
+    def append(self, row: list[float], drop_k: float, means: bool, instants: bool) -> None:
+        """End the present step with the means in `row`, and start the next with its instants.
+
+        `means` and `instants` say whether those were really measured. `drop_k` may be NaN.
+        """
+        rows, drop_known = self.rows, not math.isnan(drop_k)
+        rows[:-1] = rows[1:]
+        rows[-1] = row
+        np.copyto(rows[-2], rows[-1], where=self._is_mean)
+        drop_k = drop_k if drop_known else 0.0
+        self.drop_k = [*self.drop_k[1:-1], drop_k, drop_k]
+        self.drop_known = [*self.drop_known[1:-1], drop_known, drop_known]
+        self.means_known = [*self.means_known[1:-1], means, means]
+        self.instants_known = [*self.instants_known[1:], instants]
 
     def skip(self, steps: int) -> None:
-        for _ in range(min(steps, len(self.table))):
-            self.append(self.rows[-1].tolist(), np.nan, means=False, instants=False)
+        """Add steps of which nothing was measured."""
+        for _ in range(min(steps, len(self.rows))):
+            self.append(self.rows[-1].tolist(), math.nan, means=False, instants=False)
 
     def repeat_backwards(self, row: int, known: bool) -> None:
-        """Stand in for lags that were never seen."""
-        self.table[:row] = self.table[row]
-        if not known:
-            self.table[:row, _DROP_KNOWN:] = 0
+        """Let a row stand in for all before it, which were never seen."""
+        self.rows[:row] = self.rows[row]
+        count = len(self.rows) + row
+        self.drop_k[:row] = [self.drop_k[row]] * count
+        for flags in (self.drop_known, self.means_known, self.instants_known):
+            flags[:row] = [known and flags[row]] * count
 
-    def bridge(self, steps: int) -> None:
+    def interpolate(self, steps: int) -> None:
         """Replace the room temperatures guessed in the last `steps` steps by a straight line."""
-        room_c = self.table[-steps - 2 :, 0]
+        room_c = self.room_c[-steps - 2 :]
         room_c[:] = np.linspace(room_c[0], room_c[-1], len(room_c))
 
     def doubt(self, steps: int) -> None:
-        self.table[-steps:, _INSTANTS_KNOWN] = 0
+        """Keep the instants of the last steps out of what is learned."""
+        self.instants_known[-steps:] = [False] * min(steps, len(self.rows))
 
     def measured(self) -> tuple[Array, Array]:
         """The rows, and the columns room, heating and drop, with NaN for what was not measured."""
-        rows = np.where(self.table.take(self._flag, axis=1), self.rows, np.nan)
-        water = rows.take((0, 1, 1), axis=1)
-        water[:, 2] = np.where(self.table[:, _DROP_KNOWN], self.table[:, _DROP], np.nan)
-        return rows, water
+        rows = self.rows.copy()
+        if not (all(self.means_known) and all(self.instants_known)):
+            rows[np.outer(np.logical_not(self.means_known), self._is_mean)] = np.nan
+            rows[np.outer(np.logical_not(self.instants_known), ~self._is_mean)] = np.nan
+        drop_k = np.where(self.drop_known, self.drop_k, np.nan)
+        return rows, np.column_stack([rows[:, :2], drop_k])

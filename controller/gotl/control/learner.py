@@ -1,117 +1,144 @@
-"""A zone's side of the controller that measures and learns."""
+"""The part of a zone's controller that measures and learns."""
 
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from gotl.config.controller import ControllerSettings
 from gotl.control.history import History
 from gotl.control.planner import beta_kw_k
-from gotl.control.sensors import Jolts, Sensors, water_drop_k
-from gotl.core.signals import Zone
+from gotl.control.room_sensor import RoomSensor
+from gotl.control.sensors import WINDOW, InputSensors, Jolts, water_drop_k
+from gotl.core.signals import PLAUSIBLE, Array, Zone
 from gotl.core.state import Stateful
+from gotl.core.units import find_unit
 from gotl.learning.outlet import FLOW_LAGS, OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import Score, score
 
+_HEATED = 0.05  # of full output
+_UNSEEN_K = 1.0
+_UNKNOWN_OUTDOOR_C, _MILDEST_C = 5.0, 25.0
+_REBOUND_H = 0.5  # after an airing, the walls warm the air again by themselves
+_MAX_ESTIMATED_K_H = 10.0
+
 
 class Learner(Stateful):
-    """Cleans each measurement, records it, and teaches the models once an interval."""
+    """Screens each measurement, records it, and teaches the models once an interval.
+
+    Attributes:
+        room_c: The room temperature to plan from: the reading, or else the model's estimate.
+        estimated_steps: For how many steps it has been an estimate.
+        airing: Whether a window is open.
+        flat: Whether the reading has been unchanged for too long to learn from.
+        rebound_steps: How many more readings will show the airing, and not the room.
+        idle_steps: For how many steps there has been no heating.
+        faults: What was wrong with the latest measurement, by the signal's name.
+    """
 
     STATE = (
-        "sensors",
-        "jolts",
-        "history",
-        "predictor",
-        "outlet",
-        "steps",
-        "blind_steps",
-        "idle_steps",
+        *("room", "inputs", "jolts", "history", "predictor", "outlet"),
+        *("steps", "estimated_steps", "rebound_steps", "idle_steps"),
     )
 
     def __init__(
         self, zone: Zone, settings: ControllerSettings, predictor: Predictor, outlet: OutletModel
     ) -> None:
         self.predictor, self.outlet = predictor, outlet
-        self.sensors = Sensors(zone, settings)
+        self.room, self.inputs = RoomSensor(settings), InputSensors(zone, settings)
+        self.jolts = Jolts(settings)
+        self._zone, self._step_h = zone, settings.step_h
         self._interval = settings.learning.interval_steps
-        self.history = History(zone, max(predictor.lags, FLOW_LAGS + 1) + self._interval)
+        self._six_hours = round(6 / settings.step_h)
+        depth = max(predictor.lags, FLOW_LAGS + 1) + max(self._interval, self._six_hours)
+        self.history = History(zone, depth)
         self._beta_kw_k = beta_kw_k(zone, settings)
         self._idle_limit = settings.learning.idle_days * 24 / settings.step_h
-        self._instants = {0, *(i for i, signal in enumerate(zone.inputs, 1) if signal.instant)}
-        self._zone, self.jolts = zone, Jolts(zone, settings)
-        self.steps = self.idle_steps = 0
-        self.blind_steps = self.sensors.bridge_steps  # steps without a room temperature
-        self.faults: tuple[str, ...] = ()
-        self._refused: dict[int, str] = {}
+        self._instants = set(zone.instants)
+        self._people = [signal.name for signal in zone.inputs if signal.role == "presence"]
+        self._has_window = WINDOW not in zone.columns  # or else it is an input like any other
+        self.steps = self.idle_steps = self.rebound_steps = 0
+        self.estimated_steps = self.room.bridge_steps
+        self.room_c, self.airing, self.flat = math.nan, False, False
+        self.faults: dict[str, str] = {}
 
     @property
     def is_blind(self) -> bool:
-        return self.blind_steps > self.sensors.bridge_steps
+        """Whether the model has stood in for the room's sensor for as long as it may."""
+        return self.estimated_steps > self.room.bridge_steps
 
-    def skip(self, steps: int) -> None:
-        """Account for steps that had no measurement at all."""
-        self.sensors.skip(steps)
-        self.history.skip(steps)
-        self.steps += steps
-        self.blind_steps += steps
-
-    def observe(
-        self, measured: Mapping[str, float | None], commanded: bool, expected_c: float
-    ) -> None:
-        """The commanded flow and the expected temperature (or NaN) stand in for missing ones."""
-        sensors, history = self.sensors, self.history
-        if (heating := measured.get("heating")) is None or heating != heating:
-            measured = self._with_heating(measured)
-        before = sensors.values.copy()
-        self._refused = faults = sensors.read(measured)
-        values, means, instants = sensors.values, True, True
-        if faults:
-            means, instants = faults.keys() <= self._instants, self._instants.isdisjoint(faults)
-            values = values.copy()
-            if 0 in faults and self.steps:
-                guessed = abs(expected_c - values[0]) < 5
-                values[0] = expected_c if guessed else history.rows.item(-1, 0)
-            if 1 in faults:
-                values[1] = float(commanded)
-            if not self.steps:  # no step has ended yet, so there are no means to miss
-                faults = {i: fault for i, fault in faults.items() if i in self._instants}
-        drop_k = water_drop_k(measured, self._beta_kw_k) if values[1] else math.nan
-        history.append(values, drop_k, means, instants)
-        if self.steps < 2:
-            history.repeat_backwards(-1 - self.steps, known=True)
-        if 0 in faults:
-            self.blind_steps += 1
-        elif self.blind_steps:
-            if self.is_blind:
-                history.repeat_backwards(-1, known=False)
-            else:
-                history.bridge(self.blind_steps)
-            self.blind_steps = 0
-        elif self.jolts.is_jolt(before, values):
-            history.doubt(1)
-        # Learning is stricter than control: it drops a flat stretch before it counts as stuck.
-        if 2 * sensors.same_steps >= sensors.stuck_steps:
-            history.doubt(sensors.same_steps)
-        self.idle_steps = 0 if values[1] > 0.05 else self.idle_steps + 1
-        self.faults = tuple(faults.values()) if faults else ()
-        self.steps += 1
-
-    def _with_heating(self, measured: Mapping[str, float | None]) -> Mapping[str, float | None]:
-        flow_kg_s, full_kg_s = measured.get("flow_kg_s"), self._zone.full_flow_kg_s
-        if flow_kg_s is None or not full_kg_s:
-            return measured
-        return {**measured, "heating": flow_kg_s / full_kg_s}
-
-    def believed(self) -> dict[str, float | None]:
-        """The latest measurement, with None for what was missing or refused."""
-        return {
-            name: None if i in self._refused else self.sensors.values[i]
-            for i, name in enumerate(self._zone.columns)
-        }
+    @property
+    def outdoor_c(self) -> float:
+        """The outdoor temperature that the fallbacks go by."""
+        outdoor_c = self.inputs.values.get("outdoor_c", _UNKNOWN_OUTDOOR_C)
+        if not self.room.fahrenheit:
+            return outdoor_c
+        # Its unit is in doubt too, and a frosty 20 °F would pass for a mild day.
+        if outdoor_c > _MILDEST_C:
+            return find_unit("degF").convert(outdoor_c)
+        return min(outdoor_c, _UNKNOWN_OUTDOOR_C)
 
     @property
     def interval_ended(self) -> bool:
         return self.steps > 1 and (self.steps - 1) % self._interval == 0
+
+    def skip(self, steps: int) -> None:
+        """Account for steps that had no measurement at all."""
+        self.room.age += steps
+        self.inputs.skip(steps)
+        self.history.skip(steps)
+        self.steps += steps
+        self.estimated_steps += steps
+        self.rebound_steps = 0
+
+    def observe(self, measured: Mapping[str, float | None], commanded: float) -> None:
+        """Take in a step's measurement. The commanded heating stands in for a missing one."""
+        room, history, inputs = self.room, self.history, self.inputs.values
+        measured = self._with_heating(measured)
+        before_c, before = room.last_c, inputs.copy()
+        self.faults = faults = self.inputs.read(measured)
+        heating = commanded if "heating" in faults else inputs["heating"]
+        disturbed = self._read_window(measured)
+        room.read(measured.get("room_c"), heating > _HEATED or not self.idle_steps, disturbed)
+        drop_k = water_drop_k(measured, self._beta_kw_k) if heating else math.nan
+        history.append(
+            [room.last_c, *(inputs | {"heating": heating}).values()],
+            drop_k,
+            means=faults.keys() <= self._instants,
+            instants=self._instants.isdisjoint(faults),
+        )
+        if self.steps < 2:
+            history.repeat_backwards(-1 - self.steps, known=True)
+        if room.same_steps and not room.fault and not disturbed:
+            self._check_unchanged_reading(heating > _HEATED)
+        if room.fault or disturbed:
+            self._estimate_room()
+        elif self.estimated_steps:
+            self._close_gap()
+        else:
+            switched = abs(heating - before["heating"]) > 0.5
+            sudden = self.jolts.is_jolt(abs(room.last_c - before_c), switched)
+            same_people = all(inputs[name] == before[name] for name in self._people)
+            if sudden and same_people and not room.is_fast:
+                history.doubt(1)
+        # Learning is stricter than control: it drops a flat stretch before it counts as stuck.
+        self.flat = 2 * room.same_steps >= room.stuck_steps or room.unseen_k > _UNSEEN_K
+        if self.flat:
+            history.doubt(room.same_steps)
+        if not self.steps:  # no step has ended yet, so there are no means to miss
+            self.faults = {name: faults[name] for name in faults if name in self._instants}
+        if room.fault:
+            self.faults = {"room_c": room.fault} | self.faults
+        self.room_c = history.room_c.item(-1)
+        self.idle_steps = 0 if heating > _HEATED else self.idle_steps + 1
+        self.steps += 1
+
+    def believed(self) -> dict[str, float | None]:
+        """The latest measurement, with None for what was missing or refused."""
+        values = {"room_c": self.room.last_c, **self.inputs.values}
+        refused = self.faults.keys() | {name for name, age in self.inputs.ages.items() if age}
+        return {name: None if name in refused else value for name, value in values.items()}
 
     def learn(self) -> Score | None:
         """Score the interval that has ended, and then learn from it."""
@@ -123,3 +150,52 @@ class Learner(Stateful):
             self.predictor.learn(window)
             self.outlet.learn(water[-FLOW_LAGS - self._interval - 1 : -1])
         return result
+
+    def _with_heating(self, measured: Mapping[str, float | None]) -> Mapping[str, float | None]:
+        """A flow serves as the heating where that is not given."""
+        if (heating := measured.get("heating")) is not None and not math.isnan(heating):
+            return measured
+        flow_kg_s, full_kg_s = measured.get("flow_kg_s"), self._zone.full_flow_kg_s
+        if flow_kg_s is None or not full_kg_s:
+            return measured
+        return {**measured, "heating": flow_kg_s / full_kg_s}
+
+    def _read_window(self, measured: Mapping[str, float | None]) -> bool:
+        """Whether an airing disturbs this reading. After a long one, the room itself is cold."""
+        self.airing = self._has_window and (measured.get(WINDOW) or 0) > 0
+        if self.airing:
+            self.rebound_steps = math.ceil(_REBOUND_H / self._step_h)
+            return True
+        if self.estimated_steps >= self.room.bridge_steps or not self.rebound_steps:
+            self.rebound_steps = 0
+            return False
+        self.rebound_steps -= 1
+        return True
+
+    def _rollout_c(self, steps: int) -> Array:
+        """The model's temperatures in the last steps, kept to what a room can do."""
+        window = self.history.rows[-self.predictor.lags - steps :].copy()
+        start_c, reach_k = window[-steps - 1, 0], _MAX_ESTIMATED_K_H * self._step_h * steps
+        room_c = np.nan_to_num(self.predictor.predict(window), nan=start_c)
+        return room_c.clip(start_c - reach_k, start_c + reach_k).clip(*PLAUSIBLE["room"])
+
+    def _check_unchanged_reading(self, heated: bool) -> None:
+        steps = min(self.room.same_steps, self._six_hours)
+        expected_c = self._rollout_c(steps)
+        self.room.expect(expected_c.item(-1) - self.room.last_c, steps, heated, self.outdoor_c)
+        if self.room.stuck:
+            self.history.room_c[-steps:] = expected_c
+            self.history.doubt(self.room.same_steps)
+
+    def _estimate_room(self) -> None:
+        if self.steps:
+            self.history.room_c[-1] = self._rollout_c(1).item()
+        self.history.doubt(1)
+        self.estimated_steps += 1
+
+    def _close_gap(self) -> None:
+        if self.is_blind:
+            self.history.repeat_backwards(-1, known=False)
+        else:
+            self.history.interpolate(self.estimated_steps)
+        self.estimated_steps = 0

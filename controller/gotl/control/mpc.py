@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.migration import from_version_1
 from gotl.control.problem import Solver
 from gotl.control.solvers import make_solver
 from gotl.control.types import Decision, Forecast, Measurement
@@ -20,7 +21,7 @@ from gotl.learning.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.predictors import Predictor
 from gotl.learning.source import SourceModel
 
-STATE_VERSION = 1
+STATE_VERSION = 2
 _NO_FORECAST = Forecast.of({})
 
 
@@ -78,15 +79,15 @@ class Mpc:
             self._catch_up(round((time - self.time) / self._step) - 1)
         self.time = time
         for name, control in zones.items():
-            control.observe(measurement.zones.get(name) or {})
+            measured = measurement.zones.get(name) or {}
+            control.observe(measured, forecasts.get(name, _NO_FORECAST), time)
         if not self._steps_left:
-            self._plan(forecasts, time)
+            self._plan()
             self._steps_left = self.settings.mpc.replan_steps
+        elif any(control.needs_plan for control in zones.values()):
+            self._plan()
         self._steps_left -= 1
-        decisions = {}
-        for name, control in zones.items():
-            decisions[name] = control.decide(forecasts.get(name, _NO_FORECAST), time)
-        return decisions
+        return {name: control.decide() for name, control in zones.items()}
 
     def _catch_up(self, missed: int) -> None:
         if missed < 0:
@@ -96,15 +97,15 @@ class Mpc:
             for control in self.zones.values():
                 control.skip(missed)
 
-    def _plan(self, forecasts: Mapping[str, Forecast], time: datetime) -> None:
+    def _plan(self) -> None:
         """Each zone in turn plans against the latest plans of its neighbours."""
         for _ in range(self._rounds):
             for name, control in self.zones.items():
                 planned = {}
                 for column, other in self._neighbours[name].items():
-                    if other.hour.plan and not other.hour.step:
-                        planned[column] = other.hour.room_c
-                control.plan(forecasts.get(name, _NO_FORECAST), time, planned)
+                    if other.active.plan and not other.active.step:
+                        planned[column] = other.active.room_c
+                control.plan(planned)
 
     def final_models(self) -> dict[str, LinearModel]:
         """Each zone's linear model as it stands, unless it has none or that has diverged."""
@@ -126,15 +127,18 @@ class Mpc:
 
     def restore(self, saved: Any) -> None:
         """Go on from a `state()` of the same settings. After an error, discard this object."""
-        if not isinstance(saved, dict) or saved.get("format_version") != STATE_VERSION:
-            raise InputError(f"state.format_version: this gotl reads version {STATE_VERSION}.")
+        if not isinstance(saved, dict) or saved.get("format_version") not in (1, STATE_VERSION):
+            raise InputError(f"state.format_version: this gotl reads 1 to {STATE_VERSION}.")
+        if saved["format_version"] == 1:
+            zones = {name: control.zone for name, control in self.zones.items()}
+            saved = from_version_1(saved, self.state(), zones)
         loaded = state.load({**self.state(), "zones": self.zones}, saved)
         try:
             self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None
         except ValueError:
             raise InputError("state.time: it takes an ISO 8601 time.") from None
         self._steps_left, mpc = loaded["steps_left"], self.settings.mpc
-        used = max(control.hour.step for control in self.zones.values())
+        used = max(control.active.step for control in self.zones.values())
         if self._steps_left + used > mpc.replan_steps:
             raise InputError("state.steps_left: it reaches past the next plan.")
 
@@ -156,6 +160,6 @@ class Mpc:
         saved = self.state()
         saved["steps_left"] = 0
         for name, control in new.zones.items():
-            saved["zones"][name]["hour"] = state.dump(control.hour)
+            saved["zones"][name]["active"] = state.dump(control.active)
         new.restore(saved)
         return new

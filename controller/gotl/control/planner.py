@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gotl.config.controller import ControllerSettings
-from gotl.control.daily import cop, setpoints_c
+from gotl.control.daily import cop
+from gotl.control.forecast_reader import forecast_names
 from gotl.control.problem import Problem, Switching
-from gotl.control.types import Forecast
-from gotl.core.signals import WATER_KG_M3, WATER_KJ_KG_K, Array, Zone
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import FLOW_LAGS, ROOM_LAGS, OutletModel
 from gotl.learning.physical import convolution
@@ -33,11 +31,6 @@ def pump_kw(flow_kg_s: float | Array, settings: ControllerSettings) -> float | A
     return settings.mpc.gamma_kw_s_m3 * flow_kg_s / WATER_KG_M3
 
 
-def forecast_names(zone: Zone) -> tuple[str, ...]:
-    ahead = (signal.name for signal in zone.inputs if signal.known_ahead)
-    return tuple(dict.fromkeys(("setpoint_c", "price", "presence", *ahead)))
-
-
 class Planner:
     def __init__(
         self, zone: Zone, settings: ControllerSettings, predictor: Predictor, outlet: OutletModel
@@ -56,27 +49,10 @@ class Planner:
         self._kwh_per_k = beta_kw_k(zone, settings) * settings.step_h
         self._pump_kwh = pump_kw(zone.full_flow_kg_s or 0.0, settings) * settings.step_h
         self._window = np.empty((predictor.lags + self._steps, len(zone.columns)))
-        self._finite = np.repeat([-1e300, 1e300], len(self._names)).tobytes()
         self._places: tuple[Index, Index] | None = None
         self._prices: object = None  # what `_costs` was made for
         self.stale = True  # set it when a model has learned
         self.gain_k = self.peak_k = math.nan
-
-    def table(self, forecast: Forecast, present: Array, time: datetime) -> Array:
-        """The forecast in the order of `forecast_names`, with safe values for unknown ones."""
-        count = self._steps + 1
-        table = forecast.values[:count]
-        whole = forecast.names == self._names and len(table) == count
-        if whole and kernels.within(table, self._finite):
-            return table
-        wish = self._settings.comfort.of(self._zone.name)
-        otherwise: dict[str, float | Array] = dict(zip(self._zone.columns, present, strict=True))
-        otherwise["setpoint_c"] = setpoints_c(wish, time, count, self._settings.step_minutes)
-        otherwise["price"] = otherwise["presence"] = 1.0
-        scheduled = {"presence", "setpoint_c" if wish.schedule or wish.weekend else ""}
-        return np.column_stack(
-            [forecast.filled(n, count, otherwise[n], hold=n not in scheduled) for n in self._names]
-        )
 
     def assume_past(self, past: Array, table: Array) -> None:
         """Before any step has ended, the first forecast values stand in for the missing lags."""
@@ -147,13 +123,17 @@ class Planner:
                 self._set_gain(convolution(pulse[: self._steps]), pulse.cumsum())
                 self.stale = False
             return model.predict(window)
-        probes = np.eye(self._steps + 1, self._steps, -1)
-        free_c, *pulsed = (
-            np.array(self._predictor.predict(self.planned_window(b))) for b in probes
-        )
+        # The guard judges six hours of heating, so a shorter window is held at its last row.
+        steps, lags = max(self._steps, self._six_hours), self._predictor.lags
+        longer = np.pad(window, ((0, steps - self._steps), (0, 0)), mode="edge")
+        answers = []
+        for pulse in np.eye(steps + 1, steps, -1):
+            longer[lags - 1 : -1, 1] = pulse
+            answers.append(np.array(self._predictor.predict(longer.copy())))
+        free_c, *pulsed = answers
         gain = np.tril((np.array(pulsed) - free_c).T)
-        self._set_gain(gain, gain.sum(axis=1))
-        return free_c
+        self._set_gain(gain[: self._steps, : self._steps], gain.sum(axis=1))
+        return free_c[: self._steps]
 
     def _set_gain(self, gain: Array, heated_k: Array) -> None:
         self._gain = gain

@@ -1,18 +1,18 @@
-"""The control of one zone: the plan in force, and who decides each step."""
+"""The control of one zone: who decides each step, and what."""
 
 import math
 from collections.abc import Mapping
 from datetime import datetime
 
-import numpy as np
-
 from gotl.config.controller import ControllerSettings
-from gotl.control.daily import setpoints_c
-from gotl.control.guard import Guard, HeatingCurve
+from gotl.control import review
+from gotl.control.active_plan import ActivePlan
+from gotl.control.fallback import WeatherFallback
+from gotl.control.forecast_reader import ForecastReader
+from gotl.control.guard import Guard, Limit
 from gotl.control.learner import Learner
 from gotl.control.planner import Planner
-from gotl.control.problem import Plan, Solver, Switching
-from gotl.control.sensors import SETPOINTS_C, ForecastScreen
+from gotl.control.problem import Solver, Switching
 from gotl.control.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast
 from gotl.core.errors import InputError
@@ -22,53 +22,14 @@ from gotl.learning.outlet import OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import Score
 
-_BLIND = "there is no room temperature, so the heating follows the weather"
-_UNKNOWN_OUTDOOR_C = 5.0
-_HUGE = 1e15
-
-
-def _bounded(values: Array) -> Array:
-    return np.fmax(np.fmin(values, _HUGE), -_HUGE)
-
-
-class Hour(Stateful):
-    """What holds until the next plan: a plan, or else the reason why there is none."""
-
-    STATE = ("reason", "step", "flows", "room_c", "spread_k", "objective", "gap")
-
-    def __init__(self, horizon: int) -> None:
-        self.flows = self.room_c = self.spread_k = np.zeros(horizon)
-        self.objective = self.gap = 0.0
-        self.step = 0
-        self.refuse("there is no plan yet")
-
-    def follow(self, plan: Plan) -> None:
-        if not abs(plan.objective) + abs(plan.gap) + abs(plan.room_c.item(-1)) < _HUGE:
-            # Without the guard a diverged model still plans, and that state must load again.
-            plan.room_c = _bounded(plan.room_c)
-            plan.objective, plan.gap = _bounded(np.array([plan.objective, plan.gap])).tolist()
-        self.plan: Plan | None = plan
-        self.reason, self.step = "", 0
-        self.flows, self.room_c = plan.flows, plan.room_c
-        self.objective, self.gap = plan.objective, plan.gap
-        if plan.spread_k is not None:
-            if not plan.spread_k.item(-1) < _HUGE:
-                plan.spread_k = _bounded(plan.spread_k)
-            self.spread_k = plan.spread_k
-
-    def refuse(self, reason: str) -> None:
-        self.plan, self.reason, self.step = None, reason, 0
-
-    def restored(self) -> None:
-        if self.step > len(self.flows):
-            raise ValueError("the step lies outside the plan.")
-        spread_k = self.spread_k if self.spread_k.any() else None
-        plan = Plan(self.flows, self.room_c, self.objective, self.gap, spread_k)
-        self.plan = None if self.reason else plan
-
 
 class ZoneControl(Stateful):
-    STATE = ("learner", "guard", "curve", "hour", "on", "held")
+    """Each step is `observe`, then `plan` if one is due, and then `decide`.
+
+    `on` is the last command, and `held` the number of steps that it has lasted.
+    """
+
+    STATE = ("learner", "forecasts", "guard", "fallback", "active", "on", "held")
 
     def __init__(
         self,
@@ -78,116 +39,129 @@ class ZoneControl(Stateful):
         outlet: OutletModel,
         solver: Solver,
     ) -> None:
-        self.zone, self._settings, self._solver = zone, settings, solver
-        self._outdoor = zone.columns.index("outdoor_c") if "outdoor_c" in zone.columns else None
-        if settings.heat_pump and self._outdoor is None:
+        if settings.heat_pump and "outdoor_c" not in zone.columns:
             raise InputError(f"heat_pump: zone {zone.name!r} has no outdoor temperature.")
+        self.zone, self._settings, self._solver = zone, settings, solver
         self.learner = Learner(zone, settings, predictor, outlet)
+        self.forecasts = ForecastReader(zone, settings)
         self._planner = Planner(zone, settings, predictor, outlet)
-        self.guard, self.curve = Guard(settings), HeatingCurve(settings.step_h)
-        self.hour = Hour(settings.mpc.horizon)
-        self._guarded = settings.mpc.guard
+        self.guard, self.fallback = Guard(settings), WeatherFallback(settings.step_h)
+        self.active = ActivePlan(settings.mpc.horizon)
         self._min_on, self._min_off = settings.mpc.min_on_steps, settings.mpc.min_off_steps
         self._spread = getattr(predictor, "spread", None)
         self.on, self.held = False, self._min_off
+        self.forecast, self.setpoint_c = Forecast.of({}), math.nan
         self._score: Score | None = None
-        self._room_c = math.nan
-        self._takeover = ""
-        self._screen = ForecastScreen(zone)
-        self._forecast_faults: tuple[str, ...] = ()
+        self._limit: Limit | None = None
+        self._faults: tuple[str, ...] = ()
 
     def restored(self) -> None:
         self._planner.stale = True
 
     def skip(self, steps: int) -> None:
+        """Account for steps at which the controller was not called."""
         self.learner.skip(steps)
         self.held += steps
-        self.hour.refuse("steps were missed")
+        self.active.drop("steps were missed")
 
-    def observe(self, measured: Mapping[str, float | None]) -> None:
-        learner, hour = self.learner, self.hour
-        learner.observe(
-            measured, self.on, hour.room_c.item(hour.step - 1) if hour.plan else math.nan
-        )
-        self._score, self._forecast_faults = None, ()
+    def observe(
+        self, measured: Mapping[str, float | None], forecast: Forecast, time: datetime
+    ) -> None:
+        """Learn from a measurement, and check the room against the guard's limits."""
+        learner = self.learner
+        learner.observe(measured, float(self.on))
+        self._score = None
         if learner.interval_ended:
             self._score = learner.learn()
             self._planner.stale = True
-        self._room_c = room_c = learner.history.table.item(-1, 0)
-        if not learner.faults:
-            self.curve.learn(learner.sensors.values[1], room_c - self._outdoor_c())
-        if learner.is_blind:
-            self._takeover = _BLIND
-        elif self._guarded:
-            self._takeover = self.guard.check_room(room_c)
-        else:
-            self._takeover = ""
-        if self._takeover:
-            hour.refuse(self._takeover)
+        self.forecast, faults = self.forecasts.read(forecast, time, learner.inputs.values)
+        self.setpoint_c = self.forecast["setpoint_c"].item(0)
+        self._faults = (*learner.faults.values(), *faults)
+        if learner.steps > 1 and not learner.estimated_steps and not learner.flat:
+            history, lift_k = learner.history, learner.room_c - learner.outdoor_c
+            change_k = learner.room_c - history.room_c.item(-2)
+            self.fallback.learn(history.heating.item(-1), lift_k, change_k)
+        self._limit = self.guard.check_room(learner, self.setpoint_c)
+        if self._limit:
+            self.active.drop(self._limit, interrupted=self._limit != Limit.COLD)
+        elif self.active.reason == Limit.COLD and not self._thermostat():
+            self.active.interrupted = True
 
-    def plan(self, forecast: Forecast, time: datetime, neighbours: Mapping[int, Array]) -> None:
-        if self._takeover:
+    @property
+    def needs_plan(self) -> bool:
+        """Whether it cannot wait for the next regular plan."""
+        return not self._limit and self.active.is_outdated(self.learner.room_c, self.forecast)
+
+    def plan(self, neighbours: Mapping[int, Array]) -> None:
+        if self._limit:
             return
-        planner, past = self._planner, self.learner.history.rows
-        table = self._table(forecast, time)
+        planner, past, room_c = self._planner, self.learner.history.rows, self.learner.room_c
+        table = self.forecast.values
         if self.learner.steps == 1:
             planner.assume_past(past, table)
         switching = Switching(self._min_on, self._min_off, self.on, min(self.held, 100))
         problem = planner.problem(past, table, switching, neighbours)
-        if self._guarded:
-            free_c = problem.free_c.tolist()
-            if doubt := self.guard.check_model(
-                self._room_c, free_c, planner.gain_k, planner.peak_k
-            ):
-                self.hour.refuse(doubt)
-                return
+        if doubt := self.guard.check_model(room_c, problem.free_c, planner.gain_k, planner.peak_k):
+            self.active.drop(doubt)
+            return
         try:
             plan = self._solver.solve(problem)
         except FloatingPointError:
-            self.hour.refuse("the plan cannot be computed")
+            self.active.drop("the plan cannot be computed")
             return
+        warmest_c = max(room_c, *plan.room_c.tolist())
+        if self._settings.mpc.guard and warmest_c > self.guard.ceiling_c(-math.inf):
+            ceiling_c = self.guard.ceilings_c(self.forecast["setpoint_c"][1:])
+            plan = review.under_ceiling(plan, problem, room_c, ceiling_c)
         if self._spread:
             plan.spread_k = self._spread(planner.planned_window(plan.flows))
-        self.hour.follow(plan)
+        costs = problem.cost.tolist()
+        warning = review.cost_warning(
+            self._settings.mpc.kappa,
+            sum(costs) / len(costs),
+            planner.gain_k,
+            self._settings.step_h / 6,
+        )
+        self.active.follow(plan, self.forecast, warning)
 
-    def decide(self, forecast: Forecast, time: datetime) -> Decision:
-        hour, step = self.hour, self.hour.step
-        if hour.plan:
-            on, who = hour.flows.item(step) > 0.5, "mpc"
-            hour.step += 1
-        elif self._guarded or self._takeover:
-            on, who = self._fall_back(forecast, time), "guard"
-        else:  # the bare controller, with a model that gives no plan
-            on, who = False, "mpc"
-        if on != self.on and self.held >= (self._min_on if self.on else self._min_off):
-            self.on, self.held = on, 0
-        self.held += 1
-        learner = self.learner
-        alpha = getattr(learner.predictor, "alpha", math.nan)
-        faults = learner.faults + self._forecast_faults
+    def decide(self) -> Decision:
+        """The command for the coming step. The guard's limits outrank the minimum times."""
+        active, learner = self.active, self.learner
+        on = self._wanted()
+        fast = active.plan and learner.room.is_fast and not active.warning
+        if fast and (limit := self.guard.check_swing(learner.room_c, on, self.forecast)):
+            on = not on
+            active.drop(limit, interrupted=True)
+        may_switch = self.held >= (self._min_on if self.on else self._min_off)
+        if not may_switch and self._limit not in (Limit.COLD, Limit.WINDOW):
+            on = self.on
+        if on and (limit := self.guard.forbids_heating(learner, self.setpoint_c)):
+            on = False
+            active.drop(limit, interrupted=True)
+        self.on, self.held = on, self.held + 1 if on == self.on else 1
+        step = active.step
+        active.step += active.plan is not None
+        by_guard = not active.plan and (self._settings.mpc.guard or self._limit)
         return Decision(
-            float(self.on), who, hour.reason, alpha, hour.plan, step, self._score, faults
+            float(on),
+            "guard" if by_guard else "mpc",
+            str(active.reason),
+            getattr(learner.predictor, "alpha", math.nan),
+            active.plan,
+            step,
+            self._score,
+            (*self._faults, active.warning) if active.warning else self._faults,
         )
 
-    def setpoint_c(self, forecast: Forecast, time: datetime) -> float:
-        """The forecast's set point for the coming step, or else that of the settings."""
-        known = "setpoint_c" in forecast.names and len(forecast.values)
-        given_c = forecast["setpoint_c"].item(0) if known else math.nan
-        if SETPOINTS_C[0] <= given_c <= SETPOINTS_C[1]:
-            return given_c
-        wish = self._settings.comfort.of(self.zone.name)
-        return setpoints_c(wish, time, 1, self._settings.step_minutes).item()
+    def _wanted(self) -> bool:
+        if self.active.plan:
+            return self.active.flows.item(self.active.step) > 0.5
+        if self._limit == Limit.BLIND:
+            return self.fallback.decide(self.setpoint_c - self.learner.outdoor_c)
+        if self._limit or not self._settings.mpc.guard:
+            return self._limit == Limit.COLD
+        return self._thermostat()
 
-    def _table(self, forecast: Forecast, time: datetime) -> Array:
-        forecast, self._forecast_faults = self._screen.read(forecast)
-        return self._planner.table(forecast, self.learner.history.rows[-1], time)
-
-    def _fall_back(self, forecast: Forecast, time: datetime) -> bool:
-        setpoint_c = self.setpoint_c(forecast, time)
-        if self.learner.is_blind:
-            return self.curve.decide(setpoint_c - self._outdoor_c())
-        return hysteresis(self._room_c, setpoint_c, self._settings.thermostat.hysteresis_k, self.on)
-
-    def _outdoor_c(self) -> float:
-        values = self.learner.sensors.values
-        return _UNKNOWN_OUTDOOR_C if self._outdoor is None else values[self._outdoor]
+    def _thermostat(self) -> bool:
+        width_k = self._settings.thermostat.hysteresis_k
+        return hysteresis(self.learner.room_c, self.setpoint_c, width_k, self.on)

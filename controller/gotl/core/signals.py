@@ -13,6 +13,18 @@ Role = Literal["heating", "inlet", "neighbour", "outdoor", "solar", "presence", 
 
 WATER_KJ_KG_K = 4.18
 WATER_KG_M3 = 1000.0
+# The values that a signal can have at all, by its role. Temperatures are in °C.
+PLAUSIBLE = {
+    "room": (-30.0, 60.0),
+    "heating": (-0.05, 1.5),
+    "presence": (0.0, 1.0),
+    "neighbour": (-50.0, 80.0),
+    "outdoor": (-70.0, 60.0),
+    "inlet": (0.0, 110.0),
+    "setpoint": (5.0, 35.0),
+    "price": (-1e6, 1e6),
+}
+_PLAUSIBLE_SOLAR = {"W": (-100.0, 2e5), "W/m2": (-50.0, 2000.0)}
 
 
 @dataclass(frozen=True)
@@ -60,6 +72,13 @@ APART = "signal_"
 def kept_apart(name: str) -> str:
     """A further input's column: `price` becomes `signal_price`, and a free name stays as it is."""
     return APART + name if name in RESERVED["forecast"] | RESERVED["result"] else name
+
+
+def plausible_range(signal: Input) -> tuple[float, float]:
+    """The lowest and the highest value that an input can have."""
+    wide = 1e4 * (signal.scale or 1e3)
+    solar = _PLAUSIBLE_SOLAR.get(signal.unit) if signal.role == "solar" else None
+    return PLAUSIBLE.get(signal.role) or solar or (-wide, wide)
 
 
 def neighbour(zone: str) -> Input:

@@ -67,6 +67,12 @@ def _standard_input(value: Any) -> Any:
     return vars(STANDARD_INPUTS[value])
 
 
+def _window_as_number(measured: Any) -> Any:
+    if isinstance(measured, dict) and isinstance(is_open := measured.get("window_open"), bool):
+        return measured | {"window_open": float(is_open)}
+    return measured
+
+
 def _printable(name: str) -> str:
     if re.search(r"[\x00-\x1f\x7f]", name):
         raise ValueError(f"found {brief(name)}, but it takes no control characters.")
@@ -114,6 +120,9 @@ class ZoneLayout(Body):
         description="What the model gets besides `room_c` and `heating`",
     )
     full_flow_kg_s: float | None = Field(None, ge=1e-6, le=1e3, description="With the valve open")
+    temperature_unit: Literal["degC", "degF"] = Field(
+        "degC", description="Of the temperatures that its steps send. Answers are in °C."
+    )
 
     @model_validator(mode="after")
     def _names_are_free(self) -> Self:
@@ -170,9 +179,9 @@ class ZoneStep(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    measured: dict[str, Reading] = Field(
+    measured: Annotated[dict[str, Reading], BeforeValidator(_window_as_number)] = Field(
         default_factory=dict,
-        description="`room_c` and neighbours now; the rest are means over the step that has ended",
+        description="`room_c`, neighbours and `window_open` now; the rest are means of a step",
     )
     measured_at: dict[str, Time | None] = Field(
         default_factory=dict,

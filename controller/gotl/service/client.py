@@ -15,7 +15,7 @@ from urllib.parse import quote, urlsplit
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
-from gotl.control.planner import forecast_names
+from gotl.control.forecast_reader import forecast_names
 from gotl.control.problem import Plan
 from gotl.control.sensors import measured_names
 from gotl.control.types import Decision, Forecast, Measurement

@@ -60,11 +60,10 @@ class House:
     def state(self) -> bytes:
         return to_json(self.mpc.state())
 
-    def retuned(self, settings: ControllerSettings, texts: Texts) -> "House":
-        blueprint = self.blueprint.model_copy(update={"settings": settings})
+    def retuned(self, blueprint: Blueprint, texts: Texts) -> "House":
         _check_settings(blueprint)
         with blaming("settings"):
-            return House(blueprint, self.mpc.retuned(settings, _models(blueprint, texts)))
+            return House(blueprint, self.mpc.retuned(blueprint.settings, _models(blueprint, texts)))
 
     def zone_views(self) -> list[dict[str, Any]]:
         return [

@@ -11,7 +11,6 @@ from typing import Any
 from pydantic_core import from_json, to_json
 
 from gotl.config.comfort import ComfortSettings
-from gotl.config.controller import ControllerSettings
 from gotl.core.errors import GotlError
 from gotl.service import exports, limits, retuning, sources, steps
 from gotl.service.answers import Blueprint, Export, StepAnswer
@@ -47,7 +46,7 @@ class Houses:
                 self._add(id, House.admitted(blueprint, texts), texts, [])
                 return True
             house = self._open(id)
-            if house.blueprint.zones != blueprint.zones:
+            if _learned_from(house.blueprint) != _learned_from(blueprint):
                 raise Refusal(
                     409,
                     "id",
@@ -55,19 +54,19 @@ class Houses:
                     "To start again from nothing, DELETE it first.",
                 )
             retuning.check_zone_names(named, zones, house.blueprint.settings.comfort)
-            self._retune(id, house, blueprint.settings)
+            self._retune(id, house, blueprint)
             return False
 
     def retune(self, id: str, change: Retune) -> None:
         with self._turn(id):
             house = self._open(id)
             settings = retuning.changed_settings(house.blueprint.settings, change, house.mpc.zones)
-            self._retune(id, house, settings)
+            self._retune(id, house, house.blueprint.model_copy(update={"settings": settings}))
 
     def step(self, id: str, request: Step) -> bytes:
         with self._turn(id):
             house = self._open(id)
-            asked = steps.question(request, house.mpc)
+            asked = steps.question(request, house.mpc, house.blueprint.zones)
             time, latest = asked.measurement.time, house.mpc.time
             if latest and time <= latest:
                 if taken := self._store.step(id, round(time.timestamp())):
@@ -142,9 +141,9 @@ class Houses:
             raise Refusal(409, "time", f"the house has already reached {latest.isoformat()}.")
         return to_json(from_json(_sound(id, row, house).answer) | {"late": True})
 
-    def _retune(self, id: str, house: House, settings: ControllerSettings) -> None:
-        if settings != house.blueprint.settings:
-            house = house.retuned(settings, self._texts(id, house.blueprint))
+    def _retune(self, id: str, house: House, blueprint: Blueprint) -> None:
+        if blueprint != house.blueprint:
+            house = house.retuned(blueprint, self._texts(id, house.blueprint))
             self._forget(id)
             self._store.retune(id, to_json(house.blueprint), state := house.state())
             self._remember(id, house, len(state))
@@ -199,6 +198,11 @@ class Houses:
     def _forget(self, id: str) -> None:
         with self._bookkeeping:
             self._live_bytes -= self._live.pop(id, (None, 0))[1]
+
+
+def _learned_from(blueprint: Blueprint) -> list[dict[str, Any]]:
+    """The part of the zones that cannot change without losing what was learned."""
+    return [zone.model_dump(exclude={"temperature_unit"}) for zone in blueprint.zones]
 
 
 def _unknown(id: str) -> Refusal:

@@ -9,19 +9,20 @@ from typing import Any
 from pydantic_core import to_json
 
 from gotl.config.controller import SensorSettings
+from gotl.control.forecast_reader import forecast_names
 from gotl.control.mpc import Mpc
-from gotl.control.planner import forecast_names
-from gotl.control.sensors import measured_names
+from gotl.control.sensors import WINDOW, measured_names
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core.errors import suggest
-from gotl.core.signals import Array
+from gotl.core.signals import PLAUSIBLE, Array, Zone
+from gotl.core.units import find_unit
 from gotl.service import limits
-from gotl.service.bodies import Step, ZoneStep
+from gotl.service.bodies import Step, ZoneLayout, ZoneStep
 from gotl.service.refusals import Refusal
 
 _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
-_SWITCHES = ("heating", "flow_kg_s", "presence")
+_SWITCHES = ("heating", "flow_kg_s", "presence", WINDOW)
 _LONGEST_REST = timedelta(hours=24)
 _NOTHING = ZoneStep()
 _BY_PLAN = "the plan has the least cost for its comfort"
@@ -50,11 +51,12 @@ def snap(time: datetime, step_minutes: int) -> datetime:
     return nearest
 
 
-def question(step: Step, mpc: Mpc) -> Question:
+def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
     time = snap(step.time, mpc.settings.step_minutes)
     _check_names(step.zones, mpc.zones, "zones")
     measured, forecasts, said = {}, {}, []
-    for name, control in mpc.zones.items():
+    for layout in layouts:
+        name, control = layout.name, mpc.zones[layout.name]
         given = step.zones.get(name, _NOTHING)
         names, ahead = measured_names(control.zone), forecast_names(control.zone)
         _check_names(given.measured, names, f"zones.{name}.measured")
@@ -62,10 +64,34 @@ def question(step: Step, mpc: Mpc) -> Question:
         _check_names(given.forecast, ahead, f"zones.{name}.forecast")
         measured[name] = values = _current_values(given, time, mpc.settings.sensors)
         series: dict[str, Any] = {key: given.forecast.get(key, ()) for key in ahead}
+        # An absent window is left out, so that a request stored before there were any repeats.
+        sent = (key for key in names if key != WINDOW or key in (*control.zone.columns, *values))
+        said.append(([values.get(key) for key in sent], series))
+        if layout.temperature_unit == "degF":
+            measured[name], series = _in_celsius(values, series, control.zone)
         forecasts[name] = Forecast.of(series)
-        said.append(([values.get(key) for key in names], series))
     digest = hashlib.blake2b(to_json(said, inf_nan_mode="null"), digest_size=12).hexdigest()
     return Question(Measurement(time, measured), forecasts, digest)
+
+
+def _in_celsius(
+    measured: Mapping[str, float | None], forecast: Mapping[str, Any], zone: Zone
+) -> tuple[dict[str, float | None], dict[str, Any]]:
+    """Every temperature converted from °F. A set point that is only possible in °C stays."""
+    inputs = (signal.name for signal in zone.inputs if signal.unit == "degC")
+    temperatures = {"room_c", "inlet_c", "outlet_c", "setpoint_c", *inputs}
+
+    def convert(name: str, value: float | None) -> float | None:
+        if value is None or name not in temperatures:
+            return value
+        if name == "setpoint_c" and value <= PLAUSIBLE["setpoint"][1]:
+            return value
+        return round(find_unit("degF").convert(value), 6)
+
+    return (
+        {name: convert(name, value) for name, value in measured.items()},
+        {name: [convert(name, value) for value in values] for name, values in forecast.items()},
+    )
 
 
 def _current_values(
@@ -95,16 +121,11 @@ def _check_names(given: Iterable[str], known: Iterable[str], place: str) -> None
 def answer(asked: Question, decisions: Mapping[str, Decision], mpc: Mpc) -> bytes:
     """An `answers.StepAnswer`, written without building the models, to be quick."""
     time = asked.measurement.time
-    zones = {
-        name: _zone_answer(decision, mpc.zones[name], asked.forecasts[name], time)
-        for name, decision in decisions.items()
-    }
+    zones = {name: _zone_answer(decision, mpc.zones[name]) for name, decision in decisions.items()}
     return to_json({"time": time.isoformat(), "late": False, "zones": zones}, inf_nan_mode="null")
 
 
-def _zone_answer(
-    decision: Decision, control: ZoneControl, forecast: Forecast, time: datetime
-) -> dict[str, Any]:
+def _zone_answer(decision: Decision, control: ZoneControl) -> dict[str, Any]:
     full_kg_s, plan, score = control.zone.full_flow_kg_s, decision.plan, decision.score
     if score and not (score.rmse_k < 1e15 and sum(_listed(score.spread_k) or ()) < 1e15):
         score = None
@@ -116,7 +137,7 @@ def _zone_answer(
         "alpha": decision.alpha,
         "faults": decision.faults,
         "measured": control.learner.believed(),
-        "setpoint_c": control.setpoint_c(forecast, time),
+        "setpoint_c": control.setpoint_c,
         "plan": plan
         and {
             "step": decision.plan_step,

@@ -1,12 +1,13 @@
 """What a user should be warned of after a season."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from gotl.config.comfort import SetpointSettings
 from gotl.config.run import RunConfig
-from gotl.core.signals import Array
+from gotl.control.review import OUTWEIGHED
+from gotl.core.signals import Array, Zone
 from gotl.core.wording import WARNING, count
 from gotl.plants.base import Layout
 from gotl.simulation.accounts import Ledgers
@@ -15,6 +16,7 @@ from gotl.simulation.readings import Readings
 
 _FULL_FLOW_H = 24  # a floor that has run so long has given what it can
 _FLOW_TOLERANCE = 0.1  # of full flow
+_OFTEN = 0.25  # of the steps
 _DRIFT = 0.01  # of a signal's own spread
 
 
@@ -48,13 +50,30 @@ def set_points_without_control(layout: Layout, config: RunConfig) -> list[str]:
     return [note] if others else []
 
 
-def coarse_sensors(config: RunConfig) -> list[str]:
-    step_k, stuck_h = config.uncertainty.sensor_step_k, config.sensors.stuck_h
-    note = (
-        f"{WARNING}with readings rounded to {step_k:g} K, a steady room looks like a dead sensor "
-        f"after {stuck_h:g} h. Raise `sensors.stuck_h`."
-    )
-    return [note] if config.controller == "mpc" and stuck_h < 24 * step_k else []
+def refused_readings(zones: Sequence[Zone], decided: Mapping[str, DecisionLog]) -> dict[str, int]:
+    """How often each zone's controller did not believe a reading, by the fault."""
+    return {
+        f"{zone.name}: {fault}": steps
+        for zone in zones
+        for fault, steps in decided[zone.name].faults.items()
+        if fault.startswith(tuple(f"{name} " for name in zone.columns))
+    }
+
+
+def faults(zones: Sequence[Zone], decided: Mapping[str, DecisionLog]) -> list[str]:
+    """Refused readings, and a κ that was too small for the cost in a good part of the run."""
+    found = []
+    if refused := refused_readings(zones, decided):
+        causes = "; ".join(f"{fault} ({steps:,})" for fault, steps in refused.items())
+        readings = count(sum(refused.values()), "reading")
+        found.append(f"{WARNING}the controller refused {readings}. {causes}.")
+    for name, record in decided.items():
+        outweighed = {text: n for text, n in record.faults.items() if text.startswith(OUTWEIGHED)}
+        if sum(outweighed.values()) > _OFTEN * len(record.heating):
+            never = "" if any(record.heating) else " It never heated."
+            usual = max(outweighed, key=outweighed.__getitem__)
+            found.append(f"{WARNING}in zone {name}, {usual}.{never}")
+    return found
 
 
 def unknown_pump(tables: Ledgers, config: RunConfig) -> list[str]:

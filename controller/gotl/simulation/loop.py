@@ -29,6 +29,7 @@ class DecisionLog:
     plans: dict[int, Plan] = field(default_factory=dict)
     scores: dict[int, Score] = field(default_factory=dict)
     reasons: dict[str, int] = field(default_factory=dict)  # the guard's, with their steps
+    faults: dict[str, int] = field(default_factory=dict)  # with their steps
 
     def add(self, step: int, decision: Decision) -> None:
         self.heating.append(decision.heating)
@@ -40,6 +41,8 @@ class DecisionLog:
             self.scores[step] = decision.score
         if decision.decided_by == "guard":
             self.reasons[decision.reason] = self.reasons.get(decision.reason, 0) + 1
+        for fault in decision.faults:
+            self.faults[fault] = self.faults.get(fault, 0) + 1
 
 
 def drive(

@@ -10,7 +10,7 @@ from gotl.config.houses import kind_of
 from gotl.config.run import RunConfig
 from gotl.config.sources import label
 from gotl.control.daily import setpoints_c
-from gotl.control.planner import forecast_names
+from gotl.control.forecast_reader import forecast_names
 from gotl.control.types import Forecast
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Zone

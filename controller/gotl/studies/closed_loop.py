@@ -109,7 +109,7 @@ class ClosedLoop:
         for zone in scenario.zones if models else ():
             notes += transfer(models[zone.name], zone.inputs, config.learning.lags).notes
         notes += cautions.set_points_without_control(layout, config)
-        notes += cautions.coarse_sensors(config)
+        notes += cautions.faults(scenario.zones, decided)
         notes += supply.overruled(config, scenario.supply_c)
         notes += cautions.unknown_pump(tables, config)
         notes += cautions.failed_forecasts(config.predictor, rmse_k)
@@ -148,6 +148,9 @@ class ClosedLoop:
             "fallback_hours": guarded.sum() * step_h,
             "fallback_share": guarded.mean(),
             "fallback_reasons": reasons,
+            "refused_readings": sum(
+                cautions.refused_readings(self.scenario.zones, decided).values()
+            ),
             "rmse_k": rmse_summary(scores["rmse_k"][interval::interval], interval * step_h),
             "coverage_90": coverage(
                 scores["predicted_c"] - main["room_c"].to_numpy(), scores["predicted_spread_k"]

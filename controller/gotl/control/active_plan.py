@@ -1,0 +1,76 @@
+"""The plan that a zone follows until the next one is made."""
+
+import numpy as np
+
+from gotl.control.problem import Plan
+from gotl.control.types import Forecast
+from gotl.core.signals import Array
+from gotl.core.state import Stateful
+
+_STRAY_K = 1.5
+_HUGE = 1e15
+
+
+class ActivePlan(Stateful):
+    """A plan and what it assumed, or else the reason why there is none.
+
+    Attributes:
+        step: The coming step's place in the plan.
+        setpoint_c, presence: The forecast that it was made for. Empty of meaning if all zero.
+        warning: What the user should know of it.
+        interrupted: Whether a limit has ended it, so that a new one is due at once.
+    """
+
+    STATE = (
+        *("reason", "step", "flows", "room_c", "spread_k", "objective", "gap"),
+        *("setpoint_c", "presence", "warning", "interrupted"),
+    )
+
+    def __init__(self, horizon: int) -> None:
+        self.flows = self.room_c = self.spread_k = np.zeros(horizon)
+        self.setpoint_c, self.presence = [0.0] * (horizon + 1), [0.0] * (horizon + 1)
+        self.objective = self.gap = 0.0
+        self.drop("there is no plan yet")
+
+    def follow(self, plan: Plan, forecast: Forecast, warning: str) -> None:
+        if not abs(plan.objective) + abs(plan.gap) + abs(plan.room_c.item(-1)) < _HUGE:
+            # Without the guard a diverged model still plans, and that state must load again.
+            plan.room_c = _bounded(plan.room_c)
+            plan.objective, plan.gap = _bounded(np.array([plan.objective, plan.gap])).tolist()
+        self.plan: Plan | None = plan
+        self.reason, self.step, self.warning, self.interrupted = "", 0, warning, False
+        self.flows, self.room_c = plan.flows, plan.room_c
+        self.objective, self.gap = plan.objective, plan.gap
+        self.setpoint_c = forecast["setpoint_c"].tolist()
+        self.presence = forecast["presence"].tolist()
+        if plan.spread_k is not None:
+            if not plan.spread_k.item(-1) < _HUGE:
+                plan.spread_k = _bounded(plan.spread_k)
+            self.spread_k = plan.spread_k
+
+    def drop(self, reason: str, interrupted: bool = False) -> None:
+        self.plan, self.reason, self.step = None, reason, 0
+        self.warning, self.interrupted = "", interrupted
+
+    def is_outdated(self, room_c: float, forecast: Forecast) -> bool:
+        """Whether the room, the set point or the presence is not what the plan assumed."""
+        if not self.plan:
+            return self.interrupted
+        step = self.step
+        if abs(room_c - self.room_c.item(step - 1)) > _STRAY_K:
+            return True
+        return self.setpoint_c[0] > 0 and (
+            forecast["setpoint_c"].tolist()[:-step] != self.setpoint_c[step:]
+            or forecast["presence"].tolist()[:-step] != self.presence[step:]
+        )
+
+    def restored(self) -> None:
+        if self.step > len(self.flows):
+            raise ValueError("the step lies outside the plan.")
+        spread_k = self.spread_k if self.spread_k.any() else None
+        plan = Plan(self.flows, self.room_c, self.objective, self.gap, spread_k)
+        self.plan = None if self.reason else plan
+
+
+def _bounded(values: Array) -> Array:
+    return np.fmax(np.fmin(values, _HUGE), -_HUGE)

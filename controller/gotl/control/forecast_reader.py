@@ -1,0 +1,90 @@
+"""Makes a caller's forecast whole and believable."""
+
+import math
+from collections.abc import Mapping
+from datetime import datetime
+
+import numpy as np
+
+from gotl.config.controller import ControllerSettings
+from gotl.control.daily import setpoints_c
+from gotl.control.types import Forecast
+from gotl.core.signals import PLAUSIBLE, Array, Zone, plausible_range
+from gotl.core.state import Stateful
+
+OLD_PRICES = "the forecast has no price, so the last day's prices stand in"
+_RANGES = {"setpoint_c": PLAUSIBLE["setpoint"], "price": PLAUSIBLE["price"], "presence": (0.0, 1.0)}
+
+
+def forecast_names(zone: Zone) -> tuple[str, ...]:
+    """Every name that the controller reads in a zone's forecast."""
+    ahead = (signal.name for signal in zone.inputs if signal.known_ahead)
+    return tuple(dict.fromkeys((*_RANGES, *ahead)))
+
+
+class ForecastReader(Stateful):
+    """Remembers the latest price at each time of day, for when prices stop arriving."""
+
+    STATE = ("has_prices", "day_prices")
+
+    def __init__(self, zone: Zone, settings: ControllerSettings) -> None:
+        self._names, self._count = forecast_names(zone), settings.mpc.horizon + 1
+        self._comfort, self._step_minutes = settings.comfort.of(zone.name), settings.step_minutes
+        self._ranges = {signal.name: plausible_range(signal) for signal in zone.inputs} | _RANGES
+        self._low, self._high = np.array([self._ranges[name] for name in self._names]).T.copy()
+        self.has_prices, self.day_prices = False, [1.0] * (1440 // settings.step_minutes)
+
+    def read(
+        self, given: Forecast, time: datetime, measured: Mapping[str, float]
+    ) -> tuple[Forecast, tuple[str, ...]]:
+        """A finite value of every name from now to the horizon's end, and what was wrong.
+
+        An input that is not forecast at all keeps its value in `measured`.
+        """
+        values = given.values[: self._count]
+        if given.names == self._names and len(values) == self._count and self._in_range(values):
+            self._remember(values.item(0, 1), time)
+            return Forecast(self._names, values), ()
+        given, faults = self._screened(given)
+        price = given.filled("price", 1, math.nan).item()
+        if not math.isnan(price):
+            self._remember(price, time)
+        elif self.has_prices:
+            faults += (OLD_PRICES,)
+        otherwise: dict[str, float | Array] = {
+            **measured,
+            "setpoint_c": setpoints_c(self._comfort, time, self._count, self._step_minutes),
+            "price": np.take(
+                self.day_prices, self._slot(time) + np.arange(self._count), mode="wrap"
+            ),
+            "presence": 1.0,
+        }
+        scheduled = self._comfort.schedule or self._comfort.weekend
+        not_held = ("presence", "setpoint_c") if scheduled else ("presence",)
+        columns = {
+            name: given.filled(name, self._count, otherwise[name], hold=name not in not_held)
+            for name in self._names
+        }
+        return Forecast.of(columns), faults
+
+    def _in_range(self, values: Array) -> bool:
+        return np.count_nonzero((values >= self._low) & (values <= self._high)) == values.size
+
+    def _screened(self, given: Forecast) -> tuple[Forecast, tuple[str, ...]]:
+        """The forecast with NaN in place of impossible values, and their names."""
+        columns, faults = {}, []
+        for name in (name for name in self._names if name in given.names):
+            (low, high), values = self._ranges[name], given[name]
+            wrong = (values < low) | (values > high)
+            columns[name] = np.where(wrong, np.nan, values)
+            if wrong.any():
+                faults.append(f"the forecast of {name} is out of range")
+        return Forecast.of(columns), tuple(faults)
+
+    def _slot(self, time: datetime) -> int:
+        return (60 * time.hour + time.minute) // self._step_minutes
+
+    def _remember(self, price: float, time: datetime) -> None:
+        if not self.has_prices:
+            self.has_prices, self.day_prices = True, [price] * len(self.day_prices)
+        self.day_prices[self._slot(time)] = price

@@ -1,0 +1,59 @@
+"""Brings a controller's saved state of an earlier format to the present one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gotl.core.errors import InputError
+from gotl.core.signals import Zone
+
+
+def from_version_1(saved: Any, fresh: dict[str, Any], zones: Mapping[str, Zone]) -> dict[str, Any]:
+    """`fresh` is the state of a new controller, and gives what version 1 did not keep.
+
+    Raises:
+        InputError: If `saved` does not have the shape of version 1.
+    """
+    try:
+        migrated = {
+            name: _zone(old, fresh["zones"][name], zones[name])
+            for name, old in saved["zones"].items()
+        }
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"state.zones: it is not a whole state of version 1: {error!r}.") from None
+    return saved | {"format_version": fresh["format_version"], "zones": migrated}
+
+
+def _zone(old: Any, new: dict[str, Any], zone: Zone) -> dict[str, Any]:
+    learner, sensors = dict(old["learner"]), dict(old["learner"]["sensors"])
+    same_steps, room = sensors.pop("same_steps"), {}
+    for key in ("values", "ages", "suspects"):  # a list with the room first
+        room[key], *of_inputs = sensors[key]
+        sensors[key] = dict(zip(zone.columns[1:], of_inputs, strict=True))
+    del learner["sensors"]
+    learner["inputs"], learner["estimated_steps"] = sensors, learner.pop("blind_steps")
+    learner["room"] = new["learner"]["room"] | {
+        "last_c": room["values"],
+        "age": room["ages"],
+        "seen": room["ages"] < learner["steps"],
+        "same_steps": same_steps,
+    }
+    learner["history"] = _history(learner["history"]["table"], new["learner"]["history"])
+    return new | {
+        "learner": new["learner"] | learner,
+        "guard": new["guard"] | old["guard"],
+        "fallback": old["curve"],
+        "active": new["active"] | old["hour"],
+        "on": old["on"],
+        "held": old["held"],
+    }
+
+
+def _history(table: list[list[float]], new: dict[str, Any]) -> dict[str, Any]:
+    """One table held the rows, the drop and the three flags, and may have been shorter."""
+    table = [[*table[0][:-3], 0, 0, 0]] * (len(new["rows"]) - len(table)) + table
+    flags = {"drop_known": -3, "means_known": -2, "instants_known": -1}
+    return {
+        "rows": [row[:-4] for row in table],
+        "drop_k": [row[-4] for row in table],
+        **{name: [bool(row[place]) for row in table] for name, place in flags.items()},
+    }

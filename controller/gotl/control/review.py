@@ -1,0 +1,47 @@
+"""What is checked of each plan once it is solved."""
+
+import numpy as np
+
+from gotl.control.problem import Plan, Problem
+from gotl.core.signals import Array
+
+OUTWEIGHED = "cost outweighs κ"
+_NOTICED_K = 0.75  # a room that is kept so far below its set point to save cost
+_FITTING_K = 0.05  # about what the paper's κ gives away in the shipped house
+
+
+def under_ceiling(plan: Plan, problem: Problem, room_c: float, ceiling_c: Array) -> Plan:
+    """The plan without the heating that would take the room above the ceiling, or start there.
+
+    Steps are kept in their order for as long as they fit. Where the room gets too warm even
+    without heating, only the steps that touch that time are dropped. The plan as it was solved is
+    a lower bound on every plan that fits, and so gives the gap.
+    """
+    avoidable = problem.free_c <= ceiling_c
+    flows, planned_c = np.zeros_like(plan.flows), problem.free_c
+    for step in np.flatnonzero(plan.flows):
+        heated_c = planned_c + plan.flows[step] * problem.gain_k[:, step]
+        above = heated_c > ceiling_c
+        starts_above = above[step - 1] if step else room_c > ceiling_c[0]
+        if not (starts_above or above[step] or (above & avoidable).any()):
+            flows[step], planned_c = plan.flows[step], heated_c
+    if np.array_equal(flows, plan.flows):
+        return plan
+    objective = problem.objective(flows)
+    return Plan(flows, planned_c, objective, max(objective - plan.objective + plan.gap, 0.0))
+
+
+def cost_warning(kappa: float, step_cost: float, gain_k: float, weight_per_kappa: float) -> str:
+    """A warning if κ is too small to pay for heating the room, or nothing.
+
+    One step of heating costs `step_cost`, and its warming adds up to `gain_k` over the steps of
+    six hours. In a room `δ` below its set point, that is worth `2·weight·δ·gain_k`. So the plan
+    settles where `δ = step_cost / (2·weight·gain_k)`.
+    """
+    if gain_k <= 0 or step_cost <= 2 * kappa * weight_per_kappa * gain_k * _NOTICED_K:
+        return ""
+    fitting = float(f"{step_cost / (2 * weight_per_kappa * gain_k * _FITTING_K):.1g}")
+    return (
+        f"{OUTWEIGHED}, so the room is left cold: `mpc.kappa` is {kappa:g}, and about "
+        f"{fitting:.12g} would fit these prices, which are read per kWh"
+    )
