@@ -51,5 +51,5 @@ def record(horizon: int = 12) -> Recorder:
     recorder = Recorder(
         lambda solver: Mpc([zone], config, models, solver=solver), make_solver(config.mpc)
     )
-    ClosedLoop(config, controller=Plugin.of("controller", lambda: recorder)).run()
+    ClosedLoop(config, Plugin.of("controller", lambda: recorder)).run()
     return recorder

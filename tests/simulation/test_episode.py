@@ -100,7 +100,7 @@ class Toy:
 def toy(monkeypatch):
     plant, kind = Toy(), houses.Kind("toy", ToyHouse, "toy", str)
     monkeypatch.setattr(houses, "KINDS", (*houses.KINDS, kind))
-    monkeypatch.setitem(sys.modules, "gotl.plants.toy", SimpleNamespace(prepare=lambda *_: plant))
+    monkeypatch.setitem(sys.modules, "gotl.plants.toy", SimpleNamespace(Simulator=lambda *_: plant))
     return plant
 
 

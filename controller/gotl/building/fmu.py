@@ -28,7 +28,6 @@ class BuiltFmu:
     season: Season
     zones: tuple[Zone, ...]
     columns: dict[str, dict[str, str]]  # by zone, the variable behind each column
-    references: dict[str, int]
     floor_m2: float | None
     notes: tuple[str, ...]
 
@@ -64,7 +63,6 @@ def build_fmu(
             for z in facts["zones"]
         ),
         facts["columns"],
-        facts["references"],
         facts["floor_m2"],
         tuple(facts["notes"]),
     )
@@ -110,7 +108,6 @@ def _fill(
         "days": season.days,
         "zones": [asdict(heated.zone) for heated in built.heated],
         "columns": {heated.zone.name: heated.columns for heated in built.heated},
-        "references": built.wiring.references(),
         "floor_m2": built.floor_m2,
         "notes": built.notes,
     }

@@ -62,8 +62,8 @@ class Reading:
         return cls(layout, values)
 
     def zone(self, name: str) -> dict[str, float]:
-        layout = self.layout
-        return dict(zip(layout.columns[name], self.values[layout.spans[name]], strict=True))
+        layout = self.layout  # a keyword to `zip` would cost more than all the rest
+        return dict(zip(layout.columns[name], self.values[layout.spans[name]]))  # noqa: B905
 
     def house(self) -> dict[str, float]:
         return dict(zip(self.layout.house_columns, self.values, strict=False))

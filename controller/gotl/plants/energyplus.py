@@ -1,7 +1,5 @@
 """The shipped house or a user's model, simulated by EnergyPlus behind our FMU."""
 
-import functools
-
 from gotl.building import engine
 from gotl.building.fmu import BuiltFmu, build_fmu
 from gotl.building.radiant import command_name, override_name
@@ -10,18 +8,14 @@ from gotl.config.dates import SeasonSettings
 from gotl.core.actuators import VALVE, Commands
 from gotl.core.paths import IDF
 from gotl.plants.base import InputFiles, Layout, Reading
-from gotl.plants.fmi.description import Description, describe_own
-from gotl.plants.fmi.master import Master
+from gotl.plants.fmi.description import Variable, describe_own
+from gotl.plants.fmi.master import Assignments, Master
 from gotl.readers.weather.shipped import source_file
 
-
-def prepare(
-    house: ShippedHouse | ModelHouse, dates: SeasonSettings, step_minutes: int
-) -> "EnergyPlusSimulator":
-    return EnergyPlusSimulator(build_fmu(house, dates, step_minutes), house.supply_c)
+BuildingHouse = ShippedHouse | ModelHouse
 
 
-def input_files(house: ShippedHouse | ModelHouse) -> InputFiles:
+def input_files(house: BuildingHouse) -> InputFiles:
     weather = source_file(house.weather)
     if isinstance(house, ShippedHouse):
         return InputFiles(shipped=(weather, IDF / "house.idf"))
@@ -30,62 +24,57 @@ def input_files(house: ShippedHouse | ModelHouse) -> InputFiles:
     return InputFiles(tuple(user_files.input_files(house)), (weather,))
 
 
-class EnergyPlusSimulator:
-    def __init__(self, fmu: BuiltFmu, supply_c: float | None) -> None:
-        self._fmu = fmu
+class Simulator:
+    def __init__(self, house: BuildingHouse, dates: SeasonSettings, step_minutes: int) -> None:
+        self._fmu = fmu = build_fmu(house, dates, step_minutes)
         self.layout = Layout(
             key=fmu.guid,
             season=fmu.season,
             zones=fmu.zones,
             columns={zone: tuple(columns) for zone, columns in fmu.columns.items()},
             floor_m2=fmu.floor_m2,
-            supply_c=supply_c,
+            supply_c=house.supply_c,
             versions={"energyplus": engine.version()},
             notes=fmu.notes,
         )
 
-    @functools.cached_property
-    def _description(self) -> Description:
-        return describe_own(self._fmu.folder)
-
     def start(self, runtime: str) -> "EnergyPlusPlant":
-        return EnergyPlusPlant(self.layout, self._fmu, self._description, runtime)
+        return EnergyPlusPlant(self.layout, self._fmu, runtime)
 
 
 class EnergyPlusPlant:
     """A zone whose valve has no command is under the model's own thermostat."""
 
-    def __init__(
-        self, layout: Layout, fmu: BuiltFmu, description: Description, runtime: str
-    ) -> None:
-        self._layout = layout
-        self._variables = variables = description.variables
-        outputs = [variables[name] for zone in fmu.columns.values() for name in zone.values()]
+    def __init__(self, layout: Layout, fmu: BuiltFmu, runtime: str) -> None:
+        description = describe_own(fmu.folder)
+        self._layout, self._variables = layout, description.variables
+        outputs = [self._variables[name] for zone in fmu.columns.values() for name in zone.values()]
         self._master = Master(description, runtime, outputs)
         self.versions = self._master.versions
-        self._full_kg_s = {zone.name: zone.full_flow_kg_s or 0.0 for zone in fmu.zones}
         self._applied = Commands()
         self._time_s, self._step_s = 0.0, fmu.season.step.total_seconds()
 
     def read(self) -> Reading:
-        return Reading(self._layout, self._master.read())
+        return Reading(self._layout, self._master.values)
 
     def step(self, commands: Commands) -> Reading:
-        if commands is not self._applied:
-            self._apply(commands)
-        self._master.step(self._time_s, self._step_s)
+        inputs = () if commands is self._applied else self._inputs(commands)
+        self._master.step(inputs, self._time_s, self._step_s)
         self._time_s += self._step_s
+        self._applied = commands
         return self.read()
 
-    def _apply(self, commands: Commands) -> None:
-        for zone, full_kg_s in self._full_kg_s.items():
-            heating = commands.zones.get(zone, {}).get(VALVE.name)
-            was_commanded = VALVE.name in self._applied.zones.get(zone, ())
+    def _inputs(self, commands: Commands) -> Assignments:
+        inputs: list[tuple[Variable, object]] = []
+        for zone in self._layout.zones:
+            heating = commands.zones.get(zone.name, {}).get(VALVE.name)
+            was_commanded = VALVE.name in self._applied.zones.get(zone.name, ())
             if (heating is not None) != was_commanded:
-                self._master.set(self._variables[override_name(zone)], not was_commanded)
+                inputs.append((self._variables[override_name(zone.name)], not was_commanded))
             if heating is not None:
-                self._master.set(self._variables[command_name(zone)], heating * full_kg_s)
-        self._applied = commands
+                flow_kg_s = heating * (zone.full_flow_kg_s or 0.0)
+                inputs.append((self._variables[command_name(zone.name)], flow_kg_s))
+        return inputs
 
     def close(self) -> None:
         self._master.close()

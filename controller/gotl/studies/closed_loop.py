@@ -41,19 +41,16 @@ class ClosedLoop:
     """A scenario and its controller. Making it checks every input, and simulates nothing."""
 
     def __init__(
-        self,
-        config: RunConfig,
-        predictor: Plugin | None = None,
-        controller: Plugin | None = None,
-        progress: Progress = silent,
+        self, config: RunConfig, *plugins: Plugin | None, progress: Progress = silent
     ) -> None:
+        given = {plugin.kind: plugin for plugin in plugins if plugin}
         self.config, self._progress = config, progress
         self.scenario = Scenario(config, progress)
-        self._own_controller = chosen("controller", config.controller, controller)
+        self._own_controller = chosen("controller", config.controller, given.get("controller"))
         self._own_predictor = None
         self._sources: list[sources.PreparedSource] = []
         if config.controller == "mpc":
-            self._own_predictor = chosen("predictor", config.predictor, predictor)
+            self._own_predictor = chosen("predictor", config.predictor, given.get("predictor"))
             self._sources = self._prepare_sources()
 
     def _prepare_sources(self) -> list[sources.PreparedSource]:

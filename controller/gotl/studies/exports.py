@@ -24,7 +24,22 @@ def export_fmu(
     settings: Mapping[str, Any] | None = None,
     overwrite: bool = False,
 ) -> Path:
-    """Write the shipped house, or an EnergyPlus model, as an FMI 2.0 co-simulation FMU."""
+    """Write the shipped house, or an EnergyPlus model, as an FMI 2.0 co-simulation FMU.
+
+    Args:
+        house: A shipped name, the path of a house file, or its keys.
+        out: The file to write.
+        days: Export only the season's first days.
+        settings: Other settings by dotted key, as in `{"target.size": 2}`.
+        overwrite: Replace `out` if it exists.
+
+    Returns:
+        The path of the FMU.
+
+    Raises:
+        InputError: The house is wrong or not an EnergyPlus one, or `out` is taken.
+        RunError: EnergyPlus failed on the model.
+    """
     from gotl.building import export
 
     out = Path(out)
@@ -43,7 +58,22 @@ def fit(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Path:
-    """Save one source, or a list of them, as a model file. It holds sums, and none of the rows."""
+    """Save source houses as one model file, which holds sums and none of their rows.
+
+    Args:
+        source: A house, a model file, a run's folder, or a list of these.
+        out: The file to write.
+        settings: Other settings by dotted key, as in `{"step_minutes": 60}`.
+        overwrite: Replace `out` if it exists.
+        progress: Called with a task's name, the steps that are done, and their total.
+
+    Returns:
+        The path of the model file.
+
+    Raises:
+        InputError: A source is wrong or too short, or `out` is taken or not a `.json`.
+        RunError: A source's simulation failed, or writing did.
+    """
     out = Path(out)
     if out.suffix.lower() != ".json":
         raise InputError(f"{out}: the name of a model file must end in .json.")

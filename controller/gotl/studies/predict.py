@@ -43,6 +43,19 @@ class PredictResult:
     folder: Path | None = field(default=None, init=False)
 
     def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
+        """Write the result's files.
+
+        Args:
+            out: The folder for them.
+            overwrite: Replace an earlier result in `out`.
+
+        Returns:
+            The folder, which is one beside `out` if another process has filled that meanwhile.
+
+        Raises:
+            InputError: `out` is taken or cannot be made.
+            RunError: Writing failed.
+        """
         output.check_folder(Path(out), FILES, overwrite)
         return self._write(Path(out), overwrite)
 
@@ -76,7 +89,33 @@ def predict(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> PredictResult:
-    """Score predictors on the target's recorded season. `predictor` takes one, or a list."""
+    """Score predictors in open loop, on the target's season under a thermostat or on its log.
+
+    An option that is None keeps the config's setting.
+
+    Args:
+        config: `exp1` to `exp4`, the path of a YAML file, or that file's keys as a dict.
+        target: The house or log to predict: a shipped name, the path of a house file, or its keys.
+        source: What the predictor starts from, in place of the config's sources: a house, a model
+            file, a run's folder, `"fleet"`, or a list of these to combine.
+        days: Stop after this many days.
+        predictor: One or a list of names, `module:factory`s, objects or factories. By default the
+            paper's four and the config's.
+        runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
+        seed: Selects another draw of the households and of the noise.
+        settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
+        out: The folder for the result. Without it, nothing is written.
+        overwrite: Replace an earlier result in `out`.
+        progress: Called with a task's name, the steps that are done, and their total.
+
+    Returns:
+        Each predictor's error in `summary`, a row per predictor and interval in `errors`, and a row
+        per step in `predictions`.
+
+    Raises:
+        InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
+        RunError: The plant or your own predictor failed, or writing did.
+    """
     changes = overrides(
         settings, target=target, source=source, days=days, runtime=runtime, seed=seed
     )

@@ -44,6 +44,19 @@ class RunResult:
         return self._config.dump()
 
     def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
+        """Write the result's files.
+
+        Args:
+            out: The folder for them.
+            overwrite: Replace an earlier result in `out`.
+
+        Returns:
+            The folder, which is one beside `out` if another process has filled that meanwhile.
+
+        Raises:
+            InputError: `out` is taken or cannot be made.
+            RunError: Writing failed.
+        """
         output.check_folder(Path(out), FILES, overwrite)
         return self._write(Path(out), overwrite)
 
@@ -89,10 +102,34 @@ def run(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Drive a house through a season. Nothing is written unless `out` names a folder.
+    """Drive a house through a season, beside a thermostat on the same house.
 
-    `config` is a shipped name, a YAML file or its keys. `settings` changes any of them, as in
-    `{"mpc.horizon": 24}`. `predictor` and `controller` take a name, or an object of your own.
+    An option that is None keeps the config's setting.
+
+    Args:
+        config: `exp1` to `exp4`, the path of a YAML file, or that file's keys as a dict.
+        target: The house to control: a shipped name, the path of a house file, or its keys.
+        source: What the predictor starts from, in place of the config's sources: a house, a model
+            file, a run's folder, `"fleet"`, or a list of these to combine.
+        days: Stop after this many days.
+        kappa: κ, the weight of comfort against cost.
+        predictor: A built-in's name, `module:factory`, or an object or factory of your own.
+        controller: `mpc`, `thermostat`, `programmable`, or your own as for `predictor`.
+        solver: How plans are found: `auto`, `enumerate` or `milp`.
+        runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
+        seed: Selects another draw of the households and of the noise.
+        settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
+        via: The URL of a `gotl serve` that is to decide. Its token is read from `GOTL_TOKEN`.
+        out: The folder for the result. Without it, nothing is written.
+        overwrite: Replace an earlier result in `out`.
+        progress: Called with a task's name, the steps that are done, and their total.
+
+    Returns:
+        The figures in `summary`, a row per step in `timeseries`, and a row per plan in `forecasts`.
+
+    Raises:
+        InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
+        RunError: The plant, the service or your own code failed, or writing did.
     """
     predictor_name, own_predictor = split_choice("predictor", predictor)
     controller_name, own_controller = split_choice("controller", controller)
@@ -111,7 +148,7 @@ def run(
     loaded = load_config(config, changes)
     if out is not None:
         output.check_folder(Path(out), FILES, overwrite)
-    loop = ClosedLoop(loaded, own_predictor, own_controller, progress or silent)
+    loop = ClosedLoop(loaded, own_predictor, own_controller, progress=progress or silent)
     result = _result(loop, loop.run(via))
     if out is not None:
         result._write(Path(out), overwrite)

@@ -16,6 +16,7 @@ from gotl.plants.fmi.description import Description, Variable
 from gotl.plants.fmi.runtime import Runtime
 from gotl.readers.archive import unpack
 
+Assignments = Sequence[tuple[Variable, object]]
 _RUNTIMES = ("auto", "pyfmi", "fmpy")
 _NUMBERS = itertools.count(1)
 
@@ -31,8 +32,8 @@ class FmuError(RunError):
 class Master:
     """One initialised instance. It is closed when it is dropped, and at exit.
 
-    `read` gives the `outputs`. `start_values` are those of parameters and inputs. Making it raises
-    `InputError` if the FMU cannot be loaded, and any call raises `FmuError` if the FMU fails.
+    `values` holds the latest values of `outputs`. `start_values` are those of parameters and
+    inputs. Raises `InputError` if the FMU cannot be loaded, and `FmuError` whenever it fails.
     """
 
     def __init__(
@@ -40,7 +41,7 @@ class Master:
         fmu: Description,
         runtime: str,
         outputs: Sequence[Variable],
-        start_values: Sequence[tuple[Variable, object]] = (),
+        start_values: Assignments = (),
         start_s: float = 0.0,
         stop_s: float | None = None,
     ) -> None:
@@ -50,18 +51,17 @@ class Master:
             stack.callback(lambda: instance.free(failures[-1] if failures else None))
             try:
                 self._initialise(start_values, start_s, stop_s)
+                self._getters = [
+                    instance.getter(kind, [variable.reference for variable in variables])
+                    for kind, variables in itertools.groupby(outputs, lambda one: one.type)
+                ]
+                self._read()
             except Exception as error:
                 raise self._failed(error) from None
             self.close = weakref.finalize(self, stack.pop_all().close)
         self.versions = instance.versions
-        self._getters = [
-            instance.getter(kind, [variable.reference for variable in variables])
-            for kind, variables in itertools.groupby(outputs, lambda variable: variable.type)
-        ]
 
-    def _initialise(
-        self, start_values: Sequence[tuple[Variable, object]], start_s: float, stop_s: float | None
-    ) -> None:
+    def _initialise(self, start_values: Assignments, start_s: float, stop_s: float | None) -> None:
         """Some FMUs heed a value only before initialisation mode, and some only in it."""
         instance = self._instance
         instance.instantiate()
@@ -73,26 +73,20 @@ class Master:
                 instance.set(variable, value)
         instance.exit_initialisation()
 
-    def set(self, variable: Variable, value: object) -> None:
+    def step(self, inputs: Assignments, now_s: float, size_s: float) -> None:
+        """Set the inputs that change, advance, and read."""
         try:
-            self._instance.set(variable, value)
-        except Exception as error:
-            raise self._failed(error) from None
-
-    def step(self, now_s: float, size_s: float) -> None:
-        try:
+            for variable, value in inputs:
+                self._instance.set(variable, value)
             self._instance.step(now_s, size_s)
+            self._read()
         except Exception as error:
             raise self._failed(error) from None
 
-    def read(self) -> list[float]:
-        values: list[float] = []
-        try:
-            for get in self._getters:
-                values += get()
-        except Exception as error:
-            raise self._failed(error) from None
-        return values
+    def _read(self) -> None:
+        self.values: list[float] = []
+        for get in self._getters:
+            self.values += get()
 
     def _failed(self, error: Exception) -> FmuError:
         self._failures.append(error.with_traceback(None))  # whose frames would keep `self` alive

@@ -4,30 +4,23 @@ from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
 from gotl.config.signal_houses import FmuHouse
 from gotl.core.cache import code_digest, digest, file_digest
 from gotl.core.errors import RunError
-from gotl.plants.base import InputFiles, Layout
+from gotl.plants.base import Layout
 from gotl.plants.fmi.description import describe
 from gotl.plants.mapped.plant import MappedPlant
-from gotl.plants.mapped.wiring import ZONE, Wiring, wire
+from gotl.plants.mapped.wiring import ZONE, Wiring
 
 
-def prepare(house: FmuHouse, dates: SeasonSettings, step_minutes: int) -> "MappedSimulator":
-    """Read and check the FMU. None of its code runs before `start`."""
-    season = dates.in_year(dates.year or TYPICAL_YEAR, step_minutes)
-    return MappedSimulator(house, wire(house, describe(house.fmu), season))
+class Simulator:
+    """Reads and checks the FMU. None of its code runs before `start`."""
 
-
-def input_files(house: FmuHouse) -> InputFiles:
-    return InputFiles()
-
-
-class MappedSimulator:
-    def __init__(self, house: FmuHouse, wiring: Wiring) -> None:
-        self._wiring, fmu = wiring, wiring.fmu
+    def __init__(self, house: FmuHouse, dates: SeasonSettings, step_minutes: int) -> None:
+        fmu, season = describe(house.fmu), dates.in_year(dates.year or TYPICAL_YEAR, step_minutes)
+        self._wiring = wiring = Wiring(house, fmu, season)
         settings = house.model_dump(mode="json", exclude={"fmu"})
         code = code_digest("plants", "readers/signal_map.py", "core/units.py")
         self.layout = Layout(
-            key=digest(file_digest(house.fmu), settings, wiring.season, code),
-            season=wiring.season,
+            key=digest(file_digest(house.fmu), settings, season, code),
+            season=season,
             zones=(wiring.zone,),
             columns={ZONE: tuple(wiring.columns.values())},
             floor_m2=house.floor_m2,

@@ -8,6 +8,7 @@ from gotl.core.errors import InputError, RunError
 from gotl.core.signals import WATER_KJ_KG_K
 from gotl.plants.base import Layout, Reading
 from gotl.plants.fmi.master import FmuError, Master
+from gotl.plants.mapped.presence import scheduled_presence
 from gotl.plants.mapped.wiring import ZONE, Wiring
 from gotl.readers.signal_map import MEASURED, unit_of, wrong_unit
 
@@ -23,7 +24,8 @@ class MappedPlant:
 
     def __init__(self, layout: Layout, wiring: Wiring, runtime: str, steps: int) -> None:
         self._layout = layout
-        self._wiring, self._step_s = wiring, wiring.season.step.total_seconds()
+        self._wiring, self._step_s = wiring, layout.season.step.total_seconds()
+        self._presence = scheduled_presence(wiring.house.presence, layout.season)
         self._outputs = {key: v for key, v in wiring.variables.items() if key != "heating"}
         self._units = {key: unit_of(signal) for key, signal in wiring.signals.items()}
         self._averaged = [
@@ -37,11 +39,11 @@ class MappedPlant:
                 wiring.fmu,
                 runtime,
                 list(self._outputs.values()),
-                [*wiring.parameters, (wiring.variables["heating"], wiring.heating_value(0.0))],
+                [*wiring.parameters, wiring.heating(0.0)],
                 wiring.start_s,
                 wiring.start_s + steps * self._step_s,
             )
-            self._latest = self._read_outputs()
+            self._latest = self._finite_outputs()
         except FmuError as error:
             raise self._failure("could not start", error, "`parameters` and `start_time`") from None
         self.versions: Mapping[str, str] = self._master.versions
@@ -55,7 +57,7 @@ class MappedPlant:
             try:
                 self._reading = self._advance(commands.zones.get(ZONE, {}).get(VALVE.name, 0.0))
             except RunError:
-                if self._steps < self._wiring.season.steps:
+                if self._steps < self._layout.season.steps:
                     raise
                 self._ended = True  # its data ends with the season; forecasts hold the last values
         self._steps += 1
@@ -78,16 +80,15 @@ class MappedPlant:
         wiring = self._wiring
         now_s, size_s = wiring.start_s + elapsed_s, self._step_s / wiring.substeps
         try:
-            self._master.set(wiring.variables["heating"], wiring.heating_value(heating))
-            self._master.step(now_s, size_s)
-            self._latest = self._read_outputs()
+            self._master.step([wiring.heating(heating)], now_s, size_s)
+            self._latest = self._finite_outputs()
         except FmuError as error:
             what = f"failed on day {int(elapsed_s // 86400) + 1}, at its time {now_s:.10g} s"
             settings = f"`substep` (now {size_s:g}s), `start_time` and the season's length"
             raise self._failure(what, error, settings) from None
 
-    def _read_outputs(self) -> dict[str, float]:
-        found = dict(zip(self._outputs, self._master.read(), strict=True))
+    def _finite_outputs(self) -> dict[str, float]:
+        found = dict(zip(self._outputs, self._master.values, strict=True))
         for key, value in found.items():
             if not math.isfinite(value):
                 raise FmuError(f"{self._outputs[key].name!r} is {value}")
@@ -102,7 +103,7 @@ class MappedPlant:
             curve = [point[key] for point in points]
             if key == "presence":  # it may be a number of people
                 curve = [float(value > 0) for value in curve]
-            trapezoid = self._wiring.instant_outputs and key not in _FOLLOW_THE_HEATING
+            trapezoid = self._wiring.house.outputs == "instant" and key not in _FOLLOW_THE_HEATING
             ends = (curve[0] - curve[-1]) / 2 if trapezoid else 0.0
             values[key] = (sum(curve[1:]) + ends) / len(applied)
         if "outlet" in values:
@@ -120,7 +121,7 @@ class MappedPlant:
         if "presence" in raw:
             values["presence"] = float(raw["presence"] >= 0.5)
         else:
-            values["presence"] = wiring.presence[self._steps % len(wiring.presence)]
+            values["presence"] = self._presence[self._steps % len(self._presence)]
         if (full := wiring.zone.full_flow_kg_s) and "flow" in raw:
             values["heating"] = values["flow"] / full  # models learn from what really flowed
         elif full:

@@ -1,7 +1,7 @@
 """Checks a house file's signal map against what the FMU declares."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from gotl.config.base import brief
 from gotl.config.quantities import seconds
@@ -13,7 +13,6 @@ from gotl.core.timeline import Season
 from gotl.core.units import find_unit, units_of
 from gotl.core.wording import WARNING, duration
 from gotl.plants.fmi.description import Description, Variable
-from gotl.plants.mapped.presence import scheduled_presence
 from gotl.readers.signal_map import MEASURED, inputs_of, misspelt, unit_of
 
 ZONE = "room"
@@ -21,72 +20,63 @@ DEFAULT_SUBSTEP_S = 300.0
 _MIN_SUBSTEP_S = 0.1
 
 
-@dataclass(frozen=True)
 class Wiring:
-    """How one FMU serves as a house. Signals are keyed as in the house file."""
+    """How one FMU serves as a house. Signals are keyed as in the house file.
 
-    fmu: Description
-    season: Season
-    zone: Zone
-    columns: dict[str, str]  # the zone's column for each signal, mapped or derived
-    signals: dict[str, FmuSignal]  # with the units that the FMU declares filled in
-    variables: dict[str, Variable]
-    parameters: list[tuple[Variable, object]]
-    off_on: tuple[float, float]
-    presence: list[float]  # a cycle of steps, for an FMU that gives none
-    instant_outputs: bool
-    start_s: float
-    substeps: int
-    notes: list[str]
+    `signals` have the units that the FMU declares filled in. Making it raises `InputError` for a
+    map that does not fit the FMU.
+    """
 
-    def heating_value(self, share: float) -> float:
-        """What to write to the FMU for a share of full output."""
+    def __init__(self, house: FmuHouse, fmu: Description, season: Season) -> None:
+        self.house, self.fmu = house, fmu
+        self.variables = {key: _variable(fmu, key, one) for key, one in house.signals.items()}
+        self.signals = {
+            key: _with_unit(fmu, key, house.signals[key], v) for key, v in self.variables.items()
+        }
+        self._heating = heating = self.variables["heating"]
+        self.off_on = _off_on(house, fmu, heating)
+        self.parameters = [_parameter(fmu, *item) for item in house.parameters.items()]
+        if heating.name in house.parameters:
+            raise InputError(
+                f"{fmu.path}: `parameters` sets {heating.name!r}, which is the heating."
+            )
+        self.zone, self.columns = _zone(house, self.signals, self.variables, self.off_on[1])
+        self.notes = _notes(house, fmu, self.columns)
+        self.start_s = _start_s(house, fmu, season, self.notes)
+        self.substeps = _substeps(house, fmu, season)
+
+    def heating(self, share: float) -> tuple[Variable, float]:
+        """The FMU's input, and its value for a share of full output."""
         value = self.off_on[0] * (1 - share) + self.off_on[1] * share
-        return value if self.variables["heating"].continuous else round(value)
+        return self._heating, value if self._heating.continuous else round(value)
 
 
-def wire(house: FmuHouse, fmu: Description, season: Season) -> Wiring:
-    variables = {key: _variable(fmu, key, signal) for key, signal in house.signals.items()}
-    signals = {key: _with_unit(fmu, key, house.signals[key], v) for key, v in variables.items()}
-    heating, off_on = variables["heating"], house.signals["heating"].values or (0.0, 1.0)
-    for value in off_on:
+def _off_on(house: FmuHouse, fmu: Description, heating: Variable) -> tuple[float, float]:
+    values = house.signals["heating"].values
+    for value in values or ():
         _typed(fmu, heating, value, "signals.heating.values")
-    parameters = [_parameter(fmu, name, value) for name, value in house.parameters.items()]
-    if heating.name in house.parameters:
-        raise InputError(f"{fmu.path}: `parameters` sets {heating.name!r}, which is the heating.")
-    notes = [WARNING + text for text in misspelt(house.signals)]
-    inputs = [v.name for v in fmu.variables.values() if v.causality == "input"]
-    if loose := [name for name in inputs if name not in (heating.name, *house.parameters)]:
-        notes.append(
-            f"These inputs keep their start values: {', '.join(loose[:10])}"
-            f"{' and more' * (len(loose) > 10)}. `parameters` sets them."
-        )
-    if not house.signals["heating"].values and heating.unit not in (None, "", "1"):
+    if not values and heating.unit not in (None, "", "1"):
         raise InputError(
             f"{fmu.path}: {heating.name!r} is in {heating.unit}. Say what to write for off and "
             "on, such as `signals.heating.values: [0, 5000]`."
         )
-    if not house.presence and "presence" not in signals:
+    return values or (0.0, 1.0)
+
+
+def _notes(house: FmuHouse, fmu: Description, columns: dict[str, str]) -> list[str]:
+    notes = [WARNING + text for text in misspelt(house.signals)]
+    written = (house.signals["heating"].name, *house.parameters)
+    inputs = [v.name for v in fmu.variables.values() if v.causality == "input"]
+    if loose := [name for name in inputs if name not in written]:
+        notes.append(
+            f"These inputs keep their start values: {', '.join(loose[:10])}"
+            f"{' and more' * (len(loose) > 10)}. `parameters` sets them."
+        )
+    if not house.presence and "presence" not in house.signals:
         notes.append("Somebody is taken to be always at home. `presence` gives a schedule.")
-    start_s = _start_s(house, fmu, season, notes)
-    zone, columns = _zone(house, signals, variables, off_on[1])
     if "heat" not in columns:
         notes.append("No heat is measured, so energy is unknown. Map `heat` to a heat rate.")
-    return Wiring(
-        fmu=fmu,
-        season=season,
-        zone=zone,
-        columns=columns,
-        signals=signals,
-        variables=variables,
-        parameters=parameters,
-        off_on=off_on,
-        presence=scheduled_presence(house.presence, season),
-        instant_outputs=house.outputs == "instant",
-        start_s=start_s,
-        substeps=_substeps(house, fmu, season),
-        notes=notes,
-    )
+    return notes
 
 
 def _zone(

@@ -49,7 +49,30 @@ def reproduce(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> ReproduceResult:
-    """Experiments 1 to 4, and the κ sweep without and with the guard. With `out`, it resumes."""
+    """Run the paper's studies, and give a verdict on each of its claims.
+
+    They are experiments 1 to 4 in open loop, and the κ sweep without and with the guard.
+
+    Args:
+        seeds: How many draws of the households, from 1 to 1,000.
+        kappa: Weights of comfort. By default those of `sweep`.
+        days: Stop after this many days.
+        solver: How plans are found: `auto`, `enumerate` or `milp`.
+        runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
+        settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
+        out: The folder for the result. Finished runs in it are not done again.
+        jobs: Runs at a time; by default one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+        progress: Called with a task's name, the steps that are done, and their total.
+
+    Returns:
+        The verdicts in `claims`, the open-loop figures in `scores` and `crossovers`, and the
+        closed-loop ones in `runs`.
+
+    Raises:
+        InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
+        RunError: An open-loop season failed, the cluster cannot be used, or writing failed.
+    """
     if not 1 <= seeds <= 1000:
         raise InputError(f"--seeds: found {seeds}, but it takes a count from 1 to 1,000.")
     changes, kappas = overrides(settings, days=days, solver=solver, runtime=runtime), listed(kappa)

@@ -65,10 +65,43 @@ def sweep(
     timeout: float = 300,
     progress: Progress | None = None,
 ) -> SweepResult:
-    """Run every combination of the lists. With `out`, finished runs are kept and not done again.
+    """Run every combination of the lists, and compare the curves at equal comfort.
 
-    `source` is combined into one model, as in `run`; `source_sets` lists alternatives to it.
-    A run that fails does not raise: its row has the cause in `error`.
+    Each option from `kappa` to `preheat`, but `source`, takes one value or a list. A run that fails
+    does not raise: its row has the cause in `error`.
+
+    Args:
+        config: `exp1` to `exp4`, the path of a YAML file, or that file's keys as a dict.
+        kappa: Weights of comfort. By default 10 to 1,000, times the cost of a kWh of heat.
+        predictor: Names, `module:factory`s, objects or factories. By default the config's.
+        controller: The same for controllers. By default the config's and both thermostats.
+        target: Houses to control. By default the config's.
+        source: One source, or a list that is combined into one model, as in `run`.
+        source_sets: Alternatives to `source`, each with its own curve.
+        seed: Draws of the households and of the noise.
+        setpoint: Set points of the constant thermostat, in °C.
+        setback: Drops of the programmable thermostat while nobody is in, in K.
+        preheat: Head starts of the programmable thermostat, in hours.
+        comfort: What must be equal: `comfort_mse_k2`, `band_mse_k2`, `too_cold_kh` or
+            `house_comfort_mse_k2`.
+        at: Levels of comfort to compare at. By default the mean over the range that two curves
+            share.
+        days: Stop after this many days.
+        solver: How plans are found: `auto`, `enumerate` or `milp`.
+        runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
+        settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
+        out: The folder for the result. Finished runs in it are not done again.
+        jobs: Runs at a time; by default one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+        timeout: Seconds without progress after which a run counts as hung.
+        progress: Called with a task's name, the steps that are done, and their total.
+
+    Returns:
+        A row per run in `runs`, and one per pair of curves and kind of cost in `savings`.
+
+    Raises:
+        InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
+        RunError: The cluster's workers cannot be used, or writing failed.
     """
     levels = listed(at)
     _check(comfort, levels, jobs, timeout)

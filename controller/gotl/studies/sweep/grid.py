@@ -65,9 +65,10 @@ def points(load: Load, grid: Grid) -> list[Point]:
         if len(swaps) * len(seeds) * sum(len(curve.configs) for curve in curves) > MAX_RUNS:
             raise InputError(f"The grid has more than {MAX_RUNS:,} runs.")
         for row, configs, plugin in curves:
-            packed, own = (Packed.of(plugin), {plugin.kind: plugin}) if plugin else (None, {})
-            first = configs[0].model_copy(update={"seed": seeds[0]})
-            ClosedLoop(first, own.get("predictor"), own.get("controller"))
+            packed = Packed.of(plugin) if plugin else None
+            ClosedLoop(
+                configs[0].model_copy(update={"seed": seeds[0]}), plugin
+            )  # checks the inputs
             for config, seed in itertools.product(configs, seeds):
                 job = Job.of(config.model_copy(update={"seed": seed}), packed)
                 cells = row | _setting_cells(config) | {"target": name, "seed": seed}

@@ -55,8 +55,7 @@ class Job:
 
     def run(self, progress: Progress) -> dict[str, Any]:
         plugin = self.plugin.unpack() if self.plugin else None
-        own = {plugin.kind: plugin} if plugin else {}
-        loop = ClosedLoop(self.config, own.get("predictor"), own.get("controller"), progress)
+        loop = ClosedLoop(self.config, plugin, progress=progress)
         outcome = loop.run()
         summary = outcome.summary
         if tuple(sorted(summary["hashes"].values())) != self.hashes:
