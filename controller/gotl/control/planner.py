@@ -10,6 +10,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.daily import cop
 from gotl.control.forecast_reader import forecast_names
 from gotl.control.problem import Problem, Switching
+from gotl.core.signals import WATER_KG_M3, WATER_KJ_KG_K, Array, Zone
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import FLOW_LAGS, ROOM_LAGS, OutletModel
 from gotl.learning.physical import convolution
