@@ -46,7 +46,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class Folded:
-    """Shown on a click."""
+    """A section that is collapsed until it is clicked."""
 
     title: str
     content: str | Table

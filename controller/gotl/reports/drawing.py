@@ -66,7 +66,7 @@ def chart(draw: Callable[P, Figure]) -> Callable[P, str]:
 
 
 def panels(heights_in: Sequence[float]) -> tuple[Figure, list[Axes]]:
-    """Stacked over one time axis, with room for legends above. Fixed margins are quick to draw."""
+    """Panels over one time axis, with room for legends above. Fixed margins draw quickly."""
     gap_in, foot_in = 0.32, 0.4
     total_in = sum(heights_in) + gap_in * len(heights_in) + foot_in
     figure, axes, top_in = Figure((WIDTH_IN, total_in)), list[Axes](), total_in

@@ -121,7 +121,7 @@ class Episode:
         return measurement, self._forecaster.forecast(step, measurement)
 
     def _commands(self, decisions: Mapping[str, Decision]) -> Commands:
-        """A researcher's own controller may return anything."""
+        """The checked commands. A user's controller may return anything in place of decisions."""
         try:
             requests = {}
             for zone in self._known:

@@ -20,7 +20,7 @@ class Forecaster(Protocol):
 
 
 class Perfect:
-    """Windows of `rows` steps on each zone's whole season."""
+    """Perfect forecasts: the next `rows` steps of each zone's true season."""
 
     def __init__(self, season: Mapping[str, Forecast], rows: int) -> None:
         self._rows = rows

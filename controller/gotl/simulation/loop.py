@@ -48,7 +48,7 @@ class DecisionLog:
 def drive(
     episode: Episode, controller: Controller, progress: Callable[[int, int], None]
 ) -> tuple[dict[str, DecisionLog], float]:
-    """Returns the decisions by zone, and the seconds from the plant's start to its end."""
+    """Run an episode to its end. Returns the decisions by zone, and the seconds that it took."""
     logs = {zone.name: DecisionLog() for zone in episode.zones}
     began = time.perf_counter()
     with contextlib.closing(episode):

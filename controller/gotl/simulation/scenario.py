@@ -23,7 +23,7 @@ from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
 
 
 class Scenario:
-    """Making it checks the house and the prices, and simulates nothing."""
+    """Makes the episodes of a config. Making it checks house and prices, and simulates nothing."""
 
     def __init__(self, config: RunConfig, progress: Progress = silent) -> None:
         if not kind_of(config.target).plant:

@@ -77,7 +77,7 @@ class ThermostatRuns:
 
 
 def _of_sensors(how: UncertaintySettings | None) -> UncertaintySettings:
-    """Without what a thermostat cannot notice, so that such runs share a cache entry."""
+    """The sensors' settings alone, so that runs that differ in forecasts share a cache entry."""
     if not how or not (how.sensor_noise_k or how.sensor_step_k):
         return UncertaintySettings()
     return UncertaintySettings(

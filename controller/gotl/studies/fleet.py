@@ -49,7 +49,7 @@ RANGES = {
 
 
 def varied_house(number: int) -> ShippedHouse:
-    """The same house for the same number, whatever the size of the fleet."""
+    """The fleet's house of this number, which does not depend on the size of the fleet."""
     draw = random.Random(f"fleet {number}").random
     keys = {key: round(low * (high / low) ** draw(), 3) for key, (low, high) in RANGES.items()}
     start = date(TYPICAL_YEAR, 11, 1) + timedelta(int(75 * draw()))
@@ -124,7 +124,7 @@ def build_fleet(out: Path, houses: int = HOUSES, progress: Progress = silent) ->
 
 
 def _write(out: Path, text: str | None) -> None:
-    """Whole or not at all. With no text, only find out that it could be written."""
+    """Write the file atomically. With no text, only check that it could be written."""
     partial = out.parent / f".{out.name}.partial"
     try:
         if out.is_dir():

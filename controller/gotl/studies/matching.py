@@ -25,7 +25,7 @@ LEVEL_COLUMNS = ("target", "curve", "of", "comfort", "mean", "min", "max")
 
 
 class Frontier(NamedTuple):
-    """The points that no other beats in both. Discomfort rises along it, and cost falls."""
+    """The Pareto front of comfort and cost. Discomfort rises along it, and cost falls."""
 
     comfort: Array
     cost: Array
@@ -44,7 +44,7 @@ class Frontier(NamedTuple):
         return bool(better.size and better.any(axis=1).all())
 
     def at(self, comfort: float | Array) -> Array:
-        """NaN outside the range of the points."""
+        """The interpolated cost at this comfort, or NaN outside the range of the points."""
         if not len(self.cost):
             return np.full(np.shape(comfort), np.nan)
         return np.asarray(np.interp(comfort, self.comfort, self.cost, left=np.nan, right=np.nan))
@@ -59,7 +59,7 @@ class Saving(NamedTuple):
 
 
 def saving(ours: Frontier, theirs: Frontier, level: float | None = None) -> Saving | None:
-    """Over the range of comfort that both cover, or at one level. None if there is none."""
+    """The saving over the range of comfort that both cover, or at one level; None without any."""
     knots = np.union1d(ours.comfort, theirs.comfort) if level is None else np.array([level])
     knots = knots[~np.isnan(ours.at(knots) + theirs.at(knots))]
     if not len(knots):
@@ -71,12 +71,12 @@ def saving(ours: Frontier, theirs: Frontier, level: float | None = None) -> Savi
 
 
 def _mean(values: Array, knots: Array) -> float:
-    """Exact, since both curves are straight between the knots."""
+    """The mean over the range, which is exact as both curves are straight between the knots."""
     return float(np.trapezoid(values, knots) / np.ptp(knots) if len(knots) > 1 else values[0])
 
 
 def frontiers(runs: pd.DataFrame, comfort: str, cost: str) -> dict[str, dict[int, Frontier]]:
-    """Of one target's runs: by curve, and then by seed."""
+    """The frontiers of one target's runs, by curve and then by seed."""
     return {
         str(curve): {
             int(seed): Frontier.of(*rows[[comfort, cost]].to_numpy(float).T)
@@ -132,7 +132,7 @@ def at_levels(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) ->
 
 
 def _round_levels(runs: pd.DataFrame, comfort: str) -> list[float]:
-    """Up to five, from the best comfort that two curves reach to twenty times that."""
+    """Up to five round levels, from the best comfort that two curves reach to 20 times that."""
     best = runs.groupby(["curve", "seed"])[comfort].min().groupby("curve").max().dropna()
     if best.empty:
         return []

@@ -39,12 +39,12 @@ def read_model(saved: SavedModel) -> SourceModel:
 
 
 def _renamed(house: SourceHouse) -> SourceHouse:
-    """A model may have an input under a reserved name, which must match a house file's."""
+    """Rename inputs that have reserved names, as house files do, so that the two match."""
     return replace(house, inputs=tuple(replace(i, name=kept_apart(i.name)) for i in house.inputs))
 
 
 def _with_rows(model: SourceModel, path: Path) -> SourceModel:
-    """The rows only serve to choose TCA's settings, so a run is usable without them."""
+    """Add a run's time series if it can be read. It only serves to choose TCA's settings."""
     house = model.houses[0]
     try:
         table = pd.read_csv(path)[["room_c", *(signal.name for signal in house.inputs)]]

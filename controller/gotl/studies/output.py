@@ -28,7 +28,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def check_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
-    """Find out now, and not after the work, that these files cannot be written there."""
+    """Raise `InputError` if these files cannot be written there, before any work is done."""
     try:
         taken = [name for name in names if (folder / name).exists()]
         nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
@@ -59,7 +59,7 @@ def unused(folder: Path) -> Path:
 
 
 def write_folder(folder: Path, files: Mapping[str, str], overwrite: bool) -> Path:
-    """Returns where the files went: beside `folder`, if another process has filled that."""
+    """Write the files, and return their folder: a new one if another process took `folder`."""
     names = sorted(files, key=SUMMARY.__eq__)
     with _reported(folder):
         if not overwrite and any((folder / name).exists() for name in names):
@@ -95,7 +95,7 @@ def _reason(error: Exception) -> str:
 
 
 def plain(value: Any) -> Any:
-    """As JSON holds it. What is not finite becomes None."""
+    """`value` in the types of JSON. A number that is not finite becomes None."""
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

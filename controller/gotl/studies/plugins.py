@@ -37,7 +37,7 @@ class Plugin:
 
     @classmethod
     def named(cls, kind: Kind, name: str) -> "Plugin":
-        """From `module:factory`. The module may lie in the working directory."""
+        """Import `module:factory`. The module may lie in the working directory."""
         module, _, attributes = name.partition(":")
         if str(Path.cwd()) not in sys.path:
             sys.path.append(str(Path.cwd()))
@@ -159,7 +159,7 @@ def choices(
 
 @contextlib.contextmanager
 def blamed(plugin: Plugin | None) -> Iterator[None]:
-    """Reports an exception by the last line of code that is not gotl's."""
+    """Turn a plugin's exception into a `RunError` that names the line in the user's code."""
     try:
         yield
     except Exception as error:

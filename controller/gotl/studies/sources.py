@@ -111,7 +111,7 @@ def require(config: RunConfig, predictor: str) -> None:
 
 
 def oracle(config: RunConfig) -> PreparedSource:
-    """The target itself, over its whole season however short the run."""
+    """The oracle's source: the target itself, over its whole season however short the run."""
     return PreparedSource(config.target, config, config.season.model_copy(update={"days": None}))
 
 

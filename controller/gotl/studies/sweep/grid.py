@@ -35,7 +35,7 @@ Load = Callable[[Changes], RunConfig]  # the user's config and settings, with th
 
 @dataclass(frozen=True)
 class Grid:
-    """An empty list means the default."""
+    """The lists of a sweep's options. An empty list means the default."""
 
     kappa: Sequence[float]
     predictor: Sequence[object]

@@ -34,7 +34,7 @@ _CLASS_TAG = re.compile(rb"\x8c [0-9a-f]{32}\x94Nt")
 
 @dataclass(frozen=True)
 class Job:
-    """`hashes` are those of the input files."""
+    """One run of a sweep. `hashes` are those of its input files, and `key` identifies it."""
 
     config: RunConfig
     plugin: "Packed | None"
@@ -83,7 +83,7 @@ class Packed:
     importable: bool  # importing it keeps its file's name in error messages
 
     def unpack(self) -> Plugin | None:
-        """None if the run is to import it by its name."""
+        """The plugin, or None if the run is to import it by its name."""
         return None if self.importable else pickle.loads(self.data)
 
     @classmethod
@@ -114,7 +114,7 @@ class Packed:
 
 
 def _users_modules() -> list[ModuleType]:
-    """Those that are not installed, which a worker on another machine cannot import."""
+    """The loaded modules that are not installed, which a remote worker cannot import."""
     installed = (sys.base_prefix + "/lib", *site.getsitepackages(), site.getusersitepackages())
     return [
         module

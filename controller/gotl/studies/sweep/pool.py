@@ -23,7 +23,7 @@ _START_S = 120.0
 
 
 class _Process:
-    """Not `multiprocessing`'s, which would run the caller's script again."""
+    """A worker process. One from `multiprocessing` would run the caller's script again."""
 
     def __init__(self) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="gotl-", ignore_cleanup_errors=True)
@@ -124,7 +124,7 @@ def cores() -> int:
 
 
 def run_here(jobs: Sequence[Job], at_once: int, timeout_s: float) -> Iterator[tuple[Job, Answer]]:
-    """In the order in which they end."""
+    """Run the jobs on this machine, and yield their answers as they finish."""
     with ThreadPoolExecutor(at_once) as threads, contextlib.closing(Pool()) as pool:
         waiting = {threads.submit(pool.run, job, timeout_s): job for job in jobs}
         for future in as_completed(waiting):

@@ -22,7 +22,7 @@ def claim(folder: Path, kind: str, names: tuple[str, ...]) -> None:
 
 
 def publish(folder: Path, files: Mapping[str, str]) -> None:
-    """Other results that lie there move to `earlier/1`, `earlier/2` and so on."""
+    """Write a study's results. Earlier ones move to `earlier/1`, `earlier/2` and so on."""
     paths = [folder / name for name in files if (folder / name).is_file()]
     before = {path.name: path.read_text(encoding="utf-8", errors="replace") for path in paths}
     if before and before != files:
@@ -32,7 +32,7 @@ def publish(folder: Path, files: Mapping[str, str]) -> None:
 
 
 def load(folder: Path, job: Job) -> dict[str, Any] | None:
-    """None if the run is missing, or its file is damaged."""
+    """A finished run's summary, or None if it is missing or damaged."""
     try:
         summary = json.loads((folder / "runs" / job.key / output.SUMMARY).read_bytes())
     except (OSError, ValueError):
