@@ -84,3 +84,24 @@ def test_the_outside_measured_building_is_sound(outside_data):
     signals = {"room": {"name": "Ti", "unit": "degC"}, "heating": "Ph"}
     found = check({"log": outside_data / "measured/hourly-building.csv", "signals": signals}, 60)
     assert (found.warnings, found.facts["Gaps"]) == ((), "none")
+
+
+def test_a_config_is_checked_with_its_season_its_logs_and_its_prices(tmp_path):
+    rows = "".join(
+        f"2009-11-0{day} {hour}:00,{60 * (1 + hour // 12)}\n"
+        for day in (1, 2)
+        for hour in range(24)
+    )
+    (tmp_path / "p.csv").write_text("time,price [£/MWh]\n" + rows)
+    config = {
+        "target": {},
+        "season": {"days": 2},
+        "sources": [house(tmp_path, ROWS.assign(valve=1))],
+        "prices": {"file": tmp_path / "p.csv", "surcharge": 0.04, "tax_rate": 0.25},
+    }
+    found = check(config)
+    assert found.facts["Period"] == "2009-11-01 to 2009-11-02, 2 days"
+    assert found.facts["Prices"].endswith("column 'price [£/MWh]', in GBP per MWh")
+    assert found.facts["Paid"] == "0.125 to 0.2 GBP a kWh, mean 0.1625"
+    assert found.facts["First day"] == "0.125 from 00:00, 0.2 from 12:00"
+    assert found.warnings[0].startswith("log.csv: The heating varies too little")

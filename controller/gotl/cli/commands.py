@@ -212,10 +212,10 @@ def reproduce(
 
 @app.command()
 def check(
-    house: o.House,
-    step_minutes: Annotated[int, Option(metavar="N", help="15, 30 or 60.")] = 30,
+    house: Annotated[str, typer.Argument(metavar="HOUSE", help="A house, or a run's config.")],
+    step_minutes: Annotated[int | None, Option(metavar="N", help="15, 30 or 60.")] = None,
 ) -> None:
-    """Say what was understood of a house."""
+    """Say what was understood of a house, or of a config and its prices."""
     show(gotl.check(house, step_minutes=step_minutes))
 
 

@@ -46,6 +46,8 @@ class FmuSignal(Signal):
 
 
 class LogSignal(Signal):
+    column: int | None = Field(default=None, ge=1, description="Its place, from 1, for the name")
+    where: dict[Text, Text] = Field(default={}, description="Only the rows with these cells")
     full: float | None = Field(default=None, gt=0, description="The heating's value at full output")
     attribute: Text | None = Field(default=None, description="Of a Home Assistant entity")
     states: dict[Text, float] = Field(
@@ -54,6 +56,15 @@ class LogSignal(Signal):
     missing: tuple[float, ...] = Field(default=(), description="Numbers that mean: no value")
     meter: bool = Field(default=False, description="A running total, whose rise is the signal")
     on_change: bool | None = Field(default=None, description="Written only when it changes")
+    screen: bool = Field(default=True, description="Drop spikes, and follow changes of unit")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_by_place(cls, data: Any) -> Any:
+        """With `column`, the name serves only in messages."""
+        if isinstance(data, Mapping) and data.get("column") is not None:
+            return {"name": f"column {data['column']}", **data}
+        return data
 
 
 def dimensions(key: str, signal: Signal) -> tuple[str, ...]:
@@ -171,7 +182,9 @@ class LogTime(Settings):
     step: Duration | None = Field(
         default=None, description="Between rows, where there is no column"
     )
-    unit: Literal["ms", "s", "min", "h", "d"] | None = Field(default=None, description="Of numbers")
+    unit: Literal["ns", "us", "ms", "s", "min", "h", "d"] | None = Field(
+        default=None, description="Of numbers"
+    )
     start: NaiveDatetime | None = Field(default=None, description="Time 0, for `step` and `unit`")
     order: Literal["day-first", "month-first", "year-first"] | None = None
     format: str | None = Field(default=None, description="For strptime")
@@ -202,6 +215,9 @@ class LogHouse(Settings):
     max_gap: Duration = Field(default="1h", description="Longer gaps are not bridged")
     max_silence: Duration = Field(
         default="6h", description="A log of changes is off after this long"
+    )
+    statistics: bool = Field(
+        default=True, description="Home Assistant's rows on the full hour are hourly statistics"
     )
     since: Date | None = None
     until: Date | None = None

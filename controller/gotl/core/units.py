@@ -22,6 +22,7 @@ class Unit:
 
 
 _BTU_J = 1055.05585262
+_PREFIXES = {"n": 1e-9, "μ": 1e-6, "m": 1e-3, "h": 1e2, "k": 1e3, "M": 1e6, "G": 1e9}
 _SPELLINGS = {
     Unit("degC", "degC"): ("C", "°C", "celsius", "Cel"),
     Unit("K", "degC", 1.0, -273.15): ("kelvin", "degK", "°K"),
@@ -63,6 +64,32 @@ _UNITS = {
 def find_unit(text: str) -> Unit:
     """The unit that `text` spells. One that is not listed here is its own canonical unit."""
     return _UNITS.get(_folded(text)) or Unit(text, text)
+
+
+def conversion(text: str, to: str) -> Unit | None:
+    """What turns a value in the unit `text` into the unit `to`, or None if nothing does.
+
+    Any unit may have an SI prefix, whose case counts: mW is not MW.
+    """
+    bases = _without_prefix(to)
+    for base, factor in _without_prefix(text).items():
+        if base in bases:
+            return Unit(text, to, factor / bases[base])
+    found, wanted = find_unit(text), find_unit(to)
+    if _folded(found.canonical) != _folded(wanted.canonical):
+        return None
+    return Unit(
+        text, to, found.factor / wanted.factor, (found.offset - wanted.offset) / wanted.factor
+    )
+
+
+def _without_prefix(text: str) -> dict[str, float]:
+    """The units that `text` may be a multiple of, each with its factor."""
+    plain = "".join(unicodedata.normalize("NFKC", text).split())
+    found = {plain: 1.0}
+    if len(plain) > 1 and plain[0] in _PREFIXES:
+        found[plain[1:]] = _PREFIXES[plain[0]]
+    return found
 
 
 def units_of(*canonical: str) -> list[Unit]:

@@ -12,11 +12,9 @@ from gotl.core.units import Unit, find_unit, units_of
 # Measured beside the model's inputs. The factor is from the canonical unit to the column's.
 MEASURED = {"flow": ("flow_kg_s", 1.0), "outlet": ("outlet_c", 1.0), "heat": ("heat_kw", 1e-3)}
 _SCALED_BY_THE_MODELS = ("degC", "W", "W/m2", "1")
-# What a temperature can be at all, and where its median lies, in °C.
-_AIR_C = ((-30.0, 70.0), (0.0, 45.0))
-_WATER_C = ((-20.0, 150.0), (0.0, 95.0))
-_LIMITS_C = {"room": _AIR_C, "inlet": _WATER_C, "outlet": _WATER_C}
-_LIMITS_C |= {"outdoor": ((-75.0, 60.0), (-50.0, 33.0))}
+# Where a temperature's median lies, in °C.
+_TYPICAL_C = {"room": (0.0, 45.0), "neighbour": (0.0, 45.0), "outdoor": (-50.0, 33.0)}
+_TYPICAL_C |= {"inlet": (0.0, 95.0), "outlet": (0.0, 95.0)}
 
 
 def unit_of(signal: Signal) -> Unit:
@@ -75,21 +73,29 @@ def misspelt(signals: Mapping[str, Signal]) -> list[str]:
     ]
 
 
-def possible_c(key: str, signal: Signal) -> tuple[float, float] | None:
-    """The range of a temperature whose meaning is known."""
-    limits = _LIMITS_C.get("room" if signal.role == "neighbour" else key)
-    return limits[0] if limits else None
+def _kind(key: str, signal: Signal) -> str:
+    return "neighbour" if signal.role == "neighbour" else key
+
+
+def is_air(key: str, signal: Signal) -> bool:
+    """Whether a signal is the temperature of a room, or of the outdoor air."""
+    return _kind(key, signal) in ("room", "neighbour", "outdoor")
+
+
+def plausible(key: str, signal: Signal) -> tuple[float, float] | None:
+    """The range of a temperature or of the sun, in its canonical unit, as for live readings."""
+    if key == "solar":
+        return standard.plausible_range(Input(key, "solar", unit_of(signal).canonical))
+    kind = _kind(key, signal)
+    return standard.PLAUSIBLE["inlet" if kind == "outlet" else kind] if kind in _TYPICAL_C else None
 
 
 def wrong_unit(key: str, signal: Signal, typical: float) -> str | None:
     """Why a temperature with this typical value cannot be in its stated unit, if so."""
-    limits = _LIMITS_C.get("room" if signal.role == "neighbour" else key)
-    unit = unit_of(signal)
-    if not limits or limits[1][0] <= unit.convert(typical) <= limits[1][1]:
+    limits, unit = _TYPICAL_C.get(_kind(key, signal)), unit_of(signal)
+    if not limits or limits[0] <= unit.convert(typical) <= limits[1]:
         return None
-    fitting = [
-        u.name for u in units_of("degC") if limits[1][0] <= u.convert(typical) <= limits[1][1]
-    ]
+    fitting = [u.name for u in units_of("degC") if limits[0] <= u.convert(typical) <= limits[1]]
     cure = f"Set `signals.{key}.unit: {fitting[0]}`" if fitting else f"Check `signals.{key}.name`"
     return (
         f"{signal.name!r} is around {typical:.5g}, which cannot be the {key} temperature "

@@ -12,6 +12,7 @@ from gotl.control.daily import cop, setpoints_c
 from gotl.control.planner import pump_kw
 from gotl.core.signals import Array
 from gotl.plants.base import Layout
+from gotl.simulation.prices import currency_of
 from gotl.simulation.readings import Readings
 
 Ledgers = Mapping[str, pd.DataFrame]  # by zone, the main one first
@@ -87,7 +88,7 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
         found[name] = main[name].sum(skipna=False)
         found[f"house_{name}"] = house[name].sum(skipna=False) if layout.whole_house else np.nan
     if config.prices:
-        found["currency"] = config.prices.currency
+        found["currency"] = currency_of(config.prices)
     house_mse_k2 = comfort(house, season.step_h)["comfort_mse_k2"]
     fortnight = controlled.index < season.start + pd.Timedelta(days=14)
     return found | {

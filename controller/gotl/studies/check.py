@@ -1,4 +1,4 @@
-"""What gotl understands of a house, found in a few seconds and before any season is run."""
+"""What gotl understands of a house or a config, found in seconds and before a season is run."""
 
 import contextlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,10 +12,15 @@ import pandas as pd
 from gotl import plants
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
-from gotl.config.houses import House, SimulatedHouse, load_house
+from gotl.config.houses import House, NotFound, SimulatedHouse, find_file, load_house
+from gotl.config.loading import load_config, overrides
+from gotl.config.run import RunConfig
 from gotl.config.signal_houses import FmuHouse, LogHouse, Signal
+from gotl.config.sources import label
+from gotl.config.yaml_file import read_yaml
 from gotl.core.actuators import Commands
 from gotl.core.errors import InputError
+from gotl.core.paths import CONFIGS
 from gotl.core.signals import APART, Input, Zone, kept_apart
 from gotl.core.timeline import Season
 from gotl.core.wording import WARNING, count, duration
@@ -25,6 +30,7 @@ from gotl.readers.logs.excitation import variation
 from gotl.readers.logs.samples import read_samples
 from gotl.readers.logs.steps import to_steps
 from gotl.readers.signal_map import MEASURED
+from gotl.studies.check_prices import price_facts
 
 _PULSE_H = 6
 _MIN_GAIN_K = 0.1  # below this, the MPC's guard does not trust a model
@@ -51,21 +57,67 @@ class HouseCheck:
         return "\n\n".join(part for part in parts if part)
 
 
-def check(house: str | Path | Mapping[str, object] | House, step_minutes: int = 30) -> HouseCheck:
-    """Read a log, or try a simulated house for a day. That runs the code in a user's FMU."""
-    if step_minutes not in (15, 30, 60):
+def check(
+    house: str | Path | Mapping[str, object] | House, step_minutes: int | None = None
+) -> HouseCheck:
+    """Read a log, or try a simulated house for a day. That runs the code in a user's FMU.
+
+    `house` is a house or a run's config, as a shipped name, a path or its keys. Of a config, the
+    target is checked in the config's season, and its prices and logs are read. `step_minutes` is
+    15, 30 or 60; by default the config's, or else 30.
+
+    Returns what was understood, which prints as a report. Raises `InputError` for what a run
+    would refuse in these files.
+    """
+    if step_minutes not in (None, 15, 30, 60):
         raise InputError(f"step_minutes: found {step_minutes!r}, but it takes 15, 30 or 60.")
-    loaded = load_house(house)
-    if isinstance(loaded, LogHouse):
-        return _check_log(loaded, step_minutes)
+    if isinstance(house, str | Path | Mapping) and _is_config(house):
+        return _check_config(load_config(house, overrides(None, step_minutes=step_minutes)))
+    return _check_house(load_house(house), SeasonSettings(), step_minutes or 30)[0]
+
+
+def _is_config(given: str | Path | Mapping[str, object]) -> bool:
+    if not isinstance(given, Mapping):
+        try:
+            path = find_file(given, CONFIGS, Path.cwd(), "config")
+        except NotFound:
+            return False
+        given = read_yaml(path) if path.suffix.lower() in (".yaml", ".yml", ".json") else {}
+    return any(key in given for key in ("target", "sources", "prices"))
+
+
+def _check_config(config: RunConfig) -> HouseCheck:
+    found, season = _check_house(config.seeded(config.target), config.season, config.step_minutes)
+    facts, said = dict(found.facts), [*found.notes, *(WARNING + text for text in found.warnings)]
+    for number, source in enumerate(config.sources, 1):
+        facts[f"Source {number}"] = label(source)
+        if isinstance(source, LogHouse):
+            log = _check_log(source, config.step_minutes)
+            facts[f"Source {number}"] += f", {log.facts['Period']}"
+            said += [f"{source.log.name}: {text}" for text in log.notes]
+            said += [f"{WARNING}{source.log.name}: {text}" for text in log.warnings]
+    if config.prices and season:
+        more, notes = price_facts(config.prices, season)
+        facts, said = facts | more, [*said, *notes]
+    elif config.prices:
+        said.append("The prices were not read, since this target cannot be controlled.")
+    return _result(facts, found.signals, said)
+
+
+def _check_house(
+    house: House, dates: SeasonSettings, step_minutes: int
+) -> tuple[HouseCheck, Season | None]:
+    """With the season, if the house can be controlled."""
+    if isinstance(house, LogHouse):
+        return _check_log(house, step_minutes), None
     from gotl.building.user_model import OnlyForExport
 
     try:
-        simulator = plants.prepare(loaded, SeasonSettings(), step_minutes)
+        simulator = plants.prepare(house, dates, step_minutes)
     except OnlyForExport as reason:
-        assert isinstance(loaded, ModelHouse)
-        return _check_interface(loaded, step_minutes, str(reason))
-    return _check_plant(loaded, simulator)
+        assert isinstance(house, ModelHouse)
+        return _check_interface(house, step_minutes, str(reason)), None
+    return _check_plant(house, simulator), simulator.layout.season
 
 
 def _check_log(house: LogHouse, step_minutes: int) -> HouseCheck:

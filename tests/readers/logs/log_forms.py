@@ -50,3 +50,32 @@ def read(folder, content, signals=None, **keys):
 def assert_same(found, expected, atol=1e-9):
     assert found.index.tolist() == expected.index.tolist()
     np.testing.assert_allclose(found[expected.columns], expected, atol=atol, rtol=0)
+
+
+def history(rows, thermostat=False):
+    """Home Assistant's export: an entity after another, in UTC, with a row for each change."""
+    stamps = (rows.time - pd.Timedelta("1h")).dt.strftime("%Y-%m-%dT%H:%M:%S.000Z")
+    states = {"sensor.room": rows.Ti, "sensor.other": rows.Ti * 0, "sensor.outdoor": rows.Ta}
+    states["switch.valve"] = rows.valve.map({0: "off", 1: "on"})
+    parts = [
+        pd.DataFrame({"entity_id": name, "state": state, "last_changed": stamps})[
+            state != state.shift()
+        ]
+        for name, state in states.items()
+    ]
+    if thermostat:
+        attributes = {
+            "current_temperature": rows.Ti,
+            "hvac_action": rows.valve.map({0: "idle", 1: "heating"}),
+        }
+        own = {"entity_id": "climate.room", "state": "heat", "last_changed": stamps}
+        parts.append(pd.DataFrame(own | attributes))
+    return pd.concat(parts)
+
+
+ENTITIES = {
+    "room": {"name": "sensor.room", "unit": "degC"},
+    "heating": "switch.valve",
+    "outdoor": {"name": "sensor.outdoor", "unit": "degC"},
+}
+VIENNA = {"zone": "Europe/Vienna"}

@@ -11,7 +11,7 @@ from gotl.core.errors import InputError
 from gotl.learning.source import SourceModel, transfer
 from gotl.readers.logs.curves import Staircase
 from gotl.studies.sources import source_house
-from readers.logs.log_forms import assert_same, by_step, measured, read
+from readers.logs.log_forms import ENTITIES, VIENNA, assert_same, by_step, history, measured, read
 
 ROWS = measured()
 
@@ -66,8 +66,8 @@ def test_heating_is_scaled_by_full_or_else_by_the_largest_value(tmp_path):
     [
         ("unavailable", "marked as unavailable"),
         ("", "the cell is empty"),
-        ("Err", "not a number"),
-        ("-127", "outside -30 to 70 °C"),
+        ("Err", "not a number: 'Err'"),
+        ("-127", "outside -30 to 60 °C"),
     ],
 )
 def test_a_short_gap_is_bridged_and_reported(tmp_path, cell, why):
@@ -102,35 +102,6 @@ def test_no_model_learns_across_a_long_gap(tmp_path):
     source = SourceModel((source_house("log", found, settings),), 30)
     learned = transfer(source, found.zone.inputs, 1).model.coefficients
     assert learned == pytest.approx([0.98, 0.9, 0.02, 0], abs=1e-6)
-
-
-def history(rows, thermostat=False):
-    """Home Assistant's export: an entity after another, in UTC, with a row for each change."""
-    stamps = (rows.time - pd.Timedelta("1h")).dt.strftime("%Y-%m-%dT%H:%M:%S.000Z")
-    states = {"sensor.room": rows.Ti, "sensor.other": rows.Ti * 0, "sensor.outdoor": rows.Ta}
-    states["switch.valve"] = rows.valve.map({0: "off", 1: "on"})
-    parts = [
-        pd.DataFrame({"entity_id": name, "state": state, "last_changed": stamps})[
-            state != state.shift()
-        ]
-        for name, state in states.items()
-    ]
-    if thermostat:
-        attributes = {
-            "current_temperature": rows.Ti,
-            "hvac_action": rows.valve.map({0: "idle", 1: "heating"}),
-        }
-        own = {"entity_id": "climate.room", "state": "heat", "last_changed": stamps}
-        parts.append(pd.DataFrame(own | attributes))
-    return pd.concat(parts)
-
-
-ENTITIES = {
-    "room": {"name": "sensor.room", "unit": "degC"},
-    "heating": "switch.valve",
-    "outdoor": {"name": "sensor.outdoor", "unit": "degC"},
-}
-VIENNA = {"zone": "Europe/Vienna"}
 
 
 @pytest.mark.parametrize("header", ["entity_id,state,last_changed", "Entity Id,State,Last Changed"])

@@ -231,3 +231,17 @@ def test_outside_files_keep_their_weather(outside_data, tmp_path, name):
     theirs = pd.read_csv(path, skiprows=8, header=None, encoding="latin-1")
     assert season.steps == 7248
     np.testing.assert_allclose(table[["temp_air", "dni", "dhi"]], theirs[[6, 14, 15]])
+
+
+@pytest.mark.parametrize(
+    "location",
+    [
+        "Linz,-,AUT,test,110100,48.2,14.3,1.0,3,Cfb",
+        "Linz,-,AUT,test,0,48.2,14.3,1.0,3,2,0",
+        "Linz, Airport,-,AUT,test,0,48.2,14.3,1.0,3",
+        "Linz, Airport,-,AUT,test,000000,48.2,14.3,1.0,3,Cfb,2020",
+    ],
+)
+def test_the_site_is_found_among_further_fields(tmp_path, location):
+    content = f"LOCATION,{location}\n" + CLEAN.partition("\n")[2]
+    assert read_epw(saved(tmp_path, content)).site[1:] == (48.2, 14.3, 1, 3)

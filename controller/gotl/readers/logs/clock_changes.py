@@ -1,17 +1,18 @@
 """Brings a log's stamps to local standard time, in which no hour is skipped or repeated."""
 
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from gotl.config.quantities import time_zone
-from gotl.config.signal_houses import LogTime
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.readers.logs.stamps import DAY_S, Times, stamp_text
+from gotl.readers.logs.time_columns import TimeColumns
 
+IN_UTC = "Times are in UTC"  # starts the note that no zone is known
 _HOUR_S = 3600.0
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)
 
@@ -19,19 +20,38 @@ _CHANGE_MONTHS = (3, 4, 9, 10, 11)
 def standard_time(
     times: Times,
     rows: NDArray[np.int32],
-    series: NDArray[np.int8],
-    time: LogTime,
+    series: NDArray[np.int16],
+    empty: NDArray[np.bool_],
+    columns: TimeColumns,
     origin: str,
     notes: list[str],
 ) -> Array:
-    """Seconds since 1970. Rows of one `series` follow each other in time; NaN stays NaN."""
-    clock, offset = times.clock_s, times.offset_s.astype(float)
-    zone = time_zone(time.zone) if time.zone else None
+    """Seconds since 1970. Rows of one `series` follow each other in time; NaN stays NaN.
+
+    A row that is `empty` may stand for the hour that the clocks skip. Stamps without an offset
+    are in the zone that the file names, and else in `time.zone`. The result is in `time.zone`,
+    and else in the file's. Raises `InputError` if the clock changes in a way that neither explains.
+    """
+    clock, offset, time = times.clock_s, times.offset_s.astype(float), columns.settings
+    named = "UTC" if time.utc else columns.zone or times.zone
+    house = time.zone or (None if named == "UTC" else named)
     bare = np.isfinite(clock) & np.isnan(offset)
-    if time.utc:
-        offset[bare] = 0
-    elif bare.any() and zone:
-        offset[bare] = _offsets(clock[bare], rows[bare], series[bare], zone, origin, notes)
+    if bare.any() and (written := named or house):
+        zone, stamps = time_zone(written), clock[bare]
+        standard = _standard_offset_s(zone, stamps)
+        early, late = _both_offsets(stamps, zone)
+        skipped = np.isnan(early) & ~empty[bare]
+        told = time.zone and time_zone(time.zone).utcoffset(None) == timedelta(seconds=standard)
+        if named and (skipped.any() or (told and not _clock_change(stamps, rows[bare]))):
+            offset[bare] = standard  # loggers write CET for a clock that never changes, too
+        elif skipped.any():
+            raise InputError(
+                f"{origin}: row {rows[bare][skipped][0]}: {stamp_text(stamps[skipped][0])} does "
+                f"not exist in {zone}, where the clocks went forward. If the file keeps one time "
+                f"all year, change `time.zone` to its offset, '{_offset_text(standard)}'."
+            )
+        else:
+            offset[bare] = _offsets(stamps, series[bare], early, late, notes)
     elif bare.any():
         if (aware := np.isfinite(clock) & ~bare).any():
             raise InputError(
@@ -39,72 +59,86 @@ def standard_time(
                 f"row {rows[bare][0]} has none. Set `time.zone`, such as Europe/Vienna."
             )
         for number in np.unique(series):
-            own = bare & (series == number)
-            _refuse_clock_change(clock[own], rows[own], origin)
+            own = bare & (series == number) & ~empty
+            if change := _clock_change(clock[own], rows[own]):
+                raise InputError(
+                    f"{origin}: {change}, as when the clocks change. Set `time.zone`, such as "
+                    "Europe/Vienna, or to an offset such as '+01:00' if this clock never changes."
+                )
         return clock
-    if zone:
-        year = datetime.fromtimestamp(np.nanmax(clock), UTC).year
-        # The smaller of winter's and summer's, in either hemisphere.
-        offsets = (datetime(year, month, 1, tzinfo=zone).utcoffset() for month in (1, 7))
-        standard = min(found.total_seconds() for found in offsets if found is not None)
+    if house:
+        standard = _standard_offset_s(time_zone(house), clock)
+        if not time.zone:
+            notes.append(f"Times are taken to be those of {house}, without its summer time.")
     else:
         standard = float(np.nanmin(offset))
-        notes.append(f"Times are in UTC{standard / _HOUR_S:+g}. Set `time.zone` for local time.")
+        notes.append(f"{IN_UTC}{standard / _HOUR_S:+g}. Set `time.zone` for local time.")
     return clock - offset + standard
 
 
-def _offsets(
-    clock: Array,
-    rows: NDArray[np.int32],
-    series: NDArray[np.int8],
-    zone: tzinfo,
-    origin: str,
-    notes: list[str],
-) -> Array:
-    """The offsets of a wall clock's readings. Their order tells autumn's two hours apart."""
+def _standard_offset_s(zone: tzinfo, clock: Array) -> float:
+    """The smaller of winter's and summer's offset, in either hemisphere."""
+    year = datetime.fromtimestamp(np.nanmax(clock), UTC).year
+    offsets = (datetime(year, month, 1, tzinfo=zone).utcoffset() for month in (1, 7))
+    return min(found.total_seconds() for found in offsets if found is not None)
+
+
+def _offset_text(offset_s: float) -> str:
+    hours, minutes = divmod(round(abs(offset_s) / 60), 60)
+    return f"{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def _both_offsets(clock: Array, zone: tzinfo) -> tuple[Array, Array]:
+    """A wall clock's offsets in autumn's first and second pass; NaN in spring's skipped hour."""
     quarters, places = np.unique(clock // 900 * 900, return_inverse=True)
     walls = pd.DatetimeIndex(quarters.astype("datetime64[s]"))
-    early, late = (
+    one, other = (
         (walls - local.tz_convert(None)).total_seconds().to_numpy()[places]
         for summer in (True, False)
         for local in [walls.tz_localize(zone, np.full(len(walls), summer), nonexistent="NaT")]
     )
-    if (skipped := np.isnan(early)).any():
-        raise InputError(
-            f"{origin}: row {rows[skipped][0]}: {stamp_text(clock[skipped][0])} does not exist in "
-            f"{zone}, where the clocks went forward. If the logger keeps one time all year, give "
-            "its offset, such as `time.zone: '+01:00'`."
-        )
-    early, late = np.maximum(early, late), np.minimum(early, late)
-    twice = np.flatnonzero(early != late)
-    moves = np.sign(np.diff(clock))
+    return np.maximum(one, other), np.minimum(one, other)
+
+
+def _offsets(
+    clock: Array, series: NDArray[np.int16], early: Array, late: Array, notes: list[str]
+) -> Array:
+    """The offsets of a wall clock's readings. Their order tells autumn's two hours apart."""
+    twice = np.flatnonzero(early > late)
+    moves = np.sign(np.diff(clock))[np.diff(series) == 0]
+    if not moves.any():  # the series take turns
+        moves = np.sign(np.diff(clock))
     direction = moves.sum() / max(np.abs(moves).sum(), 1)  # 1 if sorted, -1 if newest first
-    night = clock[twice] // DAY_S * 256 + series[twice]
+    night = clock[twice] // DAY_S * 2**16 + series[twice]
     for group in (twice[night == key] for key in np.unique(night)):
         group = group if direction > 0 else group[::-1]
-        jumps = np.flatnonzero(np.diff(clock[group]) < 0)
-        if len(group) == 2 and clock[group[0]] == clock[group[1]]:  # hourly rows
-            jumps = np.array([0])
-        if len(jumps) == 1 and abs(direction) > 0.8:
-            second = group[jumps[0] + 1 :]
-            early[second] = late[second]
-        else:
+        steps = np.diff(clock[group])
+        if abs(direction) <= 0.8 or (steps < 0).sum() > 1:
             early[group] = np.nan
             notes.append(
                 f"Dropped {len(group)} rows around {stamp_text(clock[group[0]])}: that hour came "
                 "twice, and their order does not show which is which."
             )
+            continue
+        if (steps < 0).any():
+            second = group[np.argmax(steps < 0) + 1 :]
+        elif not len(second := group[1:][steps == 0]):  # else each stamp stands twice in a row
+            notes.append(
+                f"The hour of {stamp_text(clock[group[0]])} came twice, but is written once. "
+                "It is taken as the first."
+            )
+        early[second] = late[second]
     return early
 
 
-def _refuse_clock_change(clock: Array, rows: NDArray[np.int32], origin: str) -> None:
+def _clock_change(clock: Array, rows: NDArray[np.int32]) -> str | None:
     """A missing or doubled hour in the small hours of a Sunday in spring or autumn is no chance."""
     stamps, first, counts = np.unique(clock, return_index=True, return_counts=True)
     if len(stamps) < 3:
-        return
+        return None
     usual = float(np.median(np.diff(stamps)))
     if usual > _HOUR_S:
-        return
+        return None
     # The Sunday nights on which a European, American or Australasian clock can change.
     days = np.unique(stamps // DAY_S)
     for day in days[days % 7 == 3]:
@@ -119,10 +153,9 @@ def _refuse_clock_change(clock: Array, rows: NDArray[np.int32], origin: str) -> 
             if normal == 0 or (np.abs(around - normal) > 0.3 * normal).any():
                 continue
             if hourly[hour] == 0 or hourly[hour] > 1.7 * normal:
-                raise InputError(
-                    f"{origin}: row {rows[first[edges[hour]]]}: the hour from "
+                return (
+                    f"row {rows[first[edges[hour]]]}: the hour from "
                     f"{stamp_text(day * DAY_S + (hour - 1) * _HOUR_S)} "
-                    f"{'comes twice' if hourly[hour] else 'is missing'}, as when the clocks "
-                    "change. Set `time.zone`, such as Europe/Vienna, or to an offset such as "
-                    "'+01:00' if this clock never changes."
+                    f"{'comes twice' if hourly[hour] else 'is missing'}"
                 )
+    return None

@@ -1,149 +1,169 @@
 """Reads the wanted columns of a log in one pass, keeping numbers and never all of its text."""
 
 import contextlib
+import functools
 import itertools
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gotl.config.base import brief
-from gotl.config.signal_houses import STANDARD, LogHouse
-from gotl.core.errors import InputError, suggest
+from gotl.config.signal_houses import STANDARD, LogHouse, LogSignal
+from gotl.core.errors import InputError
+from gotl.core.units import conversion
 from gotl.readers.logs.files import grids
-from gotl.readers.logs.header import ENTITY, STATE, Header, find_header, folded
-from gotl.readers.logs.numbers import Numbers
+from gotl.readers.logs.header import DATE, Header, find_header, fit_row, is_number
+from gotl.readers.logs.labels import Labels, aligned_tables
+from gotl.readers.logs.numbers import SWITCH_STATES, Numbers
 from gotl.readers.logs.stamps import Stamps
+from gotl.readers.logs.time_columns import TimeColumns, find_times
 
 MAX_ROWS = 30_000_000
 _CHUNK_CELLS = 200_000
-_MAX_EXAMPLES = 1000
 
 
-@dataclass
-class Columns:
-    """The rows that hold something. In an export by entity, only those of the wanted entities."""
-
-    header: Header
-    stamps: Stamps
-    numbers: dict[str, Numbers]
-    entities: dict[str, int]  # a signal's entity, as numbered in `series`; else 0 for all
-    rows: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
-    series: NDArray[np.int8] = field(default_factory=lambda: np.empty(0, np.int8))
-    first_stamps: dict[int, str] = field(default_factory=dict)  # by row, for messages
-
-
-def read_columns(house: LogHouse) -> Columns:
+def read_columns(house: LogHouse) -> "Columns":
+    """The cells of a log's signals and times. Raises `InputError` if a column is not there."""
     with grids(house.log, house.sheet) as views:
         header = find_header(house, views)
-        reader = _Reader(house, header)
+        places = {key: _place(header, key, signal) for key, signal in house.signals.items()}
+        require_rows(header)
+        numbers = {key: _numbers(key, signal) for key, signal in house.signals.items()}
+        return Columns(house, header, find_times(header, house.time), places, numbers).read()
+
+
+def require_rows(header: Header) -> None:
+    """Raise `InputError` if nothing stands below the header."""
+    if not header.below:
+        raise InputError(f"{header.origin}: there are no rows below the header.")
+
+
+def _numbers(key: str, signal: LogSignal) -> Numbers:
+    switch = key in ("heating", "presence") or key not in STANDARD
+    states = (SWITCH_STATES if switch else {}) | signal.states
+    return Numbers(states, functools.partial(conversion, to=signal.unit or "%"))
+
+
+def _place(header: Header, key: str, signal: LogSignal) -> int:
+    if signal.column:
+        if signal.column > len(header.names):
+            raise InputError(
+                f"{header.origin}: `signals.{key}.column` is {signal.column}, but the file has "
+                f"{len(header.names)} columns."
+            )
+        return signal.column - 1
+    if header.value is not None:
+        if signal.attribute:
+            return header.find(signal.attribute, f"signals.{key}.attribute")
+        return header.value
+    if any(map(DATE.match, header.names)) and any(map(is_number, header.names)):
+        raise InputError(
+            f"{header.origin}: found no header with {brief(signal.name)}. If the file has none, "
+            f"give each signal's place in place of its name, as in `signals.{key}.column: 2`. "
+            "If each series has its own rows, head their numbers `value`."
+        )
+    place = header.find(signal.name, f"signals.{key}.name")
+    if signal.attribute:
+        raise InputError(
+            f"{header.origin}: `signals.{key}.attribute` is for Home Assistant's "
+            "export, with the columns entity_id, state and last_changed."
+        )
+    return place
+
+
+class Columns:
+    """The rows that hold something, and that a signal wants.
+
+    `places` and `numbers` are each signal's column and the collector of its cells. With
+    `keep_ends`, the ends of the rows' intervals are collected too.
+    """
+
+    def __init__(
+        self,
+        house: LogHouse,
+        header: Header,
+        times: TimeColumns | None,
+        places: Mapping[str, int],
+        numbers: Mapping[str, Numbers],
+        keep_ends: bool = False,
+    ) -> None:
+        self.header, self.times, self.places, self.numbers = header, times, places, numbers
+        self.labels = Labels(house, header)
+        if self.labels.places and not times:
+            raise InputError(
+                f"{header.origin}: a file with a row for each series takes no `time.step`."
+            )
+        time, order = (times.settings, times.usual_order) if times else (house.time, None)
+        self.stamps = Stamps(time, header.origin, order)
+        self.ends = Stamps(time, header.origin) if keep_ends else None
+        self.rows: NDArray[np.int32] = np.empty(0, np.int32)  # from 1
+        self.series: NDArray[np.int16] = np.empty(
+            0, np.int16
+        )  # each row's, as `labels` numbers them
+        self.first_stamps: dict[int, str] = {}  # by row, for messages
+        unit = header.place_of("unit", "unit_of_measurement", "einheit")
+        with_unit = [key for key, signal in house.signals.items() if signal.unit]
+        self._units = {} if header.value is None or unit is None else dict.fromkeys(with_unit, unit)
+
+    def read(self) -> "Columns":
+        """Collect the whole file, and return this object. Raises `InputError` for a bad row."""
+        header = self.header
         size = max(_CHUNK_CELLS // len(header.names), 1)
+        found = [(self.rows, self.series)]
         with contextlib.closing(header.grid.rows()) as source:
-            rest = itertools.islice(source, header.row, None)
+            rest: Iterator[list[str]] = itertools.islice(source, header.row, None)
+            rest = aligned_tables(header, rest) if header.of_influx else rest
             for first in itertools.count(header.row + 1, size):
                 if not (chunk := list(itertools.islice(rest, size))):
-                    return reader.finish()
-                if first + len(chunk) > MAX_ROWS + 1:
                     break
-                reader.add(chunk, first)
-    raise InputError(f"{house.log}: a log may have at most {MAX_ROWS:,} rows.")
+                if first + len(chunk) > MAX_ROWS + 1:
+                    raise InputError(f"{header.origin}: a log may have at most {MAX_ROWS:,} rows.")
+                found.append(self._add(chunk, first))
+        self.labels.require_all()
+        self.rows, self.series = (np.concatenate(part) for part in zip(*found, strict=True))
+        return self
 
-
-class _Reader:
-    def __init__(self, house: LogHouse, header: Header) -> None:
-        self.house, self.header = house, header
-        if not header.below:
-            if not header.by_entity:
-                key, first = next(iter(house.signals.items()))
-                header.find(first.name, f"signals.{key}.name")
-            raise InputError(f"{header.origin}: there are no rows below the header.")
-        self.places = {key: self._place(key) for key in house.signals}
-        self.time_places = header.time_columns(house)
-        self.entity_place = header.find(ENTITY, "log") if header.by_entity else None
-        names = {key: folded(signal.name) for key, signal in house.signals.items()}
-        self.wanted = list(dict.fromkeys(names.values()))
-        self.seen: dict[str, int] = {}  # an entity, and its place in `wanted` or -1
-        switches = {"heating", "presence"} | (house.signals.keys() - STANDARD.keys())
-        self.found = Columns(
-            header,
-            Stamps(house.time, header.origin),
-            {key: Numbers(signal, key in switches) for key, signal in house.signals.items()},
-            {key: self.wanted.index(name) * header.by_entity for key, name in names.items()},
-        )
-        self.rows, self.series = [self.found.rows], [self.found.series]
-
-    def _place(self, key: str) -> int:
-        signal = self.house.signals[key]
-        if self.header.by_entity:
-            if self.house.time.step or len(self.house.signals) > 100:
-                raise InputError(
-                    f"{self.header.origin}: an export by entity takes no `time.step`, "
-                    "and at most 100 signals."
-                )
-            return self.header.find(signal.attribute or STATE, f"signals.{key}.attribute")
-        place = self.header.find(signal.name, f"signals.{key}.name")
-        if signal.attribute:
-            raise InputError(
-                f"{self.header.origin}: `signals.{key}.attribute` is for Home Assistant's "
-                "export, with the columns entity_id, state and last_changed."
-            )
-        return place
-
-    def add(self, chunk: list[list[str]], first: int) -> None:
+    def _add(
+        self, chunk: list[list[str]], first: int
+    ) -> tuple[NDArray[np.int32], NDArray[np.int16]]:
         filled = [any(row) and not "".join(row).isspace() for row in chunk]
         rows = np.arange(first, first + len(chunk), dtype=np.int32)[filled]
         chunk = list(itertools.compress(chunk, filled))
         self._square(chunk, rows)
-        series = np.zeros(len(chunk), np.int8)
-        if self.entity_place is not None:
-            series = np.array([self._entity(row[self.entity_place]) for row in chunk], np.int8)
-            chunk = list(itertools.compress(chunk, series >= 0))
-            rows, series = rows[series >= 0], series[series >= 0]
-        if self.time_places:
-            stamps = [row[self.time_places[0]] for row in chunk]
-            if len(self.time_places) > 1:  # a workbook gives the date its own 00:00:00
-                clocks = (row[self.time_places[1]] or ":" for row in chunk)
-                pairs = zip(stamps, clocks, strict=True)
-                stamps = [f"{day.removesuffix(' 00:00:00')} {clock}" for day, clock in pairs]
-            self.found.stamps.add(stamps)
-            if not self.found.first_stamps:
-                self.found.first_stamps = dict(zip(rows.tolist(), stamps, strict=True))
+        series = self.labels.codes(chunk)
+        if not (wanted := series >= 0).all():
+            chunk = list(itertools.compress(chunk, wanted.tolist()))
+            rows, series = rows[wanted], series[wanted]
+        if self.times:
+            self.stamps.add(stamps := self.times.starts(chunk))
+            if self.ends:
+                self.ends.add(self.times.ends(chunk))
+            if not self.first_stamps:
+                self.first_stamps = dict(zip(rows.tolist(), stamps, strict=True))
         for key, place in self.places.items():
-            own = series == self.found.entities[key]
-            cells = [row[place] for row in itertools.compress(chunk, own.tolist())]
-            self.found.numbers[key].add(cells, rows[own])
-        self.rows.append(rows)
-        self.series.append(series)
+            own = self.labels.rows_of(key, series)
+            own_rows = itertools.compress(chunk, own.tolist())
+            if (unit := self._units.get(key)) is None:
+                cells = [row[place] for row in own_rows]
+            else:
+                cells = [_with_unit(row[place], row[unit]) for row in own_rows]
+            self.numbers[key].add(cells, rows[own])
+        return rows, series
 
     def _square(self, chunk: list[list[str]], rows: NDArray[np.int32]) -> None:
         """Short rows are common. In a long one, nobody can tell which cell is which."""
         width, separator = len(self.header.names), self.header.grid.separator
         for at in [at for at, row in enumerate(chunk) if len(row) != width]:
-            row = chunk[at]
-            if separator and "".join(row[width:]).strip():
+            fit_row(row := chunk[at], width, separator)
+            if separator and "".join(row[width:]).strip() and not row[0].startswith("#"):
                 raise InputError(
-                    f"{self.header.origin}: row {rows[at]} has {len(row)} cells, but the header "
-                    f"has {width}: {brief(separator.join(row))}. Put quotation marks around "
+                    f"{self.header.origin}: row {rows[at]} has {len(row)} cells, but the "
+                    f"{'header' if self.header.named else 'first row'} has {width}: "
+                    f"{brief(separator.join(row))}. Put quotation marks around "
                     f"cells that hold {separator!r}, or save the file with another separator."
                 )
-            row.extend([""] * (width - len(row)))
 
-    def _entity(self, name: str) -> int:
-        if (known := self.seen.get(name)) is None:
-            known = self.wanted.index(folded(name)) if folded(name) in self.wanted else -1
-            if known >= 0 or len(self.seen) < _MAX_EXAMPLES:
-                self.seen[name] = known
-        return known
 
-    def finish(self) -> Columns:
-        for key, number in self.found.entities.items():
-            if self.header.by_entity and number not in self.seen.values():
-                name = self.house.signals[key].name
-                raise InputError(
-                    f"{self.header.origin}: there is no entity {brief(name)}, which "
-                    f"`signals.{key}.name` names. {suggest(name, self.seen)}"
-                )
-        self.found.rows, self.found.series = np.concatenate(self.rows), np.concatenate(self.series)
-        if not len(self.found.rows):
-            raise InputError(f"{self.header.origin}: there are no rows below the header.")
-        return self.found
+def _with_unit(cell: str, unit: str) -> str:
+    return f"{cell} {unit}" if cell[-1:].isdigit() else cell

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gotl.core.signals import Array
-from gotl.readers.logs.samples import Series
+from gotl.readers.logs.series import Series
 
 MIN_MOVES = 10
 MIN_SPREAD = 0.05

@@ -1,10 +1,12 @@
-"""The rows of a CSV file or a workbook, as text."""
+"""The rows of a CSV file, a JSON file or a workbook, as text."""
 
 import codecs
 import contextlib
 import csv
 import functools
 import itertools
+import json
+import re
 import warnings
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
@@ -17,9 +19,12 @@ from gotl.readers.archive import open_archive
 
 MAX_BYTES = 2_000_000_000
 MAX_WORKBOOK_BYTES = 1_000_000_000  # unpacked
+MAX_JSON_BYTES = 100_000_000
 MAX_LINE_CHARS = 1_000_000
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _SHEET_ROWS = 1_048_576
 _MAX_LINES_IN_A_CELL = 10
+_MAX_JSON_KEYS = 100
 
 Rows = Generator[list[str], None, None]
 
@@ -31,6 +36,11 @@ class Grid:
     rows: Callable[[], Rows]
     separator: str | None = None
     sheet: str | None = None
+
+    def __str__(self) -> str:
+        if self.separator:
+            return f"CSV with {SEPARATORS[self.separator]}"
+        return "JSON" if self.sheet is None else f"sheet {self.sheet!r}"
 
 
 @contextlib.contextmanager
@@ -44,10 +54,41 @@ def grids(path: Path, sheet: str | None) -> Iterator[list[Grid]]:
             if head.startswith(b"PK\x03\x04"):
                 yield _sheets(path, file, sheet)
             else:
-                encoding = _encoding(path, head)
-                yield [Grid(functools.partial(_csv_rows, path, encoding, s), s) for s in ",;\t|"]
+                yield _text_grids(path, head)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def _text_grids(path: Path, head: bytes) -> list[Grid]:
+    encoding = _encoding(path, head)
+    start = head[:200].decode(encoding, errors="ignore").lstrip().lower()
+    if start.startswith(("<?xml", "<html", "<!doctype")):
+        raise InputError(f"{path}: is XML or a web page. Download or save it as CSV or xlsx.")
+    if re.match(r'\[?\s*\{\s*"', start):
+        table = _json_table(path, encoding)
+        return [Grid(lambda: (list(row) for row in table))]
+    return [Grid(functools.partial(_csv_rows, path, encoding, s), s) for s in SEPARATORS]
+
+
+def _json_table(path: Path, encoding: str) -> list[list[str]]:
+    """The longest list of records, as web services give it. A record's objects are columns too."""
+    if (size := path.stat().st_size) > MAX_JSON_BYTES:
+        raise InputError(f"{path}: has {size:,} bytes; a JSON file may have {MAX_JSON_BYTES:,}.")
+    try:
+        data = json.loads(path.read_text(encoding, errors="replace"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is damaged JSON: {error}.") from None
+    members = data if isinstance(data, dict) else {"": data}
+    records = []
+    for record in max((m for m in members.values() if isinstance(m, list)), key=len, default=[]):
+        cells = {key: members[key] for key in ("currency", "unit") if key in members}
+        for key, cell in record.items() if isinstance(record, dict) else ():
+            cells |= cell if isinstance(cell, dict) else {key: cell}
+        records.append(cells)
+    names = list(dict.fromkeys(key for record in records for key in record))[:_MAX_JSON_KEYS]
+    if not names:
+        raise InputError(f"{path}: is JSON, but has no list of records with a time and values.")
+    return [names, *([_cell_text(record.get(name)) for name in names] for record in records)]
 
 
 def _encoding(path: Path, head: bytes) -> str:
@@ -66,7 +107,9 @@ def _encoding(path: Path, head: bytes) -> str:
 
 def _csv_rows(path: Path, encoding: str, separator: str) -> Rows:
     with path.open(encoding=encoding, errors="replace", newline="") as file:
-        lines = iter(functools.partial(file.readline, MAX_LINE_CHARS), "")
+        lines: Iterator[str] = iter(functools.partial(file.readline, MAX_LINE_CHARS), "")
+        if separator == " ":
+            lines = (line.strip() for line in lines)
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         done = 0
         with contextlib.suppress(csv.Error):

@@ -6,15 +6,16 @@ from gotl.config.quantities import seconds
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.core.wording import count, duration
+from gotl.readers.logs import meters
+from gotl.readers.logs.cleaning import STUCK_SILENCES
 from gotl.readers.logs.curves import Staircase, held, held_backwards, interpolated, usual_interval_s
-from gotl.readers.logs.samples import Samples, Series
+from gotl.readers.logs.samples import Samples
+from gotl.readers.logs.series import HOUR_S, Series
 from gotl.readers.logs.stamps import stamp_text
-from gotl.readers.signal_map import possible_c
+from gotl.readers.signal_map import is_air
 
 # Weather services report every three hours. Anything rarer is a gap, however regular.
 _MAX_INTERVAL_S = 3 * 3600.0
-# An air temperature that stays exactly as it is for this many `max_silence` has a dead sensor.
-_STUCK_SILENCES = 4
 
 
 class Bridge:
@@ -27,22 +28,37 @@ class Bridge:
         if any(series.on_change for series in self._series.values()):
             # A switch may rest for weeks. Only the other signals show that the log was running.
             beats = [s.time_s[np.isfinite(s.values)] for s in self._series.values()]
+            beats += [
+                np.array([s.means_until_s for s in self._series.values() if s.means_until_s > 0])
+            ]
             self._beats_s = np.unique(np.concatenate(beats))
 
     def instants(self, key: str, at_s: Array) -> Array:
         series = self._series[key]
         if series.on_change:
-            return self.staircase(key).at(at_s)
+            values, hourly = self.staircase(key).at(at_s), at_s < series.means_until_s
+            if hourly.any():
+                values[hourly] = self._between_means(series, at_s[hourly])
+            return values
         return interpolated(series.time_s, series.values, at_s, self._reach(key, series)[1])
 
+    def _between_means(self, series: Series, at_s: Array) -> Array:
+        """An hour's mean is the value at its middle. The first state follows the last of them."""
+        known = np.isfinite(series.values)
+        time_s, values = series.time_s[known], series.values[known]
+        mean = time_s < series.means_until_s
+        time_s = np.where(mean, time_s + HOUR_S / 2, time_s)
+        keep = ~mean | (time_s < series.means_until_s)
+        return interpolated(time_s[keep], values[keep], at_s, 1.1 * HOUR_S + self._max_gap_s)
+
     def staircase(self, key: str) -> Staircase:
-        series, meter = self._series[key], self._house.signals[key].meter
+        series = self._series[key]
+        if self._house.signals[key].meter:
+            return self._rate(key, series)
         if series.on_change:
-            curve = self._changes(key, series)
-        else:
-            hold = held_backwards if self._house.stamped == "end" and not meter else held
-            curve = hold(series.time_s, series.values, *self._reach(key, series))
-        return self._rate(key, series, curve) if meter else curve
+            return self._changes(key, series)
+        hold = held_backwards if self._house.stamped == "end" else held
+        return hold(series.time_s, series.values, *self._reach(key, series))
 
     def _reach(self, key: str, series: Series) -> tuple[float, float]:
         usual_s, intervals = usual_interval_s(series.time_s), np.diff(series.time_s)
@@ -66,12 +82,12 @@ class Bridge:
         self._note_bridged(key, time_s[short])
         time_s, values = time_s[~short], values[~short]
         end_s = self._beats_s[-1] + 1e-3
-        if possible_c(key, self._house.signals[key]) and key not in ("inlet", "outlet"):
-            stuck = np.diff(time_s, append=end_s) > _STUCK_SILENCES * self._silence_s
+        if is_air(key, self._house.signals[key]) and self._house.signals[key].screen:
+            stuck = np.diff(time_s, append=end_s) > STUCK_SILENCES * self._silence_s
             if (stuck := stuck & np.isfinite(values)).any():
                 self._notes.append(
                     f"{key}: {count(int(stuck.sum()), 'gap')} where it stood still for over "
-                    f"{duration(_STUCK_SILENCES * self._silence_s)} (first from "
+                    f"{duration(STUCK_SILENCES * self._silence_s)} (first from "
                     f"{stamp_text(time_s[stuck][0])})."
                 )
             after = np.flatnonzero(stuck) + 1
@@ -90,19 +106,36 @@ class Bridge:
         off = np.searchsorted(stops, edges, "right") > np.searchsorted(resumes, edges, "right")
         return Staircase(edges, np.where(off, np.nan, curve.at(edges))[:-1])
 
-    def _rate(self, key: str, series: Series, curve: Staircase) -> Staircase:
-        """A meter's rise per hour between readings, wherever `curve` is known all the way."""
+    def _rate(self, key: str, series: Series) -> Staircase:
+        """A meter's rise per hour, wherever the log was running."""
         known = np.isfinite(series.values)
-        time_s, values = series.time_s[known], series.values[known]
-        rate = np.diff(values) / np.diff(time_s) * 3600
-        if (reset := rate < 0).any():
-            self._notes.append(
-                f"{key}: the meter ran backwards {count(int(reset.sum()), 'time')} (first after "
-                f"{stamp_text(time_s[:-1][reset][0])}); those intervals are unknown."
+        time_s, totals = series.time_s[known], series.values[known]
+        if len(time_s) < 2:
+            raise InputError(
+                f"{self._house.log}: the meter {self._house.signals[key].name!r} has only one "
+                "reading, so nothing shows how fast it rises."
             )
+        # A meter that never shows the same total twice is written only when it changes.
+        unsaid = self._house.signals[key].on_change is None
+        on_change = series.on_change or (unsaid and bool(np.diff(totals).all()))
+        rate, broken = meters.rates(time_s, totals, on_change, self._max_gap_s)
+        if broken.any():
+            self._notes.append(
+                f"{key}: the meter was reset or replaced {count(int(broken.sum()), 'time')} "
+                f"(first after {stamp_text(time_s[:-1][broken][0])})."
+            )
+        if series.on_change:
+            curve = self._changes(key, series)
+            # It has stood still since its last change.
+            end_s = max(curve.edges_s[-1], time_s[-1])
+            rate = Staircase(np.append(rate.edges_s, end_s), np.append(rate.values, 0.0))
+        else:
+            curve = held(series.time_s, series.values, *self._reach(key, series))
         holes_s = curve.edges_s[:-1][np.isnan(curve.values)]
-        rate[reset | (np.diff(np.searchsorted(holes_s, time_s)) > 0)] = np.nan
-        return Staircase(time_s, rate)
+        in_a_hole = np.diff(np.searchsorted(holes_s, rate.edges_s)) > 0
+        if not series.on_change:  # what did not rise during a gap was off
+            in_a_hole &= rate.values != 0
+        return Staircase(rate.edges_s, np.where(in_a_hole, np.nan, rate.values))
 
     def _note_bridged(self, key: str, starts_s: Array) -> None:
         if len(starts_s):

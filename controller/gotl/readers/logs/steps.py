@@ -14,8 +14,11 @@ from gotl.readers.logs.curves import Staircase, usual_interval_s
 from gotl.readers.logs.excitation import heating_warnings
 from gotl.readers.logs.gaps import Bridge
 from gotl.readers.logs.samples import Samples
+from gotl.readers.logs.screening import largest_usual
 from gotl.readers.logs.stamps import stamp_text
 from gotl.readers.signal_map import MEASURED, inputs_of, misspelt, unit_of
+
+_METER_WINDOW_S = 900.0  # full output is the largest mean over this long
 
 
 def to_steps(samples: Samples, step_minutes: int) -> Recording:
@@ -38,7 +41,12 @@ def to_steps(samples: Samples, step_minutes: int) -> Recording:
     table = _trimmed(house, table, names, step_s, notes)
     interval_s = usual_interval_s(room.time_s)
     warnings = misspelt(house.signals)
-    if not room.on_change and interval_s > 1.1 * step_s:
+    if room.means_until_s > table.index[0].timestamp() and step_minutes < 60:
+        warnings.append(
+            f"The room is logged every hour until {stamp_text(room.means_until_s)}, so steps of "
+            f"{step_minutes} min are partly interpolated, which flatters short forecasts."
+        )
+    elif not room.on_change and interval_s > 1.1 * step_s:
         warnings.append(
             f"The room is logged every {duration(interval_s)}, so steps of {step_minutes} min "
             "are partly interpolated, which flatters short forecasts."
@@ -62,9 +70,10 @@ def _columns(
     signals, bridge = samples.house.signals, Bridge(samples, notes)
     heating, heating_unit = bridge.staircase("heating"), unit_of(signals["heating"])
     full = _full_output(samples, heating, edges_s, notes)
-    columns = {
-        "heating": Staircase(heating.edges_s, np.minimum(heating.values / full, 1)).means(edges_s)
-    }
+    # A meter's ticks come in bursts, which only the step's mean evens out.
+    most = np.inf if signals["heating"].meter else 1
+    fractions = Staircase(heating.edges_s, np.minimum(heating.values / full, most))
+    columns = {"heating": np.minimum(fractions.means(edges_s), 1)}
     flow = bridge.staircase("flow") if "flow" in signals else heating
     for key, signal in signals.items():
         if key == "room" or signal.role == "neighbour":
@@ -91,6 +100,9 @@ def _columns(
 
 def _full_output(samples: Samples, heating: Staircase, edges_s: Array, notes: list[str]) -> float:
     signal, path = samples.house.signals["heating"], samples.house.log
+    if signal.meter:
+        quarters_s = np.arange(edges_s[0], edges_s[-1] + 1, _METER_WINDOW_S)
+        heating = Staircase(quarters_s, heating.means(quarters_s))
     # Only while the room is known: that leaves out a row of totals.
     during = (heating.edges_s[:-1] <= edges_s[-2]) & (heating.edges_s[1:] > edges_s[0])
     values = heating.values[during & np.isfinite(heating.values)]
@@ -102,12 +114,14 @@ def _full_output(samples: Samples, heating: Staircase, edges_s: Array, notes: li
         )
     largest = float(values.max(initial=0))
     if signal.full is None:
-        if largest not in (0, 1):
+        full = largest_usual(values) if signal.screen else largest
+        if full not in (0, 1) or full < largest:
+            but = f" but for a few of up to {largest:.6g}" if full < largest else ""
             notes.append(
-                f"heating: full output is taken as {largest:.6g}, the largest value seen. "
+                f"heating: full output is taken as {full:.6g}, the largest value seen{but}. "
                 "Set `signals.heating.full` if it is another."
             )
-        return largest or 1.0
+        return full or 1.0
     if over := int((values > signal.full).sum()):
         notes.append(
             f"heating: {count(over, 'value')} above `full: {signal.full:g}` taken as full output "

@@ -1,6 +1,7 @@
 """Reads and writes the EnergyPlus weather format."""
 
 import codecs
+import contextlib
 import csv
 import io
 import math
@@ -156,13 +157,21 @@ def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
 
 
 def _site(path: Path, number: int, cells: list[str]) -> Site:
-    try:  # counted from the end, as some place names hold commas
-        site = Site(cells[1], *map(float, cells[max(6, len(cells) - 4) :]))
-        limits = (90, 180, 14, 9000)
-        if all(abs(value) <= limit for value, limit in zip(site[1:], limits, strict=True)):
-            return site
-    except (IndexError, TypeError, ValueError):
-        pass
+    """Commas in a place's name move the four numbers, and further fields may follow them."""
+    sites = []
+    for first in range(6, min(len(cells) - 3, 100)):
+        with contextlib.suppress(ValueError):
+            site = Site(cells[1], *map(float, cells[first : first + 4]))
+            limits = (90, 180, 14, 9000)
+            station = re.fullmatch(r"\d{5,}", cells[first])
+            if not station and all(
+                abs(v) <= limit for v, limit in zip(site[1:], limits, strict=True)
+            ):
+                sites.append(site)
+    if sites:  # the likeliest has its noon nearest to the sun's
+        return min(
+            sites, key=lambda s: abs((s.utc_offset_h - s.longitude_deg / 15 + 12) % 24 - 12) // 2
+        )
     raise InputError(
         f"{path}: line {number}: found {','.join(cells[6:])[:60]!r}, but fields 7 to 10 of "
         "LOCATION take latitude, longitude, time zone and elevation."

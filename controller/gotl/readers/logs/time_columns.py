@@ -1,0 +1,169 @@
+"""Finds the columns that hold a log's times, and makes one stamp of their cells."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from gotl.config.base import brief
+from gotl.config.signal_houses import LogTime
+from gotl.core.errors import InputError
+from gotl.readers.logs.header import DATE, Header, folded
+from gotl.readers.logs.stamps import NUMERIC_TIMES, unix_unit
+from gotl.readers.logs.zones import zone_of_heading
+
+# Where several columns hold dates, these are the rows' own: Home Assistant, InfluxDB, ENTSO-E.
+_OWN_TIME = re.compile(r"last_changed|_time|mtu(_.*)?")
+_START = re.compile(r"start|begin|anfang|(?<![a-z])(from|von|ab)(?![a-z])")
+_END = re.compile(r"end|stop|until|(?<![a-z])(to|till|bis)(?![a-z])")
+_TIME = re.compile(r"time|stamp|date|epoch|unix|zeit|start|^end|^ts?$")
+_HOURS = re.compile(r"(\d\d?)\s*[-–]\s*(\d\d?)")
+_CLOCK = re.compile(rf"\d\d?:\d\d.*|{_HOURS.pattern}")
+_FRACTION = re.compile(r"[01]|[01]?[.,]\d+|\d[.,]?\d*[eE]-\d+")
+_FIRST_CLOCK = r"(.*?\d:\d\d.*?)"
+_INTERVAL = re.compile(rf"{_FIRST_CLOCK}(?:\s+(?:[-–—]|to|bis)\s+|[–—]|/(?=\d{{4}}-))(.*\d:\d\d.*)")
+_TIGHT_INTERVAL = re.compile(rf"{_FIRST_CLOCK}-(.*\d:\d\d.*)")  # or is -01:00 an offset?
+
+Rows = Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """Where the times are. Places count from 0."""
+
+    settings: LogTime  # the user's, and the unit of Unix time if that was found
+    stamp: int
+    clock: int | None = None
+    end: int | None = None  # of the interval that a row describes
+    interval: re.Pattern[str] | None = None  # parts a stamp that is written "from - to"
+    fractions: bool = False  # the clock is a fraction of a day
+    zone: str | None = None  # as the file names it
+    usual_order: str | None = None  # of day and month, if no date settles it
+
+    def starts(self, rows: Rows) -> list[str]:
+        """Each row's stamp, or the first of its two."""
+        stamps = self._joined(rows, self.clock)
+        return [self._parts(stamp)[0] for stamp in stamps] if self.interval else stamps
+
+    def ends(self, rows: Rows) -> list[str]:
+        """The end of each row's interval; empty where the file gives none."""
+        if self.interval:
+            return [self._parts(stamp)[1] for stamp in self._joined(rows, self.clock)]
+        if self.end is None:
+            return [""] * len(rows)
+        return (
+            [row[self.end] for row in rows] if self.clock is None else self._joined(rows, self.end)
+        )
+
+    def _joined(self, rows: Rows, clock: int | None) -> list[str]:
+        if clock is None:
+            return [row[self.stamp] for row in rows]
+        # A workbook gives the date its own 00:00:00.
+        days = (row[self.stamp].strip().removesuffix(" 00:00:00") for row in rows)
+        clocks = (self._clock(row[clock].strip()) for row in rows)
+        return [f"{day} {time}" for day, time in zip(days, clocks, strict=True)]
+
+    def _clock(self, cell: str) -> str:
+        if self.fractions and _FRACTION.fullmatch(cell):
+            seconds = round(float(cell.replace(",", ".")) * 86400)
+            return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        if ":" not in cell and (hours := _HOURS.fullmatch(cell)):
+            return f"{hours[1]}:00 - {hours[2]}:00"
+        return cell or ":"
+
+    def _parts(self, stamp: str) -> tuple[str, str]:
+        if not self.interval or not (parts := self.interval.fullmatch(stamp[:200].strip())):
+            return stamp, ""
+        start, end = parts[1], parts[2].strip()
+        if _CLOCK.fullmatch(end):  # the date is written once
+            end = re.split(r"\d\d?:\d\d", start)[0] + end
+        return start, end
+
+
+def find_times(header: Header, time: LogTime, find_clock: bool = False) -> TimeColumns | None:
+    """The columns of the times, or None if `time.step` counts the rows instead.
+
+    With `find_clock`, a column of times of day beside one of dates is taken unasked.
+    Raises `InputError` if the settings name no such column, or if several could be meant.
+    """
+    if time.step:
+        return None
+    stamp = _stamp_column(header, time)
+    cells, name = header.sample(stamp), header.names[stamp]
+    if not (time.unit or time.format or time.order or time.clock) and (unit := unix_unit(cells)):
+        time = time.model_copy(update={"unit": unit})
+    clock = header.find(time.clock, "time.clock") if time.clock else None
+    clocks = [i for i in _columns_of(header, _CLOCK.fullmatch) if i != stamp]
+    dates_only = not any(":" in cell.removesuffix(" 00:00:00") for cell in cells)
+    if clock is None and clocks and dates_only and not (time.unit or time.format):
+        clock = clocks[0] if find_clock or not header.named else None
+    others = clocks if clock is not None else _dated(header) or _unix(header)
+    ends = [i for i in others if i not in (stamp, clock) and _END.search(folded(header.names[i]))]
+    fractions = clock is not None and not time.format and _are_fractions(header.sample(clock))
+    joined = TimeColumns(time, stamp, clock, fractions=fractions).starts(header.below)
+    zone = zone_of_heading(name if clock is None else f"{name} {header.names[clock]}")
+    end = ends[0] if len(ends) == 1 else None
+    return TimeColumns(time, stamp, clock, end, _interval(joined), fractions, zone)
+
+
+def _stamp_column(header: Header, time: LogTime) -> int:
+    if time.column:
+        if time.column > len(header.names):
+            raise InputError(
+                f"{header.origin}: `time.column` is {time.column}, but row {max(header.row, 1)} "
+                f"has {len(header.names)} columns."
+            )
+        return time.column - 1
+    if time.name is not None:
+        return header.find(time.name, "time.name")
+    names = [folded(name) for name in header.names]
+    if own := [i for i, name in enumerate(names) if _OWN_TIME.fullmatch(name)]:
+        return own[0]
+    dated = _dated(header) or _unix(header)
+    starts = [i for i in dated if _START.search(names[i])]
+    if len(starts) == 1 and all(_END.search(names[i]) for i in dated if i != starts[0]):
+        return starts[0]
+    if len(dated) != 1:
+        found = " and ".join(brief(header.names[i]) for i in dated[:5]) or "no column"
+        advice = "Name the column with `time: {name: ...}`"
+        if not (time.unit or time.format or time.order):
+            advice += ", or give the time between rows with `time: {step: 15min}`"
+        raise InputError(
+            f"{header.origin}: found dates in {found}. {advice}."
+            + ("" if dated or time.unit or time.format else f" {NUMERIC_TIMES}")
+        )
+    return dated[0]
+
+
+def _columns_of(header: Header, fits: Callable[[str], object]) -> list[int]:
+    """The columns in which at least half of the first rows fit."""
+    return [
+        i
+        for i in range(len(header.names))
+        if 2 * sum(bool(fits(cell)) for cell in header.sample(i)) >= max(len(header.below), 1)
+    ]
+
+
+def _dated(header: Header) -> list[int]:
+    return _columns_of(header, DATE.search)
+
+
+def _unix(header: Header) -> list[int]:
+    """A meter's total could look like Unix time, so the column's name must agree."""
+    return [
+        i
+        for i, name in enumerate(header.names)
+        if (not header.named or _TIME.search(folded(name))) and unix_unit(header.sample(i))
+    ]
+
+
+def _are_fractions(cells: Sequence[str]) -> bool:
+    fitting = [cell for cell in cells if _FRACTION.fullmatch(cell)]
+    return 2 * len(fitting) > len(cells) and not all(map(str.isdigit, fitting))
+
+
+def _interval(stamps: Sequence[str]) -> re.Pattern[str] | None:
+    stamps = [stamp[:200].strip() for stamp in stamps]
+    if any(map(_INTERVAL.fullmatch, stamps)):
+        return _INTERVAL
+    ends = {parts[2] for parts in map(_TIGHT_INTERVAL.fullmatch, stamps) if parts}
+    return _TIGHT_INTERVAL if len(ends) > 2 else None  # a log has at most two offsets

@@ -1,0 +1,143 @@
+"""Lays a table of prices on a season's steps."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from gotl.config.comfort import PriceSettings
+from gotl.core.errors import InputError
+from gotl.core.signals import Array
+from gotl.core.timeline import Season
+from gotl.core.wording import WARNING, count, duration
+from gotl.readers.logs.curves import Staircase, usual_interval_s
+from gotl.readers.logs.stamps import DAY_S, stamp_text
+from gotl.readers.prices.table import PriceTable
+
+_BRIDGED_ROWS = 1.5  # one missing row is bridged, and any gap of up to an hour
+_BRIDGED_S = 3600.0
+_NEARBY_ROWS = 9
+_WEEK_DAYS = 7
+_YEAR_WEEKS = 52
+
+
+def on_steps(table: PriceTable, prices: PriceSettings, season: Season, notes: list[str]) -> Array:
+    """The mean price in each of `season.forecast_steps`. Past the file's end, its last day repeats.
+
+    Raises `InputError` if a step of the season has no price.
+    """
+    exact, bridged = _curves(table, prices.on_change, notes)
+    per_day = 1440 // season.step_minutes
+    days_s = _days_s(season, prices.year, exact, -(-season.forecast_steps // per_day))
+    within_s = 60.0 * season.step_minutes * np.arange(per_day + 1)
+    values, written = (
+        np.concatenate([curve.means(day_s + within_s) for day_s in days_s])
+        for curve in (bridged, exact)
+    )
+    for step in np.flatnonzero(np.isnan(values)):
+        if step < season.steps:
+            missing_s = days_s[step // per_day] + within_s[step % per_day]
+            raise InputError(_no_price(missing_s, exact, prices, season))
+        values[step] = values[step - per_day]
+    if filled := int(np.isnan(written[: season.steps]).sum()):
+        notes.append(f"{count(filled, 'step')} without a price got the one before.")
+    if prices.year:
+        notes.append(
+            f"the season's first day has those of {stamp_text(days_s[0])[:10]}, and every day "
+            "those of the same weekday."
+        )
+    return values[: season.forecast_steps]
+
+
+def _curves(
+    table: PriceTable, on_change: bool | None, notes: list[str]
+) -> tuple[Staircase, Staircase]:
+    """The prices as the file gives them, and with short gaps bridged."""
+    start_s, values = table.start_s, table.per_kwh
+    length_s = np.where(np.isnan(table.length_s), _usual_lengths_s(start_s), table.length_s)
+    if on_change is None:
+        on_change = table.layout.header.by_entity or _omits_repeats(
+            start_s, length_s, values, notes
+        )
+    if on_change:  # the last price holds to the end of its day
+        length_s = np.append(np.diff(start_s), max(length_s[-1], DAY_S - start_s[-1] % DAY_S))
+    elif np.isfinite(table.length_s).any() and np.isnan(table.length_s[-1]):
+        length_s[-1] = max(length_s[-1], 366 * DAY_S)  # valid until further notice
+    end_s = np.minimum(start_s + length_s, np.append(start_s[1:], np.inf))
+    known = np.isfinite(values)
+    start_s, end_s, values = start_s[known], end_s[known], values[known]
+    gap_s = np.append(start_s[1:], np.inf) - end_s
+    short = gap_s <= np.maximum(_BRIDGED_ROWS * np.minimum(end_s - start_s, DAY_S), _BRIDGED_S)
+    # A logger's clock jitters, which is no gap.
+    slight = gap_s < 0.5 * np.minimum(end_s - start_s, _BRIDGED_S)
+    return _staircase(start_s, end_s, values, slight), _staircase(start_s, end_s, values, short)
+
+
+def _staircase(start_s: Array, end_s: Array, values: Array, joined: np.ndarray) -> Staircase:
+    cut = np.flatnonzero(~joined[:-1]) + 1
+    edges_s = np.append(np.insert(start_s, cut, end_s[cut - 1]), end_s[-1])
+    return Staircase(edges_s, np.insert(values, cut, np.nan))
+
+
+def _usual_lengths_s(start_s: Array) -> Array:
+    """The longer of the usual intervals before and after each row: hours may go on in quarters."""
+    if len(start_s) < 2:
+        return np.full(len(start_s), _BRIDGED_S)
+    intervals = pd.Series(np.diff(start_s))
+    usual = intervals.rolling(min(_NEARBY_ROWS, len(intervals))).median().to_numpy()
+    before = pd.Series(usual).bfill().to_numpy()
+    after = pd.Series(usual).shift(1 - min(_NEARBY_ROWS, len(intervals))).ffill().to_numpy()
+    return np.append(np.maximum(before, after), before[-1])
+
+
+def _omits_repeats(start_s: Array, length_s: Array, values: Array, notes: list[str]) -> bool:
+    """Whether there are several gaps of less than a day, and no price follows itself."""
+    gaps_s = np.diff(start_s) - length_s[:-1]
+    gaps_s = gaps_s[gaps_s > 0.5 * length_s[:-1]]
+    if len(gaps_s) < 2 or gaps_s.max() >= DAY_S or not np.diff(values).all():
+        return False
+    if gaps_s.max() > max(_BRIDGED_S, _BRIDGED_ROWS * usual_interval_s(start_s)):
+        notes.append(
+            f"{WARNING}no price is repeated, and rows are missing in {len(gaps_s):,} places, for "
+            f"up to {duration(gaps_s.max())}. Each price is taken to hold until the next row. If "
+            "that is right, say so with `prices.on_change: true`."
+        )
+        return True
+    return False
+
+
+def _days_s(season: Season, year: int | None, curve: Staircase, days: int) -> Array:
+    """The day in the file whose prices each day of the season gets.
+
+    With `year`, that is the nearest day of that year with the same weekday. Where the file ends,
+    the days go on 52 weeks earlier or later, so that a calendar year covers a winter.
+    """
+    days_s = np.datetime64(season.start, "s").astype(float) + DAY_S * np.arange(days)
+    if year is None:
+        return days_s
+    first = datetime(year, season.start.month, 1) + timedelta(season.start.day - 1)
+    days_s += round((first - season.start).days / _WEEK_DAYS) * _WEEK_DAYS * DAY_S
+    weeks = [years * _YEAR_WEEKS + week for week in (0, 1, -1) for years in (0, -1, 1)]
+    choices_s = days_s[:, None] + np.array(weeks) * _WEEK_DAYS * DAY_S
+    inside = (choices_s >= curve.edges_s[0]) & (choices_s + DAY_S <= curve.edges_s[-1])
+    if curve.edges_s[-1] - curve.edges_s[0] < 360 * DAY_S:  # only a whole year closes on itself
+        inside &= np.abs(weeks) <= 1
+    return choices_s[np.arange(days), np.argmax(inside, axis=1)]
+
+
+def _no_price(missing_s: float, curve: Staircase, prices: PriceSettings, season: Season) -> str:
+    first_s, last_s = curve.edges_s[[0, -1]]
+    found = f"{prices.file}: has no price for {stamp_text(missing_s)}."
+    if first_s <= missing_s < last_s:
+        hold = "If each price holds until the next row, set `prices.on_change: true`; else fill"
+        return f"{found} {hold if prices.on_change is None else 'Fill'} the gap."
+    found += f" It runs from {stamp_text(first_s)} to {stamp_text(last_s)}."
+    season_s = np.datetime64(season.start, "s").astype(float)
+    if prices.year is None and not first_s - season.days * DAY_S < season_s < last_s:
+        begin, end = (datetime.fromisoformat(stamp_text(s)) for s in (first_s, last_s))
+        year = begin.year + (f"{season.start:%m%d}" < f"{begin:%m%d}" and end.year > begin.year)
+        return (
+            f"{found} To lay its prices on this season, with the weekdays kept, set "
+            f"`prices.year: {year}`. Or move the season to its dates."
+        )
+    return f"{found} Use a file that covers the season, or a season that lies within it."
