@@ -113,7 +113,7 @@ def sweep(
     Finished runs are kept in the folder: the same command goes on where it stopped.
     """
     if seeds is not None and (seed or not 1 <= seeds <= 10_000):
-        raise InputError("--seeds: it takes a count from 1 to 10,000, in place of --seed.")
+        raise InputError("it takes a count from 1 to 10,000, in place of --seed.", key="--seeds")
     alternatives = [[o.split(one, "+") for one in o.split(text, ",")] for text in source or ()]
     sets = [list(itertools.chain(*parts)) for parts in itertools.product(*alternatives)]
     with progress_bar() as progress:
@@ -276,9 +276,9 @@ def serve(
         try:
             token = token_file.read_text(encoding="utf-8").strip()
         except (OSError, ValueError) as error:
-            raise InputError(f"--token-file: {token_file} cannot be read: {error}") from None
+            raise InputError(f"{token_file} cannot be read: {error}", key="--token-file") from None
         if not token:
-            raise InputError(f"--token-file: {token_file} is empty.")
+            raise InputError(f"{token_file} is empty.", key="--token-file")
     from gotl.service import server
 
     server.serve(host=host, port=port, state=state, token=token, max_houses=max_houses)

@@ -59,5 +59,5 @@ def numbers(option: str, given: Items, kind: type[Number]) -> list[Number] | Non
         wanted = "whole numbers" if kind is int else "numbers"
         found = ",".join(given or ())
         raise InputError(
-            f"{option}: found {found!r}, but it takes {wanted}, with commas."
+            f"found {found!r}, but it takes {wanted}, with commas.", key=option
         ) from None

@@ -39,7 +39,10 @@ class KeyProblem(ValueError):
 
 
 def refuse_newer(data: Any, ours: int) -> Any:
-    """For a validator that runs first: a newer format's other keys would only mislead."""
+    """Return `data`, or raise `KeyProblem` if its `format_version` is above `ours`.
+
+    Call it before other checks, whose complaints about a newer format's keys would mislead.
+    """
     version = data.get("format_version") if isinstance(data, dict) else None
     if isinstance(version, int) and version > ours:
         raise KeyProblem("format_version", f"found {version}; it needs a newer gotl.")
@@ -52,6 +55,7 @@ def folder_of(info: ValidationInfo) -> Path:
 
 
 def existing_file(value: object, info: ValidationInfo) -> Path:
+    """The absolute path of the file that `value` names. Raises `ValueError` if there is none."""
     if not isinstance(value, str | Path):
         raise ValueError(f"found {brief(value)}, but it takes the path of a file.")
     try:
@@ -68,13 +72,16 @@ InputFile = Annotated[Path, BeforeValidator(existing_file)]
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def validate(kind: type[Model], data: object, origin: str, folder: Path) -> Model:
-    """`data` as settings, or an `InputError` that starts with `origin` and the key."""
+def validate(kind: type[Model], data: object, origin: str = "", folder: Path = Path()) -> Model:
+    """`data` as settings of this `kind`, with paths taken relative to `folder`.
+
+    Raises `InputError` with the first wrong key, and with `origin` as the name of the input.
+    """
     try:
         return kind.model_validate(data, context={"folder": folder})
     except pydantic.ValidationError as error:
         key, message = explain(error.errors()[0])
-        raise InputError(f"{origin}: {key + ': ' if key else ''}{message}") from None
+        raise InputError(message, key=key, origin=origin) from None
 
 
 def explain(error: Mapping[str, Any]) -> tuple[str, str]:
@@ -100,6 +107,7 @@ def explain(error: Mapping[str, Any]) -> tuple[str, str]:
 
 
 def brief(value: object) -> str:
+    """`value` as a message quotes it, in at most 60 characters."""
     text = "nothing" if value is None else repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
 

@@ -19,7 +19,9 @@ def from_version_1(saved: Any, fresh: dict[str, Any], zones: Mapping[str, Zone])
             for name, old in saved["zones"].items()
         }
     except (LookupError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"state.zones: it is not a whole state of version 1: {error!r}.") from None
+        raise InputError(
+            f"it is not a whole state of version 1: {error!r}.", key="state.zones"
+        ) from None
     return saved | {"format_version": fresh["format_version"], "zones": migrated}
 
 

@@ -49,8 +49,9 @@ class Mpc:
             source = sources.get(zone.name)
             if source and source.step_minutes != settings.step_minutes:
                 raise InputError(
-                    f"step_minutes: found {settings.step_minutes}, but the source model has "
-                    f"steps of {source.step_minutes} minutes."
+                    f"found {settings.step_minutes}, but the source model has "
+                    f"steps of {source.step_minutes} minutes.",
+                    key="step_minutes",
                 )
             if predictor:
                 own = predictor(zone)
@@ -91,7 +92,7 @@ class Mpc:
 
     def _catch_up(self, missed: int) -> None:
         if missed < 0:
-            raise InputError(f"time: it must be at least one step after {self.time}.")
+            raise InputError(f"it must be at least one step after {self.time}.", key="time")
         if missed:
             self._steps_left = 0
             for control in self.zones.values():
@@ -128,7 +129,7 @@ class Mpc:
     def restore(self, saved: Any) -> None:
         """Go on from a `state()` of the same settings. After an error, discard this object."""
         if not isinstance(saved, dict) or saved.get("format_version") not in (1, STATE_VERSION):
-            raise InputError(f"state.format_version: this gotl reads 1 to {STATE_VERSION}.")
+            raise InputError(f"this gotl reads 1 to {STATE_VERSION}.", key="state.format_version")
         if saved["format_version"] == 1:
             zones = {name: control.zone for name, control in self.zones.items()}
             saved = from_version_1(saved, self.state(), zones)
@@ -136,11 +137,11 @@ class Mpc:
         try:
             self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None
         except ValueError:
-            raise InputError("state.time: it takes an ISO 8601 time.") from None
+            raise InputError("it takes an ISO 8601 time.", key="state.time") from None
         self._steps_left, mpc = loaded["steps_left"], self.settings.mpc
         used = max(control.active.step for control in self.zones.values())
         if self._steps_left + used > mpc.replan_steps:
-            raise InputError("state.steps_left: it reaches past the next plan.")
+            raise InputError("it reaches past the next plan.", key="state.steps_left")
 
     def retuned(self, settings: ControllerSettings, sources: Mapping[str, SourceModel]) -> "Mpc":
         """A controller with other settings and all that this one has learned. It plans at once."""
@@ -155,7 +156,7 @@ class Mpc:
             for part in name.split("."):
                 values = [getattr(value, part) for value in values]
             if values[0] != values[1]:
-                raise InputError(f"{name}: it cannot change without losing what was learned.")
+                raise InputError("it cannot change without losing what was learned.", key=name)
         new = Mpc([control.zone for control in self.zones.values()], settings, sources)
         saved = self.state()
         saved["steps_left"] = 0

@@ -40,7 +40,7 @@ class ZoneControl(Stateful):
         solver: Solver,
     ) -> None:
         if settings.heat_pump and "outdoor_c" not in zone.columns:
-            raise InputError(f"heat_pump: zone {zone.name!r} has no outdoor temperature.")
+            raise InputError(f"zone {zone.name!r} has no outdoor temperature.", key="heat_pump")
         self.zone, self._settings, self._solver = zone, settings, solver
         self.learner = Learner(zone, settings, predictor, outlet)
         self.forecasts = ForecastReader(zone, settings)

@@ -9,7 +9,23 @@ class GotlError(Exception):
 
 
 class InputError(GotlError):
-    """A config, a house or another input is wrong. The command line exits with 2."""
+    """A config, a house or another input is wrong. The command line exits with 2.
+
+    Its text is "origin: key: message", without the parts that are empty. Each part is also an
+    attribute.
+
+    Args:
+        message: What was found, and what would work.
+        key: The dotted key or the option that is wrong, such as `mpc.kappa` or `--port`.
+        origin: The file or other input that holds the key.
+    """
+
+    def __init__(
+        self, message: object = "", *more: object, key: str = "", origin: str = ""
+    ) -> None:
+        places = [place for place in (origin, key) if place]
+        super().__init__(": ".join([*places, str(message)]) if places else message, *more)
+        self.message, self.key, self.origin = str(message), key, origin
 
 
 class RunError(GotlError):
@@ -17,7 +33,7 @@ class RunError(GotlError):
 
 
 def suggest(found: object, choices: Iterable[str]) -> str:
-    """A sentence that names the nearest valid choices, and all of them if they are few."""
+    """Sentences that name the `choices` nearest to what was `found`, and all if they are few."""
     names = list(dict.fromkeys(choices))
     lowered = {name.lower(): name for name in names}
     few = len(names) <= 20

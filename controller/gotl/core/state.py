@@ -44,15 +44,15 @@ def load(template: Any, saved: Any, place: str = "state") -> Any:
         try:
             template.restored()
         except ValueError as error:
-            raise InputError(f"{place}: {error}") from None
+            raise InputError(error, key=place) from None
         return template
     if isinstance(template, dict):
         if not isinstance(saved, dict) or saved.keys() != template.keys():
-            raise InputError(f"{place}: it takes exactly the keys {list(template)}.")
+            raise InputError(f"it takes exactly the keys {list(template)}.", key=place)
         return {name: load(item, saved[name], f"{place}.{name}") for name, item in template.items()}
     if isinstance(template, list):
         if not isinstance(saved, list) or len(saved) != len(template):
-            raise InputError(f"{place}: it takes a list of {len(template)} values.")
+            raise InputError(f"it takes a list of {len(template)} values.", key=place)
         return [load(item, saved[i], f"{place}.{i}") for i, item in enumerate(template)]
     if isinstance(template, np.ndarray):
         return load_array(saved, template.shape, place)
@@ -66,7 +66,7 @@ def load_array(saved: Any, shape: tuple[int, ...], place: str) -> Any:
             return array
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"{place}: it takes finite numbers in the shape {list(shape)}.")
+    raise InputError(f"it takes finite numbers in the shape {list(shape)}.", key=place)
 
 
 def _load_scalar(template: Any, saved: Any, place: str) -> Any:
@@ -75,4 +75,4 @@ def _load_scalar(template: Any, saved: Any, place: str) -> Any:
             return float(saved)
     elif type(saved) is type(template) and (isinstance(saved, str) or 0 <= saved < 2**62):
         return saved
-    raise InputError(f"{place}: it takes a value like {template!r}.")
+    raise InputError(f"it takes a value like {template!r}.", key=place)

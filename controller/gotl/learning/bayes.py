@@ -35,7 +35,7 @@ def _prior(
     try:
         taught = [prior.from_houses(houses, basis, step_h) for houses in (own, fleet) if houses]
     except np.linalg.LinAlgError:
-        raise InputError("sources: their sums are too extreme to give a prior.") from None
+        raise InputError("their sums are too extreme to give a prior.", key="sources") from None
     return [prior.any_room(basis, step_h), *taught]
 
 

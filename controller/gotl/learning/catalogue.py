@@ -15,7 +15,9 @@ def make_predictor(
     if name == "target":
         return Recursive(LinearModel.persistence(zone.inputs, settings.lags), settings)
     if source is None:
-        raise InputError(f"predictor: {name!r} needs a source. Only 'target' works without one.")
+        raise InputError(
+            f"{name!r} needs a source. Only 'target' works without one.", key="predictor"
+        )
     if name == "bayes":
         from gotl.learning.bayes import Bayes  # only it needs SciPy, which is slow to import
 
@@ -30,4 +32,4 @@ def make_predictor(
             return Ensemble(model, settings, settings.ensemble_alpha)
         case "gotl":
             return Gotl(model, settings)
-    raise InputError(f"predictor: {name!r} is not built in.")
+    raise InputError(f"{name!r} is not built in.", key="predictor")

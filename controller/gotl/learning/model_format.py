@@ -98,12 +98,22 @@ def to_data(source: SourceModel) -> dict[str, Any]:
 
 
 def from_data(data: ModelData, origin: str) -> SourceModel:
+    """The model that `data` describes. Raises `InputError` with `origin` and the wrong key."""
+    try:
+        return _source_model(data)
+    except InputError as error:
+        raise InputError(error.message, key=error.key, origin=origin) from None
+
+
+def _source_model(data: ModelData) -> SourceModel:
     houses = []
     for i, house in enumerate(data.houses):
-        place = f"{origin}: houses.{i}"
+        place = f"houses.{i}"
         gram = _square(house.gram, house.size + 1, f"{place}.gram")
         if gram[-2, -2] < 1 or house.inputs[0].role != "heating":
-            raise InputError(f"{place}: it needs at least one row, and heating as its first input.")
+            raise InputError(
+                "it needs at least one row, and heating as its first input.", key=place
+            )
         drop = _square(house.outlet_gram, outlet.SIZE + 1, f"{place}.outlet_gram")
         inputs = house.signals()
         slow = _slow_sums(house.slow, inputs, f"{place}.slow") if house.slow else None
@@ -111,7 +121,7 @@ def from_data(data: ModelData, origin: str) -> SourceModel:
     final = None
     if data.final:
         if len(data.final.coefficients) != data.final.size:
-            raise InputError(f"{origin}: final.coefficients: it takes {data.final.size} numbers.")
+            raise InputError(f"it takes {data.final.size} numbers.", key="final.coefficients")
         final = LinearModel(
             data.final.signals(), data.final.lags, np.array(data.final.coefficients)
         )
@@ -128,9 +138,11 @@ def _slow_sums(data: SlowData, inputs: tuple[Input, ...], place: str) -> SlowSum
     size = basis_of(inputs).size + 1
     gram = _square(data.gram, size, f"{place}.gram")
     if gram[-2, -2] < 1:
-        raise InputError(f"{place}.gram: it needs at least one row.")
+        raise InputError("it needs at least one row.", key=f"{place}.gram")
     if data.members and any(len(row) != size or row[-1] < 0 for row in data.members):
-        raise InputError(f"{place}.members: each takes {size - 1} coefficients and a variance.")
+        raise InputError(
+            f"each takes {size - 1} coefficients and a variance.", key=f"{place}.members"
+        )
     return SlowSums(gram, np.array(data.members) if data.members else None)
 
 
@@ -144,11 +156,11 @@ def _triangle(matrix: Array) -> list[float]:
 
 def _square(triangle: list[float], size: int, place: str) -> Array:
     if len(triangle) != size * (size + 1) // 2:
-        raise InputError(f"{place}: it takes {size * (size + 1) // 2} numbers.")
+        raise InputError(f"it takes {size * (size + 1) // 2} numbers.", key=place)
     matrix = np.zeros((size, size))
     matrix[np.triu_indices(size)] = triangle
     matrix += np.triu(matrix, 1).T
     unit = np.sqrt(np.abs(matrix.diagonal())) + 1e-6
     if np.linalg.eigvalsh(matrix / np.outer(unit, unit))[0] < -1e-7:
-        raise InputError(f"{place}: no data give these sums, so the file is damaged.")
+        raise InputError("no data give these sums, so the file is damaged.", key=place)
     return matrix

@@ -32,9 +32,8 @@ class House:
         except (ValueError, ArithmeticError) as error:  # sums that no season could have given
             raise Refusal(422, "source", f"no model can be fitted to it: {error}.") from None
         except InputError as error:
-            key, _, message = str(error).partition(": ")
-            if key in ControllerSettings.model_fields:
-                raise Refusal(422, f"settings.{key}", message) from None
+            if error.key.split(".")[0] in ControllerSettings.model_fields:
+                raise Refusal(422, f"settings.{error.key}", error.message) from None
             raise Refusal(422, "source", str(error)) from None
 
     @classmethod

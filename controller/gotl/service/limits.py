@@ -23,14 +23,17 @@ def check_settings(settings: ControllerSettings, zones: int) -> None:
     """Refuse settings that would load code, or keep the processor from other houses."""
     mpc = settings.mpc
     if settings.predictor not in PREDICTORS:
-        raise InputError(f"predictor: the service loads no plugins. {suggest('', PREDICTORS)}")
+        raise InputError(
+            f"the service loads no plugins. {suggest('', PREDICTORS)}", key="predictor"
+        )
     if mpc.solver == "milp":
-        raise InputError("mpc.solver: the service does not run 'milp'. Use 'auto'.")
+        raise InputError("the service does not run 'milp'. Use 'auto'.", key="mpc.solver")
     if mpc.solver == "enumerate" and mpc.horizon > ENUMERATED_STEPS:
         raise InputError(
-            f"mpc.solver: the service enumerates at most {ENUMERATED_STEPS} steps. Use 'auto'."
+            f"the service enumerates at most {ENUMERATED_STEPS} steps. Use 'auto'.",
+            key="mpc.solver",
         )
     share = NODES // (zones * mpc.rounds if zones > 1 else 1)
     most = max(share, MpcSettings().max_nodes)
     if mpc.max_nodes > most:
-        raise InputError(f"mpc.max_nodes: for this house the service takes at most {most}.")
+        raise InputError(f"for this house the service takes at most {most}.", key="mpc.max_nodes")

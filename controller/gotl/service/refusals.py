@@ -23,9 +23,10 @@ class Refusal(GotlError):
 
 @contextlib.contextmanager
 def blaming(section: str = "") -> Iterator[None]:
-    """Turn an `InputError`, whose message starts with a key of `section`, into a refusal."""
+    """Turn an `InputError`, whose key lies in `section`, into a refusal."""
     try:
         yield
     except InputError as error:
-        key, _, message = str(error).partition(": ")
-        raise Refusal(422, f"{section}.{key}" if section else key, message) from None
+        raise Refusal(
+            422, f"{section}.{error.key}" if section else error.key, error.message
+        ) from None

@@ -27,7 +27,7 @@ def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: i
     if token and not re.fullmatch(r"[!-~]+", token):
         raise InputError("The token takes ASCII letters, digits and punctuation, and no spaces.")
     if max_houses < 1:
-        raise InputError(f"--max-houses: found {max_houses}, but it takes at least 1.")
+        raise InputError(f"found {max_houses}, but it takes at least 1.", key="--max-houses")
     with _listen(host, port, token) as listener, contextlib.closing(Store(state)) as store:
         config = uvicorn.Config(
             make_app(store, token, max_houses),
@@ -56,16 +56,17 @@ def _until_stopped() -> Iterator[None]:
 
 def _listen(host: str, port: int, token: str | None) -> socket.socket:
     if not 0 <= port < 2**16:
-        raise InputError(f"--port: found {port}, but it takes 0 to 65535.")
+        raise InputError(f"found {port}, but it takes 0 to 65535.", key="--port")
     try:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
-        raise InputError(f"--host: {host!r} is not an address of this machine.") from None
+        raise InputError(f"{host!r} is not an address of this machine.", key="--host") from None
     family, kind, protocol, _, address = min(found, key=lambda one: one[0] != socket.AF_INET)
     if not token and not ipaddress.ip_address(address[0]).is_loopback:
         raise InputError(
-            f"--host: other machines could reach {host}, so it needs a token. "
-            "Set GOTL_TOKEN, or give --token-file."
+            f"other machines could reach {host}, so it needs a token. "
+            "Set GOTL_TOKEN, or give --token-file.",
+            key="--host",
         )
     try:
         with contextlib.ExitStack() as stack:
@@ -78,5 +79,7 @@ def _listen(host: str, port: int, token: str | None) -> socket.socket:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise RunError(f"--port: {port} is in use. Choose another.") from None
-        raise InputError(f"--host: cannot listen on {host}:{port}: {error.strerror}.") from None
+        raise InputError(
+            f"cannot listen on {host}:{port}: {error.strerror}.", key="--host"
+        ) from None
     return listener

@@ -26,8 +26,7 @@ def text_of(source: ModelData, field: str) -> bytes:
     try:
         from_data(source, "model")
     except InputError as error:
-        key, _, message = str(error).removeprefix("model: ").partition(": ")
-        raise Refusal(422, f"{field}.{key}", message) from None
+        raise Refusal(422, f"{field}.{error.key}", error.message) from None
     return to_json(source, exclude_none=True)
 
 
