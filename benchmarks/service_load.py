@@ -30,8 +30,8 @@ def serve(listener: socket.socket, folder: Path, houses: int) -> None:
     import uvicorn
     from fastapi import Response
 
+    from gotl.live.store import Store
     from gotl.service.app import make_app
-    from gotl.service.store import Store
 
     store = Store(folder)
     app = make_app(store, None, houses)

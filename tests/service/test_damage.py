@@ -7,8 +7,8 @@ import sqlite3
 import httpx
 import pytest
 
+from gotl.live.store import FILE_NAME, Store
 from gotl.service.app import make_app
-from gotl.service.store import FILE_NAME, Store
 from service.running import ok, refusal, slab_setup
 from service.slab_house import START, STEP
 

@@ -3,7 +3,7 @@
 import httpx
 import pytest
 
-from gotl.service import limits
+from gotl.live import limits
 from service.running import TOKEN, ok, refusal
 
 JSON = {"Content-Type": "application/json"}

@@ -9,8 +9,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from gotl.config.controller import PREDICTORS, MpcSettings
-from gotl.service import limits
-from gotl.service.answers import StepAnswer
+from gotl.live import limits
+from gotl.live.answers import StepAnswer
 from service.running import live, ok, refusal, slab_setup
 from service.slab_house import DAY, START, STEP, ZONE, SlabHouse, controller
 

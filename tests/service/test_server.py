@@ -6,8 +6,8 @@ import sqlite3
 import pytest
 
 from gotl.core.errors import InputError, RunError
+from gotl.live.store import FILE_NAME, Store
 from gotl.service.server import serve
-from gotl.service.store import FILE_NAME, Store
 from service.running import Server, ok
 
 

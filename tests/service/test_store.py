@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pytest
 
-from gotl.service import houses as houses_module
-from gotl.service import limits
-from gotl.service.bodies import HouseSetup, Step
-from gotl.service.houses import Houses
-from gotl.service.store import FILE_NAME, Store
+from gotl.live import houses as houses_module
+from gotl.live import limits
+from gotl.live.bodies import HouseSetup, Step
+from gotl.live.houses import Houses
+from gotl.live.store import FILE_NAME, Store
 from service.running import Server, live, ok, slab_setup
 from service.slab_house import START, STEP, ZONE, SlabHouse, controller
 

@@ -11,19 +11,24 @@ from starlette.exceptions import HTTPException
 
 import gotl
 from gotl.config.base import explain
+from gotl.core.errors import GotlError
+from gotl.live.answers import Health
+from gotl.live.houses import Houses
+from gotl.live.store import Store
 from gotl.service import reference, status
-from gotl.service.answers import Health
 from gotl.service.gate import Gate
-from gotl.service.houses import Houses
 from gotl.service.metrics import Metrics, Timed
-from gotl.service.refusals import Refusal
+from gotl.service.refusals import Refusal, refusal_of
 from gotl.service.routes import REFUSED, house_routes
-from gotl.service.store import Store, StoreError
 
 _log = logging.getLogger(__name__)
 
 
 def make_app(store: Store, token: str | None, max_houses: int) -> FastAPI:
+    """The ASGI application for up to `max_houses` houses in `store`.
+
+    With a `token`, every request but `/health` must carry it.
+    """
     houses = Houses(store, max_houses)
     metrics = Metrics(houses)
     app = FastAPI(
@@ -36,10 +41,9 @@ def make_app(store: Store, token: str | None, max_houses: int) -> FastAPI:
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
         exception_handlers={
-            Refusal: _refused,
+            GotlError: _refused,
             RequestValidationError: _invalid,
             HTTPException: _unanswered,
-            StoreError: _not_stored,
         },
     )
     app.include_router(house_routes(houses))
@@ -83,7 +87,8 @@ def _declare_token(app: FastAPI, token: str | None) -> None:
     app.openapi = openapi  # type: ignore[method-assign]
 
 
-async def _refused(request: Request, refusal: Refusal) -> Response:
+async def _refused(request: Request, error: GotlError) -> Response:
+    refusal = refusal_of(error)
     if refusal.status >= 500:
         _log.error("%s", refusal)
     return refusal.response()
@@ -110,8 +115,3 @@ async def _unanswered(request: Request, error: HTTPException) -> Response:
         error.status_code, field, f"{error.detail.lower()}. /docs lists the requests."
     )
     return refusal.response(headers)
-
-
-async def _not_stored(request: Request, error: StoreError) -> Response:
-    _log.error("%s", error)
-    return Refusal(507, "", f"{error} Nothing has changed; is the disk full?").response()

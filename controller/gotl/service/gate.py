@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from gotl.service import limits
+from gotl.live import limits
 from gotl.service.refusals import Refusal
 
 # Basic makes a browser ask for the token, which it sends as the password.

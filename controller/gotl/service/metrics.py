@@ -9,8 +9,8 @@ from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gotl.core.errors import GotlError
-from gotl.service.answers import StepAnswer
-from gotl.service.houses import Houses
+from gotl.live.answers import StepAnswer
+from gotl.live.houses import Houses
 
 _METHODS = ("GET", "PUT", "POST", "PATCH", "DELETE")
 _OF_ZONES = {
@@ -37,9 +37,11 @@ class Metrics(Collector):
         self._registry.register(self)
 
     def text(self) -> bytes:
+        """All metrics, in Prometheus's text format."""
         return generate_latest(self._registry)
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
+        """The gauges of each house's latest step."""
         ids = self._houses.ids()
         stepped = GaugeMetricFamily(
             "gotl_last_step_timestamp_seconds", "Start of the latest step", labels=("house",)
@@ -81,7 +83,10 @@ class Metrics(Collector):
 
 
 class Timed:
-    """Labels are route patterns, never paths, so that callers cannot make series without end."""
+    """Middleware that records each request's duration in `requests`.
+
+    Labels are route patterns, never paths, so that their number is bounded.
+    """
 
     def __init__(self, app: ASGIApp, requests: Histogram) -> None:
         self._app, self._requests = app, requests

@@ -7,10 +7,10 @@ from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from fastapi.routing import APIRoute
 from pydantic_core import from_json
 
-from gotl.service import limits
-from gotl.service.answers import Export, History, HouseList, HouseView, Problem, StepAnswer
-from gotl.service.bodies import HouseSetup, Retune, Step
-from gotl.service.houses import Houses
+from gotl.live import limits
+from gotl.live.answers import Export, History, HouseList, HouseView, Problem, StepAnswer
+from gotl.live.bodies import HouseSetup, Retune, Step
+from gotl.live.houses import Houses
 
 ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 Id = Annotated[str, Path(pattern=ID_PATTERN, description="Of your choice", examples=["home"])]
@@ -45,6 +45,7 @@ def _json(body: bytes, status: int = 200) -> Response:
 
 
 def house_routes(houses: Houses) -> APIRouter:
+    """The routes under `/houses`. Their docstrings are the API's reference."""
     router = APIRouter(prefix="/houses", route_class=_JsonRoute)
 
     @router.put("/{id}", response_model=HouseView, responses=_CREATES)

@@ -11,11 +11,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gotl.core.errors import InputError, RunError
-from gotl.service.store import Store
+from gotl.live.store import Store
 
 
 def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: int) -> None:
-    """Answer requests until the process is told to stop. Port 0 takes any free one."""
+    """Answer requests until the process is told to stop.
+
+    Args:
+        host: The address to listen on. Any but loopback needs a token.
+        port: 0 takes any free one.
+        state: The folder of the store.
+        token: What every request must carry, if anything.
+        max_houses: How many houses may be set up.
+
+    Raises:
+        InputError: An argument is unusable, or the extra `service` is not installed.
+        RunError: The port or the folder is in use.
+    """
     try:
         import uvicorn
 

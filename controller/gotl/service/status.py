@@ -8,9 +8,9 @@ from starlette.responses import HTMLResponse
 
 from gotl.core.errors import GotlError
 from gotl.core.wording import count, duration
-from gotl.service.answers import StepAnswer, ZoneAnswer
+from gotl.live.answers import StepAnswer, ZoneAnswer
+from gotl.live.houses import Houses
 from gotl.service.chart import Panel, Points
-from gotl.service.houses import Houses
 from gotl.service.pages import render
 
 _PER_PAGE = 10
@@ -18,6 +18,7 @@ _SHOWN = timedelta(hours=48)
 
 
 def page(houses: Houses, number: int, only: str) -> HTMLResponse:
+    """The page `number` of all houses, or the page of the house with the id `only`."""
     ids = [id for id in houses.ids() if id == only or not only]
     pages = max(-(-len(ids) // _PER_PAGE), 1)
     number = min(number, pages)

@@ -1,4 +1,4 @@
-"""Every house of the service. The store is the truth, and memory only saves rebuilding."""
+"""All live houses. Everything is in the store; recently used controllers also stay in memory."""
 
 import contextlib
 import threading
@@ -12,19 +12,34 @@ from pydantic_core import from_json, to_json
 
 from gotl.config.comfort import ComfortSettings
 from gotl.core.errors import GotlError
-from gotl.service import exports, limits, retuning, sources, steps
-from gotl.service.answers import Blueprint, Export, StepAnswer
-from gotl.service.bodies import HouseSetup, Retune, Step
-from gotl.service.house import House, Texts, blueprint_of
-from gotl.service.refusals import Refusal, blaming
-from gotl.service.store import StepRow, Store
+from gotl.live import exports, limits, retuning, sources, steps
+from gotl.live.answers import Blueprint, Export, StepAnswer
+from gotl.live.bodies import HouseSetup, Retune, Step
+from gotl.live.errors import (
+    Conflict,
+    DamagedHouse,
+    HouseExists,
+    OtherZones,
+    UnknownHouse,
+)
+from gotl.live.house import House, Texts, blueprint_of
+from gotl.live.store import StepRow, Store
 
 _LIVE_BYTES = 64_000_000  # of saved state; the controllers behind it take a few times as much
 _HOUR = timedelta(hours=1)
 
 
 class Houses:
-    """Any thread may call any method. Calls for one house run one after the other."""
+    """At most `max_houses` houses in `store`, each under an id.
+
+    Any thread may call any method. Calls for one house run one after the other. Results in bytes
+    are JSON, in the forms of `answers`. A method that fails changes nothing, and raises:
+
+    - `UnknownHouse` if it needs a house that does not exist;
+    - `InputError`, with the key, for a wrong value;
+    - `DamagedHouse` if what is stored of the house cannot be read;
+    - `StoreError` if the disk refuses.
+    """
 
     def __init__(self, store: Store, max_houses: int) -> None:
         self._store, self._max_houses = store, max_houses
@@ -34,10 +49,15 @@ class Houses:
         self._bookkeeping, self._adding = threading.Lock(), threading.Lock()
 
     def ids(self) -> list[str]:
+        """The id of every house, sorted."""
         return self._store.ids()
 
     def put(self, id: str, setup: HouseSetup) -> bool:
-        """Whether the house is new. One that exists only takes the settings."""
+        """Set a house up, or give an existing one the settings. Returns whether it is new.
+
+        Raises `OtherZones` if it exists with other zones or sources, and `Conflict` if there is no
+        room for another house.
+        """
         blueprint, texts = blueprint_of(setup)
         named, zones = setup.settings.comfort.zones, [zone.name for zone in setup.zones]
         with self._turn(id):
@@ -47,23 +67,24 @@ class Houses:
                 return True
             house = self._open(id)
             if _learned_from(house.blueprint) != _learned_from(blueprint):
-                raise Refusal(
-                    409,
-                    "id",
-                    "the house exists with other zones or sources. PATCH changes its settings. "
-                    "To start again from nothing, DELETE it first.",
-                )
+                raise OtherZones("the house exists with other zones or sources.", key="id")
             retuning.check_zone_names(named, zones, house.blueprint.settings.comfort)
             self._retune(id, house, blueprint)
             return False
 
     def retune(self, id: str, change: Retune) -> None:
+        """Apply `change` to the house's settings, and keep what it has learned."""
         with self._turn(id):
             house = self._open(id)
             settings = retuning.changed_settings(house.blueprint.settings, change, house.mpc.zones)
             self._retune(id, house, house.blueprint.model_copy(update={"settings": settings}))
 
     def step(self, id: str, request: Step) -> bytes:
+        """Learn from the request's measurement, and return the `StepAnswer` for the coming step.
+
+        A repeat gets the same answer, and an overtaken step gets the decision in force. Raises
+        `Conflict` for a time that was taken with other values, or is long past.
+        """
         with self._turn(id):
             house = self._open(id)
             asked = steps.question(request, house.mpc, house.blueprint.zones)
@@ -76,6 +97,7 @@ class Houses:
             return self._advance(id, house, asked)
 
     def view(self, id: str) -> bytes:
+        """The house's `HouseView`: its settings, models and latest step."""
         with self._turn(id):
             house, rows = self._open(id), self._sound_rows(id, 1)
             latest = from_json(rows[0].answer) if rows else None
@@ -83,6 +105,7 @@ class Houses:
         return to_json({"id": id, "settings": settings, "zones": zones, "latest": latest})
 
     def history(self, id: str, count: int) -> bytes:
+        """The `History` of the latest `count` steps, without those that are damaged."""
         return b'{"steps":[%s]}' % b",".join(row.answer for row in self._sound_rows(id, count))
 
     def recent(self, id: str, count: int) -> list[StepAnswer | None]:
@@ -91,30 +114,35 @@ class Houses:
         return [_parsed(row, blueprint) for row in self._store.steps(id, count)]
 
     def blueprint(self, id: str) -> Blueprint:
+        """The settings and zones that the house is built from."""
         if (text := self._store.blueprint(id)) is None:
             raise _unknown(id)
         with _stored(id):
             return Blueprint.model_validate_json(text)
 
     def export(self, id: str) -> bytes:
+        """The whole house as an `Export`, without the steps that are damaged."""
         with self._turn(id):
             house = self._open(id)
             rows = self._sound_rows(id, limits.KEPT_STEPS)
-            return exports.pack(house, self._texts(id, house.blueprint), rows)
+            return exports.pack(house, self._texts(house.blueprint), rows)
 
     def load(self, id: str, export: Export, replace: bool) -> bool:
-        """Whether the house is new."""
+        """Add an exported house. Returns whether it is new.
+
+        Raises `HouseExists` if the id is taken and `replace` is false, and `Conflict` if there is
+        no room for another house.
+        """
         house, texts, rows = exports.unpack(export)
         with self._turn(id):
             new = self._store.blueprint(id) is None
             if not new and not replace:
-                raise Refusal(
-                    409, "replace", "the house exists. Add ?replace=true to overwrite it."
-                )
+                raise HouseExists("the house exists.", key="replace")
             self._add(id, house, texts, rows)
             return new
 
     def delete(self, id: str) -> None:
+        """Remove the house and all that it has learned."""
         with self._turn(id):
             self._forget(id)
             if not self._store.delete(id):
@@ -122,13 +150,12 @@ class Houses:
 
     def _advance(self, id: str, house: House, asked: steps.Question) -> bytes:
         mpc, time = house.mpc, asked.measurement.time
-        # It comes back only once it is on the disk, so a failure leaves no trace of this step.
+        # The controller returns to memory once its step is stored, so a failure changes nothing.
         self._forget(id)
         tidy = mpc.time is not None and (time < mpc.time or time.date() != mpc.time.date())
         if mpc.time and time < mpc.time:
-            mpc.time = time - 48 * _HOUR  # how long it really was, nobody knows
-        with blaming():
-            decisions = mpc.step(asked.measurement, asked.forecasts)
+            mpc.time = time - 48 * _HOUR  # the true gap is unknown, so take a long one
+        decisions = mpc.step(asked.measurement, asked.forecasts)
         row = StepRow(round(time.timestamp()), asked.digest, steps.answer(asked, decisions, mpc))
         state = house.state()
         self._store.add_step(id, state, row, limits.KEPT_STEPS if tidy else None)
@@ -138,12 +165,12 @@ class Houses:
     def _in_force(self, id: str, house: House, latest: datetime, time: datetime) -> bytes:
         row = self._store.step(id, round(latest.timestamp()))
         if row is None or latest - time > limits.LATE_HOURS * _HOUR:
-            raise Refusal(409, "time", f"the house has already reached {latest.isoformat()}.")
+            raise Conflict(f"the house has already reached {latest.isoformat()}.", key="time")
         return to_json(from_json(_sound(id, row, house).answer) | {"late": True})
 
     def _retune(self, id: str, house: House, blueprint: Blueprint) -> None:
         if blueprint != house.blueprint:
-            house = house.retuned(blueprint, self._texts(id, house.blueprint))
+            house = house.retuned(blueprint, self._texts(house.blueprint))
             self._forget(id)
             self._store.retune(id, to_json(house.blueprint), state := house.state())
             self._remember(id, house, len(state))
@@ -152,8 +179,8 @@ class Houses:
         self._forget(id)
         with self._adding:
             if self._store.count() >= self._max_houses and self._store.blueprint(id) is None:
-                raise Refusal(
-                    409, "id", f"the service is full: --max-houses is {self._max_houses}."
+                raise Conflict(
+                    f"the service is full: --max-houses is {self._max_houses}.", key="id"
                 )
             self._store.put(id, to_json(house.blueprint), state := house.state(), texts, rows)
         self._remember(id, house, len(state))
@@ -162,21 +189,21 @@ class Houses:
         if live := self._live.get(id):
             return live[0]
         blueprint = self.blueprint(id)
-        texts, state = self._texts(id, blueprint), self._store.state(id)
+        state = self._store.state(id)
         with _stored(id):
-            house = House.built(blueprint, texts)
+            house = House.built(blueprint, self._texts(blueprint))
             house.mpc.restore(from_json(state))
         self._remember(id, house, len(state))
         return house
 
-    def _texts(self, id: str, blueprint: Blueprint) -> Texts:
+    def _texts(self, blueprint: Blueprint) -> Texts:
         texts = {}
         for digest in dict.fromkeys(zone.source for zone in blueprint.zones if zone.source):
             text = self._store.source(digest)
             if sources.digest(text) != digest:  # most houses share the fleet, which gotl also ships
                 text = sources.fleet_text(blueprint.settings.step_minutes)
             if sources.digest(text) != digest:
-                raise _damaged(id, "Its source model is damaged.")
+                raise DamagedHouse("Its source model is damaged.")
             texts[digest] = text
         return texts
 
@@ -205,14 +232,8 @@ def _learned_from(blueprint: Blueprint) -> list[dict[str, Any]]:
     return [zone.model_dump(exclude={"temperature_unit"}) for zone in blueprint.zones]
 
 
-def _unknown(id: str) -> Refusal:
-    return Refusal(404, "id", f"there is no house {id!r}.")
-
-
-def _damaged(id: str, why: object) -> Refusal:
-    return Refusal(
-        500, "id", f"the stored house {id!r} cannot be opened. Import or delete it. {why}"
-    )
+def _unknown(id: str) -> UnknownHouse:
+    return UnknownHouse(f"there is no house {id!r}.", key="id")
 
 
 def _parsed(row: StepRow, blueprint: Blueprint) -> StepAnswer | None:
@@ -227,19 +248,19 @@ def _parsed(row: StepRow, blueprint: Blueprint) -> StepAnswer | None:
 
 def _sound(id: str, row: StepRow, house: House) -> StepRow:
     if not _parsed(row, house.blueprint):
-        raise Refusal(500, "id", f"that stored answer of {id!r} is damaged. Send the next step.")
+        raise DamagedHouse(f"that stored answer of {id!r} is damaged. Send the next step.")
     return row
 
 
 def _repeated(taken: StepRow, asked: steps.Question) -> bytes:
     if taken.digest != asked.digest:
         time = asked.measurement.time.isoformat()
-        raise Refusal(409, "time", f"the step at {time} was already taken, with other values.")
+        raise Conflict(f"the step at {time} was already taken, with other values.", key="time")
     return taken.answer
 
 
 def _clock_was_wrong(latest: datetime, time: datetime) -> bool:
-    """One step from the far future must not lock the present out until that day comes."""
+    """Whether the `latest` step came from the future, while `time` agrees with our own clock."""
     now = datetime.now(UTC)
     return abs(time - now) < _HOUR and latest - now > 2 * _HOUR
 
@@ -249,4 +270,6 @@ def _stored(id: str) -> Iterator[None]:
     try:
         yield
     except (GotlError, ValueError) as error:
-        raise _damaged(id, error) from None
+        raise DamagedHouse(
+            f"the stored house {id!r} cannot be opened. Import or delete it. {error}"
+        ) from None

@@ -11,60 +11,70 @@ from gotl.control.mpc import Mpc
 from gotl.core.errors import InputError
 from gotl.learning.model_format import ModelData
 from gotl.learning.source import SourceModel
-from gotl.service import limits, sources
-from gotl.service.answers import Blueprint, ExportedZone
-from gotl.service.bodies import HouseSetup
-from gotl.service.refusals import Refusal, blaming
+from gotl.live import limits, sources
+from gotl.live.answers import Blueprint, ExportedZone
+from gotl.live.bodies import HouseSetup
+from gotl.live.errors import (
+    keys_under,
+)
 
 Texts = Mapping[str, bytes]  # source models by digest
 
 
 @dataclass(frozen=True)
 class House:
+    """A controller, and the blueprint that it was built from."""
+
     blueprint: Blueprint
     mpc: Mpc
 
     @classmethod
     def built(cls, blueprint: Blueprint, texts: Texts) -> "House":
+        """A house that has learned nothing yet, with the source models in `texts`.
+
+        Raises `InputError` if the settings, zones and sources do not fit each other.
+        """
         zones = [zone.zone() for zone in blueprint.zones]
         try:
             return cls(blueprint, Mpc(zones, blueprint.settings, _models(blueprint, texts)))
         except (ValueError, ArithmeticError) as error:  # sums that no season could have given
-            raise Refusal(422, "source", f"no model can be fitted to it: {error}.") from None
+            raise InputError(f"no model can be fitted to it: {error}.", key="source") from None
         except InputError as error:
             if error.key.split(".")[0] in ControllerSettings.model_fields:
-                raise Refusal(422, f"settings.{error.key}", error.message) from None
-            raise Refusal(422, "source", str(error)) from None
+                raise InputError(error.message, key=f"settings.{error.key}") from None
+            raise InputError(error, key="source") from None
 
     @classmethod
     def admitted(cls, blueprint: Blueprint, texts: Texts) -> "House":
-        """Like `built`, for a house that is new to this service and must keep to its limits."""
-        _check_settings(blueprint)
+        """Like `built`, for a new house. It also raises `InputError` beyond the `limits`."""
+        limits.check_settings(blueprint.settings, len(blueprint.zones))
         if sum(text.count(b",") for text in texts.values()) > limits.SOURCE_NUMBERS:
-            raise Refusal(422, "source", f"it may have at most {limits.SOURCE_NUMBERS} numbers.")
+            raise InputError(f"it may have at most {limits.SOURCE_NUMBERS} numbers.", key="source")
         house = cls.built(blueprint, texts)
         if (numbers := house.state().count(b",")) > limits.STATE_NUMBERS:
-            raise Refusal(
-                422,
-                "zones",
+            raise InputError(
                 f"their models have {numbers} numbers, and a house may have "
                 f"{limits.STATE_NUMBERS}. Use fewer zones, inputs or lags.",
+                key="zones",
             )
         try:
             house.mpc.restore(house.mpc.state())
         except InputError:
-            raise Refusal(422, "source", "the model fitted to it is not finite.") from None
+            raise InputError("the model fitted to it is not finite.", key="source") from None
         return house
 
     def state(self) -> bytes:
+        """All that the controller has learned, as JSON."""
         return to_json(self.mpc.state())
 
     def retuned(self, blueprint: Blueprint, texts: Texts) -> "House":
-        _check_settings(blueprint)
-        with blaming("settings"):
+        """This house with another `blueprint`. Raises `InputError` for what cannot change."""
+        limits.check_settings(blueprint.settings, len(blueprint.zones))
+        with keys_under("settings"):
             return House(blueprint, self.mpc.retuned(blueprint.settings, _models(blueprint, texts)))
 
     def zone_views(self) -> list[dict[str, Any]]:
+        """An `answers.ZoneView` of each zone, as plain data."""
         return [
             zone.model_dump(exclude={"source"}) | {"model": self._model_view(zone.name)}
             for zone in self.blueprint.zones
@@ -78,6 +88,7 @@ class House:
 
 
 def blueprint_of(setup: HouseSetup) -> tuple[Blueprint, Texts]:
+    """The blueprint and source models of `setup`. Raises `InputError` for an unusable source."""
     zones, texts = [], {}
     for i, zone in enumerate(setup.zones):
         source, key = zone.source or setup.source, None
@@ -96,8 +107,3 @@ def blueprint_of(setup: HouseSetup) -> tuple[Blueprint, Texts]:
 
 def _models(blueprint: Blueprint, texts: Texts) -> dict[str, SourceModel]:
     return {z.name: sources.model_of(texts[z.source]) for z in blueprint.zones if z.source}
-
-
-def _check_settings(blueprint: Blueprint) -> None:
-    with blaming("settings"):
-        limits.check_settings(blueprint.settings, len(blueprint.zones))

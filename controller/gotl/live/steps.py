@@ -14,12 +14,11 @@ from gotl.control.mpc import Mpc
 from gotl.control.sensors import WINDOW, measured_names
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
-from gotl.core.errors import suggest
+from gotl.core.errors import InputError, suggest
 from gotl.core.signals import PLAUSIBLE, Array, Zone
 from gotl.core.units import find_unit
-from gotl.service import limits
-from gotl.service.bodies import Step, ZoneLayout, ZoneStep
-from gotl.service.refusals import Refusal
+from gotl.live import limits
+from gotl.live.bodies import Step, ZoneLayout, ZoneStep
 
 _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
 _SWITCHES = ("heating", "flow_kg_s", "presence", WINDOW)
@@ -30,7 +29,10 @@ _BY_PLAN = "the plan has the least cost for its comfort"
 
 @dataclass(frozen=True)
 class Question:
-    """`digest` is equal for requests that say the same, however they are written."""
+    """A step's request in the controller's terms.
+
+    `digest` is equal for requests that say the same, however they are written.
+    """
 
     measurement: Measurement
     forecasts: dict[str, Forecast]
@@ -38,20 +40,26 @@ class Question:
 
 
 def snap(time: datetime, step_minutes: int) -> datetime:
-    """The nearest start of a step, on the sender's own clock."""
+    """The start of a step nearest to `time`, on the sender's own clock.
+
+    Raises `InputError` if that is more than `limits.SNAP_MINUTES` away.
+    """
     step, hour = timedelta(minutes=step_minutes), time.replace(minute=0, second=0, microsecond=0)
     nearest = hour + round((time - hour) / step) * step
     if abs(time - nearest) > _TOLERANCE:
-        raise Refusal(
-            422,
-            "time",
+        raise InputError(
             f"found {time.isoformat()}, but it must lie within {limits.SNAP_MINUTES} minutes of "
             f"a step's start, such as {nearest.isoformat()}.",
+            key="time",
         )
     return nearest
 
 
 def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
+    """What `step` asks of `mpc`, converted from the units that the zones' `layouts` state.
+
+    Raises `InputError` for an unknown name, or a time that is not near a step's start.
+    """
     time = snap(step.time, mpc.settings.step_minutes)
     _check_names(step.zones, mpc.zones, "zones")
     measured, forecasts, said = {}, {}, []
@@ -115,11 +123,14 @@ def _current_values(
 def _check_names(given: Iterable[str], known: Iterable[str], place: str) -> None:
     for name in given:
         if name not in known:
-            raise Refusal(422, f"{place}.{name}", f"unknown key. {suggest(name, known)}")
+            raise InputError(f"unknown key. {suggest(name, known)}", key=f"{place}.{name}")
 
 
 def answer(asked: Question, decisions: Mapping[str, Decision], mpc: Mpc) -> bytes:
-    """An `answers.StepAnswer`, written without building the models, to be quick."""
+    """The `answers.StepAnswer` for the `decisions` that `mpc` has just made, as JSON.
+
+    It is written without building the models, to be quick.
+    """
     time = asked.measurement.time
     zones = {name: _zone_answer(decision, mpc.zones[name]) for name, decision in decisions.items()}
     return to_json({"time": time.isoformat(), "late": False, "zones": zones}, inf_nan_mode="null")

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 from pydantic_core import from_json, to_json
 
-from gotl.service import limits, sources
-from gotl.service.answers import EXPORT_VERSION, Blueprint, Export
-from gotl.service.house import House, Texts
-from gotl.service.refusals import Refusal, blaming
-from gotl.service.store import StepRow
+from gotl.core.errors import InputError
+from gotl.live import limits, sources
+from gotl.live.answers import EXPORT_VERSION, Blueprint, Export
+from gotl.live.house import House, Texts
+from gotl.live.store import StepRow
 
 
 def pack(house: House, texts: Texts, steps: Sequence[StepRow]) -> bytes:
-    """Older steps are left out where they would make it too large to import."""
+    """The `Export` of a house with its source `texts` and its `steps`, as JSON.
+
+    Older steps are left out where they would make it too large to import.
+    """
     document = _document(house, texts, steps)
     fits = len(document) <= limits.MODEL_BODY_BYTES and document.count(b",") < limits.BODY_VALUES
     return document if fits or not steps else pack(house, texts, steps[len(steps) // 2 + 1 :])
@@ -32,33 +35,33 @@ def _document(house: House, texts: Texts, steps: Sequence[StepRow]) -> bytes:
 
 
 def unpack(export: Export) -> tuple[House, Texts, list[StepRow]]:
+    """The house, its source models and its steps. Raises `InputError` with the wrong key."""
     zones, texts = [], {}
     for i, zone in enumerate(export.zones):
         key = zone.source
         if key is not None:
             if key not in export.sources:
-                raise Refusal(422, f"zones.{i}.source", "it is not a key of `sources`.")
+                raise InputError("it is not a key of `sources`.", key=f"zones.{i}.source")
             # Houses share sources by digest, so a document's own keys are not to be trusted.
             text = sources.text_of(export.sources[key], f"sources.{key}")
             texts[key := sources.digest(text)] = text
         zones.append(zone.model_copy(update={"source": key}))
     house = House.admitted(Blueprint(settings=export.settings, zones=zones), texts)
-    with blaming():
-        house.mpc.restore(export.state)
+    house.mpc.restore(export.state)
     return house, texts, _rows(export, house)
 
 
 def _rows(export: Export, house: House) -> list[StepRow]:
     latest = house.mpc.time
     if latest and (latest.tzinfo is None or not 1900 <= latest.year <= 2300):
-        raise Refusal(422, "state.time", "it takes a time from 1900 to 2299 with an offset.")
+        raise InputError("it takes a time from 1900 to 2299 with an offset.", key="state.time")
     rows: list[StepRow] = []
     for i, step in enumerate(export.steps):
         answer, time = step.answer, round(step.answer.time.timestamp())
         if not latest or answer.time > latest or (rows and time <= rows[-1].time):
-            raise Refusal(422, f"steps.{i}.answer.time", "steps must rise, up to `state.time`.")
+            raise InputError("steps must rise, up to `state.time`.", key=f"steps.{i}.answer.time")
         if answer.zones.keys() != house.mpc.zones.keys():
-            raise Refusal(422, f"steps.{i}.answer.zones", "they must be the house's zones.")
+            raise InputError("they must be the house's zones.", key=f"steps.{i}.answer.zones")
         data = answer.model_dump() | {"time": answer.time.isoformat()}
         rows.append(StepRow(time, step.digest, to_json(data)))
     return rows

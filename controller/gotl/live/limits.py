@@ -20,20 +20,22 @@ LATE_HOURS = 6
 
 
 def check_settings(settings: ControllerSettings, zones: int) -> None:
-    """Refuse settings that would load code, or keep the processor from other houses."""
+    """Raise `InputError` for settings that load code, or cost too much time in so many `zones`."""
     mpc = settings.mpc
     if settings.predictor not in PREDICTORS:
         raise InputError(
-            f"the service loads no plugins. {suggest('', PREDICTORS)}", key="predictor"
+            f"the service loads no plugins. {suggest('', PREDICTORS)}", key="settings.predictor"
         )
     if mpc.solver == "milp":
-        raise InputError("the service does not run 'milp'. Use 'auto'.", key="mpc.solver")
+        raise InputError("the service does not run 'milp'. Use 'auto'.", key="settings.mpc.solver")
     if mpc.solver == "enumerate" and mpc.horizon > ENUMERATED_STEPS:
         raise InputError(
             f"the service enumerates at most {ENUMERATED_STEPS} steps. Use 'auto'.",
-            key="mpc.solver",
+            key="settings.mpc.solver",
         )
     share = NODES // (zones * mpc.rounds if zones > 1 else 1)
     most = max(share, MpcSettings().max_nodes)
     if mpc.max_nodes > most:
-        raise InputError(f"for this house the service takes at most {most}.", key="mpc.max_nodes")
+        raise InputError(
+            f"for this house the service takes at most {most}.", key="settings.mpc.max_nodes"
+        )

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-import pydantic
-
-from gotl.config.base import Settings, brief, explain
+from gotl.config.base import Settings, brief, validate
 from gotl.config.comfort import ComfortSettings, SetpointSettings
 from gotl.config.controller import ControllerSettings
-from gotl.core.errors import suggest
-from gotl.service.bodies import Retune
-from gotl.service.refusals import Refusal
+from gotl.core.errors import InputError, suggest
+from gotl.live.bodies import Retune
+from gotl.live.errors import (
+    keys_under,
+)
 
 
 def changed_settings(
@@ -18,13 +18,10 @@ def changed_settings(
 ) -> ControllerSettings:
     """The settings `before` with `change` applied, for a house with these `zones`.
 
-    Raises `Refusal` for a wrong value, an unknown zone, or a set point that would have no effect.
+    Raises `InputError` for a wrong value, an unknown zone, or a set point without effect.
     """
-    try:
-        after = ControllerSettings.model_validate(_merged(before, change.settings))
-    except pydantic.ValidationError as error:
-        key, message = explain(error.errors()[0])
-        raise Refusal(422, f"settings.{key}", message) from None
+    with keys_under("settings"):
+        after = validate(ControllerSettings, _merged(before, change.settings))
     comfort = change.settings.get("comfort") or {}
     check_zone_names(comfort.get("zones", ()), zones, before.comfort)
     if _sets_setpoint(comfort, before.comfort):
@@ -46,14 +43,14 @@ def changed_settings(
 def check_zone_names(
     names: Collection[str], zones: Collection[str], stored: ComfortSettings
 ) -> None:
-    """Raise `Refusal` if one of `names`, the keys of `comfort.zones`, is not among `zones`.
+    """Raise `InputError` if one of `names`, the keys of `comfort.zones`, is not among `zones`.
 
     A name that is in the `stored` settings passes, so that it can be sent back or removed.
     """
     for name in names:
         if name not in zones and name not in stored.zones:
             message = f"the house has no zone {brief(name)}. {suggest(name, zones)}"
-            raise Refusal(422, f"settings.comfort.zones.{name}", message)
+            raise InputError(message, key=f"settings.comfort.zones.{name}")
 
 
 def _sets_setpoint(change: Mapping[str, Any], before: SetpointSettings) -> bool:
@@ -66,21 +63,19 @@ def _sets_setpoint(change: Mapping[str, Any], before: SetpointSettings) -> bool:
 def _check_house_setpoint(comfort: ComfortSettings, zones: Collection[str], key: str) -> None:
     _check_no_schedule(comfort, key)
     if all(zone in comfort.zones for zone in zones):
-        raise Refusal(
-            422,
-            key,
+        raise InputError(
             "it would have no effect, because every zone has its own set point. "
             "Change them in `settings.comfort.zones`.",
+            key=key,
         )
 
 
 def _check_no_schedule(setpoints: SetpointSettings, key: str) -> None:
     if setpoints.schedule:
-        raise Refusal(
-            422,
-            key,
+        raise InputError(
             "it would have no effect, because a schedule rules. Change the `schedule` in "
             "`settings.comfort`, or remove it with {}.",
+            key=key,
         )
 
 

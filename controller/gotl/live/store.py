@@ -1,4 +1,4 @@
-"""The service's SQLite file. Whatever a method writes is on the disk when it returns."""
+"""The houses' SQLite file. Whatever a method writes is on the disk when it returns."""
 
 import contextlib
 import fcntl
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gotl.core.errors import InputError, RunError
+from gotl.live.errors import StoreError
 
 FORMAT_VERSION = 1
 FILE_NAME = "gotl.sqlite"
@@ -41,10 +42,6 @@ COMMIT;
 """
 
 
-class StoreError(RunError):
-    """The disk refused. The state is as it was before the call."""
-
-
 class StepRow(NamedTuple):
     time: int  # seconds since 1970
     digest: str
@@ -52,7 +49,11 @@ class StepRow(NamedTuple):
 
 
 class Store:
-    """One connection that all threads share. It holds the folder until it is closed."""
+    """The SQLite file in `folder`, through one connection that all threads share.
+
+    The folder is locked until `close`. Opening raises `InputError` if it cannot hold the state, and
+    `RunError` if it is in use. Every other method raises `StoreError` if the disk refuses.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._lock = threading.Lock()
@@ -98,11 +99,13 @@ class Store:
             raise InputError(f"{path}: it cannot be opened as the state: {error}.") from None
 
     def close(self) -> None:
+        """Close the file, and unlock the folder."""
         with self._lock:
             self._opened.close()
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
+        """The connection, for writes that happen together or not at all."""
         with self._lock:
             try:
                 with self._db:
@@ -119,29 +122,35 @@ class Store:
                 raise StoreError(f"the state cannot be read: {error}.") from None
 
     def ids(self) -> list[str]:
+        """The id of every house, sorted."""
         return [house for (house,) in self._rows("SELECT id FROM houses ORDER BY id")]
 
     def count(self) -> int:
+        """The number of houses."""
         return self._rows("SELECT count(*) FROM houses")[0][0]
 
     def blueprint(self, house: str) -> bytes | None:
+        """The house's blueprint as JSON, or None if there is no such house."""
         rows = self._rows("SELECT CAST(blueprint AS BLOB) FROM houses WHERE id = ?", house)
         return rows[0][0] if rows else None
 
     def state(self, house: str) -> bytes:
+        """The state of the house's controller as JSON. It is empty if it was lost."""
         rows = self._rows("SELECT CAST(state AS BLOB) FROM states WHERE house = ?", house)
         return rows[0][0] if rows else b""
 
     def source(self, digest: str) -> bytes:
+        """The source model with this digest as JSON. It is empty if it was lost."""
         rows = self._rows("SELECT CAST(model AS BLOB) FROM sources WHERE digest = ?", digest)
         return rows[0][0] if rows else b""
 
     def step(self, house: str, time: int) -> StepRow | None:
+        """The house's step at `time`, in seconds since 1970, if it took one."""
         query = f"{_STEPS} WHERE house = ? AND time = ?"
         return next((StepRow(*row) for row in self._rows(query, house, time)), None)
 
     def steps(self, house: str, count: int) -> list[StepRow]:
-        """The latest ones, oldest first."""
+        """The house's latest `count` steps, oldest first."""
         query = f"{_STEPS} WHERE house = ? ORDER BY time DESC LIMIT ?"
         return [StepRow(*row) for row in reversed(self._rows(query, house, count))]
 
@@ -153,7 +162,7 @@ class Store:
         sources: Mapping[str, bytes],
         steps: Sequence[StepRow],
     ) -> None:
-        """Add a house, in place of any of that name."""
+        """Add a house with its `sources` by digest, in place of any of that name."""
         with self.transaction() as db:
             replaced = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
             db.execute("INSERT INTO houses VALUES (?, ?)", (house, blueprint))
@@ -169,12 +178,16 @@ class Store:
                 _drop_unused_sources(db)
 
     def retune(self, house: str, blueprint: bytes, state: bytes) -> None:
+        """Replace the house's blueprint and state, and keep its steps."""
         with self.transaction() as db:
             db.execute("UPDATE houses SET blueprint = ? WHERE id = ?", (blueprint, house))
             db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
 
     def add_step(self, house: str, state: bytes, step: StepRow, keep: int | None) -> None:
-        """With `keep`, only so many steps stay, and none that is later than this one."""
+        """Add a step, and replace the house's state.
+
+        With `keep`, only that many steps stay, and none that is later than this one.
+        """
         with self.transaction() as db:
             db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
             db.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", (house, *step))
@@ -187,6 +200,7 @@ class Store:
                 )
 
     def delete(self, house: str) -> bool:
+        """Remove the house and the sources that only it used. Returns whether it existed."""
         with self.transaction() as db:
             found = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
             _drop_unused_sources(db)

@@ -1,4 +1,4 @@
-"""The bodies of answers. A step is stored and exported in the form in which it is shown."""
+"""What a caller gets back. A step is stored and exported in the form in which it is shown."""
 
 from typing import Annotated, Any, Literal
 
@@ -7,8 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
 from gotl.learning.model_format import FinalData, ModelData, Number
-from gotl.service import limits
-from gotl.service.bodies import Body, Distinct, Time, ZoneLayout, ZoneName
+from gotl.live import limits
+from gotl.live.bodies import Body, Distinct, Time, ZoneLayout, ZoneName
 
 EXPORT_VERSION = 1
 Series = Annotated[list[Number], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]

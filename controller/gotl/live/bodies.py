@@ -1,4 +1,4 @@
-"""The bodies of requests."""
+"""What a caller sends: a set-up, a change of settings, and a step."""
 
 import contextlib
 import re
@@ -23,7 +23,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.core import signals
 from gotl.core.errors import suggest
 from gotl.learning.model_format import InputData, ModelData
-from gotl.service import limits
+from gotl.live import limits
 
 STANDARD_INPUTS = {
     signal.name: signal

@@ -1,0 +1,1 @@
+"""Real houses: their controllers, and the store that keeps them. Nothing here speaks HTTP."""
