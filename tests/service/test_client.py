@@ -11,7 +11,7 @@ import pytest
 import gotl
 from gotl.config.controller import ControllerSettings
 from gotl.core.errors import InputError, RunError
-from gotl.service.client import RemoteController
+from gotl.simulation.remote import RemoteController
 from service.running import TOKEN, Server, ok
 from service.slab_house import ZONE, SlabHouse, source_model
 
@@ -108,7 +108,17 @@ def test_a_house_that_was_deleted_ends_the_run(api, open_server):
     controller.close()
 
 
-@pytest.mark.parametrize("url", ["localhost:8000", "file:///state", "http://", "http://[::1]:x"])
+@pytest.mark.parametrize(
+    "url",
+    [
+        "localhost:8000",
+        "file:///state",
+        "http://",
+        "http://[::1]:x",
+        "http://127.0.0.1:65536",
+        "http://me@127.0.0.1:0",
+    ],
+)
 def test_what_is_no_url_is_refused(url):
     with pytest.raises(InputError, match="--via: it takes a URL"):
         remote(url)

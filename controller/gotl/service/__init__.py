@@ -1,1 +1,1 @@
-"""The controller as an HTTP service, and its client."""
+"""The controller as an HTTP service."""

@@ -125,7 +125,7 @@ class ClosedLoop:
             kind = Thermostat if self.config.controller == "thermostat" else Programmable
             return kind(zones, settings)
         if via:
-            from gotl.service.client import RemoteController
+            from gotl.simulation.remote import RemoteController
 
             remote = RemoteController(via, zones, settings, models, os.environ.get("GOTL_TOKEN"))
             return stack.enter_context(contextlib.closing(remote))

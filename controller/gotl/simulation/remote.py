@@ -1,17 +1,17 @@
-"""A controller that lives in the service. It needs only the standard library's HTTP."""
+"""The client behind `--via`: a controller whose decisions come from `gotl serve`."""
 
 import contextlib
-import http.client
 import json
 import math
 import re
+import ssl
 import time
 import uuid
 from collections.abc import Mapping, Sequence
 from datetime import UTC
 from typing import Any
-from urllib.parse import quote, urlsplit
 
+import httpx
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
@@ -19,24 +19,28 @@ from gotl.control.forecast_reader import forecast_names
 from gotl.control.problem import Plan
 from gotl.control.sensors import measured_names
 from gotl.control.types import Decision, Forecast, Measurement
-from gotl.core.errors import GotlError, InputError, RunError
+from gotl.core.errors import InputError, RunError
 from gotl.core.signals import Array, Zone
 from gotl.learning.linear import LinearModel
 from gotl.learning.model_format import FinalData, to_data
 from gotl.learning.scoring import Score
 from gotl.learning.source import SourceModel
 
-_CONNECTIONS: dict[str, type[http.client.HTTPConnection]] = {
-    "http": http.client.HTTPConnection,
-    "https": http.client.HTTPSConnection,
-}
 _AWAY = (502, 503, 504)  # what a proxy says of a service that is restarting
 
 
 class RemoteController:
-    """Sets up a house of its own, and removes it on `close`.
+    """Sets up a house of its own in a service, and deletes it on `close`.
 
-    Every request may be repeated, so it retries for `patience_s` while the service is away.
+    Args:
+        url: Where the service is, with any prefix of its paths.
+        zones, settings, sources: As for `Mpc`.
+        token: The service's token, if it has one.
+        patience_s: How long a request is repeated while the service is away.
+
+    Raises:
+        InputError: The URL or token is unusable, or the service refuses the house.
+        RunError: The service stays away or fails. `step` and `final_models` raise it too.
     """
 
     def __init__(
@@ -48,15 +52,16 @@ class RemoteController:
         token: str | None,
         patience_s: float = 60,
     ) -> None:
-        self._connection, prefix = _connect(url, patience_s / 2)
+        self._house = f"{_service_url(url)}/houses/run-{uuid.uuid4().hex[:12]}"
         self._url, self._zones, self._patience_s = url, zones, patience_s
-        self._path = f"{prefix}/houses/run-{uuid.uuid4().hex[:12]}"
         self._rows = settings.mpc.horizon + 1
-        self._headers = {"Content-Type": "application/json"}
+        # The system's certificates are trusted, and no proxy is taken from the environment.
+        self._http = httpx.Client(verify=ssl.create_default_context(), trust_env=False)
+        self._http.headers["Content-Type"] = "application/json"
         if token := (token or "").strip():
             if not re.fullmatch(r"[!-~]+", token):
-                raise InputError("GOTL_TOKEN: it takes ASCII characters, and no spaces.")
-            self._headers["Authorization"] = f"Bearer {token}"
+                raise InputError("it takes ASCII characters, and no spaces.", key="GOTL_TOKEN")
+            self._http.headers["Authorization"] = f"Bearer {token}"
         sent = settings.model_dump(mode="json")
         # A run may score set points in zones that it does not control, which the service lacks.
         for name in settings.comfort.zones.keys() - {zone.name for zone in zones}:
@@ -66,11 +71,12 @@ class RemoteController:
             "source": None,
             "zones": [_zone_setup(zone, sources.get(zone.name)) for zone in zones],
         }
-        self._ask("PUT", "", setup, refused=InputError)
+        self._ask("PUT", "", setup)
 
     def step(
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]
     ) -> dict[str, Decision]:
+        """The service's decision for each zone, given the `measurement` and the `forecasts`."""
         zones = {}
         for zone in self._zones:
             measured, ahead = measurement.zones.get(zone.name) or {}, forecasts.get(zone.name)
@@ -88,6 +94,7 @@ class RemoteController:
         return {name: _decision(zone) for name, zone in answer["zones"].items()}
 
     def final_models(self) -> dict[str, LinearModel]:
+        """Each zone's linear model as it stands, unless it has none or that has diverged."""
         models = {}
         for zone in self._ask("GET", "")["zones"]:
             if zone["model"]:
@@ -97,40 +104,38 @@ class RemoteController:
         return models
 
     def close(self) -> None:
-        """One try only: a run that has failed or was interrupted should not wait again."""
-        self._connection.close()
-        self._connection.timeout = 2
-        with contextlib.suppress(OSError, http.client.HTTPException):
-            self._send("DELETE", "", None)
-        self._connection.close()
+        """Delete the house. It tries once, so that a failed or interrupted run ends promptly."""
+        with contextlib.suppress(httpx.HTTPError):
+            self._http.delete(self._house, timeout=2)
+        self._http.close()
 
-    def _ask(
-        self, method: str, path: str, data: object = None, refused: type[GotlError] = RunError
-    ) -> Any:
-        body = None if data is None else json.dumps(data, separators=(",", ":")).encode()
-        status, text = self._insist(method, path, body)
+    def _ask(self, method: str, path: str, data: object = None) -> Any:
+        body = None if data is None else json.dumps(data, separators=(",", ":"))
+        response = self._send_until_answered(method, self._house + path, body)
+        status = response.status_code
         try:
-            answer = json.loads(text)
-            if status < 300 and answer["zones"]:
+            answer = response.json()
+            if response.is_success and answer["zones"]:
                 return answer
-            detail = answer["detail"]
+            why = f"answered {status}: {answer['detail']}{' Set GOTL_TOKEN.' * (status == 401)}"
         except (ValueError, KeyError, TypeError):
-            raise refused(f"--via: {self._url} does not answer as gotl does ({status}).") from None
-        hint = " Set GOTL_TOKEN." if status == 401 else ""
-        error = RunError if status >= 500 else refused
-        raise error(f"--via: {self._url} answered {status}: {detail}{hint}")
+            why = f"does not answer as gotl does ({status})."
+        if method == "PUT" and status < 500:  # the set-up is refused, so no run has begun
+            raise InputError(f"{self._url} {why}", key="--via")
+        raise RunError(f"--via: {self._url} {why}")
 
-    def _insist(self, method: str, path: str, body: bytes | None) -> tuple[int, bytes]:
+    def _send_until_answered(self, method: str, url: str, body: str | None) -> httpx.Response:
         deadline, pause_s = time.monotonic() + self._patience_s, 0.02
         while True:
             try:
-                status, text = self._send(method, path, body)
-                if status not in _AWAY:
-                    return status, text
-                why = f"status {status}"
-            except (OSError, http.client.HTTPException) as error:
-                self._connection.close()
-                why = getattr(error, "strerror", None) or str(error) or type(error).__name__
+                response = self._http.request(
+                    method, url, content=body, timeout=self._patience_s / 2
+                )
+                if response.status_code not in _AWAY:
+                    return response
+                why = f"status {response.status_code}"
+            except httpx.HTTPError as error:
+                why = re.sub(r"\[Errno -?\d+\] |\.$", "", str(error)) or type(error).__name__
             if time.monotonic() + pause_s > deadline:
                 raise RunError(
                     f"--via: {self._url} has not answered for {self._patience_s:g} s: {why}."
@@ -138,23 +143,16 @@ class RemoteController:
             time.sleep(pause_s)
             pause_s = min(1.2 * pause_s, 2)
 
-    def _send(self, method: str, path: str, body: bytes | None) -> tuple[int, bytes]:
-        # A server that refuses a large body may hang up on it, and its answer says why.
-        with contextlib.suppress(BrokenPipeError):
-            self._connection.request(method, self._path + path, body, self._headers)
-        response = self._connection.getresponse()
-        return response.status, response.read()
 
-
-def _connect(url: str, timeout_s: float) -> tuple[http.client.HTTPConnection, str]:
-    with contextlib.suppress(ValueError, http.client.InvalidURL):
-        parts = urlsplit(url)
-        if parts.scheme in _CONNECTIONS and parts.hostname and not parts.username:
-            parts.hostname.encode("idna")
-            kind = _CONNECTIONS[parts.scheme]
-            connection = kind(parts.hostname, parts.port or kind.default_port, timeout=timeout_s)
-            return connection, quote(parts.path.rstrip("/"), safe="/%")
-    raise InputError("--via: it takes a URL such as http://127.0.0.1:8000, with no user name.")
+def _service_url(text: str) -> str:
+    with contextlib.suppress(ValueError, httpx.InvalidURL):
+        url = httpx.URL(text, query=None, fragment=None)
+        has_address = url.host.encode("idna") and 0 <= (url.port or 0) < 2**16
+        if url.scheme in ("http", "https") and has_address and not url.userinfo:
+            return str(url).rstrip("/")
+    raise InputError(
+        "it takes a URL such as http://127.0.0.1:8000, with no user name.", key="--via"
+    )
 
 
 def _zone_setup(zone: Zone, source: SourceModel | None) -> dict[str, Any]:
