@@ -60,10 +60,6 @@ class History(BaseModel):
     steps: list[StepAnswer] = Field(description="Oldest first")
 
 
-class HouseList(BaseModel):
-    houses: list[str]
-
-
 class ZoneView(ZoneLayout):
     """A zone, and its model as it stands."""
 
@@ -75,17 +71,6 @@ class HouseView(BaseModel):
     settings: ControllerSettings
     zones: list[ZoneView]
     latest: StepAnswer | None
-
-
-class Health(BaseModel):
-    status: Literal["ok"] = "ok"
-
-
-class Problem(BaseModel):
-    """Why a request was refused."""
-
-    field: str = Field(description="The dotted place in the body, a header or a parameter")
-    detail: str
 
 
 class ExportedZone(ZoneLayout):

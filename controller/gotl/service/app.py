@@ -12,14 +12,13 @@ from starlette.exceptions import HTTPException
 import gotl
 from gotl.config.base import explain
 from gotl.core.errors import GotlError
-from gotl.live.answers import Health
 from gotl.live.houses import Houses
 from gotl.live.store import Store
 from gotl.service import reference, status
 from gotl.service.gate import Gate
 from gotl.service.metrics import Metrics, Timed
 from gotl.service.refusals import Refusal, refusal_of
-from gotl.service.routes import REFUSED, house_routes
+from gotl.service.routes import REFUSED, Health, house_routes
 
 _log = logging.getLogger(__name__)
 

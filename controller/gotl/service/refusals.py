@@ -33,7 +33,7 @@ class Refusal(Exception):
         self.status, self.field = status, field
 
     def response(self, headers: Mapping[str, str] | None = None) -> Response:
-        """The refusal as an `answers.Problem`, with any further `headers`."""
+        """The refusal as an `routes.Problem`, with any further `headers`."""
         body = json.dumps({"field": self.field[:500], "detail": str(self)[:2000]})
         return Response(body, self.status, headers, "application/json")
 

@@ -1,16 +1,33 @@
 """The operations on houses."""
 
 from collections.abc import Callable, Coroutine
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from fastapi.routing import APIRoute
+from pydantic import BaseModel, Field
 from pydantic_core import from_json
 
 from gotl.live import limits
-from gotl.live.answers import Export, History, HouseList, HouseView, Problem, StepAnswer
+from gotl.live.answers import Export, History, HouseView, StepAnswer
 from gotl.live.bodies import HouseSetup, Retune, Step
 from gotl.live.houses import Houses
+
+
+class HouseList(BaseModel):
+    houses: list[str]
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class Problem(BaseModel):
+    """Why a request was refused."""
+
+    field: str = Field(description="The dotted place in the body, a header or a parameter")
+    detail: str
+
 
 ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 Id = Annotated[str, Path(pattern=ID_PATTERN, description="Of your choice", examples=["home"])]

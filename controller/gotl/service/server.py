@@ -7,7 +7,6 @@ import re
 import signal
 import socket
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 
 from gotl.core.errors import InputError, RunError
@@ -38,8 +37,6 @@ def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: i
         ) from None
     if token and not re.fullmatch(r"[!-~]+", token):
         raise InputError("The token takes ASCII letters, digits and punctuation, and no spaces.")
-    if max_houses < 1:
-        raise InputError(f"found {max_houses}, but it takes at least 1.", key="--max-houses")
     with _listen(host, port, token) as listener, contextlib.closing(Store(state)) as store:
         config = uvicorn.Config(
             make_app(store, token, max_houses),
@@ -51,24 +48,13 @@ def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: i
         address, port = listener.getsockname()[:2]
         shown = f"[{address}]" if ":" in address else address
         print(f"Serving on http://{shown}:{port}, with the state in {state}", file=sys.stderr)
-        with _until_stopped():
+        # uvicorn raises its signal again when it is done. For a server that is a normal end.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 
 
-@contextlib.contextmanager
-def _until_stopped() -> Iterator[None]:
-    """uvicorn raises its signal again when it is done. The store must still be closed then."""
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with contextlib.suppress(KeyboardInterrupt):
-            yield
-    finally:
-        signal.signal(signal.SIGTERM, usual)
-
-
 def _listen(host: str, port: int, token: str | None) -> socket.socket:
-    if not 0 <= port < 2**16:
-        raise InputError(f"found {port}, but it takes 0 to 65535.", key="--port")
     try:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
