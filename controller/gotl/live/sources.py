@@ -6,8 +6,6 @@ A house keeps the model that it was set up with, even when a later gotl ships an
 import functools
 import hashlib
 
-from pydantic_core import to_json
-
 from gotl.core.errors import InputError
 from gotl.learning.model_format import ModelData, from_data, to_data
 from gotl.learning.source import SourceModel
@@ -31,7 +29,7 @@ def text_of(source: ModelData, key: str) -> bytes:
         raise InputError(f"it may have at most {limits.SOURCE_HOUSES}.", key=f"{key}.houses")
     with keys_under(key):
         from_data(source, "model")
-    return to_json(source, exclude_none=True)
+    return source.model_dump_json(exclude_none=True).encode()
 
 
 @functools.cache
