@@ -5,11 +5,7 @@ from collections.abc import Iterable
 
 
 class GotlError(Exception):
-    """Base of every error that gotl raises on purpose."""
-
-
-class InputError(GotlError):
-    """A config, a house or another input is wrong. The command line exits with 2.
+    """Base of every error that gotl raises on purpose.
 
     Its text is "origin: key: message", without the parts that are empty. Each part is also an
     attribute.
@@ -26,6 +22,10 @@ class InputError(GotlError):
         places = [place for place in (origin, key) if place]
         super().__init__(": ".join([*places, str(message)]) if places else message, *more)
         self.message, self.key, self.origin = str(message), key, origin
+
+
+class InputError(GotlError):
+    """A config, a house or another input is wrong, at `key`. The command line exits with 2."""
 
 
 class RunError(GotlError):

@@ -14,9 +14,7 @@ from gotl.learning.source import SourceModel
 from gotl.live import limits, sources
 from gotl.live.answers import Blueprint, ExportedZone
 from gotl.live.bodies import HouseSetup
-from gotl.live.errors import (
-    keys_under,
-)
+from gotl.live.errors import keys_under
 
 Texts = Mapping[str, bytes]  # source models by digest
 
@@ -99,9 +97,7 @@ def blueprint_of(setup: HouseSetup) -> tuple[Blueprint, Texts]:
             else:
                 text = sources.fleet_text(setup.settings.step_minutes)
             texts[key := sources.digest(text)] = text
-        zones.append(
-            ExportedZone.model_validate(zone.model_dump(exclude={"source"}) | {"source": key})
-        )
+        zones.append(ExportedZone(**zone.model_dump(exclude={"source"}), source=key))
     return Blueprint(settings=setup.settings, zones=zones), texts
 
 

@@ -15,13 +15,7 @@ from gotl.core.errors import GotlError
 from gotl.live import exports, limits, retuning, sources, steps
 from gotl.live.answers import Blueprint, Export, StepAnswer
 from gotl.live.bodies import HouseSetup, Retune, Step
-from gotl.live.errors import (
-    Conflict,
-    DamagedHouse,
-    HouseExists,
-    OtherZones,
-    UnknownHouse,
-)
+from gotl.live.errors import Conflict, DamagedHouse, HouseExists, OtherZones, UnknownHouse
 from gotl.live.house import House, Texts, blueprint_of
 from gotl.live.store import StepRow, Store
 
@@ -203,7 +197,7 @@ class Houses:
             if sources.digest(text) != digest:  # most houses share the fleet, which gotl also ships
                 text = sources.fleet_text(blueprint.settings.step_minutes)
             if sources.digest(text) != digest:
-                raise DamagedHouse("Its source model is damaged.")
+                raise DamagedHouse("The house's source model is damaged.")
             texts[digest] = text
         return texts
 
@@ -248,7 +242,7 @@ def _parsed(row: StepRow, blueprint: Blueprint) -> StepAnswer | None:
 
 def _sound(id: str, row: StepRow, house: House) -> StepRow:
     if not _parsed(row, house.blueprint):
-        raise DamagedHouse(f"that stored answer of {id!r} is damaged. Send the next step.")
+        raise DamagedHouse(f"that answer of {id!r} is damaged. Send the next step.", key="id")
     return row
 
 
@@ -271,5 +265,5 @@ def _stored(id: str) -> Iterator[None]:
         yield
     except (GotlError, ValueError) as error:
         raise DamagedHouse(
-            f"the stored house {id!r} cannot be opened. Import or delete it. {error}"
+            f"the stored house {id!r} cannot be opened. Import or delete it. {error}", key="id"
         ) from None

@@ -8,9 +8,7 @@ from gotl.config.comfort import ComfortSettings, SetpointSettings
 from gotl.config.controller import ControllerSettings
 from gotl.core.errors import InputError, suggest
 from gotl.live.bodies import Retune
-from gotl.live.errors import (
-    keys_under,
-)
+from gotl.live.errors import keys_under
 
 
 def changed_settings(

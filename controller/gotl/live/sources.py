@@ -10,9 +10,7 @@ from gotl.core.errors import InputError
 from gotl.learning.model_format import ModelData, from_data, to_data
 from gotl.learning.source import SourceModel
 from gotl.live import limits
-from gotl.live.errors import (
-    keys_under,
-)
+from gotl.live.errors import keys_under
 
 
 def digest(text: bytes) -> str:

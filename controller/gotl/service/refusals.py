@@ -33,7 +33,7 @@ class Refusal(Exception):
         self.status, self.field = status, field
 
     def response(self, headers: Mapping[str, str] | None = None) -> Response:
-        """The refusal as an `routes.Problem`, with any further `headers`."""
+        """The refusal as a `routes.Problem`, with any further `headers`."""
         body = json.dumps({"field": self.field[:500], "detail": str(self)[:2000]})
         return Response(body, self.status, headers, "application/json")
 
@@ -41,8 +41,4 @@ class Refusal(Exception):
 def refusal_of(error: GotlError) -> Refusal:
     """The refusal that answers an `error` of a live house or of the store."""
     status, advice = next(_ANSWERS[kind] for kind in type(error).__mro__ if kind in _ANSWERS)
-    if isinstance(error, InputError):
-        return Refusal(status, error.key, error.message + advice)
-    return Refusal(
-        status, "id" if isinstance(error, errors.DamagedHouse) else "", f"{error}{advice}"
-    )
+    return Refusal(status, error.key, error.message + advice)

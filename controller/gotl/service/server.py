@@ -76,7 +76,7 @@ def _listen(host: str, port: int, token: str | None) -> socket.socket:
             stack.pop_all()
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            raise RunError(f"--port: {port} is in use. Choose another.") from None
+            raise RunError(f"{port} is in use. Choose another.", key="--port") from None
         raise InputError(
             f"cannot listen on {host}:{port}: {error.strerror}.", key="--host"
         ) from None

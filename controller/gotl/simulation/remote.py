@@ -120,9 +120,9 @@ class RemoteController:
             why = f"answered {status}: {answer['detail']}{' Set GOTL_TOKEN.' * (status == 401)}"
         except (ValueError, KeyError, TypeError):
             why = f"does not answer as gotl does ({status})."
-        if method == "PUT" and status < 500:  # the set-up is refused, so no run has begun
-            raise InputError(f"{self._url} {why}", key="--via")
-        raise RunError(f"--via: {self._url} {why}")
+        # A set-up that is refused is the user's input. After that, the run has failed.
+        kind = InputError if method == "PUT" and status < 500 else RunError
+        raise kind(f"{self._url} {why}", key="--via")
 
     def _send_until_answered(self, method: str, url: str, body: str | None) -> httpx.Response:
         deadline, pause_s = time.monotonic() + self._patience_s, 0.02
