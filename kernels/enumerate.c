@@ -86,6 +86,6 @@ void enumerate(const Problem *p, Solution *s) {
         enumerate_quadratic(&w);
     else
         walk_any(&w, 0, 0, 0, p->on, p->held);
-    for (int t = 0; t < p->n; t++) s->flows[t] = w.plan >> (p->n - 1 - t) & 1;
+    for (int t = 0; t < p->n; t++) s->heating[t] = w.plan >> (p->n - 1 - t) & 1;
     s->nodes = 1u << p->n;
 }

@@ -44,29 +44,34 @@ static double evaluate(const Problem *p, const double *b, double *temperatures) 
     return total;
 }
 
-/* `data` is free, weight, low, high, cost, gain, cross. `out` gets the flows, the temperatures,
- * the objective, a proven lower bound and the number of nodes. `max_nodes` 0 enumerates. */
-int gotl_plan(const double *data, int n, int min_on, int min_off, int on, int held, int max_nodes,
-              double *out) {
-    if (n < 1 || n > (max_nodes ? MAX_STEPS : MAX_ENUMERATED)) return TOO_LARGE;
+static int all_finite(const double *values, int count) {
     int finite = 1;
-    for (int i = 0; i < n * (5 + 2 * n); i++) finite &= fabs(data[i]) < 1e50;
-    if (!finite) return NOT_FINITE;
-    const Problem p = {n,           data,         data + n,           data + 2 * n,
-                       data + 3 * n, data + 4 * n, data + 5 * n,       data + 5 * n + n * n,
-                       {min_off, min_on}, on != 0, held};
+    for (int i = 0; i < count; i++) finite &= fabs(values[i]) < 1e50;
+    return finite;
+}
+
+/* Solves the problem of plan.h. `bound` gets a proven lower bound. `max_nodes` 0 enumerates. */
+int gotl_plan(int n, const double *free, const double *weight, const double *low,
+              const double *high, const double *cost, const double *gain, const double *cross,
+              int min_on, int min_off, int on, int held, int max_nodes, double *heating,
+              double *temperatures, double *objective, double *bound) {
+    if (n < 1 || n > (max_nodes ? MAX_STEPS : MAX_ENUMERATED)) return TOO_LARGE;
+    if (!(all_finite(free, n) && all_finite(weight, n) && all_finite(low, n) &&
+          all_finite(high, n) && all_finite(cost, n) && all_finite(gain, n * n) &&
+          all_finite(cross, n * n)))
+        return NOT_FINITE;
+    const Problem p = {n, free, weight, low, high, cost, gain, cross, {min_off, min_on}, on, held};
     int quick = n <= QUICK_TO_ENUMERATE && min_on <= 1 && min_off <= 1;
     for (int t = 0; t < n; t++) {
         quick &= !has_band(&p, t);
-        out[t] = p.on; /* always allowed */
+        heating[t] = on; /* always allowed */
     }
-    Solution s = {out, INFINITY, 0};
+    Solution s = {heating, INFINITY, 0};
     if (!max_nodes || quick)
         enumerate(&p, &s);
     else if (!search(&p, max_nodes, &s))
         return TOO_LARGE;
-    out[2 * n] = evaluate(&p, out, out + n);
-    out[2 * n + 1] = fmin(s.bound, out[2 * n]);
-    out[2 * n + 2] = s.nodes;
+    *objective = evaluate(&p, heating, temperatures);
+    *bound = fmin(s.bound, *objective);
     return SOLVED;
 }

@@ -26,7 +26,7 @@ typedef struct {
 } Quadratic;
 
 typedef struct {
-    double *flows, bound, nodes;
+    double *heating, bound, nodes;
 } Solution;
 
 static inline int has_band(const Problem *p, int t) {

@@ -22,14 +22,12 @@ static int solve(double *a, double *b, int n) {
     return 1;
 }
 
-/* `data` is theta, the information, x, y, the forgetting factor and the information's floor.
- * `out` gets the new theta and information, and has room for another n² + n values of scratch.
- * Returns 0 if the samples were so large that the floor is lost in rounding. */
-int gotl_recursive(const double *data, int n, int samples, double *out) {
-    const double *theta = data, *before = theta + n, *x = before + n * n, *y = x + samples * n;
-    const double forgetting = y[samples], floor = y[samples + 1];
-    double *information = out + n, *factor = information + n * n, *step = factor + n * n;
-    for (int i = 0; i < n * n + n; i++) factor[i] = 0;
+/* Updates `theta` and `information` in place. `factor` is n² zeros to work in.
+ * Returns 0 if the samples were so large that the information's floor is lost in rounding. */
+int gotl_recursive(double *theta, double *information, int n, const double *x, const double *y,
+                   int samples, double forgetting, double floor, double *factor) {
+    double step[n];
+    for (int i = 0; i < n; i++) step[i] = 0;
     double weight = 1;
     for (int s = samples - 1; s >= 0; s--, weight *= forgetting) {
         const double *line = x + s * n;
@@ -43,11 +41,11 @@ int gotl_recursive(const double *data, int n, int samples, double *out) {
     }
     for (int i = 0; i < n; i++)
         for (int j = 0; j <= i; j++) {
-            factor[i * n + j] += weight * before[i * n + j] + (i == j) * (1 - weight) * floor;
+            factor[i * n + j] += weight * information[i * n + j] + (i == j) * (1 - weight) * floor;
             information[i * n + j] = information[j * n + i] = factor[i * n + j];
         }
     if (!solve(factor, step, n)) return 0;
     double size = 0;
-    for (int i = 0; i < n; i++) out[i] = theta[i] + step[i], size += out[i] * out[i];
+    for (int i = 0; i < n; i++) theta[i] += step[i], size += theta[i] * theta[i];
     return size < 1e30;
 }

@@ -39,7 +39,7 @@ void gotl_rollout(const double *coefficients, int models, const double *rows, in
 /* For each weight in `grid`, the discounted squared error of that blend's own rollout. */
 void gotl_blend_losses(const double *target, const double *source, const double *grid, int weights,
                        const double *rows, int lags, int columns, int horizon,
-                       const double *discount, double *losses) {
+                       double discount, double *losses) {
     const int size = lags * columns + 1;
     double theta[size], y[horizon];
     for (int w = 0; w < weights; w++) {
@@ -48,7 +48,7 @@ void gotl_blend_losses(const double *target, const double *source, const double 
         losses[w] = 0;
         for (int t = 0; t < horizon; t++) {
             const double error = y[t] - rows[(lags + t) * columns];
-            losses[w] = *discount * losses[w] + error * error;
+            losses[w] = discount * losses[w] + error * error;
         }
     }
 }

@@ -26,7 +26,7 @@ typedef struct {
     long capacity;
 } Search;
 
-/* The product of a row with a node's flows, looked up a byte at a time. */
+/* The product of a row with a node's heating, looked up a byte at a time. */
 typedef double Table[MAX_STEPS / 8][256];
 
 static void tabulate(const double *row, int steps, Table table) {
@@ -132,7 +132,7 @@ static double pass(Search *s, long budget, Solution *solution) {
         if (!best || node->bound < best->bound - TIE) best = node;
     if (best) {
         s->best = best->bound;
-        for (int t = 0; t < p->n; t++) solution->flows[t] = best->bits[t / 8] >> t % 8 & 1;
+        for (int t = 0; t < p->n; t++) solution->heating[t] = best->bits[t / 8] >> t % 8 & 1;
     }
     return dropped;
 }

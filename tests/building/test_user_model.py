@@ -191,6 +191,6 @@ def test_the_outside_model_gets_the_flow_that_the_mpc_chose(outside_data):
     decided = outcome.decided[target["zone"]]
     delivered = outcome.tables[target["zone"]]["heating"].to_numpy()
     steps = [step for step in decided.plans if decided.decided_by[step] == "mpc"]
-    chosen = [decided.plans[step].flows[0] for step in steps]
+    chosen = [decided.plans[step].heating[0] for step in steps]
     assert set(chosen) == {0, 1}
     assert delivered[steps].tolist() == chosen

@@ -9,15 +9,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.guard import Guard
+from gotl.control.learner import Learner
 from gotl.control.mpc import Mpc
-from gotl.control.planner import Planner
+from gotl.control.planners.base import Situation
+from gotl.control.planners.on_off import on_off_problem
 from gotl.control.problem import Switching
+from gotl.control.response import RoomModel
 from gotl.control.solvers import make_solver
 from gotl.control.types import Forecast
 from gotl.core.signals import HEATING, OUTDOOR, PRESENCE, Zone, neighbour
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import OutletModel
-from gotl.learning.predictors import Fixed
+from gotl.learning.predictors import Static
 from gotl.learning.source import transfer
 from service.slab_house import ZONE as SLAB
 from service.slab_house import SlabHouse, source_model
@@ -43,7 +47,7 @@ class Case:
         self.past[:, [1, 4]] = random.integers(0, 2, (8, 2))
         self.intercept = 20.5 - self.slopes.sum(axis=0) @ [20.6, 0, 21, 2, 0.5]
         self.outlet = np.r_[random.normal(-0.2, 0.1, 3), random.normal(-0.4, 0.4, 6), 14]
-        self.planned = {2: random.normal(20, 2, steps)} if seed % 3 == 0 else {}  # by column
+        self.planned = {"top_c": random.normal(20, 2, steps)} if seed % 3 == 0 else {}
         self.future = {
             "setpoint_c": random.choice([20.5, 21.0], steps + 1),
             "price": random.uniform(-0.5, 2, steps + 1) if priced else np.ones(steps + 1),
@@ -64,7 +68,7 @@ class Case:
             room_c = float((self.slopes * rows[-3:]).sum()) + self.intercept
             rows.append([room_c, *rows[-1][1:]])
             if self.planned:
-                rows[-1][2] = self.planned[2][t]
+                rows[-1][2] = self.planned["top_c"][t]
             miss_k = room_c - future["setpoint_c"][t + 1]
             if self.band:
                 miss_k = max(-miss_k - 0.1, miss_k - 0.4, 0)
@@ -82,10 +86,13 @@ class Case:
         )
         model = LinearModel(ZONE.inputs, 3, np.append(self.slopes, self.intercept))
         outlet = OutletModel(self.outlet, config.learning)
-        planner = Planner(ZONE, config, wrap(Fixed(model)), outlet)
-        table = Forecast.of(self.future).values
-        problem = planner.problem(self.past, table, switching or Switching(), self.planned)
-        return make_solver(config.mpc).solve(problem)
+        predictor = wrap(Static(model))
+        learner, room = Learner(ZONE, config, predictor, outlet), RoomModel(ZONE, config, predictor)
+        learner.history.rows[-len(self.past) :] = self.past
+        forecast, rule = Forecast.of(self.future), switching or Switching()
+        situation = Situation(ZONE, learner, room, forecast, rule, Guard(config))
+        response = room.respond(learner.history, forecast, self.planned)
+        return make_solver(config.mpc).solve(on_off_problem(situation, response, config))
 
 
 def allowed(flows, rule):
@@ -99,9 +106,9 @@ def check(case, solvers, rule=None):
     least = min(case.stated(flows) for flows in plans if allowed(flows, rule))
     for solver in solvers:
         plan = case.plan(solver, rule)
-        assert allowed(plan.flows, rule), solver
-        assert case.stated(plan.flows) == pytest.approx(least, rel=1e-5, abs=1e-5), solver
-        assert plan.objective == pytest.approx(case.stated(plan.flows), abs=1e-8), solver
+        assert allowed(plan.heating, rule), solver
+        assert case.stated(plan.heating) == pytest.approx(least, rel=1e-5, abs=1e-5), solver
+        assert plan.objective == pytest.approx(case.stated(plan.heating), abs=1e-8), solver
         assert plan.gap == 0
 
 
@@ -131,7 +138,7 @@ def test_branch_and_bound_equals_enumeration_on_longer_plans(seed, steps, priced
     assert (
         bounded.objective - bounded.gap - 1e-7 <= enumerated.objective <= bounded.objective + 1e-7
     )
-    assert bounded.gap > 0 or bounded.flows.tolist() == enumerated.flows.tolist()
+    assert bounded.gap > 0 or bounded.heating.tolist() == enumerated.heating.tolist()
 
 
 def test_a_predictor_with_only_two_methods_gets_the_same_plan():
@@ -146,9 +153,9 @@ def test_a_predictor_with_only_two_methods_gets_the_same_plan():
 def test_96_steps_give_a_repeatable_plan_that_no_single_switch_improves_past_its_gap():
     case = Case(3, 96, priced=True)
     plan = case.plan("auto")
-    assert plan.flows.tolist() == case.plan("auto").flows.tolist()
-    assert plan.objective == pytest.approx(case.stated(plan.flows))
-    neighbours = np.abs(plan.flows - np.eye(96))
+    assert plan.heating.tolist() == case.plan("auto").heating.tolist()
+    assert plan.objective == pytest.approx(case.stated(plan.heating))
+    neighbours = np.abs(plan.heating - np.eye(96))
     assert min(map(case.stated, neighbours)) >= plan.objective - plan.gap - 1e-7
 
 
@@ -160,6 +167,6 @@ def test_the_guard_judges_a_plugin_over_six_hours_as_it_does_a_built_in():
     )
     assert model.pulse_response_k(2).sum() < settings.guard.min_gain_k
     opaque = SimpleNamespace(lags=3, predict=model.predict, learn=lambda window: None)
-    for predictor in (Fixed(model), opaque):
+    for predictor in (Static(model), opaque):
         reasons.append(house.ask(Mpc([SLAB], settings, {}, lambda zone, p=predictor: p)).reason)
     assert reasons == ["", ""]

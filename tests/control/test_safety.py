@@ -85,14 +85,14 @@ def test_being_paid_to_heat_fills_the_room_to_its_ceiling_only(settings, setpoin
     room, mpc = settled(**settings)
     life = room.live(mpc, 96, is_told(presence=0, price=-0.001, setpoint_c=setpoint_c))
     assert ceiling_c - 1 < max(life.room_c) < ceiling_c + 0.5
-    plans = [d.plan for d in life.decisions if d.plan and d.plan.flows.any()]
+    plans = [d.plan for d in life.decisions if d.plan and d.plan.heating.any()]
     assert np.median([plan.room_c.max() for plan in plans]) <= ceiling_c
 
 
 def test_a_hot_room_is_neither_heated_nor_planned_to_be():
     for decision in answers([45, 44.9, 44.8], {"presence": 0, "price": -0.001}):
         assert decision.heating == 0
-        assert decision.plan is None or not decision.plan.flows.any()
+        assert decision.plan is None or not decision.plan.heating.any()
 
 
 def test_the_limits_outrank_the_minimum_times():

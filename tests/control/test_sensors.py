@@ -7,8 +7,9 @@ import pytest
 from gotl.config.controller import ControllerSettings
 from gotl.control.forecast_reader import ForecastReader
 from gotl.control.room_sensor import RoomSensor
-from gotl.control.sensors import InputSensors, Jolts, water_drop_k
+from gotl.control.sensors import InputSensors, Jolts
 from gotl.control.types import Forecast
+from gotl.equipment.water import water_drop_k
 from service.slab_house import ZONE
 
 SETTINGS = ControllerSettings()

@@ -27,7 +27,7 @@ def unstructured(seed, steps):
 def test_the_bound_holds_when_the_work_runs_out(seed, nodes):
     problem = unstructured(seed, 17)
     least, plan = Enumeration().solve(problem).objective, BranchAndBound(nodes).solve(problem)
-    assert plan.objective == pytest.approx(problem.objective(plan.flows))
+    assert plan.objective == pytest.approx(problem.objective(plan.heating))
     assert plan.objective - plan.gap - 1e-7 <= least <= plan.objective + 1e-7
 
 
@@ -39,7 +39,9 @@ def test_too_little_work_shows_as_a_gap():
 @pytest.mark.parametrize("steps", [6, 16])
 def test_of_equal_plans_the_one_that_stays_off_wins(solver, steps):
     zeros, square = np.zeros(steps), np.zeros((steps, steps))
-    assert not solver.solve(Problem(zeros, square, zeros, zeros, zeros, zeros, square)).flows.any()
+    assert not solver.solve(
+        Problem(zeros, square, zeros, zeros, zeros, zeros, square)
+    ).heating.any()
 
 
 @pytest.mark.parametrize("solver", [Enumeration(), BranchAndBound(1000), Highs(), Scip()])

@@ -86,7 +86,7 @@ def test_retuning_keeps_what_was_learned_and_plans_at_once():
     assert learned[0] == learned[1]
     assert copy.deepcopy(house).ask(mpc).plan_step == 1
     decision = house.ask(retuned)
-    assert (decision.plan_step, len(decision.plan.flows)) == (0, 6)
+    assert (decision.plan_step, len(decision.plan.heating)) == (0, 6)
 
 
 def test_a_setting_that_shapes_the_model_cannot_be_retuned():

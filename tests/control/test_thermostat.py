@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
-from gotl.control.daily import by_time_of_day, cop
+from gotl.control.daily import by_time_of_day
 from gotl.control.thermostat import Programmable, Thermostat
 from gotl.control.types import Forecast, Measurement
 from gotl.core.signals import HEATING, Zone
+from gotl.equipment.heat_pump import cop
 
 FRIDAY = datetime(2009, 11, 6)
 
@@ -40,5 +41,5 @@ def test_a_schedule_holds_past_midnight_and_into_the_weekend():
 
 
 def test_the_cop_is_a_share_of_carnots_within_limits():
-    found = cop(HeatPumpSettings(), np.array([-150.0, 0.0, 50.0]))
+    found = cop(HeatPumpSettings(), 45, np.array([-150.0, 0.0, 50.0]))
     assert found == pytest.approx([1, 0.45 * 318.15 / 45, 7])

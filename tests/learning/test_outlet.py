@@ -38,7 +38,9 @@ def test_the_target_replaces_the_sources_model_online():
 
 def test_the_planners_matrices_give_each_steps_drop():
     rows, now = water(), 500
-    room, flows, constant = OutletModel(THETA, SETTINGS).matrices(12)
-    drop_k = room @ rows[now - 2 : now + 12, 0] + flows @ rows[now - 6 : now + 12, 1] + constant
-    planned = rows[now : now + 12]
+    model, planned = OutletModel(THETA, SETTINGS), rows[now : now + 12]
+    gain_k = np.tri(12) / 10  # any split of the temperatures into free and heated will do
+    free_c = rows[now + 1 : now + 13, 0] - gain_k @ planned[:, 1]
+    drop_k = model.free_drop_k(rows[: now + 1, 0], rows[:now, 1], free_c)
+    drop_k += model.effect_k(gain_k) @ planned[:, 1]
     assert drop_k * planned[:, 1] == pytest.approx(planned[:, 2])

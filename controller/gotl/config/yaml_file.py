@@ -18,7 +18,7 @@ MAX_NODES = 50_000  # with every alias written out
 class _Loader(yaml.SafeLoader):
     """YAML 1.2's plain scalars: `06:30`, `off`, `010` and dates stay what they look like."""
 
-    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+    yaml_implicit_resolvers: dict[Any, Any] = {}
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()

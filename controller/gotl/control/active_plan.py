@@ -21,25 +21,34 @@ class ActivePlan(Stateful):
         interrupted: Whether a limit has ended it, so that a new one is due at once.
     """
 
-    STATE = (
-        *("reason", "step", "flows", "room_c", "spread_k", "objective", "gap"),
-        *("setpoint_c", "presence", "warning", "interrupted"),
-    )
+    STATE = {
+        "reason": "reason",
+        "step": "step",
+        "heating": "heating",
+        "room_c": "room_c",
+        "spread_k": "spread_k",
+        "objective": "objective",
+        "gap": "gap",
+        "setpoint_c": "setpoint_c",
+        "presence": "presence",
+        "warning": "warning",
+        "interrupted": "interrupted",
+    }
 
     def __init__(self, horizon: int) -> None:
-        self.flows = self.room_c = self.spread_k = np.zeros(horizon)
+        self.heating = self.room_c = self.spread_k = np.zeros(horizon)
         self.setpoint_c, self.presence = [0.0] * (horizon + 1), [0.0] * (horizon + 1)
         self.objective = self.gap = 0.0
         self.drop("there is no plan yet")
 
-    def follow(self, plan: Plan, forecast: Forecast, warning: str) -> None:
+    def follow(self, plan: Plan, forecast: Forecast) -> None:
         if not abs(plan.objective) + abs(plan.gap) + abs(plan.room_c.item(-1)) < _HUGE:
             # Without the guard a diverged model still plans, and that state must load again.
             plan.room_c = _bounded(plan.room_c)
             plan.objective, plan.gap = _bounded(np.array([plan.objective, plan.gap])).tolist()
         self.plan: Plan | None = plan
-        self.reason, self.step, self.warning, self.interrupted = "", 0, warning, False
-        self.flows, self.room_c = plan.flows, plan.room_c
+        self.reason, self.step, self.warning, self.interrupted = "", 0, plan.warning, False
+        self.heating, self.room_c = plan.heating, plan.room_c
         self.objective, self.gap = plan.objective, plan.gap
         self.setpoint_c = forecast["setpoint_c"].tolist()
         self.presence = forecast["presence"].tolist()
@@ -65,10 +74,10 @@ class ActivePlan(Stateful):
         )
 
     def restored(self) -> None:
-        if self.step > len(self.flows):
+        if self.step > len(self.heating):
             raise ValueError("the step lies outside the plan.")
         spread_k = self.spread_k if self.spread_k.any() else None
-        plan = Plan(self.flows, self.room_c, self.objective, self.gap, spread_k)
+        plan = Plan(self.heating, self.room_c, self.objective, self.gap, spread_k)
         self.plan = None if self.reason else plan
 
 

@@ -1,4 +1,4 @@
-"""Values that follow the clock and the weather: set points, tariffs, a heat pump's efficiency."""
+"""Values that follow the clock: set points and tariffs."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -6,7 +6,6 @@ from datetime import datetime
 import numpy as np
 
 from gotl.config.comfort import SetpointSettings
-from gotl.config.controller import HeatPumpSettings
 from gotl.core.signals import Array
 
 _DAY = 1440
@@ -31,14 +30,9 @@ def by_time_of_day(
     return values[np.searchsorted(minutes, wanted, side="right") - 1]
 
 
-def setpoints_c(wish: SetpointSettings, start: datetime, steps: int, step_minutes: int) -> Array:
-    if not wish.schedule and not wish.weekend:
-        return np.full(steps, float(wish.setpoint_c))
-    weekday = wish.schedule or {"00:00": wish.setpoint_c}
-    return by_time_of_day(weekday, wish.weekend, start, steps, step_minutes)
-
-
-def cop(pump: HeatPumpSettings, outdoor_c: Array) -> Array:
-    """Heat per unit of electricity: a fixed share of Carnot's limit."""
-    lift_k = np.maximum(pump.supply_c - outdoor_c, 1.0)
-    return np.clip(pump.carnot_share * (pump.supply_c + 273.15) / lift_k, 1.0, pump.max_cop)
+def setpoints_c(comfort: SetpointSettings, start: datetime, steps: int, step_minutes: int) -> Array:
+    """The set point at each step's start."""
+    if not comfort.schedule and not comfort.weekend:
+        return np.full(steps, float(comfort.setpoint_c))
+    weekday = comfort.schedule or {"00:00": comfort.setpoint_c}
+    return by_time_of_day(weekday, comfort.weekend, start, steps, step_minutes)

@@ -16,7 +16,7 @@ class WeatherFallback(Stateful):
     `owed` carries the part of a step that an on/off valve could not give.
     """
 
-    STATE = ("heating", "degrees_k", "owed")
+    STATE = {"heating": "heating", "degrees_k": "degrees_k", "owed": "owed"}
 
     def __init__(self, step_h: float) -> None:
         self._step_h = step_h

@@ -25,7 +25,7 @@ def forecast_names(zone: Zone) -> tuple[str, ...]:
 class ForecastReader(Stateful):
     """Remembers the latest price at each time of day, for when prices stop arriving."""
 
-    STATE = ("has_prices", "day_prices")
+    STATE = {"has_prices": "has_prices", "day_prices": "day_prices"}
 
     def __init__(self, zone: Zone, settings: ControllerSettings) -> None:
         self._names, self._count = forecast_names(zone), settings.mpc.horizon + 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.learner import Learner
+from gotl.control.response import Response
 from gotl.control.room_sensor import FAHRENHEIT
 from gotl.control.types import Forecast
 from gotl.core.signals import PLAUSIBLE, Array
@@ -35,7 +36,7 @@ class Limit(StrEnum):
 class Guard(Stateful):
     """`cold` and `frost` latch, so that the heating does not chatter at a limit."""
 
-    STATE = ("cold", "frost")
+    STATE = {"cold": "cold", "frost": "frost"}
 
     def __init__(self, settings: ControllerSettings) -> None:
         self._limits, self._comfort = settings.guard, settings.comfort
@@ -44,6 +45,7 @@ class Guard(Stateful):
         self._step_h = settings.step_h
         horizon_h = settings.mpc.horizon * settings.step_h
         self._max_change_k = settings.guard.max_change_k * max(1.0, horizon_h / 6)
+        self.lowest_ceiling_c = self.ceiling_c(-math.inf) if self._enabled else math.inf
         self.cold = self.frost = False
 
     def ceiling_c(self, setpoint_c: float) -> float:
@@ -121,15 +123,11 @@ class Guard(Stateful):
         may_wait = min(cooled_c, seen.room_c) > _HOLD_UNTIL_C and hours < _LONGEST_HOLD_H
         return Limit.LAST_WARM if may_wait else None
 
-    def check_model(self, room_c: float, free_c: Array, gain_k: float, peak_k: float) -> str:
-        """Why the model must not plan, or nothing.
-
-        `free_c` is its forecast without heating, `gain_k` the effect of six hours of heating, and
-        `peak_k` the largest effect of heating within the plan.
-        """
+    def check_model(self, room_c: float, response: Response) -> str:
+        """Why the model must not plan, or nothing."""
         if not self._enabled:
             return ""
-        free = free_c.tolist()
+        free, (_, gain_k, peak_k) = response.free_c.tolist(), response.gain
         if not abs(sum(free) + gain_k + peak_k) < 1e100:
             return "the model is not finite"
         if max(max(free) - room_c, room_c - min(free), peak_k / 2) > self._max_change_k:

@@ -16,7 +16,13 @@ class History(Stateful):
     means, which are known only at its end, so the last row holds those of the step before.
     """
 
-    STATE = ("rows", "drop_k", "drop_known", "means_known", "instants_known")
+    STATE = {
+        "rows": "rows",
+        "drop_k": "drop_k",
+        "drop_known": "drop_known",
+        "means_known": "means_known",
+        "instants_known": "instants_known",
+    }
 
     def __init__(self, zone: Zone, depth: int) -> None:
         self.rows = np.zeros((depth, len(zone.columns)))

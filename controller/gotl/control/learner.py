@@ -7,12 +7,12 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.history import History
-from gotl.control.planner import beta_kw_k
 from gotl.control.room_sensor import RoomSensor
-from gotl.control.sensors import WINDOW, InputSensors, Jolts, water_drop_k
+from gotl.control.sensors import WINDOW, InputSensors, Jolts
 from gotl.core.signals import PLAUSIBLE, Array, Zone
 from gotl.core.state import Stateful
 from gotl.core.units import find_unit
+from gotl.equipment.water import beta_kw_k, water_drop_k
 from gotl.learning.outlet import FLOW_LAGS, OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import Score, score
@@ -37,10 +37,18 @@ class Learner(Stateful):
         faults: What was wrong with the latest measurement, by the signal's name.
     """
 
-    STATE = (
-        *("room", "inputs", "jolts", "history", "predictor", "outlet"),
-        *("steps", "estimated_steps", "rebound_steps", "idle_steps"),
-    )
+    STATE = {
+        "room": "room",
+        "inputs": "inputs",
+        "jolts": "jolts",
+        "history": "history",
+        "predictor": "predictor",
+        "outlet": "outlet",
+        "steps": "steps",
+        "estimated_steps": "estimated_steps",
+        "rebound_steps": "rebound_steps",
+        "idle_steps": "idle_steps",
+    }
 
     def __init__(
         self, zone: Zone, settings: ControllerSettings, predictor: Predictor, outlet: OutletModel

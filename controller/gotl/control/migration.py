@@ -40,11 +40,13 @@ def _zone(old: Any, new: dict[str, Any], zone: Zone) -> dict[str, Any]:
         "same_steps": same_steps,
     }
     learner["history"] = _history(learner["history"]["table"], new["learner"]["history"])
+    plan = dict(old["hour"])
+    plan["heating"] = plan.pop("flows")
     return new | {
         "learner": new["learner"] | learner,
         "guard": new["guard"] | old["guard"],
         "fallback": old["curve"],
-        "active": new["active"] | old["hour"],
+        "plan": new["plan"] | plan,
         "on": old["on"],
         "held": old["held"],
     }

@@ -8,13 +8,15 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.migration import from_version_1
+from gotl.control.planners.base import Planner
+from gotl.control.planners.on_off import OnOffPlanner
 from gotl.control.problem import Solver
 from gotl.control.solvers import make_solver
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core import state
 from gotl.core.errors import InputError
-from gotl.core.signals import Zone, neighbour
+from gotl.core.signals import Zone
 from gotl.learning.catalogue import make_predictor
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import SIZE, OutletModel, fit_outlet
@@ -43,7 +45,7 @@ class Mpc:
         self._step = timedelta(minutes=settings.step_minutes)
         self.time: datetime | None = None  # of the last measurement
         self._steps_left = 0  # until the next plan
-        solver = solver or make_solver(settings.mpc)
+        self._planner: Planner = OnOffPlanner(zones, settings, solver or make_solver(settings.mpc))
         self.zones: dict[str, ZoneControl] = {}
         for zone in zones:
             source = sources.get(zone.name)
@@ -60,16 +62,7 @@ class Mpc:
             grams = [house.outlet_gram for house in source.houses] if source else []
             start = fit_outlet(sum(grams, np.zeros((SIZE + 1, SIZE + 1))))
             outlet = OutletModel(start, settings.learning)
-            self.zones[zone.name] = ZoneControl(zone, settings, own, outlet, solver)
-        self._neighbours = {
-            zone.name: {
-                zone.inputs.index(neighbour(other.name)) + 1: self.zones[other.name]
-                for other in zones
-                if neighbour(other.name) in zone.inputs
-            }
-            for zone in zones
-        }
-        self._rounds = settings.mpc.rounds if any(self._neighbours.values()) else 1
+            self.zones[zone.name] = ZoneControl(zone, settings, own, outlet)
 
     def step(
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]
@@ -99,14 +92,10 @@ class Mpc:
                 control.skip(missed)
 
     def _plan(self) -> None:
-        """Each zone in turn plans against the latest plans of its neighbours."""
-        for _ in range(self._rounds):
-            for name, control in self.zones.items():
-                planned = {}
-                for column, other in self._neighbours[name].items():
-                    if other.active.plan and not other.active.step:
-                        planned[column] = other.active.room_c
-                control.plan(planned)
+        situations = {name: zone.situation() for name, zone in self.zones.items()}
+        open_to_plans = {name: situation for name, situation in situations.items() if situation}
+        for name, plan in self._planner.plan(open_to_plans).items():
+            self.zones[name].follow(plan)
 
     def final_models(self) -> dict[str, LinearModel]:
         """Each zone's linear model as it stands, unless it has none or that has diverged."""
@@ -161,6 +150,6 @@ class Mpc:
         saved = self.state()
         saved["steps_left"] = 0
         for name, control in new.zones.items():
-            saved["zones"][name]["active"] = state.dump(control.active)
+            saved["zones"][name]["plan"] = state.dump(control.active)
         new.restore(saved)
         return new

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from gotl.core.signals import Array
+from gotl.equipment.comfort import discomfort
 
 
 class Switching(NamedTuple):
@@ -19,7 +18,7 @@ class Switching(NamedTuple):
 
 @dataclass(slots=True)
 class Problem:
-    """Choose flows `b` in {0, 1}ⁿ. Step `t` ends at the temperature `T = free_c + gain_k @ b`.
+    """Choose heating `b` in {0, 1}ⁿ. Step `t` ends at the temperature `T = free_c + gain_k @ b`.
 
     The objective is `Σ weight·distance(T, [low_c, high_c])² + cost @ b + b @ cross @ b`. The
     comfort of the present moment is left out, since no plan changes it. `gain_k` is lower
@@ -39,22 +38,22 @@ class Problem:
     def has_band(self) -> bool:
         return bool((self.low_c < self.high_c).any())
 
-    def temperatures_c(self, flows: Array) -> Array:
-        return self.free_c + self.gain_k @ flows
+    def temperatures_c(self, heating: Array) -> Array:
+        return self.free_c + self.gain_k @ heating
 
-    def objective(self, flows: Array) -> float:
-        room_c = self.temperatures_c(flows)
-        miss_k = room_c - np.clip(room_c, self.low_c, self.high_c)
-        return float(self.weight @ miss_k**2 + self.cost @ flows + flows @ self.cross @ flows)
+    def objective(self, heating: Array) -> float:
+        comfort = discomfort(self.temperatures_c(heating), self.low_c, self.high_c, self.weight)
+        return float(comfort.sum() + self.cost @ heating + heating @ self.cross @ heating)
 
 
 @dataclass(slots=True)
 class Plan:
-    flows: Array
+    heating: Array  # the share of full output in each step
     room_c: Array  # at the end of each step
     objective: float
     gap: float  # the objective less a proven lower bound: 0 for an exact plan
     spread_k: Array | None = None  # half-widths of 90% intervals around `room_c`
+    warning: str = ""
 
 
 class Solver(Protocol):

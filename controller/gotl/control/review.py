@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from gotl.config.controller import ControllerSettings
 from gotl.control.problem import Plan, Problem
+from gotl.control.response import Gain
 from gotl.core.signals import Array
 
 OUTWEIGHED = "cost outweighs κ"
@@ -18,29 +20,31 @@ def under_ceiling(plan: Plan, problem: Problem, room_c: float, ceiling_c: Array)
     a lower bound on every plan that fits, and so gives the gap.
     """
     avoidable = problem.free_c <= ceiling_c
-    flows, planned_c = np.zeros_like(plan.flows), problem.free_c
-    for step in np.flatnonzero(plan.flows):
-        heated_c = planned_c + plan.flows[step] * problem.gain_k[:, step]
+    heating, planned_c = np.zeros_like(plan.heating), problem.free_c
+    for step in np.flatnonzero(plan.heating):
+        heated_c = planned_c + plan.heating[step] * problem.gain_k[:, step]
         above = heated_c > ceiling_c
         starts_above = above[step - 1] if step else room_c > ceiling_c[0]
         if not (starts_above or above[step] or (above & avoidable).any()):
-            flows[step], planned_c = plan.flows[step], heated_c
-    if np.array_equal(flows, plan.flows):
+            heating[step], planned_c = plan.heating[step], heated_c
+    if np.array_equal(heating, plan.heating):
         return plan
-    objective = problem.objective(flows)
-    return Plan(flows, planned_c, objective, max(objective - plan.objective + plan.gap, 0.0))
+    objective = problem.objective(heating)
+    return Plan(heating, planned_c, objective, max(objective - plan.objective + plan.gap, 0.0))
 
 
-def cost_warning(kappa: float, step_cost: float, gain_k: float, weight_per_kappa: float) -> str:
+def cost_warning(step_costs: Array, gain: Gain, settings: ControllerSettings) -> str:
     """A warning if κ is too small to pay for heating the room, or nothing.
 
-    One step of heating costs `step_cost`, and its warming adds up to `gain_k` over the steps of
-    six hours. In a room `δ` below its set point, that is worth `2·weight·δ·gain_k`. So the plan
-    settles where `δ = step_cost / (2·weight·gain_k)`.
+    The warming by one step of heating adds up to `gain.six_hours_k` over the steps of six hours.
+    In a room `δ` below its set point that is worth `2·weight·δ·gain`, where the weight is κ over
+    those steps. So plans settle where `δ = step cost / (2·weight·gain)`.
     """
-    if gain_k <= 0 or step_cost <= 2 * kappa * weight_per_kappa * gain_k * _NOTICED_K:
+    kappa, worth = settings.mpc.kappa, 2 * gain.six_hours_k * settings.step_h / 6
+    step_cost = sum(step_costs.tolist()) / len(step_costs)
+    if worth <= 0 or step_cost <= kappa * worth * _NOTICED_K:
         return ""
-    fitting = float(f"{step_cost / (2 * weight_per_kappa * gain_k * _FITTING_K):.1g}")
+    fitting = float(f"{step_cost / (worth * _FITTING_K):.1g}")
     return (
         f"{OUTWEIGHED}, so the room is left cold: `mpc.kappa` is {kappa:g}, and about "
         f"{fitting:.12g} would fit these prices, which are read per kWh"

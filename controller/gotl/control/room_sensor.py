@@ -46,11 +46,22 @@ class RoomSensor(Stateful):
             bring, or the least fall of an unheated room.
     """
 
-    STATE = (
-        *("last_c", "age", "seen", "fahrenheit", "suspect_c", "first_suspect_c", "suspects"),
-        *("pace_k", "heated_rise_k", "resolution_k", "same_steps"),
-        *("expected_k", "drift_k", "stuck"),
-    )
+    STATE = {
+        "last_c": "last_c",
+        "age": "age",
+        "seen": "seen",
+        "fahrenheit": "fahrenheit",
+        "suspect_c": "suspect_c",
+        "first_suspect_c": "first_suspect_c",
+        "suspects": "suspects",
+        "pace_k": "pace_k",
+        "heated_rise_k": "heated_rise_k",
+        "resolution_k": "resolution_k",
+        "same_steps": "same_steps",
+        "expected_k": "expected_k",
+        "drift_k": "drift_k",
+        "stuck": "stuck",
+    }
 
     def __init__(self, settings: ControllerSettings) -> None:
         limits, step_h = settings.sensors, settings.step_h

@@ -11,7 +11,6 @@ from gotl.learning.features import centres
 WINDOW = "window_open"
 _OUTDOOR_JUMP_K = 15.0
 _DARK = 20.0  # in W or W/m²
-_MAX_DROP_K = 80.0
 _NO_SUSPECT = -1e6
 _OF_WATER = ("flow_kg_s", "inlet_c", "outlet_c", "heat_kw")
 
@@ -28,7 +27,14 @@ class InputSensors(Stateful):
     next reading repeats it. A sun that has stopped setting is stuck.
     """
 
-    STATE = ("values", "ages", "suspects", "sun_peak", "sun_has_set", "same_sun")
+    STATE = {
+        "values": "values",
+        "ages": "ages",
+        "suspects": "suspects",
+        "sun_peak": "sun_peak",
+        "sun_has_set": "sun_has_set",
+        "same_sun": "same_sun",
+    }
 
     def __init__(self, zone: Zone, settings: ControllerSettings) -> None:
         jumps = {"neighbour": 2 * settings.sensors.max_jump_k, "outdoor": _OUTDOOR_JUMP_K}
@@ -98,7 +104,7 @@ class Jolts(Stateful):
     compared with the running median of its kind: without a switch, and with one.
     """
 
-    STATE = ("medians_k",)
+    STATE = {"medians_k": "medians_k"}
 
     def __init__(self, settings: ControllerSettings) -> None:
         self._least_k = settings.sensors.max_jump_k / 2
@@ -108,16 +114,3 @@ class Jolts(Stateful):
         median_k = self.medians_k[switched]
         self.medians_k[switched] = median_k * (1.05 if change_k > median_k else 0.95) + 1e-4
         return change_k > self._least_k and change_k > 6 * median_k
-
-
-def water_drop_k(measured: Mapping[str, float | None], beta_kw_k: float) -> float:
-    """The water's inlet less its outlet temperature while it flowed, or NaN.
-
-    Without both water temperatures, it is the drop that would carry the measured heat.
-    """
-    inlet_c, outlet_c = measured.get("inlet_c"), measured.get("outlet_c")
-    drop_k = math.nan if inlet_c is None or outlet_c is None else inlet_c - outlet_c
-    if math.isnan(drop_k):
-        heat_kw, heating = measured.get("heat_kw"), measured.get("heating")
-        drop_k = heat_kw / heating / beta_kw_k if heat_kw is not None and heating else math.nan
-    return drop_k if 0 <= drop_k <= _MAX_DROP_K else math.nan

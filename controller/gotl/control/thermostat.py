@@ -42,9 +42,9 @@ class Programmable(Thermostat):
         self._steps = 1 + round(settings.thermostat.preheat_h / settings.step_h)
 
     def target_c(self, forecast: Forecast) -> float:
-        wished = forecast["setpoint_c"][: self._steps].tolist()
+        setpoints_c = forecast["setpoint_c"][: self._steps].tolist()
         present = forecast["presence"][: self._steps].tolist()
-        wanted = [value for value, here in zip(wished, present, strict=True) if here >= 0.5]
+        wanted = [value for value, here in zip(setpoints_c, present, strict=True) if here >= 0.5]
         if wanted:
             return self._settings.setpoint_c or max(wanted)
-        return (self._settings.setpoint_c or wished[0]) - self._settings.setback_k
+        return (self._settings.setpoint_c or setpoints_c[0]) - self._settings.setback_k

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from gotl.config.controller import ControllerSettings
-from gotl.control import review
 from gotl.control.active_plan import ActivePlan
 from gotl.control.fallback import WeatherFallback
 from gotl.control.forecast_reader import ForecastReader
 from gotl.control.guard import Guard, Limit
 from gotl.control.learner import Learner
-from gotl.control.planner import Planner
-from gotl.control.problem import Solver, Switching
+from gotl.control.planners.base import NoPlan, Situation
+from gotl.control.problem import Plan, Switching
+from gotl.control.response import RoomModel
 from gotl.control.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast
 from gotl.core.errors import InputError
-from gotl.core.signals import Array, Zone
+from gotl.core.signals import Zone
 from gotl.core.state import Stateful
 from gotl.learning.outlet import OutletModel
 from gotl.learning.predictors import Predictor
@@ -24,31 +24,33 @@ from gotl.learning.scoring import Score
 
 
 class ZoneControl(Stateful):
-    """Each step is `observe`, then `plan` if one is due, and then `decide`.
+    """Each step is `observe`, then `follow` if a plan is due, and then `decide`.
 
     `on` is the last command, and `held` the number of steps that it has lasted.
     """
 
-    STATE = ("learner", "forecasts", "guard", "fallback", "active", "on", "held")
+    STATE = {
+        "learner": "learner",
+        "forecasts": "forecasts",
+        "guard": "guard",
+        "fallback": "fallback",
+        "plan": "active",
+        "on": "on",
+        "held": "held",
+    }
 
     def __init__(
-        self,
-        zone: Zone,
-        settings: ControllerSettings,
-        predictor: Predictor,
-        outlet: OutletModel,
-        solver: Solver,
+        self, zone: Zone, settings: ControllerSettings, predictor: Predictor, outlet: OutletModel
     ) -> None:
         if settings.heat_pump and "outdoor_c" not in zone.columns:
             raise InputError(f"zone {zone.name!r} has no outdoor temperature.", key="heat_pump")
-        self.zone, self._settings, self._solver = zone, settings, solver
+        self.zone, self._settings = zone, settings
         self.learner = Learner(zone, settings, predictor, outlet)
         self.forecasts = ForecastReader(zone, settings)
-        self._planner = Planner(zone, settings, predictor, outlet)
+        self._model = RoomModel(zone, settings, predictor)
         self.guard, self.fallback = Guard(settings), WeatherFallback(settings.step_h)
         self.active = ActivePlan(settings.mpc.horizon)
         self._min_on, self._min_off = settings.mpc.min_on_steps, settings.mpc.min_off_steps
-        self._spread = getattr(predictor, "spread", None)
         self.on, self.held = False, self._min_off
         self.forecast, self.setpoint_c = Forecast.of({}), math.nan
         self._score: Score | None = None
@@ -56,7 +58,7 @@ class ZoneControl(Stateful):
         self._faults: tuple[str, ...] = ()
 
     def restored(self) -> None:
-        self._planner.stale = True
+        self._model.learned()
 
     def skip(self, steps: int) -> None:
         """Account for steps at which the controller was not called."""
@@ -73,7 +75,7 @@ class ZoneControl(Stateful):
         self._score = None
         if learner.interval_ended:
             self._score = learner.learn()
-            self._planner.stale = True
+            self._model.learned()
         self.forecast, faults = self.forecasts.read(forecast, time, learner.inputs.values)
         self.setpoint_c = self.forecast["setpoint_c"].item(0)
         self._faults = (*learner.faults.values(), *faults)
@@ -92,37 +94,20 @@ class ZoneControl(Stateful):
         """Whether it cannot wait for the next regular plan."""
         return not self._limit and self.active.is_outdated(self.learner.room_c, self.forecast)
 
-    def plan(self, neighbours: Mapping[int, Array]) -> None:
+    def situation(self) -> Situation | None:
+        """What a planner needs to know, unless a limit of the guard decides this step."""
         if self._limit:
-            return
-        planner, past, room_c = self._planner, self.learner.history.rows, self.learner.room_c
-        table = self.forecast.values
+            return None
         if self.learner.steps == 1:
-            planner.assume_past(past, table)
+            self._model.assume_past(self.learner.history, self.forecast)
         switching = Switching(self._min_on, self._min_off, self.on, min(self.held, 100))
-        problem = planner.problem(past, table, switching, neighbours)
-        if doubt := self.guard.check_model(room_c, problem.free_c, planner.gain_k, planner.peak_k):
-            self.active.drop(doubt)
-            return
-        try:
-            plan = self._solver.solve(problem)
-        except FloatingPointError:
-            self.active.drop("the plan cannot be computed")
-            return
-        warmest_c = max(room_c, *plan.room_c.tolist())
-        if self._settings.mpc.guard and warmest_c > self.guard.ceiling_c(-math.inf):
-            ceiling_c = self.guard.ceilings_c(self.forecast["setpoint_c"][1:])
-            plan = review.under_ceiling(plan, problem, room_c, ceiling_c)
-        if self._spread:
-            plan.spread_k = self._spread(planner.planned_window(plan.flows))
-        costs = problem.cost.tolist()
-        warning = review.cost_warning(
-            self._settings.mpc.kappa,
-            sum(costs) / len(costs),
-            planner.gain_k,
-            self._settings.step_h / 6,
-        )
-        self.active.follow(plan, self.forecast, warning)
+        return Situation(self.zone, self.learner, self._model, self.forecast, switching, self.guard)
+
+    def follow(self, plan: Plan | NoPlan) -> None:
+        if isinstance(plan, Plan):
+            self.active.follow(plan, self.forecast)
+        else:
+            self.active.drop(str(plan))
 
     def decide(self) -> Decision:
         """The command for the coming step. The guard's limits outrank the minimum times."""
@@ -155,7 +140,7 @@ class ZoneControl(Stateful):
 
     def _wanted(self) -> bool:
         if self.active.plan:
-            return self.active.flows.item(self.active.step) > 0.5
+            return self.active.heating.item(self.active.step) > 0.5
         if self._limit == Limit.BLIND:
             return self.fallback.decide(self.setpoint_c - self.learner.outdoor_c)
         if self._limit or not self._settings.mpc.guard:

@@ -1,10 +1,12 @@
 """Saves and restores what a controller has learned, as plain data that JSON holds exactly.
 
-A class lists its changing attributes in `STATE`. A saved state is checked against a freshly
-built object of the same settings: the same keys, types and shapes, and only finite numbers.
+A class's `STATE` maps each key of the saved format to the attribute that holds it. Attributes may
+be renamed, and keys may not. A saved state is checked against a freshly built object of the same
+settings: the same keys, types and shapes, and only finite numbers.
 """
 
 import math
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,7 +17,7 @@ _LARGEST = 1e30  # far above any real value, and its square is still finite
 
 
 class Stateful:
-    STATE: ClassVar[tuple[str, ...]] = ()
+    STATE: ClassVar[Mapping[str, str]] = {}
 
     def restored(self) -> None:
         """Rebuild what follows from the state. Raise `ValueError` if it is not consistent."""
@@ -23,7 +25,7 @@ class Stateful:
 
 def dump(value: Any) -> Any:
     if isinstance(value, Stateful):
-        return {name: dump(getattr(value, name)) for name in value.STATE}
+        return {key: dump(getattr(value, name)) for key, name in value.STATE.items()}
     if isinstance(value, dict):
         return {name: dump(item) for name, item in value.items()}
     if isinstance(value, list):
@@ -38,9 +40,9 @@ def dump(value: Any) -> Any:
 def load(template: Any, saved: Any, place: str = "state") -> Any:
     """`saved` in the form of `template`. A `Stateful` template is changed in place."""
     if isinstance(template, Stateful):
-        values = load({name: getattr(template, name) for name in template.STATE}, saved, place)
-        for name, value in values.items():
-            setattr(template, name, value)
+        fresh = {key: getattr(template, name) for key, name in template.STATE.items()}
+        for key, value in load(fresh, saved, place).items():
+            setattr(template, template.STATE[key], value)
         try:
             template.restored()
         except ValueError as error:

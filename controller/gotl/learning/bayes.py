@@ -12,10 +12,11 @@ from gotl.core.state import Stateful
 from gotl.learning import prior
 from gotl.learning.calibration import Calibration
 from gotl.learning.features import is_whole
+from gotl.learning.filters import convolution
 from gotl.learning.first_day import OFFSETS, FirstDay, unseen_shares
 from gotl.learning.fleet import fleet_model, is_fleet
 from gotl.learning.linear import LinearModel
-from gotl.learning.physical import Physics, convolution, echo
+from gotl.learning.physical import Physics, echo
 from gotl.learning.posterior import posterior
 from gotl.learning.slow import LAGS, Basis, basis_of
 from gotl.learning.source import SourceModel
@@ -42,7 +43,7 @@ def _prior(
 class Bayes(Stateful):
     """All that it has learned is one Gram matrix, which every component of the prior shares."""
 
-    STATE = ("sums", "steps", "calibration")
+    STATE = {"sums": "sums", "steps": "steps", "calibration": "calibration"}
     lags = LAGS
 
     def __init__(

@@ -17,7 +17,7 @@ class Calibration(Stateful):
     A miss widens it and a hit narrows it, by steps that balance at one miss in ten.
     """
 
-    STATE = ("log_factors",)
+    STATE = {"log_factors": "log_factors"}
 
     def __init__(self, leads: int) -> None:
         self.log_factors = np.zeros(leads)

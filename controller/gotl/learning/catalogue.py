@@ -4,7 +4,7 @@ from gotl.config.controller import LearningSettings
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.learning.linear import LinearModel
-from gotl.learning.predictors import Ensemble, Fixed, Gotl, Predictor, Recursive
+from gotl.learning.predictors import Ensemble, Gotl, Predictor, Recursive, Static
 from gotl.learning.source import SourceModel, transfer
 
 
@@ -25,7 +25,7 @@ def make_predictor(
     model = transfer(source, zone.inputs, settings.lags).model
     match name:
         case "source" | "oracle":
-            return Fixed(model)
+            return Static(model)
         case "warm":
             return Recursive(model, settings)
         case "ensemble":

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gotl.core.signals import Array
+from gotl.learning.filters import convolution
 from gotl.learning.linear import LinearModel
-from gotl.learning.physical import convolution, echo
+from gotl.learning.physical import echo
 from gotl.learning.slow import FINE, LAGS
 
 _NEAREST, _FARTHEST = np.array(FINE[1:]).T

@@ -49,22 +49,44 @@ def fit_outlet(gram: Array) -> Array:
 
 
 class OutletModel(Stateful):
-    STATE = ("fit",)
+    STATE = {"fit": "fit"}
 
     def __init__(self, start: Array, settings: LearningSettings) -> None:
         # A covariance of 1 keeps the source's model until the house has given a few samples.
         self.fit = RecursiveLeastSquares(start, 1.0, settings.forgetting)
+        self.restored()
 
     def learn(self, rows: Array) -> None:
         table = outlet_samples(rows)
         self.fit.update(table[:, :-1], table[:, -1])
+        self.restored()
 
-    def matrices(self, steps: int) -> tuple[Array, Array, float]:
+    def free_drop_k(self, past_c: Array, past_heating: Array, free_c: Array) -> Array:
+        """The drop in each coming step, if the water has not flowed in any coming step before it.
+
+        `past_c` ends with the room's temperature now, and `past_heating` with the last step's.
+        `free_c` are the room's temperatures at the end of each step, without heating.
+        """
+        of_room, of_heating, constant = self._matrices(len(free_c))
+        room_c = np.concatenate((past_c[-ROOM_LAGS:], free_c[:-1]))
+        return of_room @ room_c + of_heating[:, :FLOW_LAGS] @ past_heating[-FLOW_LAGS:] + constant
+
+    def effect_k(self, gain_k: Array) -> Array:
+        """`[t, s]`: what heating in step `s` adds to the drop in step `t`, by room and slab."""
+        of_room, of_heating, _ = self._matrices(len(gain_k))
+        return of_room[:, ROOM_LAGS:] @ gain_k[:-1] + of_heating[:, FLOW_LAGS:]
+
+    def restored(self) -> None:
+        self._known: dict[int, tuple[Array, Array, float]] = {}
+
+    def _matrices(self, steps: int) -> tuple[Array, Array, float]:
         """`drop[0..steps) = A·y[-2..steps) + B·b[-6..steps) + c`, as `(A, B, c)`."""
-        theta = self.fit.theta
-        room, flow = theta[:ROOM_LAGS], theta[ROOM_LAGS:-1]
-        constant = theta[-1] - ROOM_C * room.sum()
-        return _band(room, steps, ROOM_LAGS - 1), _band(flow, steps, FLOW_LAGS), constant
+        if steps not in self._known:
+            theta = self.fit.theta
+            room, flow = theta[:ROOM_LAGS], theta[ROOM_LAGS:-1]
+            bands = _band(room, steps, ROOM_LAGS - 1), _band(flow, steps, FLOW_LAGS)
+            self._known[steps] = *bands, theta[-1] - ROOM_C * room.sum()
+        return self._known[steps]
 
 
 def _band(taps: Array, steps: int, past: int) -> Array:

@@ -4,30 +4,17 @@
 least, and the other coefficients make up for it.
 """
 
-import functools
-
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from gotl.core.signals import Array
+from gotl.learning.filters import convolution
 from gotl.learning.slow import LAGS, Basis
 from gotl.native import kernels
 
 _SLOWEST_H = 1000.0  # the longest time constant of a room left to itself
 # Below the guard's limit, so that heating that really does nothing is still found out.
 _LEAST_GAIN_K_H = 0.005
-
-
-@functools.cache
-def _lag_index(steps: int) -> NDArray[np.intp]:
-    lag = np.subtract.outer(np.arange(steps), np.arange(steps))
-    return np.where(lag >= 0, lag + 1, 0)
-
-
-def convolution(taps: Array) -> Array:
-    """The lower triangular matrix that filters a signal of the same length with `taps`."""
-    return np.concatenate(((0.0,), taps)).take(_lag_index(len(taps)))
 
 
 def is_stable(feedback: Array) -> bool:

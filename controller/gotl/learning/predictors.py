@@ -4,7 +4,7 @@ A window is an array with a row per step and a column per entry of `Zone.columns
 `lags` rows are the past, and end with the latest measured temperature.
 """
 
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Predictor(Protocol):
         ...
 
 
-class Fixed(Stateful):
+class Static(Stateful):
     """A model that never changes: `source` and `oracle`."""
 
     def __init__(self, model: LinearModel) -> None:
@@ -49,10 +49,10 @@ class Fixed(Stateful):
         pass
 
 
-class Recursive(Fixed):
+class Recursive(Static):
     """Learned on the target house: `target` from persistence, `warm` from the source model."""
 
-    STATE = ("fit",)
+    STATE = {"fit": "fit"}
 
     def __init__(self, start: LinearModel, settings: LearningSettings) -> None:
         super().__init__(start)
@@ -75,10 +75,10 @@ class Recursive(Fixed):
         self.model = LinearModel(self.model.inputs, self.lags, coefficients)
 
 
-class Ensemble(Fixed):
+class Ensemble(Static):
     """`(1 − α)·target + α·source`. Blending the coefficients feeds the blended output back."""
 
-    STATE: ClassVar[tuple[str, ...]] = ("target",)
+    STATE = {"target": "target"}
 
     def __init__(self, source: LinearModel, settings: LearningSettings, alpha: float) -> None:
         super().__init__(source)
@@ -100,7 +100,7 @@ class Ensemble(Fixed):
 class Gotl(Ensemble):
     """The blend whose weight follows the accumulated error of whole rollouts."""
 
-    STATE = ("target", "rule")
+    STATE = {"target": "target", "rule": "rule"}
 
     def __init__(self, source: LinearModel, settings: LearningSettings) -> None:
         self.rule = WeightRule(

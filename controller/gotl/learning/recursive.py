@@ -15,7 +15,7 @@ class RecursiveLeastSquares(Stateful):
     initial value and not towards zero, so the covariance stays positive and never passes its start.
     """
 
-    STATE = ("theta", "information")
+    STATE = {"theta": "theta", "information": "information"}
 
     def __init__(self, theta: Array, covariance: float, forgetting: float) -> None:
         self.theta = theta

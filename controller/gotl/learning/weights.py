@@ -11,7 +11,7 @@ from gotl.core.state import Stateful
 class WeightRule(Stateful):
     """Keeps the accumulated loss `R` of every weight in `grid`, and moves α down its slope."""
 
-    STATE = ("risk", "index")
+    STATE = {"risk": "risk", "index": "index"}
 
     def __init__(
         self,

@@ -152,7 +152,7 @@ def _zone_answer(decision: Decision, control: ZoneControl) -> dict[str, Any]:
         "plan": plan
         and {
             "step": decision.plan_step,
-            "heating": plan.flows.tolist(),
+            "heating": plan.heating.tolist(),
             "room_c": plan.room_c.tolist(),
             "spread_k": _listed(plan.spread_k),
             "objective": plan.objective,

@@ -1,11 +1,9 @@
 """Calls into the compiled kernels. Every size is checked here, because C does not."""
 
 import ctypes
-import struct
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gotl.core.errors import RunError
 from gotl.core.signals import Array
@@ -16,20 +14,18 @@ try:
 except OSError as error:
     raise RunError(f"gotl's compiled part cannot be loaded; install it again. {error}") from None
 
-# Inputs go as bytes, and the argument types are left undeclared: both are several times quicker
-# than `ndarray.ctypes`, and a call happens every few microseconds.
-_rollout, _plan = _library.gotl_rollout, _library.gotl_plan
-_recursive, _within = _library.gotl_recursive, _library.gotl_within
-_product, _blend_losses = _library.gotl_product, _library.gotl_blend_losses
-_rollout.restype = _blend_losses.restype = None
-_first_byte = ctypes.c_char.from_buffer
-_FLOAT = np.dtype(np.float64)
 _MAX_WINDOW = 100_000  # it is copied to the stack
+_NOT_FINITE = 1
 
 
-def packed(*arrays: Array) -> bytes:
-    """Their values in a row, as floats."""
-    return b"".join([(a if a.dtype is _FLOAT else a.astype(_FLOAT)).tobytes() for a in arrays])
+def _read(array: Array) -> bytes:
+    """An input. A copy is several times quicker to pass than `ndarray.ctypes`."""
+    return np.asarray(array, np.float64).tobytes()
+
+
+def _written(array: Array) -> Any:
+    """An output."""
+    return ctypes.byref(ctypes.c_char.from_buffer(array.data))
 
 
 def rollout(coefficients: Array, rows: Array, lags: int, horizon: int, windows: int = 1) -> Array:
@@ -43,20 +39,11 @@ def rollout(coefficients: Array, rows: Array, lags: int, horizon: int, windows: 
         raise ValueError(f"{coefficients.shape} coefficients do not fit {rows.shape} rows")
     if (lags + horizon) * columns > _MAX_WINDOW:
         raise ValueError(f"a window may hold at most {_MAX_WINDOW:,} values")
-    if rows.dtype is not _FLOAT or coefficients.dtype is not _FLOAT:
-        rows, coefficients = rows.astype(np.float64), coefficients.astype(np.float64)
-    out = np.empty(models * windows * horizon)
-    _rollout(
-        coefficients.tobytes(),
-        models,
-        rows.tobytes(),
-        lags,
-        columns,
-        horizon,
-        windows,
-        ctypes.byref(_first_byte(out.data)),
+    room_c = np.empty(models * windows * horizon)
+    _library.gotl_rollout(
+        _read(coefficients), models, _read(rows), lags, columns, horizon, windows, _written(room_c)
     )
-    return out
+    return room_c
 
 
 def blend_losses(
@@ -67,24 +54,11 @@ def blend_losses(
     fits = target.size == source.size == lags * columns + 1
     if not fits or not 0 < lags < count or window.size > _MAX_WINDOW:
         raise ValueError(f"{target.shape} coefficients do not fit {window.shape} rows")
-    out = np.empty(grid.size)
-    models = (packed(target), packed(source), packed(grid), grid.size)
-    rows = (packed(window), lags, columns, count - lags)
-    _blend_losses(*models, *rows, struct.pack("d", discount), ctypes.byref(_first_byte(out.data)))
-    return out
-
-
-def product(matrix: Array, values: bytes, places: NDArray[np.intp]) -> Array:
-    """`matrix @ values[places]`, for `packed` values."""
-    rows, columns = matrix.shape
-    out, index = np.empty(rows), places.tobytes()
-    result = ctypes.byref(_first_byte(out.data))
-    fits = places.size == columns and len(index) == 8 * columns
-    if not fits or not _product(
-        packed(matrix), rows, columns, values, len(values) // 8, index, result
-    ):
-        raise ValueError(f"{places.shape} places do not fit {matrix.shape} or the values")
-    return out
+    losses = np.empty(grid.size)
+    blends = (_read(target), _read(source), _read(grid), grid.size)
+    rows = (_read(window), lags, columns, count - lags)
+    _library.gotl_blend_losses(*blends, *rows, ctypes.c_double(discount), _written(losses))
+    return losses
 
 
 def recursive(
@@ -92,34 +66,46 @@ def recursive(
 ) -> tuple[Array, Array] | None:
     """The coefficients and the information after these samples; None if they are unusable."""
     n, samples = len(theta), len(y)
-    data = packed(theta, information, x, y) + struct.pack("2d", forgetting, floor)
-    if len(data) != 8 * ((n + samples) * (n + 1) + 2):
+    if information.shape != (n, n) or x.shape != (samples, n):
         raise ValueError(f"{x.shape} samples do not fit {n} coefficients")
-    out = np.empty((2 * n + 2, n))
-    sound = _recursive(data, n, samples, ctypes.byref(_first_byte(out.data)))
-    return (out[0], out[1 : n + 1]) if sound else None
+    updated = np.array(theta, np.float64), np.array(information, np.float64, order="C")
+    rates = ctypes.c_double(forgetting), ctypes.c_double(floor)
+    sound = _library.gotl_recursive(
+        *map(_written, updated), n, _read(x), _read(y), samples, *rates, _written(np.zeros(n * n))
+    )
+    return updated if sound else None
 
 
-def within(values: Array, limits: bytes) -> bool:
-    """`limits` holds the floats of each column's lowest value, and then of each one's highest."""
-    rows, columns = values.shape
-    if len(limits) != 16 * columns:
-        raise ValueError(f"the limits do not fit {columns} columns")
-    return bool(_within(packed(values), rows, columns, limits))
-
-
-def plan(arrays: Sequence[Array], steps: int, switching: Sequence[int], max_nodes: int) -> Array:
-    """Flows, temperatures, objective, bound and nodes. See `kernels/plan.h`.
+def plan(
+    *,
+    free_c: Array,
+    weight: Array,
+    low_c: Array,
+    high_c: Array,
+    cost: Array,
+    gain_k: Array,
+    cross: Array,
+    switching: tuple[int, int, bool, int],
+    max_nodes: int,
+) -> tuple[Array, Array, float, float]:
+    """The best heating, its temperatures, its objective and a lower bound. See `kernels/plan.h`.
 
     `max_nodes` 0 enumerates.
+
+    Raises:
+        FloatingPointError: If the problem is not finite.
+        RunError: If it is too large.
     """
-    data = packed(*arrays)
-    if len(data) != 8 * steps * (5 + 2 * steps):
-        raise ValueError(f"the arrays of a plan do not all have {steps} steps")
-    out = np.empty(2 * steps + 3)
-    status = _plan(data, steps, *switching, max_nodes, ctypes.byref(_first_byte(out.data)))
-    if status == 1:
+    n = len(free_c)
+    if {len(weight), len(low_c), len(high_c), len(cost), *gain_k.shape, *cross.shape} != {n}:
+        raise ValueError(f"the arrays of a plan do not all have {n} steps")
+    problem = map(_read, (free_c, weight, low_c, high_c, cost, gain_k, cross))
+    heating, room_c = np.empty(n), np.empty(n)
+    objective, bound = ctypes.c_double(), ctypes.c_double()
+    results = _written(heating), _written(room_c), ctypes.byref(objective), ctypes.byref(bound)
+    status = _library.gotl_plan(n, *problem, *switching, max_nodes, *results)
+    if status == _NOT_FINITE:
         raise FloatingPointError("the planning problem is not finite")
     if status:
-        raise RunError(f"The solver cannot take {steps} steps with {max_nodes} nodes.")
-    return out
+        raise RunError(f"The solver cannot take {n} steps with {max_nodes} nodes.")
+    return heating, room_c, objective.value, bound.value

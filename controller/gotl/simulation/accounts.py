@@ -8,9 +8,11 @@ import pandas as pd
 
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig
-from gotl.control.daily import cop, setpoints_c
-from gotl.control.planner import pump_kw
+from gotl.control.daily import setpoints_c
 from gotl.core.signals import Array
+from gotl.equipment.comfort import comfort_limits_c, comfort_weight, discomfort
+from gotl.equipment.heat_pump import cop
+from gotl.equipment.water import pump_kw
 from gotl.plants.base import Layout
 from gotl.simulation.prices import currency_of
 from gotl.simulation.readings import Readings
@@ -33,13 +35,13 @@ def book(values: Mapping[str, Any], settings: ControllerSettings) -> dict[str, A
     efficiency: Any = 1.0
     if pump := settings.heat_pump:
         supply_c = values.get("inlet_c", pump.supply_c)
-        efficiency = cop(pump.model_copy(update={"supply_c": supply_c}), values["outdoor_c"])
+        efficiency = cop(pump, supply_c, values["outdoor_c"])
     bought_kwh = heat_kwh / efficiency + (pump_kwh if "flow_kg_s" in values else 0.0)
     cost = values["price"] * bought_kwh
     error_k = values["room_c"] - values["setpoint_c"]
     cold_k, warm_k = np.maximum(-error_k - band.below_k, 0), np.maximum(error_k - band.above_k, 0)
-    tracked_k = cold_k + warm_k if settings.mpc.track == "band" else error_k
-    discomfort = settings.mpc.kappa * step_h / 6 * values.get("presence", 1.0) * tracked_k**2
+    limits_c = comfort_limits_c(values["setpoint_c"], settings)
+    weight = comfort_weight(settings) * values.get("presence", 1.0)
     return {
         "heat_kwh": heat_kwh,
         "pump_kwh": pump_kwh,
@@ -47,7 +49,7 @@ def book(values: Mapping[str, Any], settings: ControllerSettings) -> dict[str, A
         "cost": cost,
         "cold_k": cold_k,
         "warm_k": warm_k,
-        "objective": discomfort + cost,
+        "objective": discomfort(values["room_c"], *limits_c, weight) + cost,
     }
 
 

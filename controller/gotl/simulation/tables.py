@@ -58,9 +58,9 @@ def plans(layout: Layout, decided: Mapping[str, DecisionLog], horizon: int) -> p
         if zone.name not in decided:
             continue
         made = decided[zone.name].plans
-        steps = min((len(plan.flows) for plan in made.values()), default=horizon)
+        steps = min((len(plan.heating) for plan in made.values()), default=horizon)
         room_c = np.reshape([plan.room_c[:steps] for plan in made.values()], (-1, steps))
-        flows = np.reshape([plan.flows[:steps] for plan in made.values()], (-1, steps))
+        flows = np.reshape([plan.heating[:steps] for plan in made.values()], (-1, steps))
         name, full = ("flow_kg_s", zone.full_flow_kg_s) if zone.full_flow_kg_s else ("heating", 1)
         columns = {
             "time": pd.DatetimeIndex([season.start + step * season.step for step in made]),

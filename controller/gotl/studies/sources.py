@@ -12,10 +12,10 @@ from gotl.config.houses import House
 from gotl.config.run import RunConfig
 from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import SavedModel, Source, label
-from gotl.control.planner import beta_kw_k
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
 from gotl.core.signals import WATER_KJ_KG_K, Array, Zone
+from gotl.equipment.water import beta_kw_k
 from gotl.learning.outlet import DEFAULT_DROP_K
 from gotl.learning.source import SourceHouse, SourceModel, combine
 from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings

@@ -10,11 +10,18 @@ from gotl.native import kernels
 
 
 def _solve(p: Problem, max_nodes: int) -> Plan:
-    steps = len(p.free_c)
-    arrays = (p.free_c, p.weight, p.low_c, p.high_c, p.cost, p.gain_k, p.cross)
-    out = kernels.plan(arrays, steps, p.switching, max_nodes)
-    objective, bound, _ = out[2 * steps :].tolist()
-    return Plan(out[:steps], out[steps : 2 * steps], objective, objective - bound)
+    heating, room_c, objective, bound = kernels.plan(
+        free_c=p.free_c,
+        weight=p.weight,
+        low_c=p.low_c,
+        high_c=p.high_c,
+        cost=p.cost,
+        gain_k=p.gain_k,
+        cross=p.cross,
+        switching=p.switching,
+        max_nodes=max_nodes,
+    )
+    return Plan(heating, room_c, objective, objective - bound)
 
 
 class Enumeration:

@@ -45,8 +45,8 @@ class _Milp:
             raise FloatingPointError(str(error)) from None
         if b.value is None:
             raise FloatingPointError(f"the solver ended as {program.status}")
-        flows = (b.value > 0.5).astype(np.float64)
-        return Plan(flows, problem.temperatures_c(flows), problem.objective(flows), 0.0)
+        heating = (b.value > 0.5).astype(np.float64)
+        return Plan(heating, problem.temperatures_c(heating), problem.objective(heating), 0.0)
 
     def _build(self, values: dict[str, Array], rule: Switching) -> tuple[cp.Problem, cp.Variable]:
         given = {name: cp.Parameter(value.shape, name=name) for name, value in values.items()}
@@ -80,7 +80,7 @@ def _start(rule: Switching, steps: int) -> dict[str, Array]:
 
 
 class Highs(_Milp):
-    """A linear program, with a variable for each product of two flows."""
+    """A linear program, with a variable for each product of two heating."""
 
     def supports(self, problem: Problem) -> bool:
         return not problem.has_band

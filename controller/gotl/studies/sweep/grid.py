@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import Source, label
-from gotl.control.daily import cop
 from gotl.core.errors import InputError
+from gotl.equipment.heat_pump import cop
 from gotl.simulation.scenario import Scenario
 from gotl.simulation.supply import with_supply
 from gotl.studies.closed_loop import ClosedLoop
@@ -120,7 +118,7 @@ def _usual_kappas(config: RunConfig) -> list[float]:
         scenario = Scenario(config)
         price = abs(scenario.prices).mean() or 1.0
         if pump := with_supply(config, scenario.layout.supply_c).heat_pump:
-            price /= cop(pump, np.zeros(1))[0]
+            price /= cop(pump, pump.supply_c, 0.0)
     return [float(f"{kappa * price:.2g}") for kappa in KAPPAS]
 
 

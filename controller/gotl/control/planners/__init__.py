@@ -1,0 +1,1 @@
+"""Planners turn the zones' models and forecasts into plans."""

@@ -1,0 +1,1 @@
+"""The physics and the cost of heating, for planners and accounts alike. Numbers or arrays."""
