@@ -27,6 +27,7 @@ class Layout:
     floor_m2: float | None = None
     whole_house: bool = True  # no zone is heated besides `zones`
     supply_c: float | None = None  # of the water, where the house file fixes it
+    facts: Mapping[str, str] = field(default_factory=dict)  # how `gotl check` introduces it
     versions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 

@@ -1,5 +1,7 @@
 """The shipped house or a user's model, simulated by EnergyPlus behind our FMU."""
 
+from pathlib import Path
+
 from gotl.building import engine
 from gotl.building.fmu import BuiltFmu, build_fmu
 from gotl.building.radiant import command_name, override_name
@@ -34,6 +36,13 @@ class Simulator:
             columns={zone: tuple(columns) for zone, columns in fmu.columns.items()},
             floor_m2=fmu.floor_m2,
             supply_c=house.supply_c,
+            facts={
+                "House": f"the shipped house, size {house.size:g}, household {house.presence}"
+                if isinstance(house, ShippedHouse)
+                else f"the EnergyPlus model {house.idf.name}",
+                "Weather": Path(house.weather).name,
+                "Zone": fmu.zones[0].name,
+            },
             versions={"energyplus": engine.version()},
             notes=fmu.notes,
         )

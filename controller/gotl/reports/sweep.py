@@ -19,7 +19,6 @@ from gotl.reports.blocks import (
     number,
     percent,
 )
-from gotl.simulation.prices import currency_of
 
 COMFORTS = {
     "comfort_mse_k2": "Comfort error, K²",
@@ -46,13 +45,14 @@ class Findings:
     comfort: str
     notes: list[str]
     config: RunConfig
+    currency: str | None = None  # of the prices, where a file overrides the config's
 
     def costs(self) -> dict[str, str]:
         """The columns to show, with their names. One that no run knows is left out."""
         names = {"heat_kwh": "Heat, main zone, kWh", "house_heat_kwh": "Heat, whole house, kWh"}
         if prices := self.config.prices:
-            names["cost"] = f"Cost, main zone, {currency_of(prices)}"
-            names["house_cost"] = f"Cost, whole house, {currency_of(prices)}"
+            names["cost"] = f"Cost, main zone, {self.currency or prices.currency}"
+            names["house_cost"] = f"Cost, whole house, {self.currency or prices.currency}"
         elif self.config.heat_pump:
             names["bought_kwh"] = "Electricity, main zone, kWh"
             names["house_bought_kwh"] = "Electricity, whole house, kWh"

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from gotl import plants
-from gotl.config.building_houses import ModelHouse, ShippedHouse
+from gotl.config.building_houses import ModelHouse
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House, NotFound, SimulatedHouse, find_file, load_house
 from gotl.config.loading import load_config, overrides
 from gotl.config.run import RunConfig
-from gotl.config.signal_houses import FmuHouse, LogHouse, Signal
+from gotl.config.signal_houses import LogHouse, Signal
 from gotl.config.sources import label
 from gotl.config.yaml_file import read_yaml
 from gotl.core.actuators import Commands
@@ -67,7 +67,7 @@ def check(
     15, 30 or 60; by default the config's, or else 30.
 
     Returns what was understood, which prints as a report. Raises `InputError` for what a run
-    would refuse in these files.
+    would refuse in these files, and `RunError` if the plant fails in its trial.
     """
     if step_minutes not in (None, 15, 30, 60):
         raise InputError(f"step_minutes: found {step_minutes!r}, but it takes 15, 30 or 60.")
@@ -149,7 +149,7 @@ def _check_plant(house: SimulatedHouse, simulator: Simulator) -> HouseCheck:
     plan = np.repeat(hours, per_hour)
     heated, unheated = (_day(simulator, fractions) for fractions in (plan, 0 * plan))
     gain_k = float((heated["room_c"] - unheated["room_c"]).iloc[2 * _PULSE_H * per_hour - 1])
-    facts = _plant_facts(house, layout)
+    facts = _plant_facts(layout)
     facts["Heating"] = f"{_PULSE_H} h at full output change the room by {gain_k:+.2f} K"
     facts["Trial"] = "the season's first day, with the heating on and off"
     warnings = _trial_warnings(zone, plan, heated, unheated)
@@ -158,7 +158,7 @@ def _check_plant(house: SimulatedHouse, simulator: Simulator) -> HouseCheck:
             f"The heating does not warm the room: {_PULSE_H} h of it should add at least "
             f"{_MIN_GAIN_K} K. Check that it is this room's, and that off and on are not swapped."
         )
-    mapped = house.signals if isinstance(house, FmuHouse) else {}
+    mapped = getattr(house, "signals", {})
     notes = [*layout.notes, *(WARNING + text for text in warnings)]
     return _result(facts, _signals(zone, heated, mapped), notes)
 
@@ -171,19 +171,8 @@ def _day(simulator: Simulator, plan: Iterable[float]) -> pd.DataFrame:
         return pd.DataFrame([plant.step(one).zone(zone) for one in commands])
 
 
-def _plant_facts(house: SimulatedHouse, layout: Layout) -> dict[str, str]:
-    zone, *others = layout.zones
-    if isinstance(house, FmuHouse):
-        tool = layout.versions.get("fmu_tool", "an unnamed tool")
-        facts = {"House": f"the FMU {house.fmu.name}: FMI {layout.versions['fmi']}, from {tool}"}
-    else:
-        facts = {
-            "House": f"the shipped house, size {house.size:g}, household {house.presence}"
-            if isinstance(house, ShippedHouse)
-            else f"the EnergyPlus model {house.idf.name}",
-            "Weather": Path(house.weather).name,
-            "Zone": zone.name,
-        }
+def _plant_facts(layout: Layout) -> dict[str, str]:
+    (zone, *others), facts = layout.zones, dict(layout.facts)
     if others:
         facts["Also heated"] = ", ".join(other.name for other in others)
     if layout.floor_m2:

@@ -18,6 +18,7 @@ class Simulator:
         self._wiring = wiring = Wiring(house, fmu, season)
         settings = house.model_dump(mode="json", exclude={"fmu"})
         code = code_digest("plants", "readers/signal_map.py", "core/units.py")
+        version, tool = f"{fmu.fmi_version}.0", fmu.tool or "an unnamed tool"
         self.layout = Layout(
             key=digest(file_digest(house.fmu), settings, season, code),
             season=season,
@@ -25,7 +26,8 @@ class Simulator:
             columns={ZONE: tuple(wiring.columns.values())},
             floor_m2=house.floor_m2,
             whole_house=False,
-            versions={"fmi": f"{fmu.fmi_version}.0"} | ({"fmu_tool": fmu.tool} if fmu.tool else {}),
+            facts={"House": f"the FMU {house.fmu.name}: FMI {version}, from {tool}"},
+            versions={"fmi": version} | ({"fmu_tool": fmu.tool} if fmu.tool else {}),
             notes=tuple(wiring.notes),
         )
 

@@ -15,6 +15,7 @@ from gotl.core.errors import InputError, suggest
 from gotl.reports import sweep as report
 from gotl.reports.blocks import as_text
 from gotl.simulation.loop import Progress, silent
+from gotl.simulation.prices import currency_of
 from gotl.studies import matching, output
 from gotl.studies.sweep import store
 from gotl.studies.sweep.grid import Grid, Point, points
@@ -141,6 +142,7 @@ def sweep(
         comfort,
         notes,
         base,
+        currency_of(base.prices) if base.prices else None,
     )
     summary = {
         "format_version": FORMAT_VERSION,
