@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.forecast_reader import Outlook
 from gotl.control.guard import Guard
 from gotl.control.learner import Learner
 from gotl.control.mpc import Mpc
@@ -17,7 +18,6 @@ from gotl.control.planners.on_off import on_off_problem
 from gotl.control.problem import Switching
 from gotl.control.response import RoomModel
 from gotl.control.solvers import make_solver
-from gotl.control.types import Forecast
 from gotl.core.signals import HEATING, OUTDOOR, PRESENCE, Zone, neighbour
 from gotl.learning.linear import LinearModel
 from gotl.learning.outlet import OutletModel
@@ -89,7 +89,7 @@ class Case:
         predictor = wrap(Static(model))
         learner, room = Learner(ZONE, config, predictor, outlet), RoomModel(ZONE, config, predictor)
         learner.history.rows[-len(self.past) :] = self.past
-        forecast, rule = Forecast.of(self.future), switching or Switching()
+        forecast, rule = Outlook(self.future), switching or Switching()
         situation = Situation(ZONE, learner, room, forecast, rule, Guard(config))
         response = room.respond(learner.history, forecast, self.planned)
         return make_solver(config.mpc).solve(on_off_problem(situation, response, config))

@@ -102,7 +102,9 @@ def test_impossible_forecast_values_are_named_and_filled_in():
     given = Forecast.of({"setpoint_c": [20, 70], "outdoor_c": [1, 2], "price": [-3]})
     whole, wrong = ForecastReader(ZONE, SETTINGS).read(given, datetime(2026, 1, 1), GOOD)
     assert wrong == ("the forecast of setpoint_c is out of range",)
-    np.testing.assert_equal(whole.values[:3], [[20, -3, 1, 1, 0], *[[20, -3, 1, 2, 0]] * 2])
+    np.testing.assert_equal(
+        np.column_stack([*whole.series.values()])[:3], [[20, -3, 1, 1, 0], *[[20, -3, 1, 2, 0]] * 2]
+    )
 
 
 def test_the_drop_of_the_water_comes_from_its_temperatures_or_else_from_the_heat():

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gotl.control.forecast_reader import Outlook
 from gotl.control.problem import Plan
-from gotl.control.types import Forecast
 from gotl.core.signals import Array
 from gotl.core.state import Stateful
 
@@ -41,7 +41,7 @@ class ActivePlan(Stateful):
         self.objective = self.gap = 0.0
         self.drop("there is no plan yet")
 
-    def follow(self, plan: Plan, forecast: Forecast) -> None:
+    def follow(self, plan: Plan, outlook: Outlook) -> None:
         if not abs(plan.objective) + abs(plan.gap) + abs(plan.room_c.item(-1)) < _HUGE:
             # Without the guard a diverged model still plans, and that state must load again.
             plan.room_c = _bounded(plan.room_c)
@@ -50,8 +50,8 @@ class ActivePlan(Stateful):
         self.reason, self.step, self.warning, self.interrupted = "", 0, plan.warning, False
         self.heating, self.room_c = plan.heating, plan.room_c
         self.objective, self.gap = plan.objective, plan.gap
-        self.setpoint_c = forecast["setpoint_c"].tolist()
-        self.presence = forecast["presence"].tolist()
+        self.setpoint_c = outlook.setpoint_c.tolist()
+        self.presence = outlook.presence.tolist()
         if plan.spread_k is not None:
             if not plan.spread_k.item(-1) < _HUGE:
                 plan.spread_k = _bounded(plan.spread_k)
@@ -61,7 +61,7 @@ class ActivePlan(Stateful):
         self.plan, self.reason, self.step = None, reason, 0
         self.warning, self.interrupted = "", interrupted
 
-    def is_outdated(self, room_c: float, forecast: Forecast) -> bool:
+    def is_outdated(self, room_c: float, outlook: Outlook) -> bool:
         """Whether the room, the set point or the presence is not what the plan assumed."""
         if not self.plan:
             return self.interrupted
@@ -69,8 +69,8 @@ class ActivePlan(Stateful):
         if abs(room_c - self.room_c.item(step - 1)) > _STRAY_K:
             return True
         return self.setpoint_c[0] > 0 and (
-            forecast["setpoint_c"].tolist()[:-step] != self.setpoint_c[step:]
-            or forecast["presence"].tolist()[:-step] != self.presence[step:]
+            outlook.setpoint_c.tolist()[:-step] != self.setpoint_c[step:]
+            or outlook.presence.tolist()[:-step] != self.presence[step:]
         )
 
     def restored(self) -> None:

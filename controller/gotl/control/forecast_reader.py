@@ -22,6 +22,16 @@ def forecast_names(zone: Zone) -> tuple[str, ...]:
     return tuple(dict.fromkeys((*_RANGES, *ahead)))
 
 
+class Outlook:
+    """A forecast that is whole and finite: a value for each step from now to the horizon's end."""
+
+    __slots__ = ("presence", "price", "series", "setpoint_c")
+
+    def __init__(self, series: Mapping[str, Array]) -> None:
+        self.series, self.setpoint_c = series, series["setpoint_c"]
+        self.price, self.presence = series["price"], series["presence"]
+
+
 class ForecastReader(Stateful):
     """Remembers the latest price at each time of day, for when prices stop arriving."""
 
@@ -31,20 +41,22 @@ class ForecastReader(Stateful):
         self._names, self._count = forecast_names(zone), settings.mpc.horizon + 1
         self._comfort, self._step_minutes = settings.comfort.of(zone.name), settings.step_minutes
         self._ranges = {signal.name: plausible_range(signal) for signal in zone.inputs} | _RANGES
-        self._low, self._high = np.array([self._ranges[name] for name in self._names]).T.copy()
+        limits = [[self._ranges[name] for name in self._names]] * self._count
+        self._low, self._high = np.array(limits).transpose(2, 0, 1).copy()
         self.has_prices, self.day_prices = False, [1.0] * (1440 // settings.step_minutes)
 
     def read(
         self, given: Forecast, time: datetime, measured: Mapping[str, float]
-    ) -> tuple[Forecast, tuple[str, ...]]:
-        """A finite value of every name from now to the horizon's end, and what was wrong.
+    ) -> tuple[Outlook, tuple[str, ...]]:
+        """The forecast to plan with, and what was wrong with the given one.
 
         An input that is not forecast at all keeps its value in `measured`.
         """
         values = given.values[: self._count]
         if given.names == self._names and len(values) == self._count and self._in_range(values):
-            self._remember(values.item(0, 1), time)
-            return Forecast(self._names, values), ()
+            outlook = Outlook(dict(zip(self._names, values.T, strict=True)))
+            self._remember(outlook.price.item(0), time)
+            return outlook, ()
         given, faults = self._screened(given)
         price = given.filled("price", 1, math.nan).item()
         if not math.isnan(price):
@@ -65,7 +77,7 @@ class ForecastReader(Stateful):
             name: given.filled(name, self._count, otherwise[name], hold=name not in not_held)
             for name in self._names
         }
-        return Forecast.of(columns), faults
+        return Outlook(columns), faults
 
     def _in_range(self, values: Array) -> bool:
         return np.count_nonzero((values >= self._low) & (values <= self._high)) == values.size

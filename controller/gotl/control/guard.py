@@ -6,10 +6,10 @@ from enum import StrEnum
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.forecast_reader import Outlook
 from gotl.control.learner import Learner
 from gotl.control.response import Response
 from gotl.control.room_sensor import FAHRENHEIT
-from gotl.control.types import Forecast
 from gotl.core.signals import PLAUSIBLE, Array
 from gotl.core.state import Stateful
 
@@ -83,7 +83,7 @@ class Guard(Stateful):
             return Limit.COLD
         return Limit.BLIND if seen.is_blind else None
 
-    def check_swing(self, room_c: float, on: bool, forecast: Forecast) -> Limit | None:
+    def check_swing(self, room_c: float, on: bool, outlook: Outlook) -> Limit | None:
         """Why a fast room must do the opposite of its plan.
 
         Where one step of heating lifts the room by several kelvins, the best plan swings evenly
@@ -91,10 +91,10 @@ class Guard(Stateful):
         """
         if not self._enabled:
             return None
-        setpoint_c, below_k = forecast["setpoint_c"], self._comfort.below_k
+        setpoint_c, below_k = outlook.setpoint_c, self._comfort.below_k
         if on:
             return Limit.WARM_ENOUGH if room_c > setpoint_c.max() + _SWING_K else None
-        occupied = forecast["presence"].item(1) >= 0.5
+        occupied = outlook.presence.item(1) >= 0.5
         return Limit.BELOW_BAND if occupied and room_c < setpoint_c[:2].min() - below_k else None
 
     def forbids_heating(self, seen: Learner, setpoint_c: float) -> Limit | None:

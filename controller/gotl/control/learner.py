@@ -126,12 +126,13 @@ class Learner(Stateful):
             self._close_gap()
         else:
             switched = abs(heating - before["heating"]) > 0.5
-            sudden = self.jolts.is_jolt(abs(room.last_c - before_c), switched)
-            same_people = all(inputs[name] == before[name] for name in self._people)
-            if sudden and same_people and not room.is_fast:
+            sudden = self.jolts.is_jolt(abs(room.last_c - before_c), switched) and not room.is_fast
+            if sudden and all(inputs[name] == before[name] for name in self._people):
                 history.doubt(1)
         # Learning is stricter than control: it drops a flat stretch before it counts as stuck.
-        self.flat = 2 * room.same_steps >= room.stuck_steps or room.unseen_k > _UNSEEN_K
+        self.flat = room.same_steps > 0 and (
+            2 * room.same_steps >= room.stuck_steps or room.unseen_k > _UNSEEN_K
+        )
         if self.flat:
             history.doubt(room.same_steps)
         if not self.steps:  # no step has ended yet, so there are no means to miss

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.forecast_reader import Outlook
 from gotl.control.history import History
-from gotl.control.types import Forecast
 from gotl.core.signals import HEATING, Array, Zone
 from gotl.learning.filters import convolution
 from gotl.learning.linear import LinearModel
@@ -43,13 +43,13 @@ class RoomModel:
     def learned(self) -> None:
         self._gain = None
 
-    def assume_past(self, history: History, forecast: Forecast) -> None:
+    def assume_past(self, history: History, outlook: Outlook) -> None:
         """Before any step has ended, let the first forecast values stand in for the past."""
         for name in self._known_ahead:
-            history.rows[:, self._column[name]] = forecast[name][0]
+            history.rows[:, self._column[name]] = outlook.series[name][0]
 
     def respond(
-        self, history: History, forecast: Forecast, neighbours_c: Mapping[str, Array]
+        self, history: History, outlook: Outlook, neighbours_c: Mapping[str, Array]
     ) -> Response:
         """The room's future. Inputs that are neither forecast nor in `neighbours_c` are held."""
         lags, column = self.predictor.lags, self._column
@@ -58,7 +58,7 @@ class RoomModel:
         from_now = window[lags - 1 :]
         from_now[:, column[HEATING.name]] = 0.0
         for name in self._known_ahead:
-            from_now[:, column[name]] = forecast[name]
+            from_now[:, column[name]] = outlook.series[name]
         for name, planned_c in neighbours_c.items():
             from_now[1:, column[name]] = planned_c
         model = getattr(self.predictor, "model", None)

@@ -52,7 +52,7 @@ class ZoneControl(Stateful):
         self.active = ActivePlan(settings.mpc.horizon)
         self._min_on, self._min_off = settings.mpc.min_on_steps, settings.mpc.min_off_steps
         self.on, self.held = False, self._min_off
-        self.forecast, self.setpoint_c = Forecast.of({}), math.nan
+        self.setpoint_c = math.nan
         self._score: Score | None = None
         self._limit: Limit | None = None
         self._faults: tuple[str, ...] = ()
@@ -76,8 +76,8 @@ class ZoneControl(Stateful):
         if learner.interval_ended:
             self._score = learner.learn()
             self._model.learned()
-        self.forecast, faults = self.forecasts.read(forecast, time, learner.inputs.values)
-        self.setpoint_c = self.forecast["setpoint_c"].item(0)
+        self.outlook, faults = self.forecasts.read(forecast, time, learner.inputs.values)
+        self.setpoint_c = self.outlook.setpoint_c.item(0)
         self._faults = (*learner.faults.values(), *faults)
         if learner.steps > 1 and not learner.estimated_steps and not learner.flat:
             history, lift_k = learner.history, learner.room_c - learner.outdoor_c
@@ -92,20 +92,20 @@ class ZoneControl(Stateful):
     @property
     def needs_plan(self) -> bool:
         """Whether it cannot wait for the next regular plan."""
-        return not self._limit and self.active.is_outdated(self.learner.room_c, self.forecast)
+        return not self._limit and self.active.is_outdated(self.learner.room_c, self.outlook)
 
     def situation(self) -> Situation | None:
         """What a planner needs to know, unless a limit of the guard decides this step."""
         if self._limit:
             return None
         if self.learner.steps == 1:
-            self._model.assume_past(self.learner.history, self.forecast)
+            self._model.assume_past(self.learner.history, self.outlook)
         switching = Switching(self._min_on, self._min_off, self.on, min(self.held, 100))
-        return Situation(self.zone, self.learner, self._model, self.forecast, switching, self.guard)
+        return Situation(self.zone, self.learner, self._model, self.outlook, switching, self.guard)
 
     def follow(self, plan: Plan | NoPlan) -> None:
         if isinstance(plan, Plan):
-            self.active.follow(plan, self.forecast)
+            self.active.follow(plan, self.outlook)
         else:
             self.active.drop(str(plan))
 
@@ -114,7 +114,7 @@ class ZoneControl(Stateful):
         active, learner = self.active, self.learner
         on = self._wanted()
         fast = active.plan and learner.room.is_fast and not active.warning
-        if fast and (limit := self.guard.check_swing(learner.room_c, on, self.forecast)):
+        if fast and (limit := self.guard.check_swing(learner.room_c, on, self.outlook)):
             on = not on
             active.drop(limit, interrupted=True)
         may_switch = self.held >= (self._min_on if self.on else self._min_off)

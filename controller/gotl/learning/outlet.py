@@ -67,25 +67,29 @@ class OutletModel(Stateful):
         `past_c` ends with the room's temperature now, and `past_heating` with the last step's.
         `free_c` are the room's temperatures at the end of each step, without heating.
         """
-        of_room, of_heating, constant = self._matrices(len(free_c))
-        room_c = np.concatenate((past_c[-ROOM_LAGS:], free_c[:-1]))
-        return of_room @ room_c + of_heating[:, :FLOW_LAGS] @ past_heating[-FLOW_LAGS:] + constant
+        of_known, _, _, constant = self._matrices(len(free_c))
+        known = np.concatenate((past_heating[-FLOW_LAGS:], past_c[-ROOM_LAGS:], free_c[:-1]))
+        return of_known.dot(known) + constant
 
     def effect_k(self, gain_k: Array) -> Array:
         """`[t, s]`: what heating in step `s` adds to the drop in step `t`, by room and slab."""
-        of_room, of_heating, _ = self._matrices(len(gain_k))
-        return of_room[:, ROOM_LAGS:] @ gain_k[:-1] + of_heating[:, FLOW_LAGS:]
+        _, of_room, of_heating, _ = self._matrices(len(gain_k))
+        return of_room.dot(gain_k[:-1]) + of_heating
 
     def restored(self) -> None:
-        self._known: dict[int, tuple[Array, Array, float]] = {}
+        self._known: dict[int, tuple[Array, Array, Array, float]] = {}
 
-    def _matrices(self, steps: int) -> tuple[Array, Array, float]:
-        """`drop[0..steps) = A·y[-2..steps) + B·b[-6..steps) + c`, as `(A, B, c)`."""
+    def _matrices(self, steps: int) -> tuple[Array, Array, Array, float]:
+        """The drop's coefficients: on what is known, on warming, on coming heating, and on 1."""
         if steps not in self._known:
-            theta = self.fit.theta
-            room, flow = theta[:ROOM_LAGS], theta[ROOM_LAGS:-1]
-            bands = _band(room, steps, ROOM_LAGS - 1), _band(flow, steps, FLOW_LAGS)
-            self._known[steps] = *bands, theta[-1] - ROOM_C * room.sum()
+            room, flow = self.fit.theta[:ROOM_LAGS], self.fit.theta[ROOM_LAGS:-1]
+            of_room, of_heating = _band(room, steps, ROOM_LAGS - 1), _band(flow, steps, FLOW_LAGS)
+            self._known[steps] = (
+                np.concatenate((of_heating[:, :FLOW_LAGS], of_room), axis=1),
+                of_room[:, ROOM_LAGS:].copy(),
+                of_heating[:, FLOW_LAGS:].copy(),
+                self.fit.theta.item(-1) - ROOM_C * sum(room.tolist()),
+            )
         return self._known[steps]
 
 

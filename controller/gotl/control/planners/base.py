@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
+from gotl.control.forecast_reader import Outlook
 from gotl.control.guard import Guard
 from gotl.control.learner import Learner
 from gotl.control.problem import Plan, Switching
 from gotl.control.response import Response, RoomModel
-from gotl.control.types import Forecast
 from gotl.core.signals import Array, Zone, neighbour
 
 
@@ -21,7 +21,7 @@ class Situation(NamedTuple):
     zone: Zone
     learner: Learner
     model: RoomModel
-    forecast: Forecast  # whole and finite, from the coming step to the horizon's end
+    outlook: Outlook
     switching: Switching
     guard: Guard
 
@@ -33,7 +33,7 @@ class Situation(NamedTuple):
         """
         inputs = {neighbour(zone): room_c for zone, room_c in planned_c.items()}
         neighbours_c = {s.name: room_c for s, room_c in inputs.items() if s in self.zone.inputs}
-        response = self.model.respond(self.learner.history, self.forecast, neighbours_c)
+        response = self.model.respond(self.learner.history, self.outlook, neighbours_c)
         if doubt := self.guard.check_model(self.learner.room_c, response):
             raise NoPlan(doubt)
         return response

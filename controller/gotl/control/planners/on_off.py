@@ -40,7 +40,7 @@ class OnOffPlanner:
             raise NoPlan("the plan cannot be computed") from None
         guard, room_c = situation.guard, situation.learner.room_c
         if max(room_c, *plan.room_c.tolist()) > guard.lowest_ceiling_c:
-            ceiling_c = guard.ceilings_c(situation.forecast["setpoint_c"][1:])
+            ceiling_c = guard.ceilings_c(situation.outlook.setpoint_c[1:])
             plan = review.under_ceiling(plan, problem, room_c, ceiling_c)
         plan.spread_k = situation.spread_k(response, plan.heating)
         plan.warning = review.cost_warning(problem.cost, response.gain, self._settings)
@@ -51,9 +51,9 @@ def on_off_problem(
     situation: Situation, response: Response, settings: ControllerSettings
 ) -> Problem:
     """The objective of docs/method.md, "The MPC". A step's comfort is that at its end."""
-    forecast = situation.forecast
-    low_c, high_c = comfort_limits_c(forecast["setpoint_c"][1:], settings)
-    weight = comfort_weight(settings) * forecast["presence"][1:]
+    outlook = situation.outlook
+    low_c, high_c = comfort_limits_c(outlook.setpoint_c[1:], settings)
+    weight = comfort_weight(settings) * outlook.presence[1:]
     cost, cross = _costs(situation, response, settings)
     gain_k = response.gain.matrix_k
     return Problem(response.free_c, gain_k, weight, low_c, high_c, cost, cross, situation.switching)
@@ -68,7 +68,7 @@ def _costs(
     one for each pair of steps.
     """
     zone, learner = situation.zone, situation.learner
-    history, price = learner.history, situation.forecast["price"][:-1]
+    history, price = learner.history, situation.outlook.price[:-1]
     free_k = learner.outlet.free_drop_k(history.room_c, history.heating[:-1], response.free_c)
     effect_k = learner.outlet.effect_k(response.gain.matrix_k)
     per_k = price * (settings.step_h * beta_kw_k(zone, settings))
