@@ -78,6 +78,15 @@ FORMS = {
     ),
     "places, although there is a header": (csv(), {"signals": BY_PLACE}),
     "a place among names": (csv(), {"signals": {"heating": {"column": 3}}}),
+    "no header, and a stamp between spaces as one column": (
+        spaced(header=False),
+        {"signals": BY_PLACE},
+    ),
+    "aligned, with spaces in the names": (
+        ROWS.rename(columns={"Ti": "Room air"}).to_string(index=False, col_space=12),
+        {"signals": {"room": {"name": "Room air", "unit": "degC"}}},
+    ),
+    "negatives in brackets": (ROWS.assign(Ta=[f"({-c})" if c < 0 else c for c in ROWS.Ta]), {}),
     "aligned with spaces": (spaced(), {}),
     "spaces, below a comment": ("# Ti and Ta of my house\n# " + spaced(), {}),
     "spaces and quotes": (csv(sep=" "), {}),

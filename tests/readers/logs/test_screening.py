@@ -30,6 +30,7 @@ def warnings(found):
     [
         ([30], 0.0),
         ([30], 18.5),
+        ([30], float(ROWS.Ti[30] + 0.8)),
         ([30, 31, 32], 45.0),
         ([0], 0.0),
         ([0], 30.0),
@@ -73,6 +74,11 @@ def test_a_step_that_stays_is_warned_of(tmp_path):
     assert "steps by 8 K at 2024-01-14 00:00 (row 290)" in warning
 
 
+def test_a_coarse_sensor_may_flicker(tmp_path):
+    rows = ROWS.assign(Ti=20.1 + (ROWS.index % 50 == 9))
+    assert not read(tmp_path, rows).notes
+
+
 def test_screening_can_be_switched_off(tmp_path):
     room = {"room": {"name": "Ti", "unit": "degC", "screen": False}}
     assert read(tmp_path, changed(ROWS, "Ti", [30], 0.0), room).table.room_c.min() == 0
@@ -100,6 +106,11 @@ def test_one_value_somewhat_above_the_rest_is_full_output(tmp_path):
     found = read(tmp_path, changed(WATTS, "valve", [ROWS.valve.argmax()], 6000.0), IN_WATTS)
     assert_same(found.table, by_step(ROWS))
     assert "taken as 4000, the largest value seen but for a few of up to 6000" in found.notes[0]
+
+
+def test_a_valve_that_is_fully_open_once_has_no_outlier(tmp_path):
+    rows = changed(ROWS.assign(valve=0.3 * ROWS.valve), "valve", [30], 1.0)
+    assert_same(read(tmp_path, rows).table, by_step(rows))
 
 
 def test_an_error_code_is_dropped_however_often_it_comes(tmp_path):

@@ -380,6 +380,7 @@ def test_large_numbers_are_right_in_a_small_currency(tmp_path, heading, currency
         (FORMS["one of two areas"][0], {}, "`prices.where: {'Area': "),
         (pd.concat([M.plain(), M.plain(values=1)]), {}, "several prices at 72 times"),
         (M.plain(values="cheap"), {}, "row 2, 'price': found 'cheap', but it takes a price"),
+        (M.plain(values=["-", *EUROS[1:]]), {}, "Row 2 has that time, but no number"),
         (M.plain(values="-"), {}, "holds no prices"),
         (M.plain().drop(range(30, 40)), {}, "no price for 2025-01-14 06:00. If each price holds"),
         (M.plain()[:30], {}, "It runs from 2025-01-13 00:00 to 2025-01-14 06:00"),
@@ -389,7 +390,7 @@ def test_large_numbers_are_right_in_a_small_currency(tmp_path, heading, currency
         ("time,price\n", {}, "no rows below the header"),
         (M.plain(), {"tax_rate": 20}, "such as 0.2 for 20%"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_refusal_names_the_cause_and_only_keys_that_prices_have(tmp_path, content, keys, message):
     with pytest.raises(InputError, match=re.escape(message)) as raised:

@@ -175,6 +175,7 @@ class Cleaner:
             if key not in STANDARD:  # rain, say, is rare and sudden
                 return screening.far_out(np.abs(values - np.median(values)), 10)
             sizes = values if key in _NEVER_NEGATIVE else np.abs(values)
-            return screening.far_out(sizes, 2) & (sizes > 1.5 * (self._signal.full or 0))
+            full = self._signal.full or (1 / unit.factor if unit.canonical == "1" else 0)
+            return screening.far_out(sizes, 2) & (sizes > 1.5 * full)
 
         self._drop_found(far_out, "far beyond all others")

@@ -22,6 +22,8 @@ MAX_WORKBOOK_BYTES = 1_000_000_000  # unpacked
 MAX_JSON_BYTES = 100_000_000
 MAX_LINE_CHARS = 1_000_000
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+_ALIGNED = "  "  # two or more spaces part the cells, so that names may hold single ones
+SEPARATORS[_ALIGNED] = "aligned columns"
 _SHEET_ROWS = 1_048_576
 _MAX_LINES_IN_A_CELL = 10
 _MAX_JSON_KEYS = 100
@@ -109,7 +111,9 @@ def _csv_rows(path: Path, encoding: str, separator: str) -> Rows:
     with path.open(encoding=encoding, errors="replace", newline="") as file:
         lines: Iterator[str] = iter(functools.partial(file.readline, MAX_LINE_CHARS), "")
         if separator == " ":
-            lines = (line.strip() for line in lines)
+            lines = (line.replace("\xa0", " ").strip() for line in lines)
+        elif separator == _ALIGNED:
+            lines, separator = (re.sub(" {2,}", "\x1f", line.strip()) for line in lines), "\x1f"
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         done = 0
         with contextlib.suppress(csv.Error):

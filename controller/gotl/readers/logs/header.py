@@ -201,7 +201,7 @@ def find_header(house: LogHouse, grids: Sequence[Grid]) -> Header:
             if not (names := {folded(cell) for cell in row} - {""}):
                 continue
             header, hits = header_at(origin, grid, rows, number), float(len(wanted & names))
-            if grid.separator == " " and not _is_table(header, rows):
+            if grid.separator in (" ", "  ") and not _is_table(header, rows):
                 continue
             if (header.by_entity or not hits) and (long := _long_form(header)):
                 header, hits = long, len(wanted) - (0 if header.by_entity else 0.5)
@@ -248,6 +248,14 @@ def _header_by_position(house: LogHouse, grids: Sequence[Grid]) -> Header:
         return len(row) >= last and parted and any(map(is_number, row[room - 1 : room + 1]))
 
     if header := header_above_data(house.log, grids, is_data):
+        places = [signal.column - 1 for signal in house.signals.values() if signal.column]
+        first = [cell for place in places for cell in header.below[0][place : place + 1]]
+        if header.grid.separator == " " and any(map(_PART_OF_A_STAMP.fullmatch, first)):
+            # No signal is a time of day, so the stamp has been counted as one column.
+            below = [list(row) for row in header.below]
+            for row in below:
+                fit_row(row, len(header.names) - 1, " ")
+            return replace(header, names=header.names[:-1], below=below)
         return header
     raise InputError(
         f"{house.log}: none of its first {MAX_TITLE_ROWS} rows has {last} columns and a number in "

@@ -25,6 +25,7 @@ SWITCH_STATES |= dict.fromkeys(("heating", "preheating"), 1.0)
 SWITCH_STATES |= dict.fromkeys(("idle", "defrosting", "cooling", "drying", "fan"), 0.0)
 _MAX_UNITS = 100
 _MAX_WORDS = 1000
+_ACCOUNTING = re.compile(r"\(([^-+()]+)\)|([\d.,]+)-")  # (2.1) and 2.1- are negative
 _UNIT_FIRST = re.compile(r"([-+]?) *([^\d\s.,+-]{1,4}) *([-+]?\d[\d.,' ]*)(/.*)?")
 _MAYBE = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d+)?) *(.*)")
@@ -129,6 +130,8 @@ def number_and_unit(cell: str) -> tuple[str, str]:
     """The digits of `1.6 kW` or `-€3.20` with their sign, and the unit. Else both are empty."""
     plain = unicodedata.normalize("NFKC", cell[:100].strip().replace("º", "°")).lstrip("'")
     plain = plain.translate(str.maketrans("−–’", "--'"))
+    if negative := _ACCOUNTING.fullmatch(plain):
+        plain = f"-{negative[1] or negative[2]}"
     if match := _NUMBER.fullmatch(plain):
         return match[1], match[2]
     if match := _UNIT_FIRST.fullmatch(plain):

@@ -14,6 +14,7 @@ Mask = NDArray[np.bool_]
 
 _SHORT_SAMPLES = 3
 _SHORT_S = 2 * 3600.0
+_AT_AN_END_K = 3.0
 _RARE_SHARE = 0.01
 # What loggers write for a failed reading: mostly the ends of their integer types.
 _CODES = (255, 999, 999.9, 3276.7, 3276.8, 6553.5, 9999, 32767, 32768, 65535, 99999, 2**31 - 1)
@@ -27,15 +28,18 @@ class Jumps:
     most_k: float  # a larger one is never real
 
 
-INDOORS, OUTDOORS = Jumps(1.0, 6.0), Jumps(4.0, 15.0)
+INDOORS, OUTDOORS = Jumps(0.5, 6.0), Jumps(4.0, 15.0)
 
 
 def jump_limit_k(celsius: Array, jumps: Jumps) -> float:
     """Four times a large change of this sensor: radiators move a room more than a slab does."""
     changes = np.abs(np.diff(celsius))
     usual = changes[changes <= jumps.most_k]
-    large = np.quantile(usual, 0.95) if len(usual) else np.inf
-    return float(np.clip(4 * large, jumps.least_k, jumps.most_k))
+    if not usual.any():
+        return jumps.least_k
+    resolution_k = np.quantile(usual[usual > 0], 0.1)  # a coarse sensor flickers by this much
+    limit_k = max(4 * np.quantile(usual, 0.95), 1.5 * resolution_k)
+    return float(np.clip(limit_k, jumps.least_k, jumps.most_k))
 
 
 def spikes(time_s: Array, celsius: Array, jumps: Jumps) -> Mask:
@@ -131,7 +135,9 @@ def _lone(
     windows = np.lib.stride_tricks.sliding_window_view(values, width)
     around = np.median(windows[np.clip(at - _SHORT_SAMPLES, 0, len(values) - width)], axis=1)
     wrong = np.zeros(len(values), bool)
-    wrong[at] = np.abs(values[at] - around) > limit
+    # At a log's ends, nothing shows that it comes back, and a simulation starts with a jolt.
+    inner = (at >= ends[0]) & (at < starts[-1])
+    wrong[at] = np.abs(values[at] - around) > np.where(inner, limit, max(limit, _AT_AN_END_K))
     return wrong
 
 

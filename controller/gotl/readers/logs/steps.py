@@ -114,7 +114,9 @@ def _full_output(samples: Samples, heating: Staircase, edges_s: Array, notes: li
         )
     largest = float(values.max(initial=0))
     if signal.full is None:
-        full = largest_usual(values) if signal.screen else largest
+        # A valve that reaches 1, or 100%, is fully open, however seldom.
+        end_stop = largest in (1, 100) and unit_of(signal).canonical == "1"
+        full = largest_usual(values) if signal.screen and not end_stop else largest
         if full not in (0, 1) or full < largest:
             but = f" but for a few of up to {largest:.6g}" if full < largest else ""
             notes.append(

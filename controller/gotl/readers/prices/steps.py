@@ -37,7 +37,7 @@ def on_steps(table: PriceTable, prices: PriceSettings, season: Season, notes: li
     for step in np.flatnonzero(np.isnan(values)):
         if step < season.steps:
             missing_s = days_s[step // per_day] + within_s[step % per_day]
-            raise InputError(_no_price(missing_s, exact, prices, season))
+            raise InputError(_no_price(missing_s, table, exact, prices, season))
         values[step] = values[step - per_day]
     if filled := int(np.isnan(written[: season.steps]).sum()):
         notes.append(f"{count(filled, 'step')} without a price got the one before.")
@@ -125,9 +125,14 @@ def _days_s(season: Season, year: int | None, curve: Staircase, days: int) -> Ar
     return choices_s[np.arange(days), np.argmax(inside, axis=1)]
 
 
-def _no_price(missing_s: float, curve: Staircase, prices: PriceSettings, season: Season) -> str:
+def _no_price(
+    missing_s: float, table: PriceTable, curve: Staircase, prices: PriceSettings, season: Season
+) -> str:
     first_s, last_s = curve.edges_s[[0, -1]]
     found = f"{prices.file}: has no price for {stamp_text(missing_s)}."
+    row = int(np.searchsorted(table.start_s, missing_s, side="right")) - 1
+    if row >= 0 and missing_s <= table.start_s[-1] and np.isnan(table.per_kwh[row]):
+        return f"{found} Row {table.rows[row]} has that time, but no number. Fill it in."
     if first_s <= missing_s < last_s:
         hold = "If each price holds until the next row, set `prices.on_change: true`; else fill"
         return f"{found} {hold if prices.on_change is None else 'Fill'} the gap."

@@ -32,6 +32,7 @@ class PriceTable:
     start_s: Array
     length_s: Array  # NaN where the file gives no end
     per_kwh: Array  # in whole currency; NaN where a row has no price
+    rows: NDArray[np.int32]  # in the file, from 1
     unit: PriceUnit  # that the file is read in
     layout: Layout
 
@@ -64,13 +65,18 @@ def read_table(prices: PriceSettings, notes: list[str]) -> PriceTable:
     )
     if not in_cents:
         notes.extend(_contradictions(stated, written))
+    units = [layout.unit, *filter(None, map(unit_of_cell, cells.units))]
+    if len(currencies := sorted({unit.currency for unit in units if unit.currency})) > 1:
+        notes.append(f"{WARNING}the file names {' and '.join(currencies)}. Nothing is exchanged.")
     rows = pd.DataFrame({"start_s": time_s, "length_s": length_s, "row": columns.rows})
     rows["price"] = values / stated.over(layout.unit).divisor
     rows = _without_repeats(rows.iloc[order], layout, notes)
     start_s, length_s, per_kwh = (
         rows[name].to_numpy() for name in ("start_s", "length_s", "price")
     )
-    return PriceTable(start_s, length_s, per_kwh, stated.over(written), layout)
+    return PriceTable(
+        start_s, length_s, per_kwh, rows["row"].to_numpy(), stated.over(written), layout
+    )
 
 
 def _conversion(stated: PriceUnit, of_header: PriceUnit, text: str) -> Unit | None:
@@ -128,7 +134,7 @@ def _first_sequence(columns: Columns, notes: list[str]) -> NDArray[np.bool_]:
     place, series = columns.header.place_of("sequence"), columns.labels.series
     if place is None or place not in columns.labels.places:
         return np.ones(len(columns.rows), bool)
-    later = [bool(re.search(r"[2-9]$", cells[place])) for cells in series]
+    later = [bool(re.search(r"(?<!\d)[2-9](?!\d)", cells[place])) for cells in series]
     if any(later) and not all(later):
         notes.append(
             "of the file's sequences, the first is read. "
@@ -154,4 +160,4 @@ def _without_repeats(rows: pd.DataFrame, layout: Layout, notes: list[str]) -> pd
             f"at {count(len(differing), 'time')}, the mean of several prices is taken "
             f"(first {example})."
         )
-    return groups.agg({"length_s": "max", "price": "mean"}).reset_index()
+    return groups.agg({"length_s": "max", "price": "mean", "row": "min"}).reset_index()
