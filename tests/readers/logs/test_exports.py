@@ -115,6 +115,9 @@ FORMS = {
     "a zone in each stamp": (csv(date_format="%Y-%m-%d %H:%M:%S CET"), {}),
     "JSON": (ROWS.assign(time=ISO).to_json(orient="records"), {"time": VIENNA}),
     "a row for each series": (LONG, {"time": VIENNA}),
+    "series under any headings": (LONG.set_axis(["t", "what", "x"], axis=1), {"time": VIENNA}),
+    "series with no header": (csv(LONG, header=False), {"time": VIENNA}),
+    "spaces above tabs": (csv(sep="\t").replace("\t", " ", 3), {}),
     "series that take turns": (LONG.sort_values("time").reset_index(), {"time": VIENNA}),
     "Grafana's series": (
         csv(

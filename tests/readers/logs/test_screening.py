@@ -154,6 +154,24 @@ def test_a_temperature_that_changes_its_unit_is_converted_with_a_warning(tmp_pat
     assert "as when a sensor changes its unit" in warnings(found)[0]
 
 
+def test_a_change_of_unit_during_a_long_gap_is_warned_of(tmp_path):
+    mild = ROWS.Ta + 12
+    rows = ROWS.assign(Ta=mild.mask(ROWS.index > 300, mild * 1.8 + 32)).drop(range(200, 400))
+    assert "changed its unit" in warnings(read(tmp_path, rows))[0]
+
+
+def test_a_sensor_that_dies_at_some_value_ends_the_log(tmp_path):
+    assert_same(
+        read(tmp_path, changed(ROWS, "Ti", range(540, 576), 5.0)).table, by_step(ROWS)[:180]
+    )
+
+
+def test_a_sensor_that_fails_to_zero_at_32_degrees_has_not_changed_its_unit(tmp_path):
+    rows = ROWS.assign(Ti=ROWS.Ti + 11)
+    table = read(tmp_path, changed(rows, "Ti", range(99, 180), 0.0)).table.dropna()
+    assert_same(table, by_step(rows).loc[table.index])
+
+
 def test_a_boiler_that_starts_has_not_changed_its_unit(tmp_path):
     rows = ROWS.assign(water=np.where(ROWS.index < 300, 20.0, 68.0))
     found = read(tmp_path, rows, {"inlet": {"name": "water", "unit": "degC"}})

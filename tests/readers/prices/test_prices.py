@@ -235,6 +235,17 @@ FORMS = {
     "cents, spelt out": (M.plain("Euro cents per kWh", CENTS), {}),
     "öre": (M.plain("Pris öre/kWh", CENTS), {}),
     "cents, by a setting": (M.plain(values=CENTS), {"cents": True}),
+    "a heading in one word": (M.plain("priceEurMwh"), {}),
+    "p for price": (M.plain("p [€/MWh]"), {}),
+    "an index beside": (M.plain("spot", EUROS).to_csv(), {}),
+    "days without prices at first": (
+        pd.concat([Market("2025-01-01", days=12).plain("€/MWh", "n/e"), M.plain("€/MWh")]),
+        {},
+    ),
+    "an area's rows by its name": (
+        pd.concat([entsoe(M), entsoe(M).assign(Area="BZN|AT", **{"Day-ahead Price (EUR/MWh)": 1})]),
+        {"column": "BZN|DE-LU"},
+    ),
     "no unit": (M.plain(values=EUROS), {}),
     "another name": (M.plain("spot", EUROS), {}),
     "a row of units": (M.plain().to_csv(index=False).replace("\n", "\n,EUR/MWh\n", 1), {}),

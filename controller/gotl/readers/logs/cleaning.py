@@ -11,6 +11,7 @@ from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.core.wording import WARNING, count, duration
 from gotl.readers.logs import meters, screening, unit_changes
+from gotl.readers.logs.cells import too_many
 from gotl.readers.logs.screening import Mask
 from gotl.readers.logs.series import Series
 from gotl.readers.logs.stamps import stamp_text
@@ -39,17 +40,20 @@ class Cleaner:
         self._series, self._values, self._rows, self._notes = series, series.values, rows, notes
         self._jumps = screening.OUTDOORS if key == "outdoor" else screening.INDOORS
 
-    def drop(self, where: Mask, why: str) -> None:
-        """Make these values unknown, with a note."""
+    def drop(self, where: Mask, why: str, expected: bool = False) -> None:
+        """Make these values unknown, with a note. Many that are not `expected` get a warning."""
         if where.any():
             amount, row = count(int(where.sum()), "value"), self._rows[where].min()
-            self._notes.append(f"{self._key}: dropped {amount}: {why} (first in row {row}).")
+            warning = WARNING * (not expected and too_many(int(where.sum()), len(where)))
+            self._notes.append(
+                f"{warning}{self._key}: dropped {amount}: {why} (first in row {row})."
+            )
             self._values[where] = np.nan
 
     def clean(self) -> None:
         """Drop what is wrong. Raises `InputError` if nothing is left, or the unit cannot be."""
         key, signal = self._key, self._signal
-        self.drop(np.isin(self._values, signal.missing), "listed in `missing`")
+        self.drop(np.isin(self._values, signal.missing), "listed in `missing`", expected=True)
         self.drop(np.abs(self._values) > 1e15, "too large to be a measurement")
         self._require_values("holds no values")
         if signal.screen:
@@ -139,7 +143,7 @@ class Cleaner:
             self._drop_found(lambda _, values: screening.false_zeros(values, zeros), "a sudden 0")
         self._drop_found(
             lambda time_s, values: screening.spikes(time_s, unit.convert(values), jumps),
-            "it jumped away, and came back",
+            "a spike, or a failed sensor",
         )
         _, time_s, values = self._known()
         longest_s = STUCK_SILENCES * seconds(self._house.max_silence)
@@ -151,14 +155,16 @@ class Cleaner:
             )
         at, time_s, values = self._known()
         steps_k = np.abs(np.diff(values)) * unit.factor
-        sudden = np.flatnonzero((steps_k > jumps.most_k) & (np.diff(time_s) <= 3 * 3600))
+        gaps_s = np.diff(time_s)
+        limits_k = np.where(gaps_s <= 3 * 3600, jumps.most_k, unit_changes.ACROSS_A_GAP_K)
+        sudden = np.flatnonzero((steps_k > limits_k) & (gaps_s <= 7 * 86400))
         if len(sudden):
             first = sudden[0]
             self._notes.append(
                 f"{WARNING}{key}: it steps by {steps_k[first]:.0f} K at "
                 f"{stamp_text(time_s[first + 1])} (row {self._rows[at[first + 1]]}), and stays "
-                f"there ({count(len(sudden), 'such step')}). If the sensor was moved or changed, "
-                "use only the days on one side."
+                f"there ({count(len(sudden), 'such step')}). If the sensor was moved or changed "
+                "its unit, use only the days on one side."
             )
 
     def _screen_sizes(self) -> None:

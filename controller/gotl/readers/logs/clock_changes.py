@@ -69,7 +69,7 @@ def standard_time(
     if house:
         standard = _standard_offset_s(time_zone(house), clock)
         if not time.zone:
-            notes.append(f"Times are taken to be those of {house}, without its summer time.")
+            notes.append(f"The house is taken to stand in {house}. Results are in standard time.")
     else:
         standard = float(np.nanmin(offset))
         notes.append(f"{IN_UTC}{standard / _HOUR_S:+g}. Set `time.zone` for local time.")

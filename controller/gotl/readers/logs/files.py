@@ -111,7 +111,7 @@ def _csv_rows(path: Path, encoding: str, separator: str) -> Rows:
     with path.open(encoding=encoding, errors="replace", newline="") as file:
         lines: Iterator[str] = iter(functools.partial(file.readline, MAX_LINE_CHARS), "")
         if separator == " ":
-            lines = (line.replace("\xa0", " ").strip() for line in lines)
+            lines = map(_with_plain_spaces, lines)
         elif separator == _ALIGNED:
             lines, separator = (re.sub(" {2,}", "\x1f", line.strip()) for line in lines), "\x1f"
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -127,6 +127,12 @@ def _csv_rows(path: Path, encoding: str, separator: str) -> Rows:
     raise InputError(
         f"{path}: line {done + 1}: a cell does not end. Look for an unpaired quotation mark."
     )
+
+
+def _with_plain_spaces(line: str) -> str:
+    """Some loggers put spaces between the names, and tabs between the numbers."""
+    line = line.replace("\xa0", " ").strip()
+    return line.replace("\t", " ") if line[:1].isdigit() else line
 
 
 def _sheets(path: Path, file: Any, sheet: str | None) -> list[Grid]:

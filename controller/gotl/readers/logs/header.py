@@ -12,9 +12,11 @@ from gotl.config.base import brief
 from gotl.config.signal_houses import LogHouse
 from gotl.core.errors import InputError, suggest
 from gotl.readers.logs.files import Grid
+from gotl.readers.logs.numbers import NO_VALUE_WORDS
 
 MAX_TITLE_ROWS = 100
 _SAMPLE_ROWS = 20
+_IN_THE_DATA = 0.25  # the score of a row of data that names its series; a header scores more
 ENTITY, STATE = "entity_id", "state"  # Home Assistant's history export
 DATE = re.compile(r"\d{1,4}([-./])\s?\w{1,3}\1\s?\d{2,4}|\d\d? [A-Za-z]{3,9},? \d{4}|, \d{4}")
 _NUMBER = re.compile(r"[-+−'€£$ ]*[.,]?\d[\d.,' \xa0\u202f]*([eE][-+]?\d+)?\s*[^\d\s;|:,]*[23]?")
@@ -23,6 +25,7 @@ _PART_OF_A_STAMP = re.compile(r"\d\d?:\d\d\S*|[AaPp][Mm]|[-+]\d\d:?\d\d")
 _VALUES = ("_value", "value", "wert", "messwert", "reading", "val", "mean", STATE)
 _LABEL = re.compile(
     r"_?(series|metric|field|measurement|tags?|topic|item|variable|signal|channel|name)"
+    r"|sequence|area"
     r"|(entity|sensor|device|point|series|metric|tag)(_?(id|name))?"
 )
 _NO_LABEL = re.compile(r"result|table|units?(_.*)?|einheit|quality|status|flags?|comment")
@@ -63,8 +66,9 @@ class Header:
         return self.value is not None and {"_time", "_value"} <= set(self.names)
 
     def sample(self, place: int) -> list[str]:
-        """The first cells of a column, without empty ones."""
-        return [cell for row in self.below if (cell := row[place][:200].strip())]
+        """The first cells of a column, without those that are empty or say that they are."""
+        cells = (row[place][:200].strip() for row in self.below)
+        return [cell for cell in cells if cell and cell.casefold() not in NO_VALUE_WORDS]
 
     def place_of(self, *names: str) -> int | None:
         """The column with the first of these folded names that there is, or None."""
@@ -206,7 +210,7 @@ def find_header(house: LogHouse, grids: Sequence[Grid]) -> Header:
             if (header.by_entity or not hits) and (long := _long_form(header)):
                 header, hits = long, len(wanted) - (0 if header.by_entity else 0.5)
             elif hits and not header.by_entity and any(map(DATE.match, row)):
-                hits = min(hits, 0.25)  # a row of data, which names its series
+                hits = _IN_THE_DATA
             words = sum(name[0].isalpha() for name in names)
             found.append(((hits, len(timed & names), 0 if hits else words), header))
     best, header = max(found, key=lambda pair: pair[0])
@@ -216,7 +220,26 @@ def find_header(house: LogHouse, grids: Sequence[Grid]) -> Header:
             f"{house.log}: the sheets {sheets[0]!r} and {sheets[1]!r} both have these columns. "
             "Choose one with `sheet:`."
         )
-    return header
+    return (best[0] == _IN_THE_DATA and _long_form_by_content(house.log, grids, wanted)) or header
+
+
+def _long_form_by_content(path: Path, grids: Sequence[Grid], wanted: set[str]) -> Header | None:
+    """With any headings or none: a column that holds the names, and one that holds numbers."""
+
+    def is_data(row: list[str]) -> bool:
+        return len(row) > 2 and any(DATE.search(cell[:60]) for cell in row)
+
+    if not (header := header_above_data(path, grids, is_data)):
+        return None
+    columns = {place: header.sample(place) for place in range(len(header.names))}
+    labels = [place for place, cells in columns.items() if wanted & set(map(folded, cells))]
+    labels = labels[:1] or list(header.label_columns())
+    values = [p for p, cells in columns.items() if p not in labels and any(map(is_number, cells))]
+    if not labels or len(values) != 1 or (is_number(columns[labels[0]][0]) and not header.named):
+        return None
+    return replace(
+        header, labels=tuple(sorted({*labels, *header.label_columns()})), value=values[0]
+    )
 
 
 def _is_table(header: Header, rows: list[list[str]]) -> bool:

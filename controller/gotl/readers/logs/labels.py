@@ -125,8 +125,9 @@ class Labels:
 
 
 def _names_in(cell: str) -> set[str]:
-    """The cell, and the values in a list of tags such as `room=kitchen,floor=1`."""
-    return {folded(text) for text in (cell, *re.findall(r"=([^,]*)", cell), *cell.split(","))}
+    """The cell, and the values in a list of tags such as `room=kitchen,floor=1` or `BZN|AT`."""
+    once = re.sub(r"^(\w+) \1\b", r"\1", cell)  # ENTSO-E writes `Sequence Sequence 1`
+    return set(map(folded, (cell, once, *re.findall(r"=([^,]*)", cell), *re.split("[,|]", cell))))
 
 
 def aligned_tables(header: Header, rows: Iterator[list[str]]) -> Iterator[list[str]]:

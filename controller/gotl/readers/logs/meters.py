@@ -46,12 +46,19 @@ def false_readings(time_s: Array, totals: Array) -> NDArray[np.bool_]:
             wrong[0] = True
             continue
         # After a true reset it climbs back at its usual rate, if at all, and does not leap.
-        slight = range(at + 1, at + 4) if totals[at] > 0.9 * totals[at - 1] else ()
-        for back in (*slight, *leaps[leap : leap + 3]):
-            if back < len(totals) and totals[back - 1] < totals[at - 1] <= totals[back]:
-                wrong[at:back] = totals[at:back].max() < totals[at - 1]
+        level, fall = totals[at - 1], -rises[at - 1]
+        slight_or_deep = fall < 0.1 * level or fall > limit(time_s[at] - time_s[at - 1])
+        for back in (*(range(at + 1, at + 4) if slight_or_deep else ()), *leaps[leap : leap + 3]):
+            if back < len(totals) and 0 <= totals[back] - level <= limit(
+                time_s[back] - time_s[at - 1]
+            ):
+                wrong[at:back] = back - at <= 3 or totals[at:back].max() < level
                 break
         wrong[at] |= at == len(totals) - 1
+    # Zeros before a meter first answers, and after it last does.
+    if len(lit := np.flatnonzero(totals)):
+        wrong[: lit[0]] |= lit[0] in leaps
+        wrong[lit[-1] + 1 :] |= lit[-1] - lit[0] + 1 == len(lit)
     return wrong
 
 

@@ -16,8 +16,20 @@ from gotl.core.units import Unit
 # could also part thousands, so they are MAYBE until the whole file has been seen.
 PLAIN, POINT, COMMA, MAYBE_POINT, MAYBE_COMMA, EMPTY, NO_VALUE, UNREADABLE = range(8)
 
-_NO_VALUE = {"unavailable", "unknown", "n/a", "na", "nan", "null", "none", "-", "--", "---", "?"}
-_NO_VALUE |= {"–", "—", "missing", "undefined", "n/e"}
+NO_VALUE_WORDS = {
+    "unavailable",
+    "unknown",
+    "n/a",
+    "na",
+    "nan",
+    "null",
+    "none",
+    "-",
+    "--",
+    "---",
+    "?",
+}
+NO_VALUE_WORDS |= {"–", "—", "missing", "undefined", "n/e"}
 SWITCH_STATES = dict.fromkeys(("on", "true", "yes", "open", "home", "detected"), 1.0)
 SWITCH_STATES |= dict.fromkeys(("off", "false", "no", "closed", "not_home", "away"), 0.0)
 # Home Assistant's `hvac_action`. A heat pump that defrosts gives the room no heat.
@@ -106,7 +118,7 @@ class Numbers:
     def _parse_unusual(self, text: str) -> tuple[float, int, int]:
         if not text:
             return math.nan, EMPTY, 0
-        if text.casefold() in _NO_VALUE or text.startswith("#"):  # as #N/A and #DIV/0! do
+        if text.casefold() in NO_VALUE_WORDS or text.startswith("#"):  # as #N/A and #DIV/0! do
             return math.nan, NO_VALUE, 0
         digits, unit = number_and_unit(text)
         if digits and (code := self._unit_code(unit)) is not None:

@@ -95,8 +95,8 @@ def _series(
         on_change = header.value is not None and _holds_changes(header, values)
     unchanged = (kinds == numbers.EMPTY) & (on_change and header.value is None)
     cleaner = Cleaner(house, key, header.origin, Series(time_s, values, on_change), rows, notes)
-    cleaner.drop((kinds == numbers.EMPTY) & ~unchanged, "the cell is empty")
-    cleaner.drop(kinds == numbers.NO_VALUE, "marked as unavailable")
+    cleaner.drop((kinds == numbers.EMPTY) & ~unchanged, "the cell is empty", expected=True)
+    cleaner.drop(kinds == numbers.NO_VALUE, "marked as unavailable", expected=True)
     if (unreadable := kinds == numbers.UNREADABLE).any():
         words = columns.numbers[key].words
         found = [word for word, row in words.items() if row in rows[unreadable]] or list(words)

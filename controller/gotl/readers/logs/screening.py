@@ -158,7 +158,12 @@ def _lasting(
     first, after = starts[1:-1], ends[1:-1]
     away = (off[first] > off[first - 1]) & (off[after - 1] > off[after])
     gaps_s = np.maximum(time_s[first] - time_s[first - 1], time_s[after] - time_s[after - 1])
-    return _excursions(values, starts, ends, away & ((gaps_s <= 3 * 3600) | (after - first == 1)))
+    wrong = _excursions(values, starts, ends, away & ((gaps_s <= 3 * 3600) | (after - first == 1)))
+    if len(starts) > 1:  # at the log's ends it cannot come back, so only a constant counts
+        for edge, beside in ((slice(ends[0]), ends[0]), (slice(starts[-1], None), starts[-1] - 1)):
+            if not np.ptp(values[edge]) and off[edge][0] > off[beside]:
+                wrong[edge] = True
+    return wrong
 
 
 def _excursions(

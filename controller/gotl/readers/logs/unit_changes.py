@@ -10,7 +10,8 @@ from gotl.core.units import Unit, units_of
 from gotl.readers.logs.stamps import DAY_S
 
 _LEAST_STEP_K = 15.0
-_LEAST_STEP_ACROSS_A_GAP_K = 25.0  # weather alone could make less
+ACROSS_A_GAP_K = 20.0  # weather alone could make less
+_LEFT_K = 2.0  # of a step once it is converted, and as much again for each hour between samples
 _BOILER_C = 75.0  # water that jumps to less than this has merely been heated
 _LEAST_SAMPLES = 4  # on each side of a change
 
@@ -26,13 +27,14 @@ class Change(NamedTuple):
 def of_temperature(time_s: Array, values: Array, stated: Unit, water: bool) -> list[Change]:
     """Steps that vanish when each side is read in its own unit, as from -2 °C to 28.4 °F."""
     steps_k, intervals_s = np.abs(np.diff(values)) * stated.factor, np.diff(time_s)
-    least_k = np.where(intervals_s > 3 * 3600, _LEAST_STEP_ACROSS_A_GAP_K, _LEAST_STEP_K)
+    least_k = np.where(intervals_s > 3 * 3600, ACROSS_A_GAP_K, _LEAST_STEP_K)
     found: list[tuple[int, Unit, Unit]] = []
-    for at in (np.flatnonzero((steps_k > least_k) & (intervals_s <= DAY_S)) + 1).tolist():
-        if not _LEAST_SAMPLES <= at <= len(values) - _LEAST_SAMPLES:
+    cuts = (np.flatnonzero((steps_k > least_k) & (intervals_s <= DAY_S)) + 1).tolist()
+    for start, at, end in zip([0, *cuts], cuts, [*cuts[1:], len(values)], strict=False):
+        if min(at - start, end - at) < _LEAST_SAMPLES:
             continue
         day = np.searchsorted(time_s, time_s[[at - 1, at]] + [-DAY_S, DAY_S])
-        sides = values[day[0] : at], values[at : day[1]]
+        sides = values[max(day[0], start) : at], values[at : min(day[1], end)]
         if water and max(map(np.median, sides)) < _BOILER_C:
             continue
         left_k = {
@@ -41,8 +43,9 @@ def of_temperature(time_s: Array, values: Array, stated: Unit, water: bool) -> l
             if stated in (before, after) and (not found or found[-1][2] == before)
         }
         pair = min(left_k, key=lambda pair: left_k[pair])
+        weather_k = min(_LEFT_K * (1 + intervals_s[at - 1] / 3600), steps_k[at - 1] / 3)
         # A sensor that has died does not move.
-        if left_k[pair] < min(steps_k[at - 1] / 4, 10) and (water or all(map(np.ptp, sides))):
+        if left_k[pair] < weather_k and (water or all(map(np.ptp, sides))):
             found.append((at, *pair))
     if not found:
         return []

@@ -46,4 +46,4 @@ def zone_of_heading(name: str) -> str | None:
     utc = re.search(
         r"(?:UTC|GMT|(?<![a-z])(?:utc|gmt)(?![a-z])) ?([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)?", name
     )
-    return (utc[1] or "UTC") if utc else None
+    return f"UTC{utc[1] or ''}" if utc else None

@@ -41,7 +41,7 @@ def read_prices(prices: PriceSettings, season: Season) -> FilePrices:
     layout = table.layout
     form = f"{layout.header.grid}{f' from {layout.exchange.name}' if layout.exchange else ''}"
     # Prices that are an hour out would mislead a plan every day.
-    notes = [WARNING + note if note.startswith(IN_UTC) else note for note in notes]
+    notes = [WARNING + note if note.startswith(f"{IN_UTC}+0.") else note for note in notes]
     said = tuple(dict.fromkeys(map(_in_our_keys, notes)))
     return FilePrices(per_kwh, f"{form}, column {layout.column!r}", table.unit, said)
 

@@ -36,7 +36,7 @@ _CET, _MWH = "Europe/Berlin", PriceUnit("MWh", False)
 EXCHANGES = (
     Exchange("ENTSO-E", r"^mtu(_[^;]*)?;", _CET, _MWH),
     Exchange("SMARD", r"^(datum|start_date|date)[^;]*;.*\[(€|euro)/mwh\]", _CET, _MWH, None),
-    Exchange("Nord Pool", r"(^|;)delivery_?start|;hours;sys;", _CET, _MWH),
+    Exchange("Nord Pool", r"(^|;)delivery_?(start|period)|;hours;sys;", _CET, _MWH),
     Exchange("aWATTar", r"(^|;)(data\W)?marketprice", _CET, PriceUnit("MWh", False, "EUR")),
     Exchange(
         "Octopus",
@@ -161,6 +161,7 @@ def _named_column(header: Header, name: str | None) -> int | None:
 def _only_price_column(header: Header, taken: set[int | None], prices: PriceSettings) -> int:
     names = {i: folded(name) for i, name in enumerate(header.names) if i not in taken}
     numeric = [i for i in names if any(map(is_number, header.sample(i)))]
+    numeric = [i for i in numeric if names[i]] or numeric  # pandas writes its index without a name
     free = [i for i in names if i in numeric or not header.sample(i) or i not in header.labels]
     priced = [i for i in free if _PRICE_WORD.search(names[i]) or unit_in(names[i]).per]
     places = [i for i in priced if i in numeric or not _NO_PRICE.search(names[i])] or numeric

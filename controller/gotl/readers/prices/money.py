@@ -42,7 +42,8 @@ class PriceUnit:
 
 def unit_in(text: str) -> PriceUnit:
     """What a heading says of its unit. A letter such as `p` counts only where a unit stands."""
-    text = unicodedata.normalize("NFKC", text[:200]).lower()
+    text = unicodedata.normalize("NFKC", text[:200]).replace("GBp", "pence")
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower().replace("mwhe", "mwh")
     words = _WORD.findall(text)
     per = next((name for name in _KWH if name.lower() in words), None)
     before = " ".join(words).replace(" per ", " ")
@@ -53,7 +54,7 @@ def unit_in(text: str) -> PriceUnit:
         and (
             len(word) > 3
             or words == [word]
-            or re.search(rf"\b{word} (\S+ )?[km]wh|¢", before)
+            or re.search(rf"\b{word} {'' if word == 'p' else '(. )?'}[km]wh|¢", before)
             or re.search(rf"[(\[]{word}[)\]]|_ct$", text)
         )
     ]
