@@ -26,17 +26,19 @@ def tariff(prices: PriceSettings, season: Season) -> Tariff:
     Raises `InputError` if a file cannot be understood, or does not cover the season.
     """
     from gotl.readers.prices import read_prices
+    from gotl.readers.prices.money import PriceUnit
     from gotl.readers.prices.scale import scale_warnings
 
+    currency = currency_of(prices)
     if prices.file is None:
         steps, minutes = season.forecast_steps, season.step_minutes
         net = by_time_of_day(prices.schedule, prices.weekend, season.start, steps, minutes)
         origin, unit, notes = "a schedule", None, []
     else:
         found = read_prices(prices, season)
-        net, unit, notes = found.per_kwh, found.unit, list(found.notes)
+        net, notes = found.per_kwh, list(found.notes)
+        unit = found.unit.over(PriceUnit(currency=currency))
         origin = f"{prices.file.name}: {found.form}, in {unit}"
-    currency = currency_of(prices)
     notes += scale_warnings(net[: season.steps], currency, prices, unit)
     return Tariff((net + prices.surcharge) * (1 + prices.tax_rate), currency, origin, tuple(notes))
 

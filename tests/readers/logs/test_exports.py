@@ -240,6 +240,12 @@ REFUSED = {
         "states",
     ),
     "another kind of unit": (ROWS.assign(Ti="4 kW"), {}, "cannot be turned into degC", "states"),
+    "an interval, said to be an end": (
+        interval([DMY], " - "),
+        {"stamped": "end"},
+        "Leave out",
+        None,
+    ),
     "XML": ('<?xml version="1.0"?><a/>', {}, "is XML", None),
     "damaged JSON": ('{"data": [{"time": 1', {}, "damaged JSON", None),
 }

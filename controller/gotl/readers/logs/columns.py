@@ -13,7 +13,8 @@ from gotl.config.signal_houses import STANDARD, LogHouse, LogSignal
 from gotl.core.errors import InputError
 from gotl.core.units import conversion
 from gotl.readers.logs.files import grids
-from gotl.readers.logs.header import DATE, Header, find_header, fit_row, is_number
+from gotl.readers.logs.header import DATE, Header, fit_row, is_number
+from gotl.readers.logs.header_search import find_header
 from gotl.readers.logs.labels import Labels, aligned_tables
 from gotl.readers.logs.numbers import SWITCH_STATES, Numbers
 from gotl.readers.logs.stamps import Stamps
@@ -30,7 +31,14 @@ def read_columns(house: LogHouse) -> "Columns":
         places = {key: _place(header, key, signal) for key, signal in house.signals.items()}
         require_rows(header)
         numbers = {key: _numbers(key, signal) for key, signal in house.signals.items()}
-        return Columns(house, header, find_times(header, house.time), places, numbers).read()
+        times = find_times(header, house.time)
+        named = house.time.name is not None or house.time.column
+        if house.stamped == "end" and times and (times.interval or (times.end and not named)):
+            raise InputError(
+                f"{header.origin}: each row gives the start of its interval, which is read. "
+                "Leave out `stamped: end`."
+            )
+        return Columns(house, header, times, places, numbers).read()
 
 
 def require_rows(header: Header) -> None:

@@ -10,7 +10,8 @@ from gotl.config.signal_houses import LogHouse, LogSignal
 from gotl.core.errors import InputError, suggest
 from gotl.readers.logs.columns import require_rows
 from gotl.readers.logs.files import Grid
-from gotl.readers.logs.header import DATE, Header, find_header, folded, header_above_data, is_number
+from gotl.readers.logs.header import DATE, Header, folded, is_number
+from gotl.readers.logs.header_search import find_header, header_above_data
 from gotl.readers.logs.stamps import unix_unit
 from gotl.readers.logs.time_columns import TimeColumns, find_times
 from gotl.readers.prices.money import PriceUnit, unit_in
