@@ -55,12 +55,7 @@ def _numbers(key: str, signal: LogSignal) -> Numbers:
 
 def _place(header: Header, key: str, signal: LogSignal) -> int:
     if signal.column:
-        if signal.column > len(header.names):
-            raise InputError(
-                f"{header.origin}: `signals.{key}.column` is {signal.column}, but the file has "
-                f"{len(header.names)} columns."
-            )
-        return signal.column - 1
+        return header.place(signal.column, f"signals.{key}.column")
     if header.value is not None:
         if signal.attribute:
             return header.find(signal.attribute, f"signals.{key}.attribute")

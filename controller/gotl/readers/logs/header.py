@@ -83,6 +83,15 @@ class Header:
                 (known if 0 < 2 * len(set(cells)) <= len(cells) else words).append(place)
         return tuple(known or [place for place in words if self.sample(place)])
 
+    def place(self, number: int, setting: str) -> int:
+        """The place of the column `number`, from 1, or an `InputError` that blames `setting`."""
+        if number > len(self.names):
+            raise InputError(
+                f"{self.origin}: `{setting}` is {number}, but row {max(self.row, 1)} has "
+                f"{len(self.names)} columns."
+            )
+        return number - 1
+
     def find(self, name: str, setting: str) -> int:
         """The place of the column `name`, or an `InputError` that blames `setting`."""
         places = [i for i, cell in enumerate(self.names) if cell.strip() == name.strip()]

@@ -107,12 +107,7 @@ def find_times(header: Header, time: LogTime, find_clock: bool = False) -> TimeC
 
 def _stamp_column(header: Header, time: LogTime) -> int:
     if time.column:
-        if time.column > len(header.names):
-            raise InputError(
-                f"{header.origin}: `time.column` is {time.column}, but row {max(header.row, 1)} "
-                f"has {len(header.names)} columns."
-            )
-        return time.column - 1
+        return header.place(time.column, "time.column")
     if time.name is not None:
         return header.find(time.name, "time.name")
     names = [folded(name) for name in header.names]
