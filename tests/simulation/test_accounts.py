@@ -97,7 +97,7 @@ def test_signals_with_the_names_of_results_are_kept_apart():
     assert all(rows[f"signal_{name}"].equals(rows["clock"]) for name in names)
     assert set(rows["price"]) == {0.3}
     own = {column for column in rows if not column.startswith(("signal_", "clock"))}
-    assert own <= set().union(*RESERVED.values())
+    assert own - {"cop"} <= set().union(*RESERVED.values())  # an input called `cop` keeps its name
     assert gotl.check(room_house(signals=clocks)).signals["from"]["signal_cost"] == "clock"
 
 

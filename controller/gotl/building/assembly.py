@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gotl.building import radiant, run_setup, shipped
+from gotl.building import heat_source, radiant, run_setup, shipped
 from gotl.building.model import Model, convert_idf
 from gotl.building.wiring import Wiring
 from gotl.building.zones import survey
@@ -26,6 +26,7 @@ class Assembly:
     heated: list[radiant.HeatedZone] = field(default_factory=list)
     floor_m2: float | None = None
     notes: list[str] = field(default_factory=list)
+    house_columns: list[str] = field(default_factory=list)  # outputs that belong to no zone
 
 
 def assemble_shipped(
@@ -42,5 +43,6 @@ def assemble_shipped(
     run_setup.fit_zone_step(model, step_minutes)
     run_setup.write_only(model)
     wiring, heated = radiant.wire(model, survey(model), "LIVING")
+    columns = heat_source.wire(house, wiring)
     floor_m2 = shipped.floor_m2(house)
-    return Assembly("house", model, wiring, season, step_minutes, heated, floor_m2, notes)
+    return Assembly("house", model, wiring, season, step_minutes, heated, floor_m2, notes, columns)

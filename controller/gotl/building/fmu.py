@@ -30,6 +30,7 @@ class BuiltFmu:
     columns: dict[str, dict[str, str]]  # by zone, the variable behind each column
     floor_m2: float | None
     notes: tuple[str, ...]
+    house_columns: tuple[str, ...]  # each is the variable of that name
 
 
 def build_fmu(
@@ -65,6 +66,7 @@ def build_fmu(
         facts["columns"],
         facts["floor_m2"],
         tuple(facts["notes"]),
+        tuple(facts["house_columns"]),
     )
 
 
@@ -110,5 +112,6 @@ def _fill(
         "columns": {heated.zone.name: heated.columns for heated in built.heated},
         "floor_m2": built.floor_m2,
         "notes": built.notes,
+        "house_columns": built.house_columns,
     }
     (entry / "facts.json").write_text(json.dumps(facts))

@@ -19,10 +19,13 @@ class Measurement:
     """`zones[zone][name]`, with the names of `Zone`. Any value may be absent, None or NaN.
 
     Room and neighbour temperatures are those at `time`. The rest are means over the step before.
+    `house` may have `heat_kw` of all zones, `supply_c` of the water that left the heat source, and
+    `electricity_kw` of that source without its circulation pump.
     """
 
     time: datetime
     zones: Mapping[str, Mapping[str, float | None]]
+    house: Mapping[str, float | None] = field(default_factory=dict)
 
 
 @dataclass(slots=True)

@@ -21,6 +21,7 @@ class Actuator:
 
 
 VALVE = Actuator("heating", "1", 0.0, 1.0, "continuous")
+SUPPLY = Actuator("supply_c", "degC", 20.0, 60.0, "continuous")  # of the house
 
 
 @dataclass(slots=True)

@@ -63,7 +63,7 @@ RESERVED: dict[Literal["measurement", "standard input", "forecast", "result"], s
     "result": {
         *("time", "alpha", "decided_by", "predicted_c", "predicted_spread_k", "rmse_k"),
         *("heat_kwh", "house_heat_kwh", "pump_kwh", "bought_kwh", "cost"),
-        *("cold_k", "warm_k", "objective"),
+        *("house_bought_kwh", "house_cost", "cold_k", "warm_k", "objective"),
     },
 }
 APART = "signal_"

@@ -27,9 +27,23 @@ class Layout:
     floor_m2: float | None = None
     whole_house: bool = True  # no zone is heated besides `zones`
     supply_c: float | None = None  # of the water, where the house file fixes it
+    heat_pump: bool = False  # its heat source is one
+    capacity_kw: float | None = None  # the most heat that its source gives, in design weather
     facts: Mapping[str, str] = field(default_factory=dict)  # how `gotl check` introduces it
     versions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+
+    @property
+    def metered(self) -> bool:
+        """Whether the plant measures its heat source's electricity."""
+        return "electricity_kw" in self.house_columns
+
+    @functools.cached_property
+    def heat_places(self) -> list[int]:
+        """Where each zone's `heat_kw` lies in a reading's `values`. Empty unless all have one."""
+        if not all("heat_kw" in names for names in self.columns.values()):
+            return []
+        return [self.spans[z].start + names.index("heat_kw") for z, names in self.columns.items()]
 
     @functools.cached_property
     def spans(self) -> dict[str, slice]:

@@ -4,10 +4,11 @@ from pathlib import Path
 
 from gotl.building import engine
 from gotl.building.fmu import BuiltFmu, build_fmu
+from gotl.building.heat_source import SUPPLY_COMMAND, SUPPLY_OVERRIDE
 from gotl.building.radiant import command_name, override_name
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
-from gotl.core.actuators import VALVE, Commands
+from gotl.core.actuators import SUPPLY, VALVE, Commands
 from gotl.core.paths import IDF
 from gotl.plants.base import InputFiles, Layout, Reading
 from gotl.plants.fmi.description import Variable, describe_own
@@ -34,6 +35,8 @@ class Simulator:
             season=fmu.season,
             zones=fmu.zones,
             columns={zone: tuple(columns) for zone, columns in fmu.columns.items()},
+            house_columns=fmu.house_columns,
+            actuators=(SUPPLY,) if isinstance(house, ShippedHouse) else (),
             floor_m2=fmu.floor_m2,
             supply_c=house.supply_c,
             facts={
@@ -57,7 +60,10 @@ class EnergyPlusPlant:
     def __init__(self, layout: Layout, fmu: BuiltFmu, runtime: str) -> None:
         description = describe_own(fmu.folder)
         self._layout, self._variables = layout, description.variables
-        outputs = [self._variables[name] for zone in fmu.columns.values() for name in zone.values()]
+        outputs = [self._variables[name] for name in fmu.house_columns]
+        outputs += [
+            self._variables[name] for zone in fmu.columns.values() for name in zone.values()
+        ]
         self._master = Master(description, runtime, outputs)
         self.versions = self._master.versions
         self._applied = Commands()
@@ -83,6 +89,11 @@ class EnergyPlusPlant:
             if heating is not None:
                 flow_kg_s = heating * (zone.full_flow_kg_s or 0.0)
                 inputs.append((self._variables[command_name(zone.name)], flow_kg_s))
+        supply_c = commands.house.get(SUPPLY.name)
+        if (supply_c is not None) != (SUPPLY.name in self._applied.house):
+            inputs.append((self._variables[SUPPLY_OVERRIDE], supply_c is not None))
+        if supply_c is not None:
+            inputs.append((self._variables[SUPPLY_COMMAND], supply_c))
         return inputs
 
     def close(self) -> None:

@@ -18,25 +18,31 @@ from gotl.simulation.prices import currency_of
 from gotl.simulation.readings import Readings
 
 Ledgers = Mapping[str, pd.DataFrame]  # by zone, the main one first
+SUPPLY_C = "house.supply_c"  # in every ledger, if the plant measures it; no input has such a name
 _IF_NOT_MEASURED = {"presence": 1.0} | dict.fromkeys(
     ("outdoor_c", "flow_kg_s", "inlet_c", "outlet_c", "solar_w", "heat_kw"), np.nan
 )
 
 
-def book(values: Mapping[str, Any], settings: ControllerSettings) -> dict[str, Any]:
+def book(
+    values: Mapping[str, Any], settings: ControllerSettings, metered_kw: Any = None
+) -> dict[str, Any]:
     """A zone's energy, cost and discomfort, in one step or in arrays of steps.
 
     `values` has the zone's columns, `setpoint_c` and `price`. Without a flow the pump's energy is
-    NaN, and is left out of the cost. The COP is that at the water's measured temperature.
+    NaN, and is left out of the cost. `metered_kw` is the zone's share of the heat source's
+    meter. Without one, the COP is Carnot's share at the water's measured temperature.
     """
     step_h, band = settings.step_h, settings.comfort
     heat_kwh = values.get("heat_kw", np.nan) * step_h
     pump_kwh = pump_kw(values.get("flow_kg_s", np.nan), settings) * step_h
-    efficiency: Any = 1.0
-    if pump := settings.heat_pump:
-        supply_c = values.get("inlet_c", pump.supply_c)
-        efficiency = cop(pump, supply_c, values["outdoor_c"])
-    bought_kwh = heat_kwh / efficiency + (pump_kwh if "flow_kg_s" in values else 0.0)
+    source_kwh = heat_kwh
+    if metered_kw is not None:
+        source_kwh = metered_kw * step_h
+    elif pump := settings.heat_pump:
+        supply_c = values.get("inlet_c", values.get(SUPPLY_C, pump.supply_c))
+        source_kwh = heat_kwh / cop(pump, supply_c, values["outdoor_c"])
+    bought_kwh = source_kwh + (pump_kwh if "flow_kg_s" in values else 0.0)
     cost = values["price"] * bought_kwh
     error_k = values["room_c"] - values["setpoint_c"]
     cold_k, warm_k = np.maximum(-error_k - band.below_k, 0), np.maximum(error_k - band.above_k, 0)
@@ -53,17 +59,37 @@ def book(values: Mapping[str, Any], settings: ControllerSettings) -> dict[str, A
     }
 
 
+def shares_of_meter(house: Any, zones: Mapping[str, Any]) -> dict[str, Any]:
+    """Each zone's share of the house's `electricity_kw`, if it has that, in one step or in many.
+
+    The shares follow the zones' heat. They are equal while no zone takes any, or none shows it.
+    """
+    if "electricity_kw" not in house:
+        return {}
+    heat_kw = {name: np.maximum(own.get("heat_kw", 0.0), 0.0) for name, own in zones.items()}
+    idle = sum(heat_kw.values()) == 0
+    weights = {name: own_kw + idle for name, own_kw in heat_kw.items()}
+    total = sum(weights.values())
+    return {name: house["electricity_kw"] * weight / total for name, weight in weights.items()}
+
+
 def ledgers(readings: Readings, prices: Array, settings: ControllerSettings) -> Ledgers:
     """Each zone's steps, booked. A plant's own `setpoint_c` and `price` hold over the config's."""
     season, tables = readings.layout.season, {}
+    house = readings.house_table(season.steps)
+    zones = {zone.name: readings.zone_table(zone, season.steps) for zone in readings.layout.zones}
+    metered_kw = shares_of_meter(house, zones)
     for zone in readings.layout.zones:
         comfort = settings.comfort.of(zone.name)
         values = {
             "setpoint_c": setpoints_c(comfort, season.start, season.steps, season.step_minutes),
             "price": prices[: season.steps],
-            **readings.zone_table(zone, season.steps),
+            **zones[zone.name],
         }
-        tables[zone.name] = pd.DataFrame(_IF_NOT_MEASURED | values | book(values, settings))
+        if "supply_c" in house:
+            values[SUPPLY_C] = house["supply_c"]
+        booked = book(values, settings, metered_kw.get(zone.name))
+        tables[zone.name] = pd.DataFrame(_IF_NOT_MEASURED | values | booked)
     return tables
 
 
@@ -83,7 +109,7 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
     season, main = layout.season, tables[layout.zones[0].name]
     house = pd.concat(tables.values())
     controlled = pd.concat([tables[zone.name] for zone in config.controlled(layout.zones)])
-    totals = ["heat_kwh", "pump_kwh"] + ["bought_kwh"] * bool(config.heat_pump)
+    totals = ["heat_kwh", "pump_kwh"] + ["bought_kwh"] * bool(config.heat_pump or layout.metered)
     totals += ["cost"] * bool(config.prices)
     found: dict[str, Any] = {"steps": season.steps}
     for name in totals:

@@ -88,13 +88,15 @@ class Episode:
         """
         if not self.elapsed:
             raise RunError("No step has been taken, so there is no cost yet.")
-        total = 0.0
+        total, reading = 0.0, self._reading
+        zones = {zone.name: reading.zone(zone.name) for zone in self.layout.zones}
+        metered_kw = accounts.shares_of_meter(reading.house(), zones)
         for zone in self.zones:
             known = self._known[zone.name]
             values = {name: known[name][self.elapsed - 1] for name in ("setpoint_c", "price")}
-            values |= self._reading.zone(zone.name)
+            values |= zones[zone.name]
             values["room_c"] = self._before.zone(zone.name)["room_c"]
-            total += accounts.book(values, self._settings)["objective"]
+            total += accounts.book(values, self._settings, metered_kw.get(zone.name))["objective"]
         return float(total)
 
     def readings(self) -> Readings:
@@ -117,8 +119,16 @@ class Episode:
             if not step:  # no step has ended, so there are no means to show yet
                 values = {name: values[name] for name in zone.instants}
             measured[zone.name] = values
-        measurement = Measurement(self._time, measured)
+        measurement = Measurement(self._time, measured, self._house(reading) if step else {})
         return measurement, self._forecaster.forecast(step, measurement)
+
+    def _house(self, reading: Reading) -> dict[str, float]:
+        house, layout = reading.house(), self.layout
+        if layout.whole_house and layout.heat_places:
+            house.setdefault("heat_kw", sum([reading.values[at] for at in layout.heat_places]))
+        if self._sensors:
+            self._sensors.distort_house(self.elapsed, house)
+        return house
 
     def _commands(self, decisions: Mapping[str, Decision]) -> Commands:
         """The checked commands. A user's controller may return anything in place of decisions."""

@@ -30,6 +30,7 @@ class DecisionLog:
     scores: dict[int, Score] = field(default_factory=dict)
     reasons: dict[str, int] = field(default_factory=dict)  # the guard's, with their steps
     faults: dict[str, int] = field(default_factory=dict)  # with their steps
+    supply_steps: list[int] = field(default_factory=list)  # with a command for `supply_c`
 
     def add(self, step: int, decision: Decision) -> None:
         self.heating.append(decision.heating)
@@ -37,6 +38,8 @@ class DecisionLog:
         self.alpha.append(decision.alpha)
         if decision.plan and not decision.plan_step:
             self.plans[step] = decision.plan
+        if "supply_c" in decision.commands:
+            self.supply_steps.append(step)
         if decision.score:
             self.scores[step] = decision.score
         if decision.decided_by == "guard":

@@ -23,6 +23,8 @@ class NoisySensors:
         shape = (layout.season.forecast_steps + 1, len(numbers))
         draws = np.random.default_rng([how.seed, 0]).standard_normal(shape)
         self._errors_k, self._step_k = how.sensor_noise_k * draws, how.sensor_step_k
+        draws = np.random.default_rng([how.seed, 0, 1]).standard_normal(shape[0])
+        self._supply_errors_k = how.sensor_noise_k * draws
 
     def distort(self, step: int, zone: str, values: dict[str, float]) -> None:
         """Change a zone's true values into what its sensors show."""
@@ -30,6 +32,12 @@ class NoisySensors:
         for name, number in self._sensors[zone].items():
             value_c = values[name] + errors_k[number]
             values[name] = round(value_c / step_k) * step_k if step_k else value_c
+
+    def distort_house(self, step: int, values: dict[str, float]) -> None:
+        """The same for the house's own values."""
+        if "supply_c" in values:
+            value_c, step_k = values["supply_c"] + float(self._supply_errors_k[step]), self._step_k
+            values["supply_c"] = round(value_c / step_k) * step_k if step_k else value_c
 
 
 def _sensor(zone: Zone, name: str) -> object:

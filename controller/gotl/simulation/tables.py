@@ -9,10 +9,11 @@ import pandas as pd
 from gotl.config.run import RunConfig
 from gotl.learning.scoring import Score
 from gotl.plants.base import Layout
-from gotl.simulation.accounts import Ledgers
+from gotl.simulation.accounts import SUPPLY_C, Ledgers
 from gotl.simulation.loop import DecisionLog
 
 _FIRST = ["room_c", "outdoor_c", "presence", "flow_kg_s", "inlet_c", "outlet_c", "heat_kwh"]
+_NONE_KWH = 1e-9  # what rounding leaves of no electricity
 _OF_OTHER_ZONES = ("presence", "setpoint_c", "flow_kg_s", "heat_kwh")
 
 
@@ -29,13 +30,36 @@ def timeseries(
     columns |= {"alpha": record.alpha, "decided_by": record.decided_by}
     columns |= {name: main[name] for name in zone.columns}
     columns |= scored(record.scores, len(main))
-    if config.heat_pump:
+    if config.heat_pump or layout.metered:
         columns["bought_kwh"] = main["bought_kwh"]
     if config.prices:
         columns |= {"price": main["price"], "cost": main["cost"]}
     for other in others:
         columns |= {f"{other.name}_{name}": tables[other.name][name] for name in _OF_OTHER_ZONES}
+    for name, values in _of_house(layout, tables, config).items():
+        columns.setdefault(name, values)  # a further input of that name keeps its column
     return pd.DataFrame(columns, index=main.index).reset_index()
+
+
+def _of_house(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, pd.Series | float]:
+    """The heat source's columns, and the sums over all zones, where they apply."""
+
+    def total(name: str) -> pd.Series:
+        return pd.concat([table[name] for table in tables.values()], axis=1).sum(
+            axis=1, min_count=1
+        )
+
+    main = tables[layout.zones[0].name]
+    columns: dict[str, pd.Series | float] = {}
+    if SUPPLY_C in main:
+        columns["supply_c"] = main[SUPPLY_C]
+    if config.heat_pump or layout.metered:
+        heat_kwh, source_kwh = total("heat_kwh"), total("bought_kwh") - total("pump_kwh").fillna(0)
+        columns["cop"] = (heat_kwh / source_kwh).where((heat_kwh > 0) & (source_kwh > _NONE_KWH))
+        columns["house_bought_kwh"] = total("bought_kwh") if layout.whole_house else np.nan
+    if config.prices:
+        columns["house_cost"] = total("cost") if layout.whole_house else np.nan
+    return columns
 
 
 def scored(scores: Mapping[int, Score], steps: int) -> dict[str, np.ndarray]:
