@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.active_plan import ActivePlan
 from gotl.control.forecast_reader import Outlook
 from gotl.control.guard import Guard
 from gotl.control.learner import Learner
@@ -90,7 +91,7 @@ class Case:
         learner, room = Learner(ZONE, config, predictor, outlet), RoomModel(ZONE, config, predictor)
         learner.history.rows[-len(self.past) :] = self.past
         forecast, rule = Outlook(self.future), switching or Switching()
-        situation = Situation(ZONE, learner, room, forecast, rule, Guard(config))
+        situation = Situation(ZONE, learner, room, forecast, rule, Guard(config), ActivePlan(1))
         response = room.respond(learner.history, forecast, self.planned)
         return make_solver(config.mpc).solve(on_off_problem(situation, response, config))
 

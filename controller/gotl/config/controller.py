@@ -63,6 +63,16 @@ class MpcSettings(Settings):
     horizon: int = Field(12, ge=1, le=MAX_HORIZON, description="Steps in a plan")
     replan_steps: int = Field(2, ge=1, description="Steps applied from each plan")
     track: Literal["setpoint", "band"] = Field("setpoint", description="What comfort is")
+    band_margin: bool = Field(
+        False, description="Keep the predictor's error clear of the band's edge"
+    )
+    heating: Literal["on-off", "modulating"] = Field("on-off", description="What a valve can do")
+    min_output: float = Field(0, ge=0, le=1, description="Of a modulating valve that is open")
+    change_cost: float = Field(0, ge=0, le=1e9, description="Of a change in heat, squared")
+    supply: Literal["fixed", "planned"] = Field("fixed", description="The water's temperature")
+    supply_min_c: float = Field(20, ge=15, le=90, description="Lowest planned supply temperature")
+    supply_max_c: float = Field(50, ge=20, le=90, description="Highest planned supply temperature")
+    min_open: int = Field(0, ge=0, le=100, description="Circuits that must flow while any does")
     zones: Literal["main", "all"] = Field("main", description="Zones that the controller owns")
     rounds: int = Field(2, ge=1, le=10, description="Passes over the zones, with `zones: all`")
     min_on_steps: int = Field(1, ge=1, le=48, description="Shortest time with flow")
@@ -88,7 +98,21 @@ class MpcSettings(Settings):
             )
         if (self.solver, self.milp_backend, self.track) == ("milp", "highs", "band"):
             raise KeyProblem("milp_backend", "'highs' cannot take `track: band`. Use 'scip'.")
+        if self.supply_min_c >= self.supply_max_c:
+            raise KeyProblem(
+                "supply_min_c", f"it must be below the highest, {self.supply_max_c:g}."
+            )
+        if self.solver != "auto" and self.is_continuous:
+            raise KeyProblem("solver", "modulating heat and a planned supply take 'auto'.")
+        if self.band_margin and self.track != "band":
+            raise KeyProblem("band_margin", "it needs `track: band`.")
         return self
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether plans are of shares of heat. So are long on/off plans in a band, for speed."""
+        long_band = (self.track, self.solver) == ("band", "auto") and self.horizon > MAX_ENUMERATED
+        return self.heating == "modulating" or self.supply == "planned" or long_band
 
 
 class GuardSettings(Settings):
@@ -126,6 +150,7 @@ class HeatPumpSettings(Settings):
     carnot_share: float = Field(0.45, gt=0, le=1, description="Share of the ideal COP")
     supply_c: float = Field(45, ge=20, le=90, description="Where the house does not show it")
     max_cop: float = Field(7, ge=1, le=20, description="COP in mild weather")
+    capacity_kw: float | None = Field(None, gt=0, le=1e6, description="Most heat that it gives")
 
 
 class ControllerSettings(Settings):

@@ -25,6 +25,8 @@ class ActivePlan(Stateful):
         "reason": "reason",
         "step": "step",
         "heating": "heating",
+        "heat": "heat",
+        "supply_c": "supply_c",
         "room_c": "room_c",
         "spread_k": "spread_k",
         "objective": "objective",
@@ -36,7 +38,7 @@ class ActivePlan(Stateful):
     }
 
     def __init__(self, horizon: int) -> None:
-        self.heating = self.room_c = self.spread_k = np.zeros(horizon)
+        self.heating = self.heat = self.supply_c = self.room_c = self.spread_k = np.zeros(horizon)
         self.setpoint_c, self.presence = [0.0] * (horizon + 1), [0.0] * (horizon + 1)
         self.objective = self.gap = 0.0
         self.drop("there is no plan yet")
@@ -49,6 +51,9 @@ class ActivePlan(Stateful):
         self.plan: Plan | None = plan
         self.reason, self.step, self.warning, self.interrupted = "", 0, plan.warning, False
         self.heating, self.room_c = plan.heating, plan.room_c
+        self.heat = plan.heating if plan.heat is None else plan.heat
+        if plan.supply_c is not None:
+            self.supply_c = plan.supply_c
         self.objective, self.gap = plan.objective, plan.gap
         self.setpoint_c = outlook.setpoint_c.tolist()
         self.presence = outlook.presence.tolist()
@@ -78,6 +83,8 @@ class ActivePlan(Stateful):
             raise ValueError("the step lies outside the plan.")
         spread_k = self.spread_k if self.spread_k.any() else None
         plan = Plan(self.heating, self.room_c, self.objective, self.gap, spread_k)
+        plan.warning, plan.heat = self.warning, self.heat
+        plan.supply_c = self.supply_c if self.supply_c.any() else None
         self.plan = None if self.reason else plan
 
 

@@ -13,11 +13,13 @@ from gotl.core.signals import PLAUSIBLE, Array, Zone
 from gotl.core.state import Stateful
 from gotl.core.units import find_unit
 from gotl.equipment.water import beta_kw_k, water_drop_k
+from gotl.learning.emitter import REFERENCE_SUPPLY_C, Emitter
 from gotl.learning.outlet import FLOW_LAGS, OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import Score, score
 
 _HEATED = 0.05  # of full output
+_FIRST_ERROR_K, _MAX_ERROR_K, _ERROR_RATE = 0.5, 10.0, 0.1
 _UNSEEN_K = 1.0
 _UNKNOWN_OUTDOOR_C, _MILDEST_C = 5.0, 25.0
 _REBOUND_H = 0.5  # after an airing, the walls warm the air again by themselves
@@ -34,6 +36,8 @@ class Learner(Stateful):
         flat: Whether the reading has been unchanged for too long to learn from.
         rebound_steps: How many more readings will show the airing, and not the room.
         idle_steps: For how many steps there has been no heating.
+        error_k: The predictor's recent score.
+        heat_kw, supply_c: The heat and the water's temperature in the step that has ended.
         faults: What was wrong with the latest measurement, by the signal's name.
     """
 
@@ -44,6 +48,8 @@ class Learner(Stateful):
         "history": "history",
         "predictor": "predictor",
         "outlet": "outlet",
+        "emitter": "emitter",
+        "error_k": "error_k",
         "steps": "steps",
         "estimated_steps": "estimated_steps",
         "rebound_steps": "rebound_steps",
@@ -55,7 +61,12 @@ class Learner(Stateful):
     ) -> None:
         self.predictor, self.outlet = predictor, outlet
         self.room, self.inputs = RoomSensor(settings), InputSensors(zone, settings)
-        self.jolts = Jolts(settings)
+        self.jolts, self.emitter = Jolts(settings), Emitter(zone, settings)
+        self._continuous, self._planned = (
+            settings.mpc.is_continuous,
+            settings.mpc.supply == "planned",
+        )
+        self.error_k, self.heat_kw, self.supply_c = _FIRST_ERROR_K, 0.0, REFERENCE_SUPPLY_C
         self._zone, self._step_h = zone, settings.step_h
         self._interval = settings.learning.interval_steps
         self._six_hours = round(6 / settings.step_h)
@@ -65,6 +76,7 @@ class Learner(Stateful):
         self._idle_limit = settings.learning.idle_days * 24 / settings.step_h
         self._instants = set(zone.instants)
         self._people = [signal.name for signal in zone.inputs if signal.role == "presence"]
+        self._inlets = [signal.name for signal in zone.inputs if signal.role == "inlet"]
         self._has_window = WINDOW not in zone.columns  # or else it is an input like any other
         self.steps = self.idle_steps = self.rebound_steps = 0
         self.estimated_steps = self.room.bridge_steps
@@ -100,8 +112,10 @@ class Learner(Stateful):
         self.estimated_steps += steps
         self.rebound_steps = 0
 
-    def observe(self, measured: Mapping[str, float | None], commanded: float) -> None:
-        """Take in a step's measurement. The commanded heating stands in for a missing one."""
+    def observe(
+        self, measured: Mapping[str, float | None], commanded: float, supply_c: float
+    ) -> None:
+        """Take in a step's measurement. The last commands stand in for missing values."""
         room, history, inputs = self.room, self.history, self.inputs.values
         measured = self._with_heating(measured)
         before_c, before = room.last_c, inputs.copy()
@@ -110,8 +124,11 @@ class Learner(Stateful):
         disturbed = self._read_window(measured)
         room.read(measured.get("room_c"), heating > _HEATED or not self.idle_steps, disturbed)
         drop_k = water_drop_k(measured, self._beta_kw_k) if heating else math.nan
+        row = inputs | {"heating": heating}
+        if self._continuous and self.steps:
+            row |= self._read_heat(measured, heating, supply_c)
         history.append(
-            [room.last_c, *(inputs | {"heating": heating}).values()],
+            [room.last_c, *row.values()],
             drop_k,
             means=faults.keys() <= self._instants,
             instants=self._instants.isdisjoint(faults),
@@ -154,6 +171,8 @@ class Learner(Stateful):
         rows, water = self.history.measured()
         window = rows[-self.predictor.lags - self._interval :]
         result = score(self.predictor, window)
+        if result and result.rmse_k < _MAX_ERROR_K:
+            self.error_k += _ERROR_RATE * (result.rmse_k - self.error_k)
         # A summer says nothing about heating, and would push the winter out of memory.
         if self.idle_steps <= self._idle_limit:
             self.predictor.learn(window)
@@ -168,6 +187,26 @@ class Learner(Stateful):
         if flow_kg_s is None or not full_kg_s:
             return measured
         return {**measured, "heating": flow_kg_s / full_kg_s}
+
+    def _read_heat(
+        self, measured: Mapping[str, float | None], heating: float, supply_c: float
+    ) -> dict[str, float]:
+        """Learn the emitter. With a planned supply, the predictor gets heat in place of flow.
+
+        Heat is flow times a temperature difference, so only a model of heat is linear. That heat
+        already holds the supply temperature, which must therefore not count twice.
+        """
+        if not self._planned:
+            self.emitter.observe_output(measured, heating)
+            self.heat_kw = heating * self.emitter.full_kw
+            return {}
+        inlet_c, (low_c, high_c) = measured.get("inlet_c"), PLAUSIBLE["inlet"]
+        self.supply_c = inlet_c if inlet_c is not None and low_c < inlet_c < high_c else supply_c
+        heat = self.emitter.observe_heat(
+            measured, heating, self.supply_c, self.history.room_c.item(-1)
+        )
+        self.heat_kw = heat * self.emitter.reference_kw
+        return {"heating": heat} | dict.fromkeys(self._inlets, REFERENCE_SUPPLY_C)
 
     def _read_window(self, measured: Mapping[str, float | None]) -> bool:
         """Whether an airing disturbs this reading. After a long one, the room itself is cold."""

@@ -22,7 +22,7 @@ def from_version_1(saved: Any, fresh: dict[str, Any], zones: Mapping[str, Zone])
         raise InputError(
             f"it is not a whole state of version 1: {error!r}.", key="state.zones"
         ) from None
-    return saved | {"format_version": fresh["format_version"], "zones": migrated}
+    return fresh | saved | {"format_version": fresh["format_version"], "zones": migrated}
 
 
 def _zone(old: Any, new: dict[str, Any], zone: Zone) -> dict[str, Any]:
@@ -41,14 +41,13 @@ def _zone(old: Any, new: dict[str, Any], zone: Zone) -> dict[str, Any]:
     }
     learner["history"] = _history(learner["history"]["table"], new["learner"]["history"])
     plan = dict(old["hour"])
-    plan["heating"] = plan.pop("flows")
+    plan["heating"] = plan["heat"] = plan.pop("flows")
     return new | {
         "learner": new["learner"] | learner,
         "guard": new["guard"] | old["guard"],
         "fallback": old["curve"],
         "plan": new["plan"] | plan,
-        "on": old["on"],
-        "held": old["held"],
+        "valve": new["valve"] | {"output": float(old["on"]), "held": old["held"]},
     }
 
 

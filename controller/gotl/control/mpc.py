@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.heat_source import HeatSource
 from gotl.control.migration import from_version_1
-from gotl.control.planners.base import Planner
-from gotl.control.planners.on_off import OnOffPlanner
+from gotl.control.planners import make_planner
 from gotl.control.problem import Solver
-from gotl.control.solvers import make_solver
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core import state
@@ -45,7 +44,10 @@ class Mpc:
         self._step = timedelta(minutes=settings.step_minutes)
         self.time: datetime | None = None  # of the last measurement
         self._steps_left = 0  # until the next plan
-        self._planner: Planner = OnOffPlanner(zones, settings, solver or make_solver(settings.mpc))
+        if settings.mpc.min_open > len(zones):
+            raise InputError(f"it can be at most {len(zones)}, the zones.", key="mpc.min_open")
+        self.source = HeatSource(settings)
+        self._planner = make_planner(zones, settings, self.source.electricity, solver)
         self.zones: dict[str, ZoneControl] = {}
         for zone in zones:
             source = sources.get(zone.name)
@@ -68,20 +70,29 @@ class Mpc:
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]
     ) -> dict[str, Decision]:
         """Steps may be missed, but time must move forward."""
-        time, zones = measurement.time, self.zones
+        time, zones, source = measurement.time, self.zones, self.source
         if self.time is not None and time - self.time != self._step:
             self._catch_up(round((time - self.time) / self._step) - 1)
         self.time = time
         for name, control in zones.items():
             measured = measurement.zones.get(name) or {}
-            control.observe(measured, forecasts.get(name, _NO_FORECAST), time)
+            control.observe(measured, forecasts.get(name, _NO_FORECAST), time, source.supply_c)
+        if measurement.house and self.settings.mpc.is_continuous:
+            source.learn(measurement.house, zones.values())
         if not self._steps_left:
             self._plan()
             self._steps_left = self.settings.mpc.replan_steps
         elif any(control.needs_plan for control in zones.values()):
             self._plan()
         self._steps_left -= 1
-        return {name: control.decide() for name, control in zones.items()}
+        commands = {}
+        if source.is_planned:
+            source.choose_supply(zones.values())
+            commands["supply_c"] = source.supply_c
+        outputs = {name: control.choose(source.supply_c) for name, control in zones.items()}
+        if self.settings.mpc.min_open:
+            outputs = source.keep_circuits_open(outputs, zones)
+        return {name: zones[name].decide(output, commands) for name, output in outputs.items()}
 
     def _catch_up(self, missed: int) -> None:
         if missed < 0:
@@ -112,6 +123,7 @@ class Mpc:
             "format_version": STATE_VERSION,
             "time": self.time.isoformat() if self.time else "",
             "steps_left": self._steps_left,
+            "source": state.dump(self.source),
             "zones": state.dump(self.zones),
         }
 
@@ -122,7 +134,7 @@ class Mpc:
         if saved["format_version"] == 1:
             zones = {name: control.zone for name, control in self.zones.items()}
             saved = from_version_1(saved, self.state(), zones)
-        loaded = state.load({**self.state(), "zones": self.zones}, saved)
+        loaded = state.load({**self.state(), "source": self.source, "zones": self.zones}, saved)
         try:
             self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None
         except ValueError:

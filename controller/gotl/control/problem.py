@@ -54,6 +54,8 @@ class Plan:
     gap: float  # the objective less a proven lower bound: 0 for an exact plan
     spread_k: Array | None = None  # half-widths of 90% intervals around `room_c`
     warning: str = ""
+    heat: Array | None = None  # what the predictor takes as heating, where that is not `heating`
+    supply_c: Array | None = None
 
 
 class Solver(Protocol):

@@ -69,6 +69,16 @@ class RoomModel:
             self._gain = self._gain_of(convolution(pulse_k))
         return Response(model.predict(window), self._gain, window)
 
+    def neighbour_effect(self, name: str) -> Array:
+        """`[t, s]`: what 1 K more in a neighbour at the end of step `s` adds at the end of `t`.
+
+        It is 0 for a predictor without a linear model, which would have to be asked too often.
+        """
+        model, pulse = getattr(self.predictor, "model", None), np.zeros(self._steps)
+        if isinstance(model, LinearModel):
+            pulse[1:] = model.pulse_response_k(self._steps, self._column[name])[:-1]
+        return convolution(pulse)
+
     def with_heating(self, window: Array, heating: Array) -> Array:
         """A copy of the window, with this heating from now on."""
         heated = window.copy()

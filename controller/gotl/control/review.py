@@ -33,7 +33,7 @@ def under_ceiling(plan: Plan, problem: Problem, room_c: float, ceiling_c: Array)
     return Plan(heating, planned_c, objective, max(objective - plan.objective + plan.gap, 0.0))
 
 
-def cost_warning(step_costs: Array, gain: Gain, settings: ControllerSettings) -> str:
+def cost_warning(step_cost: float, gain: Gain, settings: ControllerSettings) -> str:
     """A warning if κ is too small to pay for heating the room, or nothing.
 
     The warming by one step of heating adds up to `gain.six_hours_k` over the steps of six hours.
@@ -41,7 +41,6 @@ def cost_warning(step_costs: Array, gain: Gain, settings: ControllerSettings) ->
     those steps. So plans settle where `δ = step cost / (2·weight·gain)`.
     """
     kappa, worth = settings.mpc.kappa, 2 * gain.six_hours_k * settings.step_h / 6
-    step_cost = sum(step_costs.tolist()) / len(step_costs)
     if worth <= 0 or step_cost <= kappa * worth * _NOTICED_K:
         return ""
     fitting = float(f"{step_cost / (worth * _FITTING_K):.1g}")

@@ -10,7 +10,7 @@ from gotl.core.units import find_unit
 _LOW_C, _HIGH_C = PLAUSIBLE["room"]
 _DEAD_C = 0.0  # what many sensors and gateways report when they fail
 _RESET_C = 85.0  # what a DS18B20 reports after a loss of power
-_FAST_K = 2.5  # a step of heating that lifts the room by more makes it a fast room
+_FAST_K = 2.0  # a step of heating that lifts the room by more makes it a fast room
 _MARGIN = 1.5  # on the changes that this room has shown
 _FAR = 3  # a jump of so many times the limit needs more than a flicker to be believed
 _FLICKER_K = 1.0
@@ -72,7 +72,7 @@ class RoomSensor(Stateful):
         self.stuck_steps = round(limits.stuck_h / step_h)
         self.last_c, self.age, self.seen = 21.0, self.bridge_steps + 1, False
         self.suspect_c, self.first_suspect_c, self.suspects = 0.0, 0.0, 0
-        self.pace_k, self.heated_rise_k, self.resolution_k = 0.0, 2.0, 1.0
+        self.pace_k, self.heated_rise_k, self.resolution_k = 0.0, _FAST_K, 1.0
         self.same_steps, self.expected_k, self.drift_k = 0, 0.0, 0.0
         self.fahrenheit = self.stuck = False
         self.fault, self.reported_c = "", math.nan

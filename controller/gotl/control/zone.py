@@ -11,10 +11,11 @@ from gotl.control.forecast_reader import ForecastReader
 from gotl.control.guard import Guard, Limit
 from gotl.control.learner import Learner
 from gotl.control.planners.base import NoPlan, Situation
-from gotl.control.problem import Plan, Switching
+from gotl.control.problem import Plan
 from gotl.control.response import RoomModel
 from gotl.control.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast
+from gotl.control.valve import Valve
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.core.state import Stateful
@@ -24,10 +25,7 @@ from gotl.learning.scoring import Score
 
 
 class ZoneControl(Stateful):
-    """Each step is `observe`, then `follow` if a plan is due, and then `decide`.
-
-    `on` is the last command, and `held` the number of steps that it has lasted.
-    """
+    """Each step is `observe`, `follow` if a plan is due, `choose`, and `decide`."""
 
     STATE = {
         "learner": "learner",
@@ -35,14 +33,14 @@ class ZoneControl(Stateful):
         "guard": "guard",
         "fallback": "fallback",
         "plan": "active",
-        "on": "on",
-        "held": "held",
+        "valve": "valve",
     }
 
     def __init__(
         self, zone: Zone, settings: ControllerSettings, predictor: Predictor, outlet: OutletModel
     ) -> None:
-        if settings.heat_pump and "outdoor_c" not in zone.columns:
+        needs_outdoor = settings.heat_pump or settings.mpc.supply == "planned"
+        if needs_outdoor and "outdoor_c" not in zone.columns:
             raise InputError(f"zone {zone.name!r} has no outdoor temperature.", key="heat_pump")
         self.zone, self._settings = zone, settings
         self.learner = Learner(zone, settings, predictor, outlet)
@@ -50,8 +48,7 @@ class ZoneControl(Stateful):
         self._model = RoomModel(zone, settings, predictor)
         self.guard, self.fallback = Guard(settings), WeatherFallback(settings.step_h)
         self.active = ActivePlan(settings.mpc.horizon)
-        self._min_on, self._min_off = settings.mpc.min_on_steps, settings.mpc.min_off_steps
-        self.on, self.held = False, self._min_off
+        self.valve = Valve(settings.mpc)
         self.setpoint_c = math.nan
         self._score: Score | None = None
         self._limit: Limit | None = None
@@ -63,15 +60,19 @@ class ZoneControl(Stateful):
     def skip(self, steps: int) -> None:
         """Account for steps at which the controller was not called."""
         self.learner.skip(steps)
-        self.held += steps
+        self.valve.held += steps
         self.active.drop("steps were missed")
 
     def observe(
-        self, measured: Mapping[str, float | None], forecast: Forecast, time: datetime
+        self,
+        measured: Mapping[str, float | None],
+        forecast: Forecast,
+        time: datetime,
+        supply_c: float,
     ) -> None:
         """Learn from a measurement, and check the room against the guard's limits."""
         learner = self.learner
-        learner.observe(measured, float(self.on))
+        learner.observe(measured, self.valve.output, supply_c)
         self._score = None
         if learner.interval_ended:
             self._score = learner.learn()
@@ -100,8 +101,10 @@ class ZoneControl(Stateful):
             return None
         if self.learner.steps == 1:
             self._model.assume_past(self.learner.history, self.outlook)
-        switching = Switching(self._min_on, self._min_off, self.on, min(self.held, 100))
-        return Situation(self.zone, self.learner, self._model, self.outlook, switching, self.guard)
+        switching = self.valve.switching()
+        return Situation(
+            self.zone, self.learner, self._model, self.outlook, switching, self.guard, self.active
+        )
 
     def follow(self, plan: Plan | NoPlan) -> None:
         if isinstance(plan, Plan):
@@ -109,26 +112,36 @@ class ZoneControl(Stateful):
         else:
             self.active.drop(str(plan))
 
-    def decide(self) -> Decision:
-        """The command for the coming step. The guard's limits outrank the minimum times."""
+    @property
+    def may_heat(self) -> bool:
+        """Whether the guard and the minimum times would let the valve open now."""
+        forbidden = self.guard.forbids_heating(self.learner, self.setpoint_c)
+        return not (forbidden or self.learner.airing) and self.valve.within_times(1.0) > 0
+
+    def choose(self, supply_c: float) -> float:
+        """The output for the coming step. The guard's limits outrank the minimum times."""
         active, learner = self.active, self.learner
-        on = self._wanted()
+        output = self._planned(supply_c) if active.plan else float(self._without_plan())
         fast = active.plan and learner.room.is_fast and not active.warning
-        if fast and (limit := self.guard.check_swing(learner.room_c, on, self.outlook)):
-            on = not on
+        if fast and (limit := self.guard.check_swing(learner.room_c, output > 0, self.outlook)):
+            output = float(not output)
             active.drop(limit, interrupted=True)
-        may_switch = self.held >= (self._min_on if self.on else self._min_off)
-        if not may_switch and self._limit not in (Limit.COLD, Limit.WINDOW):
-            on = self.on
-        if on and (limit := self.guard.forbids_heating(learner, self.setpoint_c)):
-            on = False
+        if self._limit not in (Limit.COLD, Limit.WINDOW):
+            output = self.valve.within_times(output)
+        if output and (limit := self.guard.forbids_heating(learner, self.setpoint_c)):
+            output = 0.0
             active.drop(limit, interrupted=True)
-        self.on, self.held = on, self.held + 1 if on == self.on else 1
+        return output
+
+    def decide(self, output: float, commands: Mapping[str, float]) -> Decision:
+        """Commit to an output, and say what led to it. `commands` are those of the house."""
+        active, learner = self.active, self.learner
+        self.valve.set(output)
         step = active.step
         active.step += active.plan is not None
         by_guard = not active.plan and (self._settings.mpc.guard or self._limit)
         return Decision(
-            float(on),
+            output,
             "guard" if by_guard else "mpc",
             str(active.reason),
             getattr(learner.predictor, "alpha", math.nan),
@@ -136,11 +149,16 @@ class ZoneControl(Stateful):
             step,
             self._score,
             (*self._faults, active.warning) if active.warning else self._faults,
+            commands,
         )
 
-    def _wanted(self) -> bool:
-        if self.active.plan:
-            return self.active.heating.item(self.active.step) > 0.5
+    def _planned(self, supply_c: float) -> float:
+        wanted = self.active.heat.item(self.active.step)
+        if self._settings.mpc.supply == "planned":
+            wanted = self.learner.emitter.flow_for(wanted, supply_c, self.learner.room_c)
+        return self.valve.nearest(wanted)
+
+    def _without_plan(self) -> bool:
         if self._limit == Limit.BLIND:
             return self.fallback.decide(self.setpoint_c - self.learner.outdoor_c)
         if self._limit or not self._settings.mpc.guard:
@@ -149,4 +167,4 @@ class ZoneControl(Stateful):
 
     def _thermostat(self) -> bool:
         width_k = self._settings.thermostat.hysteresis_k
-        return hysteresis(self.learner.room_c, self.setpoint_c, width_k, self.on)
+        return hysteresis(self.learner.room_c, self.setpoint_c, width_k, self.valve.on)

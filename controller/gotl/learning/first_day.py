@@ -59,5 +59,5 @@ class FirstDay(LinearModel):
         now_c = window[LAGS - 1, 0]
         return now_c + self._trust * (room_c - now_c)
 
-    def pulse_response_k(self, steps: int) -> Array:
-        return self._trust * LinearModel.pulse_response_k(self, steps)
+    def pulse_response_k(self, steps: int, column: int = 1) -> Array:
+        return self._trust * LinearModel.pulse_response_k(self, steps, column)

@@ -37,10 +37,10 @@ class LinearModel:
         """The room temperature in each row after the first `lags`, from the inputs alone."""
         return kernels.rollout(self.coefficients, window, self.lags, len(window) - self.lags)
 
-    def pulse_response_k(self, steps: int) -> Array:
-        """What one step of full heating adds at the end of that step, and of each later one."""
+    def pulse_response_k(self, steps: int, column: int = 1) -> Array:
+        """What one step of an input at 1 adds at each step's end. The default is the heating."""
         window = np.zeros((self.lags + steps, 1 + len(self.inputs)))
-        window[self.lags - 1, 1] = 1.0
+        window[self.lags - 1, column] = 1.0
         homogeneous = self.coefficients.copy()
         homogeneous[-1] = 0.0
         return kernels.rollout(homogeneous, window, self.lags, steps)

@@ -42,6 +42,9 @@ class Scenario:
             )
         if config.heat_pump and "outdoor_c" not in self.zones[0].columns:
             raise InputError("heat_pump: the house has no outdoor temperature.")
+        self._settings = config.controller_settings()
+        if config.controller == "mpc":
+            self._settings = supply.within_plant(self._settings, layout, len(self.zones))
         self.prices, self.price_notes = season_prices(config.prices, layout.season)
         seed = config.uncertainty.seed + config.seed
         self._uncertainty = config.uncertainty.model_copy(update={"seed": seed})
@@ -61,7 +64,7 @@ class Scenario:
 
     def settings(self) -> ControllerSettings:
         """The config's settings for a controller, with the house's own supply temperature."""
-        return supply.with_supply(self.config.controller_settings(), self.supply_c)
+        return supply.with_supply(self._settings, self.supply_c)
 
     def episode(self) -> Episode:
         """A new episode, which is not yet started."""

@@ -3,6 +3,8 @@
 import numpy as np
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
+from gotl.core.errors import InputError
+from gotl.plants.base import Layout
 from gotl.simulation.readings import Readings
 
 _LOWEST_C, _HIGHEST_C = 20.0, 90.0  # what `heat_pump.supply_c` takes
@@ -26,6 +28,37 @@ def with_supply(settings: ControllerSettings, supply_c: float | None) -> Control
     supply_c = min(max(supply_c, _LOWEST_C), _HIGHEST_C)
     pump = settings.heat_pump.model_copy(update={"supply_c": supply_c})
     return settings.model_copy(update={"heat_pump": pump})
+
+
+def within_plant(settings: ControllerSettings, layout: Layout, zones: int) -> ControllerSettings:
+    """The settings with a planned supply kept to what the house can do.
+
+    Raises:
+        InputError: If the house has no supply to plan, or `zones` are not all that share it.
+    """
+    mpc = settings.mpc
+    if mpc.supply == "fixed":
+        return settings
+    actuator = next((one for one in layout.actuators if one.name == "supply_c"), None)
+    if actuator is None:
+        raise InputError(
+            "this house's supply temperature cannot be set. The shipped house has that input, "
+            "and a mapped FMU names it as `supply`.",
+            key="mpc.supply",
+        )
+    if zones < len(layout.zones):
+        raise InputError(
+            "all zones share the supply, so planning it takes `mpc.zones: all`.", key="mpc.supply"
+        )
+    low_c, high_c = max(mpc.supply_min_c, actuator.low), min(mpc.supply_max_c, actuator.high)
+    if low_c >= high_c:
+        raise InputError(
+            f"the house's supply runs from {actuator.low:g} to {actuator.high:g} °C, outside "
+            f"{mpc.supply_min_c:g} to {mpc.supply_max_c:g}.",
+            key="mpc.supply_min_c",
+        )
+    limits = {"supply_min_c": low_c, "supply_max_c": high_c}
+    return settings.model_copy(update={"mpc": mpc.model_copy(update=limits)})
 
 
 def overruled(settings: ControllerSettings, supply_c: float | None) -> list[str]:

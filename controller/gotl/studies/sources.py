@@ -1,7 +1,7 @@
 """Turns a config's sources into source models, simulating or reading what that takes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from gotl.core.errors import InputError
 from gotl.core.recording import Recording
 from gotl.core.signals import WATER_KJ_KG_K, Array, Zone
 from gotl.equipment.water import beta_kw_k
+from gotl.learning.emitter import REFERENCE_DROP_K, REFERENCE_SUPPLY_C
 from gotl.learning.outlet import DEFAULT_DROP_K
 from gotl.learning.source import SourceHouse, SourceModel, combine
 from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
@@ -87,7 +88,20 @@ def source_house(name: str, seen: Recording, settings: ControllerSettings) -> So
         drop_k = (table["inlet_c"] - table["outlet_c"]).to_numpy()
     if "heat_kw" in table:
         drop_k = np.where(np.isnan(drop_k), _drop_that_carries_the_heat(seen, settings), drop_k)
+    if settings.mpc.supply == "planned" and "heat_kw" in table and table["heat_kw"].sum() > 0:
+        seen = _with_heat_as_heating(seen, settings)
     return SourceHouse.of(name, seen.zone.inputs, seen.rows(), drop_k, settings.learning.lags)
+
+
+def _with_heat_as_heating(seen: Recording, settings: ControllerSettings) -> Recording:
+    """The recording as a controller with a planned supply shows it to its predictor."""
+    table, zone = seen.table, seen.zone
+    if zone.full_flow_kg_s:
+        reference_kw = beta_kw_k(zone, settings) * REFERENCE_DROP_K
+    else:
+        reference_kw = table["heat_kw"].sum() / table["heating"].sum()
+    inlets = {signal.name: REFERENCE_SUPPLY_C for signal in zone.inputs if signal.role == "inlet"}
+    return replace(seen, table=table.assign(heating=table["heat_kw"] / reference_kw, **inlets))
 
 
 def _drop_that_carries_the_heat(seen: Recording, settings: ControllerSettings) -> Array:

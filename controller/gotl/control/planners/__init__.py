@@ -1,1 +1,25 @@
 """Planners turn the zones' models and forecasts into plans."""
+
+from collections.abc import Sequence
+
+from gotl.config.controller import ControllerSettings
+from gotl.control.planners.base import Planner
+from gotl.control.planners.on_off import OnOffPlanner
+from gotl.control.problem import Solver
+from gotl.control.solvers import make_solver
+from gotl.core.signals import Zone
+from gotl.learning.electricity import Electricity
+
+
+def make_planner(
+    zones: Sequence[Zone],
+    settings: ControllerSettings,
+    electricity: Electricity,
+    solver: Solver | None,
+) -> Planner:
+    """The planner that the settings call for. `solver` replaces the one of on/off plans."""
+    if settings.mpc.is_continuous:
+        from gotl.control.planners.continuous import ContinuousPlanner  # only it needs DAQP
+
+        return ContinuousPlanner(settings, electricity)
+    return OnOffPlanner(zones, settings, solver or make_solver(settings.mpc))

@@ -3,12 +3,20 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
+from gotl.config.controller import ControllerSettings
+from gotl.control.active_plan import ActivePlan
 from gotl.control.forecast_reader import Outlook
 from gotl.control.guard import Guard
 from gotl.control.learner import Learner
 from gotl.control.problem import Plan, Switching
 from gotl.control.response import Response, RoomModel
 from gotl.core.signals import Array, Zone, neighbour
+from gotl.equipment.comfort import comfort_limits_c
+
+_MARGIN_H = 2.0
+_NORMAL_90 = 1.645
 
 
 class NoPlan(Exception):
@@ -24,6 +32,32 @@ class Situation(NamedTuple):
     outlook: Outlook
     switching: Switching
     guard: Guard
+    active: ActivePlan
+
+    @property
+    def last_heat(self) -> Array:
+        """The heat of the last plan, from the coming step on. Its end is held."""
+        heat = self.active.heat
+        return heat.take(np.arange(len(heat)) + self.active.step, mode="clip")
+
+    def outdoor_c(self, response: Response) -> Array:
+        """In each step of the horizon."""
+        return response.window[-len(response.free_c) - 1 : -1, self.zone.columns.index("outdoor_c")]
+
+    def limits_c(self, response: Response, settings: ControllerSettings) -> tuple[Array, Array]:
+        """The lowest and the highest temperature that cost nothing, at the end of each step."""
+        low_c, high_c = comfort_limits_c(self.outlook.setpoint_c[1:], settings)
+        if not settings.mpc.band_margin:
+            return low_c, high_c
+        steps = np.arange(1, len(low_c) + 1)
+        spread_k = self.spread_k(response, np.zeros(len(steps)))
+        if spread_k is None:  # an error that grows as a random walk's, to match the recent scores
+            middle = (settings.learning.interval_steps + 1) / 2
+            spread_k = _NORMAL_90 * self.learner.error_k * np.sqrt(steps / middle)
+        # Later errors are met by later plans, so only the first hours' error needs a margin.
+        margin_k = spread_k[np.minimum(steps, round(_MARGIN_H / settings.step_h)) - 1]
+        margin_k = np.fmin(margin_k, (high_c - low_c) / 2)
+        return low_c + margin_k, high_c - margin_k
 
     def respond(self, planned_c: Mapping[str, Array]) -> Response:
         """The room's future beside the temperatures that are planned in other zones.

@@ -8,7 +8,7 @@ from gotl.control.planners.base import NoPlan, Situation
 from gotl.control.problem import Plan, Problem, Solver
 from gotl.control.response import Response
 from gotl.core.signals import Array, Zone, neighbour
-from gotl.equipment.comfort import comfort_limits_c, comfort_weight
+from gotl.equipment.comfort import comfort_weight
 from gotl.equipment.heat_pump import cop
 from gotl.equipment.water import beta_kw_k, pump_kw
 
@@ -43,7 +43,8 @@ class OnOffPlanner:
             ceiling_c = guard.ceilings_c(situation.outlook.setpoint_c[1:])
             plan = review.under_ceiling(plan, problem, room_c, ceiling_c)
         plan.spread_k = situation.spread_k(response, plan.heating)
-        plan.warning = review.cost_warning(problem.cost, response.gain, self._settings)
+        step_cost = sum(problem.cost.tolist()) / len(problem.cost)
+        plan.warning = review.cost_warning(step_cost, response.gain, self._settings)
         return plan
 
 
@@ -51,9 +52,8 @@ def on_off_problem(
     situation: Situation, response: Response, settings: ControllerSettings
 ) -> Problem:
     """The objective of docs/method.md, "The MPC". A step's comfort is that at its end."""
-    outlook = situation.outlook
-    low_c, high_c = comfort_limits_c(outlook.setpoint_c[1:], settings)
-    weight = comfort_weight(settings) * outlook.presence[1:]
+    low_c, high_c = situation.limits_c(response, settings)
+    weight = comfort_weight(settings) * situation.outlook.presence[1:]
     cost, cross = _costs(situation, response, settings)
     gain_k = response.gain.matrix_k
     return Problem(response.free_c, gain_k, weight, low_c, high_c, cost, cross, situation.switching)
@@ -73,7 +73,6 @@ def _costs(
     effect_k = learner.outlet.effect_k(response.gain.matrix_k)
     per_k = price * (settings.step_h * beta_kw_k(zone, settings))
     if pump := settings.heat_pump:
-        outdoor_c = response.window[-len(price) - 1 : -1, zone.columns.index("outdoor_c")]
-        per_k /= cop(pump, pump.supply_c, outdoor_c)
+        per_k /= cop(pump, pump.supply_c, situation.outdoor_c(response))
     pump_kwh = settings.step_h * pump_kw(zone.full_flow_kg_s or 0.0, settings)
     return per_k * free_k + price * pump_kwh, per_k[:, None] * effect_k

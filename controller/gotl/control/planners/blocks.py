@@ -1,0 +1,30 @@
+"""Move blocking: far ahead, one value serves several steps, which keeps a day's plan small."""
+
+import numpy as np
+
+# Until so many hours ahead, a block lasts so many hours.
+HEAT_BLOCKS_H = ((1, 0), (6, 1), (np.inf, 2))
+BAND_BLOCKS_H = ((2, 0), (np.inf, 1))
+
+
+class Blocks:
+    """A division of the horizon.
+
+    Attributes:
+        of_step: Each step's block.
+        spread: `[step, block]`, 1 where the step is in the block.
+        mean: `[block, step]`, which averages over each block's steps.
+        members: `[block, k]`, each block's steps. A short block repeats its last.
+    """
+
+    def __init__(self, steps: int, step_h: float, sizes_h: tuple[tuple[float, float], ...]) -> None:
+        starts = [0]
+        while starts[-1] < steps:
+            size_h = next(size for until, size in sizes_h if starts[-1] * step_h < until)
+            starts.append(min(starts[-1] + max(round(size_h / step_h), 1), steps))
+        first, lengths = np.array(starts[:-1]), np.diff(starts)
+        self.count = len(first)
+        self.of_step = np.repeat(np.arange(self.count), lengths)
+        self.spread = np.eye(self.count)[self.of_step]
+        self.mean = self.spread.T / lengths[:, None]
+        self.members = first[:, None] + np.minimum(np.arange(lengths.max()), lengths[:, None] - 1)

@@ -1,0 +1,196 @@
+"""Plans the heat of all zones, and the supply temperature if asked, as one quadratic program.
+
+The variables are each zone's heat in each block, and then each block's supply temperature. An
+on/off valve follows such a plan by its share of steps. docs/heat-pump.md has the objective.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gotl.config.controller import ControllerSettings, HeatPumpSettings
+from gotl.control import review
+from gotl.control.planners.base import NoPlan, Situation
+from gotl.control.planners.blocks import BAND_BLOCKS_H, HEAT_BLOCKS_H, Blocks
+from gotl.control.planners.house_response import HouseResponse
+from gotl.control.planners.program import Program
+from gotl.control.planners.supply import SupplyNeeds, add_product
+from gotl.control.problem import Plan
+from gotl.control.response import Response
+from gotl.control.solvers.qp import solve_qp
+from gotl.core.signals import Array
+from gotl.equipment.comfort import comfort_weight, discomfort
+from gotl.equipment.heat_pump import KELVIN, carnot_kw_per_kw
+from gotl.equipment.water import pump_kw
+from gotl.learning.electricity import Electricity
+
+_MAX_HEAT = 2.0  # with a planned supply, which is what really limits it
+_LEAST_LOAD = 0.15  # of full heat: a base load is never spread over less
+_MAX_FLOW_PER_HEAT = 5.0
+_TRICKLE = 1e-4
+
+
+class ContinuousPlanner:
+    def __init__(self, settings: ControllerSettings, electricity: Electricity) -> None:
+        self._settings, self._electricity = settings, electricity
+        steps, self._planned_supply = settings.mpc.horizon, settings.mpc.supply == "planned"
+        self._pump = settings.heat_pump or (HeatPumpSettings() if self._planned_supply else None)
+        self._blocks = Blocks(steps, settings.step_h, HEAT_BLOCKS_H)
+        self._band_blocks = Blocks(steps, settings.step_h, BAND_BLOCKS_H)
+        self._needs = SupplyNeeds(settings, self._blocks)
+        self._house: HouseResponse | None = None
+
+    def plan(self, situations: Mapping[str, Situation]) -> dict[str, Plan | NoPlan]:
+        plans: dict[str, Plan | NoPlan] = {}
+        responses = {}
+        for name, situation in situations.items():
+            try:
+                responses[name] = situation.respond({})
+            except NoPlan as refusal:
+                plans[name] = refusal
+        if not responses:
+            return plans
+        try:
+            solved = self._solve([situations[name] for name in responses], [*responses.values()])
+        except (FloatingPointError, np.linalg.LinAlgError):
+            return plans | dict.fromkeys(responses, NoPlan("the plan cannot be computed"))
+        return plans | dict(zip(responses, solved, strict=True))
+
+    def _solve(self, zones: Sequence[Situation], responses: Sequence[Response]) -> list[Plan]:
+        if not (self._house and self._house.fits(responses)):
+            self._house = HouseResponse(zones, responses, self._blocks)
+        gain_k, free_c = self._house.gain_k, self._house.free_c(zones, responses)
+        pairs = list(zip(zones, responses, strict=True))
+        low_c, high_c = np.array([zone.limits_c(r, self._settings) for zone, r in pairs]).swapaxes(
+            0, 1
+        )
+        weight = comfort_weight(self._settings) * np.array([z.outlook.presence[1:] for z in zones])
+        last = np.array([zone.last_heat for zone in zones]).dot(self._blocks.mean.T)
+        if self._planned_supply:
+            self._needs.update(zones, free_c + gain_k.dot(last.ravel()).reshape(free_c.shape))
+
+        program = self._program(last.size)
+        self._add_comfort(program, gain_k, low_c - free_c, high_c - free_c, weight)
+        unit_costs = self._add_cost(program, zones, responses, last)
+        self._add_changes(program, zones)
+        solution = solve_qp(program.qp())
+        room_c = free_c + gain_k.dot(solution[: last.size]).reshape(free_c.shape)
+        if self._add_ceiling(program, zones, gain_k, free_c, room_c):
+            solution = solve_qp(program.qp())
+            room_c = free_c + gain_k.dot(solution[: last.size]).reshape(free_c.shape)
+
+        heat = np.minimum(solution[: last.size], program.high[: last.size]).reshape(last.shape)
+        heat[heat < _TRICKLE] = 0.0
+        flows, supply_c, of_step = heat, None, self._blocks.of_step
+        if self._planned_supply:
+            lowest_c = self._settings.mpc.supply_min_c
+            supply_c = solution[last.size : program.size].clip(lowest_c, program.high[-1])
+            flows = heat * self._needs.flow_per_heat(heat, supply_c)
+            supply_c = supply_c[of_step]
+        objectives = discomfort(room_c, low_c, high_c, weight).sum(1) + (unit_costs * heat).sum(1)
+        plans = []
+        for i, (zone, response) in enumerate(pairs):
+            plan = Plan(flows[i, of_step], room_c[i], objectives.item(i), 0.0)
+            plan.heat, plan.supply_c = heat[i, of_step], supply_c
+            plan.spread_k = zone.spread_k(response, plan.heat)
+            step_cost = unit_costs[i].sum().item() / len(of_step)
+            plan.warning = review.cost_warning(step_cost, response.gain, self._settings)
+            plans.append(plan)
+        return plans
+
+    def _program(self, heats: int) -> Program:
+        if not self._planned_supply:
+            return Program(np.zeros(heats), np.ones(heats))
+        mpc, counts = self._settings.mpc, (heats, self._blocks.count)
+        low, high = (0.0, mpc.supply_min_c), (_MAX_HEAT, mpc.supply_max_c)
+        program = Program(np.repeat(low, counts), np.repeat(high, counts))
+        self._needs.require(program)
+        return program
+
+    def _add_comfort(
+        self, program: Program, gain_k: Array, low_k: Array, high_k: Array, weight: Array
+    ) -> None:
+        """`low_k` and `high_k` are the warming that would put each zone's steps at their limits."""
+        if self._settings.mpc.track == "setpoint":
+            program.add_squares(gain_k, low_k.ravel(), weight.ravel())
+            return
+        # A band takes a variable for each point, so a block is judged by its hardest step.
+        blocks, (zones, steps) = self._band_blocks, weight.shape
+        hardest = np.where(weight > 0, low_k, -np.inf)[:, blocks.members].argmax(axis=2)
+        points = (
+            blocks.members[np.arange(blocks.count), hardest] + steps * np.arange(zones)[:, None]
+        )
+        weight = weight.dot(blocks.spread)
+        points, weight = points[weight > 0], weight[weight > 0]
+        program.add_distances(gain_k[points], low_k.take(points), high_k.take(points), weight)
+
+    def _add_cost(
+        self,
+        program: Program,
+        zones: Sequence[Situation],
+        responses: Sequence[Response],
+        last: Array,
+    ) -> Array:
+        """Adds what is bought, about the last plan. Returns the cost of a unit of each heat."""
+        settings, source, blocks = self._settings, self._electricity, self._blocks
+        emitters = [zone.learner.emitter for zone in zones]
+        unit_kw = np.array(
+            [e.reference_kw if self._planned_supply else e.full_kw for e in emitters]
+        )
+        # [zone, block]: what 1 kW costs over the block.
+        price = settings.step_h * np.array([z.outlook.price[:-1] for z in zones]).dot(blocks.spread)
+        pumps_kw = pump_kw(np.array([[z.zone.full_flow_kg_s or 0.0] for z in zones]), settings)
+        bought_kw_per_kw: Array | float = 1.0
+        if pump := self._pump:
+            total = (np.eye(blocks.count)[:, None] * unit_kw[:, None]).reshape(blocks.count, -1)
+            outdoor_c = blocks.mean.dot(zones[0].outdoor_c(responses[0]))
+            last_kw, supply_c = unit_kw.dot(last), np.full(blocks.count, float(pump.supply_c))
+            if self._planned_supply:
+                supply_c = self._needs.least_c(last)
+                pumps_kw = pumps_kw * np.minimum(
+                    self._needs.flow_per_heat(last, supply_c), _MAX_FLOW_PER_HEAT
+                )
+                k_per_kw = (self._needs.per_heat_k[:, -1].sum(axis=1) / unit_kw).mean() / len(zones)
+                per_kw_k = price[0] * source.per_carnot / (supply_c + KELVIN)
+                add_product(program, total, per_kw_k, last_kw, supply_c, k_per_kw)
+            machine = source.per_carnot * carnot_kw_per_kw(supply_c, outdoor_c) + source.per_heat
+            base = source.base_kw / np.maximum(last_kw, _LEAST_LOAD * unit_kw.sum())
+            bought_kw_per_kw = np.clip(machine, 1 / pump.max_cop, 1.0) + base
+            if pump.capacity_kw:
+                program.limit(total, np.full(blocks.count, pump.capacity_kw))
+        unit_costs = price * (unit_kw[:, None] * bought_kw_per_kw + pumps_kw)
+        program.add_linear(unit_costs.ravel())
+        return unit_costs
+
+    def _add_changes(self, program: Program, zones: Sequence[Situation]) -> None:
+        if cost := self._settings.mpc.change_cost:
+            count = self._blocks.count
+            size = len(zones) * count
+            changes, before = np.eye(size), np.zeros(size)
+            later = np.flatnonzero(np.arange(size) % count)  # the first block follows the last step
+            changes[later, later - 1] = -1.0
+            before[::count] = [zone.learner.history.heating[-1] for zone in zones]
+            program.add_squares(changes, before, np.full(len(changes), cost))
+
+    def _add_ceiling(
+        self,
+        program: Program,
+        zones: Sequence[Situation],
+        gain_k: Array,
+        free_c: Array,
+        room_c: Array,
+    ) -> bool:
+        """If a room is planned above its ceiling, forbid that and say so. It is seldom needed.
+
+        Where a room is too warm even without heating, its blocks there get no heat.
+        """
+        now_c = np.array([[zone.learner.room_c] for zone in zones])
+        if max(room_c.max(), now_c.max()) <= zones[0].guard.lowest_ceiling_c:
+            return False
+        ceiling_c = np.array([z.guard.ceilings_c(z.outlook.setpoint_c[1:]) for z in zones])
+        above = free_c > ceiling_c
+        program.limit(gain_k[~above.ravel()], (ceiling_c - free_c)[~above])
+        starts_above = np.concatenate((now_c > ceiling_c[:, :1], above[:, :-1]), axis=1)
+        closed = (above | starts_above).dot(self._blocks.spread).ravel() > 0
+        program.high[: len(closed)][closed] = 0.0
+        return True
