@@ -20,6 +20,10 @@ def wire(house: ShippedHouse, wiring: Wiring) -> list[str]:
             "system",
         )
     ]
+    if house.heat_source == "heat-pump":
+        meter = [Term("Heat Source", "Heat Pump Electricity Rate")]
+        about = "The heat pump's electricity, mean of the step"
+        outputs.append(Output("electricity_kw", "kW", about, "mean", meter, "system", 1e-3))
     about = "Supply temperature in the next step, under override"
     wiring.variables += [
         *outputs,

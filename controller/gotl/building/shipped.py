@@ -7,12 +7,13 @@ from datetime import date
 
 import jinja2
 
+from gotl.building import sizing
 from gotl.building.households import HOUSEHOLDS, STOREYS, people_on
 from gotl.building.radiant import SIZING_KG_M3
+from gotl.building.sizing import DEPTH_M, STOREY_HEIGHT_M, WIDTH_M
 from gotl.config.building_houses import ShippedHouse
 from gotl.core.paths import IDF
 
-WIDTH_M, DEPTH_M, STOREY_HEIGHT_M = 8.0, 6.0, 2.7  # at size 1; the width faces south
 SILL_M, LINTEL_M = 0.6, 2.3
 # Each side's glazing against the house's mean. Opposite sides average to 1.
 GLAZING_SHARE = {"south": 1.4, "east": 1.0, "north": 0.6, "west": 1.0}
@@ -33,7 +34,7 @@ def render(house: ShippedHouse, dates: Sequence[date]) -> str:
     people: dict[tuple[int, int], list[tuple[int, int, int]]] = {}
     for day in dates:  # a schedule has one year, so look-ahead days cannot displace the season's
         people.setdefault((day.month, day.day), people_on(house.presence, house.seed, day))
-    storeys = []
+    storeys, loads_w = [], sizing.design_loads_w(house)
     for level, name in enumerate(STOREYS):
         low_m, asleep = level * STOREY_HEIGHT_M, name == "top"
         shares = {day: [n[level] / household.people for n in people[day]] for day in people}
@@ -45,6 +46,7 @@ def render(house: ShippedHouse, dates: Sequence[date]) -> str:
                 "sides": _sides(corners, low_m, house.glazing),
                 "activity_w": ASLEEP_W if asleep else household.activity_w,
                 "appliances_w": BEDROOM_APPLIANCES_W if asleep else household.appliances_w,
+                "radiators_w_k": loads_w[name] / sizing.RADIATOR_EXCESS_K,
                 "presence": _compact_schedule(shares),
             }
         )
@@ -56,6 +58,7 @@ def render(house: ShippedHouse, dates: Sequence[date]) -> str:
     return template.render(
         dict(house),
         storeys=storeys,
+        capacity_kw=sizing.capacity_kw(house),
         storey_m2=x * y,
         people=household.people,
         flow_m3_s=house.flow_kg_s / SIZING_KG_M3,

@@ -1,11 +1,18 @@
 """House files that EnergyPlus simulates."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, ValidationInfo
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
-from gotl.config.base import InputFile, Settings, brief, existing_file
+from gotl.config.base import InputFile, KeyProblem, Settings, brief, existing_file
 from gotl.config.dates import SeasonSettings
 from gotl.core.errors import suggest
 
@@ -47,7 +54,7 @@ class ShippedHouse(Settings):
     seed: int = Field(default=0, ge=0, description="Of the household's comings and goings")
     insulation: float = Field(default=1.0, ge=0.25, le=3, description="Factor on its thickness")
     thermal_mass: float = Field(
-        default=1.0, ge=0.3, le=2, description="Factor on the masonry's density"
+        default=1.0, ge=0.3, le=2, description="Factor on the structure's density"
     )
     glazing: float = Field(default=0.15, ge=0.02, le=0.4, description="Windows' share of the walls")
     air_changes_per_h: float = Field(default=0.4, ge=0.05, le=2)
@@ -55,7 +62,31 @@ class ShippedHouse(Settings):
         default=0.0787, ge=0.01, le=0.5, description="Full flow of each storey"
     )
     supply_c: float = Field(default=45.0, ge=25, le=60)
+    heat_source: Literal["ideal", "heat-pump"] = "ideal"
+    capacity_kw: float | None = Field(
+        default=None, ge=0.5, le=200, description="Of the heat pump at −12 °C; else the design load"
+    )
+    emitter: Literal["floor", "radiators", "convectors"] = "floor"
+    construction: Literal["masonry", "timber"] = "masonry"
     season: SeasonSettings = SeasonSettings()
+
+    @property
+    def variants(self) -> list[str]:
+        """Its construction, emitter and heat source, where they are not the default ones."""
+        keys = ("construction", "emitter", "heat_source")
+        return [
+            getattr(self, k)
+            for k in keys
+            if getattr(self, k) != ShippedHouse.model_fields[k].default
+        ]
+
+    @model_validator(mode="after")
+    def _capacity_is_a_heat_pumps(self) -> Self:
+        if self.capacity_kw and self.heat_source == "ideal":
+            raise KeyProblem(
+                "capacity_kw", "the ideal source has no limit. Set `heat_source: heat-pump`."
+            )
+        return self
 
 
 class ModelHouse(Settings):

@@ -28,7 +28,8 @@ class Kind:
 
 
 def _shipped_label(house: ShippedHouse) -> str:
-    return f"size {house.size:g}, {Path(house.weather).name}, {house.presence}"
+    words = [f"size {house.size:g}", Path(house.weather).name, house.presence, *house.variants]
+    return ", ".join(words)
 
 
 KINDS = (

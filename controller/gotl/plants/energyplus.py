@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gotl.building import engine
+from gotl.building import engine, sizing
 from gotl.building.fmu import BuiltFmu, build_fmu
 from gotl.building.heat_source import SUPPLY_COMMAND, SUPPLY_OVERRIDE
 from gotl.building.radiant import command_name, override_name
@@ -39,8 +39,11 @@ class Simulator:
             actuators=(SUPPLY,) if isinstance(house, ShippedHouse) else (),
             floor_m2=fmu.floor_m2,
             supply_c=house.supply_c,
+            heat_pump=isinstance(house, ShippedHouse) and house.heat_source == "heat-pump",
+            capacity_kw=sizing.capacity_kw(house) if isinstance(house, ShippedHouse) else None,
             facts={
                 "House": f"the shipped house, size {house.size:g}, household {house.presence}"
+                + "".join(f", {variant}" for variant in house.variants)
                 if isinstance(house, ShippedHouse)
                 else f"the EnergyPlus model {house.idf.name}",
                 "Weather": Path(house.weather).name,

@@ -63,8 +63,8 @@ class Scenario:
         return self.layout.supply_c or supply.mean_inlet_c(self.first_run)
 
     def settings(self) -> ControllerSettings:
-        """The config's settings for a controller, with the house's own supply temperature."""
-        return supply.with_supply(self._settings, self.supply_c)
+        """The config's settings for a controller, with the house's heat pump and supply."""
+        return supply.with_supply(supply.with_heat_pump(self._settings, self.layout), self.supply_c)
 
     def episode(self) -> Episode:
         """A new episode, which is not yet started."""

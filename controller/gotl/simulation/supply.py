@@ -21,6 +21,13 @@ def mean_inlet_c(readings: Readings | None) -> float | None:
     return None
 
 
+def with_heat_pump(settings: ControllerSettings, layout: Layout) -> ControllerSettings:
+    """The settings with a default `heat_pump` section, if the house has one and they lack it."""
+    if settings.heat_pump or not layout.heat_pump:
+        return settings
+    return settings.model_copy(update={"heat_pump": HeatPumpSettings()})
+
+
 def with_supply(settings: ControllerSettings, supply_c: float | None) -> ControllerSettings:
     """The settings with the plant's supply temperature, if there are that and a heat pump."""
     if not settings.heat_pump or supply_c is None:

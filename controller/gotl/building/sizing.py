@@ -1,0 +1,44 @@
+"""Sizes the shipped house's heat pump and radiators from its design heat load, as EN 12831 does."""
+
+import math
+
+from gotl.building.households import STOREYS
+from gotl.config.building_houses import ShippedHouse
+
+WIDTH_M, DEPTH_M, STOREY_HEIGHT_M = 8.0, 6.0, 2.7  # at size 1; the width faces south
+DESIGN_OUTDOOR_C, DESIGN_ROOM_C, SOIL_C = -12.0, 21.0, 15.0
+RADIATOR_EXCESS_K = 12.0  # over the room, at which a radiator gives the design load
+_AIR_WH_M3_K, _WINDOW_W_M2_K = 0.34, 1.3
+# Resistances in m²K/W of the layers in `idf/house.idf`: the insulation, and all the rest.
+_WALL = {"masonry": (2.63, 0.66), "timber": (2.95, 0.50)}
+_ROOF = {"masonry": (5.00, 0.32), "timber": (5.00, 0.43)}
+_SLAB = (2.78, 0.36)
+
+
+def storey_m2(house: ShippedHouse) -> float:
+    """The floor area of one storey."""
+    return WIDTH_M * DEPTH_M * house.size
+
+
+def design_loads_w(house: ShippedHouse) -> dict[str, float]:
+    """Each storey's steady heat loss in design weather, with no sun and nobody at home."""
+
+    def u_value(resistances: tuple[float, float]) -> float:
+        return 1 / (resistances[0] * house.insulation + resistances[1])
+
+    floor_m2, cold_k = storey_m2(house), DESIGN_ROOM_C - DESIGN_OUTDOOR_C
+    sides_m2 = 2 * (WIDTH_M + DEPTH_M) * math.sqrt(house.size) * STOREY_HEIGHT_M
+    wall_w_m2_k = (1 - house.glazing) * u_value(_WALL[house.construction])
+    sides_w_k = sides_m2 * (wall_w_m2_k + house.glazing * _WINDOW_W_M2_K)
+    air_w_k = _AIR_WH_M3_K * house.air_changes_per_h * floor_m2 * STOREY_HEIGHT_M
+    loads_w = dict.fromkeys(STOREYS, (sides_w_k + air_w_k) * cold_k)
+    loads_w[STOREYS[0]] += floor_m2 * u_value(_SLAB) * (DESIGN_ROOM_C - SOIL_C)
+    loads_w[STOREYS[-1]] += floor_m2 * u_value(_ROOF[house.construction]) * cold_k
+    return loads_w
+
+
+def capacity_kw(house: ShippedHouse) -> float | None:
+    """The heat pump's output at −12 °C with water at 45 °C. The ideal source has no limit."""
+    if house.heat_source == "ideal":
+        return None
+    return house.capacity_kw or round(sum(design_loads_w(house).values()) / 1000, 1)
