@@ -21,6 +21,8 @@ typedef void (*Callback)(void *state);
     F(void, requestVariable, (void *, const char *, const char *))             \
     F(int, getVariableHandle, (void *, const char *, const char *))            \
     F(double, getVariableValue, (void *, int))                                 \
+    F(int, getMeterHandle, (void *, const char *))                             \
+    F(double, getMeterValue, (void *, int))                                    \
     F(int, getActuatorHandle, (void *, const char *, const char *, const char *)) \
     F(void, setActuatorValue, (void *, int, double))                           \
     F(void, resetActuator, (void *, int))

@@ -50,7 +50,7 @@ static void pause_coroutine(Simulation *s) { swapcontext(&s->coroutine, &s->mast
 static void sample(Simulation *s, Variable *output, double hours) {
     double sum = 0;
     for (Term *term = output->terms; term < output->terms + output->term_count; term++) {
-        double value = s->api.getVariableValue(s->state, term->handle);
+        double value = (*term->key ? s->api.getVariableValue : s->api.getMeterValue)(s->state, term->handle);
         sum += value;
         if (term->weight_name) {
             double weight = s->api.getVariableValue(s->state, term->weight_handle) * hours;
@@ -164,7 +164,7 @@ static bool warm_up(Simulation *s) {
     s->state = s->api.stateNew();
     s->api.setConsoleOutputState(s->state, 0);
     for (Term *term = s->wiring->terms; term < s->wiring->terms + s->wiring->term_count; term++) {
-        s->api.requestVariable(s->state, term->name, term->key);
+        if (*term->key) s->api.requestVariable(s->state, term->name, term->key);
         if (term->weight_name) s->api.requestVariable(s->state, term->weight_name, term->key);
     }
     s->api.callbackAfterNewEnvironmentWarmupComplete(s->state, after_warm_up);
@@ -174,7 +174,7 @@ static bool warm_up(Simulation *s) {
 }
 
 static bool find_variable(Simulation *s, const char *name, const char *key, int *handle) {
-    *handle = s->api.getVariableHandle(s->state, name, key);
+    *handle = *key ? s->api.getVariableHandle(s->state, name, key) : s->api.getMeterHandle(s->state, name);
     return *handle >= 0 || fail(s->problem, "EnergyPlus has no output variable '%s' for '%s'.", name, key);
 }
 

@@ -17,7 +17,7 @@ typedef enum {
 } Rule;
 
 typedef struct {
-    const char *key, *name, *weight_name;
+    const char *key, *name, *weight_name; /* an empty key makes it a meter */
     int handle, weight_handle;
 } Term;
 

@@ -169,7 +169,7 @@ def test_a_model_that_cannot_run_is_refused_with_the_cause(tmp_path, content, me
         ("livng", [], "Did you mean 'living'.*ground, living, top"),
         (None, [], "set `zone` to the one to control: ground, living, top"),
         ("top", ["top"], "These have one: ground, living"),
-        ("top", ["top", "ground", "living"], f"no zone has a {UNIT}"),
+        ("top", ["top", "ground", "living"], "no zone has a hot water floor"),
     ],
 )
 def test_a_wrong_zone_gets_the_list_of_zones(tmp_path, model, zone, without, message):

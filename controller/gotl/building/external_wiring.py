@@ -6,10 +6,8 @@ from pathlib import Path
 from gotl.building.external import WARMED_UP, Inlet, Outlet
 from gotl.building.model import same
 from gotl.building.trial import Trial
-from gotl.building.wiring import Actuator, Input, Output, Term, Wiring
+from gotl.building.wiring import Actuator, Input, Output, Wiring
 from gotl.core.errors import InputError, suggest
-
-_UNITS = {"C": "degC", "deltaC": "K"}
 
 
 def wire_ports(ports: list[Inlet | Outlet], trial: Trial, origin: Path) -> Wiring:
@@ -41,11 +39,4 @@ def _output(port: Outlet, trial: Trial, origin: Path) -> Output:
             f"{origin}: the model has no {found.name!r} for {port.key!r}. "
             + suggest(port.key, found.keys)
         )
-    return Output(
-        port.fmu_name,
-        _UNITS.get(found.unit, found.unit or "1"),
-        f"{found.name} of {port.key}, {'sum' if found.summed else 'mean'} of the step",
-        "sum" if found.summed else "mean",
-        [Term(port.key, found.name)],
-        "system" if found.per_system_step else "zone",
-    )
+    return found.output(port.fmu_name, port.key)

@@ -9,6 +9,7 @@ from pathlib import Path
 from gotl.building import engine
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
+from gotl.core.actuators import Actuator
 from gotl.core.cache import cached, code_digest, digest, file_digest
 from gotl.core.errors import RunError
 from gotl.core.paths import IDF
@@ -31,6 +32,7 @@ class BuiltFmu:
     floor_m2: float | None
     notes: tuple[str, ...]
     house_columns: tuple[str, ...]  # each is the variable of that name
+    emitters: dict[str, str]  # by zone, what heats it
 
 
 def build_fmu(
@@ -60,13 +62,20 @@ def build_fmu(
         guid,
         Season(datetime.fromisoformat(facts["start"]), facts["days"], step_minutes),
         tuple(
-            Zone(z["name"], tuple(Input(**signal) for signal in z["inputs"]), z["full_flow_kg_s"])
+            Zone(
+                z["name"],
+                tuple(Input(**signal) for signal in z["inputs"]),
+                z["full_flow_kg_s"],
+                tuple(Actuator(**actuator) for actuator in z["actuators"]),
+                z["full_heat_kw"],
+            )
             for z in facts["zones"]
         ),
         facts["columns"],
         facts["floor_m2"],
         tuple(facts["notes"]),
         tuple(facts["house_columns"]),
+        facts["emitters"],
     )
 
 
@@ -110,6 +119,7 @@ def _fill(
         "days": season.days,
         "zones": [asdict(heated.zone) for heated in built.heated],
         "columns": {heated.zone.name: heated.columns for heated in built.heated},
+        "emitters": {heated.zone.name: heated.emitter for heated in built.heated},
         "floor_m2": built.floor_m2,
         "notes": built.notes,
         "house_columns": built.house_columns,

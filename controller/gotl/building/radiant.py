@@ -1,15 +1,14 @@
 """Wires a model's radiant floors, and what a controller measures, to an FMU's variables."""
 
-import copy
 from dataclasses import dataclass
 
-from gotl.building.model import Fields, Model, add, find
+from gotl.building import erl
+from gotl.building.model import Fields, Model, add
 from gotl.building.wiring import Actuator, Input, Output, Term, Wiring
 from gotl.building.zones import ZoneSurvey
 from gotl.core import signals
 
 UNIT = "ZoneHVAC:LowTemperatureRadiant:VariableFlow"
-SCHEDULES = ("Schedule:Constant", "Schedule:Compact", "Schedule:Year", "Schedule:File")
 SIZING_KG_M3 = 983.2  # EnergyPlus turns hot water's design volumes into mass at 60 °C
 
 _FLOW = "Zone Radiant HVAC Mass Flow Rate"
@@ -26,6 +25,7 @@ _LIFTED = {
 class HeatedZone:
     zone: signals.Zone
     columns: dict[str, str]  # the FMU variable behind each of the zone's columns
+    emitter: str = "hot water floor"
 
 
 def command_name(zone: str) -> str:
@@ -86,7 +86,6 @@ def _outputs(zone: ZoneSurvey, units: list[str], full_kg_s: float) -> dict[str, 
     inlet = water("Zone Radiant HVAC Inlet Temperature", _FLOW)
     outlet = water("Zone Radiant HVAC Outlet Temperature", _FLOW)
     heat = water("Zone Radiant HVAC Heating Rate")
-    sun = [Term(name, "Surface Window Transmitted Solar Radiation Rate") for name in zone.windows]
     mean, by_flow = ", mean of the step", ", weighted by flow over the step"
     outputs = [
         Output(f"{z}.flow_kg_s", "kg/s", "Delivered flow" + mean, "mean", flow, "system"),
@@ -102,13 +101,23 @@ def _outputs(zone: ZoneSurvey, units: list[str], full_kg_s: float) -> dict[str, 
         Output(f"{z}.inlet_c", "degC", "Supply water" + by_flow, "weighted", inlet, "system"),
         Output(f"{z}.outlet_c", "degC", "Return water" + by_flow, "weighted", outlet, "system"),
         Output(f"{z}.heat_kw", "kW", "Heat from the water" + mean, "mean", heat, "system", 1e-3),
-        Output(f"{z}.solar_w", "W", "Sun through the windows" + mean, "mean", sun),
+        *sun_and_presence(zone),
+    ]
+    return {output.name.rpartition(".")[2]: output for output in outputs}
+
+
+def sun_and_presence(zone: ZoneSurvey) -> list[Output]:
+    """A zone's `solar_w`, and its `presence` if it has people."""
+    z = zone.label
+    sun = [Term(name, "Surface Window Transmitted Solar Radiation Rate") for name in zone.windows]
+    outputs = [
+        Output(f"{z}.solar_w", "W", "Sun through the windows, mean of the step", "mean", sun)
     ]
     if zone.has_people:
         people = [Term(zone.name, "Zone People Occupant Count")]
         about = "1 if anyone was there for at least half of the step, else 0"
         outputs.append(Output(f"{z}.presence", "1", about, "any", people))
-    return {output.name.rpartition(".")[2]: output for output in outputs}
+    return outputs
 
 
 def _add_override(
@@ -125,22 +134,24 @@ def _add_override(
         wiring.actuators.append(Actuator(*valve, command, switch, gain=share))
         # Other units may share the design object and its schedules, so this one gets copies.
         unit = model[UNIT][name]
-        design = _private_copy(model, unit, "design_object", f"{name} design", f"{UNIT}:Design")
+        design = erl.private_copy(model, unit, "design_object", f"{name} design", f"{UNIT}:Design")
         for key, lifted in _LIFTED.items():
             owner = unit if key.startswith("availability") else design[2] if design else {}
-            if schedule := _private_copy(model, owner, key, f"{name} {key[:7]}", *SCHEDULES):
-                kind, copied, _ = schedule
-                wiring.actuators.append(
-                    Actuator(kind, "Schedule Value", copied, switch=switch, offset=lifted)
-                )
+            original = owner.get(key, "")
+            if schedule := erl.private_copy(model, owner, key, f"{name} {key[:7]}", *erl.SCHEDULES):
+                _lift(model, wiring, schedule[:2], original, switch, lifted)
 
 
-def _private_copy(
-    model: Model, owner: Fields, key: str, name: str, *kinds: str
-) -> tuple[str, str, Fields] | None:
-    """Copy the object that `owner[key]` names, and point `owner` at the copy."""
-    if not (found := find(model, owner.get(key), *kinds)):
-        return None
-    kind, owner[key] = found[0], f"gotl {name}"
-    add(model, kind, owner[key], **copy.deepcopy(found[1]))
-    return kind, owner[key], model[kind][owner[key]]
+def _lift(
+    model: Model, wiring: Wiring, copy: tuple[str, str], original: str, switch: str, value: float
+) -> None:
+    """Hold a schedule's copy, given by type and name, at `value` while `switch` is on."""
+    kind, name = copy
+    if erl.own_actuator(model, erl.SCHEDULE_VALUE, original):
+        # A program must pass the model's values on to the copy, and would undo the FMU's. So the
+        # FMU only tells that program when to hold it.
+        flag = f"{name} override"
+        add(model, "Schedule:Constant", flag, hourly_value=0)
+        erl.override_copy(model, kind, name, original, f"{erl.sensor(model, flag)} > 0", f"{value}")
+        kind, name, value = "Schedule:Constant", flag, 1.0
+    wiring.actuators.append(Actuator(kind, erl.SCHEDULE_VALUE, name, switch=switch, offset=value))

@@ -11,22 +11,36 @@ from pathlib import Path
 
 from gotl.building import engine, run_setup
 from gotl.building.model import Model, refusal, stated_version
+from gotl.building.wiring import Output, Term
 
 _SIZED_FLOW = re.compile(
     r"Sizing Information, ZoneHVAC:LowTemperatureRadiant:VariableFlow, (.*), "
     r"Design Size Maximum Hot Water Flow \[m3/s\], (\S+)"
 )
+_FILES = ("eio", "eso", "rdd", "mdd")
+_UNITS = {"C": "degC", "deltaC": "K"}
 
 
 @dataclass(frozen=True)
 class Reportable:
-    """One of EnergyPlus's output variables."""
+    """One of EnergyPlus's output variables or meters."""
 
     name: str
     unit: str
     per_system_step: bool
     summed: bool  # an amount, such as energy, rather than a state or a rate
     keys: tuple[str, ...]  # only of the variables that the trial was asked about
+
+    def output(self, name: str, key: str) -> Output:
+        """The FMU variable `name`, which shows this variable of `key`."""
+        return Output(
+            name,
+            _UNITS.get(self.unit, self.unit or "1"),
+            f"{self.name} of {key}, {'sum' if self.summed else 'mean'} of the step",
+            "sum" if self.summed else "mean",
+            [Term(key, self.name)],
+            "system" if self.per_system_step else "zone",
+        )
 
 
 @dataclass(frozen=True)
@@ -36,15 +50,33 @@ class Trial:
     hot_water_m3_s: dict[str, float]  # by radiant unit, as autosized
     floor_m2: dict[str, float]  # by zone
     variables: dict[str, Reportable]
+    meters: dict[str, Reportable]
+    hourly: dict[tuple[str, str], list[float]]  # by key and variable, of those asked about
+
+    def hourly_values(self, term: Term) -> list[float]:
+        return self.hourly.get((term.key.upper(), term.variable.upper()), [])
+
+    def reports(self, term: Term) -> bool:
+        return bool(self.hourly_values(term))
 
 
 def run_trial(
-    model: Model, origin: Path, day: date, resources: Path, variables: Iterable[str] = ()
+    model: Model,
+    origin: Path,
+    day: date,
+    resources: Path,
+    variables: Iterable[str] = (),
+    working_day: bool = False,
 ) -> Trial:
-    """A model that fails here, or crashes, never gets into the caller's process."""
+    """A model that fails here, or crashes, never gets into the caller's process.
+
+    With `working_day`, the day counts as an ordinary Tuesday, on which every system may run.
+    """
     model = copy.deepcopy(model)
     run_setup.set_run_period(model, [day])
-    run_setup.write_only(model, "eio", "eso", "rdd")
+    if working_day:
+        _make_working_day(model)
+    run_setup.write_only(model, *_FILES)
     model["Output:VariableDictionary"] = {"all": {"key_field": "regular"}}
     if requests := {name: {"key_value": "*", "variable_name": name} for name in variables}:
         model["Output:Variable"] = requests
@@ -56,9 +88,17 @@ def run_trial(
         path.unlink()
         if problem:
             raise refusal(origin, stated_version(model), problem)
-        eio, eso, rdd = (_text(out / f"eplusout.{kind}") for kind in ("eio", "eso", "rdd"))
+        eio, eso, rdd, mdd = (_text(out / f"eplusout.{kind}") for kind in _FILES)
     flows = {name.upper(): float(flow) for name, flow in _SIZED_FLOW.findall(eio)}
-    return Trial(flows, _floor_areas(eio), _reportables(rdd, eso))
+    return Trial(flows, _floor_areas(eio), _reportables(rdd, eso), _meters(mdd), _hourly(eso))
+
+
+def _make_working_day(model: Model) -> None:
+    (period,) = model["RunPeriod"].values()
+    del period["begin_year"], period["end_year"]
+    period["day_of_week_for_start_day"] = "Tuesday"
+    period["use_weather_file_holidays_and_special_days"] = "No"
+    model.pop("RunPeriodControl:SpecialDays", None)
 
 
 def _text(path: Path) -> str:
@@ -72,6 +112,19 @@ def _floor_areas(eio: str) -> dict[str, float]:
         multiplier = float(cells[-20]) * float(cells[-19])
         areas[",".join(cells[:-28]).upper()] = float(cells[-8]) * multiplier
     return areas
+
+
+def _meters(mdd: str) -> dict[str, Reportable]:
+    found = re.findall(r"^Zone,Meter,(.*) \[(.*)\]", mdd, re.MULTILINE)
+    return {name.upper(): Reportable(name, unit, False, True, ()) for name, unit in found}
+
+
+def _hourly(eso: str) -> dict[tuple[str, str], list[float]]:
+    values: dict[str, list[float]] = {}
+    for number, value in re.findall(r"^(\d+),([-+.\dEe]+)$", eso, re.MULTILINE):
+        values.setdefault(number, []).append(float(value))
+    named = re.findall(r"^(\d+),\d+,(.*),([^,]*) \[.*\] !", eso, re.MULTILINE)
+    return {(key.upper(), name.upper()): values.get(number, []) for number, key, name in named}
 
 
 def _reportables(rdd: str, eso: str) -> dict[str, Reportable]:

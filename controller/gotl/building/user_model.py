@@ -2,17 +2,28 @@
 
 from pathlib import Path
 
-from gotl.building import engine, external, radiant, run_setup, water_loop
+from gotl.building import (
+    emitters,
+    engine,
+    external,
+    meters,
+    radiant,
+    run_setup,
+    setpoint_wiring,
+    water_loop,
+)
 from gotl.building.assembly import Assembly
 from gotl.building.external_wiring import wire_ports
-from gotl.building.model import Fields, Model, find, objects, read_model, same, stated_version
+from gotl.building.main_zone import largest_zone, main_zone
+from gotl.building.model import Fields, Model, read_model, same, stated_version
+from gotl.building.thermostats import SetpointZone, setpoint_zones, with_pulse
 from gotl.building.trial import Trial, run_trial
 from gotl.building.user_files import bundle_files, variables_file
 from gotl.building.variables_cfg import read_variables
-from gotl.building.zones import survey
+from gotl.building.zones import ZoneSurvey, survey
 from gotl.config.building_houses import ModelHouse
 from gotl.config.dates import SeasonSettings
-from gotl.core.errors import InputError, suggest
+from gotl.core.errors import InputError
 from gotl.core.wording import WARNING
 from gotl.readers.weather.epw import read_epw
 from gotl.readers.weather.season import season_dates, write_season
@@ -39,7 +50,9 @@ def assemble_model(
             f"{house.idf}: is a model for {tool} with no hot water radiant floor. To control it, "
             "write it with `gotl export-fmu`, and map that FMU's signals in a house file."
         )
-    zone = _controlled_zone(house, model, optional=export)
+    floors = radiant.heating_units(model)
+    others = [one for name, one in setpoint_zones(model).items() if name not in floors]
+    zone = main_zone(house, model, [one.name for one in others], optional=export)
     weather = read_epw(epw_file(house.weather))
     season, notes = write_season(weather, dates, step_minutes, resources / "weather.epw")
     if tool:
@@ -48,18 +61,36 @@ def assemble_model(
             f"The model's {tool} schedules and variables keep their initial values, and its "
             "external actuators do not act."
         )
-    run_setup.fit_zone_step(model, step_minutes)
-    trial = run_trial(model, house.idf, season.start.date(), resources)
+    zone_step_minutes = run_setup.fit_zone_step(model, step_minutes)
+    asked = setpoint_wiring.trial_variables(others) | set(map(meters.variable_of, house.record))
+    tried = with_pulse(model, [one.name for one in others])
+    trial = run_trial(tried, house.idf, season.start.date(), resources, asked, bool(others))
     _fix_flows(model, trial)
-    if zone:
+    zones = survey(model)
+    if zone in floors:
         _apply_settings(house, model, zone)
         notes += _other_equipment(model, zone)
+    elif not zone and not floors:
+        zone = largest_zone([one.name for one in others], zones, trial)
+        notes.append(
+            f"The main zone is {zones[zone].name}, the largest in use. `zone` sets another."
+        )
     run_setup.set_run_period(model, season_dates(season, look_ahead=True))
     run_setup.write_only(model)
-    wiring, heated = radiant.wire(model, survey(model), zone)
-    floor_m2 = sum(trial.floor_m2.get(name, 0.0) for name in radiant.heating_units(model)) or None
-    notes += _version_note(model)
-    return Assembly(house.idf.stem, model, wiring, season, step_minutes, heated, floor_m2, notes)
+    wiring, heated = radiant.wire(model, zones, zone)
+    heated += [setpoint_wiring.wire(model, wiring, one, zones[one.name], trial) for one in others]
+    heated.sort(key=lambda one: not zone or one.zone.name != zones[zone].label)
+    outputs = meters.recorded_outputs(model, house.record, trial, house.idf)
+    if heated[0].zone.full_heat_kw:  # a floor's cost is that of its water's heat, as in the paper
+        outputs = meters.fuel_outputs(trial, 60 * zone_step_minutes) + outputs
+    wiring.variables += outputs
+    names = [*floors, *(one.name for one in others)]
+    floor_m2 = sum(trial.floor_m2.get(name, 0.0) for name in names) or None
+    notes += _single_set_points(others, zones) + _version_note(model)
+    columns = [output.name for output in outputs]
+    return Assembly(
+        house.idf.stem, model, wiring, season, step_minutes, heated, floor_m2, notes, columns
+    )
 
 
 def _with_own_interface(
@@ -84,42 +115,11 @@ def _with_own_interface(
     trial = run_trial(model, house.idf, season.start.date(), resources, filter(None, wanted))
     if house.flow_kg_s or house.supply_c:
         _fix_flows(model, trial)
-        _apply_settings(house, model, str(_controlled_zone(house, model, optional=False)))
+        _apply_settings(house, model, str(main_zone(house, model, [], optional=False)))
     run_setup.set_run_period(model, season_dates(season, look_ahead=True))
     run_setup.write_only(model)
     wiring = wire_ports(ports, trial, origin)
     return Assembly(house.idf.stem, model, wiring, season, step_minutes, notes=notes)
-
-
-def _controlled_zone(house: ModelHouse, model: Model, optional: bool) -> str | None:
-    """Its name in upper case. It need not be named if only one zone can be meant."""
-    units, zones = radiant.heating_units(model), list(model["Zone"])
-    heated = [name for name in zones if name.upper() in units]
-    if house.zone is not None and not any(same(house.zone, name) for name in zones):
-        listed = f" Zones: {', '.join(zones[:200])}." if len(zones) > 20 else ""
-        raise InputError(
-            f"{house.idf}: there is no zone {house.zone!r}, which `zone` names. "
-            f"{suggest(house.zone, zones)}{listed}"
-        )
-    if not heated:
-        kinds = ", ".join(kind for kind in model if "Radiant" in kind and "ZoneHVAC" in kind)
-        raise InputError(
-            f"{house.idf}: no zone has a {radiant.UNIT} with hot water, which is what gotl "
-            f"controls.{f' The model has {kinds}.' if kinds else ''} For other heating, add "
-            "ExternalInterface objects, export the model, and map that FMU's signals."
-        )
-    if house.zone is None:
-        if len(heated) == 1:
-            return heated[0].upper()
-        if optional and not (house.flow_kg_s or house.supply_c):
-            return None
-        raise InputError(f"{house.idf}: set `zone` to the one to control: {', '.join(heated)}.")
-    if house.zone.upper() not in units:
-        raise InputError(
-            f"{house.idf}: the zone {house.zone!r} has no {radiant.UNIT} with hot water. "
-            f"These have one: {', '.join(heated)}."
-        )
-    return house.zone.upper()
 
 
 def _fix_flows(model: Model, trial: Trial) -> None:
@@ -154,20 +154,22 @@ def _apply_settings(house: ModelHouse, model: Model, zone: str) -> None:
 
 
 def _other_equipment(model: Model, zone: str) -> list[str]:
-    kinds = {
-        entry["zone_equipment_object_type"]
-        for _, _, fields in objects(model, "ZoneHVAC:EquipmentConnections")
-        if same(fields.get("zone_name"), zone)
-        for name in [fields.get("zone_conditioning_equipment_list_name")]
-        if (listed := find(model, name, "ZoneHVAC:EquipmentList"))
-        for entry in listed[1].get("equipment", [])
-    }
+    kinds = {one.kind for one in emitters.zone_equipment(model).get(zone, [])}
     return [
         f"{WARNING}The controlled zone also has a {kind}. That keeps its own control, and its "
         "heat is not counted."
         for kind in sorted(kinds)
         if not same(kind, radiant.UNIT)
     ]
+
+
+def _single_set_points(heated: list[SetpointZone], zones: dict[str, ZoneSurvey]) -> list[str]:
+    names = [zones[one.name].name for one in heated if one.thermostat and one.thermostat.single]
+    note = (
+        f"{WARNING}One set point serves for heating and cooling in {', '.join(names)}, so a lower "
+        "command starts the cooling. Give them a ThermostatSetpoint:DualSetpoint."
+    )
+    return [note] if names else []
 
 
 def _version_note(model: Model) -> list[str]:

@@ -7,7 +7,10 @@ from typing import Literal, NamedTuple
 
 
 class Term(NamedTuple):
-    """An EnergyPlus output variable, and perhaps another of the same key to weight it."""
+    """An EnergyPlus output variable, and perhaps another of the same key to weight it.
+
+    With an empty key it is a meter, which holds the amount of the last zone step.
+    """
 
     key: str
     variable: str

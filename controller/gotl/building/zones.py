@@ -32,7 +32,7 @@ def survey(model: Model) -> dict[str, ZoneSurvey]:
         ):
             label += "_zone"
         zones[name.upper()] = ZoneSurvey(name, label)
-    groups = _zone_groups(model)
+    groups = zone_groups(model)
     surfaces = {
         name.upper(): (kind, fields)
         for kind, name, fields in objects(model, *_SURFACES)
@@ -68,7 +68,7 @@ def _upper(fields: Fields, key: str) -> str:
     return str(fields.get(key, "")).upper()
 
 
-def _zone_groups(model: Model) -> dict[str, list[str]]:
+def zone_groups(model: Model) -> dict[str, list[str]]:
     """The zones that the name of a zone, a space or a list of either stands for."""
     spaces = {name.upper(): _upper(f, "zone_name") for name, f in model.get("Space", {}).items()}
     groups = {name: [zone] for name, zone in spaces.items()}

@@ -38,6 +38,11 @@ def _name(value: object) -> object:
     return str(value) if type(value) in (int, float) else value
 
 
+def _one_or_more(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+OutputName = Annotated[str, Field(min_length=1, max_length=300)]
 Weather = Annotated[str | Path, PlainValidator(_weather), PlainSerializer(str, when_used="json")]
 
 
@@ -102,6 +107,9 @@ class ModelHouse(Settings):
     )
     supply_c: float | None = Field(
         default=None, ge=20, le=90, description="Of that zone's water loop"
+    )
+    record: Annotated[tuple[OutputName, ...], BeforeValidator(_one_or_more)] = Field(
+        default=(), max_length=100, description="Further output variables and meters, by name"
     )
     variables: InputFile | None = Field(default=None, description="BCVTB's variables.cfg")
     season: SeasonSettings = SeasonSettings()

@@ -21,6 +21,8 @@ class Actuator:
 
 
 VALVE = Actuator("heating", "1", 0.0, 1.0, "continuous")
+SETPOINT = Actuator("heating_setpoint_c", "degC", 5.0, 35.0, "continuous")  # of a zone's thermostat
+COOLING_SETPOINT = "cooling_setpoint_c"  # only read
 SUPPLY = Actuator("supply_c", "degC", 20.0, 60.0, "continuous")  # of the house
 
 

@@ -54,6 +54,14 @@ OUTDOOR = Input("outdoor_c", "outdoor", "degC", known_ahead=True)
 SOLAR = Input("solar_w", "solar", "W", known_ahead=True)
 IRRADIANCE = Input("solar_w_m2", "solar", "W/m2", known_ahead=True)
 PRESENCE = Input("presence", "presence", "1", known_ahead=True)
+GAINS = Input("gains_w", "other", "W", known_ahead=True)
+
+# A metered building has `<fuel>_kw` for each fuel that it uses, and `BOUGHT` for all of them.
+FUELS = (
+    *("electricity", "natural_gas", "district_heating", "district_cooling"),
+    *("oil", "propane", "other_fuel"),
+)
+BOUGHT = "bought_kw"
 
 # The names that gotl's own values have, and which a further input therefore cannot have.
 RESERVED: dict[Literal["measurement", "standard input", "forecast", "result"], set[str]] = {
@@ -92,12 +100,16 @@ class Zone:
 
     A table of the zone has the columns `room_c` and the inputs' names. Where they are measured,
     it also has `flow_kg_s`, `outlet_c` (weighted by flow) and `heat_kw` (mean over the step).
+
+    A zone with `full_heat_kw` is heated through its thermostat, the actuator `SETPOINT`. Its
+    measured heating is the heat that was delivered, as a share of that.
     """
 
     name: str
     inputs: tuple[Input, ...]
     full_flow_kg_s: float | None = None
     actuators: tuple[Actuator, ...] = (VALVE,)
+    full_heat_kw: float | None = None
 
     @property
     def instants(self) -> tuple[str, ...]:

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from gotl.building import engine, sizing
+from gotl.building import engine, setpoint_wiring, sizing
 from gotl.building.fmu import BuiltFmu, build_fmu
 from gotl.building.heat_source import SUPPLY_COMMAND, SUPPLY_OVERRIDE
 from gotl.building.radiant import command_name, override_name
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
-from gotl.core.actuators import SUPPLY, VALVE, Commands
+from gotl.core.actuators import SETPOINT, SUPPLY, VALVE, Commands
 from gotl.core.paths import IDF
 from gotl.plants.base import InputFiles, Layout, Reading
 from gotl.plants.fmi.description import Variable, describe_own
@@ -30,6 +30,7 @@ def input_files(house: BuildingHouse) -> InputFiles:
 class Simulator:
     def __init__(self, house: BuildingHouse, dates: SeasonSettings, step_minutes: int) -> None:
         self._fmu = fmu = build_fmu(house, dates, step_minutes)
+        main = fmu.zones[0]
         self.layout = Layout(
             key=fmu.guid,
             season=fmu.season,
@@ -48,6 +49,7 @@ class Simulator:
                 else f"the EnergyPlus model {house.idf.name}",
                 "Weather": Path(house.weather).name,
                 "Zone": fmu.zones[0].name,
+                **({"Heated by": fmu.emitters[main.name]} if main.full_heat_kw else {}),
             },
             versions={"energyplus": engine.version()},
             notes=fmu.notes,
@@ -58,7 +60,7 @@ class Simulator:
 
 
 class EnergyPlusPlant:
-    """A zone whose valve has no command is under the model's own thermostat."""
+    """A zone whose valve or set point has no command is under the model's own thermostat."""
 
     def __init__(self, layout: Layout, fmu: BuiltFmu, runtime: str) -> None:
         description = describe_own(fmu.folder)
@@ -85,12 +87,15 @@ class EnergyPlusPlant:
     def _inputs(self, commands: Commands) -> Assignments:
         inputs: list[tuple[Variable, object]] = []
         for zone in self._layout.zones:
-            heating = commands.zones.get(zone.name, {}).get(VALVE.name)
-            was_commanded = VALVE.name in self._applied.zones.get(zone.name, ())
-            if (heating is not None) != was_commanded:
+            actuator = SETPOINT.name if zone.full_heat_kw else VALVE.name
+            value = commands.zones.get(zone.name, {}).get(actuator)
+            was_commanded = actuator in self._applied.zones.get(zone.name, ())
+            if (value is not None) != was_commanded:
                 inputs.append((self._variables[override_name(zone.name)], not was_commanded))
-            if heating is not None:
-                flow_kg_s = heating * (zone.full_flow_kg_s or 0.0)
+            if value is not None and zone.full_heat_kw:
+                inputs.append((self._variables[setpoint_wiring.command_name(zone.name)], value))
+            elif value is not None:
+                flow_kg_s = value * (zone.full_flow_kg_s or 0.0)
                 inputs.append((self._variables[command_name(zone.name)], flow_kg_s))
         supply_c = commands.house.get(SUPPLY.name)
         if (supply_c is not None) != (SUPPLY.name in self._applied.house):

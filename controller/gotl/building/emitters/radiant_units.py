@@ -1,0 +1,32 @@
+"""Radiant units that follow schedules of their own, and not the zone's thermostat.
+
+A hot water floor with variable flow is driven through that flow instead, by `building/radiant.py`.
+"""
+
+from gotl.building.emitters.base import Equipment, Unit
+from gotl.building.model import Model
+from gotl.building.wiring import Term
+
+_HEAT = "Zone Radiant HVAC Heating Rate"
+_SETPOINT = (("heating_setpoint_temperature_schedule_name", 0.0),)
+# Such a unit is off above the high temperature, and its supply is warmest below the low one.
+_RANGE = (
+    ("heating_high_control_temperature_schedule_name", 0.0),
+    ("heating_low_control_temperature_schedule_name", -2.0),
+)
+_KINDS = {
+    "ZoneHVAC:HighTemperatureRadiant": ("radiant heater", _HEAT, _SETPOINT),
+    "ZoneHVAC:LowTemperatureRadiant:Electric": ("electric radiant surface", _HEAT, _SETPOINT),
+    "ZoneHVAC:LowTemperatureRadiant:ConstantFlow": ("constant-flow radiant surface", _HEAT, _RANGE),
+    "ZoneHVAC:VentilatedSlab": ("ventilated slab", "Ventilated Slab Radiant Heating Rate", _RANGE),
+}
+
+
+def unit(model: Model, equipment: Equipment) -> Unit | None:
+    if equipment.kind not in _KINDS:
+        return None
+    label, variable, fields = _KINDS[equipment.kind]
+    if not all(equipment.fields.get(key) for key, _ in fields):
+        return None
+    cooling = "cooling_low_control_temperature_schedule_name"
+    return Unit(equipment, label, Term(equipment.name, variable), fields, cooling)

@@ -1,0 +1,92 @@
+"""Wires a user's model's meters, and the outputs that its house file records."""
+
+from pathlib import Path
+
+from gotl.building.model import Model, add, same
+from gotl.building.trial import Trial
+from gotl.building.wiring import Output, Term
+from gotl.core.errors import InputError, suggest
+from gotl.core.signals import BOUGHT, FUELS
+
+# Cooling counts too, so that a plan cannot hide heat that has to be taken out again.
+_END_USES = ("Heating", "Cooling", "Fans", "Pumps", "HeatRecovery", "HeatRejection", "Humidifier")
+_FIRST_METER = "gotl first meter"
+_FUELS = dict(
+    zip(
+        FUELS,
+        [
+            ["Electricity"],
+            ["NaturalGas"],
+            ["DistrictHeatingWater", "DistrictHeatingSteam"],
+            ["DistrictCooling"],
+            ["FuelOilNo1", "FuelOilNo2"],
+            ["Propane"],
+            ["Coal", "Diesel", "Gasoline", "OtherFuel1", "OtherFuel2"],
+        ],
+        strict=True,
+    )
+)
+
+
+def fuel_outputs(trial: Trial, zone_step_s: int) -> list[Output]:
+    """The power that the HVAC buys: of each fuel that the model uses, and of all of them."""
+    terms = {
+        f"{fuel}_kw": [
+            Term("", f"{use}:{resource}")
+            for resource in resources
+            for use in _END_USES
+            if f"{use}:{resource}".upper() in trial.meters
+        ]
+        for fuel, resources in _FUELS.items()
+    }
+    terms[BOUGHT] = [term for own in terms.values() for term in own]
+    about = "Bought for heating, cooling, fans and pumps, mean of the step"
+    return [
+        Output(name, "kW", about, "mean", own, scale=1e-3 / zone_step_s)
+        for name, own in terms.items()
+        if own
+    ]
+
+
+def variable_of(entry: str) -> str:
+    """The output variable that an entry of `record` names, if it is not a meter."""
+    return entry.rpartition(":")[2].strip()
+
+
+def recorded_outputs(
+    model: Model, entries: tuple[str, ...], trial: Trial, origin: Path
+) -> list[Output]:
+    """An output for each meter, and for each key of each variable, under EnergyPlus's names.
+
+    Raises `InputError` for a name that the model does not report.
+    """
+    outputs = {}
+    for entry in entries:
+        if meter := trial.meters.get(entry.upper()):
+            terms = [_meter(model, meter.name, trial)]
+            outputs[meter.name] = Output(meter.name, meter.unit, "Sum of the step", "sum", terms)
+            continue
+        if not (found := trial.variables.get(variable_of(entry).upper())) or not found.keys:
+            known = [one.name for one in (*trial.variables.values(), *trial.meters.values())]
+            raise InputError(
+                f"{origin}: `record` names {entry!r}, which is no output variable or meter of "
+                f"this model. {suggest(entry, known)}"
+            )
+        wanted = entry.rpartition(":")[0].strip()
+        if not (keys := [key for key in found.keys if wanted in ("", "*") or same(key, wanted)]):
+            raise InputError(
+                f"{origin}: `record` names {entry!r}, but the model has no {found.name!r} for "
+                f"{wanted!r}. {suggest(wanted.upper(), found.keys)}"
+            )
+        for key in keys:
+            outputs[f"{key}:{found.name}"] = found.output(f"{key}:{found.name}", key)
+    return list(outputs.values())
+
+
+def _meter(model: Model, name: str, trial: Trial) -> Term:
+    """EnergyPlus's API takes its first meter for a missing one, so that is read through another."""
+    if not same(name, next(iter(trial.meters))):
+        return Term("", name)
+    parts = [{"output_variable_or_meter_name": name}]
+    add(model, "Meter:Custom", _FIRST_METER, resource_type="Generic", variable_details=parts)
+    return Term("", _FIRST_METER)

@@ -1,0 +1,102 @@
+"""Wires the zones that a set point heats to an FMU's variables."""
+
+import numpy as np
+
+from gotl.building import erl, radiant, thermostats
+from gotl.building.model import Model
+from gotl.building.thermostats import SetpointZone
+from gotl.building.trial import Trial
+from gotl.building.wiring import Actuator, Input, Output, Term, Wiring
+from gotl.building.zones import ZoneSurvey
+from gotl.core import signals
+from gotl.core.actuators import COOLING_SETPOINT, SETPOINT, VALVE
+
+_GAINS = "Zone Total Internal Total Heating Rate"
+_NET_HEAT = "Zone Air System Sensible Heating Rate"
+# A zone that takes next to no heat in the trial is given the size of an ordinary heater.
+_LEAST_W_M2, _USUAL_W_M2 = 5.0, 50.0
+
+
+def command_name(zone: str) -> str:
+    return f"{zone}.setpoint_command_c"
+
+
+def trial_variables(zones: list[SetpointZone]) -> set[str]:
+    """What `wire` needs to know from the trial."""
+    heat = {unit.heat.variable for zone in zones for unit in zone.units}
+    return heat | {_GAINS, _NET_HEAT} if zones else set()
+
+
+def wire(
+    model: Model, wiring: Wiring, zone: SetpointZone, survey: ZoneSurvey, trial: Trial
+) -> radiant.HeatedZone:
+    """Add a zone's override to `model`, and its variables to `wiring`.
+
+    Its neighbours are no inputs: they follow the same set points, so a model could not tell their
+    effect from the room's own.
+    """
+    thermostats.add_override(model, zone)
+    label = survey.label
+    heat = [unit.heat for unit in zone.units if trial.reports(unit.heat)]
+    heat = heat or [Term(zone.name, _NET_HEAT)]
+    full_w = _full_output_w(heat, trial, trial.floor_m2.get(zone.name, 0.0))
+    mean = ", mean of the step"
+    outputs = [
+        Output(f"{label}.heat_kw", "kW", "Heat delivered" + mean, "mean", heat, "system", 1e-3),
+        Output(
+            f"{label}.heating",
+            "1",
+            "Share of full output" + mean,
+            "mean",
+            heat,
+            "system",
+            1 / full_w,
+        ),
+        *_set_points(zone, label),
+        *radiant.sun_and_presence(survey),
+    ]
+    inputs = [signals.HEATING, signals.OUTDOOR, signals.SOLAR]
+    inputs += [signals.PRESENCE] * survey.has_people
+    if trial.reports(gains := Term(zone.name, _GAINS)):
+        about = "Heat of people, lights and appliances" + mean
+        outputs.append(Output(f"{label}.{signals.GAINS.name}", "W", about, "mean", [gains]))
+        inputs.append(signals.GAINS)
+    command, switch = command_name(label), radiant.override_name(label)
+    about = "Heating set point in the next step, under override"
+    wiring.variables += [
+        *outputs,
+        Input(command, "degC", about, start=21.0, min=SETPOINT.low, max=SETPOINT.high),
+        Input(switch, "", "Whether the command replaces the zone's own set point", "switch"),
+    ]
+    wiring.actuators.append(
+        Actuator("Schedule:Constant", erl.SCHEDULE_VALUE, zone.command, command, switch)
+    )
+    columns = {"room_c": f"{label}.room_c", "outdoor_c": "outdoor_c"}
+    columns |= {output.name.rpartition(".")[2]: output.name for output in outputs}
+    own = signals.Zone(label, tuple(inputs), None, (VALVE, SETPOINT), full_w / 1000)
+    return radiant.HeatedZone(own, columns, " and ".join(sorted({u.label for u in zone.units})))
+
+
+def _full_output_w(heat: list[Term], trial: Trial, floor_m2: float) -> float:
+    """The most heat that the zone took in an hour of the trial, to three digits."""
+    hours_w = np.sum([trial.hourly_values(term) or [0.0] for term in heat], axis=0)
+    peak_w, floor_m2 = float(hours_w.max()), max(floor_m2, 1.0)
+    return float(f"{peak_w if peak_w >= _LEAST_W_M2 * floor_m2 else _USUAL_W_M2 * floor_m2:.3g}")
+
+
+def _set_points(zone: SetpointZone, label: str) -> list[Output]:
+    def output(column: str, which: str, term: Term) -> Output:
+        about = f"{which} set point that acted, mean of the step"
+        return Output(f"{label}.{column}", "degC", about, "mean", [term])
+
+    if not zone.thermostat:
+        unit = zone.units[0]
+        schedule = unit.equipment.fields[unit.heating_fields[0][0]]
+        return [output(SETPOINT.name, "Heating", Term(schedule, erl.SCHEDULE_VALUE))]
+    columns = {"Heating": SETPOINT.name}
+    if zone.thermostat.cooling:
+        columns["Cooling"] = COOLING_SETPOINT
+    return [
+        output(column, which, Term(zone.name, f"Zone Thermostat {which} Setpoint Temperature"))
+        for which, column in columns.items()
+    ]
