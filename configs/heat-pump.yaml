@@ -1,5 +1,5 @@
 # Every storey of the large house, with a heat pump whose supply temperature is planned a day ahead.
-target: large-family
+target: large-family-heat-pump
 sources: [fleet]
 predictor: bayes
 prices:

@@ -21,6 +21,7 @@ class PlanView(BaseModel):
     heating: Series
     room_c: Series = Field(description="Predicted, at the end of each step")
     spread_k: Series | None = Field(description="Half-widths of 90% intervals, from `bayes`")
+    supply_c: Series | None = Field(None, description="If the supply temperature is planned")
     objective: Number
     gap: Number = Field(description="0 if the plan is proven best")
 
@@ -36,7 +37,9 @@ class ScoreView(BaseModel):
 class ZoneAnswer(BaseModel):
     """What to do in a zone during the coming step."""
 
-    heating: Number = Field(description="1 to open the valve, 0 to close it")
+    heating: Number = Field(
+        description="1 to open the valve, 0 to close it, or a share if modulating"
+    )
     flow_kg_s: Number | None = Field(description="The same, if the zone states its full flow")
     decided_by: Literal["mpc", "guard"]
     reason: str
@@ -54,6 +57,7 @@ class StepAnswer(BaseModel):
     time: Time = Field(description="The step's start")
     late: bool = Field(description="The request was too late to count, and this step is in force")
     zones: dict[ZoneName, ZoneAnswer]
+    supply_c: Number | None = Field(None, description="To set, if `mpc.supply` is `planned`")
 
 
 class History(BaseModel):

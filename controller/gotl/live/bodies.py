@@ -215,3 +215,7 @@ class Step(BaseModel):
 
     time: Time = Field(description=f"Within {limits.SNAP_MINUTES} minutes of a step's start")
     zones: dict[str, ZoneStep] = Field(default_factory=dict, description="By the zone's name")
+    house: dict[str, Reading] = Field(
+        default_factory=dict,
+        description="The heat source's `electricity_kw` and `heat_kw`: means over the last step",
+    )

@@ -10,6 +10,7 @@ from pydantic_core import to_json
 
 from gotl.config.controller import SensorSettings
 from gotl.control.forecast_reader import forecast_names
+from gotl.control.heat_source import HOUSE_MEASUREMENTS
 from gotl.control.mpc import Mpc
 from gotl.control.sensors import WINDOW, measured_names
 from gotl.control.types import Decision, Forecast, Measurement
@@ -78,8 +79,11 @@ def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
         if layout.temperature_unit == "degF":
             measured[name], series = _in_celsius(values, series, control.zone)
         forecasts[name] = Forecast.of(series)
+    _check_names(step.house, HOUSE_MEASUREMENTS, "house")
+    if meters := {name: step.house[name] for name in sorted(step.house)}:
+        said.append(([*meters.values()], dict.fromkeys(meters)))
     digest = hashlib.blake2b(to_json(said, inf_nan_mode="null"), digest_size=12).hexdigest()
-    return Question(Measurement(time, measured), forecasts, digest)
+    return Question(Measurement(time, measured, meters), forecasts, digest)
 
 
 def _in_celsius(
@@ -133,7 +137,9 @@ def answer(asked: Question, decisions: Mapping[str, Decision], mpc: Mpc) -> byte
     """
     time = asked.measurement.time
     zones = {name: _zone_answer(decision, mpc.zones[name]) for name, decision in decisions.items()}
-    return to_json({"time": time.isoformat(), "late": False, "zones": zones}, inf_nan_mode="null")
+    supply_c = mpc.source.supply_c if mpc.source.is_planned else None
+    whole = {"time": time.isoformat(), "late": False, "zones": zones, "supply_c": supply_c}
+    return to_json(whole, inf_nan_mode="null")
 
 
 def _zone_answer(decision: Decision, control: ZoneControl) -> dict[str, Any]:
@@ -155,6 +161,7 @@ def _zone_answer(decision: Decision, control: ZoneControl) -> dict[str, Any]:
             "heating": plan.heating.tolist(),
             "room_c": plan.room_c.tolist(),
             "spread_k": _listed(plan.spread_k),
+            "supply_c": _listed(plan.supply_c),
             "objective": plan.objective,
             "gap": plan.gap,
         },

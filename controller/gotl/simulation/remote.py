@@ -16,6 +16,7 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.forecast_reader import forecast_names
+from gotl.control.heat_source import HOUSE_MEASUREMENTS
 from gotl.control.problem import Plan
 from gotl.control.sensors import measured_names
 from gotl.control.types import Decision, Forecast, Measurement
@@ -90,8 +91,11 @@ class RemoteController:
             }
         # A season's clock has no offset. Any will do, because schedules follow the clock as sent.
         now = measurement.time.replace(tzinfo=measurement.time.tzinfo or UTC)
-        answer = self._ask("POST", "/step", {"time": now.isoformat(), "zones": zones})
-        return {name: _decision(zone) for name, zone in answer["zones"].items()}
+        meters = {name: _finite(measurement.house.get(name)) for name in HOUSE_MEASUREMENTS}
+        body = {"time": now.isoformat(), "zones": zones, "house": meters}
+        answer = self._ask("POST", "/step", body)
+        commands = {} if answer["supply_c"] is None else {"supply_c": answer["supply_c"]}
+        return {name: _decision(zone, commands) for name, zone in answer["zones"].items()}
 
     def final_models(self) -> dict[str, LinearModel]:
         """Each zone's linear model as it stands, unless it has none or that has diverged."""
@@ -172,8 +176,9 @@ def _array(values: list[float] | None) -> Array | None:
     return None if values is None else np.array(values)
 
 
-def _decision(zone: dict[str, Any]) -> Decision:
+def _decision(zone: dict[str, Any], commands: Mapping[str, float]) -> Decision:
     decision = Decision(zone["heating"], zone["decided_by"], faults=tuple(zone["faults"]))
+    decision.commands = commands
     if zone["alpha"] is not None:
         decision.alpha = zone["alpha"]
     if plan := zone["plan"]:
@@ -181,7 +186,7 @@ def _decision(zone: dict[str, Any]) -> Decision:
         decision.plan = Plan(
             flows, room_c, plan["objective"], plan["gap"], _array(plan["spread_k"])
         )
-        decision.plan_step = plan["step"]
+        decision.plan_step, decision.plan.supply_c = plan["step"], _array(plan["supply_c"])
     else:
         decision.reason = zone["reason"]
     if score := zone["score"]:
