@@ -13,7 +13,7 @@ from gotl.config import houses
 from gotl.config.base import Settings
 from gotl.config.dates import SeasonSettings
 from gotl.config.loading import load_config
-from gotl.control.thermostat import Programmable
+from gotl.control.baselines.thermostat import Programmable
 from gotl.core.actuators import VALVE, Actuator
 from gotl.core.signals import HEATING, OUTDOOR, Zone
 from gotl.core.timeline import Season

@@ -44,6 +44,26 @@ def test_a_saving_is_the_mean_distance_inside_both_ranges(ours, theirs):
     assert found.saving_at_best_comfort == pytest.approx(distance[0])
 
 
+@given(points, st.floats(0.01, 100))
+def test_the_lower_hull_holds_the_best_point_for_any_weight(pairs, weight):
+    comfort, cost = np.array(pairs, dtype=float).T
+    total = cost + weight * comfort
+    assert total[matching.lower_hull(comfort, cost)].min() == pytest.approx(total.min())
+
+
+def test_the_best_baseline_is_the_lowest_at_each_level():
+    runs = table(
+        {
+            ("mpc", 0): [(1, 90), (3, 70)],
+            ("pi", 0): [(1, 100), (3, 95)],
+            ("curve", 0): [(1, 120), (3, 75)],
+        }
+    )
+    savings = matching.savings(runs.assign(controller=runs["curve"]), "comfort", [1, 3])
+    best = savings[savings["against"] == "best baseline"]
+    assert (set(best["curve"]), best["saving"].tolist()) == ({"mpc"}, [10, 5])
+
+
 def test_seeds_are_compared_each_with_itself_and_those_apart_are_counted_out():
     runs = table(
         {

@@ -21,7 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 _PREDICTORS = "gotl, source, target, ensemble, warm, oracle, bayes or module:factory."
-_CONTROLLERS = "mpc, thermostat, programmable or module:factory."
+_CONTROLLERS = "mpc, thermostat, programmable, pi, curve or module:factory."
 
 
 def _version(wanted: bool) -> None:
@@ -90,14 +90,16 @@ def sweep(
     out: o.Out = None,
     kappa: Annotated[o.Items, o.many("Else 10 to 1000, times the price of heat.")] = None,
     predictor: Annotated[o.Items, o.many(_PREDICTORS)] = None,
-    controller: Annotated[o.Items, o.many("Else mpc and both thermostats.")] = None,
+    controller: Annotated[
+        o.Items, o.many("Else mpc, and the baselines that suit the house.")
+    ] = None,
     target: Annotated[o.Items, o.many("Houses to control.")] = None,
     source: Annotated[o.Items, o.many("a,b tries each. a+b, or repeating, combines.")] = None,
     seed: Annotated[o.Items, o.many("Draws of presence, as in 0,1,2.")] = None,
     seeds: Annotated[int | None, Option(metavar="N", help="The first N seeds.")] = None,
     setpoint: Annotated[o.Items, o.many("Of the constant thermostat, in °C.")] = None,
-    setback: Annotated[o.Items, o.many("Of the programmable thermostat, in K.")] = None,
-    preheat: Annotated[o.Items, o.many("Of the programmable thermostat, in hours.")] = None,
+    setback: Annotated[o.Items, o.many("Of the other baselines, in K.")] = None,
+    preheat: Annotated[o.Items, o.many("Of the other baselines, in hours.")] = None,
     comfort: Annotated[str, Option(metavar="NAME", help="What must be equal.")] = "comfort_mse_k2",
     at: Annotated[o.Items, o.many("Levels of comfort to compare at.")] = None,
     days: o.Days = None,

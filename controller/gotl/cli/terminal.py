@@ -36,7 +36,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
             if task != shown:
                 bar.reset(row, description=_CONTROL.sub("?", task), total=total, completed=done)
                 shown = task
-            bar.update(row, completed=done)
+            bar.update(row, completed=done, total=total)
             if time.monotonic() - drawn > _REDRAW_S:
                 bar.refresh()
                 drawn = time.monotonic()

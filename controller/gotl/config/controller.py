@@ -25,6 +25,15 @@ def named_or_plugin(*names: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def one_of(*names: str) -> AfterValidator:
+    def check(value: str) -> str:
+        if value not in names:
+            raise ValueError(f"found {brief(value)}. {suggest(value, names)}")
+        return value
+
+    return AfterValidator(check)
+
+
 class LearningSettings(Settings):
     lags: int = Field(3, ge=1, le=12, description="Past steps in the model")
     interval_steps: int = Field(12, ge=1, le=96, description="Steps between updates and scores")
@@ -169,3 +178,8 @@ class ControllerSettings(Settings):
     @property
     def step_h(self) -> float:
         return self.step_minutes / 60
+
+    @property
+    def lookahead_h(self) -> float:
+        """How far a baseline reads the forecast."""
+        return self.thermostat.preheat_h

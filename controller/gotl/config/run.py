@@ -6,16 +6,17 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, SkipValidation, model_validator
 
 from gotl.config.base import Settings, refuse_newer
+from gotl.config.baselines import BASELINES, TIMER_LOOKAHEAD_H, CurveSettings, PiSettings
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.comfort import PriceSettings
-from gotl.config.controller import ControllerSettings, named_or_plugin
+from gotl.config.controller import ControllerSettings, named_or_plugin, one_of
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
 from gotl.config.sources import Source, dump_source
 from gotl.core.signals import Zone
 
 FORMAT_VERSION = 1
-CONTROLLERS = ("mpc", "thermostat", "programmable")
+CONTROLLERS = ("mpc", *BASELINES)
 NEED_NO_SOURCE = ("target", "oracle")  # of the predictors
 
 
@@ -39,16 +40,26 @@ class RunConfig(ControllerSettings):
     controller: Annotated[str, named_or_plugin(*CONTROLLERS)] = Field(
         "mpc", description=f"{', '.join(CONTROLLERS)}, or module:factory"
     )
+    baseline: Annotated[str, one_of("auto", *BASELINES)] = Field(
+        "auto", description="What a run is shown beside; `auto` suits the house"
+    )
     runtime: Literal["auto", "pyfmi", "fmpy"] = Field("auto", description="Of the FMU")
     seed: int = Field(0, ge=0, description="Added to each shipped house's seed, and the noise's")
     season: SeasonSettings = SeasonSettings()
     prices: PriceSettings | None = Field(None, description="Else every kWh costs 1")
     uncertainty: UncertaintySettings = UncertaintySettings()
+    pi: PiSettings = PiSettings()
+    curve: CurveSettings = CurveSettings()
 
     @model_validator(mode="before")
     @classmethod
     def _not_newer(cls, data: Any) -> Any:
         return refuse_newer(data, FORMAT_VERSION)
+
+    @property
+    def lookahead_h(self) -> float:
+        """How far a baseline reads the forecast."""
+        return TIMER_LOOKAHEAD_H if self.controller in ("pi", "curve") else super().lookahead_h
 
     def controller_settings(self) -> ControllerSettings:
         return ControllerSettings.model_construct(

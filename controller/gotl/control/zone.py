@@ -6,6 +6,7 @@ from datetime import datetime
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.active_plan import ActivePlan
+from gotl.control.baselines.thermostat import hysteresis
 from gotl.control.fallback import WeatherFallback
 from gotl.control.forecast_reader import ForecastReader
 from gotl.control.guard import Guard, Limit
@@ -13,7 +14,6 @@ from gotl.control.learner import Learner
 from gotl.control.planners.base import NoPlan, Situation
 from gotl.control.problem import Plan
 from gotl.control.response import RoomModel
-from gotl.control.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast
 from gotl.control.valve import Valve
 from gotl.core.errors import InputError

@@ -25,8 +25,10 @@ _COLOURS = {
     "oracle": "#6a3d9a",
     "thermostat": GREY,
     "programmable": BLACK,
+    "pi": "#8c564b",
+    "curve": "#1b4f2a",
 }
-_SPARE = ("#8c564b", "#b5bd00", "#17becf", "#e7298a", "#1b4f2a", "#9e9ac8", "#fb8072")
+_SPARE = ("#b5bd00", "#17becf", "#e7298a", "#a6761d", "#000080", "#9e9ac8", "#fb8072")
 _STYLE = {
     "font.size": 9,
     "svg.fonttype": "none",

@@ -59,7 +59,7 @@ def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
     borrows = is_mpc and config.predictor not in NEED_NO_SOURCE
     return [
         f"{houses_sentence(config, borrows)} {days}" + f", κ = {config.mpc.kappa:g}" * is_mpc + ".",
-        Table(["", controller_name(config), "thermostat", "change"], rows),
+        Table(["", controller_name(config), summary["baseline"], "change"], rows),
         Notes(summary["notes"]),
     ]
 
@@ -82,14 +82,14 @@ def page(
         "comfort: the command “gotl sweep” measures that.",
         Heading("The season"),
         Chart(
-            run_charts.season(series, baseline, name),
+            run_charts.season(series, baseline, name, summary["baseline"]),
             "Means over a day, or over three hours in a very short run. The shade spans the "
             "lowest to the highest room temperature. "
             "α is the weight of the source model, for predictors that have one.",
         ),
         Heading(f"The coldest week, from {week.index[0].day} {week.index[0]:%B}"),
         Chart(
-            run_charts.week(week, baseline.loc[week.index], name),
+            run_charts.week(week, baseline.loc[week.index], name, summary["baseline"]),
             "Green shade: somebody is in. Each forecast runs over one interval from a measured "
             "temperature, with the inputs that really acted.",
         ),
@@ -111,4 +111,4 @@ def _zones(summary: Mapping[str, Any]) -> Table:
         cells = [f"{number(ours[key], n)} ({number(theirs[key], n)})" for key, n in keys]
         rows.append([zone, *cells])
     header = ["Heat, kWh", "Comfort error, K²", "Too cold, K·h", "Too warm, K·h"]
-    return Table(["Zone (thermostat in brackets)", *header], rows)
+    return Table([f"Zone ({summary['baseline']} in brackets)", *header], rows)

@@ -16,13 +16,13 @@ def coldest_week(series: pd.DataFrame) -> pd.DataFrame:
 
 
 @drawing.chart
-def season(series: pd.DataFrame, baseline: pd.DataFrame, name: str) -> Figure:
+def season(series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name: str) -> Figure:
     learns, blends = series["rmse_k"].notna().any(), series["alpha"].notna().any()
     figure, axes = drawing.panels([1.7, 0.9, 1.2] + [1.0] * int(learns) + [0.6] * int(blends))
     room, outdoor, heat, *rest = axes
     hours = 24 if series.index[-1] - series.index[0] >= pd.Timedelta(days=4) else 3
     period = f"{hours}h"
-    for table, colour, text in ((baseline, GREY, "thermostat"), (series, BLUE, name)):
+    for table, colour, text in ((baseline, GREY, baseline_name), (series, BLUE, name)):
         daily = table["room_c"].resample(period).agg(["min", "mean", "max"])
         room.fill_between(daily.index, daily["min"], daily["max"], color=colour, alpha=0.18, lw=0)
         room.plot(daily["mean"], color=colour, label=text)
@@ -48,13 +48,13 @@ def season(series: pd.DataFrame, baseline: pd.DataFrame, name: str) -> Figure:
 
 
 @drawing.chart
-def week(series: pd.DataFrame, baseline: pd.DataFrame, name: str) -> Figure:
+def week(series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name: str) -> Figure:
     priced = "price" in series
     figure, (room, flow, heat, weather, *price) = drawing.panels(
         [2.1, 0.6, 0.9, 0.9] + [0.6] * priced
     )
     _shade(room, series["presence"] >= 0.5, GREEN, 0.09)
-    room.plot(baseline["room_c"], color=GREY, label="thermostat")
+    room.plot(baseline["room_c"], color=GREY, label=baseline_name)
     room.plot(series["room_c"], color=BLUE, label=name)
     room.plot(series["setpoint_c"], ":", color=BLACK, drawstyle="steps-post", label="set point")
     room.set_ylabel("Room, °C")

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from gotl.config.baselines import BASELINES, BEST_BASELINE
 from gotl.config.run import RunConfig
 from gotl.core.wording import WARNING, count
 from gotl.reports import html
@@ -31,7 +32,18 @@ CURVES_CAPTION = (
     "line joins the points that no other of its curve beats, and the rest are hollow. A number "
     "at a point is its share of hours under the guard; a point without one had none."
 )
-_THERMOSTATS = ("programmable", "thermostat")
+SETTINGS = {  # the columns that tell a curve's points apart, and how each is written
+    "kappa": "κ = {:g}",
+    "setpoint_c": "{:g} °C",
+    "setback_k": "set-back {:g} K",
+    "preheat_h": "pre-heating {:g} h",
+    "band_k": "band {:g} K",
+    "integral_h": "integral {:g} h",
+    "cold_c": "supply {:g} °C when cold",
+    "mild_c": "{:g} °C when mild",
+    "timer_k": "timer {:g} K",
+    "timer_supply_k": "{:g} K in the supply",
+}
 _MOST_FAILURES_SHOWN = 10
 
 
@@ -47,13 +59,18 @@ class Findings:
     config: RunConfig
     currency: str | None = None  # of the prices, where a file overrides the config's
 
+    @property
+    def points(self) -> pd.DataFrame:
+        """The runs that make the curves: all but the trials of a baseline's tuning."""
+        return self.runs[~self.runs["trial"]]
+
     def costs(self) -> dict[str, str]:
         """The columns to show, with their names. One that no run knows is left out."""
         names = {"heat_kwh": "Heat, main zone, kWh", "house_heat_kwh": "Heat, whole house, kWh"}
         if prices := self.config.prices:
             names["cost"] = f"Cost, main zone, {self.currency or prices.currency}"
             names["house_cost"] = f"Cost, whole house, {self.currency or prices.currency}"
-        elif self.config.heat_pump:
+        elif "bought_kwh" in self.runs:
             names["bought_kwh"] = "Electricity, main zone, kWh"
             names["house_bought_kwh"] = "Electricity, whole house, kWh"
         known = {key: name for key, name in names.items() if self.runs[key].notna().any()}
@@ -73,7 +90,7 @@ def overview(findings: Findings) -> list[Block]:
     for target in runs["target"].unique():
         table = savings_table(findings, target)
         if not table.rows:
-            table = _points_table(findings, runs[runs["target"] == target])
+            table = _points_table(findings, findings.points[findings.points["target"] == target])
         blocks += [Heading(f"Target: {target}"), table]
     return [*blocks, Notes(findings.notes + _failures(runs))]
 
@@ -82,7 +99,7 @@ def files(findings: Findings, config_text: str) -> tuple[str, str]:
     """The first target's curves as SVG, and the page."""
     intro, *_, notes = overview(findings)
     blocks, charts = [intro, notes], []
-    for target, runs in findings.runs.groupby("target", sort=False):
+    for target, runs in findings.points.groupby("target", sort=False):
         charts.append(curves_chart(findings, runs))
         blocks += [Heading(f"Target: {target}"), charts[-1]]
         if (savings := savings_table(findings, str(target))).rows:
@@ -110,12 +127,12 @@ def curves_chart(findings: Findings, runs: pd.DataFrame) -> Chart:
 
 
 def savings_table(findings: Findings, target: str) -> Table:
-    """The first curve against all others, and each further one against the best thermostat."""
+    """The first curve against all others, and each further one against the best baseline."""
     savings, costs = findings.savings[findings.savings["target"] == target], findings.costs()
     curves = list(findings.runs["curve"].unique())
-    baseline = next((kind for kind in _THERMOSTATS if kind in curves), None)
+    baselines = findings.runs["curve"][findings.runs["controller"].isin(BASELINES)].unique()
     shown = savings["curve"] == curves[0]
-    shown |= (savings["against"] == baseline) & ~savings["curve"].isin(_THERMOSTATS)
+    shown |= savings["against"].isin([BEST_BASELINE] if len(baselines) > 1 else baselines)
     rows = []
     for (curve, against), pair in savings[shown].groupby(["curve", "against"], sort=False):
         of_costs = [list(pair[pair["of"] == cost].itertuples()) for cost in costs]
@@ -160,9 +177,9 @@ def _levels_table(findings: Findings, target: str) -> Table:
 
 
 def _setting(row: Any) -> str:
-    forms = {"kappa": "κ = {:g}", "setpoint_c": "{:g} °C"}
-    forms |= {"setback_k": "set-back {:g} K", "preheat_h": "pre-heating {:g} h"}
-    return ", ".join(form.format(row[key]) for key, form in forms.items() if pd.notna(row[key]))
+    return ", ".join(
+        text.format(row[key]) for key, text in SETTINGS.items() if pd.notna(row.get(key))
+    )
 
 
 def _points_table(findings: Findings, runs: pd.DataFrame) -> Table:

@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gotl.reports import drawing
-
-_SETTINGS = ["kappa", "setpoint_c", "setback_k", "preheat_h"]
+from gotl.reports.sweep import SETTINGS
 
 
 @drawing.chart
@@ -39,7 +38,8 @@ def curves(runs: pd.DataFrame, comfort: str, comfort_name: str, costs: Mapping[s
 
 
 def _curve(axes: Axes, runs: pd.DataFrame, x: str, y: str, name: str, colour: str) -> None:
-    settings = runs.groupby(_SETTINGS, dropna=False)[[x, y, "fallback_share"]]
+    keys = [key for key in SETTINGS if key in runs]
+    settings = runs.groupby(keys, dropna=False)[[x, y, "fallback_share"]]
     mean, low, high = settings.mean().sort_values([x, y]), settings.min(), settings.max()
     best = mean[y] < mean[y].cummin().shift(fill_value=np.inf)
     # Straight in the comfort figure itself, as the savings are, also on a logarithmic axis.

@@ -62,7 +62,7 @@ class Episode:
         season, settings = self.layout.season, self._settings
         self._plant = plant = self._simulator.start(self._runtime)
         self.versions, self.elapsed, self._time = plant.versions, 0, season.start
-        rows = 1 + max(settings.mpc.horizon, round(settings.thermostat.preheat_h / season.step_h))
+        rows = 1 + max(settings.mpc.horizon, round(settings.lookahead_h / season.step_h))
         self._forecaster = make_forecaster(self._known, season, rows, self._uncertainty, plant)
         self._recorded = array.array("d")
         self._reading = self._before = plant.read()

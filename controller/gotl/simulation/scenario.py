@@ -12,9 +12,10 @@ from gotl.config.sources import label
 from gotl.control.daily import setpoints_c
 from gotl.control.forecast_reader import forecast_names
 from gotl.control.types import Forecast
+from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Zone
-from gotl.simulation import accounts, supply
+from gotl.simulation import accounts, baselines, supply
 from gotl.simulation.episode import Episode
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.prices import season_prices
@@ -45,6 +46,7 @@ class Scenario:
         self._settings = config.controller_settings()
         if config.controller == "mpc":
             self._settings = supply.within_plant(self._settings, layout, len(self.zones))
+        baselines.check(layout, config)
         self.prices, self.price_notes = season_prices(config.prices, layout.season)
         seed = config.uncertainty.seed + config.seed
         self._uncertainty = config.uncertainty.model_copy(update={"seed": seed})
@@ -68,15 +70,32 @@ class Scenario:
 
     def episode(self) -> Episode:
         """A new episode, which is not yet started."""
+        return self._episode(self.config)
+
+    def _episode(self, config: RunConfig) -> Episode:
         known = {zone.name: self._known(zone) for zone in self.zones}
-        return Episode(self._simulator, known, self.config, self._uncertainty, self.config.runtime)
+        return Episode(self._simulator, known, config, self._uncertainty, config.runtime)
+
+    @property
+    def baseline_name(self) -> str:
+        """The baseline that a run of this house is shown beside."""
+        return baselines.suiting(self.layout, self.config)[0]
 
     def baseline(self) -> accounts.Ledgers:
-        """The same house under the config's thermostat, with the same sensors."""
-        readings = self.runs.readings(
-            "Thermostat", self._simulator, self.zones, self.config, self._uncertainty
-        )
-        return accounts.ledgers(readings, self.prices, self.config)
+        """The same house under that baseline, with the same sensors."""
+        config = self.config.model_copy(update={"controller": self.baseline_name})
+        if config.controller == "thermostat":  # it needs no forecast, and is often the first run
+            readings = self.runs.readings(
+                "Thermostat", self._simulator, self.zones, config, self._uncertainty
+            )
+        else:
+            unused = {"mpc", "predictor", "learning", "guard", "sensors", "target", "sources"}
+            settings = config.model_dump(mode="json", exclude=unused)
+            key = digest(settings, config.mpc.zones, self.prices.tolist())
+            controller = baselines.BASELINES[config.controller](self.layout, config)
+            episode = functools.partial(self._episode, config)
+            readings = self.runs.season("Baseline", self.layout, key, episode, controller)
+        return accounts.ledgers(readings, self.prices, config)
 
     def _known(self, zone: Zone) -> Forecast:
         season, steps = self.layout.season, self.layout.season.forecast_steps

@@ -1,10 +1,10 @@
-"""Seasons under a thermostat, cached by their content.
+"""Seasons under a thermostat or another baseline, cached by their content.
 
 They are the training data, the baseline, and the origin of an FMU's forecasts.
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,17 +12,17 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig, UncertaintySettings
+from gotl.control.baselines.thermostat import Thermostat
 from gotl.control.daily import setpoints_c
-from gotl.control.thermostat import Thermostat
-from gotl.control.types import Forecast
+from gotl.control.types import Controller, Forecast
 from gotl.core.cache import cached, code_digest, digest
 from gotl.core.signals import Zone
-from gotl.plants.base import Simulator
+from gotl.plants.base import Layout, Simulator
 from gotl.simulation.episode import Episode
 from gotl.simulation.loop import Progress, drive
 from gotl.simulation.readings import Readings
 
-_CODE = ("plants", "simulation/", "control/thermostat.py", "control/daily.py")
+_CODE = ("plants", "simulation/", "control/baselines", "control/daily.py")
 
 
 def training_settings(config: RunConfig) -> ControllerSettings:
@@ -59,20 +59,34 @@ class ThermostatRuns:
             for zone in zones
         }
 
-        def fill(folder: Path) -> None:
+        def episode() -> Episode:
             known = {zone: Forecast.of({"setpoint_c": own}) for zone, own in setpoints.items()}
-            episode = Episode(simulator, known, settings, sensors, self.runtime, steps)
-            drive(episode, Thermostat(zones, settings), functools.partial(self.progress, task))
-            np.save(folder / "readings.npy", episode.readings().values)
+            return Episode(simulator, known, settings, sensors, self.runtime, steps)
 
         key = digest(
-            layout.key,
             {zone: own.tolist() for zone, own in setpoints.items()},
             float(thermostat.hysteresis_k),
             float(thermostat.offset_k),
             sensors.model_dump(),
-            code_digest(*_CODE),
         )
+        return self.season(task, layout, key, episode, Thermostat(zones, settings))
+
+    def season(
+        self,
+        task: str,
+        layout: Layout,
+        key: str,
+        episode: Callable[[], Episode],
+        controller: Controller,
+    ) -> Readings:
+        """An episode under `controller`. `key` stands for all that shapes it, but the house."""
+
+        def fill(folder: Path) -> None:
+            running = episode()
+            drive(running, controller, functools.partial(self.progress, task))
+            np.save(folder / "readings.npy", running.readings().values)
+
+        key = digest(layout.key, key, code_digest(*_CODE))
         return Readings(layout, np.load(cached("seasons", key, fill) / "readings.npy"))
 
 

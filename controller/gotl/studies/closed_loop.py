@@ -12,7 +12,6 @@ import pandas as pd
 
 from gotl.config.run import RunConfig
 from gotl.control.mpc import Mpc
-from gotl.control.thermostat import Programmable, Thermostat
 from gotl.control.types import Controller
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
@@ -20,6 +19,7 @@ from gotl.learning.linear import LinearModel
 from gotl.learning.scoring import coverage, rmse_summary
 from gotl.learning.source import SourceModel, transfer
 from gotl.simulation import accounts, cautions, supply
+from gotl.simulation.baselines import BASELINES
 from gotl.simulation.loop import DecisionLog, Progress, drive, silent
 from gotl.simulation.scenario import Scenario
 from gotl.simulation.tables import scored
@@ -122,8 +122,7 @@ class ClosedLoop:
         if self._own_controller:
             return self._own_controller.make(zones, settings)
         if self.config.controller != "mpc":
-            kind = Thermostat if self.config.controller == "thermostat" else Programmable
-            return kind(zones, settings)
+            return BASELINES[self.config.controller](self.scenario.layout, self.config)
         if via:
             from gotl.simulation.remote import RemoteController
 

@@ -13,7 +13,7 @@ from gotl.building.households import HOUSEHOLDS
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.controller import ControllerSettings
 from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
-from gotl.control.thermostat import hysteresis
+from gotl.control.baselines.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording

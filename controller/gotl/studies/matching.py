@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gotl.config.baselines import BASELINES, BEST_BASELINE
 from gotl.core.signals import Array
 
 COSTS = ("heat_kwh", "house_heat_kwh", "bought_kwh", "house_bought_kwh", "cost", "house_cost")
@@ -50,6 +51,19 @@ class Frontier(NamedTuple):
         return np.asarray(np.interp(comfort, self.comfort, self.cost, left=np.nan, right=np.nan))
 
 
+_Curve = tuple[str, dict[int, Frontier]]  # its name, and its frontier by seed
+
+
+def lower_hull(comfort: Array, cost: Array) -> list[int]:
+    """The places of the points that minimise `cost + weight · comfort` for some weight above 0."""
+    front, hull = Frontier.of(comfort, cost), list[Array]()
+    for point in np.column_stack(front):
+        while len(hull) > 1 and np.linalg.det([hull[-1] - hull[-2], point - hull[-2]]) <= 0:
+            hull.pop()
+        hull.append(point)
+    return [int(np.argmax((comfort == x) & (cost == y))) for x, y in hull]
+
+
 class Saving(NamedTuple):
     comfort_from: float
     comfort_to: float
@@ -90,6 +104,29 @@ def costs_in(runs: pd.DataFrame) -> list[str]:
     return [cost for cost in COSTS if cost in runs and runs[cost].notna().any()]
 
 
+def _pairs(runs: pd.DataFrame, comfort: str, cost: str) -> list[tuple[_Curve, ...]]:
+    """Each ordered pair of curves, and each other controller with the best of several baselines."""
+    curves = frontiers(runs, comfort, cost)
+    pairs: list[tuple[_Curve, ...]] = list(itertools.permutations(curves.items(), 2))
+    baselines = runs[runs["controller"].isin(BASELINES)] if "controller" in runs else runs[:0]
+    if len(names := set(baselines["curve"])) > 1:
+        fronts = [curves[name] for name in sorted(names)]
+        seeds = {seed for front in fronts for seed in front}
+        best = {seed: _lowest([own[seed] for own in fronts if seed in own]) for seed in seeds}
+        pairs += [(one, (BEST_BASELINE, best)) for one in curves.items() if one[0] not in names]
+    return pairs
+
+
+def _lowest(fronts: Sequence[Frontier]) -> Frontier:
+    """A frontier that lies nowhere above one of these."""
+    comfort, cost = np.hstack(fronts)
+    kept = lower_hull(comfort, cost)
+    widest = np.max(comfort, initial=-np.inf)
+    if kept and widest > comfort[kept[-1]]:  # with more discomfort allowed, its last cost holds
+        return Frontier(np.r_[comfort[kept], widest], cost[[*kept, kept[-1]]])
+    return Frontier(comfort[kept], cost[kept])
+
+
 def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> pd.DataFrame:
     """A row for each ordered pair of curves, cost and level. The spread is over seeds."""
     wanted: list[float | None] = [*levels] or [None]
@@ -97,7 +134,7 @@ def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> p
     for (target, own), cost in itertools.product(
         runs.groupby("target", sort=False), costs_in(runs)
     ):
-        pairs = itertools.permutations(frontiers(own, comfort, cost).items(), 2)
+        pairs = _pairs(own, comfort, cost)
         for ((curve, ours), (against, theirs)), level in itertools.product(pairs, wanted):
             seeds = sorted(ours.keys() & theirs.keys()) if own[cost].notna().any() else []
             found = [one for seed in seeds if (one := saving(ours[seed], theirs[seed], level))]

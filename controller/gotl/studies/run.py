@@ -1,4 +1,4 @@
-"""One closed-loop season, beside the thermostat on the same house."""
+"""One closed-loop season, beside the baseline on the same house."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -102,7 +102,7 @@ def run(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Drive a house through a season, beside a thermostat on the same house.
+    """Drive a house through a season, beside the baseline that suits it.
 
     An option that is None keeps the config's setting.
 
@@ -114,7 +114,8 @@ def run(
         days: Stop after this many days.
         kappa: κ, the weight of comfort against cost.
         predictor: A built-in's name, `module:factory`, or an object or factory of your own.
-        controller: `mpc`, `thermostat`, `programmable`, or your own as for `predictor`.
+        controller: `mpc`, a baseline (`thermostat`, `programmable`, `pi`, `curve`), or your own
+            as for `predictor`.
         solver: How plans are found: `auto`, `enumerate` or `milp`.
         runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
         seed: Selects another draw of the households and of the noise.
@@ -159,6 +160,7 @@ def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
     config, layout, decided = loop.config, loop.scenario.layout, outcome.decided
     baseline, zone = loop.scenario.baseline(), layout.zones[0]
     summary = dict(outcome.summary)
+    summary["baseline"] = loop.scenario.baseline_name
     summary["thermostat"] = accounts.figures(layout, baseline, config)
     summary["notes"] += cautions.undersized(layout, baseline, config)
     try:

@@ -84,7 +84,7 @@ def reproduce(
             "exp3",
             kappa=kappas,
             predictor=["gotl", *claims.RIVALS],
-            controller=None if guard else "mpc",
+            controller=["mpc", "thermostat", "programmable"] if guard else "mpc",
             seed=range(seeds),
             settings=changes | {"mpc.guard": guard},
             out=out and Path(out, "guarded" if guard else "unguarded"),

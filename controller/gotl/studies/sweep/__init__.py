@@ -3,7 +3,7 @@
 import contextlib
 import math
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,19 +11,24 @@ from typing import Any
 import pandas as pd
 
 from gotl.config.loading import Config, listed, load_config, overrides
+from gotl.config.run import RunConfig
 from gotl.core.errors import InputError, suggest
 from gotl.reports import sweep as report
 from gotl.reports.blocks import as_text
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.prices import currency_of
 from gotl.studies import matching, output
-from gotl.studies.sweep import store
-from gotl.studies.sweep.grid import Grid, Point, points
+from gotl.studies.sweep import store, tuning
+from gotl.studies.sweep.grid import Grid, Point, Tuned, points, tuned_points
 from gotl.studies.sweep.jobs import Job
-from gotl.studies.sweep.pool import Answer, cores, run_here
+from gotl.studies.sweep.pool import Workers, cores, workers_here
+from gotl.studies.sweep.runner import Runner
+from gotl.studies.sweep.search import together
 
 FILES = ("config.yaml", "sweep.csv", "savings.csv", "curves.svg", "report.html", output.SUMMARY)
 FORMAT_VERSION = 1
+_SETTINGS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
+_FIRST = ("controller", "predictor", *_SETTINGS, "target", "source", "seed", "curve")
 _ALWAYS = ("heat_kwh", "house_heat_kwh", "fallback_share", *report.COMFORTS)
 
 
@@ -75,14 +80,15 @@ def sweep(
         config: `exp1` to `exp4`, the path of a YAML file, or that file's keys as a dict.
         kappa: Weights of comfort. By default 10 to 1,000, times the cost of a kWh of heat.
         predictor: Names, `module:factory`s, objects or factories. By default the config's.
-        controller: The same for controllers. By default the config's and both thermostats.
+        controller: The same for controllers. By default the config's, and the baselines that suit
+            the house.
         target: Houses to control. By default the config's.
         source: One source, or a list that is combined into one model, as in `run`.
         source_sets: Alternatives to `source`, each with its own curve.
         seed: Draws of the households and of the noise.
         setpoint: Set points of the constant thermostat, in °C.
-        setback: Drops of the programmable thermostat while nobody is in, in K.
-        preheat: Head starts of the programmable thermostat, in hours.
+        setback: Drops of the other baselines while nobody is in, in K.
+        preheat: Their head starts, in hours.
         comfort: What must be equal: `comfort_mse_k2`, `band_mse_k2`, `too_cold_kh` or
             `house_comfort_mse_k2`.
         at: Levels of comfort to compare at. By default the mean over the range that two curves
@@ -117,28 +123,26 @@ def sweep(
         listed(controller),
         targets,
         sets,
-        *map(listed, (seed, setpoint, setback, preheat)),
+        listed(seed),
+        listed(setpoint),
+        listed(setback),
+        listed(preheat),
+        pinned=list(changes),
     )
     wanted = points(lambda more: load_config(config, changes | more), grid)
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         store.claim(folder, "sweep", FILES)
-        missing = [point.job for point in wanted if not store.load(folder, point.job)]
-        answers = _answers(missing, jobs or cores(), scheduler, timeout)
-        errors, report_progress = {}, progress or silent
-        report_progress("Runs", len(wanted) - len(missing), len(wanted))
-        stack.enter_context(contextlib.closing(answers))  # type: ignore[type-var]
-        for done, (job, answer) in enumerate(answers, 1 + len(wanted) - len(missing)):
-            if isinstance(answer, str):
-                errors[job.key] = answer
-            else:
-                store.keep(folder, job, answer)
-            report_progress("Runs", done, len(wanted))
-        runs, notes = _table(folder, wanted, errors)
+        workers = _workers(jobs or cores(), scheduler, timeout)
+        runner = Runner(folder, workers, stack, progress or silent)
+        done, warnings = _run(wanted, runner, comfort)
+    runs, notes = _table(done, runner)
+    notes += warnings
+    curves = runs[~runs["trial"]]
     findings = report.Findings(
         runs,
-        matching.savings(runs, comfort, levels),
-        matching.at_levels(runs, comfort, levels),
+        matching.savings(curves, comfort, levels),
+        matching.at_levels(curves, comfort, levels),
         comfort,
         notes,
         base,
@@ -146,8 +150,8 @@ def sweep(
     )
     summary = {
         "format_version": FORMAT_VERSION,
-        "runs": len(wanted),
-        "failed": len(errors),
+        "runs": len(runs),
+        "failed": len(runner.errors),
         "comfort": comfort,
         "notes": notes,
     }
@@ -177,23 +181,51 @@ def _check(comfort: str, levels: Sequence[Any], jobs: int | None, timeout: float
         raise InputError(f"--timeout: found {timeout}, but it takes seconds, up to 1,000,000.")
 
 
-def _answers(
-    jobs: Sequence[Job], at_once: int, scheduler: str | None, timeout_s: float
-) -> Iterator[tuple[Job, Answer]]:
-    if scheduler and jobs:
-        from gotl.studies.sweep.cluster import run_there
+def _workers(
+    at_once: int, scheduler: str | None, timeout_s: float
+) -> contextlib.AbstractContextManager[Workers]:
+    if scheduler:
+        from gotl.studies.sweep.cluster import workers_there
 
-        yield from run_there(jobs, scheduler, timeout_s)
-    else:
-        yield from run_here(jobs, at_once, timeout_s)
+        return workers_there(scheduler, timeout_s)
+    return workers_here(at_once, timeout_s)
 
 
-def _table(
-    folder: Path, wanted: Sequence[Point], errors: Mapping[str, str]
-) -> tuple[pd.DataFrame, list[str]]:
-    rows, notes = [], dict[str, str]()
-    for point in wanted:
-        summary, config = store.load(folder, point.job) or {}, point.job.config
+def _run(
+    wanted: Sequence[Point | Tuned], runner: Runner, comfort: str
+) -> tuple[list[Point], list[str]]:
+    """Do the fixed runs, tune the baselines, and run those. Gives every point, and warnings."""
+
+    def figures(config: RunConfig) -> tuning.Figures:
+        return runner.summaries[Job.of(config, None).key]
+
+    runner.run((one.job for one in wanted if isinstance(one, Point)), "Runs")
+    searches = {
+        place: tuning.tunings(one.config, one.given, comfort, figures)
+        for place, one in enumerate(wanted)
+        if isinstance(one, Tuned)
+    }
+    for batch in together(map(tuning.in_turn, searches.values())):
+        runner.run((Job.of(config, None) for config in batch), "Tuning the baselines")
+    done, warnings = list[Point](), list[str]()
+    for place, one in enumerate(wanted):
+        if isinstance(one, Point):
+            done.append(one)
+            continue
+        for search in searches[place]:
+            done += tuned_points(one, search)
+            warnings += search.at_edge()
+    if searches:
+        runner.run((point.job for point in done), "Runs of the tuned baselines")
+    return done, list(dict.fromkeys(warnings))
+
+
+def _table(done: Sequence[Point], runner: Runner) -> tuple[pd.DataFrame, list[str]]:
+    rows, notes, errors = [], dict[str, str](), runner.errors
+    tuned = [name for name in report.SETTINGS if any(name in point.row for point in done)]
+    empty = dict.fromkeys((*_FIRST, *tuned)) | {"trial": False}
+    for point in done:
+        summary, config = runner.summaries[point.job.key], point.job.config
         always = [*_ALWAYS, *["cost", "house_cost"] * bool(config.prices)]
         always += ["bought_kwh", "house_bought_kwh"] * bool(config.heat_pump)
         figures = dict.fromkeys(always) | {
@@ -201,20 +233,19 @@ def _table(
         }
         figures |= {f"rmse_{key}_k": value for key, value in summary.get("rmse_k", {}).items()}
         figures.pop("format_version", None)
-        rows.append(
-            {**point.row, **figures, "run": point.job.key, "error": errors.get(point.job.key)}
-        )
+        last = {"run": point.job.key, "error": errors.get(point.job.key)}
+        rows.append({**empty, **point.row, **figures, **last})
         # Seeds and set points give the same note with other numbers.
-        for note in summary.get("notes", ()):
+        for note in () if point.row.get("trial") else summary.get("notes", ()):
             notes.setdefault("".join(filter(str.isalpha, note)), note)
     runs = pd.DataFrame(rows)
     words = ("controller", "predictor", "target", "source", "curve", "currency", "run", "error")
     numeric = [name for name in runs if name not in words]
     runs[numeric] = runs[numeric].apply(pd.to_numeric)
-    if runs["seed"].nunique() > 1 and runs.groupby("seed")["comfort_mse_k2"].sum().nunique() == 1:
+    by_seed = runs[~runs["trial"]].groupby("seed")["comfort_mse_k2"].sum()
+    if len(by_seed) > 1 and by_seed.nunique() == 1:
         notes["seeds"] = (
             "All seeds give the same runs. A seed draws the households of shipped houses, and the "
             "noise that `uncertainty` sets."
         )
-    last = ["run", "error"]
-    return runs[[*runs.columns.drop(last), *last]], list(notes.values())
+    return runs[[*runs.columns.drop(list(last)), *last]], list(notes.values())

@@ -1,5 +1,6 @@
 """Runs jobs on a Dask cluster. Input files travel with them, so no disk need be shared."""
 
+import contextlib
 import hashlib
 import uuid
 import warnings
@@ -13,14 +14,16 @@ from gotl.core.cache import cached, digest
 from gotl.core.errors import InputError, RunError
 from gotl.studies.provenance import users_files
 from gotl.studies.sweep.jobs import Job
-from gotl.studies.sweep.pool import Answer, Pool
+from gotl.studies.sweep.pool import Answer, Pool, Workers
 
 _CONNECT_S = 15
 _WAIT_FOR_WORKERS_S = 120
 _POOLS: dict[str, Pool] = {}  # on a worker: one for each sweep
 
 
-def run_there(jobs: Sequence[Job], address: str, timeout_s: float) -> Iterator[tuple[Job, Answer]]:
+@contextlib.contextmanager
+def workers_there(address: str, timeout_s: float) -> Iterator[Workers]:
+    """The workers of the scheduler at `address`, which serve one batch of jobs after another."""
     try:
         import distributed
     except ImportError:
@@ -31,7 +34,19 @@ def run_there(jobs: Sequence[Job], address: str, timeout_s: float) -> Iterator[t
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
-    sweep = uuid.uuid4().hex
+    sweep, waiting = uuid.uuid4().hex, dict[Any, Job]()
+
+    def run(jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
+        waiting.update(_submit(client, jobs, sweep, timeout_s))
+        for future in distributed.as_completed(list(waiting), loop=client.loop):
+            try:
+                answer = future.result()
+            except BaseException as error:
+                if isinstance(error, KeyboardInterrupt):
+                    raise
+                answer = f"Dask lost it: {type(error).__name__}: {error}"
+            yield waiting.pop(future), answer
+
     with client:
         try:
             client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_S)
@@ -39,16 +54,8 @@ def run_there(jobs: Sequence[Job], address: str, timeout_s: float) -> Iterator[t
                 raise RunError(f"they have gotl {', '.join(theirs)}, not {gotl.__version__}")
         except Exception as error:  # Dask passes on whatever a worker raised
             raise RunError(f"The workers of {address} cannot be used: {error}") from None
-        waiting = _submit(client, jobs, sweep, timeout_s)
         try:
-            for future in distributed.as_completed(list(waiting), loop=client.loop):
-                try:
-                    answer = future.result()
-                except BaseException as error:
-                    if isinstance(error, KeyboardInterrupt):
-                        raise
-                    answer = f"Dask lost it: {type(error).__name__}: {error}"
-                yield waiting.pop(future), answer
+            yield run
         finally:
             if client.status == "running":
                 client.cancel(list(waiting))

@@ -12,11 +12,13 @@ from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import Source, label
 from gotl.core.errors import InputError
 from gotl.equipment.heat_pump import cop
+from gotl.simulation.baselines import suiting
 from gotl.simulation.scenario import Scenario
 from gotl.simulation.supply import with_supply
 from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.plugins import Plugin, choices
 from gotl.studies.sweep.jobs import Job, Packed
+from gotl.studies.sweep.tuning import Tuning, applied, value_of
 
 KAPPAS = (10.0, 20.0, 30.0, 50.0, 100.0, 300.0, 1000.0)
 MAX_RUNS = 100_000
@@ -25,8 +27,7 @@ _OFFSETS_K = (-2.0, -1.5, -1.0, -0.5, 0.0)
 _PROGRAMMED_OFFSETS_K = (-1.0, -0.5, 0.0)
 _SETBACKS_K = (1.0, 4.0)
 _PREHEATS_H = (0.0, 1.0, 3.0)
-SETTING_COLUMNS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
-COLUMNS = ("controller", "predictor", *SETTING_COLUMNS, "target", "source", "seed", "curve")
+TUNED = ("pi", "curve")
 Changes = dict[str, Any]
 Load = Callable[[Changes], RunConfig]  # the user's config and settings, with these changes more
 
@@ -44,34 +45,75 @@ class Grid:
     setpoint: Sequence[float]
     setback: Sequence[float]
     preheat: Sequence[float]
+    pinned: Sequence[str]  # the keys that the caller has set, which are not tuned
 
 
 @dataclass(frozen=True)
 class Point:
-    row: Mapping[str, Any]  # `COLUMNS`
+    """A run. `row` has its cells in the table of runs."""
+
+    row: Mapping[str, Any]
     job: Job
 
 
-def points(load: Load, grid: Grid) -> list[Point]:
+@dataclass(frozen=True)
+class Tuned:
+    """A baseline whose settings a search finds. `given` has the user's values by dotted key."""
+
+    row: Mapping[str, Any]
+    config: RunConfig  # with the first seed
+    seeds: Sequence[int]
+    given: Mapping[str, Sequence[float]]
+
+
+def points(load: Load, grid: Grid) -> list[Point | Tuned]:
     """Every distinct run, checked. Seeds vary fastest, so that workers fill different caches."""
     swaps = [{"target": one} for one in grid.target] or [{}]
     names = _names([[load(swap).target] for swap in swaps], [[one] for one in grid.target])
     seeds = [load(swaps[0] | {"seed": one}).seed for one in grid.seed] or [load(swaps[0]).seed]
-    found: dict[str, Point] = {}
+    found: dict[str, Point | Tuned] = {}
     for swap, name in zip(swaps, names, strict=True):
-        curves = list(_curves(functools.partial(_load_with, load, swap), grid))
+        load_here = functools.partial(_load_with, load, swap)
+        curves = list(_curves(load_here, grid))
         if len(swaps) * len(seeds) * sum(len(curve.configs) for curve in curves) > MAX_RUNS:
             raise InputError(f"The grid has more than {MAX_RUNS:,} runs.")
         for row, configs, plugin in curves:
-            packed = Packed.of(plugin) if plugin else None
-            ClosedLoop(
-                configs[0].model_copy(update={"seed": seeds[0]}), plugin
-            )  # checks the inputs
+            packed, row = Packed.of(plugin) if plugin else None, row | {"target": name}
+            first = configs[0].model_copy(update={"seed": seeds[0]})
+            ClosedLoop(first, plugin)  # checks the inputs
+            if first.controller in TUNED:
+                tuned = Tuned(row, first, seeds, _given(load_here, first, grid))
+                found.setdefault(Job.of(first, None).key, tuned)
+                continue
             for config, seed in itertools.product(configs, seeds):
                 job = Job.of(config.model_copy(update={"seed": seed}), packed)
-                cells = row | _setting_cells(config) | {"target": name, "seed": seed}
-                found.setdefault(job.key, Point({c: cells.get(c) for c in COLUMNS}, job))
+                found.setdefault(job.key, Point(row | _setting_cells(config) | {"seed": seed}, job))
     return list(found.values())
+
+
+def _given(load: Load, config: RunConfig, grid: Grid) -> dict[str, list[float]]:
+    """The values that the user has chosen for a tuned baseline, checked."""
+    keys = [key for key in grid.pinned if key.partition(".")[0] in TUNED and "." in key]
+    given = {key: [value] for key in keys if (value := value_of(config, key)) is not None}
+    for name, values in (("setback_k", grid.setback), ("preheat_h", grid.preheat)):
+        key = f"{config.controller}.{name}"
+        given |= {key: [value_of(load({key: value}), key) for value in values]} if values else {}
+    return given
+
+
+def tuned_points(tuned: Tuned, tuning: Tuning) -> list[Point]:
+    """A finished search's curve for every seed, and then its other trials."""
+    timed = any(key.endswith(".timer_k") for key in tuning.axes)
+    row = {**tuned.row, "curve": tuned.row["curve"] + " with timer" * timed}
+    kept, found = tuning.kept(), []
+    for setting in sorted(tuning.tried, key=lambda setting: setting not in kept):
+        config, trial = applied(tuning.config, setting), setting not in kept
+        cells = {key.partition(".")[2]: value for key, value in setting.items()}
+        cells["setpoint_c"] = _comfort_c(config) + cells.pop("offset_k")
+        for seed in tuned.seeds[:1] if trial else dict.fromkeys(tuned.seeds):
+            job = Job.of(config.model_copy(update={"seed": seed}), None)
+            found.append(Point(row | cells | {"seed": seed, "trial": trial}, job))
+    return found
 
 
 def _load_with(load: Load, swap: Changes, changes: Changes) -> RunConfig:
@@ -89,12 +131,12 @@ def _curves(load: Load, grid: Grid) -> Iterator[_Curve]:
     kappas = [load({"mpc.kappa": kappa}) for kappa in grid.kappa or _usual_kappas(base)]
     sets = [load({"sources": one}).sources for one in grid.source_sets] or [base.sources]
     named_sets = dict(zip(_names(sets, grid.source_sets), sets, strict=True))
-    controllers = grid.controller or [base.controller, "thermostat", "programmable"]
+    controllers = grid.controller or [base.controller, *suiting(Scenario(base).layout, base)]
     predictors = grid.predictor or [base.predictor]
     for controller, own in choices(load, "controller", controllers).items():
         row = {"controller": controller}
         if controller != "mpc":
-            configs = kappas if own else list(map(load, _thermostats(controller, base, grid)))
+            configs = kappas if own else list(map(load, _settings(controller, base, grid)))
             # What it does not use must not make it a new run.
             unused = {"predictor": "target", "sources": ()}
             yield _Curve(row | {"curve": controller}, _changed(configs, row | unused), own)
@@ -114,15 +156,18 @@ def _changed(configs: Sequence[RunConfig], checked: Changes) -> list[RunConfig]:
 def _usual_kappas(config: RunConfig) -> list[float]:
     """κ is in the unit of the cost, so the useful range follows the price of a kWh of heat."""
     price = 1.0
-    if config.prices or config.heat_pump:
-        scenario = Scenario(config)
+    scenario = Scenario(config)
+    if config.prices or config.heat_pump or scenario.layout.heat_pump:
         price = abs(scenario.prices).mean() or 1.0
         if pump := with_supply(config, scenario.layout.supply_c).heat_pump:
             price /= cop(pump, pump.supply_c, 0.0)
     return [float(f"{kappa * price:.2g}") for kappa in KAPPAS]
 
 
-def _thermostats(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
+def _settings(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
+    """A baseline's fixed grid."""
+    if kind in TUNED:
+        return [{}]
     if kind == "thermostat":
         setpoints = grid.setpoint or [_usual_setpoint_c(base) + offset for offset in _OFFSETS_K]
         return [{"thermostat.setpoint_c": value} for value in setpoints]
@@ -132,8 +177,11 @@ def _thermostats(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
 
 
 def _usual_setpoint_c(config: RunConfig) -> float:
-    comfort_c = max(config.comfort.schedule.values(), default=config.comfort.setpoint_c)
-    return config.thermostat.setpoint_c or comfort_c
+    return config.thermostat.setpoint_c or _comfort_c(config)
+
+
+def _comfort_c(config: RunConfig) -> float:
+    return max(config.comfort.schedule.values(), default=config.comfort.setpoint_c)
 
 
 def _setting_cells(config: RunConfig) -> dict[str, float]:

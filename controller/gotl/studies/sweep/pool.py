@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from multiprocessing import Pipe
 from pathlib import Path
@@ -17,6 +17,7 @@ from typing import Any
 from gotl.studies.sweep.jobs import Job
 
 Answer = dict[str, Any] | str  # a run's summary, or why there is none
+Workers = Callable[[Sequence[Job]], Iterator[tuple[Job, Answer]]]  # yields as the jobs finish
 _RUNS_PER_PROCESS = 50  # EnergyPlus leaks a little in each run
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _START_S = 120.0
@@ -123,9 +124,14 @@ def cores() -> int:
     return len(os.sched_getaffinity(0))
 
 
-def run_here(jobs: Sequence[Job], at_once: int, timeout_s: float) -> Iterator[tuple[Job, Answer]]:
-    """Run the jobs on this machine, and yield their answers as they finish."""
-    with ThreadPoolExecutor(at_once) as threads, contextlib.closing(Pool()) as pool:
+@contextlib.contextmanager
+def workers_here(at_once: int, timeout_s: float) -> Iterator[Workers]:
+    """Processes on this machine, which serve one batch of jobs after another."""
+
+    def run(jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
         waiting = {threads.submit(pool.run, job, timeout_s): job for job in jobs}
         for future in as_completed(waiting):
             yield waiting.pop(future), future.result()
+
+    with ThreadPoolExecutor(at_once) as threads, contextlib.closing(Pool()) as pool:
+        yield run

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
+from gotl.control.baselines.thermostat import Programmable, Thermostat
 from gotl.control.daily import by_time_of_day
-from gotl.control.thermostat import Programmable, Thermostat
 from gotl.control.types import Forecast, Measurement
 from gotl.core.signals import HEATING, Zone
 from gotl.equipment.heat_pump import cop

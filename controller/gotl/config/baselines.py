@@ -1,0 +1,35 @@
+"""The settings of the baselines that an installer would tune: `pi` and `curve`."""
+
+from pydantic import Field
+
+from gotl.config.base import Settings
+
+BASELINES = ("thermostat", "programmable", "pi", "curve")
+BEST_BASELINE = "best baseline"  # in a sweep: the curve that is as low as any of theirs
+TIMER_LOOKAHEAD_H = 24.0  # a price is cheap if it is below the mean of these coming hours
+
+
+class ProgrammeSettings(Settings):
+    """How a room's target follows from `comfort`'s set point, presence and the price."""
+
+    offset_k: float = Field(0, ge=-10, le=10, description="Added to `comfort`'s set point")
+    setback_k: float = Field(0.5, ge=0, le=20, description="Drop while nobody is in")
+    preheat_h: float = Field(1, ge=0, le=24, description="Head start before somebody comes")
+    timer_k: float = Field(0, ge=0, le=10, description="Target in cheap hours, over dear ones")
+
+
+class PiSettings(ProgrammeSettings):
+    band_k: float = Field(1, ge=0.05, le=50, description="The error that opens the valve fully")
+    integral_h: float = Field(24, ge=0, le=1e4, description="Integral time; 0 for no integral")
+
+
+class CurveSettings(ProgrammeSettings):
+    hysteresis_k: float = Field(0.1, ge=0, le=10, description="Of the room thermostats")
+    cold_c: float | None = Field(
+        None, ge=15, le=90, description="Supply at −10 °C outdoors; else from the house's supply"
+    )
+    mild_c: float | None = Field(None, ge=15, le=90, description="The same at 10 °C outdoors")
+    mean_h: float = Field(12, ge=0, le=240, description="Time constant of the outdoor mean")
+    timer_supply_k: float = Field(
+        0, ge=0, le=50, description="Supply in cheap hours, over dear ones"
+    )

@@ -1,0 +1,1 @@
+"""The conventional controllers that the MPC is compared with."""

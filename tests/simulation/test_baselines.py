@@ -1,0 +1,31 @@
+"""The baselines on the real plant."""
+
+import pytest
+
+import gotl
+from gotl.config import baselines as names
+from gotl.config.loading import load_config
+from gotl.simulation import baselines
+from gotl.simulation.scenario import Scenario
+
+
+def test_every_name_has_a_controller():
+    assert tuple(baselines.BASELINES) == names.BASELINES
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [({}, "thermostat"), ({"heat_pump": {}}, "curve"), ({"baseline": "pi"}, "pi")],
+)
+def test_the_baseline_suits_the_house_unless_one_is_named(changes, name):
+    assert Scenario(load_config("exp3", changes | {"season.days": 7})).baseline_name == name
+
+
+def test_a_heat_pump_is_shown_beside_a_curve_which_beats_water_at_45_degrees():
+    config = {"target": "large-family-heat-pump", "mpc": {"zones": "all"}}
+    fixed = gotl.run(config, days=7, controller="thermostat").summary
+    curve = gotl.run(config, days=7, controller="curve").summary
+    assert fixed["baseline"] == "curve"
+    assert fixed["thermostat"]["house_bought_kwh"] == curve["house_bought_kwh"]
+    assert curve["house_bought_kwh"] < 0.9 * fixed["house_bought_kwh"]
+    assert curve["comfort_mse_k2"] < fixed["comfort_mse_k2"]

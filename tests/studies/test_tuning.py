@@ -1,0 +1,74 @@
+"""The search on made-up figures whose best setting is known, and once on the real plant."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gotl
+from gotl.config.loading import load_config
+from gotl.studies.sweep import tuning
+
+PI = {"target": "large-family", "controller": "pi", "season": {"days": 7}}
+TWO_RATES = {"prices.schedule": {"06:00": 0.36, "22:00": 0.18}}
+
+
+def searched(figures, changes=None, given=None):
+    searches = tuning.tunings(load_config(PI, changes), given or {}, "comfort_mse_k2", figures)
+    return searches, list(itertools.chain(*tuning.in_turn(searches)))
+
+
+def bowl(setback_k=2, band_k=0.5):
+    def figures(config):
+        own = config.pi
+        waste = abs(own.setback_k - setback_k) + abs(np.log2(own.band_k / band_k))
+        waste += abs(own.timer_k - 2) if config.prices else 0
+        cost = 1000 + 70 * own.offset_k + 30 * waste
+        return {"heat_kwh": cost, "comfort_mse_k2": 0.2 + own.offset_k**2}
+
+    return figures
+
+
+@given(st.sampled_from([0, 0.5, 2, 8]), st.sampled_from([0.25, 1, 8]))
+def test_it_finds_the_bottom_of_a_bowl_in_few_runs(setback_k, band_k):
+    (search,), trials = searched(bowl(setback_k, band_k))
+    assert {(one["pi.setback_k"], one["pi.band_k"]) for one in search.best} == {(setback_k, band_k)}
+    assert len({one.pi for one in trials}) < 70
+    assert not search.at_edge()
+
+
+def test_a_best_setting_at_the_edge_of_the_grid_is_a_warning():
+    (search,), _ = searched(bowl(band_k=100))
+    (warning,) = search.at_edge()
+    assert "`pi.band_k` of pi is 16, at the edge" in warning
+
+
+def test_a_value_that_the_user_gives_is_kept():
+    _, trials = searched(bowl(), given={"pi.band_k": [3.0]})
+    assert {one.pi.band_k for one in trials} == {3}
+
+
+def test_a_tariff_adds_a_search_with_a_timer():
+    (plain, timed), _ = searched(bowl(), TWO_RATES)
+    assert "pi.timer_k" not in plain.axes
+    assert timed.best[0]["pi.timer_k"] == 2
+
+
+def test_a_first_trial_that_fails_ends_the_search():
+    (search,), trials = searched(lambda config: {})
+    assert len(trials) == len(search.kept()) == 1
+
+
+@pytest.mark.slow
+def test_a_sweep_tunes_on_one_seed_and_runs_the_best_settings_for_all(tmp_path):
+    fixed = {"curve.offset_k": 0, "curve.preheat_h": 1, "curve.cold_c": 40, "heat_pump": {}}
+    options = {"days": 7, "controller": "curve", "setback": 1, "seed": [0, 1], "settings": fixed}
+    runs = gotl.sweep("exp3", out=tmp_path, **options).runs
+    assert runs["error"].isna().all()
+    assert set(runs["seed"][runs["trial"]]) == {0}
+    kept = runs[~runs["trial"]].groupby("seed")
+    assert len(set(kept["mild_c"].agg(tuple))) == 1
+    assert kept["bought_kwh"].min()[0] == runs.query("seed == 0")["bought_kwh"].min()
+    assert gotl.sweep("exp3", out=tmp_path, **options).runs.equals(runs)
