@@ -45,5 +45,7 @@ bool energyplus_complaint(const char *folder, Problem *problem) {
     }
     free(line);
     fclose(file);
+    if (!strchr(problem->text, '\n'))
+        fail(problem, "EnergyPlus ended before the FMU's run period did, and reported no error.");
     return false;
 }

@@ -17,6 +17,7 @@ typedef void (*Callback)(void *state);
     F(void, callbackEndOfSystemTimeStepAfterHVACReporting, (void *, Callback)) \
     F(void, callbackEndOfZoneTimeStepAfterZoneReporting, (void *, Callback))   \
     F(int, kindOfSim, (void *))                                                \
+    F(double, zoneTimeStep, (void *))                                          \
     F(double, systemTimeStep, (void *))                                        \
     F(void, requestVariable, (void *, const char *, const char *))             \
     F(int, getVariableHandle, (void *, const char *, const char *))            \

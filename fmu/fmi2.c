@@ -51,6 +51,8 @@ static FmiStatus abandon_run(Instance *fmu) {
     return report(fmu);
 }
 
+static int hex_digit(char c) { return c <= '9' ? c - '0' : (c | 0x20) - 'a' + 10; }
+
 /* Masters write file:///a, file://localhost/a, file:/a or just /a. */
 static void path_from_uri(const char *uri, char *path, size_t size) {
     bool encoded = strncmp(uri, "file:", 5) == 0;
@@ -59,7 +61,7 @@ static void path_from_uri(const char *uri, char *path, size_t size) {
     while (uri[0] == '/' && uri[1] == '/') uri++;
     for (char *last = path + size - 1; *uri && path < last; path++) {
         if (encoded && uri[0] == '%' && isxdigit((unsigned char)uri[1]) && isxdigit((unsigned char)uri[2])) {
-            *path = (char)strtol((char[]){uri[1], uri[2], '\0'}, NULL, 16);
+            *path = (char)(16 * hex_digit(uri[1]) + hex_digit(uri[2]));
             uri += 3;
         } else {
             *path = *uri++;

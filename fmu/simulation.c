@@ -191,6 +191,16 @@ static bool find_handles(Simulation *s) {
     return true;
 }
 
+/* The FMU counts time in zone steps, and some objects of a model overrule its Timestep. */
+static bool check_zone_step(Simulation *s) {
+    double real_s = 3600 * s->api.zoneTimeStep(s->state);
+    return fabs(real_s - s->wiring->zone_step_s) < 1e-3 ||
+           fail(s->problem,
+                "EnergyPlus takes zone steps of %g s, but the FMU was made for %g s. Look at the "
+                "model's Timestep and PerformancePrecisionTradeoffs, and export it again.",
+                real_s, s->wiring->zone_step_s);
+}
+
 Simulation *simulation_start(Wiring *wiring, const char *resources, Problem *problem) {
     Simulation *s = calloc(1, sizeof *s);
     if (!s) {
@@ -200,7 +210,7 @@ Simulation *simulation_start(Wiring *wiring, const char *resources, Problem *pro
     s->wiring = wiring;
     s->problem = problem;
     if (energyplus_load(&s->api, wiring->library, problem) && prepare_files(s, resources) &&
-        prepare_coroutine(s) && warm_up(s) && find_handles(s)) {
+        prepare_coroutine(s) && warm_up(s) && check_zone_step(s) && find_handles(s)) {
         publish(s);
         return s;
     }

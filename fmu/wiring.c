@@ -2,12 +2,19 @@
 #include "wiring.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { MAX_FIELDS = 8 };
 static const char *const RULES[] = {"input", "switch", "last", "mean", "sum", "fraction", "weighted", "any"};
+
+/* Not atoi: since glibc 2.38 that is a function which older systems lack, as are strtol and sscanf. */
+static int whole(const char *text) {
+    double number = atof(text);
+    return number > INT_MIN && number < INT_MAX ? (int)number : INT_MAX;
+}
 
 static char *read_text(const char *path) {
     FILE *file = fopen(path, "rb");
@@ -46,7 +53,7 @@ static bool add_line(Wiring *wiring, char **field, int count) {
         wiring->guid = field[1];
         wiring->library = field[2];
         wiring->zone_step_s = atof(field[3]);
-        wiring->zone_steps = atol(field[4]);
+        wiring->zone_steps = whole(field[4]);
         return wiring->zone_step_s > 0;
     }
     if (strcmp(field[0], "term") == 0 && count == 4 && wiring->variable_count > 0) {
@@ -56,8 +63,8 @@ static bool add_line(Wiring *wiring, char **field, int count) {
         return true;
     }
     if (strcmp(field[0], "actuator") == 0 && count == 8) {
-        Actuator actuator = {atoi(field[1]), atoi(field[2]), atof(field[3]), atof(field[4]),
-                             field[5],       field[6],       field[7],       -1};
+        Actuator actuator = {whole(field[1]), whole(field[2]), atof(field[3]), atof(field[4]),
+                             field[5],        field[6],        field[7],       -1};
         wiring->actuators[wiring->actuator_count++] = actuator;
         return actuator.input < wiring->variable_count && actuator.enabled_by < wiring->variable_count;
     }

@@ -114,6 +114,20 @@ def test_a_bcvtb_model_keeps_its_names_and_runs_as_it_would_alone(tmp_path):
         assert result[name] == pytest.approx(expected[: len(INPUTS)].to_numpy(), rel=1e-6, abs=1e-6)
 
 
+def test_a_model_whose_mode_forces_hourly_steps_runs_as_it_would_alone(tmp_path):
+    fast = "PerformancePrecisionTradeoffs, No, ScriptF, Mode01;"
+    result = fmpy.simulate_fmu(str(export(tmp_path, BCVTB + fast, VARIABLES)))[1:]
+    (tmp_path / "plain.idf").write_text(BOX + fast + "Schedule:Constant, Set Point, , 20;")
+    names = [name.partition(":")[2] for name in REPORTED]
+
+    def longer(model):
+        model["RunPeriod"]["Two days"]["end_day_of_month"] = 8
+
+    table, _ = report(tmp_path / "plain.idf", epw_file("washington-dc"), names, longer)
+    for name in REPORTED:
+        assert result[name] == pytest.approx(table[name][:48].to_numpy(), rel=1e-6, abs=1e-6)
+
+
 @pytest.fixture(scope="module")
 def exported(tmp_path_factory):
     return export(tmp_path_factory.mktemp("to-fmu"), TO_FMU)

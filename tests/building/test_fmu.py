@@ -1,6 +1,8 @@
 """The exported FMU, as another tool meets it."""
 
 import ctypes
+import json
+import re
 import shutil
 import subprocess
 import zipfile
@@ -19,6 +21,7 @@ from gotl.building import engine
 from gotl.building.export import export_fmu
 from gotl.config.houses import load_house
 from gotl.core.errors import InputError
+from gotl.native import FMU_WRAPPER
 
 DAY_S = 86400
 
@@ -202,6 +205,24 @@ def test_a_temporary_folder_that_cannot_be_made_is_an_error_and_no_crash(master,
     with pytest.raises(FMICallException):
         master.start()
     assert "Set TMPDIR" in master.log[-1]
+
+
+def test_it_refuses_to_run_where_energyplus_takes_another_step_than_its_clock(master):
+    path = master.folder / "resources" / "model.epJSON"
+    hourly = {"PerformancePrecisionTradeoffs": {"fast": {"override_mode": "Mode01"}}}
+    path.write_text(json.dumps(json.loads(path.read_text()) | hourly))
+    with pytest.raises(FMICallException):
+        master.start()
+    assert "zone steps of 3600 s, but the FMU was made for 900 s" in master.log[-1]
+
+
+def test_its_library_needs_nothing_newer_than_glibc_2_34():
+    """With newer headers, functions that parse integers become symbols that 2.34 lacks."""
+    strings = set(FMU_WRAPPER.read_bytes().split(b"\0"))
+    versions = [int(found[1]) for s in strings if (found := re.match(rb"GLIBC_2\.(\d+)", s))]
+    assert max(versions) <= 34
+    renamed = rb"(__isoc\d\d_)?(v?[fs]?w?scanf|(str|wcs)to(u?ll?|[iu]max)|ato(i|ll?)|fmodf?)$"
+    assert not [symbol for symbol in strings if re.match(renamed, symbol)]
 
 
 _C_MASTER = """

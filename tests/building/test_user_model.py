@@ -138,7 +138,14 @@ def test_a_fatal_error_in_mid_run_comes_in_energyplus_own_words(tmp_path, runtim
     assert follow(mine, PLAN, runtime).heating.tolist() == PLAN  # the process is unharmed
 
 
-OLD = IDF.replace("25.2;", "9.4;").replace("Ground Slab, ground, ,", "Ground Slab, ground,")
+@pytest.mark.slow
+def test_a_mode_that_forces_hourly_steps_is_switched_off_for_shorter_ones(tmp_path):
+    mine = simulator(house(tmp_path, IDF + "PerformancePrecisionTradeoffs, No, ScriptF, Mode01;"))
+    pd.testing.assert_frame_equal(follow(mine, PLAN), follow(simulator(), PLAN))
+    assert "Mode01 forces zone steps of an hour" in str(mine.layout.notes)
+
+
+OLD = IDF.replace("25.2;", "8.4;").replace("Ground Slab, ground, ,", "Ground Slab, ground,")
 
 
 @pytest.mark.parametrize(
@@ -151,8 +158,8 @@ OLD = IDF.replace("25.2;", "9.4;").replace("Ground Slab, ground, ,", "Ground Sla
         ('{"Zone": {"a": {}},}', "line 1: not JSON"),
         ('{"Zone": {"a": 1}}', "Zone: epJSON takes named objects"),
         ('{"a":' * 100_000, "nested too deeply"),
-        (OLD, r"EnergyPlus 25\.2\.0 cannot run.*for EnergyPlus 9\.4.*IDFVersionUpdater"),
-        (IDF.replace("25.2;", "26.1; Novelty, 1;"), r"25\.2\.0.*26\.1.*GOTL_ENERGYPLUS"),
+        (OLD, r"EnergyPlus 25\.2\.0 cannot run.*for EnergyPlus 8\.4.*IDFVersionUpdater"),
+        (IDF.replace("25.2;", "31.1; Novelty, 1;"), r"25\.2\.0.*31\.1.*GOTL_ENERGYPLUS"),
         (IDF.replace("Wall, Outer Wall", "Wall, Missing"), r"cannot run.*Severe.*MISSING"),
         (IDF + "Schedule:File, A, , absent.csv, 1, 0;", "Put absent.csv beside the model"),
     ],

@@ -187,12 +187,20 @@ Master(describe_own(folder), sys.argv[1], [])
 """
 
 
+_WARMING_UP = "scratch/gotl-energyplus-*/eplusout.err"
+_HANDLE_SIGTERM = "import signal; signal.signal(signal.SIGTERM, signal.default_int_handler)"
+
+
 @pytest.mark.parametrize(
-    ("script", "sign"),
-    [(_SEASON, "stepping"), (_ENDLESS_WARM_UP, "scratch/gotl-energyplus-*/eplusout.err")],
-    ids=["season", "warm-up"],
+    ("script", "sign", "how"),
+    [
+        (_SEASON, "stepping", signal.SIGINT),
+        (_ENDLESS_WARM_UP, _WARMING_UP, signal.SIGINT),
+        (_HANDLE_SIGTERM + _ENDLESS_WARM_UP, _WARMING_UP, signal.SIGTERM),
+    ],
+    ids=["season", "warm-up", "sigterm"],
 )
-def test_ctrl_c_ends_a_run_and_leaves_no_folder(script, sign, runtime, tmp_path):
+def test_ctrl_c_ends_a_run_and_leaves_no_folder(script, sign, how, runtime, tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
     child = subprocess.Popen(
         [sys.executable, "-c", script, runtime],
@@ -205,7 +213,7 @@ def test_ctrl_c_ends_a_run_and_leaves_no_folder(script, sign, runtime, tmp_path)
     try:
         while child.poll() is None and not list(tmp_path.glob(sign)):
             time.sleep(0.02)
-        child.send_signal(signal.SIGINT)
+        child.send_signal(how)
         _, errors = child.communicate(timeout=120)
     finally:
         child.kill()

@@ -12,6 +12,10 @@ from gotl.core.errors import InputError
 from gotl.readers.weather.epw import read_text
 
 MAX_BYTES = 100_000_000
+UPDATER = (
+    "Upgrade a copy with IDFVersionUpdater, which is in the PreProcess folder of EnergyPlus from "
+    "https://energyplus.net/downloads. It takes IDF; ConvertInputFormat turns epJSON into that."
+)
 _MANAGER = "EnergyManagementSystem:ProgramCallingManager"
 
 Fields = dict[str, Any]
@@ -43,9 +47,26 @@ def add(model: Model, kind: str, name: str, /, **fields: Any) -> None:
     model.setdefault(kind, {})[name] = fields
 
 
-def read_model(path: Path) -> Model:
-    text = read_text(path, MAX_BYTES)
-    return parse_epjson(text, path) if is_epjson(text, path) else convert_idf(text, path)
+def read_model(path: Path, notes: list[str] | None = None) -> Model:
+    """The IDF or epJSON at `path`, or inside the FMU there, as our EnergyPlus takes it.
+
+    What an upgrade changed is added to `notes`. Raises `InputError` if it cannot be read.
+    """
+    from gotl.building.versions import read_any_version
+
+    model, said = read_any_version(model_text(path), path)
+    if notes is not None:
+        notes += said
+    return model
+
+
+def model_text(path: Path) -> str:
+    """The text of a model's file. For an FMU from EnergyPlusToFMU, that of the model inside."""
+    if path.suffix.lower() != ".fmu":
+        return read_text(path, MAX_BYTES)
+    from gotl.building.packed_model import packed_text
+
+    return packed_text(path, MAX_BYTES)
 
 
 def is_epjson(text: str, path: Path) -> bool:
@@ -59,25 +80,31 @@ def idf_objects(text: str) -> Iterator[tuple[str, list[str]]]:
         yield kind.upper(), cells
 
 
-def convert_idf(text: str, origin: Path) -> Model:
-    """IDF as epJSON. EnergyPlus converts it, since only it knows the fields' names."""
+def check_idf(text: str, origin: Path) -> str | None:
+    """The version that IDF text states. Raises `InputError` for text that is no plain IDF."""
     code = re.sub(r"!.*", "", text)
     if re.search(r"^\s*##(include|def|set1|if)", code, re.MULTILINE | re.IGNORECASE):
         raise InputError(f"{origin}: has EP-Macro lines. Run EPMacro, and give the IDF it writes.")
     if "\0" in code or not re.search(r"(^|;)\s*Zone\s*,", code, re.IGNORECASE):
         raise InputError(f"{origin}: has no Zone object. It takes a model as IDF or epJSON.")
+    found = re.search(r"(?:^|;)\s*Version\s*,\s*([\d.]+)", code, re.IGNORECASE)
+    return found[1] if found else None
+
+
+def convert_idf(text: str, origin: Path) -> Model:
+    """IDF of our EnergyPlus's version as epJSON. EnergyPlus converts it, and so checks it."""
+    stated = check_idf(text, origin)
     with tempfile.TemporaryDirectory(prefix="gotl-") as scratch:
         folder = Path(scratch)
         (folder / "model.idf").write_text(text + "\n", encoding="utf-8")
         if problem := engine.run_apart(folder / "model.idf", folder, "--convert-only"):
-            found = re.search(r"(?:^|;)\s*Version\s*,\s*([\d.]+)", code, re.IGNORECASE)
-            raise refusal(origin, found[1] if found else None, problem)
+            raise refusal(origin, stated, problem)
         model = json.loads((folder / "model.epJSON").read_bytes())
-    _keep_program_order(model, text)
+    keep_program_order(model, text)
     return model
 
 
-def _keep_program_order(model: Model, idf: str) -> None:
+def keep_program_order(model: Model, idf: str) -> None:
     """Erl programs run in the order of an IDF's managers, but in that of their names in epJSON."""
     if not (managers := model.get(_MANAGER)):
         return
@@ -92,17 +119,20 @@ def stated_version(model: Model) -> str | None:
     return next((v.get("version_identifier") for v in model.get("Version", {}).values()), None)
 
 
+def version_numbers(stated: object) -> tuple[int, ...]:
+    """Major and minor number, or nothing. `9` stands for 9.0."""
+    numbers = [int(number) for number in re.findall(r"\d{1,9}", str(stated))]
+    return (*numbers, 0)[:2] if numbers else ()
+
+
 def refusal(origin: Path, stated: str | None, problem: str) -> InputError:
     """EnergyPlus has rejected a model, which is most often for its version."""
     ours = engine.version()
-    theirs, mine = ([int(n) for n in re.findall(r"\d+", str(v))[:2]] for v in (stated, ours))
+    theirs, mine = version_numbers(stated), version_numbers(ours)
     advice = ""
     if theirs and theirs < mine:
-        advice = (
-            f" The model is for EnergyPlus {stated}. Upgrade a copy with IDFVersionUpdater, "
-            "which comes with EnergyPlus in its PreProcess folder and takes IDF; "
-            "ConvertInputFormat turns epJSON into IDF."
-        )
+        too_old = ", and gotl upgrades from 8.9 on" if theirs < (8, 9) else ""
+        advice = f" The model is for EnergyPlus {stated}{too_old}. {UPDATER}"
     elif theirs > mine:
         advice = (
             f" The model is for EnergyPlus {stated}, and cannot be downgraded. "

@@ -13,6 +13,7 @@ _FILES = (
     "mdd mtd end shd dfs delightin delighteldmp delightdfdmp edd dbg perflog sln sci wrl screen "
     "extshd tarcog"
 )
+_TRADEOFFS = "PerformancePrecisionTradeoffs"
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEATHER_FILE_FLAGS = ("holidays_and_special_days", "daylight_saving_period")
 
@@ -57,8 +58,18 @@ def own_period(model: Model) -> tuple[SeasonSettings, int]:
     return dates, TYPICAL_YEAR
 
 
+def hourly_mode(model: Model) -> str | None:
+    """The model's override mode, if it is one that ignores Timestep and takes steps of an hour."""
+    for fields in model.get(_TRADEOFFS, {}).values():
+        if (mode := str(fields.get("override_mode"))).lower().startswith("mode"):
+            return mode
+    return None
+
+
 def zone_step_minutes(model: Model) -> int:
     """The model's own step, or the next finer one that divides an hour."""
+    if hourly_mode(model):
+        return 60
     timestep = next(iter(model.get("Timestep", {}).values()), None)
     steps = timestep.get("number_of_timesteps_per_hour", 6) if timestep is not None else None
     steps = steps if isinstance(steps, int | float) and steps >= 1 else _DEFAULT_STEPS_PER_HOUR
@@ -67,6 +78,9 @@ def zone_step_minutes(model: Model) -> int:
 
 def fit_zone_step(model: Model, step_minutes: int) -> int:
     """Shorten the zone step, if need be, until it divides `step_minutes`. Returns it."""
+    if hourly_mode(model) and step_minutes % 60:
+        for fields in model[_TRADEOFFS].values():
+            fields["override_mode"] = "Normal"
     longest = zone_step_minutes(model)
     minutes = max(m for m in range(1, longest + 1) if step_minutes % m == 0 and 60 % m == 0)
     model["Timestep"] = {"Timestep 1": {"number_of_timesteps_per_hour": 60 // minutes}}

@@ -4,10 +4,9 @@ import re
 import shutil
 from pathlib import Path, PureWindowsPath
 
-from gotl.building.model import MAX_BYTES, Model, idf_objects, is_epjson, parse_epjson
+from gotl.building.model import Model, idf_objects, is_epjson, model_text, parse_epjson
 from gotl.config.building_houses import ModelHouse
 from gotl.core.errors import InputError
-from gotl.readers.weather.epw import read_text
 
 # Each type of object that names a file, with that field's name and its place in IDF.
 _FILE_FIELDS = {
@@ -47,7 +46,7 @@ def bundle_files(model: Model, origin: Path, resources: Path) -> None:
 
 
 def _named_files(path: Path) -> list[str]:
-    text = read_text(path, MAX_BYTES)
+    text = model_text(path)
     if not _MENTIONED.search(text):
         return []
     names: list[object] = []

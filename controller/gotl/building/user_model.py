@@ -40,7 +40,27 @@ def assemble_model(
     house: ModelHouse, dates: SeasonSettings, step_minutes: int, resources: Path, export: bool
 ) -> Assembly:
     """Also writes the weather, and the files that the model names, to `resources`."""
-    model = read_model(house.idf)
+    notes: list[str] = []
+    model = read_model(house.idf, notes)
+    mode = run_setup.hourly_mode(model)
+    built = _assemble(house, model, dates, step_minutes, resources, export)
+    if mode and not run_setup.hourly_mode(built.model):
+        notes.append(
+            f"PerformancePrecisionTradeoffs' {mode} forces zone steps of an hour, so it is off. "
+            "With `step_minutes: 60` it stays on."
+        )
+    built.notes[:0] = notes
+    return built
+
+
+def _assemble(
+    house: ModelHouse,
+    model: Model,
+    dates: SeasonSettings,
+    step_minutes: int,
+    resources: Path,
+    export: bool,
+) -> Assembly:
     bundle_files(model, house.idf, resources)
     tool = external.interface_tool(model, house.idf)
     if tool and export:
@@ -107,7 +127,7 @@ def _with_own_interface(
                 f"{house.idf}: is a model for BCVTB, but has no variables.cfg beside it. "
                 "Put it there, or name it with `variables:` in a house file."
             )
-        origin, ports = listed, read_variables(listed, ports)
+        origin, ports = listed, read_variables(listed, ports, model)
     step_minutes = run_setup.fit_zone_step(model, 60)
     weather = read_epw(epw_file(house.weather))
     season, notes = write_season(weather, dates.over(period), 30, resources / "weather.epw", year)

@@ -6,15 +6,21 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from gotl.building.external import Inlet, Outlet
-from gotl.building.model import same
+from gotl.building.model import Model, same
+from gotl.building.output_names import current_name
 from gotl.core.errors import InputError, suggest
 from gotl.readers.weather.epw import read_text
 
 MAX_BYTES = 10_000_000
 
 
-def read_variables(path: Path, declared: list[Inlet | Outlet]) -> list[Inlet | Outlet]:
-    """The ports in the file's order. An output is named as in EnergyPlus's CSV: `key:variable`."""
+def read_variables(
+    path: Path, declared: list[Inlet | Outlet], model: Model
+) -> list[Inlet | Outlet]:
+    """The ports in the file's order. An output is named as in EnergyPlus's CSV: `key:variable`.
+
+    It keeps that name where EnergyPlus has since renamed the variable.
+    """
     text = read_text(path, MAX_BYTES)
     if "<!ENTITY" in text:
         raise InputError(f"{path}: declares XML entities, which are not read. Write them out.")
@@ -29,13 +35,14 @@ def read_variables(path: Path, declared: list[Inlet | Outlet]) -> list[Inlet | O
             f'{path}: lists no variables. It takes <variable source="..."><EnergyPlus .../>'
             "</variable> inside <BCVTB-variables>."
         )
-    return list(dict.fromkeys(_port(path, entry.attrib, inlets) for entry in entries))
+    return list(dict.fromkeys(_port(path, entry.attrib, inlets, model) for entry in entries))
 
 
-def _port(path: Path, entry: dict[str, str], inlets: list[Inlet]) -> Inlet | Outlet:
+def _port(path: Path, entry: dict[str, str], inlets: list[Inlet], model: Model) -> Inlet | Outlet:
     entry = {key: value.strip() for key, value in entry.items()}
     if {"name", "type"} <= entry.keys():
-        return Outlet(f"{entry['name']}:{entry['type']}", entry["name"], entry["type"])
+        key, variable = entry["name"], entry["type"]
+        return Outlet(f"{key}:{variable}", key, current_name(variable, model))
     for kind in entry.keys() & {"schedule", "actuator", "variable"}:
         candidates = [inlet for inlet in inlets if inlet.kind == kind]
         for inlet in candidates:

@@ -7,6 +7,7 @@ from pathlib import Path
 import fmpy
 from lxml import etree
 
+from gotl.building.packed_model import is_from_energyplustofmu, offer
 from gotl.config.base import brief
 from gotl.core.errors import InputError, suggest
 from gotl.readers.archive import member_path, open_archive
@@ -64,6 +65,8 @@ def describe(path: Path) -> Description:
         members = {str(member_path(member)): member for member in archive.infolist()}
         if _DESCRIPTION not in members:
             raise InputError(f"{path}: is not an FMU: it has no {_DESCRIPTION} at its top.")
+        if is_from_energyplustofmu(archive):
+            raise offer(path, archive)
         if (size := members[_DESCRIPTION].file_size) > MAX_DESCRIPTION_BYTES:
             raise InputError(
                 f"{path}: its {_DESCRIPTION} has {size:,} bytes; "

@@ -1,0 +1,69 @@
+"""Decides how a model is read: as it is, or by the schema of the version that it states."""
+
+from pathlib import Path
+
+from gotl.building import engine
+from gotl.building.model import (
+    Model,
+    check_idf,
+    convert_idf,
+    is_epjson,
+    keep_program_order,
+    parse_epjson,
+    stated_version,
+    version_numbers,
+)
+from gotl.core.errors import InputError
+
+# How the types start that the library cannot simulate, and what would work.
+_CANNOT_RUN = {
+    "PythonPlugin:Instance": "Write the plugin in EMS, or as a controller for gotl",
+    "HVACTemplate:": "Run ExpandObjects, which comes with EnergyPlus, and give its expanded.idf",
+    "GroundHeatTransfer:": "Run EnergyPlus with its Slab or Basement program, and give the "
+    "expanded IDF",
+    "Parametric:": "Run ParametricPreprocessor, and give one of the IDF files that it writes",
+}
+
+
+def read_any_version(text: str, path: Path) -> tuple[Model, list[str]]:
+    """A model as our EnergyPlus takes it, and what the user should know of its version.
+
+    `text` is IDF or epJSON from `path`. Raises `InputError` for a model that cannot be read,
+    converted or run.
+    """
+    parsed = parse_epjson(text, path) if is_epjson(text, path) else None
+    stated = stated_version(parsed) if parsed else check_idf(text, path)
+    theirs, ours = version_numbers(stated), version_numbers(engine.version())
+    found = _converted(text, parsed, theirs, path) if theirs not in ((), ours) else None
+    model, notes = found or (parsed or convert_idf(text, path), [])
+    for start, remedy in _CANNOT_RUN.items():
+        if kinds := [kind for kind in model if kind.startswith(start) and model[kind]]:
+            raise InputError(f"{path}: has {', '.join(kinds)}, which gotl cannot run. {remedy}.")
+    return model, notes
+
+
+def _converted(
+    text: str, parsed: Model | None, stated: tuple[int, ...], path: Path
+) -> tuple[Model, list[str]] | None:
+    """None if there is no way from the stated version to that of our EnergyPlus."""
+    from gotl.building.upgrade import upgrade  # idfkit is slow to import
+    from gotl.building.upgrade.idf import Misfit, parse_idf
+    from gotl.building.upgrade.schemas import RELEASES, TARGET, schema_of
+
+    version, ours = (stated[0], stated[1]), version_numbers(engine.version())
+    if version not in RELEASES or ours != TARGET:
+        return None
+    try:
+        model = parsed or parse_idf(text, schema_of(version))
+    except Misfit as misfit:
+        try:  # people edit a model for a new version, and leave its Version line
+            convert_idf(text, path)
+        except InputError:
+            raise InputError(
+                f"{path}: its Version is {version[0]}.{version[1]}, but by that version's schema, "
+                f"{misfit}. Correct the object, or the version."
+            ) from None
+        return None
+    if not parsed:
+        keep_program_order(model, text)
+    return upgrade(model, version, path)
