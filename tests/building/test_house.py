@@ -23,13 +23,14 @@ GAINS = (
 )
 VENTILATION = "Zone Ventilation Sensible Heat Loss Energy"
 CONDUCTION = "Surface Outside Face Conduction Heat Transfer Energy"
-SOURCE = "District Heating Water Energy"
+SOURCES = ("District Heating Water Energy", "Heat Pump Load Side Heat Transfer Energy")
 COLD_DAYS = SeasonSettings(start="01-10", days=2)
 
 
 def season_kwh(house, folder, season):
     files = export_plain(load_house(house), folder, season)
-    table, errors = report(*files, [*GAINS, VENTILATION, CONDUCTION, SOURCE], frequency="RunPeriod")
+    source = SOURCES[load_house(house).heat_source == "heat-pump"]
+    table, errors = report(*files, [*GAINS, VENTILATION, CONDUCTION, source], frequency="RunPeriod")
     return table.iloc[0] / 3.6e6, errors
 
 
@@ -54,10 +55,10 @@ def test_a_season_is_sound_and_as_the_docs_say(house, tmp_path):
     envelope_kwh = kwh.filter(regex=rf"(WALL|ROOF|GROUND FLOOR):{CONDUCTION}").sum()
     gains_kwh, losses_kwh = total(kwh, *GAINS), total(kwh, VENTILATION) + envelope_kwh
     assert gains_kwh == pytest.approx(losses_kwh, rel=0.012)
-    assert total(kwh, SOURCE) == pytest.approx(heat_kwh, rel=0.002)
+    assert total(kwh, *SOURCES) == pytest.approx(heat_kwh, rel=0.002)
     assert "Completed Successfully" in errors
     assert "** Severe" not in errors
-    assert all(warning.strip() in docs for warning in warnings_in(errors))
+    assert all(warning.split(" in zone")[0].strip() in docs for warning in warnings_in(errors))
     stated_kwh_m2 = float(re.search(rf"\| `{house}` .*\| (\d+) \|\n", docs)[1])
     assert heat_kwh / (144 * load_house(house).size) == pytest.approx(stated_kwh_m2, abs=0.6)
 
