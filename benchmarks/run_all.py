@@ -18,6 +18,7 @@ NAMES = (
     "long_log",
     "service_load",
     "rooms",
+    "many_rooms",
 )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.carry_over import carry_over
 from gotl.control.heat_source import HeatSource
 from gotl.control.migration import from_version_1
 from gotl.control.planners import make_planner
@@ -144,8 +145,16 @@ class Mpc:
         if self._steps_left + used > mpc.replan_steps:
             raise InputError("it reaches past the next plan.", key="state.steps_left")
 
-    def retuned(self, settings: ControllerSettings, sources: Mapping[str, SourceModel]) -> "Mpc":
-        """A controller with other settings and all that this one has learned. It plans at once."""
+    def retuned(
+        self,
+        settings: ControllerSettings,
+        sources: Mapping[str, SourceModel],
+        zones: Sequence[Zone] = (),
+    ) -> "Mpc":
+        """A controller with other settings and all that this one has learned. It plans at once.
+
+        `zones` replace this one's. Each goes on from the zone of its name, if there is one.
+        """
         for name in (
             "predictor",
             "step_minutes",
@@ -158,10 +167,9 @@ class Mpc:
                 values = [getattr(value, part) for value in values]
             if values[0] != values[1]:
                 raise InputError("it cannot change without losing what was learned.", key=name)
-        new = Mpc([control.zone for control in self.zones.values()], settings, sources)
-        saved = self.state()
-        saved["steps_left"] = 0
-        for name, control in new.zones.items():
-            saved["zones"][name]["plan"] = state.dump(control.active)
-        new.restore(saved)
+        new = Mpc(zones or [control.zone for control in self.zones.values()], settings, sources)
+        new.time = self.time
+        state.load(new.source, state.dump(self.source))
+        for name in new.zones.keys() & self.zones.keys():
+            carry_over(self.zones[name], new.zones[name], new.source.is_planned)
         return new

@@ -59,6 +59,8 @@ class ZoneControl(Stateful):
 
     def skip(self, steps: int) -> None:
         """Account for steps at which the controller was not called."""
+        if not self.learner.steps:  # a zone that was added meanwhile has missed nothing
+            return
         self.learner.skip(steps)
         self.valve.held += steps
         self.active.drop("steps were missed")

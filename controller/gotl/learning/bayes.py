@@ -11,7 +11,8 @@ from gotl.core.signals import Array, Input
 from gotl.core.state import Stateful
 from gotl.learning import prior
 from gotl.learning.calibration import Calibration
-from gotl.learning.features import is_whole
+from gotl.learning.carry_over import NEW, moved_sums, old_columns
+from gotl.learning.features import is_whole, scales
 from gotl.learning.filters import convolution
 from gotl.learning.first_day import OFFSETS, FirstDay, unseen_shares
 from gotl.learning.fleet import fleet_model, is_fleet
@@ -22,6 +23,7 @@ from gotl.learning.slow import LAGS, Basis, basis_of
 from gotl.learning.source import SourceModel
 
 _ROLLOUT_SHARE = 0.5  # of an interval's weight; the rest goes to its one-step errors
+_NEW_LINES = 5.0  # as if a new input had moved by its scale in so many steps, to no effect
 _DOUBT_STEPS = 400.0  # until about so many, the coefficients' error outweighs the noise
 
 
@@ -88,6 +90,21 @@ class Bayes(Stateful):
         except np.linalg.LinAlgError:  # lines so large that the prior is lost in rounding
             self.sums = before
             self.restored()
+
+    def carry_over(self, old: "Bayes") -> None:
+        """Go on from what a predictor of the same room, but of other inputs, has learned."""
+        basis, columns = self._basis, old_columns(old._basis.inputs, self._basis.inputs)
+        before = {term: OFFSETS + i for i, term in enumerate(old._basis.terms)}
+        terms = [before.get(t._replace(column=columns[t.column]), NEW) for t in basis.terms]
+        places = np.r_[:OFFSETS, terms, len(old._lower) - 2, len(old._lower) - 1]
+        gram = np.zeros(old._lower.shape)
+        gram[old._lower] = gram.T[old._lower] = old.sums
+        # Without data the old model has not absorbed the input's effect, and the prior is better.
+        lines = _NEW_LINES * min(old.steps / LAGS, 1.0)
+        of_new = np.pad(lines * scales(basis.inputs)[basis.columns] ** 2, (OFFSETS, 2))
+        self.sums = moved_sums(gram, places, of_new)[self._lower]
+        self.steps, self.calibration.log_factors = old.steps, old.calibration.log_factors.copy()
+        self.restored()
 
     def _lines(self, window: Array, predicted_c: Array) -> Array:
         """What an interval teaches, each line times the root of its weight."""

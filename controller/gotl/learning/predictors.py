@@ -4,13 +4,15 @@ A window is an array with a row per step and a column per entry of `Zone.columns
 `lags` rows are the past, and end with the latest measured temperature.
 """
 
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
 from gotl.config.controller import LearningSettings
+from gotl.core import state
 from gotl.core.signals import Array
 from gotl.core.state import Stateful
+from gotl.learning.carry_over import NEW, old_columns
 from gotl.learning.features import ROOM_C, centres, is_whole, samples, scales
 from gotl.learning.linear import LinearModel
 from gotl.learning.recursive import RecursiveLeastSquares
@@ -48,6 +50,9 @@ class Static(Stateful):
     def learn(self, window: Array) -> None:
         pass
 
+    def carry_over(self, old: Self) -> None:
+        """Go on from what a predictor of the same room, but of other inputs, has learned."""
+
 
 class Recursive(Static):
     """Learned on the target house: `target` from persistence, `warm` from the source model."""
@@ -67,6 +72,13 @@ class Recursive(Static):
     def learn(self, window: Array) -> None:
         table = samples((window - self._centres) / self._scales, self.lags)
         self.fit.update(table[:, :-1], table[:, -1])
+        self.restored()
+
+    def carry_over(self, old: Self) -> None:
+        columns = old_columns(old.model.inputs, self.model.inputs)
+        starts = np.arange(self.lags)[:, None] * (1 + len(old.model.inputs))
+        places = np.where(columns == NEW, NEW, starts + columns)
+        self.fit.carry_over(old.fit, np.append(places, len(old.fit.theta) - 1))
         self.restored()
 
     def restored(self) -> None:
@@ -91,6 +103,10 @@ class Ensemble(Static):
 
     def learn(self, window: Array) -> None:
         self.target.learn(window)
+        self.restored()
+
+    def carry_over(self, old: Self) -> None:
+        self.target.carry_over(old.target)
         self.restored()
 
     def restored(self) -> None:
@@ -121,6 +137,10 @@ class Gotl(Ensemble):
         if is_whole(window):
             self.rule.update(self.losses(window))
         super().learn(window)
+
+    def carry_over(self, old: Self) -> None:
+        state.load(self.rule, state.dump(old.rule))
+        super().carry_over(old)
 
     def restored(self) -> None:
         self.alpha = self.rule.alpha

@@ -4,7 +4,10 @@ import numpy as np
 
 from gotl.core.signals import Array
 from gotl.core.state import Stateful
+from gotl.learning.carry_over import NEW, Places, moved_sums
 from gotl.native import kernels
+
+_NEW_INFORMATION = 10.0  # on a new regressor's coefficient being 0: that of a few samples
 
 
 class RecursiveLeastSquares(Stateful):
@@ -31,6 +34,12 @@ class RecursiveLeastSquares(Stateful):
         )
         if updated:
             self.theta, self.information = updated
+
+    def carry_over(self, old: "RecursiveLeastSquares", places: Places) -> None:
+        """Go on from a fit of other regressors. Those that stay make up for those that go."""
+        self.information = moved_sums(old.information, places, _NEW_INFORMATION)
+        explained = np.where(places == NEW, 0.0, (old.information @ old.theta)[places])
+        self.theta = np.asarray(np.linalg.solve(self.information, explained), dtype=np.float64)
 
     def restored(self) -> None:
         eigenvalues = np.linalg.eigvalsh(self.information)

@@ -91,6 +91,14 @@ class Blueprint(Body):
 
     settings: ControllerSettings
     zones: Annotated[list[ExportedZone], Distinct] = Field(min_length=1, max_length=limits.ZONES)
+    former_zones: list[ZoneName] = Field(
+        [], max_length=limits.FORMER_ZONES, description="Removed, but older answers may have them"
+    )
+
+    def could_give(self, answer: StepAnswer) -> bool:
+        """Whether the answer's zones are ones that the house has, or has had."""
+        names = {*self.former_zones, *(zone.name for zone in self.zones)}
+        return bool(answer.zones) and answer.zones.keys() <= names
 
 
 class Export(Blueprint):

@@ -19,7 +19,7 @@ class HouseExists(Conflict):
 
 
 class OtherZones(Conflict):
-    """The house exists with other zones or sources."""
+    """The house exists with none of these zones, or with other sources."""
 
 
 class DamagedHouse(RunError):

@@ -46,7 +46,8 @@ def unpack(export: Export) -> tuple[House, Texts, list[StepRow]]:
             text = sources.text_of(export.sources[key], f"sources.{key}")
             texts[key := sources.digest(text)] = text
         zones.append(zone.model_copy(update={"source": key}))
-    house = House.admitted(Blueprint(settings=export.settings, zones=zones), texts)
+    given = {name: getattr(export, name) for name in Blueprint.model_fields}
+    house = House.admitted(Blueprint(**given | {"zones": zones}), texts)
     house.mpc.restore(export.state)
     return house, texts, _rows(export, house)
 
@@ -60,7 +61,7 @@ def _rows(export: Export, house: House) -> list[StepRow]:
         answer, time = step.answer, round(step.answer.time.timestamp())
         if not latest or answer.time > latest or (rows and time <= rows[-1].time):
             raise InputError("steps must rise, up to `state.time`.", key=f"steps.{i}.answer.time")
-        if answer.zones.keys() != house.mpc.zones.keys():
+        if not house.blueprint.could_give(answer):
             raise InputError("they must be the house's zones.", key=f"steps.{i}.answer.zones")
         data = answer.model_dump() | {"time": answer.time.isoformat()}
         rows.append(StepRow(time, step.digest, to_json(data)))

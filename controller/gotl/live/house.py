@@ -14,7 +14,7 @@ from gotl.learning.source import SourceModel
 from gotl.live import limits, sources
 from gotl.live.answers import Blueprint, ExportedZone
 from gotl.live.bodies import HouseSetup
-from gotl.live.errors import keys_under
+from gotl.live.errors import OtherZones, keys_under
 
 Texts = Mapping[str, bytes]  # source models by digest
 
@@ -49,10 +49,11 @@ class House:
         if sum(text.count(b",") for text in texts.values()) > limits.SOURCE_NUMBERS:
             raise InputError(f"it may have at most {limits.SOURCE_NUMBERS} numbers.", key="source")
         house = cls.built(blueprint, texts)
-        if (numbers := house.state().count(b",")) > limits.STATE_NUMBERS:
+        most = limits.state_numbers(len(blueprint.zones))
+        if (numbers := house.state().count(b",")) > most:
             raise InputError(
-                f"their models have {numbers} numbers, and a house may have "
-                f"{limits.STATE_NUMBERS}. Use fewer zones, inputs or lags.",
+                f"their models have {numbers} numbers, and this house may have "
+                f"{most}. Use fewer zones, inputs or lags.",
                 key="zones",
             )
         try:
@@ -68,8 +69,12 @@ class House:
     def retuned(self, blueprint: Blueprint, texts: Texts) -> "House":
         """This house with another `blueprint`. Raises `InputError` for what cannot change."""
         limits.check_settings(blueprint.settings, len(blueprint.zones))
+        zones = [zone.zone() for zone in blueprint.zones]
+        if blueprint.zones != self.blueprint.zones:
+            House.admitted(blueprint, texts)
         with keys_under("settings"):
-            return House(blueprint, self.mpc.retuned(blueprint.settings, _models(blueprint, texts)))
+            mpc = self.mpc.retuned(blueprint.settings, _models(blueprint, texts), zones)
+        return House(blueprint, mpc)
 
     def zone_views(self) -> list[dict[str, Any]]:
         """An `answers.ZoneView` of each zone, as plain data."""
@@ -99,6 +104,26 @@ def blueprint_of(setup: HouseSetup) -> tuple[Blueprint, Texts]:
             texts[key := sources.digest(text)] = text
         zones.append(ExportedZone(**zone.model_dump(exclude={"source"}), source=key))
     return Blueprint(settings=setup.settings, zones=zones), texts
+
+
+def successor(old: Blueprint, new: Blueprint, texts: Texts) -> Blueprint:
+    """The blueprint of a house that was built from `old`, and is now set up as `new`.
+
+    `texts` has the source models of both. A zone keeps its fleet when gotl ships another. Raises
+    `OtherZones` if no zone stays, or if one that stays has another source.
+    """
+    before, names = {zone.name: zone.source for zone in old.zones}, {z.name for z in new.zones}
+    if names.isdisjoint(before):
+        raise OtherZones("the house exists, and has none of these zones.", key="id")
+    zones = []
+    for zone in new.zones:
+        source = before.get(zone.name, zone.source)
+        both = (source, zone.source)
+        if source != zone.source and not all(key and sources.is_fleet(texts[key]) for key in both):
+            raise OtherZones(f"the house's zone {zone.name!r} has another source.", key="id")
+        zones.append(zone.model_copy(update={"source": source}))
+    former = [name for name in (*old.former_zones, *before) if name not in names]
+    return new.model_copy(update={"zones": zones, "former_zones": former[-limits.FORMER_ZONES :]})
 
 
 def _models(blueprint: Blueprint, texts: Texts) -> dict[str, SourceModel]:

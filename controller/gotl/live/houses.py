@@ -15,8 +15,8 @@ from gotl.core.errors import GotlError
 from gotl.live import exports, limits, retuning, sources, steps
 from gotl.live.answers import Blueprint, Export, StepAnswer
 from gotl.live.bodies import HouseSetup, Retune, Step
-from gotl.live.errors import Conflict, DamagedHouse, HouseExists, OtherZones, UnknownHouse
-from gotl.live.house import House, Texts, blueprint_of
+from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse
+from gotl.live.house import House, Texts, blueprint_of, successor
 from gotl.live.store import StepRow, Store
 
 _LIVE_BYTES = 64_000_000  # of saved state; the controllers behind it take a few times as much
@@ -47,10 +47,10 @@ class Houses:
         return self._store.ids()
 
     def put(self, id: str, setup: HouseSetup) -> bool:
-        """Set a house up, or give an existing one the settings. Returns whether it is new.
+        """Set a house up, or change one and keep what it has learned. Returns whether it is new.
 
-        Raises `OtherZones` if it exists with other zones or sources, and `Conflict` if there is no
-        room for another house.
+        Raises `OtherZones` if it exists with none of these zones or with other sources, and
+        `Conflict` if there is no room for another house.
         """
         blueprint, texts = blueprint_of(setup)
         named, zones = setup.settings.comfort.zones, [zone.name for zone in setup.zones]
@@ -60,10 +60,10 @@ class Houses:
                 self._add(id, House.admitted(blueprint, texts), texts, [])
                 return True
             house = self._open(id)
-            if _learned_from(house.blueprint) != _learned_from(blueprint):
-                raise OtherZones("the house exists with other zones or sources.", key="id")
+            texts = {**self._texts(house.blueprint), **texts}
+            blueprint = successor(house.blueprint, blueprint, texts)
             retuning.check_zone_names(named, zones, house.blueprint.settings.comfort)
-            self._retune(id, house, blueprint)
+            self._retune(id, house, blueprint, texts)
             return False
 
     def retune(self, id: str, change: Retune) -> None:
@@ -71,7 +71,8 @@ class Houses:
         with self._turn(id):
             house = self._open(id)
             settings = retuning.changed_settings(house.blueprint.settings, change, house.mpc.zones)
-            self._retune(id, house, house.blueprint.model_copy(update={"settings": settings}))
+            blueprint = house.blueprint.model_copy(update={"settings": settings})
+            self._retune(id, house, blueprint, self._texts(blueprint))
 
     def step(self, id: str, request: Step) -> bytes:
         """Learn from the request's measurement, and return the `StepAnswer` for the coming step.
@@ -152,7 +153,7 @@ class Houses:
         decisions = mpc.step(asked.measurement, asked.forecasts)
         row = StepRow(round(time.timestamp()), asked.digest, steps.answer(asked, decisions, mpc))
         state = house.state()
-        self._store.add_step(id, state, row, limits.KEPT_STEPS if tidy else None)
+        self._store.add_step(id, state, row, limits.kept_steps(len(mpc.zones)) if tidy else None)
         self._remember(id, house, len(state))
         return row.answer
 
@@ -162,11 +163,12 @@ class Houses:
             raise Conflict(f"the house has already reached {latest.isoformat()}.", key="time")
         return to_json(from_json(_sound(id, row, house).answer) | {"late": True})
 
-    def _retune(self, id: str, house: House, blueprint: Blueprint) -> None:
+    def _retune(self, id: str, house: House, blueprint: Blueprint, texts: Texts) -> None:
         if blueprint != house.blueprint:
-            house = house.retuned(blueprint, self._texts(house.blueprint))
+            texts = {zone.source: texts[zone.source] for zone in blueprint.zones if zone.source}
+            house = house.retuned(blueprint, texts)
             self._forget(id)
-            self._store.retune(id, to_json(house.blueprint), state := house.state())
+            self._store.retune(id, to_json(house.blueprint), state := house.state(), texts)
             self._remember(id, house, len(state))
 
     def _add(self, id: str, house: House, texts: Texts, rows: Sequence[StepRow]) -> None:
@@ -221,11 +223,6 @@ class Houses:
             self._live_bytes -= self._live.pop(id, (None, 0))[1]
 
 
-def _learned_from(blueprint: Blueprint) -> list[dict[str, Any]]:
-    """The part of the zones that cannot change without losing what was learned."""
-    return [zone.model_dump(exclude={"temperature_unit"}) for zone in blueprint.zones]
-
-
 def _unknown(id: str) -> UnknownHouse:
     return UnknownHouse(f"there is no house {id!r}.", key="id")
 
@@ -236,8 +233,7 @@ def _parsed(row: StepRow, blueprint: Blueprint) -> StepAnswer | None:
         answer = StepAnswer.model_validate_json(row.answer)
     except ValueError:
         return None
-    same_zones = answer.zones.keys() == {zone.name for zone in blueprint.zones}
-    return answer if same_zones and answer.time.timestamp() == row.time else None
+    return answer if blueprint.could_give(answer) and answer.time.timestamp() == row.time else None
 
 
 def _sound(id: str, row: StepRow, house: House) -> StepRow:

@@ -3,20 +3,33 @@
 from gotl.config.controller import PREDICTORS, ControllerSettings, MpcSettings
 from gotl.core.errors import InputError, suggest
 
-BODY_BYTES = 256 * 1024
-MODEL_BODY_BYTES = 8 * 1024 * 1024  # a PUT, which carries source models
-BODY_VALUES = 400_000  # each bad one costs pydantic far more than its few bytes
+BODY_BYTES = 512 * 1024
+MODEL_BODY_BYTES = 12 * 1024 * 1024  # a PUT, which carries source models
+BODY_VALUES = 500_000  # each bad one costs pydantic far more than its few bytes
 SOURCE_HOUSES = 200
 SOURCE_NUMBERS = 200_000  # with the state's, few enough that every export can be imported
-ZONES = 8
+ZONES = 32
+FORMER_ZONES = 256
 INPUTS = 16
 FORECAST_STEPS = 336
 STATE_NUMBERS = 100_000  # they are all written at every step
+STATE_NUMBERS_PER_ZONE = 8_000  # where that is more
 NODES = 1_200_000  # over all zones and rounds of one plan, where the default is not more
 ENUMERATED_STEPS = 16
 KEPT_STEPS = 1_500
+KEPT_ZONE_STEPS = 12_000
 SNAP_MINUTES = 5
 LATE_HOURS = 6
+
+
+def state_numbers(zones: int) -> int:
+    """How many numbers the state of a house with so many `zones` may have."""
+    return max(STATE_NUMBERS, zones * STATE_NUMBERS_PER_ZONE)
+
+
+def kept_steps(zones: int) -> int:
+    """How many answers are kept of a house with so many `zones`."""
+    return min(KEPT_STEPS, KEPT_ZONE_STEPS // zones)
 
 
 def check_settings(settings: ControllerSettings, zones: int) -> None:

@@ -38,6 +38,13 @@ def fleet_text(step_minutes: int) -> bytes:
     return text_of(ModelData.model_validate(to_data(fleet_model(step_minutes))), "source")
 
 
+def is_fleet(text: bytes) -> bool:
+    """Whether a stored `text` is the fleet, of this gotl or of another."""
+    from gotl.learning import fleet
+
+    return all(map(fleet.is_fleet, model_of(text).houses))
+
+
 @functools.lru_cache(maxsize=4)
 def model_of(text: bytes) -> SourceModel:
     """The source model that a stored `text` describes."""

@@ -167,21 +167,21 @@ class Store:
             replaced = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
             db.execute("INSERT INTO houses VALUES (?, ?)", (house, blueprint))
             db.execute("INSERT INTO states VALUES (?, ?)", (house, state))
-            db.executemany(
-                "INSERT INTO sources VALUES (?, ?) ON CONFLICT (digest) "
-                "DO UPDATE SET model = excluded.model WHERE model != excluded.model",
-                sources.items(),  # a sound copy mends a damaged one
-            )
-            db.executemany("INSERT INTO uses VALUES (?, ?)", ((house, key) for key in sources))
+            _use_sources(db, house, sources)
             db.executemany("INSERT INTO steps VALUES (?, ?, ?, ?)", ((house, *s) for s in steps))
             if replaced:
                 _drop_unused_sources(db)
 
-    def retune(self, house: str, blueprint: bytes, state: bytes) -> None:
-        """Replace the house's blueprint and state, and keep its steps."""
+    def retune(
+        self, house: str, blueprint: bytes, state: bytes, sources: Mapping[str, bytes]
+    ) -> None:
+        """Replace the house's blueprint, state and sources, and keep its steps."""
         with self.transaction() as db:
             db.execute("UPDATE houses SET blueprint = ? WHERE id = ?", (blueprint, house))
             db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
+            db.execute("DELETE FROM uses WHERE house = ?", (house,))
+            _use_sources(db, house, sources)
+            _drop_unused_sources(db)
 
     def add_step(self, house: str, state: bytes, step: StepRow, keep: int | None) -> None:
         """Add a step, and replace the house's state.
@@ -205,6 +205,15 @@ class Store:
             found = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
             _drop_unused_sources(db)
         return bool(found)
+
+
+def _use_sources(db: sqlite3.Connection, house: str, sources: Mapping[str, bytes]) -> None:
+    db.executemany(
+        "INSERT INTO sources VALUES (?, ?) ON CONFLICT (digest) "
+        "DO UPDATE SET model = excluded.model WHERE model != excluded.model",
+        sources.items(),  # a sound copy mends a damaged one
+    )
+    db.executemany("INSERT INTO uses VALUES (?, ?)", ((house, key) for key in sources))
 
 
 def _drop_unused_sources(db: sqlite3.Connection) -> None:

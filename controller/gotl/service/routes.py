@@ -67,8 +67,8 @@ def house_routes(houses: Houses) -> APIRouter:
 
     @router.put("/{id}", response_model=HouseView, responses=_CREATES)
     def set_up(id: Id, setup: HouseSetup) -> Response:
-        """Set a house up. If it exists with these zones and sources, it takes the settings and
-        keeps what it has learned."""
+        """Set a house up. If it exists, it takes these settings, zones and inputs, and each zone
+        that stays keeps what it has learned."""
         new = houses.put(id, setup)
         return _json(houses.view(id), 201 if new else 200)
 

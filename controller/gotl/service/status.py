@@ -48,7 +48,7 @@ def _card(houses: Houses, id: str) -> dict[str, Any]:
 class _Zone:
     def __init__(self, name: str, steps: Sequence[StepAnswer], step: timedelta) -> None:
         self._name, self._step = name, step
-        self._past = [(one.time, one.zones[name]) for one in steps]
+        self._past = [(one.time, one.zones[name]) for one in steps if name in one.zones]
         self._now, self._latest = self._past[-1]
         plan = self._latest.plan
         self._plan_c = self._from_now(plan.room_c[plan.step :] if plan else [], 1)
