@@ -63,6 +63,6 @@ def _rows(export: Export, house: House) -> list[StepRow]:
             raise InputError("steps must rise, up to `state.time`.", key=f"steps.{i}.answer.time")
         if not house.blueprint.could_give(answer):
             raise InputError("they must be the house's zones.", key=f"steps.{i}.answer.zones")
-        data = answer.model_dump() | {"time": answer.time.isoformat()}
+        data = answer.model_dump(exclude_unset=True) | {"time": answer.time.isoformat()}
         rows.append(StepRow(time, step.digest, to_json(data)))
     return rows
