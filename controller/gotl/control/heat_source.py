@@ -36,6 +36,10 @@ class HeatSource(Stateful):
             supply_c = busiest.supply_c if self.is_planned else self._pump.supply_c
             self.electricity.learn(electricity_kw, heat_kw, supply_c, busiest.outdoor_c)
 
+    def release(self) -> None:
+        """Another control sets the supply. Unless that is measured, it is taken as fixed."""
+        self.supply_c = float(self._pump.supply_c)
+
     def choose_supply(self, zones: Collection[ZoneControl]) -> None:
         """Set `supply_c` to the most that any zone needs in the coming step."""
         lowest_c, highest_c = self._mpc.supply_min_c, self._mpc.supply_max_c

@@ -83,6 +83,9 @@ class Learner(Stateful):
         self.room_c, self.airing, self.flat = math.nan, False, False
         self.faults: dict[str, str] = {}
 
+    def restored(self) -> None:
+        self.room_c = self.history.room_c.item(-1)
+
     @property
     def is_blind(self) -> bool:
         """Whether the model has stood in for the room's sensor for as long as it may."""
@@ -159,6 +162,13 @@ class Learner(Stateful):
         self.room_c = history.room_c.item(-1)
         self.idle_steps = 0 if heating > _HEATED else self.idle_steps + 1
         self.steps += 1
+
+    def notice_window(self, measured: Mapping[str, float | None], was_open: bool) -> None:
+        """Between two steps. An airing disturbs the next reading, even if it has ended by then."""
+        is_open = measured.get(WINDOW)
+        self.airing = self._has_window and (was_open if is_open is None else is_open > 0)
+        if self.airing:
+            self.rebound_steps = math.ceil(_REBOUND_H / self._step_h)
 
     def believed(self) -> dict[str, float | None]:
         """The latest measurement, with None for what was missing or refused."""

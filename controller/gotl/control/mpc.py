@@ -71,6 +71,44 @@ class Mpc:
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]
     ) -> dict[str, Decision]:
         """Steps may be missed, but time must move forward."""
+        self._observe(measurement, forecasts)
+        return self._decide()
+
+    def learn(self, measurement: Measurement, forecasts: Mapping[str, Forecast]) -> None:
+        """Take in a step of the past, in which another control heated. It makes no plan."""
+        self._observe(measurement, forecasts)
+        for control in self.zones.values():
+            control.active.drop("another control was heating")
+        self.stand_by()
+
+    def revise(
+        self, measurement: Measurement, forecasts: Mapping[str, Forecast]
+    ) -> dict[str, Decision]:
+        """Decide the step in force again, for other forecasts. Nothing is learned.
+
+        `measurement.time` is that step's start, and of its values only the windows are read.
+        """
+        for name, control in self.zones.items():
+            measured = measurement.zones.get(name) or {}
+            control.reconsider(measured, forecasts.get(name, _NO_FORECAST), measurement.time)
+        held = {control.valve: control.valve.held for control in self.zones.values()}
+        self._steps_left = 0
+        decisions = self._decide()
+        for valve, steps in held.items():  # no further step has passed
+            valve.held = min(valve.held, steps)
+        return decisions
+
+    def stand_by(self) -> None:
+        """Note that the latest decisions are only advice, and that another control heats.
+
+        So they must not stand in for what is not measured, nor bind the next step.
+        """
+        self._steps_left = 0
+        self.source.release()
+        for control in self.zones.values():
+            control.valve.release(control.learner.inputs.values["heating"])
+
+    def _observe(self, measurement: Measurement, forecasts: Mapping[str, Forecast]) -> None:
         time, zones, source = measurement.time, self.zones, self.source
         if self.time is not None and time - self.time != self._step:
             self._catch_up(round((time - self.time) / self._step) - 1)
@@ -80,6 +118,9 @@ class Mpc:
             control.observe(measured, forecasts.get(name, _NO_FORECAST), time, source.supply_c)
         if measurement.house and self.settings.mpc.is_continuous:
             source.learn(measurement.house, zones.values())
+
+    def _decide(self) -> dict[str, Decision]:
+        zones, source = self.zones, self.source
         if not self._steps_left:
             self._plan()
             self._steps_left = self.settings.mpc.replan_steps

@@ -77,6 +77,16 @@ class RoomSensor(Stateful):
         self.fahrenheit = self.stuck = False
         self.fault, self.reported_c = "", math.nan
 
+    def restored(self) -> None:
+        """The verdict on the latest reading, as far as the guard needs it until the next."""
+        if not self.age:
+            self.fault, reading_c = STUCK if self.stuck else "", self.last_c
+        elif self.suspects:
+            self.fault, reading_c = FAHRENHEIT if self.fahrenheit else JUMPED, self.suspect_c
+        else:
+            self.fault, reading_c = MISSING, math.nan
+        self.reported_c = math.nan if self.fault and reading_c == _DEAD_C else reading_c
+
     @property
     def is_fast(self) -> bool:
         """Whether one step of heating lifts this room by several kelvins."""

@@ -46,6 +46,11 @@ class Valve(Stateful):
             return output
         return min(self.output, self.ajar)
 
+    def release(self, output: float) -> None:
+        """Another control moves it, and last gave this output. No minimum time holds it."""
+        self.output, self.owed = min(max(output, 0.0), 1.0), 0.0
+        self.held = max(self._min_on, self._min_off)
+
     def set(self, output: float) -> None:
         self.held = self.held + 1 if (output > 0) == self.on else 1
         self.output = output

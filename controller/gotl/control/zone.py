@@ -86,7 +86,21 @@ class ZoneControl(Stateful):
             history, lift_k = learner.history, learner.room_c - learner.outdoor_c
             change_k = learner.room_c - history.room_c.item(-2)
             self.fallback.learn(history.heating.item(-1), lift_k, change_k)
-        self._limit = self.guard.check_room(learner, self.setpoint_c)
+        self._check_limits()
+
+    def reconsider(
+        self, measured: Mapping[str, float | None], forecast: Forecast, time: datetime
+    ) -> None:
+        """In place of `observe`, to decide the step that began at `time` again."""
+        learner = self.learner
+        learner.notice_window(measured, was_open=self.active.reason == Limit.WINDOW)
+        self.outlook, _ = self.forecasts.read(forecast, time, learner.inputs.values)
+        self.setpoint_c = self.outlook.setpoint_c.item(0)
+        self.valve.owed = 0.0
+        self._check_limits()
+
+    def _check_limits(self) -> None:
+        self._limit = self.guard.check_room(self.learner, self.setpoint_c)
         if self._limit:
             self.active.drop(self._limit, interrupted=self._limit != Limit.COLD)
         elif self.active.reason == Limit.COLD and not self._thermostat():

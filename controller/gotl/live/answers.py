@@ -56,8 +56,13 @@ class StepAnswer(BaseModel):
 
     time: Time = Field(description="The step's start")
     late: bool = Field(description="The request was too late to count, and this step is in force")
+    advice: bool = Field(False, description="Another control heats, and this is not applied")
     zones: dict[ZoneName, ZoneAnswer]
     supply_c: Number | None = Field(None, description="To set, if `mpc.supply` is `planned`")
+
+
+class Learned(BaseModel):
+    steps: int = Field(description="How many of the steps were new to the house")
 
 
 class History(BaseModel):

@@ -1,4 +1,4 @@
-"""What a caller sends: a set-up, a change of settings, and a step."""
+"""What a caller sends: a set-up, a change of settings, and steps."""
 
 import contextlib
 import re
@@ -174,6 +174,12 @@ class Retune(Body):
     )
 
 
+Forecasts = dict[str, Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS)]]
+Advice = Annotated[
+    bool, Field(description="Another control heats in this step, and the answer is not applied")
+]
+
+
 class ZoneStep(BaseModel):
     """Any value may be absent or null."""
 
@@ -187,7 +193,7 @@ class ZoneStep(BaseModel):
         default_factory=dict,
         description="When a sensor last reported. By default, 3 hours of silence mean missing.",
     )
-    forecast: dict[str, Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS)]] = Field(
+    forecast: Forecasts = Field(
         default_factory=dict,
         description="A value for each step from now on: `setpoint_c`, `price`, `presence`, inputs",
     )
@@ -219,3 +225,39 @@ class Step(BaseModel):
         default_factory=dict,
         description="The heat source's `electricity_kw` and `heat_kw`: means over the last step",
     )
+    advice: Advice = False
+
+
+class ZoneRevision(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    forecast: Forecasts = Field(
+        default_factory=dict, description="As in a step. It starts with the step in force."
+    )
+    window_open: bool | None = Field(None, description="Else as it was")
+
+
+class Revision(BaseModel):
+    """What has changed since the step in force began."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    time: Time = Field(description="Any time in the step in force")
+    zones: dict[str, ZoneRevision] = Field(default_factory=dict, description="By the zone's name")
+    advice: Advice = False
+
+    def as_step(self, start: datetime) -> Step:
+        """The same as a step that begins at `start`, and measures only the windows."""
+        zones = {
+            name: {"measured": {"window_open": zone.window_open}, "forecast": zone.forecast}
+            for name, zone in self.zones.items()
+        }
+        return Step.model_validate({"time": start, "zones": zones, "advice": self.advice})
+
+
+class Past(BaseModel):
+    """Steps that are over, and in which another control heated."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    steps: list[Step] = Field(max_length=limits.PAST_STEPS, description="Oldest first")

@@ -14,8 +14,8 @@ from gotl.config.comfort import ComfortSettings
 from gotl.core.errors import GotlError
 from gotl.live import exports, limits, retuning, sources, steps
 from gotl.live.answers import Blueprint, Export, StepAnswer
-from gotl.live.bodies import HouseSetup, Retune, Step
-from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse
+from gotl.live.bodies import HouseSetup, Past, Retune, Revision, Step
+from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse, keys_under
 from gotl.live.house import House, Texts, blueprint_of, successor
 from gotl.live.store import StepRow, Store
 
@@ -91,6 +91,39 @@ class Houses:
                     return self._in_force(id, house, latest, time)
             return self._advance(id, house, asked)
 
+    def revise(self, id: str, revision: Revision) -> bytes:
+        """Decide the step in force again, and return its new `StepAnswer`. Nothing is learned.
+
+        Raises `Conflict` unless the revision's time lies in the latest step that was answered.
+        """
+        with self._turn(id):
+            house = self._open(id)
+            start = steps.in_force(house.mpc, revision.time)
+            if not start or not (taken := self._store.step(id, round(start.timestamp()))):
+                raise Conflict("no step is in force at that time. Send the step.", key="time")
+            before = _sound(id, taken, house).answer
+            asked = steps.question(revision.as_step(start), house.mpc, house.blueprint.zones)
+            self._forget(id)
+            row = taken._replace(answer=steps.revised(before, asked, house.mpc))
+            self._store.revise(id, state := house.state(), row)
+            self._remember(id, house, len(state))
+            return row.answer
+
+    def learn(self, id: str, past: Past) -> int:
+        """Learn from those steps that are later than the house's latest. Returns their number."""
+        with self._turn(id):
+            house, count = self._open(id), 0
+            self._forget(id)
+            for i, step in enumerate(past.steps):
+                with keys_under(f"steps.{i}"):
+                    asked = steps.question(step, house.mpc, house.blueprint.zones)
+                    if not house.mpc.time or asked.measurement.time > house.mpc.time:
+                        house.mpc.learn(asked.measurement, asked.forecasts)
+                        count += 1
+            self._store.revise(id, state := house.state())
+            self._remember(id, house, len(state))
+            return count
+
     def view(self, id: str) -> bytes:
         """The house's `HouseView`: its settings, models and latest step."""
         with self._turn(id):
@@ -152,6 +185,8 @@ class Houses:
             mpc.time = time - 48 * _HOUR  # the true gap is unknown, so take a long one
         decisions = mpc.step(asked.measurement, asked.forecasts)
         row = StepRow(round(time.timestamp()), asked.digest, steps.answer(asked, decisions, mpc))
+        if asked.advice:
+            mpc.stand_by()
         state = house.state()
         self._store.add_step(id, state, row, limits.kept_steps(len(mpc.zones)) if tidy else None)
         self._remember(id, house, len(state))

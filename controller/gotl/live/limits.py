@@ -16,6 +16,7 @@ STATE_NUMBERS = 100_000  # they are all written at every step
 STATE_NUMBERS_PER_ZONE = 8_000  # where that is more
 NODES = 1_200_000  # over all zones and rounds of one plan, where the default is not more
 ENUMERATED_STEPS = 16
+PAST_STEPS = 336  # in one request
 KEPT_STEPS = 1_500
 KEPT_ZONE_STEPS = 12_000
 SNAP_MINUTES = 5

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from pydantic_core import to_json
+from pydantic_core import from_json, to_json
 
 from gotl.config.controller import SensorSettings
 from gotl.control.forecast_reader import forecast_names
@@ -25,6 +25,7 @@ _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
 _SWITCHES = ("heating", "flow_kg_s", "presence", WINDOW)
 _LONGEST_REST = timedelta(hours=24)
 _NOTHING = ZoneStep()
+_OF_THE_PAST = ("measured", "faults", "score")
 _BY_PLAN = "the plan has the least cost for its comfort"
 
 
@@ -38,6 +39,7 @@ class Question:
     measurement: Measurement
     forecasts: dict[str, Forecast]
     digest: str
+    advice: bool
 
 
 def snap(time: datetime, step_minutes: int) -> datetime:
@@ -54,6 +56,12 @@ def snap(time: datetime, step_minutes: int) -> datetime:
             key="time",
         )
     return nearest
+
+
+def in_force(mpc: Mpc, time: datetime) -> datetime | None:
+    """The start of `mpc`'s latest step, if `time` lies in it."""
+    step = timedelta(minutes=mpc.settings.step_minutes)
+    return mpc.time if mpc.time and -_TOLERANCE <= time - mpc.time < step else None
 
 
 def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
@@ -83,7 +91,7 @@ def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
     if meters := {name: step.house[name] for name in sorted(step.house)}:
         said.append(([*meters.values()], dict.fromkeys(meters)))
     digest = hashlib.blake2b(to_json(said, inf_nan_mode="null"), digest_size=12).hexdigest()
-    return Question(Measurement(time, measured, meters), forecasts, digest)
+    return Question(Measurement(time, measured, meters), forecasts, digest, step.advice)
 
 
 def _in_celsius(
@@ -138,8 +146,19 @@ def answer(asked: Question, decisions: Mapping[str, Decision], mpc: Mpc) -> byte
     time = asked.measurement.time
     zones = {name: _zone_answer(decision, mpc.zones[name]) for name, decision in decisions.items()}
     supply_c = mpc.source.supply_c if mpc.source.is_planned else None
-    whole = {"time": time.isoformat(), "late": False, "zones": zones, "supply_c": supply_c}
-    return to_json(whole, inf_nan_mode="null")
+    head = {"time": time.isoformat(), "late": False, "advice": asked.advice}
+    return to_json(head | {"zones": zones, "supply_c": supply_c}, inf_nan_mode="null")
+
+
+def revised(before: bytes, asked: Question, mpc: Mpc) -> bytes:
+    """Let `mpc` decide its step again. What the answer `before` says of the past stays."""
+    old = from_json(before)
+    new = from_json(answer(asked, mpc.revise(asked.measurement, asked.forecasts), mpc))
+    if asked.advice:
+        mpc.stand_by()
+    for name, zone in new["zones"].items():
+        zone |= {key: old["zones"][name][key] for key in _OF_THE_PAST if name in old["zones"]}
+    return to_json(old | new)
 
 
 def _zone_answer(decision: Decision, control: ZoneControl) -> dict[str, Any]:

@@ -199,6 +199,14 @@ class Store:
                     {"house": house, "time": step.time, "keep": keep},
                 )
 
+    def revise(self, house: str, state: bytes, step: StepRow | None = None) -> None:
+        """Replace the house's state, and the answer of a `step` that it has taken."""
+        with self.transaction() as db:
+            db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
+            if step:
+                query = "UPDATE steps SET answer = ? WHERE house = ? AND time = ?"
+                db.execute(query, (step.answer, house, step.time))
+
     def delete(self, house: str) -> bool:
         """Remove the house and the sources that only it used. Returns whether it existed."""
         with self.transaction() as db:

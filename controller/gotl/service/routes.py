@@ -9,8 +9,8 @@ from pydantic import BaseModel, Field
 from pydantic_core import from_json
 
 from gotl.live import limits
-from gotl.live.answers import Export, History, HouseView, StepAnswer
-from gotl.live.bodies import HouseSetup, Retune, Step
+from gotl.live.answers import Export, History, HouseView, Learned, StepAnswer
+from gotl.live.bodies import HouseSetup, Past, Retune, Revision, Step
 from gotl.live.houses import Houses
 
 
@@ -77,6 +77,17 @@ def house_routes(houses: Houses) -> APIRouter:
         """Learn from a measurement, and decide the coming step. It is on the disk before it is
         answered. A repeat gets the same answer; other values for the same time get 409."""
         return _json(houses.step(id, step))
+
+    @router.patch("/{id}/step", response_model=StepAnswer, responses=_WRITES)
+    def revise(id: Id, revision: Revision) -> Response:
+        """Decide the step in force again, after a set point, a window or the settings have
+        changed. Nothing is learned."""
+        return _json(houses.revise(id, revision))
+
+    @router.post("/{id}/history", responses=_WRITES)
+    def learn(id: Id, past: Past) -> Learned:
+        """Learn from steps that are over. Those that the house has passed are left out."""
+        return Learned(steps=houses.learn(id, past))
 
     @router.get("", responses=REFUSED)
     def list_houses() -> HouseList:
