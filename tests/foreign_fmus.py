@@ -16,6 +16,7 @@ from gotl.config.houses import load_house
 # One heat capacity behind one resistance. Each step is exact for constant weather, so tests can
 # compare with the closed form. It is text because the tools pack a script.
 CAPACITY_J_K, LOSS_W_K, FULL_W = 8e6, 120.0, 5000.0
+CARNOT_SHARE = 0.35  # of its heat pump; not the one that gotl starts from
 _SCRIPT = """
 import math
 import zlib
@@ -28,7 +29,8 @@ class Room{version}(tool.Fmi{version}Slave):
         causality, variability = tool.Fmi{version}Causality, tool.Fmi{version}Variability
         self.valve, self.switch, self.stage = 0.0, False, 0
         self.swing, self.sun_peak, self.data_end, self.longest_run = 4.0, 1200.0, 1e12, 1e12
-        self.blinds = self.diverge = self.forgetful = False
+        self.blinds = self.diverge = self.forgetful = self.radiator = False
+        self.supply, self.electricity = 318.15, 0.0
         self.room, self.time, self.now = 293.15, 0.0, 0.0
         self.heat = self.flow = 0.0
         self.inlet = self.outlet = 318.15
@@ -48,7 +50,8 @@ class Room{version}(tool.Fmi{version}Slave):
         add("{real}", "valve", causality.input)
         add("Boolean", "switch", causality.input, variability=variability.discrete)
         add("{integer}", "stage", causality.input, variability=variability.discrete)
-        flags = ("blinds", "diverge", "forgetful")
+        add("{real}", "supply", causality.input)
+        flags = ("blinds", "diverge", "forgetful", "radiator")
         for name in ("swing", "sun_peak", "data_end", "longest_run", *flags):
             kind = "Boolean" if name in flags else "{real}"
             add(kind, name, causality.parameter, variability=variability.fixed)
@@ -59,6 +62,7 @@ class Room{version}(tool.Fmi{version}Slave):
         output("floor.m_flow", lambda: self.flow, "kg/s")
         output("floor.T_in", lambda: self.inlet, "K")
         output("floor.T_out", lambda: self.outlet, "K")
+        output("pump.P", lambda: self.electricity, "W")
         output("clock", lambda: self.now, "s")
         output("name_checksum", lambda: float(zlib.crc32(self.instance_name.encode())))
         output("people", lambda: 3 * int(self.now % 86400 >= 17 * 3600), kind="{integer}")
@@ -85,6 +89,10 @@ class Room{version}(tool.Fmi{version}Slave):
             return False
         share = self.valve + self.switch + self.stage / 3
         self.heat, self.flow = {full_w} * share, 0.1 * share
+        self.inlet = self.supply
+        if self.radiator:  # the water loses 60% of its excess over the room
+            self.heat = 4180 * self.flow * 0.6 * max(self.inlet - self.room, 0.0)
+        self.electricity = self.heat * (self.inlet - self.outdoor()) / ({carnot_share} * self.inlet)
         self.outlet = self.inlet - (self.heat / (4180 * self.flow) if share else 0.0)
         self.now = current_time + step_size / 2
         settled = self.outdoor() + (self.heat + self.sun()) / {loss_w_k}
@@ -121,6 +129,7 @@ def _built(version):
             real=real,
             integer=integer,
             full_w=FULL_W,
+            carnot_share=CARNOT_SHARE,
             loss_w_k=LOSS_W_K,
             capacity_j_k=CAPACITY_J_K,
         )

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
+import gotl
 from building.driving import PLAN, follow, simulator
 from gotl.building import shipped
 from gotl.building.model import read_model
@@ -201,3 +202,14 @@ def test_the_outside_model_gets_the_flow_that_the_mpc_chose(outside_data):
     chosen = [decided.plans[step].heating[0] for step in steps]
     assert set(chosen) == {0, 1}
     assert delivered[steps].tolist() == chosen
+
+
+def test_a_zone_called_house_keeps_its_name_and_its_heat_apart_from_the_whole_houses(tmp_path):
+    mine = house(tmp_path, re.sub(r"\btop\b", "house", IDF))
+    settings = {"mpc.zones": "all", "comfort.zones": {"house": {"setpoint_c": 23}}}
+    result = gotl.run({"target": mine}, controller="thermostat", days=1, settings=settings)
+    rows = result.timeseries
+    parts = rows[["heat_kwh", "ground_heat_kwh", "house_zone_heat_kwh"]]
+    assert rows.house_heat_kwh.tolist() == pytest.approx(parts.sum(axis=1).tolist())
+    assert parts.sum().iloc[-1] == pytest.approx(result.summary["zones"]["house"]["heat_kwh"])
+    assert set(rows.house_setpoint_c) == {23}

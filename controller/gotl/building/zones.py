@@ -8,7 +8,6 @@ _SURFACES = ("BuildingSurface:", "Wall:", "RoofCeiling:", "Floor:", "Ceiling:", 
 _GLAZED = ("WINDOW", "GLASSDOOR")
 # A neighbour's column is its name and `_c`, and these columns are taken.
 _RESERVED = {"room", "outdoor", "inlet", "outlet", "setpoint", "supply", "predicted"}
-_HOUSE = "house"  # its column `house_heat_kwh` would be taken for that of all zones
 
 
 @dataclass
@@ -25,11 +24,7 @@ def survey(model: Model) -> dict[str, ZoneSurvey]:
     zones: dict[str, ZoneSurvey] = {}
     for name in model["Zone"]:
         label = name
-        while (
-            label.lower() in _RESERVED
-            or label == _HOUSE
-            or (label != name and label in model["Zone"])
-        ):
+        while label.lower() in _RESERVED or (label != name and label in model["Zone"]):
             label += "_zone"
         zones[name.upper()] = ZoneSurvey(name, label)
     groups = zone_groups(model)

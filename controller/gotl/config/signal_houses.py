@@ -42,7 +42,9 @@ class Signal(Settings):
 
 
 class FmuSignal(Signal):
-    values: tuple[float, float] | None = Field(default=None, description="To write for off and on")
+    values: tuple[float, float] | None = Field(
+        default=None, description="To write for off and on; of `supply`, its limits"
+    )
 
 
 class LogSignal(Signal):
@@ -99,7 +101,7 @@ def _check_signals(signals: Mapping[str, Signal], units_required: bool) -> None:
             ("known_ahead", key not in STANDARD or key in ("outdoor", "solar"), "an input"),
             ("known_ahead", signal.role != "neighbour", "an input that is no neighbour"),
             ("full", key == "heating", "`heating`"),
-            ("values", key == "heating", "`heating`"),
+            ("values", key in ("heating", "supply"), "`heating` or `supply`"),
         ):
             if getattr(signal, setting, None) is not None and not allowed:
                 raise KeyProblem(f"{place}.{setting}", f"only {where} takes this key.")
@@ -168,6 +170,9 @@ class FmuHouse(Settings):
         values = self.signals["heating"].values
         if values and values[0] == values[1]:
             raise KeyProblem("signals.heating.values", "the values for off and on are the same.")
+        limits = self.signals["supply"].values if "supply" in self.signals else None
+        if limits and limits[0] >= limits[1]:
+            raise KeyProblem("signals.supply.values", "it takes the lowest, and then the highest.")
         return self
 
 

@@ -16,8 +16,9 @@ def mean_inlet_c(readings: Readings | None) -> float | None:
         return None
     for zone in readings.layout.zones:
         table = readings.zone_table(zone, readings.layout.season.forecast_steps)
-        if "inlet_c" in table and table["heating"].sum() > 0:
-            return round(float(np.average(table["inlet_c"], weights=table["heating"])), 1)
+        water_c = table.get("inlet_c", readings.house_table(len(table)).get("supply_c"))
+        if water_c is not None and table["heating"].sum() > 0:
+            return round(float(np.average(water_c, weights=table["heating"])), 1)
     return None
 
 
@@ -50,7 +51,7 @@ def within_plant(settings: ControllerSettings, layout: Layout, zones: int) -> Co
     if actuator is None:
         raise InputError(
             "this house's supply temperature cannot be set. The shipped house has that input, "
-            "and a mapped FMU names it as `supply`.",
+            "and a mapped FMU names it as `signals.supply`.",
             key="mpc.supply",
         )
     if zones < len(layout.zones):

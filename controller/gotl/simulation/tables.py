@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.run import RunConfig
+from gotl.core.signals import RESERVED
 from gotl.learning.scoring import Score
 from gotl.plants.base import Layout
 from gotl.simulation.accounts import SUPPLY_C, Ledgers
@@ -35,10 +36,19 @@ def timeseries(
     if config.prices:
         columns |= {"price": main["price"], "cost": main["cost"]}
     for other in others:
-        columns |= {f"{other.name}_{name}": tables[other.name][name] for name in _OF_OTHER_ZONES}
+        own = tables[other.name]
+        columns |= {_column(other.name, name, tables): own[name] for name in _OF_OTHER_ZONES}
     for name, values in _of_house(layout, tables, config).items():
         columns.setdefault(name, values)  # a further input of that name keeps its column
     return pd.DataFrame(columns, index=main.index).reset_index()
+
+
+def _column(zone: str, name: str, tables: Ledgers) -> str:
+    """`house_heat_kwh` is that of all zones, so a zone called `house` has `house_zone_heat_kwh`."""
+    if f"{zone}_{name}" in RESERVED["result"]:
+        while zone in tables:
+            zone += "_zone"
+    return f"{zone}_{name}"
 
 
 def _of_house(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, pd.Series | float]:

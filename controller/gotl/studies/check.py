@@ -24,7 +24,8 @@ from gotl.core.paths import CONFIGS
 from gotl.core.signals import APART, Input, Zone, kept_apart
 from gotl.core.timeline import Season
 from gotl.core.wording import WARNING, count, duration
-from gotl.plants.base import Layout, Simulator
+from gotl.plants.base import Layout, Reading, Simulator
+from gotl.plants.mapped.heat_source import COLUMNS
 from gotl.readers.logs.curves import usual_interval_s
 from gotl.readers.logs.excitation import variation
 from gotl.readers.logs.samples import read_samples
@@ -35,6 +36,7 @@ from gotl.studies.check_prices import price_facts
 _PULSE_H = 6
 _MIN_GAIN_K = 0.1  # below this, the MPC's guard does not trust a model
 _UNITS = {"room_c": "degC", "outlet_c": "degC", "flow_kg_s": "kg/s", "heat_kw": "kW"}
+_UNITS |= {"supply_c": "degC", "electricity_kw": "kW"}
 
 
 @dataclass(frozen=True)
@@ -168,7 +170,14 @@ def _day(simulator: Simulator, plan: Iterable[float]) -> pd.DataFrame:
     zone = simulator.layout.zones[0].name
     with contextlib.closing(simulator.start("auto")) as plant:
         commands = (Commands({zone: {"heating": float(fraction)}}) for fraction in plan)
-        return pd.DataFrame([plant.step(one).zone(zone) for one in commands])
+        readings = map(plant.step, commands)
+        return pd.DataFrame([reading.zone(zone) | _of_source(reading) for reading in readings])
+
+
+def _of_source(reading: Reading) -> dict[str, float]:
+    """The heat source's values. A zone's input keeps a name that both have."""
+    taken = reading.layout.zones[0].columns
+    return {name: value for name, value in reading.house().items() if name not in taken}
 
 
 def _plant_facts(layout: Layout) -> dict[str, str]:
@@ -224,7 +233,7 @@ def _check_interface(house: ModelHouse, step_minutes: int, reason: str) -> House
 
 
 def _signals(zone: Zone, table: pd.DataFrame, mapped: Mapping[str, Signal]) -> pd.DataFrame:
-    keys = {"room_c": "room"} | {name: key for key, (name, _) in MEASURED.items()}
+    keys = {"room_c": "room"} | {name: key for key, (name, _) in (MEASURED | COLUMNS).items()}
     keys |= {signal.name: _key(signal) for signal in zone.inputs}
     uses = {"room_c": "predicted"}
     uses |= {i.name: "known ahead" if i.known_ahead else "held in a plan" for i in zone.inputs}

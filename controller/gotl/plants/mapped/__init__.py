@@ -6,6 +6,7 @@ from gotl.core.cache import code_digest, digest, file_digest
 from gotl.core.errors import RunError
 from gotl.plants.base import Layout
 from gotl.plants.fmi.description import describe
+from gotl.plants.mapped.heat_source import COLUMNS
 from gotl.plants.mapped.plant import MappedPlant
 from gotl.plants.mapped.wiring import ZONE, Wiring
 
@@ -25,7 +26,9 @@ class Simulator:
             zones=(wiring.zone,),
             columns={ZONE: tuple(wiring.columns.values())},
             floor_m2=house.floor_m2,
-            whole_house=False,
+            house_columns=tuple(COLUMNS[key][0] for key in wiring.source.keys),
+            actuators=wiring.source.actuators,
+            whole_house="electricity" in wiring.source.keys,  # a meter counts all that is heated
             facts={"House": f"the FMU {house.fmu.name}: FMI {version}, from {tool}"},
             versions={"fmi": version} | ({"fmu_tool": fmu.tool} if fmu.tool else {}),
             notes=tuple(wiring.notes),

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from gotl.core.actuators import VALVE, Commands
+from gotl.core.actuators import SUPPLY, VALVE, Commands
 from gotl.core.errors import InputError, RunError
 from gotl.core.signals import WATER_KJ_KG_K
 from gotl.plants.base import Layout, Reading
-from gotl.plants.fmi.master import FmuError, Master
+from gotl.plants.fmi.master import Assignments, FmuError, Master
+from gotl.plants.mapped.heat_source import COLUMNS
 from gotl.plants.mapped.presence import scheduled_presence
 from gotl.plants.mapped.wiring import ZONE, Wiring
 from gotl.readers.signal_map import MEASURED, unit_of, wrong_unit
@@ -18,6 +19,8 @@ _FOLLOW_THE_HEATING = ("heat", "flow", "inlet", "outlet")
 
 class MappedPlant:
     """The FMU has no thermostat of its own: without a command, its heating is off.
+
+    Its supply temperature stays as it started, or as it was last commanded.
 
     Values are keyed as in the house file's `signals`, until `_reading_of` names them.
     """
@@ -33,6 +36,8 @@ class MappedPlant:
             for key in self._outputs
             if key != "room" and wiring.signals[key].role != "neighbour"
         ]
+        self._jumping = (*_FOLLOW_THE_HEATING, *wiring.source.keys)
+        self._supply: Assignments = ()
         self._steps, self._ended = 0, False
         try:
             self._master = Master(
@@ -53,6 +58,8 @@ class MappedPlant:
         return self._reading
 
     def step(self, commands: Commands) -> Reading:
+        if (supply_c := commands.house.get(SUPPLY.name)) is not None:
+            self._supply = [self._wiring.source.supply(supply_c)]
         if not self._ended:
             try:
                 self._reading = self._advance(commands.zones.get(ZONE, {}).get(VALVE.name, 0.0))
@@ -80,7 +87,7 @@ class MappedPlant:
         wiring = self._wiring
         now_s, size_s = wiring.start_s + elapsed_s, self._step_s / wiring.substeps
         try:
-            self._master.step([wiring.heating(heating)], now_s, size_s)
+            self._master.step([wiring.heating(heating), *self._supply], now_s, size_s)
             self._latest = self._finite_outputs()
         except FmuError as error:
             what = f"failed on day {int(elapsed_s // 86400) + 1}, at its time {now_s:.10g} s"
@@ -103,7 +110,7 @@ class MappedPlant:
             curve = [point[key] for point in points]
             if key == "presence":  # it may be a number of people
                 curve = [float(value > 0) for value in curve]
-            trapezoid = self._wiring.house.outputs == "instant" and key not in _FOLLOW_THE_HEATING
+            trapezoid = self._wiring.house.outputs == "instant" and key not in self._jumping
             ends = (curve[0] - curve[-1]) / 2 if trapezoid else 0.0
             values[key] = (sum(curve[1:]) + ends) / len(applied)
         if "outlet" in values:
@@ -137,9 +144,12 @@ class MappedPlant:
             column: values[key] * (MEASURED[key][1] if key in MEASURED else 1)
             for key, column in wiring.columns.items()
         }
-        return Reading.of(self._layout, {ZONE: columns}, {})
+        house = {COLUMNS[key][0]: values[key] * COLUMNS[key][1] for key in wiring.source.keys}
+        return Reading.of(self._layout, {ZONE: columns}, house)
 
     def _check_units(self) -> None:
+        if self._layout.actuators:
+            self._wiring.source.check_supply(self._latest["supply"])
         for key, value in self._latest.items():
             if problem := wrong_unit(key, self._wiring.signals[key], value):
                 raise InputError(f"{self._wiring.fmu.path}: {problem}")

@@ -13,6 +13,7 @@ from gotl.core.timeline import Season
 from gotl.core.units import find_unit, units_of
 from gotl.core.wording import WARNING, duration
 from gotl.plants.fmi.description import Description, Variable
+from gotl.plants.mapped.heat_source import HeatSource
 from gotl.readers.signal_map import MEASURED, inputs_of, misspelt, unit_of
 
 ZONE = "room"
@@ -40,8 +41,10 @@ class Wiring:
             raise InputError(
                 f"{fmu.path}: `parameters` sets {heating.name!r}, which is the heating."
             )
-        self.zone, self.columns = _zone(house, self.signals, self.variables, self.off_on[1])
-        self.notes = _notes(house, fmu, self.columns)
+        self.source = source = HeatSource(fmu, self.signals, self.variables)
+        of_room = {key: one for key, one in self.signals.items() if key not in source.keys}
+        self.zone, self.columns = _zone(house, of_room, self.variables, self.off_on[1])
+        self.notes = _notes(house, fmu, self.columns, source)
         self.start_s = _start_s(house, fmu, season, self.notes)
         self.substeps = _substeps(house, fmu, season)
 
@@ -63,9 +66,11 @@ def _off_on(house: FmuHouse, fmu: Description, heating: Variable) -> tuple[float
     return values or (0.0, 1.0)
 
 
-def _notes(house: FmuHouse, fmu: Description, columns: dict[str, str]) -> list[str]:
-    notes = [WARNING + text for text in misspelt(house.signals)]
-    written = (house.signals["heating"].name, *house.parameters)
+def _notes(
+    house: FmuHouse, fmu: Description, columns: dict[str, str], source: HeatSource
+) -> list[str]:
+    notes = [WARNING + text for text in misspelt(house.signals)] + source.notes
+    written = [house.signals[key].name for key in ("heating", *source.keys)] + [*house.parameters]
     inputs = [v.name for v in fmu.variables.values() if v.causality == "input"]
     if loose := [name for name in inputs if name not in written]:
         notes.append(
@@ -75,7 +80,8 @@ def _notes(house: FmuHouse, fmu: Description, columns: dict[str, str]) -> list[s
     if not house.presence and "presence" not in house.signals:
         notes.append("Somebody is taken to be always at home. `presence` gives a schedule.")
     if "heat" not in columns:
-        notes.append("No heat is measured, so energy is unknown. Map `heat` to a heat rate.")
+        unknown = "it" if "electricity" in source.keys else "energy"
+        notes.append(f"No heat is measured, so {unknown} is unknown. Map `heat` to a heat rate.")
     return notes
 
 
