@@ -21,6 +21,7 @@ _SCRIPT = """
 import math
 import zlib
 import {tool} as tool
+from {tool}.enums import Fmi{version}Status
 
 
 class Room{version}(tool.Fmi{version}Slave):
@@ -31,6 +32,8 @@ class Room{version}(tool.Fmi{version}Slave):
         self.swing, self.sun_peak, self.data_end, self.longest_run = 4.0, 1200.0, 1e12, 1e12
         self.blinds = self.diverge = self.forgetful = self.radiator = False
         self.supply, self.electricity = 318.15, 0.0
+        self.needs_flow = self.chatty = False
+        self.pump, self.override = 0.5, True
         self.room, self.time, self.now = 293.15, 0.0, 0.0
         self.heat = self.flow = 0.0
         self.inlet = self.outlet = 318.15
@@ -51,7 +54,9 @@ class Room{version}(tool.Fmi{version}Slave):
         add("Boolean", "switch", causality.input, variability=variability.discrete)
         add("{integer}", "stage", causality.input, variability=variability.discrete)
         add("{real}", "supply", causality.input)
-        flags = ("blinds", "diverge", "forgetful", "radiator")
+        add("{real}", "pump", causality.input)
+        add("Boolean", "override", causality.input, variability=variability.discrete)
+        flags = ("blinds", "diverge", "forgetful", "radiator", "needs_flow", "chatty")
         for name in ("swing", "sun_peak", "data_end", "longest_run", *flags):
             kind = "Boolean" if name in flags else "{real}"
             add(kind, name, causality.parameter, variability=variability.fixed)
@@ -76,6 +81,10 @@ class Room{version}(tool.Fmi{version}Slave):
         if self.forgetful:
             self.stage, self.swing = 0, 4.0
 
+    def exit_initialization_mode(self):
+        if self.needs_flow and not self.pump:
+            raise ValueError("division by a flow of zero")
+
     def outdoor(self):
         return 275.15 - self.swing * math.cos(2 * math.pi * self.now / 86400)
 
@@ -85,9 +94,13 @@ class Room{version}(tool.Fmi{version}Slave):
         return self.sun_peak * max(height, 0.0) * (0.2 if shaded else 1.0)
 
     def do_step(self, current_time, step_size):
+        if self.chatty:
+            self.log(f"slow to converge at {{current_time:.0f}}", Fmi{version}Status.warning)
         if current_time + step_size > self.data_end:
             return False
-        share = self.valve + self.switch + self.stage / 3
+        share = self.valve + self.switch + self.stage / 3 + self.needs_flow * self.pump
+        if not self.override:  # its own thermostat
+            share = float(self.room < 296.15)
         self.heat, self.flow = {full_w} * share, 0.1 * share
         self.inlet = self.supply
         if self.radiator:  # the water loses 60% of its excess over the room

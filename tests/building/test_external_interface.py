@@ -152,6 +152,56 @@ def test_the_exported_fmu_can_be_controlled_through_a_signal_map(exported):
     assert table.room_c[7] < 20
 
 
+@pytest.fixture(scope="module")
+def office(tmp_path_factory):
+    """People are in from Monday to Friday, and 5 January is a Tuesday."""
+    weekdays = """
+    Schedule:Compact, Work, , Through: 12/31, For: Weekdays, Until: 24:00, 1,
+      For: AllOtherDays, Until: 24:00, 0;
+    ExternalInterface:FunctionalMockupUnitExport:From:Variable, Work, Schedule Value, People;
+    """
+    folder = tmp_path_factory.mktemp("office")
+    fmu = export_fmu(
+        house(folder, TO_FMU + weekdays), folder / "a.fmu", SeasonSettings(end="01-20")
+    )
+    signals = {
+        "room": "TRoom",
+        "presence": "People",
+        "heating": {"name": "TSet", "values": [15, 23]},
+    }
+    return {"fmu": fmu, "signals": signals, "outputs": "means"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "start", "first"),
+    [
+        ({}, None, 1),
+        ({}, "01-04", 4),
+        ({"start_time": "calendar"}, "01-04", 4),
+        ({"start_time": "2d"}, None, 3),
+        ({"warm_up": "12h"}, None, 2),
+    ],
+)
+def test_a_mapped_export_has_the_weekdays_of_its_season(office, keys, start, first):
+    mapped = simulator(office | keys, SeasonSettings(start=start), 60)
+    season = mapped.layout.season
+    assert (season.start.day, season.days) == (first, 21 - first)
+    at_work = [(season.start.weekday() + day) % 7 < 5 for day in range(7)]
+    assert follow(mapped, [1] * 7 * 24).presence[12::24].tolist() == at_work
+
+
+@pytest.mark.parametrize(
+    ("dates", "message"),
+    [
+        ({"year": 2009}, "Thursday 1 January 2009, but the FMU is then at Friday 1 January 2010"),
+        ({"start": "11-01"}, "covers Friday 1 January 2010 to Wednesday 20 January 2010"),
+    ],
+)
+def test_a_season_that_cannot_agree_with_the_export_is_refused(office, dates, message):
+    with pytest.raises(InputError, match=message):
+        simulator(office, SeasonSettings(**dates))
+
+
 def test_a_model_with_no_radiant_floor_is_checked_for_export_and_refused_as_a_plant(tmp_path):
     box = house(tmp_path, BCVTB, VARIABLES)
     assert list(check(box).signals.index) == ["Set Point", "oven_w", "Dimmer", *REPORTED]

@@ -100,6 +100,36 @@ def test_the_start_time_is_a_setting(start, day):
     assert simulate(house, [0]).clock[0] == day * 86400 + 900
 
 
+@pytest.mark.parametrize("heating", ["pump", {"name": "pump", "start": 0.1}])
+def test_an_fmu_that_cannot_start_with_its_heating_off_runs_like_any_other(heating):
+    house = room_house(signals={"heating": heating}, parameters={"needs_flow": True})
+    pd.testing.assert_frame_equal(simulate(house, PLAN), simulate(room_house(), PLAN))
+
+
+def test_a_start_value_that_fails_names_the_setting():
+    heating = {"name": "pump", "start": 0}
+    with pytest.raises(RunError, match=r"flow of zero.*signals\.heating\.start"):
+        simulate(room_house(signals={"heating": heating}, parameters={"needs_flow": True}), [0])
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_warm_up_holds_the_start_value(version):
+    signals = {"heating": {"name": "valve", "start": 0.5}, "clock": "clock"}
+    table = simulate(room_house(version, signals, warm_up="1d", parameters=STILL), [0.5])
+    settled_c, decay = 2 + FULL_W / 2 / LOSS_W_K, math.exp(-88200 * LOSS_W_K / CAPACITY_J_K)
+    assert table.room_c[0] == pytest.approx(settled_c + (20 - settled_c) * decay)
+    assert table.clock[0] == 86400 + 900
+
+
+def test_the_fmus_own_control_has_the_warm_up_and_gotl_the_season():
+    signals = {"heating": {"name": "valve", "enable": "override"}, "clock": "clock"}
+    house = room_house(signals=signals, warm_up="2d", start_time="calendar")
+    table = simulate(house, [0] * 4)
+    assert table.room_c[0] == pytest.approx(22.5, abs=0.4)
+    assert table.heat_kw.tolist() == [0] * 4
+    assert table.clock[0] == 304 * 86400 + 900
+
+
 @pytest.mark.parametrize("version", [2, 3])
 def test_the_last_reading_holds_when_the_data_ends_with_the_season(version):
     house = room_house(version, parameters={"data_end": 86400, "longest_run": 86400})
@@ -126,6 +156,17 @@ def test_an_fmu_that_cannot_start_is_quoted(runtime):
     pytest.importorskip(runtime)
     with pytest.raises(RunError, match=r"could not start.*beyond the weather"):
         simulate(room_house(parameters={"longest_run": 1}), [0], runtime)
+
+
+@pytest.mark.parametrize("runtime", ["fmpy", "pyfmi"])
+def test_a_long_log_is_shown_only_on_failure_and_only_its_end(runtime, capfd):
+    pytest.importorskip(runtime)
+    chatty = room_house(parameters={"chatty": True, "data_end": 9000})
+    simulate(chatty, [0] * 5, runtime)
+    assert "converge" not in "".join(capfd.readouterr())
+    with pytest.raises(RunError, match="converge at 9000") as caught:
+        simulate(chatty, [0] * 6, runtime)
+    assert str(caught.value).count("converge") == 3
 
 
 def test_two_runs_at_once_do_not_share_state_and_leave_nothing_behind(tmp_path, monkeypatch):
@@ -177,6 +218,9 @@ def test_a_dumped_house_reads_back_the_same():
         (2, {"parameters": {"zone.T": 1}}, "cannot be set"),
         (2, {"parameters": {"swing": "much"}}, "type Real"),
         (2, {"substep": "7min"}, "divides the step of 30 min"),
+        (2, {"warm_up": "10min"}, "whole hours"),
+        (2, {"signals": {"heating": {"name": "valve", "enable": "zone.T"}}}, "takes an input"),
+        (2, {"signals": {"heating": {"name": "valve", "enable": "overide"}}}, "mean 'override'"),
         (2, {"presence": "mornings"}, "06:30-08:00"),
         (2, {"presence": "08:00-09:00", "signals": {"presence": "people"}}, "keep one"),
     ],

@@ -45,6 +45,8 @@ class FmuSignal(Signal):
     values: tuple[float, float] | None = Field(
         default=None, description="To write for off and on; of `supply`, its limits"
     )
+    start: float | None = Field(default=None, description="To write before the season")
+    enable: Text | None = Field(default=None, description="The input that overrides its control")
 
 
 class LogSignal(Signal):
@@ -102,6 +104,8 @@ def _check_signals(signals: Mapping[str, Signal], units_required: bool) -> None:
             ("known_ahead", signal.role != "neighbour", "an input that is no neighbour"),
             ("full", key == "heating", "`heating`"),
             ("values", key in ("heating", "supply"), "`heating` or `supply`"),
+            ("start", key == "heating", "`heating`"),
+            ("enable", key == "heating", "`heating`"),
         ):
             if getattr(signal, setting, None) is not None and not allowed:
                 raise KeyProblem(f"{place}.{setting}", f"only {where} takes this key.")
@@ -154,6 +158,7 @@ class FmuHouse(Settings):
         default={}, description="Parameters and constant inputs"
     )
     start_time: Annotated[float | Literal["calendar"] | None, BeforeValidator(_start_time)] = None
+    warm_up: Duration | None = Field(default=None, description="Under its own control, first")
     substep: Duration | None = Field(default=None, description="The FMU's communication step")
     outputs: Literal["instant", "means"] = Field(
         default="instant", description="Means: over a substep"
@@ -173,6 +178,10 @@ class FmuHouse(Settings):
         limits = self.signals["supply"].values if "supply" in self.signals else None
         if limits and limits[0] >= limits[1]:
             raise KeyProblem("signals.supply.values", "it takes the lowest, and then the highest.")
+        if self.warm_up and (seconds(self.warm_up) % 3600 or seconds(self.warm_up) > 366 * 86400):
+            raise KeyProblem(
+                "warm_up", f"found {self.warm_up}, but it takes whole hours, up to a year."
+            )
         return self
 
 

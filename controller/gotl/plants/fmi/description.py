@@ -1,7 +1,9 @@
 """Reads what an FMU says about itself, without running any of its code."""
 
 import io
+import re
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import fmpy
@@ -26,6 +28,7 @@ class Variable:
     settable: bool  # before the run starts
     scalar: bool
     nominal: float | None
+    start: float | None
 
     @property
     def continuous(self) -> bool:
@@ -46,7 +49,9 @@ class Description:
     binary: str  # its path inside the archive
     variables: dict[str, Variable]
     start_s: float | None
+    stop_s: float | None
     step_s: float | None
+    epoch: datetime | None  # the date at time 0, which only an FMU from gotl states
     own: bool  # ours: `path` is a folder that runs share, and no error of it is fatal
 
     def find(self, name: str, setting: str, causality: str | None = None) -> Variable:
@@ -111,9 +116,19 @@ def _description(
         f"binaries/{platform}/{identifier}{fmpy.sharedLibraryExtension}",
         {variable.name: _variable(variable) for variable in model.modelVariables},
         _number(experiment and experiment.startTime),
+        _number(experiment and experiment.stopTime),
         _number(experiment and experiment.stepSize),
+        _epoch(model),
         own,
     )
+
+
+def _epoch(model: "fmpy.model_description.ModelDescription") -> datetime | None:
+    found = re.search(r"Time 0 is ([12]\d{3}-\d\d-\d\d) 00:00", model.description or "")
+    try:
+        return datetime.fromisoformat(found[1]) if found else None
+    except ValueError:
+        return None
 
 
 def _parse(path: Path, text: bytes) -> "fmpy.model_description.ModelDescription":
@@ -147,4 +162,5 @@ def _variable(found: "fmpy.model_description.ModelVariable") -> Variable:
         and (causality in ("input", "parameter") or found.initial in ("exact", "approx")),
         not found.dimensions,
         _number(found.nominal),
+        _number({"true": 1, "false": 0}.get(found.start, found.start)),
     )

@@ -1,13 +1,16 @@
 """Anyone's FMI 2.0 or 3.0 co-simulation FMU as a house, through a signal map."""
 
-from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
+import contextlib
+import itertools
+
+from gotl.config.dates import SeasonSettings
 from gotl.config.signal_houses import FmuHouse
 from gotl.core.cache import code_digest, digest, file_digest
-from gotl.core.errors import RunError
 from gotl.plants.base import Layout
 from gotl.plants.fmi.description import describe
+from gotl.plants.mapped.clock import clock_of
 from gotl.plants.mapped.heat_source import COLUMNS
-from gotl.plants.mapped.plant import MappedPlant
+from gotl.plants.mapped.plant import FailedToStart, MappedPlant
 from gotl.plants.mapped.wiring import ZONE, Wiring
 
 
@@ -15,8 +18,10 @@ class Simulator:
     """Reads and checks the FMU. None of its code runs before `start`."""
 
     def __init__(self, house: FmuHouse, dates: SeasonSettings, step_minutes: int) -> None:
-        fmu, season = describe(house.fmu), dates.in_year(dates.year or TYPICAL_YEAR, step_minutes)
-        self._wiring = wiring = Wiring(house, fmu, season)
+        fmu = describe(house.fmu)
+        clock = clock_of(house, fmu, dates, step_minutes)
+        self._wiring = wiring = Wiring(house, fmu, clock)
+        season = clock.season
         settings = house.model_dump(mode="json", exclude={"fmu"})
         code = code_digest("plants", "readers/signal_map.py", "core/units.py")
         version, tool = f"{fmu.fmi_version}.0", fmu.tool or "an unnamed tool"
@@ -35,8 +40,12 @@ class Simulator:
         )
 
     def start(self, runtime: str) -> MappedPlant:
+        """An FMU may refuse a stop time beyond its data, or to start with its heating off."""
         season = self.layout.season
-        try:
-            return MappedPlant(self.layout, self._wiring, runtime, season.forecast_steps)
-        except RunError:  # it may refuse a stop time beyond its data
-            return MappedPlant(self.layout, self._wiring, runtime, season.steps)
+        *tries, last = itertools.product(
+            self._wiring.first_heating, (season.forecast_steps, season.steps)
+        )
+        for heating, steps in tries:
+            with contextlib.suppress(FailedToStart):
+                return MappedPlant(self.layout, self._wiring, runtime, heating, steps)
+        return MappedPlant(self.layout, self._wiring, runtime, *last)

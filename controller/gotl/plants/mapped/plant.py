@@ -17,15 +17,21 @@ from gotl.readers.signal_map import MEASURED, unit_of, wrong_unit
 _FOLLOW_THE_HEATING = ("heat", "flow", "inlet", "outlet")
 
 
+class FailedToStart(RunError):
+    """The FMU refused its start values or its times, so others may do."""
+
+
 class MappedPlant:
-    """The FMU has no thermostat of its own: without a command, its heating is off.
+    """In the season, the FMU's heating is off without a command.
 
     Its supply temperature stays as it started, or as it was last commanded.
 
     Values are keyed as in the house file's `signals`, until `_reading_of` names them.
     """
 
-    def __init__(self, layout: Layout, wiring: Wiring, runtime: str, steps: int) -> None:
+    def __init__(
+        self, layout: Layout, wiring: Wiring, runtime: str, first_heating: Assignments, steps: int
+    ) -> None:
         self._layout = layout
         self._wiring, self._step_s = wiring, layout.season.step.total_seconds()
         self._presence = scheduled_presence(wiring.house.presence, layout.season)
@@ -39,20 +45,35 @@ class MappedPlant:
         self._jumping = (*_FOLLOW_THE_HEATING, *wiring.source.keys)
         self._supply: Assignments = ()
         self._steps, self._ended = 0, False
+        clock = wiring.clock
         try:
             self._master = Master(
                 wiring.fmu,
                 runtime,
                 list(self._outputs.values()),
-                [*wiring.parameters, wiring.heating(0.0)],
-                wiring.start_s,
-                wiring.start_s + steps * self._step_s,
+                [*wiring.parameters, *wiring.own_control, *first_heating],
+                clock.start_s - clock.warm_up_s,
+                clock.start_s + steps * self._step_s,
             )
             self._latest = self._finite_outputs()
         except FmuError as error:
-            raise self._failure("could not start", error, "`parameters` and `start_time`") from None
+            settings = "`parameters`, `start_time` and `signals.heating.start`"
+            raise FailedToStart(self._failure("could not start", error, settings)) from None
+        self._warm_up()
         self.versions: Mapping[str, str] = self._master.versions
         self._reading = self._reading_of(self._latest, 0.0)
+
+    def _warm_up(self) -> None:
+        """Run up to the season's start, with the inputs as they were initialised."""
+        clock, size_s = self._wiring.clock, self._step_s / self._wiring.substeps
+        try:
+            for left in range(round(clock.warm_up_s / size_s), 0, -1):
+                self._master.step([], clock.start_s - left * size_s, size_s)
+            self._latest = self._finite_outputs()
+        except FmuError as error:
+            self.close()
+            settings = "`warm_up`, `start_time` and `signals.heating.start`"
+            raise RunError(self._failure("failed in its warm-up", error, settings)) from None
 
     def read(self) -> Reading:
         return self._reading
@@ -85,14 +106,15 @@ class MappedPlant:
 
     def _substep(self, heating: float, elapsed_s: float) -> None:
         wiring = self._wiring
-        now_s, size_s = wiring.start_s + elapsed_s, self._step_s / wiring.substeps
+        now_s, size_s = wiring.clock.start_s + elapsed_s, self._step_s / wiring.substeps
         try:
-            self._master.step([wiring.heating(heating), *self._supply], now_s, size_s)
+            inputs = [*wiring.take_over, wiring.heating(heating), *self._supply]
+            self._master.step(inputs, now_s, size_s)
             self._latest = self._finite_outputs()
         except FmuError as error:
             what = f"failed on day {int(elapsed_s // 86400) + 1}, at its time {now_s:.10g} s"
             settings = f"`substep` (now {size_s:g}s), `start_time` and the season's length"
-            raise self._failure(what, error, settings) from None
+            raise RunError(self._failure(what, error, settings)) from None
 
     def _finite_outputs(self) -> dict[str, float]:
         found = dict(zip(self._outputs, self._master.values, strict=True))
@@ -154,11 +176,11 @@ class MappedPlant:
             if problem := wrong_unit(key, self._wiring.signals[key], value):
                 raise InputError(f"{self._wiring.fmu.path}: {problem}")
 
-    def _failure(self, what: str, error: FmuError, settings: str) -> RunError:
+    def _failure(self, what: str, error: FmuError, settings: str) -> str:
         said = " | ".join(" ".join(line.split())[:300] for line in error.log[-3:])
         log = f" Its log: {said.rstrip('.')}." if said else ""
         path = self._wiring.fmu.path
-        return RunError(f"{path}: the FMU {what}: {error.reason}.{log} Check {settings}.")
+        return f"{path}: the FMU {what}: {error.reason}.{log} Check {settings}."
 
     def close(self) -> None:
         self._master.close()

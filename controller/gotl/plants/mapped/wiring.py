@@ -13,6 +13,8 @@ from gotl.core.timeline import Season
 from gotl.core.units import find_unit, units_of
 from gotl.core.wording import WARNING, duration
 from gotl.plants.fmi.description import Description, Variable
+from gotl.plants.fmi.master import Assignments
+from gotl.plants.mapped.clock import Clock
 from gotl.plants.mapped.heat_source import HeatSource
 from gotl.readers.signal_map import MEASURED, inputs_of, misspelt, unit_of
 
@@ -28,8 +30,8 @@ class Wiring:
     map that does not fit the FMU.
     """
 
-    def __init__(self, house: FmuHouse, fmu: Description, season: Season) -> None:
-        self.house, self.fmu = house, fmu
+    def __init__(self, house: FmuHouse, fmu: Description, clock: Clock) -> None:
+        self.house, self.fmu, self.clock = house, fmu, clock
         self.variables = {key: _variable(fmu, key, one) for key, one in house.signals.items()}
         self.signals = {
             key: _with_unit(fmu, key, house.signals[key], v) for key, v in self.variables.items()
@@ -44,9 +46,20 @@ class Wiring:
         self.source = source = HeatSource(fmu, self.signals, self.variables)
         of_room = {key: one for key, one in self.signals.items() if key not in source.keys}
         self.zone, self.columns = _zone(house, of_room, self.variables, self.off_on[1])
-        self.notes = _notes(house, fmu, self.columns, source)
-        self.start_s = _start_s(house, fmu, season, self.notes)
-        self.substeps = _substeps(house, fmu, season)
+        self.notes = [*_notes(house, fmu, self.columns, source), *clock.notes]
+        self.substeps = _substeps(house, fmu, clock.season)
+        self.own_control, self.take_over = (_enable(house, fmu, on) for on in (0, 1))
+        self.first_heating = self._first_heating()
+
+    def _first_heating(self) -> list[Assignments]:
+        """What to write before the season, in the order to try. Nothing leaves the FMU's own."""
+        signal, heating = self.house.signals["heating"], self._heating
+        if signal.start is not None:
+            return [[(heating, _typed(self.fmu, heating, signal.start, "signals.heating.start"))]]
+        if signal.enable or self.clock.warm_up_s:
+            return [[]]
+        off = [self.heating(0.0)]
+        return [off] if heating.start in (None, self.off_on[0]) else [off, []]
 
     def heating(self, share: float) -> tuple[Variable, float]:
         """The FMU's input, and its value for a share of full output."""
@@ -66,11 +79,26 @@ def _off_on(house: FmuHouse, fmu: Description, heating: Variable) -> tuple[float
     return values or (0.0, 1.0)
 
 
+def _enable(house: FmuHouse, fmu: Description, on: int) -> Assignments:
+    """The switch between the FMU's own control and gotl's, if the map names one."""
+    if (name := house.signals["heating"].enable) is None:
+        return []
+    switch = fmu.find(name, "signals.heating.enable", "input")
+    taken = name in (house.signals["heating"].name, *house.parameters)
+    if taken or switch.causality != "input" or not switch.numeric:
+        raise InputError(
+            f"{fmu.path}: `signals.heating.enable`: found {name!r}, but it takes an input of the "
+            "FMU that is neither the heating nor among `parameters`."
+        )
+    return [(switch, _typed(fmu, switch, on, "signals.heating.enable"))]
+
+
 def _notes(
     house: FmuHouse, fmu: Description, columns: dict[str, str], source: HeatSource
 ) -> list[str]:
     notes = [WARNING + text for text in misspelt(house.signals)] + source.notes
-    written = [house.signals[key].name for key in ("heating", *source.keys)] + [*house.parameters]
+    written = [house.signals[key].name for key in ("heating", *source.keys)]
+    written += [house.signals["heating"].enable or "", *house.parameters]
     inputs = [v.name for v in fmu.variables.values() if v.causality == "input"]
     if loose := [name for name in inputs if name not in written]:
         notes.append(
@@ -159,19 +187,6 @@ def _typed(fmu: Description, variable: Variable, value: object, setting: str) ->
         f"{fmu.path}: `{setting}`: found {brief(value)}, but {variable.name!r} has the type "
         f"{variable.type}."
     )
-
-
-def _start_s(house: FmuHouse, fmu: Description, season: Season, notes: list[str]) -> float:
-    if house.start_time == "calendar":
-        return (season.start - season.start.replace(month=1, day=1)).total_seconds()
-    if house.start_time is not None:
-        return house.start_time
-    start_s = fmu.start_s if fmu.start_s and math.isfinite(fmu.start_s) else 0.0
-    notes.append(
-        f"The FMU's time {start_s:.10g} s is taken as {season.start.day} {season.start:%B}, 00:00. "
-        "If its time counts from 1 January, set `start_time: calendar`."
-    )
-    return start_s
 
 
 def _substeps(house: FmuHouse, fmu: Description, season: Season) -> int:
