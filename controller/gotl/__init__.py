@@ -9,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from gotl.control.types import Decision, Forecast, Measurement
     from gotl.core.errors import GotlError, InputError, RunError
+    from gotl.gym import make_env
     from gotl.learning.weights import WeightRule
     from gotl.studies.check import check
     from gotl.studies.exports import export_fmu, fit
@@ -31,6 +32,7 @@ __all__ = [
     "check",
     "export_fmu",
     "fit",
+    "make_env",
     "predict",
     "reproduce",
     "run",
@@ -40,6 +42,7 @@ __all__ = [
 _HOMES = {
     "control.types": ("Decision", "Forecast", "Measurement"),
     "core.errors": ("GotlError", "InputError", "RunError"),
+    "gym": ("make_env",),
     "learning.weights": ("WeightRule",),
     "studies.check": ("check",),
     "studies.exports": ("export_fmu", "fit"),

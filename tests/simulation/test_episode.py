@@ -36,7 +36,7 @@ def costs(scenario, episode):
     observation = episode.reset()
     while not episode.done:
         observation = episode.step(controller.step(*observation))
-        found.append(episode.cost())
+        found.append(sum(episode.costs()))
     return found
 
 
@@ -122,7 +122,7 @@ def test_a_plant_with_its_own_forecasts_is_started_once(toy, episode):
     assert measurement.time == datetime(2009, 11, 1, 1)
     assert forecasts["a"]["outdoor_c"][:3].tolist() == [1, 2, 3]
     assert forecasts["a"]["setpoint_c"][0] == 21
-    assert episode.cost() == pytest.approx(2 * (100 / 6 * 1**2 + 2))
+    assert sum(episode.costs()) == pytest.approx(2 * (100 / 6 * 1**2 + 2))
 
 
 def test_readings_keep_their_names_whatever_the_controller_does_to_a_measurement(episode):
@@ -134,7 +134,7 @@ def test_readings_keep_their_names_whatever_the_controller_does_to_a_measurement
     table = readings.zone_table(episode.zones[0], 3)
     assert table[["room_c", "outdoor_c"]].to_numpy().tolist() == [[20, 0], [20, 1], [20, 2]]
     assert readings.house_table(3)["meter_kwh"].tolist() == [10, 20, 30]
-    assert episode.cost() == pytest.approx(2 * (100 / 6 + 2))
+    assert sum(episode.costs()) == pytest.approx(2 * (100 / 6 + 2))
 
 
 def test_the_highest_request_for_the_house_wins_and_what_is_not_asked_for_gets_no_command(
@@ -176,7 +176,7 @@ def test_an_episode_steps_only_between_its_reset_and_its_end(episode):
         episode.step(asking())
     episode.reset()
     with pytest.raises(gotl.RunError, match="no cost yet"):
-        episode.cost()
+        sum(episode.costs())
     for _ in range(24):
         episode.step(asking())
     with pytest.raises(gotl.RunError, match="not running"):

@@ -1,8 +1,9 @@
 """A house as an unpacked FMU in the cache. Finding one that is already there takes milliseconds."""
 
 import json
+import os
 import shutil
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -77,6 +78,21 @@ def build_fmu(
         tuple(facts["house_columns"]),
         facts["emitters"],
     )
+
+
+def from_day(fmu: BuiltFmu, day: int, folder: Path) -> BuiltFmu:
+    """The FMU with a run period that starts `day` days later, as links in the empty `folder`."""
+    from gotl.building.run_setup import set_run_period
+    from gotl.readers.weather.season import season_dates
+
+    shutil.copytree(fmu.folder, folder, copy_function=os.symlink, dirs_exist_ok=True)
+    path = folder / "resources/model.epJSON"
+    model = json.loads(path.read_text(encoding="utf-8", errors="surrogateescape"))
+    set_run_period(model, season_dates(fmu.season, look_ahead=True)[day:])
+    path.unlink()
+    text = json.dumps(model, ensure_ascii=False)
+    path.write_text(text, encoding="utf-8", errors="surrogateescape")
+    return replace(fmu, folder=folder)
 
 
 def _fill(

@@ -21,4 +21,6 @@ def comfort_limits_c(setpoint_c: Any, settings: ControllerSettings) -> tuple[Any
 
 def discomfort(room_c: Any, low_c: Any, high_c: Any, weight: Any) -> Any:
     """The weighted square of the room's distance from its limits."""
+    if isinstance(room_c, float) and isinstance(low_c, float):  # NumPy is slow on one number
+        return weight * (room_c - min(max(room_c, low_c), high_c)) ** 2
     return weight * (room_c - np.clip(room_c, low_c, high_c)) ** 2

@@ -39,6 +39,12 @@ class Layout:
         return "electricity_kw" in self.house_columns
 
     @functools.cached_property
+    def house_measured(self) -> tuple[str, ...]:
+        """The names in a measurement's `house`: its own columns, and the sum of the zones' heat."""
+        summed = self.whole_house and self.heat_places and "heat_kw" not in self.house_columns
+        return (*self.house_columns, "heat_kw") if summed else self.house_columns
+
+    @functools.cached_property
     def heat_places(self) -> list[int]:
         """Where each zone's `heat_kw` lies in a reading's `values`. Empty unless all have one."""
         if not all("heat_kw" in names for names in self.columns.values()):
@@ -80,6 +86,10 @@ class Reading:
         layout = self.layout  # a keyword to `zip` would cost more than all the rest
         return dict(zip(layout.columns[name], self.values[layout.spans[name]]))  # noqa: B905
 
+    def value(self, zone: str, column: str) -> float:
+        layout = self.layout
+        return self.values[layout.spans[zone].start + layout.columns[zone].index(column)]
+
     def house(self) -> dict[str, float]:
         return dict(zip(self.layout.house_columns, self.values, strict=False))
 
@@ -115,6 +125,15 @@ class Simulator(Protocol):
 
     def start(self, runtime: str) -> Plant:
         """A plant at the season's start. `runtime` is that of an FMU: auto, pyfmi or fmpy."""
+        ...
+
+
+@runtime_checkable
+class StartsAnyDay(Simulator, Protocol):
+    """A house that can skip the start of its season. It can be pickled."""
+
+    def start_on(self, day: int, runtime: str) -> Plant:
+        """A plant at the start of that day of the season, counted from 0."""
         ...
 
 

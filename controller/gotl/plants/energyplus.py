@@ -1,9 +1,11 @@
 """The shipped house or a user's model, simulated by EnergyPlus behind our FMU."""
 
+import contextlib
+import tempfile
 from pathlib import Path
 
 from gotl.building import engine, setpoint_wiring, sizing
-from gotl.building.fmu import BuiltFmu, build_fmu
+from gotl.building.fmu import BuiltFmu, build_fmu, from_day
 from gotl.building.heat_source import SUPPLY_COMMAND, SUPPLY_OVERRIDE
 from gotl.building.radiant import command_name, override_name
 from gotl.config.building_houses import ModelHouse, ShippedHouse
@@ -58,6 +60,17 @@ class Simulator:
     def start(self, runtime: str) -> "EnergyPlusPlant":
         return EnergyPlusPlant(self.layout, self._fmu, runtime)
 
+    def start_on(self, day: int, runtime: str) -> "EnergyPlusPlant":
+        """EnergyPlus warms up on that day, as it does for a season that starts there."""
+        if not day:
+            return self.start(runtime)
+        folder = tempfile.TemporaryDirectory(prefix="gotl-fmu-", ignore_cleanup_errors=True)
+        with contextlib.ExitStack() as stack:
+            later = from_day(self._fmu, day, Path(stack.enter_context(folder)))
+            plant = EnergyPlusPlant(self.layout, later, runtime)
+            plant.files = stack.pop_all()
+        return plant
+
 
 class EnergyPlusPlant:
     """A zone whose valve or set point has no command is under the model's own thermostat."""
@@ -71,6 +84,7 @@ class EnergyPlusPlant:
         ]
         self._master = Master(description, runtime, outputs)
         self.versions = self._master.versions
+        self.files = contextlib.ExitStack()  # temporary ones, which last as long as the run
         self._applied = Commands()
         self._time_s, self._step_s = 0.0, fmu.season.step.total_seconds()
 
@@ -106,3 +120,4 @@ class EnergyPlusPlant:
 
     def close(self) -> None:
         self._master.close()
+        self.files.close()

@@ -33,7 +33,33 @@ def book(
     NaN, and is left out of the cost. `metered_kw` is the zone's share of the heat source's
     meter. Without one, the COP is Carnot's share at the water's measured temperature.
     """
-    step_h, band = settings.step_h, settings.comfort
+    heat_kwh, pump_kwh, bought_kwh = _energy_kwh(values, settings, metered_kw)
+    cost, band = values["price"] * bought_kwh, settings.comfort
+    error_k = values["room_c"] - values["setpoint_c"]
+    return {
+        "heat_kwh": heat_kwh,
+        "pump_kwh": pump_kwh,
+        "bought_kwh": bought_kwh,
+        "cost": cost,
+        "cold_k": np.maximum(-error_k - band.below_k, 0),
+        "warm_k": np.maximum(error_k - band.above_k, 0),
+        "objective": _discomfort(values, settings) + cost,
+    }
+
+
+def objective_terms(
+    values: Mapping[str, Any], settings: ControllerSettings, metered_kw: Any = None
+) -> tuple[Any, Any]:
+    """The cost and the discomfort that `book` adds up to the objective, and nothing else."""
+    bought_kwh = _energy_kwh(values, settings, metered_kw)[-1]
+    return values["price"] * bought_kwh, _discomfort(values, settings)
+
+
+def _energy_kwh(
+    values: Mapping[str, Any], settings: ControllerSettings, metered_kw: Any
+) -> tuple[Any, Any, Any]:
+    """The heat, the pump's energy, and all that is bought."""
+    step_h = settings.step_h
     heat_kwh = values.get("heat_kw", np.nan) * step_h
     pump_kwh = pump_kw(values.get("flow_kg_s", np.nan), settings) * step_h
     source_kwh = heat_kwh
@@ -42,21 +68,13 @@ def book(
     elif pump := settings.heat_pump:
         supply_c = values.get("inlet_c", values.get(SUPPLY_C, pump.supply_c))
         source_kwh = heat_kwh / cop(pump, supply_c, values["outdoor_c"])
-    bought_kwh = source_kwh + (pump_kwh if "flow_kg_s" in values else 0.0)
-    cost = values["price"] * bought_kwh
-    error_k = values["room_c"] - values["setpoint_c"]
-    cold_k, warm_k = np.maximum(-error_k - band.below_k, 0), np.maximum(error_k - band.above_k, 0)
-    limits_c = comfort_limits_c(values["setpoint_c"], settings)
+    return heat_kwh, pump_kwh, source_kwh + (pump_kwh if "flow_kg_s" in values else 0.0)
+
+
+def _discomfort(values: Mapping[str, Any], settings: ControllerSettings) -> Any:
+    low_c, high_c = comfort_limits_c(values["setpoint_c"], settings)
     weight = comfort_weight(settings) * values.get("presence", 1.0)
-    return {
-        "heat_kwh": heat_kwh,
-        "pump_kwh": pump_kwh,
-        "bought_kwh": bought_kwh,
-        "cost": cost,
-        "cold_k": cold_k,
-        "warm_k": warm_k,
-        "objective": discomfort(values["room_c"], *limits_c, weight) + cost,
-    }
+    return discomfort(values["room_c"], low_c, high_c, weight)
 
 
 def shares_of_meter(house: Any, zones: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,8 @@ from gotl.config.run import UncertaintySettings
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.core.actuators import Actuators, Commands
 from gotl.core.errors import RunError
+from gotl.equipment.water import beta_kw_k
+from gotl.learning.outlet import DEFAULT_DROP_K
 from gotl.plants.base import Plant, Reading, Simulator
 from gotl.simulation import accounts
 from gotl.simulation.forecasts import make_forecaster
@@ -76,28 +78,37 @@ class Episode:
         """
         if self._plant is None or self.elapsed == self.steps:
             raise RunError("The episode is not running. `reset` starts it.")
-        self._before, self._reading = self._reading, self._plant.step(self._commands(decisions))
+        self._before, self._reading = self._reading, self._plant.step(self.commands(decisions))
         self.elapsed += 1
         self._time += self._step_length
         return self._observe(self._reading)
 
-    def cost(self) -> float:
-        """The MPC's objective in the last step, from true values, over the controlled zones.
+    def costs(self) -> tuple[float, float]:
+        """The last step's cost of energy, and its discomfort, from true values.
 
-        A season's costs add up to its summary's `objective`. It is NaN where heat is unknown.
+        They are the terms of the MPC's objective, over the controlled zones. A season's add up to
+        its summary's `objective`. Heat that is not measured is what the MPC takes it to be.
         """
         if not self.elapsed:
             raise RunError("No step has been taken, so there is no cost yet.")
-        total, reading = 0.0, self._reading
-        zones = {zone.name: reading.zone(zone.name) for zone in self.layout.zones}
-        metered_kw = accounts.shares_of_meter(reading.house(), zones)
+        layout, reading, settings = self.layout, self._reading, self._settings
+        house, metered_kw, cost, discomfort = reading.house(), {}, 0.0, 0.0
+        if layout.metered:
+            zones = {zone.name: reading.zone(zone.name) for zone in layout.zones}
+            metered_kw = accounts.shares_of_meter(house, zones)
         for zone in self.zones:
-            known = self._known[zone.name]
-            values = {name: known[name][self.elapsed - 1] for name in ("setpoint_c", "price")}
-            values |= zones[zone.name]
-            values["room_c"] = self._before.zone(zone.name)["room_c"]
-            total += accounts.book(values, self._settings, metered_kw.get(zone.name))["objective"]
-        return float(total)
+            known, values = self._known[zone.name], reading.zone(zone.name)
+            for name in ("setpoint_c", "price"):
+                if name not in values:
+                    values[name] = known.values.item(self.elapsed - 1, known.names.index(name))
+            values["room_c"] = self._before.value(zone.name, "room_c")
+            if "supply_c" in house:
+                values[accounts.SUPPLY_C] = house["supply_c"]
+            if "heat_kw" not in values:
+                values["heat_kw"] = values["heating"] * beta_kw_k(zone, settings) * DEFAULT_DROP_K
+            terms = accounts.objective_terms(values, settings, metered_kw.get(zone.name))
+            cost, discomfort = cost + terms[0], discomfort + terms[1]
+        return float(cost), float(discomfort)
 
     def readings(self) -> Readings:
         """The plant's true readings since the last `reset`."""
@@ -124,13 +135,13 @@ class Episode:
 
     def _house(self, reading: Reading) -> dict[str, float]:
         house, layout = reading.house(), self.layout
-        if layout.whole_house and layout.heat_places:
-            house.setdefault("heat_kw", sum([reading.values[at] for at in layout.heat_places]))
+        if len(house) < len(layout.house_measured):
+            house["heat_kw"] = sum([reading.values[at] for at in layout.heat_places])
         if self._sensors:
             self._sensors.distort_house(self.elapsed, house)
         return house
 
-    def _commands(self, decisions: Mapping[str, Decision]) -> Commands:
+    def commands(self, decisions: Mapping[str, Decision]) -> Commands:
         """The checked commands. A user's controller may return anything in place of decisions."""
         try:
             requests = {}

@@ -1,6 +1,7 @@
 """The house, the season and the prices of a config: all of a run but its controller."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,11 @@ from gotl.control.types import Forecast
 from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Zone
+from gotl.plants.host import Host
 from gotl.simulation import accounts, baselines, supply
 from gotl.simulation.episode import Episode
 from gotl.simulation.loop import Progress, silent
+from gotl.simulation.part import Part
 from gotl.simulation.prices import season_prices
 from gotl.simulation.readings import Readings
 from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
@@ -80,6 +83,22 @@ class Scenario:
     def baseline_name(self) -> str:
         """The baseline that a run of this house is shown beside."""
         return baselines.suiting(self.layout, self.config)[0]
+
+    def part(self, first_day: int, days: int, draw: int, host: Host) -> Episode:
+        """A new episode of some days of the season. `draw` is added to the seed of the noise."""
+        known = {zone.name: self._known(zone) for zone in self.zones}
+        setpoints = {zone: own["setpoint_c"] for zone, own in known.items()}
+        part = Part(self._simulator, first_day, days, setpoints, host)
+        rest = {z: Forecast(own.names, own.values[part.first_step :]) for z, own in known.items()}
+        noise = self._uncertainty.model_copy(update={"seed": self._uncertainty.seed + draw})
+        return Episode(part, rest, self.config, noise, self.config.runtime)
+
+    def figures(self, episode: Episode) -> dict[str, Any]:
+        """The energy, cost and comfort of an episode that has ended, be it a `part` or not."""
+        season = self.layout.season
+        first = (episode.layout.season.start - season.start) // season.step
+        tables = accounts.ledgers(episode.readings(), self.prices[first:], self.config)
+        return accounts.figures(episode.layout, tables, self.config)
 
     def baseline(self) -> accounts.Ledgers:
         """The same house under that baseline, with the same sensors."""

@@ -63,18 +63,25 @@ class ClosedLoop:
             sources.require(config, config.predictor)
         return [sources.PreparedSource(source, config) for source in config.sources]
 
-    def run(self, via: str | None = None) -> Outcome:
-        """Drive the season. `via` is the URL of a service that is to do the controlling."""
-        config, scenario, layout = self.config, self.scenario, self.scenario.layout
-        if via and (config.controller != "mpc" or self._own_predictor):
-            raise InputError("--via: the service runs the MPC with a built-in predictor only.")
-        models = {
+    @functools.cached_property
+    def _models(self) -> dict[str, SourceModel]:
+        config, scenario = self.config, self.scenario
+        return {
             zone.name: sources.fit_sources(self._sources, zone, config, scenario.runs).combined
             for zone in (scenario.zones if self._sources else ())
         }
-        episode = scenario.episode()
+
+    def new_controller(self, via: str | None, stack: contextlib.ExitStack) -> Controller:
+        """A controller that has seen nothing yet. `stack` closes what it opens."""
+        if via and (self.config.controller != "mpc" or self._own_predictor):
+            raise InputError("--via: the service runs the MPC with a built-in predictor only.")
+        return self._controller(self._models, via, stack)
+
+    def run(self, via: str | None = None) -> Outcome:
+        """Drive the season. `via` is the URL of a service that is to do the controlling."""
+        config, scenario, layout = self.config, self.scenario, self.scenario.layout
         with contextlib.ExitStack() as stack:
-            controller = self._controller(models, via, stack)
+            controller, episode = self.new_controller(via, stack), scenario.episode()
             stack.enter_context(blamed(self._own_controller or self._own_predictor))
             decided, seconds = drive(
                 episode, controller, functools.partial(self._progress, "Season")
@@ -88,7 +95,7 @@ class ClosedLoop:
             **accounts.figures(layout, tables, config),
             **self._controller_figures(decided, tables[main], scores),
             "loop_seconds": seconds,
-            "notes": self._notes(models, decided, tables, scores["rmse_k"]),
+            "notes": self._notes(self._models, decided, tables, scores["rmse_k"]),
             "versions": {**provenance.versions(config), **layout.versions, **episode.versions},
             "hashes": provenance.hashes(config),
         }

@@ -51,6 +51,8 @@ class Plugin:
 
     @classmethod
     def of(cls, kind: Kind, maker: object) -> "Plugin":
+        if label := getattr(type(maker), "_plugin_name", None):  # one of ours, with a user's name
+            return cls(kind, label(maker), maker, type(maker).__module__)
         owner = maker if hasattr(maker, "__qualname__") else type(maker)
         # Matplotlib would hide a label that starts as `__main__` does.
         parts = (owner.__module__.strip("_"), getattr(owner, "__name__", ""))

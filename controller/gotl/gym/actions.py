@@ -1,0 +1,80 @@
+"""The actuators that an agent owns, as one vector in their own units."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gotl.config.base import brief
+from gotl.control.types import Decision
+from gotl.core.actuators import VALVE, Actuator, Commands
+from gotl.core.errors import InputError
+from gotl.core.signals import Array, Zone
+
+_ROUNDING = 1e-5  # of an actuator's range: what scaling an action in float32 may overshoot
+
+
+class Actions:
+    """Each zone's actuators, named as `living.heating`, and then those of the house."""
+
+    def __init__(self, zones: Sequence[Zone], house: Sequence[Actuator]) -> None:
+        self.zones = tuple(zone.name for zone in zones)
+        self._entries: list[tuple[str | None, Actuator]] = [
+            (zone.name, actuator) for zone in zones for actuator in zone.actuators
+        ]
+        self._entries += [(None, actuator) for actuator in house]
+        self.names = tuple(f"{zone or 'house'}.{one.name}" for zone, one in self._entries)
+        self.low = np.array([actuator.low for _, actuator in self._entries])
+        self.high = np.array([actuator.high for _, actuator in self._entries])
+
+    def decisions(self, action: ArrayLike) -> dict[str, Decision]:
+        """What an action asks of each zone. Raises `InputError` if it is outside the space."""
+        requests: dict[str, dict[str, float]] = {zone: {} for zone in self.zones}
+        for (zone, actuator), value in zip(self._entries, self._numbers(action), strict=True):
+            if not actuator.low <= value <= actuator.high:
+                value = _at_bound(value, zone, actuator)
+            requests[zone or self.zones[0]][actuator.name] = value
+        return {
+            zone: Decision(own.pop(VALVE.name, 0.0), "agent", commands=own)
+            for zone, own in requests.items()
+        }
+
+    def action(self, commands: Commands) -> Array:
+        """The action that gives these commands. Raises `InputError` if there is none."""
+        groups: Mapping[str | None, Mapping[str, float]] = {**commands.zones, None: commands.house}
+        given = {
+            f"{zone or 'house'}.{name}": value
+            for zone, own in groups.items()
+            for name, value in own.items()
+        }
+        if given.keys() != set(self.names):
+            raise InputError(
+                f"it sets {', '.join(given)}, but the actions are {', '.join(self.names)}. "
+                "`mpc.supply` says whether the supply is one of them.",
+                key="controller",
+            )
+        return np.array([given[name] for name in self.names])
+
+    def _numbers(self, action: ArrayLike) -> list[float]:
+        try:
+            values = np.asarray(action, np.float64).ravel().tolist()
+        except (TypeError, ValueError):
+            values = []
+        if len(values) != len(self.names):
+            raise InputError(
+                f"found {brief(action)}, but it takes a number for each of "
+                f"{', '.join(self.names)}.",
+                key="action",
+            )
+        return values
+
+
+def _at_bound(value: float, zone: str | None, actuator: Actuator) -> float:
+    bound = actuator.low if value < actuator.low else actuator.high
+    if abs(value - bound) <= _ROUNDING * (actuator.high - actuator.low):
+        return bound
+    raise InputError(
+        f"{zone or 'house'}.{actuator.name} is {value:g}, but takes a number from {actuator.low:g} "
+        f"to {actuator.high:g}. Gymnasium's wrappers RescaleAction and ClipAction bring it there.",
+        key="action",
+    )

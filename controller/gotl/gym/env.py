@@ -1,0 +1,174 @@
+"""The environment: episodes of one scenario, behind Gymnasium's interface."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import gymnasium
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gotl.config.run import RunConfig
+from gotl.control.forecast_reader import forecast_names
+from gotl.core.actuators import SUPPLY, Actuator
+from gotl.core.errors import InputError, RunError, suggest
+from gotl.core.signals import Array
+from gotl.gym.actions import Actions
+from gotl.gym.agent import Agent, Choice
+from gotl.gym.days import episode_span
+from gotl.gym.observations import LIMIT, Observer, Vector
+from gotl.gym.policy import Policies
+from gotl.plants.host import Host
+from gotl.simulation import baselines
+from gotl.simulation.episode import Episode
+from gotl.simulation.loop import Progress
+from gotl.simulation.scenario import Scenario
+from gotl.studies.output import plain
+
+
+class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
+    """Made by `gotl.make_env`. `observation_names` and `action_names` name its vectors' entries."""
+
+    def __init__(
+        self,
+        config: RunConfig,
+        start_day: int | str,
+        episode_days: int | None,
+        observations: str | Sequence[str],
+        choice: Choice,
+        progress: Progress,
+    ) -> None:
+        self._config, self._choice, self._progress = config, choice, progress
+        self._scenario = scenario = Scenario(config, progress)
+        layout, zones = scenario.layout, scenario.zones
+        self._span = {"start_day": start_day, "episode_days": episode_days}
+        episode_span(layout.season, start_day, episode_days, np.random.default_rng(0))  # checks
+        self._observer = Observer(
+            layout.house_measured,
+            {zone.name: layout.columns[zone.name] for zone in zones},
+            {zone.name: forecast_names(zone) for zone in zones},
+            config.mpc.horizon + 1,
+            observations,
+        )
+        self._actions = actions = Actions(zones, _house_actuators(scenario))
+        self.observation_names, self.action_names = self._observer.names, actions.names
+        shape = (len(self.observation_names),)
+        self.observation_space = gymnasium.spaces.Box(-LIMIT, LIMIT, shape, np.float32)
+        # In float32, a controller's commands would be rounded, and its figures not a run's.
+        self.action_space = gymnasium.spaces.Box(actions.low, actions.high, dtype=np.float64)
+        self._host = Host()
+        self._episode: Episode | None = None
+        self._agent: Agent | None = None
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Vector, dict[str, Any]]:
+        """Start an episode.
+
+        Args:
+            seed: Selects the noise and a random start, here and in the episodes that follow.
+                With 0, or with none in the first episode, the noise is that of `gotl.run`.
+            options: `start_day` and `episode_days`, for this episode alone.
+
+        Returns:
+            The first observation, and the episode's `start_day` and `episode_days`.
+
+        Raises:
+            InputError: An option is wrong.
+            RunError: The plant failed.
+        """
+        for key in (options or {}).keys() - self._span.keys():
+            raise InputError(f"unknown key {key!r}. {suggest(key, self._span)}", key="options")
+        if seed is None and self._np_random is None:
+            super().reset(seed=self._config.seed)
+            draw = 0
+        else:
+            super().reset(seed=seed)
+            draw = int(self.np_random.integers(2**31)) if seed is None else seed
+        span, season = self._span | (options or {}), self._scenario.layout.season
+        day, days = episode_span(season, span["start_day"], span["episode_days"], self.np_random)
+        self._stop()
+        episode = self._scenario.part(day, days, draw, self._host)
+        self._told = episode.reset()
+        self._episode = episode
+        return self._observer(*self._told), {"start_day": day, "episode_days": days}
+
+    def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
+        """Apply an action for one step.
+
+        Returns:
+            The observation, the reward, False, whether the episode is over, and the `cost` and
+            the `discomfort` that the reward is made of. A house has no final state, so an episode
+            is truncated and never terminated.
+
+        Raises:
+            InputError: The action is outside its space. Nothing has changed.
+            RunError: No episode is running, or the plant failed.
+        """
+        episode = self._started()
+        self._told = told = episode.step(self._actions.decisions(action))
+        cost, discomfort = episode.costs()
+        if over := episode.done:
+            episode.close()
+        info = {"cost": cost, "discomfort": discomfort}
+        return self._observer(*told), -(discomfort + cost), False, over, info
+
+    def summary(self) -> dict[str, Any]:
+        """The energy, cost and comfort of the episode that has ended, as in a run's `summary`.
+
+        Raises `RunError` if it has not ended.
+        """
+        episode = self._started()
+        if not episode.done:
+            raise RunError(f"The episode is at step {episode.elapsed} of {episode.steps}.")
+        return plain(self._scenario.figures(episode))
+
+    def agent(self) -> Callable[..., Array]:
+        """The config's controller, as a function that gives this environment's next action.
+
+        It reads the environment's sensors and forecasts, so the observation that it is passed
+        may be cut or scaled. Raises `InputError` if the controller's settings are wrong.
+        """
+        if self._agent is None:
+            self._agent = Agent(self._config, self._choice, self._actions, self._progress)
+        agent = self._agent
+        return lambda observation=None: agent.act(self._started(), self._told)
+
+    def as_controller(self, policy: Any, name: str = "policy") -> Policies:
+        """A trained agent as a `controller` for `gotl.run` and `gotl.sweep`.
+
+        Args:
+            policy: A function from an observation to an action, or an object with `predict` as in
+                Stable-Baselines3. A dict has one for each κ.
+            name: Results call it `agent:name`.
+
+        Raises:
+            InputError: `policy` is none of these, or `name` is not one word.
+        """
+        config = self._config
+        by_kappa = policy if isinstance(policy, Mapping) else {config.mpc.kappa: policy}
+        return Policies(by_kappa, name, self._observer, self._actions, config.step_minutes)
+
+    def close(self) -> None:
+        """Stop the plant. A `reset` starts it again."""
+        self._stop()
+        self._host.close()
+        if self._agent:
+            self._agent.close()
+
+    def _started(self) -> Episode:
+        if self._episode is None:
+            raise RunError("The episode is not running. `reset` starts it.")
+        return self._episode
+
+    def _stop(self) -> None:
+        episode, self._episode = self._episode, None
+        if episode:
+            episode.close()
+
+
+def _house_actuators(scenario: Scenario) -> list[Actuator]:
+    """An agent has the levers of the config's controller, so that the two can be compared."""
+    config, layout = scenario.config, scenario.layout
+    on_curve = config.controller == "pi" and baselines.follows_curve(layout, config)
+    sets_supply = config.mpc.supply == "planned" or config.controller == "curve" or on_curve
+    return [one for one in layout.actuators if sets_supply or one.name != SUPPLY.name]

@@ -1,0 +1,105 @@
+"""What a controller is told, as one vector whose entries have names."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gotl.control.types import Forecast, Measurement
+from gotl.core.errors import InputError, suggest
+
+Vector = NDArray[np.float32]
+LIMIT = 1e9  # of the observation space: finite, and beyond any value that a house can show
+
+
+class Observer:
+    """Lines up the clock, the house's meters, each zone's sensors, and each zone's forecasts.
+
+    Their names are `hour`, `weekday`, `house.heat_kw`, `living.room_c`, and `living.price+3` for
+    the step that starts three steps from now. `wanted` picks some of them, in its own order.
+    """
+
+    def __init__(
+        self,
+        house: Sequence[str],
+        measured: Mapping[str, Sequence[str]],
+        forecast: Mapping[str, tuple[str, ...]],
+        rows: int,
+        wanted: str | Sequence[str],
+    ) -> None:
+        self._house, self._measured, self._forecast, self._rows = house, measured, forecast, rows
+        names = ["hour", "weekday", *(f"house.{name}" for name in house)]
+        names += [f"{zone}.{name}" for zone, own in measured.items() for name in own]
+        self._forecasts_from = len(names)
+        for zone, own in forecast.items():
+            names += [f"{zone}.{name}+{row}" for row in range(rows) for name in own]
+        self._size, self._places = len(names), np.array(_places(names, wanted))
+        self.names = tuple(names[place] for place in self._places)
+
+    def __call__(self, measurement: Measurement, forecasts: Mapping[str, Forecast]) -> Vector:
+        """Raises `InputError` if the house does not show a value that is wanted."""
+        time, start = measurement.time, self._forecasts_from
+        clock = [time.hour + time.minute / 60, time.weekday()]
+        vector = np.empty(self._size, np.float32)
+        vector[:start] = clock + self._sensed(measurement, forecasts)
+        for zone, names in self._forecast.items():
+            end = start + self._rows * len(names)
+            vector[start:end] = self._ahead(forecasts[zone], names).ravel()
+            start = end
+        vector = vector.take(self._places)
+        if math.isnan(vector.dot(vector)):  # much quicker than `isnan`
+            raise InputError(
+                f"this house does not show {self.names[np.isnan(vector).argmax()]}, which the "
+                "agent observes. Use the config that its environment was made of, or observe less.",
+                key="observations",
+            )
+        return vector
+
+    def _sensed(self, measurement: Measurement, forecasts: Mapping[str, Forecast]) -> list:
+        house, zones = measurement.house, measurement.zones
+        try:
+            values = [house[name] for name in self._house]
+            for zone, names in self._measured.items():
+                values += map(zones[zone].__getitem__, names)
+            return values
+        except KeyError:
+            pass
+        first = not any("heating" in shown for shown in zones.values())
+        main = next(iter(self._measured))
+        places = [(house, main, self._house)]
+        places += [(zones[zone], zone, names) for zone, names in self._measured.items()]
+        return [
+            shown.get(name, _stand_in(name, zones[zone], forecasts[zone]) if first else math.nan)
+            for shown, zone, names in places
+            for name in names
+        ]
+
+    def _ahead(self, forecast: Forecast, names: tuple[str, ...]) -> NDArray[np.float64]:
+        if forecast.names == names and len(forecast.values) >= self._rows:
+            return forecast.values[: self._rows]
+        columns = [forecast.filled(name, self._rows, math.nan, hold=False) for name in names]
+        return np.column_stack(columns)
+
+
+def _stand_in(name: str, measured: Mapping[str, float | None], forecast: Forecast) -> float | None:
+    """For a mean over the step before the first: its forecast, or else the value at rest."""
+    if name in forecast.names:
+        return forecast[name].item(0)
+    return measured["room_c"] if name.endswith("_c") else 0.0
+
+
+def _places(names: list[str], wanted: str | Sequence[str]) -> list[int]:
+    patterns = [wanted] if isinstance(wanted, str) else wanted
+    if not isinstance(patterns, Sequence) or not patterns:
+        raise InputError("it takes a list of names, such as ['*.room_c'].", key="observations")
+    places: list[int] = []
+    for pattern in map(str, patterns):
+        matches = re.compile(".*".join(map(re.escape, pattern.split("*")))).fullmatch
+        found = [place for place, name in enumerate(names) if matches(name)]
+        if not found:
+            problem = f"nothing is named {pattern!r}. {suggest(pattern, names)}"
+            raise InputError(problem, key="observations")
+        places += found
+    return list(dict.fromkeys(places))
