@@ -1,6 +1,6 @@
 """The actuators that an agent owns, as one vector in their own units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,12 +41,8 @@ class Actions:
 
     def action(self, commands: Commands) -> Array:
         """The action that gives these commands. Raises `InputError` if there is none."""
-        groups: Mapping[str | None, Mapping[str, float]] = {**commands.zones, None: commands.house}
-        given = {
-            f"{zone or 'house'}.{name}": value
-            for zone, own in groups.items()
-            for name, value in own.items()
-        }
+        groups = [*commands.zones.items(), ("house", commands.house)]
+        given = {f"{place}.{name}": value for place, own in groups for name, value in own.items()}
         if given.keys() != set(self.names):
             raise InputError(
                 f"it sets {', '.join(given)}, but the actions are {', '.join(self.names)}. "

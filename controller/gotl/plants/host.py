@@ -12,6 +12,7 @@ import socket
 import subprocess
 import sys
 import weakref
+from collections.abc import Mapping
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -93,7 +94,7 @@ def _end(process: subprocess.Popen[bytes], line: Connection, parent: int) -> Non
 
 class _PlantInChild:
     def __init__(
-        self, child: _Child, layout: Layout, versions: dict[str, str], values: list[float]
+        self, child: _Child, layout: Layout, versions: Mapping[str, str], values: list[float]
     ) -> None:
         self._child, self._layout, self._values, self.versions = child, layout, values, versions
 
