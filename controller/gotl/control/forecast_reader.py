@@ -79,6 +79,10 @@ class ForecastReader(Stateful):
         }
         return Outlook(columns), faults
 
+    def latest_price(self, time: datetime) -> float:
+        """The price that was last in force at this time of day."""
+        return self.day_prices[self._slot(time)]
+
     def _in_range(self, values: Array) -> bool:
         return np.count_nonzero((values >= self._low) & (values <= self._high)) == values.size
 

@@ -20,8 +20,8 @@ class Valve(Stateful):
 
     def __init__(self, settings: MpcSettings) -> None:
         self._min_on, self._min_off = settings.min_on_steps, settings.min_off_steps
-        self._least = settings.min_output if settings.heating == "modulating" else 1.0
-        self.ajar = max(self._least, _AJAR)
+        self.least = settings.min_output if settings.heating == "modulating" else 1.0
+        self.ajar = max(self.least, _AJAR)
         self.output, self.held, self.owed = 0.0, self._min_off, 0.0
 
     @property
@@ -33,10 +33,10 @@ class Valve(Stateful):
 
     def nearest(self, wanted: float) -> float:
         """The output that it can give, and that comes closest over time."""
-        if wanted >= self._least or not wanted:
+        if wanted >= self.least or not wanted:
             return wanted
         due = wanted + self.owed
-        output = self._least if due >= self._least / 2 else 0.0
+        output = self.least if due >= self.least / 2 else 0.0
         self.owed = due - output
         return output
 

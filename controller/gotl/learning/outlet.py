@@ -56,6 +56,11 @@ class OutletModel(Stateful):
         self.fit = RecursiveLeastSquares(start, 1.0, settings.forgetting)
         self.restored()
 
+    @property
+    def has_learned(self) -> bool:
+        """Whether the house itself has shown a drop."""
+        return self.fit.information.item(-1) > 1.5
+
     def learn(self, rows: Array) -> None:
         table = outlet_samples(rows)
         self.fit.update(table[:, :-1], table[:, -1])

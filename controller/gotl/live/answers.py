@@ -1,17 +1,29 @@
 """What a caller gets back. A step is stored and exported in the form in which it is shown."""
 
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
+from gotl.control.consumption import Basis
 from gotl.learning.model_format import FinalData, ModelData, Number
 from gotl.live import limits
-from gotl.live.bodies import Body, Distinct, Time, ZoneLayout, ZoneName
+from gotl.live.bodies import Body, Distinct, HouseOptions, Time, Trial, ZoneLayout, ZoneName
 
 EXPORT_VERSION = 1
 Series = Annotated[list[Number], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]
+
+
+class ExpectedView(BaseModel):
+    """What a zone's plan uses, from the coming step to its end."""
+
+    hours: Number
+    heat_kwh: Number
+    energy_kwh: Number = Field(description="Bought: the heat or its electricity, and the pump's")
+    cost: Number | None = Field(description="In the money of the prices, if there are any")
+    rough: bool = Field(description="The zone has no full flow and no measured heat to go by")
 
 
 class PlanView(BaseModel):
@@ -24,6 +36,7 @@ class PlanView(BaseModel):
     supply_c: Series | None = Field(None, description="If the supply temperature is planned")
     objective: Number
     gap: Number = Field(description="0 if the plan is proven best")
+    expected: ExpectedView | None = None
 
 
 class ScoreView(BaseModel):
@@ -42,13 +55,40 @@ class ZoneAnswer(BaseModel):
     )
     flow_kg_s: Number | None = Field(description="The same, if the zone states its full flow")
     decided_by: Literal["mpc", "guard"]
-    reason: str
+    reason: str = Field(description="Fixed wording, for programs")
+    why: str = Field("", max_length=1000, description="For people. Its wording may change.")
     alpha: Number | None = Field(description="Weight of the source model, if the predictor has one")
     faults: list[str] = Field(fail_fast=True, description="Values that were not believed")
     measured: dict[str, Number | None] = Field(description="The values that were believed")
     setpoint_c: Setpoint
+    presence: Number = Field(1, description="As forecast for the coming step")
     plan: PlanView | None
     score: ScoreView | None
+
+
+class TrialWeek(BaseModel):
+    """Whose week it is. In those of the old control, the answer is only advice."""
+
+    start: date = Field(description="Of the trial")
+    week: int = Field(ge=1)
+    control: Literal["gotl", "old"]
+    until: Time
+
+
+class UsedView(BaseModel):
+    """What the house used in the step that has ended."""
+
+    energy_kwh: Number = Field(description="Bought: the heat or its electricity, and the pump's")
+    cost: Number | None
+    basis: Basis = Field(description="What was measured. From `valves` the heat is modelled.")
+    supply_c: Number | None = Field(description="The highest measured `inlet_c`")
+
+
+class ForecastView(BaseModel):
+    """What the plans went by, from the coming step on."""
+
+    price: Series | None = None
+    outdoor_c: Series | None = None
 
 
 class StepAnswer(BaseModel):
@@ -57,8 +97,11 @@ class StepAnswer(BaseModel):
     time: Time = Field(description="The step's start")
     late: bool = Field(description="The request was too late to count, and this step is in force")
     advice: bool = Field(False, description="Another control heats, and this is not applied")
+    trial: TrialWeek | None = None
     zones: dict[ZoneName, ZoneAnswer]
     supply_c: Number | None = Field(None, description="To set, if `mpc.supply` is `planned`")
+    forecast: ForecastView = ForecastView()
+    used: UsedView | None = Field(None, description="Null if nothing shows it")
 
 
 class Learned(BaseModel):
@@ -77,6 +120,8 @@ class ZoneView(ZoneLayout):
 
 class HouseView(BaseModel):
     id: str
+    time_zone: str | None
+    trial: Trial | None
     settings: ControllerSettings
     zones: list[ZoneView]
     latest: StepAnswer | None
@@ -91,7 +136,7 @@ class ExportedStep(Body):
     answer: StepAnswer
 
 
-class Blueprint(Body):
+class Blueprint(HouseOptions):
     """What a house's controller is built from."""
 
     settings: ControllerSettings

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from datetime import datetime
+from datetime import date, datetime, tzinfo
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -20,6 +20,7 @@ from pydantic import (
 from gotl.config.base import KeyProblem, Settings, brief
 from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
+from gotl.config.quantities import Date, TimeZone, time_zone
 from gotl.core import signals
 from gotl.core.errors import suggest
 from gotl.learning.model_format import InputData, ModelData
@@ -144,7 +145,30 @@ class ZoneSetup(ZoneLayout):
     source: Source = Field(None, description="In place of the house's source")
 
 
-class HouseSetup(Body):
+class Trial(Body):
+    """gotl and the old control heat in alternate weeks, so that the saving can be estimated."""
+
+    start: Date = Field(
+        ge=date(1900, 1, 1), lt=date(2300, 1, 1), description="The first day of gotl's first week"
+    )
+    weeks: int | None = Field(None, ge=2, le=52, description="Of both together; else until removed")
+
+
+class HouseOptions(Body):
+    """What a live house has besides the controller's settings."""
+
+    time_zone: Annotated[TimeZone, Field(max_length=64)] | None = Field(
+        None, description="Such as Europe/Vienna, for reasons and trials; else the steps' offset"
+    )
+    trial: Trial | None = None
+
+    @property
+    def clock(self) -> tzinfo | None:
+        """The house's local time, if it is stated."""
+        return time_zone(self.time_zone) if self.time_zone else None
+
+
+class HouseSetup(HouseOptions):
     """Every key is optional: `{}` is one room with an outdoor temperature."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"source": "fleet"}]})
@@ -160,7 +184,7 @@ class HouseSetup(Body):
     )
 
 
-class Retune(Body):
+class Retune(HouseOptions):
     """Settings to change. The rest stay, and so does all that was learned."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"kappa": 300, "setpoint_c": 20.5}]})

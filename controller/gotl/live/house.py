@@ -103,7 +103,8 @@ def blueprint_of(setup: HouseSetup) -> tuple[Blueprint, Texts]:
                 text = sources.fleet_text(setup.settings.step_minutes)
             texts[key := sources.digest(text)] = text
         zones.append(ExportedZone(**zone.model_dump(exclude={"source"}), source=key))
-    return Blueprint(settings=setup.settings, zones=zones), texts
+    options: dict[str, Any] = {"time_zone": setup.time_zone, "trial": setup.trial}
+    return Blueprint(settings=setup.settings, zones=zones, **options), texts
 
 
 def successor(old: Blueprint, new: Blueprint, texts: Texts) -> Blueprint:

@@ -1,6 +1,7 @@
 """All live houses. Everything is in the store; recently used controllers also stay in memory."""
 
 import contextlib
+import dataclasses
 import threading
 import weakref
 from collections import OrderedDict
@@ -12,7 +13,7 @@ from pydantic_core import from_json, to_json
 
 from gotl.config.comfort import ComfortSettings
 from gotl.core.errors import GotlError
-from gotl.live import exports, limits, retuning, sources, steps
+from gotl.live import answering, exports, limits, retuning, sources, steps, trial
 from gotl.live.answers import Blueprint, Export, StepAnswer
 from gotl.live.bodies import HouseSetup, Past, Retune, Revision, Step
 from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse, keys_under
@@ -20,6 +21,7 @@ from gotl.live.house import House, Texts, blueprint_of, successor
 from gotl.live.store import StepRow, Store
 
 _LIVE_BYTES = 64_000_000  # of saved state; the controllers behind it take a few times as much
+_PATCHED = {"time_zone", "trial"}  # beside the settings
 _HOUR = timedelta(hours=1)
 
 
@@ -71,7 +73,8 @@ class Houses:
         with self._turn(id):
             house = self._open(id)
             settings = retuning.changed_settings(house.blueprint.settings, change, house.mpc.zones)
-            blueprint = house.blueprint.model_copy(update={"settings": settings})
+            named = {key: getattr(change, key) for key in change.model_fields_set & _PATCHED}
+            blueprint = house.blueprint.model_copy(update={"settings": settings, **named})
             self._retune(id, house, blueprint, self._texts(blueprint))
 
     def step(self, id: str, request: Step) -> bytes:
@@ -82,7 +85,7 @@ class Houses:
         """
         with self._turn(id):
             house = self._open(id)
-            asked = steps.question(request, house.mpc, house.blueprint.zones)
+            asked = _question(request, house)
             time, latest = asked.measurement.time, house.mpc.time
             if latest and time <= latest:
                 if taken := self._store.step(id, round(time.timestamp())):
@@ -102,9 +105,9 @@ class Houses:
             if not start or not (taken := self._store.step(id, round(start.timestamp()))):
                 raise Conflict("no step is in force at that time. Send the step.", key="time")
             before = _sound(id, taken, house).answer
-            asked = steps.question(revision.as_step(start), house.mpc, house.blueprint.zones)
+            asked = _question(revision.as_step(start), house)
             self._forget(id)
-            row = taken._replace(answer=steps.revised(before, asked, house.mpc))
+            row = taken._replace(answer=answering.revised(before, asked, house))
             self._store.revise(id, state := house.state(), row)
             self._remember(id, house, len(state))
             return row.answer
@@ -129,8 +132,8 @@ class Houses:
         with self._turn(id):
             house, rows = self._open(id), self._sound_rows(id, 1)
             latest = from_json(rows[0].answer) if rows else None
-            settings, zones = house.blueprint.settings.model_dump(), house.zone_views()
-        return to_json({"id": id, "settings": settings, "zones": zones, "latest": latest})
+            setup = house.blueprint.model_dump(include={"settings", *_PATCHED})
+            return to_json({"id": id, **setup, "zones": house.zone_views(), "latest": latest})
 
     def history(self, id: str, count: int) -> bytes:
         """The `History` of the latest `count` steps, without those that are damaged."""
@@ -184,7 +187,9 @@ class Houses:
         if mpc.time and time < mpc.time:
             mpc.time = time - 48 * _HOUR  # the true gap is unknown, so take a long one
         decisions = mpc.step(asked.measurement, asked.forecasts)
-        row = StepRow(round(time.timestamp()), asked.digest, steps.answer(asked, decisions, mpc))
+        row = StepRow(
+            round(time.timestamp()), asked.digest, answering.answer(asked, decisions, house)
+        )
         if asked.advice:
             mpc.stand_by()
         state = house.state()
@@ -256,6 +261,13 @@ class Houses:
     def _forget(self, id: str) -> None:
         with self._bookkeeping:
             self._live_bytes -= self._live.pop(id, (None, 0))[1]
+
+
+def _question(request: Step, house: House) -> steps.Question:
+    asked = steps.question(request, house.mpc, house.blueprint.zones)
+    if trial.is_old_controls_turn(house.blueprint, asked.measurement.time):
+        return dataclasses.replace(asked, advice=True)
+    return asked
 
 
 def _unknown(id: str) -> UnknownHouse:

@@ -1,4 +1,4 @@
-"""Translates a step's request for the controller, and its decisions for the caller."""
+"""Translates a step's request for the controller."""
 
 import hashlib
 from collections.abc import Iterable, Mapping
@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from pydantic_core import from_json, to_json
+from pydantic_core import to_json
 
 from gotl.config.controller import SensorSettings
 from gotl.control.forecast_reader import forecast_names
 from gotl.control.heat_source import HOUSE_MEASUREMENTS
 from gotl.control.mpc import Mpc
 from gotl.control.sensors import WINDOW, measured_names
-from gotl.control.types import Decision, Forecast, Measurement
-from gotl.control.zone import ZoneControl
+from gotl.control.types import Forecast, Measurement
 from gotl.core.errors import InputError, suggest
-from gotl.core.signals import PLAUSIBLE, Array, Zone
+from gotl.core.signals import PLAUSIBLE, Zone
 from gotl.core.units import find_unit
 from gotl.live import limits
 from gotl.live.bodies import Step, ZoneLayout, ZoneStep
@@ -25,8 +24,6 @@ _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
 _SWITCHES = ("heating", "flow_kg_s", "presence", WINDOW)
 _LONGEST_REST = timedelta(hours=24)
 _NOTHING = ZoneStep()
-_OF_THE_PAST = ("measured", "faults", "score")
-_BY_PLAN = "the plan has the least cost for its comfort"
 
 
 @dataclass(frozen=True)
@@ -136,62 +133,3 @@ def _check_names(given: Iterable[str], known: Iterable[str], place: str) -> None
     for name in given:
         if name not in known:
             raise InputError(f"unknown key. {suggest(name, known)}", key=f"{place}.{name}")
-
-
-def answer(asked: Question, decisions: Mapping[str, Decision], mpc: Mpc) -> bytes:
-    """The `answers.StepAnswer` for the `decisions` that `mpc` has just made, as JSON.
-
-    It is written without building the models, to be quick.
-    """
-    time = asked.measurement.time
-    zones = {name: _zone_answer(decision, mpc.zones[name]) for name, decision in decisions.items()}
-    supply_c = mpc.source.supply_c if mpc.source.is_planned else None
-    head = {"time": time.isoformat(), "late": False, "advice": asked.advice}
-    return to_json(head | {"zones": zones, "supply_c": supply_c}, inf_nan_mode="null")
-
-
-def revised(before: bytes, asked: Question, mpc: Mpc) -> bytes:
-    """Let `mpc` decide its step again. What the answer `before` says of the past stays."""
-    old = from_json(before)
-    new = from_json(answer(asked, mpc.revise(asked.measurement, asked.forecasts), mpc))
-    if asked.advice:
-        mpc.stand_by()
-    for name, zone in new["zones"].items():
-        zone |= {key: old["zones"][name][key] for key in _OF_THE_PAST if name in old["zones"]}
-    return to_json(old | new)
-
-
-def _zone_answer(decision: Decision, control: ZoneControl) -> dict[str, Any]:
-    full_kg_s, plan, score = control.zone.full_flow_kg_s, decision.plan, decision.score
-    if score and not (score.rmse_k < 1e15 and sum(_listed(score.spread_k) or ()) < 1e15):
-        score = None
-    return {
-        "heating": decision.heating,
-        "flow_kg_s": full_kg_s and full_kg_s * decision.heating,
-        "decided_by": decision.decided_by,
-        "reason": decision.reason or _BY_PLAN,
-        "alpha": decision.alpha,
-        "faults": decision.faults,
-        "measured": control.learner.believed(),
-        "setpoint_c": control.setpoint_c,
-        "plan": plan
-        and {
-            "step": decision.plan_step,
-            "heating": plan.heating.tolist(),
-            "room_c": plan.room_c.tolist(),
-            "spread_k": _listed(plan.spread_k),
-            "supply_c": _listed(plan.supply_c),
-            "objective": plan.objective,
-            "gap": plan.gap,
-        },
-        "score": score
-        and {
-            "rmse_k": score.rmse_k,
-            "predicted_c": score.predicted_c.tolist(),
-            "spread_k": _listed(score.spread_k),
-        },
-    }
-
-
-def _listed(values: Array | None) -> list[float] | None:
-    return None if values is None else values.tolist()
