@@ -25,7 +25,22 @@ def test_a_heat_pump_is_shown_beside_a_curve_which_beats_water_at_45_degrees():
     config = {"target": "large-family-heat-pump", "mpc": {"zones": "all"}}
     fixed = gotl.run(config, days=7, controller="thermostat").summary
     curve = gotl.run(config, days=7, controller="curve").summary
+    assert fixed["mean_supply_c"] > 40 > curve["mean_supply_c"]
     assert fixed["baseline"] == "curve"
     assert fixed["thermostat"]["house_bought_kwh"] == curve["house_bought_kwh"]
     assert curve["house_bought_kwh"] < 0.9 * fixed["house_bought_kwh"]
     assert curve["comfort_mse_k2"] < fixed["comfort_mse_k2"]
+
+
+def test_the_report_shows_supply_cop_price_and_cost(tmp_path):
+    settings = {"heat_pump": {}, "prices.schedule": {"06:00": 0.36, "22:00": 0.18}}
+    result = gotl.run("exp3", days=2, controller="curve", settings=settings, out=tmp_path)
+    summary, series = result.summary, result.timeseries
+    heat_kwh = series["house_heat_kwh"]
+    assert summary["seasonal_cop"] == pytest.approx(
+        heat_kwh.sum() / (heat_kwh / series["cop"]).sum()
+    )
+    assert summary["mean_supply_c"] == pytest.approx(series["supply_c"] @ heat_kwh / heat_kwh.sum())
+    assert 0.18 < summary["mean_price"] < 0.36
+    page = (tmp_path / "report.html").read_text()
+    assert all(f">{label}<" in page for label in ("Supply, °C", "COP", "EUR/kWh", "Cost, EUR"))

@@ -11,7 +11,7 @@ from gotl.core.wording import count
 from gotl.reports import html
 from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number, percent
 
-_FIGURES = (  # key, name, digits
+FIGURES = (  # key, name, digits
     ("heat_kwh", "Heat, main zone (kWh)", 0),
     ("house_heat_kwh", "Heat, whole house (kWh)", 0),
     ("pump_kwh", "Pump, main zone (kWh)", 1),
@@ -19,6 +19,9 @@ _FIGURES = (  # key, name, digits
     ("house_bought_kwh", "Electricity, whole house (kWh)", 0),
     ("cost", "Cost, main zone ({})", 2),
     ("house_cost", "Cost, whole house ({})", 2),
+    ("mean_price", "Price paid ({}/kWh)", 3),
+    ("mean_supply_c", "Supply, weighted by heat (°C)", 1),
+    ("seasonal_cop", "Seasonal COP", 2),
     ("comfort_mse_k2", "Comfort error (K²)", 3),
     ("too_cold_kh", "Too cold (K·h)", 1),
     ("too_warm_kh", "Too warm (K·h)", 1),
@@ -38,11 +41,13 @@ def houses_sentence(config: RunConfig, with_sources: bool) -> str:
 
 def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
     baseline, rows = summary["thermostat"], []
-    for key, name, digits in _FIGURES:
+    for key, name, digits in FIGURES:
         if (ours := summary.get(key)) is not None:
             theirs = baseline[key]
             big_enough = theirs and abs(theirs) >= 10 ** (1 - digits)
             change = percent((ours - theirs) / abs(theirs), 1, True) if big_enough else MISSING
+            if key.endswith("_c"):  # a share of a Celsius value means nothing
+                change = MISSING if theirs is None else f"{number(ours - theirs, 1, True)} K"
             name = name.format(summary.get("currency"))
             rows.append([name, number(ours, digits), number(theirs, digits), change])
     is_mpc = config.controller == "mpc"
@@ -93,14 +98,35 @@ def page(
             "Green shade: somebody is in. Each forecast runs over one interval from a measured "
             "temperature, with the inputs that really acted.",
         ),
-        Heading("Zones"),
-        _zones(summary),
     ]
+    if "cop" in series or "price" in series:
+        blocks += _heat_source(summary, series, week)
+    blocks += [Heading("Zones"), _zones(summary)]
     if reasons := summary["fallback_reasons"]:
         rows = [[reason, number(hours, 1)] for reason, hours in reasons.items()]
         blocks += [Heading("The guard"), Table(["It took over because", "Hours"], rows)]
     blocks += [Heading("How it was made"), *html.origins(config_text, summary)]
     return html.render(f"A heating season under the {name}", blocks)
+
+
+def _heat_source(
+    summary: Mapping[str, Any], series: pd.DataFrame, week: pd.DataFrame
+) -> list[Block]:
+    from gotl.reports import source_charts
+
+    currency = summary.get("currency")
+    return [
+        Heading("The heat source"),
+        Chart(
+            source_charts.season(series, currency),
+            "Each day, or every three hours in a very short run. The supply temperature is "
+            "weighted by heat, and the price paid by what was bought. The COP leaves out the pump.",
+        ),
+        Chart(
+            source_charts.week(week, currency),
+            "Each step of the coldest week. Supply and COP have gaps while no heat flows.",
+        ),
+    ]
 
 
 def _zones(summary: Mapping[str, Any]) -> Table:

@@ -122,6 +122,20 @@ def comfort(rows: pd.DataFrame, step_h: float) -> dict[str, float]:
     }
 
 
+def _of_source(house: pd.DataFrame, has_pump: bool, priced: bool) -> dict[str, float]:
+    """The season's means at the heat source, from the ledgers of all zones."""
+    heat_kwh, bought_kwh = house["heat_kwh"].clip(lower=0), house["bought_kwh"].sum()
+    found = {}
+    if has_pump:
+        supply_c = house[SUPPLY_C if SUPPLY_C in house else "inlet_c"]
+        found["mean_supply_c"] = (supply_c * heat_kwh).sum(min_count=1) / (heat_kwh.sum() or np.nan)
+        source_kwh = (house["bought_kwh"] - house["pump_kwh"].fillna(0)).sum()
+        found["seasonal_cop"] = house["heat_kwh"].sum(min_count=1) / (source_kwh or np.nan)
+    if priced:
+        found["mean_price"] = house["cost"].sum() / (bought_kwh or np.nan)
+    return found
+
+
 def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any]:
     """Energy is the main zone's or the house's. Comfort is that of the controlled zones."""
     season, main = layout.season, tables[layout.zones[0].name]
@@ -138,6 +152,7 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
     house_mse_k2 = comfort(house, season.step_h)["comfort_mse_k2"]
     fortnight = controlled.index < season.start + pd.Timedelta(days=14)
     return found | {
+        **_of_source(house, "bought_kwh" in found, bool(config.prices)),
         "house_heat_kwh_m2": house["heat_kwh"].sum(skipna=False) / (layout.floor_m2 or np.nan),
         **comfort(controlled, season.step_h),
         "house_comfort_mse_k2": house_mse_k2 if layout.whole_house else np.nan,
