@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gotl.gym import make_env
     from gotl.learning.weights import WeightRule
     from gotl.studies.check import check
+    from gotl.studies.compare import compare
     from gotl.studies.exports import export_fmu, fit
     from gotl.studies.paper import reproduce
     from gotl.studies.predict import predict
@@ -30,6 +31,7 @@ __all__ = [
     "RunError",
     "WeightRule",
     "check",
+    "compare",
     "export_fmu",
     "fit",
     "make_env",
@@ -45,6 +47,7 @@ _HOMES = {
     "gym": ("make_env",),
     "learning.weights": ("WeightRule",),
     "studies.check": ("check",),
+    "studies.compare": ("compare",),
     "studies.exports": ("export_fmu", "fit"),
     "studies.paper": ("reproduce",),
     "studies.predict": ("predict",),

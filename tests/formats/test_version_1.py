@@ -1,5 +1,6 @@
 """What format version 1 stored must keep opening. Never write these files again."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -36,3 +37,16 @@ def test_a_run_still_writes_every_column_and_figure():
     columns = (RUN / "timeseries.csv").read_text().partition("\n")[0].split(",")
     assert set(columns) <= set(result.timeseries)
     assert yaml.safe_load((RUN / "summary.json").read_text()).keys() <= result.summary.keys()
+
+
+def test_a_sweep_goes_on_in_its_folder_and_nothing_in_it_is_lost(tmp_path):
+    stored = RUN.with_name("version_1_sweep")
+    folder = Path(shutil.copytree(stored, tmp_path / "sweep"))
+    new = gotl.sweep(folder / "config.yaml", controller="thermostat", setpoint=21, out=folder)
+    for file in [*stored.glob("[!.]*.*"), *stored.glob("runs/*/*")]:
+        kept = folder / "earlier/1" if file.parent == stored else folder
+        assert (kept / file.relative_to(stored)).read_bytes() == file.read_bytes()
+    for name, table in (("sweep.csv", new.runs), ("savings.csv", new.savings)):
+        assert set((stored / name).read_text().partition("\n")[0].split(",")) <= set(table)
+    before, after = gotl.compare(*folder.glob("runs/*")).figures.loc["heat_kwh"]
+    assert after == pytest.approx(before, rel=1e-6)

@@ -6,6 +6,7 @@ from gotl.studies.sweep.grid import Grid, points
 
 def configs(config, changes, **lists):
     lists = dict.fromkeys(Grid.__dataclass_fields__, ()) | {"controller": ["mpc"]} | lists
+    lists |= {"cases": {}, "variants": {}}
     found = points(lambda more: load_config(config, changes | more), Grid(**lists))
     return {point.job.key: point.job.config for point in found}
 

@@ -36,12 +36,12 @@ def test_it_finds_the_bottom_of_a_bowl_in_few_runs(setback_k, band_k):
     (search,), trials = searched(bowl(setback_k, band_k))
     assert {(one["pi.setback_k"], one["pi.band_k"]) for one in search.best} == {(setback_k, band_k)}
     assert len({one.pi for one in trials}) < 70
-    assert not search.at_edge()
+    assert not search.at_edge("pi")
 
 
 def test_a_best_setting_at_the_edge_of_the_grid_is_a_warning():
     (search,), _ = searched(bowl(band_k=100))
-    (warning,) = search.at_edge()
+    (warning,) = search.at_edge("pi")
     assert "`pi.band_k` of pi is 16, at the edge" in warning
 
 

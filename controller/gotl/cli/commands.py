@@ -100,6 +100,9 @@ def sweep(
     setpoint: Annotated[o.Items, o.many("Of the constant thermostat, in °C.")] = None,
     setback: Annotated[o.Items, o.many("Of the other baselines, in K.")] = None,
     preheat: Annotated[o.Items, o.many("Of the other baselines, in hours.")] = None,
+    vary: Annotated[
+        o.Items, Option(metavar="A.B=X,Y", help="Values for any other setting. Repeatable.")
+    ] = None,
     comfort: Annotated[str, Option(metavar="NAME", help="What must be equal.")] = "comfort_mse_k2",
     at: Annotated[o.Items, o.many("Levels of comfort to compare at.")] = None,
     days: o.Days = None,
@@ -130,6 +133,7 @@ def sweep(
             setpoint=o.numbers("--setpoint", setpoint, float),
             setback=o.numbers("--setback", setback, float),
             preheat=o.numbers("--preheat", preheat, float),
+            vary=o.varied(vary),
             comfort=comfort,
             at=o.numbers("--at", at, float),
             days=days,
@@ -149,6 +153,17 @@ def sweep(
 def _fail_for(failed: int) -> None:
     if failed:
         raise RunError(f"{failed} of the runs failed. The same command tries only those again.")
+
+
+@app.command()
+def compare(
+    runs: Annotated[list[str], typer.Argument(metavar="RUN...", help="Folders of finished runs.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="Also write tables and a page.")] = None,
+    overwrite: o.Overwrite = False,
+) -> None:
+    """Set finished runs side by side, with the settings that differ."""
+    result = gotl.compare(runs, out=out, overwrite=overwrite)
+    show(result, result.folder)
 
 
 @app.command()

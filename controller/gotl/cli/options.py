@@ -38,9 +38,15 @@ def many(text: str) -> Any:
 
 
 def settings(assignments: Items) -> dict[str, Any]:
-    from gotl.config.loading import parse_assignment
+    from gotl.config.loading import each_once, parse_assignment
 
-    return dict(map(parse_assignment, assignments or ()))
+    return each_once("--set", map(parse_assignment, assignments or ()))
+
+
+def varied(assignments: Items) -> dict[str, list[Any]]:
+    from gotl.config.loading import each_once, parse_values
+
+    return each_once("--vary", map(parse_values, assignments or ()))
 
 
 def split(text: str, separator: str) -> list[str]:

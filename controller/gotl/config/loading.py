@@ -37,8 +37,33 @@ def listed(value: Any) -> list[Any]:
 def parse_assignment(text: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
-        raise InputError(f"--set: found {brief(text)}, but it takes key=value, as in mpc.kappa=30.")
+        raise InputError(
+            f"found {brief(text)}, but it takes key=value, as in mpc.kappa=30.", key="--set"
+        )
     return key.strip(), parse_yaml(value, f"--set {key}")
+
+
+def parse_values(text: str) -> tuple[str, list[Any]]:
+    """The key and the values of `key=a,b`. Commas inside brackets or quotes belong to a value."""
+    key, _, values = text.partition("=")
+    if not key.strip() or not values.strip():
+        raise InputError(
+            f"found {brief(text)}, but it takes key=a,b, as in mpc.horizon=12,48.", key="--vary"
+        )
+    return key.strip(), parse_yaml(f"[{values}]", f"--vary {key}")
+
+
+def each_once(option: str, assignments: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """The assignments by key. Raises `InputError` if one would undo an earlier one."""
+    found: dict[str, Any] = {}
+    for key, value in assignments:
+        if key in found:
+            raise InputError(f"it is given twice to {option}. Keep one.", key=key)
+        inside = [earlier for earlier in found if earlier.startswith(f"{key}.")]
+        if inside and key not in ("target", "sources"):  # those are swapped in first
+            raise InputError(f"{option} {key} replaces it. Give that one first.", key=inside[0])
+        found[key] = value
+    return found
 
 
 def config_name(config: Config) -> str:

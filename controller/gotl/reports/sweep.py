@@ -18,7 +18,6 @@ from gotl.reports.blocks import (
     Notes,
     Table,
     number,
-    percent,
 )
 
 COMFORTS = {
@@ -29,20 +28,20 @@ COMFORTS = {
 }
 CURVES_CAPTION = (
     "Lower left is better. A point is one setting's mean over the seeds, with their range, and a "
-    "line joins the points that no other of its curve beats, and the rest are hollow. A number "
-    "at a point is its share of hours under the guard; a point without one had none."
+    "line joins the points that no other of its curve beats, and the rest are hollow. A "
+    "percentage at a point is its share of hours under the guard; a point without one had none."
 )
-SETTINGS = {  # the columns that tell a curve's points apart, and how each is written
-    "kappa": "κ = {:g}",
-    "setpoint_c": "{:g} °C",
-    "setback_k": "set-back {:g} K",
-    "preheat_h": "pre-heating {:g} h",
-    "band_k": "band {:g} K",
-    "integral_h": "integral {:g} h",
-    "cold_c": "supply {:g} °C when cold",
-    "mild_c": "{:g} °C when mild",
-    "timer_k": "timer {:g} K",
-    "timer_supply_k": "{:g} K in the supply",
+SETTINGS = {  # the columns that tell a curve's points apart, with their headings
+    "kappa": "κ",
+    "setpoint_c": "Set point, °C",
+    "setback_k": "Set-back, K",
+    "preheat_h": "Pre-heating, h",
+    "band_k": "Band, K",
+    "integral_h": "Integral, h",
+    "cold_c": "Supply when cold, °C",
+    "mild_c": "Supply when mild, °C",
+    "timer_k": "Timer, K",
+    "timer_supply_k": "Timer of supply, K",
 }
 _MOST_FAILURES_SHOWN = 10
 
@@ -75,7 +74,7 @@ class Findings:
             names["house_bought_kwh"] = "Electricity, whole house, kWh"
         known = {key: name for key, name in names.items() if self.runs[key].notna().any()}
         of_house = {key: name for key, name in known.items() if key.startswith("house_")}
-        if self.config.mpc.zones == "all" and of_house:
+        if self.config.mpc.zones == "all" and "mpc.zones" not in self.runs and of_house:
             return of_house  # one zone's cost does not buy the comfort of all
         return known or names
 
@@ -84,14 +83,13 @@ def overview(findings: Findings) -> list[Block]:
     runs = findings.runs
     blocks: list[Block] = [
         f"{count(len(runs), 'run')}, {count(runs['seed'].nunique(), 'seed')}. Savings are at equal "
-        f"{findings.comfort}, as a mean over the range that both curves cover. Brackets hold the "
-        "lowest and highest seed. Heat leaves out the pump; cost and electricity include it."
+        f"{findings.comfort}, as a mean over the range of it that both curves cover. Lowest and "
+        "highest are of the seeds. Heat leaves out the pump; cost and electricity include it."
     ]
     for target in runs["target"].unique():
-        table = savings_table(findings, target)
-        if not table.rows:
-            table = _points_table(findings, findings.points[findings.points["target"] == target])
-        blocks += [Heading(f"Target: {target}"), table]
+        points = findings.points[findings.points["target"] == target]
+        tables = savings_tables(findings, target) or [_points_table(findings, points)]
+        blocks += [Heading(f"Target: {target}"), *tables]
     return [*blocks, Notes(findings.notes + _failures(runs))]
 
 
@@ -102,8 +100,7 @@ def files(findings: Findings, config_text: str) -> tuple[str, str]:
     for target, runs in findings.points.groupby("target", sort=False):
         charts.append(curves_chart(findings, runs))
         blocks += [Heading(f"Target: {target}"), charts[-1]]
-        if (savings := savings_table(findings, str(target))).rows:
-            blocks += ["Savings at equal comfort:", savings]
+        blocks += savings_tables(findings, str(target))
         if (cheapest := _levels_table(findings, str(target))).rows:
             blocks += [
                 "The cheapest at each level of comfort, of the curves that reach it:",
@@ -126,42 +123,48 @@ def curves_chart(findings: Findings, runs: pd.DataFrame) -> Chart:
     return Chart(svg, CURVES_CAPTION)
 
 
-def savings_table(findings: Findings, target: str) -> Table:
-    """The first curve against all others, and each further one against the best baseline."""
-    savings, costs = findings.savings[findings.savings["target"] == target], findings.costs()
-    curves = list(findings.runs["curve"].unique())
-    baselines = findings.runs["curve"][findings.runs["controller"].isin(BASELINES)].unique()
-    shown = savings["curve"] == curves[0]
+def savings_tables(findings: Findings, target: str) -> list[Block]:
+    """For each cost, the first curve against all others, and the rest against the best baseline."""
+    savings, runs = findings.savings[findings.savings["target"] == target], findings.runs
+    baselines = runs["curve"][runs["controller"].isin(BASELINES)].unique()
+    shown = savings["curve"] == runs["curve"].iloc[0]
     shown |= savings["against"].isin([BEST_BASELINE] if len(baselines) > 1 else baselines)
-    rows = []
-    for (curve, against), pair in savings[shown].groupby(["curve", "against"], sort=False):
-        of_costs = [list(pair[pair["of"] == cost].itertuples()) for cost in costs]
-        for cells in zip(*of_costs, strict=False):
-            first = _range(cells[0])
-            saved = [
-                _saved(one) + f" at {_range(one)}" * (_range(one) not in ("", first))
-                for one in cells
-            ]
-            rows.append([str(curve), str(against), first, *saved])
-    return Table(["Saving of", "against", "at comfort", *costs.values()], rows, words=3)
+    blocks: list[Block] = []
+    for cost, name in findings.costs().items():
+        if not (pairs := savings[shown & (savings["of"] == cost)]).empty:
+            what, _, unit = name.rpartition(", ")
+            blocks += [f"{what}:", _savings_table(pairs, findings.comfort, unit)]
+    return blocks
 
 
-def _range(row: Any) -> str:
-    if pd.isna(row.comfort_from):
-        return ""
-    return " to ".join(dict.fromkeys(f"{end:.3g}" for end in (row.comfort_from, row.comfort_to)))
+def _savings_table(pairs: pd.DataFrame, comfort: str, unit: str) -> Table:
+    comfort_unit = COMFORTS[comfort].rpartition(", ")[2]
+    digits = 0 if pairs["saving"].abs().max() >= 100 else 1
+    amounts = {"Saving": "saving"}
+    if pairs["seeds"].max() > 1:
+        amounts |= {"Lowest": "saving_min", "Highest": "saving_max"}
+    columns = {
+        "Curve": list(pairs["curve"]),
+        "Against": list(pairs["against"]),
+        f"From, {comfort_unit}": [_level(one) for one in pairs["comfort_from"]],
+        f"To, {comfort_unit}": [_level(one) for one in pairs["comfort_to"]],
+        "Saving, %": [number(100 * share, 1) for share in pairs["saving_share"]],
+    }
+    for name, key in amounts.items():
+        columns[f"{name}, {unit}"] = [number(one, digits) for one in pairs[key]]
+    if any(remarks := [_remark(row) for row in pairs.itertuples()]):
+        columns["Remark"] = remarks
+    return Table(list(columns), list(zip(*columns.values(), strict=True)), words=2)
 
 
-def _saved(row: Any) -> str:
-    if not row.seeds:
-        return MISSING
-    if not row.seeds_compared:
+def _level(comfort: float) -> str:
+    return MISSING if pd.isna(comfort) else number(comfort, 3 if comfort < 10 else 0)
+
+
+def _remark(row: Any) -> str:
+    if row.seeds and not row.seeds_compared:
         return "no overlap" + {1: ", better in both", -1: ", worse in both"}.get(row.outright, "")
-    digits = 0 if row.of.endswith("kwh") and abs(row.saving) >= 10 else 1
-    text = f"{percent(row.saving_share, 1)}: {number(row.saving, digits)}"
-    if row.seeds_compared > 1:
-        text += f" ({number(row.saving_min, digits)} to {number(row.saving_max, digits)})"
-    return text + f", {row.seeds_compared} of {row.seeds} seeds" * (row.seeds_compared < row.seeds)
+    return f"{row.seeds_compared} of {row.seeds} seeds" * (row.seeds_compared < row.seeds)
 
 
 def _levels_table(findings: Findings, target: str) -> Table:
@@ -177,21 +180,21 @@ def _levels_table(findings: Findings, target: str) -> Table:
 
 
 def _setting(row: Any) -> str:
-    return ", ".join(
-        text.format(row[key]) for key, text in SETTINGS.items() if pd.notna(row.get(key))
-    )
+    return ", ".join(f"{key} {row[key]:g}" for key in SETTINGS if pd.notna(row.get(key)))
 
 
 def _points_table(findings: Findings, runs: pd.DataFrame) -> Table:
     costs = findings.costs()
-    columns = [findings.comfort, *costs, "fallback_share"]
-    means = runs.groupby(["curve", runs.apply(_setting, axis=1)], sort=False)[columns].mean()
-    rows = [
-        [*names, number(comfort, 3), *(number(value, 1) for value in values), percent(guard, 1)]
-        for names, comfort, *values, guard in means.itertuples(name=None)
-    ]
-    header = ["Curve", "Setting", COMFORTS[findings.comfort], *costs.values(), "Under the guard"]
-    return Table(header, rows, words=2)
+    keys = [key for key in SETTINGS if key in runs and runs[key].notna().any()]
+    figures = [findings.comfort, *costs, "fallback_share"]
+    means = runs.groupby(["curve", *keys], sort=False, dropna=False)[figures].mean().reset_index()
+    columns = {"Curve": list(means["curve"])}
+    for key in keys:
+        columns[SETTINGS[key]] = ["" if pd.isna(one) else f"{one:g}" for one in means[key]]
+    columns[COMFORTS[findings.comfort]] = [number(one, 3) for one in means[findings.comfort]]
+    columns |= {name: [number(one, 1) for one in means[cost]] for cost, name in costs.items()}
+    columns["Under the guard, %"] = [number(100 * one, 1) for one in means["fallback_share"]]
+    return Table(list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def _failures(runs: pd.DataFrame) -> list[str]:

@@ -72,7 +72,7 @@ def check(
     would refuse in these files, and `RunError` if the plant fails in its trial.
     """
     if step_minutes not in (None, 15, 30, 60):
-        raise InputError(f"step_minutes: found {step_minutes!r}, but it takes 15, 30 or 60.")
+        raise InputError(f"found {step_minutes!r}, but it takes 15, 30 or 60.", key="step_minutes")
     if isinstance(house, str | Path | Mapping) and _is_config(house):
         return _check_config(load_config(house, overrides(None, step_minutes=step_minutes)))
     return _check_house(load_house(house), SeasonSettings(), step_minutes or 30)[0]

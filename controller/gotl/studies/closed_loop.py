@@ -74,7 +74,9 @@ class ClosedLoop:
     def new_controller(self, via: str | None, stack: contextlib.ExitStack) -> Controller:
         """A controller that has seen nothing yet. `stack` closes what it opens."""
         if via and (self.config.controller != "mpc" or self._own_predictor):
-            raise InputError("--via: the service runs the MPC with a built-in predictor only.")
+            raise InputError(
+                "the service runs the MPC with a built-in predictor only.", key="--via"
+            )
         return self._controller(self._models, via, stack)
 
     def run(self, via: str | None = None) -> Outcome:

@@ -80,7 +80,7 @@ def fit(
     # A config needs a target, which nothing here looks at.
     config = load_config({"target": {}}, overrides(settings, source=source))
     if not config.sources:
-        raise InputError("source: name at least one house.")
+        raise InputError("name at least one house.", key="source")
     output.check_folder(out.parent, [out.name], overwrite)
     prepared = [PreparedSource(one, config, config.season) for one in config.sources]
     parts = [

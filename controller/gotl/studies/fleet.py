@@ -111,7 +111,7 @@ def summarise(seen: Recording, step_minutes: int) -> SourceHouse:
 def build_fleet(out: Path, houses: int = HOUSES, progress: Progress = silent) -> None:
     """Simulate so many houses, and write their sums for every length of step."""
     if houses < 1:
-        raise InputError(f"houses: found {houses}, but a fleet needs at least 1.")
+        raise InputError(f"found {houses}, but a fleet needs at least 1.", key="houses")
     _write(out, None)
     members: dict[int, list[SourceHouse]] = {minutes: [] for minutes in fleet.STEPS_MINUTES}
     for number in range(houses):

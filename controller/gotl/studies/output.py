@@ -23,12 +23,16 @@ _KINDS = {
     "errors.csv": "predict",
     "sweep.csv": "sweep",
     "claims.csv": "reproduce",
+    "figures.csv": "compare",
 }
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def check_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
-    """Raise `InputError` if these files cannot be written there, before any work is done."""
+def check_folder(folder: Path, names: Sequence[str], overwrite: bool | None) -> None:
+    """Raise `InputError` if these files cannot be written there, before any work is done.
+
+    `overwrite` is None for a command that has no such option.
+    """
     try:
         taken = [name for name in names if (folder / name).exists()]
         nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
@@ -47,9 +51,8 @@ def check_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
             f"{folder}: holds the result of `gotl {_KINDS[other]}`. Choose another --out."
         )
     if taken and not overwrite:
-        raise InputError(
-            f"{folder / taken[-1]}: exists already. Choose another --out, or add --overwrite."
-        )
+        other_way = "" if overwrite is None else ", or add --overwrite"
+        raise InputError(f"{folder / taken[-1]}: exists already. Choose another --out{other_way}.")
 
 
 def unused(folder: Path) -> Path:

@@ -46,7 +46,7 @@ class Plugin:
             for attribute in attributes.split("."):
                 found = getattr(found, attribute)
         except Exception as error:
-            raise InputError(f"{kind}: {name} cannot be loaded: {_described(error)}") from error
+            raise InputError(f"{name} cannot be loaded: {_described(error)}", key=kind) from error
         return cls(kind, name, found, module, importable=True)
 
     @classmethod
@@ -64,11 +64,11 @@ class Plugin:
         needs = _NEEDS[self.kind]
         ready = not inspect.isclass(self.maker) and hasattr(self.maker, needs[-1])
         if not ready and not callable(self.maker):
-            raise InputError(f"{self.kind}: {self.name} is neither a {self.kind} nor a factory.")
+            raise InputError(f"{self.name} is neither a {self.kind} nor a factory.", key=self.kind)
         with blamed(self):
             made = copy.deepcopy(self.maker) if ready else self._call_factory(zones, settings)
         if lacking := [name for name in needs if not hasattr(made, name)]:
-            raise InputError(f"{self.kind}: what {self.name} gives has no `{lacking[0]}`.")
+            raise InputError(f"what {self.name} gives has no `{lacking[0]}`.", key=self.kind)
         return _Checked(made, self.name) if self.kind == "predictor" else made
 
     def _call_factory(self, zones: object, settings: object) -> Any:

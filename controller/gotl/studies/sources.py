@@ -41,15 +41,16 @@ class PreparedSource:
             self._saved = read_model(source)
             if (lags := min(house.lags for house in self._saved.houses)) < config.learning.lags:
                 raise InputError(
-                    f"learning.lags: found {config.learning.lags}, but {source.model} was saved "
-                    f"with {lags}."
+                    f"found {config.learning.lags}, but {source.model} was saved with {lags}.",
+                    key="learning.lags",
                 )
         else:
             self._open(config.seeded(source), dates or SeasonSettings.model_validate({}))
         if self._saved and self._saved.step_minutes != config.step_minutes:
             raise InputError(
-                f"step_minutes: found {config.step_minutes}, but the source {self.name} has "
-                f"steps of {self._saved.step_minutes} minutes."
+                f"found {config.step_minutes}, but the source {self.name} has "
+                f"steps of {self._saved.step_minutes} minutes.",
+                key="step_minutes",
             )
 
     def _open(self, house: House, dates: SeasonSettings) -> None:
@@ -119,8 +120,9 @@ def require(config: RunConfig, predictor: str) -> None:
     """Raise `InputError` if the config has no source for this predictor."""
     if not config.sources:
         raise InputError(
-            f"sources: the predictor {predictor!r} needs one. Name a house or a model, "
-            "or the shipped prior with `--source fleet`."
+            f"the predictor {predictor!r} needs one. Name a house or a model, "
+            "or the shipped prior with `--source fleet`.",
+            key="sources",
         )
 
 

@@ -74,7 +74,7 @@ def reproduce(
         RunError: An open-loop season failed, the cluster cannot be used, or writing failed.
     """
     if not 1 <= seeds <= 1000:
-        raise InputError(f"--seeds: found {seeds}, but it takes a count from 1 to 1,000.")
+        raise InputError(f"found {seeds}, but it takes a count from 1 to 1,000.", key="--seeds")
     changes, kappas = overrides(settings, days=days, solver=solver, runtime=runtime), listed(kappa)
     config = load_config("exp3", changes)
     if out is not None:

@@ -18,7 +18,7 @@ from gotl.reports.blocks import as_text
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.prices import currency_of
 from gotl.studies import matching, output
-from gotl.studies.sweep import store, tuning
+from gotl.studies.sweep import store, tuning, variants
 from gotl.studies.sweep.grid import Grid, Point, Tuned, points, tuned_points
 from gotl.studies.sweep.jobs import Job
 from gotl.studies.sweep.pool import Workers, cores, workers_here
@@ -59,6 +59,7 @@ def sweep(
     setpoint: float | Iterable[float] | None = None,
     setback: float | Iterable[float] | None = None,
     preheat: float | Iterable[float] | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
     comfort: str = "comfort_mse_k2",
     at: float | Iterable[float] | None = None,
     days: int | None = None,
@@ -89,6 +90,9 @@ def sweep(
         setpoint: Set points of the constant thermostat, in °C.
         setback: Drops of the other baselines while nobody is in, in K.
         preheat: Their head starts, in hours.
+        vary: Values for any other settings by dotted key, as in `{"mpc.horizon": [12, 48]}`. Each
+            key is a column of `runs`. A value of the house, season, prices or comfort makes a
+            target of its own, and any other a curve.
         comfort: What must be equal: `comfort_mse_k2`, `band_mse_k2`, `too_cold_kh` or
             `house_comfort_mse_k2`.
         at: Levels of comfort to compare at. By default the mean over the range that two curves
@@ -113,35 +117,40 @@ def sweep(
     levels = listed(at)
     _check(comfort, levels, jobs, timeout)
     changes = overrides(settings, source=source, days=days, solver=solver, runtime=runtime)
-    targets = listed(target)
-    sets = [listed(one) for one in listed(source_sets)]
-    changes |= {"sources": sets[0]} if sets else {}
-    base = load_config(config, changes | ({"target": targets[0]} if targets else {}))
-    grid = Grid(
-        listed(kappa) or listed(changes.get("mpc.kappa")),
-        listed(predictor),
-        listed(controller),
-        targets,
-        sets,
-        listed(seed),
-        listed(setpoint),
-        listed(setback),
-        listed(preheat),
-        pinned=list(changes),
-    )
-    wanted = points(lambda more: load_config(config, changes | more), grid)
+    lists = {
+        "kappa": listed(kappa) or listed(changes.get("mpc.kappa")),
+        "predictor": listed(predictor),
+        "controller": listed(controller),
+        "target": listed(target),
+        "source_sets": listed(source_sets),
+        "seed": listed(seed),
+        "setpoint": listed(setpoint),
+        "setback": listed(setback),
+        "preheat": listed(preheat),
+    }
+    taken = [key for key, name in variants.LISTS.items() if lists[name]]
+    varied = variants.checked(vary, [*changes, *taken])
+    grid = Grid.of(lists, varied, list(changes), comfort)
+    changes |= {"sources": grid.source_sets[0]} if grid.source_sets else {}
+
+    def load(more: Mapping[str, Any]) -> RunConfig:
+        return load_config(config, variants.sections_first({**changes, **more}))
+
+    base, wanted = load(grid.first()), points(load, grid)
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         store.claim(folder, "sweep", FILES)
         workers = _workers(jobs or cores(), scheduler, timeout)
         runner = Runner(folder, workers, stack, progress or silent)
         done, warnings = _run(wanted, runner, comfort)
-    runs, notes = _table(done, runner)
+    runs, notes = _table(done, runner, list(varied))
     notes += warnings
     curves = runs[~runs["trial"]]
     findings = report.Findings(
         runs,
-        matching.savings(curves, comfort, levels),
+        _with_varied(
+            matching.savings(curves, comfort, levels), runs, [*grid.cases, *grid.variants]
+        ),
         matching.at_levels(curves, comfort, levels),
         comfort,
         notes,
@@ -172,13 +181,15 @@ def sweep(
 
 def _check(comfort: str, levels: Sequence[Any], jobs: int | None, timeout: float) -> None:
     if comfort not in report.COMFORTS:
-        raise InputError(f"--comfort: found {comfort!r}. {suggest(comfort, report.COMFORTS)}")
+        raise InputError(f"found {comfort!r}. {suggest(comfort, report.COMFORTS)}", key="--comfort")
     if not all(isinstance(level, int | float) and 0 <= level < math.inf for level in levels):
-        raise InputError(f"--at: found {levels}, but it takes numbers of at least 0.")
+        raise InputError(f"found {levels}, but it takes numbers of at least 0.", key="--at")
     if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs: found {jobs}, but it takes at least 1.")
+        raise InputError(f"found {jobs}, but it takes at least 1.", key="--jobs")
     if not 0 < timeout <= 1e6:
-        raise InputError(f"--timeout: found {timeout}, but it takes seconds, up to 1,000,000.")
+        raise InputError(
+            f"found {timeout}, but it takes seconds, up to 1,000,000.", key="--timeout"
+        )
 
 
 def _workers(
@@ -214,16 +225,24 @@ def _run(
             continue
         for search in searches[place]:
             done += tuned_points(one, search)
-            warnings += search.at_edge()
+            warnings += search.at_edge(f"{one.row['curve']} in {one.row['target']}")
     if searches:
         runner.run((point.job for point in done), "Runs of the tuned baselines")
     return done, list(dict.fromkeys(warnings))
 
 
-def _table(done: Sequence[Point], runner: Runner) -> tuple[pd.DataFrame, list[str]]:
+def _with_varied(savings: pd.DataFrame, runs: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """The savings, with each curve's values of the varied keys."""
+    values = runs[["target", "curve", *keys]].drop_duplicates(["target", "curve"])
+    return savings.merge(values, how="left") if keys else savings
+
+
+def _table(
+    done: Sequence[Point], runner: Runner, varied: Sequence[str]
+) -> tuple[pd.DataFrame, list[str]]:
     rows, notes, errors = [], dict[str, str](), runner.errors
     tuned = [name for name in report.SETTINGS if any(name in point.row for point in done)]
-    empty = dict.fromkeys((*_FIRST, *tuned)) | {"trial": False}
+    empty = dict.fromkeys((*_FIRST, *varied, *tuned)) | {"trial": False}
     for point in done:
         summary, config = runner.summaries[point.job.key], point.job.config
         always = [*_ALWAYS, *["cost", "house_cost"] * bool(config.prices)]
@@ -240,8 +259,11 @@ def _table(done: Sequence[Point], runner: Runner) -> tuple[pd.DataFrame, list[st
             notes.setdefault("".join(filter(str.isalpha, note)), note)
     runs = pd.DataFrame(rows)
     words = ("controller", "predictor", "target", "source", "curve", "currency", "run", "error")
-    numeric = [name for name in runs if name not in words]
+    numeric = [name for name in runs if name not in (*words, *varied)]
     runs[numeric] = runs[numeric].apply(pd.to_numeric)
+    for key, column in (("mpc.kappa", "kappa"), ("sources", "source")):
+        if key in varied:
+            runs[key] = runs[column]
     by_seed = runs[~runs["trial"]].groupby("seed")["comfort_mse_k2"].sum()
     if len(by_seed) > 1 and by_seed.nunique() == 1:
         notes["seeds"] = (

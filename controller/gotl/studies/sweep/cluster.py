@@ -28,12 +28,14 @@ def workers_there(address: str, timeout_s: float) -> Iterator[Workers]:
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler: it needs Dask. In the checkout, run: pip install '.[cluster]'"
+            "it needs Dask. In the checkout, run: pip install '.[cluster]'", key="--scheduler"
         ) from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
+        raise InputError(
+            f"no Dask scheduler answers at {address}: {error}", key="--scheduler"
+        ) from None
     sweep, waiting = uuid.uuid4().hex, dict[Any, Job]()
 
     def run(jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:

@@ -1,6 +1,5 @@
 """The runs that a sweep's lists stand for."""
 
-import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gotl.config.building_houses import ShippedHouse
+from gotl.config.loading import listed
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import Source, label
 from gotl.core.errors import InputError
@@ -17,8 +17,10 @@ from gotl.simulation.scenario import Scenario
 from gotl.simulation.supply import with_supply
 from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.plugins import Plugin, choices
+from gotl.studies.sweep import variants
 from gotl.studies.sweep.jobs import Job, Packed
 from gotl.studies.sweep.tuning import Tuning, applied, value_of
+from gotl.studies.sweep.variants import LISTS, Variant
 
 KAPPAS = (10.0, 20.0, 30.0, 50.0, 100.0, 300.0, 1000.0)
 MAX_RUNS = 100_000
@@ -46,6 +48,28 @@ class Grid:
     setback: Sequence[float]
     preheat: Sequence[float]
     pinned: Sequence[str]  # the keys that the caller has set, which are not tuned
+    cases: Mapping[str, Sequence[Any]]  # varied keys whose values are each a target
+    variants: Mapping[str, Sequence[Any]]  # and those whose values are each a curve
+
+    @classmethod
+    def of(
+        cls,
+        lists: Mapping[str, Sequence[Any]],
+        varied: Mapping[str, Sequence[Any]],
+        pinned: Sequence[str],
+        comfort: str,
+    ) -> "Grid":
+        """`lists` are the fields from `kappa` to `preheat`, and `varied` has more by dotted key."""
+        own = dict(lists) | {name: varied[key] for key, name in LISTS.items() if key in varied}
+        own["source_sets"] = [listed(one) for one in own["source_sets"]]
+        rest = {key: values for key, values in varied.items() if key not in LISTS}
+        cases = {key: rest.pop(key) for key in list(rest) if variants.changes_case(key, comfort)}
+        return cls(**own, pinned=[*pinned, *varied], cases=cases, variants=rest)
+
+    def first(self) -> Changes:
+        """The first target, and the first value of each varied key."""
+        lists = {"target": self.target, **self.cases, **self.variants}
+        return {key: values[0] for key, values in lists.items() if values}
 
 
 @dataclass(frozen=True)
@@ -68,27 +92,60 @@ class Tuned:
 
 def points(load: Load, grid: Grid) -> list[Point | Tuned]:
     """Every distinct run, checked. Seeds vary fastest, so that workers fill different caches."""
-    swaps = [{"target": one} for one in grid.target] or [{}]
-    names = _names([[load(swap).target] for swap in swaps], [[one] for one in grid.target])
-    seeds = [load(swaps[0] | {"seed": one}).seed for one in grid.seed] or [load(swaps[0]).seed]
-    found: dict[str, Point | Tuned] = {}
-    for swap, name in zip(swaps, names, strict=True):
-        load_here = functools.partial(_load_with, load, swap)
-        curves = list(_curves(load_here, grid))
-        if len(swaps) * len(seeds) * sum(len(curve.configs) for curve in curves) > MAX_RUNS:
+    cases = list(_cases(load, grid))
+    first_load = _varied(cases[0][1], variants.combinations(grid.variants)[0])
+    seeds = [first_load({"seed": one}).seed for one in grid.seed] or [first_load({}).seed]
+    found: dict[tuple[str, str, str], Point | Tuned] = {}
+    for of_case, load_case in cases:
+        curves = list(_curves(load_case, grid))
+        if len(cases) * len(seeds) * sum(len(curve.configs) for curve in curves) > MAX_RUNS:
             raise InputError(f"The grid has more than {MAX_RUNS:,} runs.")
-        for row, configs, plugin in curves:
-            packed, row = Packed.of(plugin) if plugin else None, row | {"target": name}
+        for cells, configs, plugin, load_curve in curves:
+            packed, row = Packed.of(plugin) if plugin else None, cells | of_case
             first = configs[0].model_copy(update={"seed": seeds[0]})
             ClosedLoop(first, plugin)  # checks the inputs
+            names = row["target"], row["curve"]
             if first.controller in TUNED:
-                tuned = Tuned(row, first, seeds, _given(load_here, first, grid))
-                found.setdefault(Job.of(first, None).key, tuned)
+                found[*names, ""] = Tuned(row, first, seeds, _given(load_curve, first, grid))
                 continue
             for config, seed in itertools.product(configs, seeds):
                 job = Job.of(config.model_copy(update={"seed": seed}), packed)
-                found.setdefault(job.key, Point(row | _setting_cells(config) | {"seed": seed}, job))
+                found[*names, job.key] = Point(row | _setting_cells(config) | {"seed": seed}, job)
+    for key in grid.variants:
+        if not any(key in one.row for one in found.values()):
+            raise InputError("none of this sweep's controllers reads it.", key=key)
     return list(found.values())
+
+
+def _cases(load: Load, grid: Grid) -> Iterator[tuple[dict[str, Any], Load]]:
+    """The cells and the settings of each target, within which curves are compared."""
+    swaps = [{"target": one} for one in grid.target] or [{}]
+    usual = variants.combinations({**grid.cases, **grid.variants})[0]
+    # A house is named as it is without the varied values.
+    houses = [[_with_rest(load, swap, swap | usual)({}).target] for swap in swaps]
+    for swap, name in zip(swaps, _names(houses, [[one] for one in grid.target]), strict=True):
+        for case in variants.combinations(grid.cases):
+            cells = {"target": variants.named(name, case), **variants.cells(case)}
+            yield cells, _varied(load, swap | case)
+
+
+def _varied(load: Load, variant: Variant) -> Load:
+    """`load` with these values, which hold over those of a baseline's own grid."""
+    return lambda changes: load(changes | variant)
+
+
+def _with_rest(load: Load, variant: Variant, usual: Variant) -> Load:
+    """`load` for a curve that reads only the keys of `variant`, out of those of `usual`.
+
+    The others keep the config's values, so that finished runs serve any sweep of that config.
+    If it is not valid without them, they get their `usual` ones.
+    """
+    if usual.keys() - variant.keys():
+        try:
+            load(variant)
+        except InputError:
+            variant = usual | variant
+    return _varied(load, variant)
 
 
 def _given(load: Load, config: RunConfig, grid: Grid) -> dict[str, list[float]]:
@@ -116,37 +173,60 @@ def tuned_points(tuned: Tuned, tuning: Tuning) -> list[Point]:
     return found
 
 
-def _load_with(load: Load, swap: Changes, changes: Changes) -> RunConfig:
-    return load(swap | changes)
-
-
 class _Curve(NamedTuple):
-    cells: dict[str, str]
+    cells: dict[str, Any]
     configs: list[RunConfig]
     plugin: Plugin | None
+    load: Load
 
 
 def _curves(load: Load, grid: Grid) -> Iterator[_Curve]:
+    """Each kind of curve, once for each combination of the varied keys that it reads."""
+    usual = variants.combinations(grid.variants)[0]
+    for row, own, sources in _kinds(_varied(load, usual), grid):
+        controller, predictor = row["controller"], row.get("predictor", "target")
+        read = {
+            key: values
+            for key, values in grid.variants.items()
+            if variants.reads(key, controller, predictor)
+        }
+        # What it does not use must not make it a new run.
+        fixed: Changes = {"controller": controller, "predictor": predictor}
+        fixed |= {"sources": ()} if sources is None else {}
+        for variant in variants.combinations(read):
+            load_here = _varied(_with_rest(load, variant, usual), sources or {})
+            if controller == "mpc" or own:
+                kappas = grid.kappa or _usual_kappas(load_here({}))
+                settings = [{"mpc.kappa": kappa} for kappa in kappas]
+            else:
+                settings = _settings(controller, load_here({}), grid)
+            cells = row | variants.cells(variant) | {"curve": variants.named(row["curve"], variant)}
+            yield _Curve(cells, _changed(list(map(load_here, settings)), fixed), own, load_here)
+
+
+def _kinds(
+    load: Load, grid: Grid
+) -> Iterator[tuple[dict[str, str], Plugin | None, Changes | None]]:
+    """Each controller, predictor and source. The change to `sources` is None if it needs none."""
     base = load({})
-    kappas = [load({"mpc.kappa": kappa}) for kappa in grid.kappa or _usual_kappas(base)]
-    sets = [load({"sources": one}).sources for one in grid.source_sets] or [base.sources]
-    named_sets = dict(zip(_names(sets, grid.source_sets), sets, strict=True))
+    swaps = [{"sources": one} for one in grid.source_sets] or [{}]
+    names = _names([load(swap).sources for swap in swaps], grid.source_sets)
+    for kappa in grid.kappa:
+        load({"mpc.kappa": kappa})  # wrong even if only baselines run
     controllers = grid.controller or [base.controller, *suiting(Scenario(base).layout, base)]
-    predictors = grid.predictor or [base.predictor]
     for controller, own in choices(load, "controller", controllers).items():
-        row = {"controller": controller}
         if controller != "mpc":
-            configs = kappas if own else list(map(load, _settings(controller, base, grid)))
-            # What it does not use must not make it a new run.
-            unused = {"predictor": "target", "sources": ()}
-            yield _Curve(row | {"curve": controller}, _changed(configs, row | unused), own)
+            yield {"controller": controller, "curve": controller}, own, None
             continue
-        for predictor, own in choices(load, "predictor", predictors).items():
-            for name, sources in ({"": ()} if predictor in NEED_NO_SOURCE else named_sets).items():
-                curve = f"{predictor} from {name}" if name and len(sets) > 1 else predictor
-                both = row | {"predictor": predictor}
-                configs = _changed(kappas, both | {"sources": sources})
-                yield _Curve(both | {"source": name, "curve": curve}, configs, own)
+        predictors = choices(load, "predictor", grid.predictor or [base.predictor])
+        for predictor, own in predictors.items():
+            row = {"controller": controller, "predictor": predictor}
+            if predictor in NEED_NO_SOURCE:
+                yield row | {"source": "", "curve": predictor}, own, None
+                continue
+            for name, swap in zip(names, swaps, strict=True):
+                curve = f"{predictor} from {name}" if name and len(swaps) > 1 else predictor
+                yield row | {"source": name, "curve": curve}, own, swap
 
 
 def _changed(configs: Sequence[RunConfig], checked: Changes) -> list[RunConfig]:

@@ -95,8 +95,9 @@ class Packed:
         except Exception as error:
             if not plugin.importable:
                 raise InputError(
-                    f"{plugin.kind}: {plugin.name} cannot be sent to a worker process: {error}. "
-                    "Pass a factory that makes it."
+                    f"{plugin.name} cannot be sent to a worker process: {error}. "
+                    "Pass a factory that makes it.",
+                    key=plugin.kind,
                 ) from None
             data = b""
         # A module that is only imported inside a function is not in the pickle.

@@ -2,11 +2,11 @@
 
 import itertools
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gotl.core.errors import InputError
 from gotl.studies import output
 from gotl.studies.sweep.jobs import Job
 
@@ -14,10 +14,7 @@ from gotl.studies.sweep.jobs import Job
 def claim(folder: Path, kind: str, names: tuple[str, ...]) -> None:
     """Take a folder that is free, or that an earlier study of this kind has used."""
     mark = f".gotl-{kind}"
-    try:
-        output.check_folder(folder, () if (folder / mark).exists() else names, overwrite=False)
-    except InputError as error:
-        raise InputError(str(error).replace(", or add --overwrite", "")) from None
+    output.check_folder(folder, () if os.path.lexists(folder / mark) else names, overwrite=None)
     output.write_file(folder / mark, f"gotl {kind} keeps its results here.\n")
 
 

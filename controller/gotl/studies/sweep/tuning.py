@@ -137,7 +137,7 @@ class Tuning:
             places.update(matching.lower_hull(*points.T))
         return [self.tried[place] for place in sorted(places)]
 
-    def at_edge(self) -> list[str]:
+    def at_edge(self, name: str) -> list[str]:
         """Warn of each best value that ends its axis, unless it is 0, which turns its part off."""
         ends = {
             (key, setting[key]): None
@@ -146,7 +146,7 @@ class Tuning:
             if len(values) > 1 and setting[key] and setting[key] in (values[0], values[-1])
         }
         return [
-            f"{WARNING}the best `{key}` of {self.config.controller} is {value:g}, at the edge of "
+            f"{WARNING}the best `{key}` of {name} is {value:g}, at the edge of "
             "its grid. The baseline may be stronger beyond it."
             for key, value in ends
         ]

@@ -1,0 +1,191 @@
+"""Finished runs side by side, with the settings in which they differ."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from gotl.config.loading import listed, load_config
+from gotl.config.run import FORMAT_VERSION
+from gotl.config.yaml_file import read_yaml
+from gotl.core.errors import InputError
+from gotl.core.wording import WARNING
+from gotl.reports import compare as report
+from gotl.reports.blocks import as_text
+from gotl.studies import output
+from gotl.studies.run import RunResult
+from gotl.studies.sweep import variants
+
+FILES = ("figures.csv", "settings.csv", "report.html", output.SUMMARY)
+Finished = str | Path | RunResult
+
+
+@dataclass(repr=False, eq=False)
+class CompareResult:
+    """`figures` and `settings` have a column for each run. `settings` has those that differ."""
+
+    summary: dict[str, Any]
+    figures: pd.DataFrame
+    settings: pd.DataFrame
+    folder: Path | None = field(default=None, init=False)
+
+    def __repr__(self) -> str:
+        return as_text(report.overview(self.summary, self.figures, self.settings))
+
+
+class _Run(NamedTuple):
+    name: str
+    settings: dict[str, Any]  # by dotted key
+    summary: Mapping[str, Any]
+
+
+def compare(
+    *runs: Finished | Iterable[Finished], out: str | Path | None = None, overwrite: bool = False
+) -> CompareResult:
+    """Set finished runs side by side. Nothing is simulated.
+
+    Args:
+        runs: Two or more: folders of runs, or results of `gotl.run`.
+        out: The folder for the result. Without it, nothing is written.
+        overwrite: Replace an earlier result in `out`.
+
+    Returns:
+        A row per figure in `figures`, and one per setting that differs in `settings`.
+
+    Raises:
+        InputError: A folder holds no finished run, or `out` is taken or cannot be made.
+        RunError: Writing failed.
+    """
+    given = [one for several in runs for one in listed(several)]
+    if len(given) < 2:
+        raise InputError(f"found {len(given)}, but it takes at least two.", key="runs")
+    read = [_read(one, place) for place, one in enumerate(given, 1)]
+    names = _distinct([run.name for run in read])
+    figures = pd.DataFrame(dict(zip(names, (_figures(run.summary) for run in read), strict=True)))
+    figures = figures.astype(float).dropna(how="all").rename_axis("figure")
+    settings = _differences(read, names)
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "runs": names,
+        "currencies": [run.summary.get("currency") for run in read],
+        "notes": _notes(settings.index),
+    }
+    result = CompareResult(summary, figures, settings)
+    if out is not None:
+        output.check_folder(Path(out), FILES, overwrite)
+        tables = (output.csv_text(table.reset_index()) for table in (figures, settings))
+        texts = (*tables, report.page(summary, figures, settings), output.json_text(summary))
+        files = dict(zip(FILES, texts, strict=True))
+        result.folder = output.write_folder(Path(out), files, overwrite)
+    return result
+
+
+def _read(run: object, place: int) -> _Run:
+    if isinstance(run, RunResult):
+        return _Run(str(run.folder or f"run {place}"), _dotted(run.config), run.summary)
+    if not isinstance(run, str | Path):
+        raise InputError(
+            f"found a {type(run).__name__}, but it takes folders, or results of `gotl.run`.",
+            key="runs",
+        )
+    summary = _summary(Path(run))
+    return _Run(str(Path(run)), _settings(Path(run, "config.yaml")), summary)
+
+
+def _summary(folder: Path) -> dict[str, Any]:
+    file = folder / output.SUMMARY
+    try:
+        summary = json.loads(file.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        problem = f"it has no {file.name}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"is not a finished run: {problem}.", origin=str(folder)) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}.", origin=str(file)) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not JSON, or is damaged: {error}.", origin=str(file)) from None
+    version = summary.get("format_version") if isinstance(summary, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        message = f"found {version}; it needs a newer gotl."
+        raise InputError(message, key="format_version", origin=str(file))
+    if version is None or "comfort_mse_k2" not in summary:
+        raise InputError(
+            "is not the folder of a run. Those of a sweep lie in its folder `runs`.",
+            origin=str(folder),
+        )
+    return summary
+
+
+def _settings(file: Path) -> dict[str, Any]:
+    """A stored config. What an earlier gotl did not know counts as its default."""
+    settings = load_config({"target": {}}).dump()
+    for name, section in read_yaml(file).items():
+        try:
+            settings[name] = load_config({"target": {}, name: section}).dump().get(name)
+        except InputError:  # as when one of its files has moved since
+            settings[name] = section
+    return _dotted(settings)
+
+
+def _dotted(section: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings by dotted key. A schedule stays whole, and what is empty is left out."""
+    found: dict[str, Any] = {}
+    for name, value in section.items():
+        if name == "sources" and isinstance(value, list):
+            value = dict(enumerate(value))
+        if isinstance(value, dict) and name not in ("schedule", "weekend"):
+            found |= _dotted(value, f"{prefix}{name}.")
+        elif value not in (None, {}):
+            found[f"{prefix}{name}"] = value
+    return found
+
+
+def _section(summary: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    return summary[name] if isinstance(summary.get(name), dict) else {}
+
+
+def _figures(summary: Mapping[str, Any]) -> dict[str, float]:
+    errors = {f"rmse_{key}_k": value for key, value in _section(summary, "rmse_k").items()}
+    return {
+        key: value
+        for key, value in {**summary, **errors}.items()
+        if isinstance(value, int | float) and key != "format_version"
+    }
+
+
+def _differences(runs: Sequence[_Run], names: Sequence[str]) -> pd.DataFrame:
+    """The settings that differ. So do versions and input files, among the runs that have them."""
+    rows = {}
+    for key in dict.fromkeys(key for run in runs for key in run.settings):
+        values = [run.settings.get(key) for run in runs]
+        if any(value != values[0] for value in values):
+            rows[key] = values
+    for name in ("versions", "hashes"):
+        sections = [_section(run.summary, name) for run in runs]
+        for key in dict.fromkeys(key for section in sections for key in section):
+            if len({str(section[key]) for section in sections if key in section}) > 1:
+                rows[f"{name}.{key}"] = [section.get(key) for section in sections]
+    table = pd.DataFrame(list(rows.values()), list(rows), list(names), dtype=object)
+    return table.rename_axis("setting")
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """A name that is taken, by an earlier run or by the tables' first column, gets its place."""
+    return [
+        f"{name} ({place + 1})" if name in (*names[:place], "figure", "setting") else name
+        for place, name in enumerate(names)
+    ]
+
+
+def _notes(differing: Iterable[str]) -> list[str]:
+    of_case = [key for key in differing if variants.changes_case(key, "comfort_mse_k2")]
+    sections = dict.fromkeys(
+        key if key.startswith("mpc.") else key.split(".")[0] for key in of_case
+    )
+    note = (
+        f"{WARNING}the runs differ in {', '.join(sections)}, so their figures do not compare "
+        "controllers alone."
+    )
+    return [note] if of_case else []
