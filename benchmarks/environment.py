@@ -1,22 +1,29 @@
 """A season of Gymnasium steps, against EnergyPlus running the same house alone.
 
 GOTL_SINERGYM_PYTHON names a Python with Sinergym, whose figure then stands beside ours.
+Times are the processor's, over all threads.
 """
 
+import os
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from measure import in_turns, ratios, row
 
 import gotl
+from gotl.building import engine
 from gotl.building.export import export_plain, run_alone
+from gotl.building.fmu import build_fmu
 from gotl.config.loading import load_config
 
-ROUNDS = 4
+ROUNDS = 9
 ON, OFF = np.ones(1), np.zeros(1)
+SHARES = [np.array([share]) for share in np.linspace(0, 1, 1001)]
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -25,25 +32,49 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     return time.process_time() - began
 
 
-def season(env) -> None:
-    """From `reset` to the end, under an on/off thermostat, as EnergyPlus alone is."""
+def on_off(room_c: float) -> Any:
+    return ON if room_c < 21 else OFF
+
+
+def proportional(room_c: float) -> Any:
+    return SHARES[min(max(int(1000 * (21.3 - room_c)), 0), 1000)]
+
+
+def season(env: Any, agent: Callable[[float], Any]) -> None:
+    """From `reset` to the end."""
     room, over = env.observation_names.index("living.room_c"), False
     observation, _ = env.reset()
     while not over:
-        observation, _, _, over, _ = env.step(ON if observation.item(room) < 21 else OFF)
+        observation, _, _, over, _ = env.step(agent(observation.item(room)))
+
+
+def in_sinergym(python: str, model: Path, wiring: Path) -> float:
+    """Its own process times it, so that starting Python does not count."""
+    script = Path(__file__).with_name("in_sinergym.py")
+    words = [python, script, model, wiring, engine.library().parent]
+    done = subprocess.run(words, cwd=model.parent, stdout=subprocess.PIPE, text=True, check=True)
+    return float(done.stdout.split()[-1])
 
 
 def main() -> None:
     config, env = load_config("exp3"), gotl.make_env("exp3")
+    noisy = gotl.make_env("exp3", settings={"uncertainty.sensor_noise_k": 0.1})
+    fmu = build_fmu(config.target, config.season, config.step_minutes).folder
     with tempfile.TemporaryDirectory() as folder:
         files = export_plain(config.target, Path(folder), config.season)
         rivals = {
             "alone": lambda: cpu_seconds(lambda: run_alone(*files)),
-            "env": lambda: cpu_seconds(lambda: season(env)),
+            "on/off": lambda: cpu_seconds(lambda: season(env, on_off)),
+            "proportional": lambda: cpu_seconds(lambda: season(env, proportional)),
+            "on/off, with noisy sensors": lambda: cpu_seconds(lambda: season(noisy, on_off)),
         }
+        if python := os.environ.get("GOTL_SINERGYM_PYTHON"):
+            wiring = fmu / "resources/wiring.tsv"
+            rivals["on/off, in Sinergym"] = lambda: in_sinergym(python, files[0], wiring)
         times = in_turns(rivals, ROUNDS)
-    row("EnergyPlus alone, s", times["alone"])
-    row("A season of steps ÷ EnergyPlus alone", ratios(times["env"], times["alone"]), most=1.3)
+    row("EnergyPlus alone, s", alone := times.pop("alone"))
+    for name, own in times.items():
+        row(f"A season ÷ EnergyPlus alone: {name}", ratios(own, alone), 1.3 * (name == "on/off"))
 
 
 if __name__ == "__main__":

@@ -17,9 +17,10 @@ from gotl.gym.agent import Agent, Choice
 from gotl.gym.days import episode_span
 from gotl.gym.observations import LIMIT, Observer, Vector
 from gotl.gym.policy import Policies
+from gotl.gym.shortcut import Shortcut, has_shortcut
 from gotl.plants.host import Host
 from gotl.simulation import baselines
-from gotl.simulation.episode import Episode
+from gotl.simulation.episode import Episode, Observation
 from gotl.simulation.loop import Progress
 from gotl.simulation.scenario import Scenario
 from gotl.studies.output import plain
@@ -57,6 +58,8 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         self.action_space = gymnasium.spaces.Box(actions.low, actions.high, dtype=np.float64)
         self._host = Host()
         self._episode: Episode | None = None
+        self._told: Observation | None = None  # what a controller is told in the coming step
+        self._shortcut: Shortcut | None = None
         self._agent: Agent | None = None
 
     def reset(
@@ -88,9 +91,11 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         day, days = episode_span(season, span["start_day"], span["episode_days"], self.np_random)
         self._stop()
         episode = self._scenario.part(day, days, draw, self._host)
-        self._told = episode.reset()
-        self._episode = episode
-        return self._observer(*self._told), {"start_day": day, "episode_days": days}
+        self._told = told = episode.reset()
+        self._episode, self._shortcut = episode, None
+        if has_shortcut(episode.layout, self._config):
+            self._shortcut = Shortcut(episode, self._observer, self._actions, self._config)
+        return self._observer(*told), {"start_day": day, "episode_days": days}
 
     def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
         """Apply an action for one step.
@@ -105,12 +110,15 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
             RunError: No episode is running, or the plant failed.
         """
         episode = self._started()
-        self._told = told = episode.step(self._actions.decisions(action))
-        cost, discomfort = episode.costs()
+        if self._shortcut:
+            (observation, cost, discomfort), self._told = self._shortcut.step(action), None
+        else:
+            self._told = told = episode.step(self._actions.decisions(action))
+            observation, (cost, discomfort) = self._observer(*told), episode.costs()
         if over := episode.done:
             episode.close()
         info = {"cost": cost, "discomfort": discomfort}
-        return self._observer(*told), -(discomfort + cost), False, over, info
+        return observation, -(discomfort + cost), False, over, info
 
     def summary(self) -> dict[str, Any]:
         """The energy, cost and comfort of the episode that has ended, as in a run's `summary`.
@@ -131,7 +139,13 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         if self._agent is None:
             self._agent = Agent(self._config, self._choice, self._actions, self._progress)
         agent = self._agent
-        return lambda observation=None: agent.act(self._started(), self._told)
+
+        def act(observation: object = None) -> Array:
+            episode = self._started()
+            self._told = self._told or episode.observe()
+            return agent.act(episode, self._told)
+
+        return act
 
     def as_controller(self, policy: Any, name: str = "policy") -> Policies:
         """A trained agent as a `controller` for `gotl.run` and `gotl.sweep`.

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,11 @@ from gotl.core.errors import InputError, suggest
 
 Vector = NDArray[np.float32]
 LIMIT = 1e9  # of the observation space: finite, and beyond any value that a house can show
+
+
+def clock(time: datetime) -> tuple[float, int]:
+    """The hour of the day, and the day of the week from Monday's 0."""
+    return time.hour + time.minute / 60, time.weekday()
 
 
 class Observer:
@@ -29,7 +35,7 @@ class Observer:
         rows: int,
         wanted: str | Sequence[str],
     ) -> None:
-        self._house, self._measured, self._forecast, self._rows = house, measured, forecast, rows
+        self.house, self.measured, self.forecast, self.rows = house, measured, forecast, rows
         names = ["hour", "weekday", *(f"house.{name}" for name in house)]
         names += [f"{zone}.{name}" for zone, own in measured.items() for name in own]
         self._forecasts_from = len(names)
@@ -37,18 +43,17 @@ class Observer:
             names += [f"{zone}.{name}+{row}" for row in range(rows) for name in own]
         self._size, self._places = len(names), np.array(_places(names, wanted))
         self.names = tuple(names[place] for place in self._places)
+        self._wants_all = self.names == tuple(names)
 
     def __call__(self, measurement: Measurement, forecasts: Mapping[str, Forecast]) -> Vector:
         """Raises `InputError` if the house does not show a value that is wanted."""
-        time, start = measurement.time, self._forecasts_from
-        clock = [time.hour + time.minute / 60, time.weekday()]
-        vector = np.empty(self._size, np.float32)
-        vector[:start] = clock + self._sensed(measurement, forecasts)
-        for zone, names in self._forecast.items():
-            end = start + self._rows * len(names)
+        vector, start = np.empty(self._size, np.float32), self._forecasts_from
+        vector[:start] = [*clock(measurement.time), *self._sensed(measurement, forecasts)]
+        for zone, names in self.forecast.items():
+            end = start + self.rows * len(names)
             vector[start:end] = self._ahead(forecasts[zone], names).ravel()
             start = end
-        vector = vector.take(self._places)
+        vector = self.picked(vector)
         if math.isnan(vector.dot(vector)):  # much quicker than `isnan`
             raise InputError(
                 f"this house does not show {self.names[np.isnan(vector).argmax()]}, which the "
@@ -57,19 +62,23 @@ class Observer:
             )
         return vector
 
+    def picked(self, vector: Vector) -> Vector:
+        """The wanted entries of a vector that has them all."""
+        return vector if self._wants_all else vector.take(self._places)
+
     def _sensed(self, measurement: Measurement, forecasts: Mapping[str, Forecast]) -> list:
         house, zones = measurement.house, measurement.zones
         try:
-            values = [house[name] for name in self._house]
-            for zone, names in self._measured.items():
+            values = [house[name] for name in self.house]
+            for zone, names in self.measured.items():
                 values += map(zones[zone].__getitem__, names)
             return values
         except KeyError:
             pass
         first = not any("heating" in shown for shown in zones.values())
-        main = next(iter(self._measured))
-        places = [(house, main, self._house)]
-        places += [(zones[zone], zone, names) for zone, names in self._measured.items()]
+        main = next(iter(self.measured))
+        places = [(house, main, self.house)]
+        places += [(zones[zone], zone, names) for zone, names in self.measured.items()]
         return [
             shown.get(name, _stand_in(name, zones[zone], forecasts[zone]) if first else math.nan)
             for shown, zone, names in places
@@ -77,9 +86,9 @@ class Observer:
         ]
 
     def _ahead(self, forecast: Forecast, names: tuple[str, ...]) -> NDArray[np.float64]:
-        if forecast.names == names and len(forecast.values) >= self._rows:
-            return forecast.values[: self._rows]
-        columns = [forecast.filled(name, self._rows, math.nan, hold=False) for name in names]
+        if forecast.names == names and len(forecast.values) >= self.rows:
+            return forecast.values[: self.rows]
+        columns = [forecast.filled(name, self.rows, math.nan, hold=False) for name in names]
         return np.column_stack(columns)
 
 

@@ -39,7 +39,7 @@ class Episode:
         runtime: str = "auto",
         steps: int | None = None,
     ) -> None:
-        self._simulator, self._known, self._runtime = simulator, known, runtime
+        self._simulator, self.known, self._runtime = simulator, known, runtime
         self._settings, self._uncertainty = settings, uncertainty
         self.layout = layout = simulator.layout
         self.zones = tuple(zone for zone in layout.zones if zone.name in known)
@@ -65,10 +65,11 @@ class Episode:
         self._plant = plant = self._simulator.start(self._runtime)
         self.versions, self.elapsed, self._time = plant.versions, 0, season.start
         rows = 1 + max(settings.mpc.horizon, round(settings.lookahead_h / season.step_h))
-        self._forecaster = make_forecaster(self._known, season, rows, self._uncertainty, plant)
+        self._forecaster = make_forecaster(self.known, season, rows, self._uncertainty, plant)
         self._recorded = array.array("d")
-        self._reading = self._before = plant.read()
-        return self._observe(self._reading)
+        self.reading = self._before = plant.read()
+        self._recorded.fromlist(self.reading.values)
+        return self.observe()
 
     def step(self, decisions: Mapping[str, Decision]) -> Observation:
         """Apply a decision in each controlled zone for one step, and observe what follows.
@@ -76,12 +77,22 @@ class Episode:
         Raises `RunError` for a decision that no actuator can follow, which changes nothing, and
         if the plant fails.
         """
-        if self._plant is None or self.elapsed == self.steps:
-            raise RunError("The episode is not running. `reset` starts it.")
-        self._before, self._reading = self._reading, self._plant.step(self.commands(decisions))
+        self._running()
+        self.advance(self.commands(decisions))
+        return self.observe()
+
+    def advance(self, commands: Commands) -> Reading:
+        """Apply commands that have been checked for one step. Returns the plant's true reading."""
+        self._before, self.reading = self.reading, self._running().step(commands)
+        self._recorded.fromlist(self.reading.values)
         self.elapsed += 1
         self._time += self._step_length
-        return self._observe(self._reading)
+        return self.reading
+
+    def _running(self) -> Plant:
+        if self._plant is None or self.elapsed == self.steps:
+            raise RunError("The episode is not running. `reset` starts it.")
+        return self._plant
 
     def costs(self) -> tuple[float, float]:
         """The last step's cost of energy, and its discomfort, from true values.
@@ -91,13 +102,13 @@ class Episode:
         """
         if not self.elapsed:
             raise RunError("No step has been taken, so there is no cost yet.")
-        layout, reading, settings = self.layout, self._reading, self._settings
+        layout, reading, settings = self.layout, self.reading, self._settings
         house, metered_kw, cost, discomfort = reading.house(), {}, 0.0, 0.0
         if layout.metered:
             zones = {zone.name: reading.zone(zone.name) for zone in layout.zones}
             metered_kw = accounts.shares_of_meter(house, zones)
         for zone in self.zones:
-            known, values = self._known[zone.name], reading.zone(zone.name)
+            known, values = self.known[zone.name], reading.zone(zone.name)
             for name in ("setpoint_c", "price"):
                 if name not in values:
                     values[name] = known.values.item(self.elapsed - 1, known.names.index(name))
@@ -120,8 +131,9 @@ class Episode:
         if plant:
             plant.close()
 
-    def _observe(self, reading: Reading) -> Observation:
-        self._recorded.fromlist(reading.values)
+    def observe(self) -> Observation:
+        """What a controller is told now. Call it at most once a step: forecasts may learn."""
+        reading = self.reading
         step, measured = self.elapsed, {}
         for zone in self.zones:
             values = reading.zone(zone.name)
@@ -145,7 +157,7 @@ class Episode:
         """The checked commands. A user's controller may return anything in place of decisions."""
         try:
             requests = {}
-            for zone in self._known:
+            for zone in self.known:
                 decision = decisions[zone]
                 requests[zone] = dict(heating=decision.heating, **decision.commands)
             if requests != self._requests:  # most steps repeat the one before
@@ -155,5 +167,5 @@ class Episode:
             problem = str(error)
         except (LookupError, TypeError, AttributeError):
             problem = f"it returned {str(decisions)[:200]}"
-        form = ", ".join(f"{zone!r}: gotl.Decision(heating)" for zone in self._known)
+        form = ", ".join(f"{zone!r}: gotl.Decision(heating)" for zone in self.known)
         raise RunError(f"The controller must return {{{form}}}, but {problem}.")
