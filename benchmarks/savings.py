@@ -1,4 +1,4 @@
-"""The savings in docs/control.md: about 900 seasons, which are kept under runs/savings.
+"""The savings in docs/control.md and baselines.md: about 1,100 seasons, kept under runs/savings.
 
 Arguments: the predictors, else gotl and bayes.
 """
@@ -22,7 +22,7 @@ PROGRAMMES = {"setback": (1.5, 4), "preheat": (1, 2.5, 4)}
 
 def runs(config: object, name: str, suffix: str = "", **options: Any) -> pd.DataFrame:
     options = {"controller": ("mpc", "programmable"), "seed": SEEDS} | options
-    found = gotl.sweep(config, out=Path("runs/savings", name), **options).runs
+    found = gotl.sweep(config, out=Path("runs/savings", name), **options).runs.query("not trial")
     return found.assign(curve=found["curve"] + suffix)
 
 
@@ -43,6 +43,16 @@ def whole_house(predictors: Sequence[str]) -> None:
     longer = {"controller": "mpc", "kappa": (5, 10, 20, 50), "settings": {"mpc.horizon": 48}}
     day = runs(config, "whole-24h", ", 24 h", predictor=predictors, **longer)
     show("The whole house", [usual, day], ["house_heat_kwh"], "programmable", "oracle")
+
+
+def against_pi(predictors: Sequence[str]) -> None:
+    """The paper's controller against the tuned `pi`, in one zone and in all."""
+    grid = {"controller": ("mpc", "pi"), "kappa": (20, 30, 50, 100, 300), "seed": range(3)}
+    for name, config, costs in (
+        ("living", "exp3", ["heat_kwh", "house_heat_kwh"]),
+        ("all", EXAMPLES / "whole-house.yaml", ["house_heat_kwh"]),
+    ):
+        show(f"Against pi, zones: {name}", [runs(config, f"pi-{name}", **grid)], costs, "pi")
 
 
 def tariff(predictors: Sequence[str]) -> None:
@@ -87,5 +97,5 @@ def imperfect(predictors: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
-    for study in (whole_house, tariff, imperfect):
+    for study in (whole_house, against_pi, tariff, imperfect):
         study(sys.argv[1:] or ["gotl", "bayes"])

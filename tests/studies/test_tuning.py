@@ -39,6 +39,26 @@ def test_it_finds_the_bottom_of_a_bowl_in_few_runs(setback_k, band_k):
     assert not search.at_edge("pi")
 
 
+def test_it_follows_a_valley_that_no_single_setting_leads_down():
+    def figures(config):
+        own = config.pi
+        late_h = max(2 * own.setback_k - own.preheat_h, 0)
+        cost = 1000 - 20 * min(own.setback_k, 1) + own.setback_k + 4 * own.preheat_h
+        return {"heat_kwh": cost, "comfort_mse_k2": 0.2 + own.offset_k**2 + late_h}
+
+    (search,), _ = searched(figures)
+    assert (search.best[0]["pi.setback_k"], search.best[0]["pi.preheat_h"]) == (1, 2)
+
+
+def test_it_does_not_save_its_way_to_a_cold_house():
+    def figures(config):
+        offset_k = config.pi.offset_k
+        return {"heat_kwh": 1000 + 200 * offset_k, "comfort_mse_k2": offset_k**2}
+
+    (search,), _ = searched(figures)
+    assert [one["pi.offset_k"] for one in search.best] == [-0.25, 0, -0.75]
+
+
 def test_a_best_setting_at_the_edge_of_the_grid_is_a_warning():
     (search,), _ = searched(bowl(band_k=100))
     (warning,) = search.at_edge("pi")

@@ -1,11 +1,11 @@
-"""A coordinate search on a grid, which asks for its trials in batches."""
+"""A pattern search on a grid, which asks for its trials in batches."""
 
-import functools
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 Setting = dict[str, float]
 Axes = Mapping[str, Sequence[float]]  # each key's values, in rising order
+Move = Mapping[str, int]  # how many places it goes along each of some axes
 Gain = Callable[[Setting, Setting], float]
 Result = TypeVar("Result")
 Trial = TypeVar("Trial")
@@ -13,33 +13,39 @@ Trial = TypeVar("Trial")
 Search = Generator[list[Trial], None, Result]
 
 
-def neighbours(axes: Axes, setting: Setting, key: str) -> list[Setting]:
-    """The settings that lie one step from `setting` along `key`."""
-    values = axes[key]
-    at = values.index(setting[key])
-    return [setting | {key: values[near]} for near in (at - 1, at + 1) if 0 <= near < len(values)]
+def moved(axes: Axes, setting: Setting, move: Move, sign: int) -> Setting | None:
+    """The setting one `move` forward or back, as `sign` is 1 or −1. None off the grid."""
+    places = {key: axes[key].index(setting[key]) + sign * steps for key, steps in move.items()}
+    if all(0 <= place < len(axes[key]) for key, place in places.items()):
+        return setting | {key: axes[key][place] for key, place in places.items()}
+    return None
 
 
-def walk(axes: Axes, start: Setting, gain: Gain) -> Search[Setting, Setting]:
-    """Go along each key in turn for as long as a step gains, and give the setting reached.
+def walk(axes: Axes, moves: Sequence[Move], start: Setting, gain: Gain) -> Search[Setting, Setting]:
+    """Repeat each move in turn for as long as it gains, or else its reverse. Gives where it ends.
 
     `gain(a, b)` is above 0 if the step from `a` to `b` is worth taking. It is asked only of
     `start`, and of settings that were yielded.
     """
     best = start
-    for key in axes:
-        while near := neighbours(axes, best, key):
-            yield near
-            better = max(near, key=functools.partial(gain, best))
-            if not gain(best, better) > 0:
+    for move in moves:
+        before = best
+        for sign in (1, -1):
+            while trial := moved(axes, best, move, sign):
+                yield [trial]
+                if not gain(best, trial) > 0:
+                    break
+                best = trial
+            if best != before:
                 break
-            best = better
     return best
 
 
-def descend(axes: Axes, start: Setting, gain: Gain) -> Search[Setting, Setting]:
-    """`walk` again and again, to a setting from which no step gains."""
-    while (reached := (yield from walk(axes, start, gain))) != start:
+def descend(
+    axes: Axes, moves: Sequence[Move], start: Setting, gain: Gain
+) -> Search[Setting, Setting]:
+    """`walk` again and again, to a setting from which no move gains."""
+    while (reached := (yield from walk(axes, moves, start, gain))) != start:
         start = reached
     return start
 

@@ -13,10 +13,10 @@ from gotl.core.wording import WARNING
 from gotl.simulation import baselines
 from gotl.simulation.scenario import Scenario
 from gotl.studies import matching
-from gotl.studies.sweep.search import Axes, Search, Setting, descend, together, walk
+from gotl.studies.sweep.search import Axes, Move, Search, Setting, descend, together, walk
 
 _OFFSETS_K = (-5, -4, -3, -2.5, -2, -1.5, -1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)
-_SUPPLIES_C = (*range(20, 50, 2), *range(50, 91, 4))
+_SUPPLIES_C = (*range(20, 44), *range(44, 60, 2), *range(60, 91, 3))
 _GRID: Axes = {
     "offset_k": _OFFSETS_K,
     "setback_k": (0, 0.25, 0.5, 1, 2, 4, 8, 16),
@@ -28,11 +28,31 @@ _GRID: Axes = {
     "timer_k": (0, 0.5, 1, 1.5, 2, 3, 4, 6, 10),
     "timer_supply_k": (0, 4, 8, 12, 16, 22, 30, 40),
 }
+# Settings that act together need moves of their own: a deeper set-back pays only with a longer
+# pre-heating, and cooler water only if the thermostats stay open. Along single axes, the search
+# stops about 1% short. Each move points the way that more often gains.
+_MOVES: Sequence[Move] = (
+    {"cold_c": -2, "mild_c": -2},
+    {"timer_k": 1, "timer_supply_k": 1},
+    {"offset_k": -1},
+    {"setback_k": 1, "preheat_h": 1},
+    {"setback_k": -1},
+    {"preheat_h": 1},
+    {"band_k": -1},
+    {"integral_h": 1},
+    {"timer_k": 1},
+    {"timer_supply_k": 1},
+    {"cold_c": -2},
+    {"mild_c": -1},
+    {"cold_c": -2, "mild_c": 1},
+    {"offset_k": 1, "cold_c": -1, "mild_c": -1},
+)
 _TIMER_START = {"timer_k": 1.0, "timer_supply_k": 8.0}
 # The share of the cost that 1 K² of comfort error is worth. A kelvin less saves about 7%, so these
 # settle about 0.1, 0.02 and 0.6 K below the most comfortable setting. The first leads the others.
 _WEIGHTS = (0.3, 1.5, 0.06)
-_TOLERANCE = 0.002  # of the cost
+_FURTHEST_K2 = 0.7  # the others add no more error; a heat pump would save its way to a cold house
+_TOLERANCE = 0.0005  # of the cost
 _COOLER_K = (0.5, 1.0)  # carry the curve on beyond the thriftiest setting
 Figures = Mapping[str, Any]  # a run's summary; empty if it failed
 
@@ -49,6 +69,13 @@ def axes_of(scenario: Scenario, timed: bool) -> Axes:
             axes[f"curve.{name}"] = [c for c in _GRID[name] if supply.low <= c <= supply.high]
         axes |= {"curve.timer_supply_k": _GRID["timer_supply_k"]} if timed else {}
     return axes
+
+
+def moves_on(axes: Axes) -> list[Move]:
+    """The moves that these axes allow, by dotted key."""
+    keys = {key.partition(".")[2]: key for key, values in axes.items() if len(values) > 1}
+    possible = (move for move in _MOVES if move.keys() <= keys.keys())
+    return [{keys[name]: steps for name, steps in move.items()} for move in possible]
 
 
 def applied(config: RunConfig, setting: Setting) -> RunConfig:
@@ -98,9 +125,15 @@ class Tuning:
         if not (costs := self._costs(first)) or first.get(self.comfort) is None:
             self.best = [start]  # it failed, or nobody was in: there is nothing to tune for
             return
-        lead, *rest = (functools.partial(self._gain, first, costs[0], one) for one in _WEIGHTS)
-        middle = yield from descend(self.axes, start, lead)
-        others = yield from together(walk(self.axes, middle, gain) for gain in rest)
+        gain, moves = functools.partial(self._gain, first, costs[0]), moves_on(self.axes)
+        lead = functools.partial(gain, _WEIGHTS[0], math.inf)
+        middle = yield from descend(self.axes, moves, start, lead)
+        limit = self._discomfort(middle) + _FURTHEST_K2
+        rest = [functools.partial(gain, weight, limit) for weight in _WEIGHTS[1:]]
+        starts = [max(self.tried, key=functools.partial(one, middle)) for one in rest]
+        others = yield from together(
+            walk(self.axes, moves, *both) for both in zip(starts, rest, strict=True)
+        )
         self.best = [middle, *others]
         key, thrifty = f"{self.config.controller}.offset_k", others[-1]
         if len(self.axes[key]) > 1:
@@ -119,14 +152,23 @@ class Tuning:
                 return known[-1:] if self.config.mpc.zones == "all" else known
         return []
 
-    def _gain(self, first: Figures, cost: str, weight: float, old: Setting, new: Setting) -> float:
-        """The fall in `cost ÷ the first trial's + weight · comfort`, less the tolerance."""
+    def _discomfort(self, setting: Setting) -> float:
+        """The comfort figure as a mean over time, or infinite if the run gave none."""
+        figures = self._figures(setting)
+        if figures.get(self.comfort) is None:
+            return math.inf
+        hours = figures["steps"] * self.config.step_h if self.comfort == "too_cold_kh" else 1.0
+        return figures[self.comfort] / hours
+
+    def _gain(
+        self, first: Figures, cost: str, weight: float, limit: float, old: Setting, new: Setting
+    ) -> float:
+        """The fall in `cost ÷ the first trial's + weight · discomfort`, less the tolerance."""
         before, after = self._figures(old), self._figures(new)
-        if after.get(cost) is None or after.get(self.comfort) is None:
+        if after.get(cost) is None or self._discomfort(new) >= limit:
             return -math.inf
         saved = (before[cost] - after[cost]) / (abs(first[cost]) or 1.0)
-        hours = after["steps"] * self.config.step_h if self.comfort == "too_cold_kh" else 1.0
-        return saved + weight * (before[self.comfort] - after[self.comfort]) / hours - _TOLERANCE
+        return saved + weight * (self._discomfort(old) - self._discomfort(new)) - _TOLERANCE
 
     def kept(self) -> list[Setting]:
         """The settings that make the curve: those that are the best for some weight of comfort."""
