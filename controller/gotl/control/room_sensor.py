@@ -113,7 +113,7 @@ class RoomSensor(Stateful):
         elif not _LOW_C <= reading_c <= _HIGH_C:
             self.fault = OUT_OF_RANGE
         elif self._is_reachable(reading_c, heated, airing) or self._confirms_jump(reading_c):
-            self._believe(reading_c, heated, airing)
+            self._believe(float(reading_c), heated, airing)
             return
         else:
             if heated and not self.age and reading_c > self.last_c:

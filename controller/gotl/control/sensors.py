@@ -67,7 +67,7 @@ class InputSensors(Stateful):
                 missing = value is None or math.isnan(value)
                 faults[name] = f"{name} is {'missing' if missing else 'out of range'}"
             elif -jump <= value - values[name] <= jump or self._confirmed(name, value, jump):
-                values[name], ages[name] = value, 0
+                values[name], ages[name] = float(value), 0  # it may be one of NumPy's
                 continue
             else:
                 faults[name], self.suspects[name] = f"{name} jumped", value
