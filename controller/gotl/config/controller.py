@@ -77,7 +77,12 @@ class MpcSettings(Settings):
     )
     heating: Literal["on-off", "modulating"] = Field("on-off", description="What a valve can do")
     min_output: float = Field(0, ge=0, le=1, description="Of a modulating valve that is open")
-    change_cost: float = Field(0, ge=0, le=1e9, description="Of a change in heat, squared")
+    change_cost: float | None = Field(
+        None,
+        ge=0,
+        le=1e9,
+        description="Of a change in heat, squared; else a tenth of a step's cost",
+    )
     supply: Literal["fixed", "planned"] = Field("fixed", description="The water's temperature")
     supply_min_c: float = Field(20, ge=15, le=90, description="Lowest planned supply temperature")
     supply_max_c: float = Field(50, ge=20, le=90, description="Highest planned supply temperature")

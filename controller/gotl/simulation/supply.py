@@ -23,10 +23,12 @@ def mean_inlet_c(readings: Readings | None) -> float | None:
 
 
 def with_heat_pump(settings: ControllerSettings, layout: Layout) -> ControllerSettings:
-    """The settings with a default `heat_pump` section, if the house has one and they lack it."""
-    if settings.heat_pump or not layout.heat_pump:
+    """The settings with the house's heat pump and its capacity, where they lack these."""
+    if not layout.heat_pump:
         return settings
-    return settings.model_copy(update={"heat_pump": HeatPumpSettings()})
+    pump = settings.heat_pump or HeatPumpSettings()
+    pump = pump.model_copy(update={"capacity_kw": pump.capacity_kw or layout.capacity_kw})
+    return settings.model_copy(update={"heat_pump": pump})
 
 
 def with_supply(settings: ControllerSettings, supply_c: float | None) -> ControllerSettings:

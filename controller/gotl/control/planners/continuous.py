@@ -4,6 +4,7 @@ The variables are each zone's heat in each block, and then each block's supply t
 on/off valve follows such a plan by its share of steps. docs/heat-pump.md has the objective.
 """
 
+import functools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -28,6 +29,13 @@ _MAX_HEAT = 2.0  # with a planned supply, which is what really limits it
 _LEAST_LOAD = 0.15  # of full heat: a base load is never spread over less
 _MAX_FLOW_PER_HEAT = 5.0
 _TRICKLE = 1e-4
+_CHANGE_SHARE = 0.1  # of the cost of a step at full heat
+
+
+@functools.cache
+def _differences(zones: int, blocks: int) -> Array:
+    """The rows that take each block's heat less that of the block before it."""
+    return np.kron(np.eye(zones), np.eye(blocks) - np.eye(blocks, k=-1))
 
 
 class ContinuousPlanner:
@@ -72,7 +80,7 @@ class ContinuousPlanner:
         program = self._program(last.size)
         self._add_comfort(program, gain_k, low_c - free_c, high_c - free_c, weight)
         unit_costs = self._add_cost(program, zones, responses, last)
-        self._add_changes(program, zones)
+        self._add_changes(program, zones, unit_costs)
         solution = solve_qp(program.qp())
         room_c = free_c + gain_k.dot(solution[: last.size]).reshape(free_c.shape)
         if self._add_ceiling(program, zones, gain_k, free_c, room_c):
@@ -162,15 +170,16 @@ class ContinuousPlanner:
         program.add_linear(unit_costs.ravel())
         return unit_costs
 
-    def _add_changes(self, program: Program, zones: Sequence[Situation]) -> None:
-        if cost := self._settings.mpc.change_cost:
-            count = self._blocks.count
-            size = len(zones) * count
-            changes, before = np.eye(size), np.zeros(size)
-            later = np.flatnonzero(np.arange(size) % count)  # the first block follows the last step
-            changes[later, later - 1] = -1.0
-            before[::count] = [zone.learner.history.heating[-1] for zone in zones]
-            program.add_squares(changes, before, np.full(len(changes), cost))
+    def _add_changes(self, program: Program, zones: Sequence[Situation], unit_costs: Array) -> None:
+        """A slow floor hides quick changes, so without a cost on them the heat swings for nothing."""
+        cost = self._settings.mpc.change_cost
+        if cost is None:
+            cost = (
+                _CHANGE_SHARE * np.abs(unit_costs).sum() / (len(zones) * len(self._blocks.spread))
+            )
+        before = np.zeros(unit_costs.shape)  # the first block follows the last step
+        before[:, 0] = [zone.learner.history.heating.item(-1) for zone in zones]
+        program.add_squares(_differences(*before.shape), before.ravel(), np.full(before.size, cost))
 
     def _add_ceiling(
         self,
