@@ -15,6 +15,15 @@ class Switching(NamedTuple):
     on: bool = False
     held: int = 1
 
+    def allows(self, heating: Array) -> bool:
+        """Whether no run of this plan ends too soon."""
+        on, held = self.on, self.held
+        for next_on in (heating > 0).tolist():
+            if next_on != on and held < (self.min_on if on else self.min_off):
+                return False
+            on, held = next_on, held + 1 if next_on == on else 1
+        return True
+
 
 @dataclass(slots=True)
 class Problem:

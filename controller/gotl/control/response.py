@@ -13,6 +13,8 @@ from gotl.learning.filters import convolution
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Predictor
 
+_EXACT_K = 1e-6
+
 
 class Gain(NamedTuple):
     """The effect of heating on the room."""
@@ -28,6 +30,7 @@ class Response(NamedTuple):
     free_c: Array
     gain: Gain
     window: Array  # the predictor's rows, without heating
+    is_affine: bool = True  # or else that holds only near the heating that it was made for
 
 
 class RoomModel:
@@ -66,7 +69,7 @@ class RoomModel:
             return self._probe(window)
         if self._gain is None:
             pulse_k = model.pulse_response_k(max(self._steps, self._six_hours))
-            self._gain = self._gain_of(convolution(pulse_k))
+            self._gain = self._gain_of(convolution(pulse_k), pulse_k.cumsum())
         return Response(model.predict(window), self._gain, window)
 
     def neighbour_effect(self, name: str) -> Array:
@@ -85,19 +88,43 @@ class RoomModel:
         heated[self.predictor.lags - 1 : -1, self._column[HEATING.name]] = heating
         return heated
 
+    def predict(self, window: Array, heating: Array) -> Array:
+        """The predictor's own temperatures under this heating."""
+        return np.array(self.predictor.predict(self.with_heating(window, heating)))
+
+    def holds_for(self, response: Response, heating: Array) -> bool:
+        """Whether the predictor is affine, for all that the probe and this heating show."""
+        if isinstance(getattr(self.predictor, "model", None), LinearModel):
+            return True
+        shift_k = self.through(response, heating).free_c - response.free_c
+        return response.is_affine and np.abs(shift_k).max() < _EXACT_K
+
+    def through(self, response: Response, heating: Array) -> Response:
+        """The response, shifted so that it is exact for this heating."""
+        room_c = self.predict(response.window, heating)
+        return response._replace(free_c=room_c - response.gain.matrix_k @ heating)
+
+    def about(self, response: Response, heating: Array, change: float = 1.0) -> Response:
+        """The response that is exact for this heating, and for a `change` in any one step of it."""
+        room_c, matrix_k = self._secants(response.window, heating, change)
+        gain = response.gain._replace(matrix_k=matrix_k)
+        return Response(room_c - matrix_k @ heating, gain, response.window, is_affine=False)
+
+    def _secants(self, window: Array, heating: Array, change: float) -> tuple[Array, Array]:
+        room_c, changes = self.predict(window, heating), np.where(heating < 0.5, change, -change)
+        changed_c = np.array([self.predict(window, heating + one) for one in np.diag(changes)])
+        return room_c, np.tril((changed_c - room_c).T / changes)
+
     def _probe(self, window: Array) -> Response:
         """Find the effect of each step's heating by asking, for a predictor without a model."""
         # The guard judges six hours of heating, so a shorter window is held at its last row.
         steps = max(self._steps, self._six_hours)
         longer = np.pad(window, ((0, steps - self._steps), (0, 0)), mode="edge")
-        free_c, *pulsed_c = (
-            np.array(self.predictor.predict(self.with_heating(longer, pulse)))
-            for pulse in np.eye(steps + 1, steps, -1)
-        )
-        gain = self._gain_of(np.tril((np.array(pulsed_c) - free_c).T))
-        return Response(free_c[: self._steps], gain, window)
+        free_c, matrix_k = self._secants(longer, np.zeros(steps), 1.0)
+        heated_k = self.predict(longer, np.ones(steps)) - free_c
+        is_affine = bool(np.abs(heated_k - matrix_k.sum(axis=1)).max() < _EXACT_K)
+        return Response(free_c[: self._steps], self._gain_of(matrix_k, heated_k), window, is_affine)
 
-    def _gain_of(self, matrix_k: Array) -> Gain:
-        heated_k = matrix_k.sum(axis=1).tolist()
+    def _gain_of(self, matrix_k: Array, heated_k: Array) -> Gain:
         planned_k = matrix_k[: self._steps, : self._steps]
-        return Gain(planned_k, heated_k[self._six_hours - 1], max(map(abs, heated_k)))
+        return Gain(planned_k, heated_k.item(self._six_hours - 1), np.abs(heated_k).max().item())

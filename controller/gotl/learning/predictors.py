@@ -21,7 +21,7 @@ from gotl.native import kernels
 
 
 class Predictor(Protocol):
-    """Two methods. The MPC also needs `predict` to be affine in the heating column.
+    """Two methods. Planning is quickest, and exact, if `predict` is affine in the heating.
 
     Optional: `alpha`, a weight to record; `spread(window)`, the half-widths of 90% intervals
     around `predict(window)`; `model`, a `LinearModel` that makes planning quicker.

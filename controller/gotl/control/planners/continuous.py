@@ -29,6 +29,7 @@ _MAX_HEAT = 2.0  # with a planned supply, which is what really limits it
 _LEAST_LOAD = 0.15  # of full heat: a base load is never spread over less
 _MAX_FLOW_PER_HEAT = 5.0
 _TRICKLE = 1e-4
+_LINEARISATIONS, _SECANT = 4, 0.25  # the latter is wide, for models that move in steps
 _CHANGE_SHARE = 0.1  # of the cost of a step at full heat
 
 
@@ -59,10 +60,29 @@ class ContinuousPlanner:
         if not responses:
             return plans
         try:
-            solved = self._solve([situations[name] for name in responses], [*responses.values()])
+            solved = self._best([situations[name] for name in responses], [*responses.values()])
         except (FloatingPointError, np.linalg.LinAlgError):
             return plans | dict.fromkeys(responses, NoPlan("the plan cannot be computed"))
         return plans | dict(zip(responses, solved, strict=True))
+
+    def _best(self, zones: Sequence[Situation], responses: Sequence[Response]) -> list[Plan]:
+        """One program is exact for affine predictors. Others are linearised again and again.
+
+        That is about a running mean of the plans, which settles where the plans would swing.
+        """
+        best = self._solve(zones, responses)
+        heat = np.array([plan.heat for plan in best])
+        if all(z.model.holds_for(r, h) for z, r, h in zip(zones, responses, heat, strict=True)):
+            return best
+        tried = []
+        for count in range(1, _LINEARISATIONS + 1):
+            responses = [
+                zone.model.about(response, own, _SECANT)
+                for zone, response, own in zip(zones, responses, heat, strict=True)
+            ]
+            tried.append(self._solve(zones, responses))
+            heat += (np.array([plan.heat for plan in tried[-1]]) - heat) * 2 / (count + 1)
+        return min(tried, key=lambda plans: sum(plan.objective for plan in plans))
 
     def _solve(self, zones: Sequence[Situation], responses: Sequence[Response]) -> list[Plan]:
         if not (self._house and self._house.fits(responses)):
@@ -95,6 +115,9 @@ class ContinuousPlanner:
             supply_c = solution[last.size : program.size].clip(lowest_c, program.high[-1])
             flows = heat * self._needs.flow_per_heat(heat, supply_c)
             supply_c = supply_c[of_step]
+        for i, (zone, response) in enumerate(pairs):
+            if not response.is_affine:
+                room_c[i] = zone.model.predict(response.window, heat[i, of_step])
         objectives = discomfort(room_c, low_c, high_c, weight).sum(1) + (unit_costs * heat).sum(1)
         plans = []
         for i, (zone, response) in enumerate(pairs):
@@ -171,7 +194,7 @@ class ContinuousPlanner:
         return unit_costs
 
     def _add_changes(self, program: Program, zones: Sequence[Situation], unit_costs: Array) -> None:
-        """A slow floor hides quick changes, so without a cost on them the heat swings for nothing."""
+        """A slow floor hides quick changes, so without a cost on them the heat swings."""
         cost = self._settings.mpc.change_cost
         if cost is None:
             cost = (

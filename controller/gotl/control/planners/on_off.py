@@ -1,10 +1,12 @@
 """The paper's planner: each zone's valve is open or closed, and the water is as warm as it is."""
 
+import functools
 from collections.abc import Mapping, Sequence
 
 from gotl.config.controller import ControllerSettings
 from gotl.control import review
 from gotl.control.planners.base import NoPlan, Situation
+from gotl.control.planners.nonlinear import true_plan
 from gotl.control.problem import Plan, Problem, Solver
 from gotl.control.response import Response
 from gotl.core.signals import Array, Zone, neighbour
@@ -34,14 +36,20 @@ class OnOffPlanner:
 
     def _plan_zone(self, situation: Situation, response: Response) -> Plan:
         problem = on_off_problem(situation, response, self._settings)
+        model = situation.model
         try:
             plan = self._solver.solve(problem)
+            if not (is_affine := model.holds_for(response, plan.heating)):
+                problem_of = functools.partial(on_off_problem, situation, settings=self._settings)
+                plan, problem = true_plan(plan, response, model, problem_of, self._solver)
         except FloatingPointError:
             raise NoPlan("the plan cannot be computed") from None
         guard, room_c = situation.guard, situation.learner.room_c
         if max(room_c, *plan.room_c.tolist()) > guard.lowest_ceiling_c:
             ceiling_c = guard.ceilings_c(situation.outlook.setpoint_c[1:])
             plan = review.under_ceiling(plan, problem, room_c, ceiling_c)
+            if not is_affine:
+                plan.room_c = model.predict(response.window, plan.heating)
         plan.spread_k = situation.spread_k(response, plan.heating)
         step_cost = sum(problem.cost.tolist()) / len(problem.cost)
         plan.warning = review.cost_warning(step_cost, response.gain, self._settings)
