@@ -13,6 +13,7 @@ NAMES = (
     "commands",
     "controller",
     "solvers",
+    "day_ahead",
     "sweeps",
     "tca",
     "long_log",

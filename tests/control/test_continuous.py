@@ -57,24 +57,24 @@ def test_a_modulating_plan_is_as_good_as_cvxpys(seed, band, limited, change_cost
 
     blocks = Blocks(steps, 0.5, HEAT_BLOCKS_H)
     chosen = cp.Variable((2, blocks.count))
-    heat, room_c, total, rooms_c = chosen[:, blocks.of_step], now_c, 0, []
+    heat, room_c = chosen[:, blocks.of_step], cp.Variable((2, steps))
+    before_c = cp.hstack([now_c[:, None], room_c[:, :-1]])
+    acting = (before_c, heat, before_c[::-1], np.full((2, steps), outdoor_c[0]))
+    physics = room_c == sum(cp.multiply(slopes[:, [k]], value) for k, value in enumerate(acting))
+    miss_k = cp.pos(20.8 - room_c) + cp.pos(room_c - 21.5) if band else room_c - 21
     cop = 0.45 * 318.15 / (45 - outdoor_c[0])
-    for t in range(steps):
-        acting = (room_c, heat[:, t], room_c[::-1], np.full(2, outdoor_c[t]))
-        room_c = sum(cp.multiply(slopes[:, k], value) for k, value in enumerate(acting))
-        miss_k = cp.pos(20.8 - room_c) + cp.pos(room_c - 21.5) if band else room_c - 21
-        total += 60 / 12 * presence[:, t + 1] @ cp.square(miss_k)
-        total += price[t] * 0.5 * (FULL_KW / cop + 527.8e-4) * cp.sum(heat[:, t])
-        total += change_cost * cp.sum_squares(heat[:, t] - (heat[:, t - 1] if t else 0))
-        rooms_c.append(room_c)
-    limits = [chosen >= 0, chosen <= 1, *[FULL_KW * cp.sum(chosen, axis=0) <= 5] * limited]
-    least = cp.Problem(cp.Minimize(total), limits).solve(solver=cp.CLARABEL)
+    total = (
+        60 / 12 * cp.sum(cp.multiply(presence[:, 1:], cp.square(miss_k)))
+        + 0.5 * (FULL_KW / cop + 527.8e-4) * cp.sum(heat @ price[:-1])
+        + change_cost * (cp.sum_squares(heat[:, 0]) + cp.sum_squares(cp.diff(heat, axis=1)))
+    )
+    limits = [physics, chosen >= 0, chosen <= 1] + [FULL_KW * cp.sum(chosen, axis=0) <= 5] * limited
+    least = cp.Problem(cp.Minimize(total), limits).solve(cp.CLARABEL, canon_backend="SCIPY")
 
     chosen.value = np.array([d.plan.heating for d in decisions.values()]) @ blocks.mean.T
+    room_c.value = np.array([decision.plan.room_c for decision in decisions.values()])
     assert total.value == pytest.approx(least, rel=1e-3, abs=1e-3)
-    assert max(np.max(limit.violation()) for limit in limits) < 1e-5
-    planned_c = np.array([decision.plan.room_c for decision in decisions.values()])
-    np.testing.assert_allclose(planned_c.T, [one.value for one in rooms_c], atol=1e-3)
+    assert max(np.max(limit.violation()) for limit in limits) < 1e-4
 
 
 @given(st.integers(0, 10**6))

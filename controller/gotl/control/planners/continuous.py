@@ -36,7 +36,7 @@ _CHANGE_SHARE = 0.1  # of the cost of a step at full heat
 @functools.cache
 def _differences(zones: int, blocks: int) -> Array:
     """The rows that take each block's heat less that of the block before it."""
-    return np.kron(np.eye(zones), np.eye(blocks) - np.eye(blocks, k=-1))
+    return np.kron(np.eye(zones), np.eye(blocks) - np.eye(blocks, k=-1)).astype(np.float64)
 
 
 class ContinuousPlanner:
