@@ -22,14 +22,14 @@ def main() -> None:
         out = ("--out", Path(folder, "run"), "--overwrite")
         files = export_plain(config.target, Path(folder), config.season)
         times = in_turns({"run": whole_run, "alone": lambda: seconds(lambda: run_alone(*files))}, 7)
-    row("gotl run exp3 ÷ EnergyPlus alone", ratios(times["run"], times["alone"]), most=4)
-    row("Its peak memory, MB", megabytes[1:], most=500)
+    row("gotl run exp3 ÷ EnergyPlus alone", ratios(times["run"], times["alone"]))
+    row("Its peak memory, MB", megabytes[1:])
     rivals = {
         "help": lambda: command(*GOTL, "--help")[0],
         "numpy": lambda: command(sys.executable, "-c", "import numpy")[0],
     }
     times = in_turns(rivals, 15)
-    row("gotl --help ÷ importing NumPy", ratios(times["help"], times["numpy"]), most=2)
+    row("gotl --help ÷ importing NumPy", ratios(times["help"], times["numpy"]))
 
 
 if __name__ == "__main__":

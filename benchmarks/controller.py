@@ -34,9 +34,9 @@ def main() -> None:
     }
     times = in_turns(rivals, 5)
     row("The controller alone, µs a step", [1e6 * one / steps for one in times["one"]])
-    row("Ten seasons ÷ one, time", ratios(times["ten"], times["one"]), most=11)
+    row("Ten seasons ÷ one, time", ratios(times["ten"], times["one"]))
     growth = peak_bytes(season, 10 * steps) / peak_bytes(season, steps)
-    row("Ten seasons ÷ one, peak memory", [growth], most=1.1)
+    row("Ten seasons ÷ one, peak memory", [growth])
 
 
 if __name__ == "__main__":

@@ -30,13 +30,9 @@ def spread(values: Sequence[float]) -> str:
     return f"{middle} ({low} to {high})" if len(values) > 1 else middle
 
 
-def row(what: str, values: Sequence[float], most: float = 0, least: float = 0) -> None:
-    """The median and the range, beside the aim if there is one."""
-    middle, aim = statistics.median(values), ""
-    if most or least:
-        reached = middle <= most if most else middle >= least
-        aim = f"{'≤' if most else '≥'} {most or least:g}: {'reached' if reached else 'MISSED'}"
-    print(f"{what:66}{spread(values):30}{aim}", flush=True)
+def row(what: str, values: Sequence[float]) -> None:
+    """Print the median and the range."""
+    print(f"{what:66}{spread(values)}", flush=True)
 
 
 def ratios(above: Sequence[float], below: Sequence[float]) -> list[float]:

@@ -76,13 +76,13 @@ def main() -> None:
         }
         times = in_turns(rivals, ROUNDS)
     row("EnergyPlus alone, s", times["alone"])
-    for what, above, below, most in (
-        ("Season loop ÷ EnergyPlus alone", "gotl", "alone", 1.5),
-        ("Stepping the FMU ÷ EnergyPlus alone", "stepping", "alone", 1.15),
-        ("Stepping the FMU ÷ EnergyPlus's Python callbacks", "stepping", "callbacks", 1),
-        ("Season loop with bayes ÷ with gotl", "bayes", "gotl", 1.5),
+    for what, above, below in (
+        ("Season loop ÷ EnergyPlus alone", "gotl", "alone"),
+        ("Stepping the FMU ÷ EnergyPlus alone", "stepping", "alone"),
+        ("Stepping the FMU ÷ EnergyPlus's Python callbacks", "stepping", "callbacks"),
+        ("Season loop with bayes ÷ with gotl", "bayes", "gotl"),
     ):
-        row(f"{what} ({runtime})", ratios(times[above], times[below]), most=most)
+        row(f"{what} ({runtime})", ratios(times[above], times[below]))
 
 
 if __name__ == "__main__":

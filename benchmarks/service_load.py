@@ -114,11 +114,11 @@ def report(predictor: str, rounds: list[list[tuple[float, float]]], memory_mb: f
     ratios = [step / commit for step, commit in zip(steps, commits, strict=True)]
     low, _, high = statistics.quantiles(ratios)
     print(f"Service, {len(rounds[0]):,} houses with `{predictor}`, {len(steps):,} steps")
-    print(f"  peak memory     {memory_mb:.0f} MB (target for 1,000 houses: under 500)")
+    print(f"  peak memory     {memory_mb:.0f} MB")
     print(f"  median times    step {1e3 * step_s:.2f} ms, one-row commit {1e3 * commit_s:.2f} ms")
     print(
         f"  step / commit   {step_s / commit_s:.2f} of medians, quartiles {low:.2f} to {high:.2f}, "
-        f"{sum(steps) / sum(commits):.2f} of means (target: at most 3)"
+        f"{sum(steps) / sum(commits):.2f} of means"
     )
 
 

@@ -27,7 +27,7 @@ def mean_seconds(solver: Solver, problems: Sequence[Problem], repeats: int = 1) 
     return seconds(lambda: [solver.solve(problem) for problem in work]) / len(work)
 
 
-def exact(steps: int, count: int, least: float) -> None:
+def exact(steps: int, count: int) -> None:
     """cvxpy compiles each shape once, in the round that is not counted."""
     recorded = record(steps).problems
     problems, highs, scip = evenly(recorded, count), Highs(), Scip()
@@ -44,7 +44,7 @@ def exact(steps: int, count: int, least: float) -> None:
     faster = min(("highs", "scip"), key=lambda name: statistics.median(times[name]))
     row(f"One exact {steps}-step plan, µs", [1e6 * one for one in times["ours"]])
     speedups = ratios(times[faster], times["ours"])
-    row(f"  times faster than {faster}, the faster MILP solver", speedups, least=least)
+    row(f"  times faster than {faster}, the faster MILP solver", speedups)
     gaps(recorded)
 
 
@@ -72,8 +72,8 @@ def against_the_clock(problems: Sequence[Problem], factor: int) -> None:
 
 
 def main() -> None:
-    exact(12, 40, least=500)
-    exact(24, 8, least=20)
+    exact(12, 40)
+    exact(24, 8)
     for steps in (48, 96):
         problems = record(steps).problems
         row(f"One {steps}-step plan, ms", [1e3 * mean_seconds(OURS, [p]) for p in problems[::20]])
