@@ -43,4 +43,4 @@ def test_the_report_shows_supply_cop_price_and_cost(tmp_path):
     assert summary["mean_supply_c"] == pytest.approx(series["supply_c"] @ heat_kwh / heat_kwh.sum())
     assert 0.18 < summary["mean_price"] < 0.36
     page = (tmp_path / "report.html").read_text()
-    assert all(f">{label}<" in page for label in ("Supply, °C", "COP", "EUR/kWh", "Cost, EUR"))
+    assert all(f">{label}<" in page for label in ("supply", "COP", "EUR/kWh", "EUR/day"))

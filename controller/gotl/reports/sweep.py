@@ -1,6 +1,6 @@
 """What is said about a sweep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -56,25 +56,33 @@ class Findings:
     comfort: str
     notes: list[str]
     config: RunConfig
-    currency: str | None = None  # of the prices, where a file overrides the config's
+    currency: str | None = None  # of the prices, for when no run gets as far as to state it
 
     @property
     def points(self) -> pd.DataFrame:
         """The runs that make the curves: all but the trials of a baseline's tuning."""
         return self.runs[~self.runs["trial"]]
 
+    def of(self, target: str) -> "Findings":
+        """Those of one target, which may differ from the others in what it pays for."""
+        own = (table[table["target"] == target] for table in (self.runs, self.savings, self.levels))
+        return replace(self, runs=next(own), savings=next(own), levels=next(own))
+
     def costs(self) -> dict[str, str]:
         """The columns to show, with their names. One that no run knows is left out."""
         names = {"heat_kwh": "Heat, main zone, kWh", "house_heat_kwh": "Heat, whole house, kWh"}
-        if prices := self.config.prices:
-            names["cost"] = f"Cost, main zone, {self.currency or prices.currency}"
-            names["house_cost"] = f"Cost, whole house, {self.currency or prices.currency}"
-        elif "bought_kwh" in self.runs:
+        runs, prices = self.runs, self.config.prices
+        stated = list(runs["currency"].dropna()) if "currency" in runs else []
+        if stated or (prices and runs["error"].notna().all()):
+            currency = stated[0] if stated else self.currency
+            names["cost"] = f"Cost, main zone, {currency}"
+            names["house_cost"] = f"Cost, whole house, {currency}"
+        elif "bought_kwh" in runs:
             names["bought_kwh"] = "Electricity, main zone, kWh"
             names["house_bought_kwh"] = "Electricity, whole house, kWh"
-        known = {key: name for key, name in names.items() if self.runs[key].notna().any()}
+        known = {key: name for key, name in names.items() if runs[key].notna().any()}
         of_house = {key: name for key, name in known.items() if key.startswith("house_")}
-        if self.config.mpc.zones == "all" and "mpc.zones" not in self.runs and of_house:
+        if set(runs.get("mpc.zones", [self.config.mpc.zones])) == {"all"} and of_house:
             return of_house  # one zone's cost does not buy the comfort of all
         return known or names
 
@@ -87,8 +95,8 @@ def overview(findings: Findings) -> list[Block]:
         "highest are of the seeds. Heat leaves out the pump; cost and electricity include it."
     ]
     for target in runs["target"].unique():
-        points = findings.points[findings.points["target"] == target]
-        tables = savings_tables(findings, target) or [_points_table(findings, points)]
+        own = findings.of(target)
+        tables = _savings_tables(own) or [_points_table(own, own.points)]
         blocks += [Heading(f"Target: {target}"), *tables]
     return [*blocks, Notes(findings.notes + _failures(runs))]
 
@@ -98,17 +106,16 @@ def files(findings: Findings, config_text: str) -> tuple[str, str]:
     intro, *_, notes = overview(findings)
     blocks, charts = [intro, notes], []
     for target, runs in findings.points.groupby("target", sort=False):
-        charts.append(curves_chart(findings, runs))
+        own = findings.of(str(target))
+        charts.append(curves_chart(own, runs))
         blocks += [Heading(f"Target: {target}"), charts[-1]]
-        blocks += savings_tables(findings, str(target))
-        if (cheapest := _levels_table(findings, str(target))).rows:
+        blocks += _savings_tables(own)
+        if (cheapest := _levels_table(own)).rows:
             blocks += [
                 "The cheapest at each level of comfort, of the curves that reach it:",
                 cheapest,
             ]
-        blocks.append(
-            Folded("Every point, as a mean over the seeds", _points_table(findings, runs))
-        )
+        blocks.append(Folded("Every point, as a mean over the seeds", _points_table(own, runs)))
     blocks += [
         Heading("How it was made"),
         Folded("The settings that all runs start from", config_text),
@@ -123,9 +130,9 @@ def curves_chart(findings: Findings, runs: pd.DataFrame) -> Chart:
     return Chart(svg, CURVES_CAPTION)
 
 
-def savings_tables(findings: Findings, target: str) -> list[Block]:
+def _savings_tables(findings: Findings) -> list[Block]:
     """For each cost, the first curve against all others, and the rest against the best baseline."""
-    savings, runs = findings.savings[findings.savings["target"] == target], findings.runs
+    savings, runs = findings.savings, findings.runs
     baselines = runs["curve"][runs["controller"].isin(BASELINES)].unique()
     shown = savings["curve"] == runs["curve"].iloc[0]
     shown |= savings["against"].isin([BEST_BASELINE] if len(baselines) > 1 else baselines)
@@ -167,8 +174,8 @@ def _remark(row: Any) -> str:
     return f"{row.seeds_compared} of {row.seeds} seeds" * (row.seeds_compared < row.seeds)
 
 
-def _levels_table(findings: Findings, target: str) -> Table:
-    levels = findings.levels[findings.levels["target"] == target]
+def _levels_table(findings: Findings) -> Table:
+    levels = findings.levels
     curves, rows = list(levels["curve"].unique()), []
     for cost, name in findings.costs().items():
         for comfort, found in levels[levels["of"] == cost].groupby("comfort"):

@@ -158,7 +158,8 @@ def _figures(summary: Mapping[str, Any]) -> dict[str, float]:
 def _differences(runs: Sequence[_Run], names: Sequence[str]) -> pd.DataFrame:
     """The settings that differ. So do versions and input files, among the runs that have them."""
     rows = {}
-    for key in dict.fromkeys(key for run in runs for key in run.settings):
+    keys = dict.fromkeys(key for run in runs for key in run.settings)
+    for key in sorted(keys, key=lambda key: key.partition(".")[0]):
         values = [run.settings.get(key) for run in runs]
         if any(value != values[0] for value in values):
             rows[key] = values

@@ -99,7 +99,10 @@ def cells(variant: Variant) -> dict[str, Any]:
 
 def named(name: str, variant: Variant) -> str:
     """The name of a curve or a target, with the values that tell it from the others."""
-    return ", ".join([name, *(f"{key}={value}" for key, value in cells(variant).items())])
+    parts = [name]
+    for key, value in cells(variant).items():
+        parts.append(f"{key}={json.dumps(value) if isinstance(value, bool) else value}")
+    return ", ".join(parts)
 
 
 def sections_first(changes: Mapping[str, Any]) -> dict[str, Any]:
