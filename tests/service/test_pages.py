@@ -61,6 +61,27 @@ def test_the_status_page_shows_temperatures_plan_alpha_and_error(locked_api, loc
     assert (loaded, complaints) == ([f"{locked_server.url}/"], [])
 
 
+def test_the_page_opens_with_a_line_for_each_room_on_a_phone_too(api, open_server, page):
+    setup = slab_setup(predictor="bayes", heat_pump={}) | {"currency": "<€>"}
+    setup["zones"].append({"name": "a child's room with a very long name", "source": "fleet"})
+    ok(api.put("/houses/home", json=setup))
+    latest = live(api, "home", SlabHouse(), 13)[-1]
+    used = [step["used"] for step in ok(api.get("/houses/home/history"))["steps"][1:]]
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.goto(open_server.url)
+    lines = [row.bounding_box() for row in page.locator(".rooms tbody tr").all()]
+    assert [line["height"] < 40 and line["y"] < 320 for line in lines] == [True, True]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.set_viewport_size({"width": 1100, "height": 640})
+    assert latest["why"].partition(";")[0][1:] in page.locator(".rooms tbody tr").first.inner_text()
+    kwh, cost = (sum(one[key] for one in used) for key in ("energy_kwh", "cost"))
+    assert f"{kwh:.1f} kWh · {cost:.2f} <€>" in page.inner_text(".tiles")
+    for name in ("price", "outdoor", "supply", "bought", "interval"):
+        assert page.locator(f".desk .{name}").first.evaluate("p => p.getBBox().width") > 0
+    assert f"± {latest['plan']['spread_k'][-1]:.2f} K" in page.inner_text("main")
+    assert "α" not in page.content()
+
+
 def test_a_failing_house_says_why_and_its_names_stay_text(api, open_server, page):
     name = '<img src=x onerror="alert(1)">{{ 7 * 7 }}'
     ok(api.put("/houses/blind", json={"zones": [{"name": name}]}))

@@ -38,9 +38,8 @@ def price_effect(mpc: Mpc, zone: str, is_heating: bool) -> PriceEffect | None:
 
     def next_heat(prices: Array) -> float:
         outlook = Outlook({**control.outlook.series, "price": prices})
-        plan = planner.plan({zone: situation._replace(outlook=outlook, switching=Switching())})[
-            zone
-        ]
+        supposed = situation._replace(outlook=outlook, switching=Switching())
+        plan = planner.plan({zone: supposed})[zone]
         if not isinstance(plan, Plan):
             return np.nan
         return float((plan.heating if plan.heat is None else plan.heat)[:steps].mean())

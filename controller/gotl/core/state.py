@@ -14,6 +14,7 @@ import numpy as np
 from gotl.core.errors import InputError
 
 _LARGEST = 1e30  # far above any real value, and its square is still finite
+_PLAIN = {bool, int, float, str}
 
 
 class Stateful:
@@ -29,7 +30,7 @@ def dump(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: dump(item) for name, item in value.items()}
     if isinstance(value, list):
-        return [dump(item) for item in value]
+        return [item if type(item) in _PLAIN else dump(item) for item in value]
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, bool | int | float | str):

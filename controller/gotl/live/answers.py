@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
+from gotl.config.quantities import Date
 from gotl.control.consumption import Basis
 from gotl.learning.model_format import FinalData, ModelData, Number
 from gotl.live import limits
@@ -104,6 +105,52 @@ class StepAnswer(BaseModel):
     used: UsedView | None = Field(None, description="Null if nothing shows it")
 
 
+class TrialDay(Body):
+    """A day of a trial. Temperatures and comfort are means over the rooms."""
+
+    date: Date
+    start: Date = Field(description="Of its trial")
+    control: Literal["gotl", "old"]
+    basis: Basis
+    zones: int
+    energy_kwh: Number
+    cost: Number | None
+    price: Number | None = Field(description="The day's mean")
+    outdoor_c: Number
+    sun: Number | None = Field(description="The mean of the house's first solar input")
+    room_c: Number
+    occupied_c: Number | None = Field(description="The same, while somebody is expected")
+    presence: Number
+    too_cold_kh: Number = Field(description="Below the comfort band, while somebody is expected")
+
+
+class SavedView(BaseModel):
+    """What each control would have used, had it heated on all the days of the trial."""
+
+    old: float
+    gotl: float
+    share: float = Field(description="Of `old`, that gotl saves. Below 0 it uses more.")
+    low: float = Field(description="The share's 95% interval starts here")
+    high: float
+
+
+class ComfortView(BaseModel):
+    """The mean over the rooms, while somebody is expected."""
+
+    room_c: float | None
+    too_cold_kh: float = Field(description="Kelvin-hours a day below the comfort band")
+
+
+class SavingView(BaseModel):
+    """The result of a trial. The figures are null until it has run for long enough."""
+
+    weeks: dict[str, int] = Field(description="That count, of `gotl` and of `old`")
+    energy_kwh: SavedView | None = None
+    cost: SavedView | None = None
+    comfort: dict[str, ComfortView] | None = Field(None, description="With `gotl` and with `old`")
+    method: str = Field(description="How it was estimated. Show it with the figures.")
+
+
 class Learned(BaseModel):
     steps: int = Field(description="How many of the steps were new to the house")
 
@@ -121,6 +168,7 @@ class ZoneView(ZoneLayout):
 class HouseView(BaseModel):
     id: str
     time_zone: str | None
+    currency: str
     trial: Trial | None
     settings: ControllerSettings
     zones: list[ZoneView]
@@ -161,3 +209,4 @@ class Export(Blueprint):
     sources: dict[str, ModelData] = Field(max_length=limits.ZONES)
     state: dict[str, Any] = Field(description="Checked against the settings, number by number")
     steps: list[ExportedStep] = Field([], max_length=limits.KEPT_STEPS, fail_fast=True)
+    days: list[TrialDay] = Field([], max_length=limits.KEPT_DAYS, fail_fast=True)

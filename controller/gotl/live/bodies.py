@@ -160,6 +160,7 @@ class HouseOptions(Body):
     time_zone: Annotated[TimeZone, Field(max_length=64)] | None = Field(
         None, description="Such as Europe/Vienna, for reasons and trials; else the steps' offset"
     )
+    currency: str = Field("", max_length=20, description="Of the prices, for the status page")
     trial: Trial | None = None
 
     @property

@@ -6,22 +6,26 @@ from pydantic_core import from_json, to_json
 
 from gotl.core.errors import InputError
 from gotl.live import limits, sources
-from gotl.live.answers import EXPORT_VERSION, Blueprint, Export
+from gotl.live.answers import EXPORT_VERSION, Blueprint, Export, TrialDay
 from gotl.live.house import House, Texts
 from gotl.live.store import StepRow
 
 
-def pack(house: House, texts: Texts, steps: Sequence[StepRow]) -> bytes:
-    """The `Export` of a house with its source `texts` and its `steps`, as JSON.
+def pack(house: House, texts: Texts, steps: Sequence[StepRow], days: Sequence[TrialDay]) -> bytes:
+    """The `Export` of a house with its source `texts`, its `steps` and `days`, as JSON.
 
     Older steps are left out where they would make it too large to import.
     """
-    document = _document(house, texts, steps)
+    document = _document(house, texts, steps, days)
     fits = len(document) <= limits.MODEL_BODY_BYTES and document.count(b",") < limits.BODY_VALUES
-    return document if fits or not steps else pack(house, texts, steps[len(steps) // 2 + 1 :])
+    if fits or not steps:
+        return document
+    return pack(house, texts, steps[len(steps) // 2 + 1 :], days)
 
 
-def _document(house: House, texts: Texts, steps: Sequence[StepRow]) -> bytes:
+def _document(
+    house: House, texts: Texts, steps: Sequence[StepRow], days: Sequence[TrialDay]
+) -> bytes:
     return to_json(
         {
             "format": "gotl-house",
@@ -30,6 +34,7 @@ def _document(house: House, texts: Texts, steps: Sequence[StepRow]) -> bytes:
             "sources": {digest: from_json(text) for digest, text in texts.items()},
             "state": house.mpc.state(),
             "steps": [{"digest": row.digest, "answer": from_json(row.answer)} for row in steps],
+            "days": days,
         }
     )
 

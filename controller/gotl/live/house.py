@@ -13,7 +13,7 @@ from gotl.learning.model_format import ModelData
 from gotl.learning.source import SourceModel
 from gotl.live import limits, sources
 from gotl.live.answers import Blueprint, ExportedZone
-from gotl.live.bodies import HouseSetup
+from gotl.live.bodies import HouseOptions, HouseSetup
 from gotl.live.errors import OtherZones, keys_under
 
 Texts = Mapping[str, bytes]  # source models by digest
@@ -103,7 +103,7 @@ def blueprint_of(setup: HouseSetup) -> tuple[Blueprint, Texts]:
                 text = sources.fleet_text(setup.settings.step_minutes)
             texts[key := sources.digest(text)] = text
         zones.append(ExportedZone(**zone.model_dump(exclude={"source"}), source=key))
-    options: dict[str, Any] = {"time_zone": setup.time_zone, "trial": setup.trial}
+    options = {name: getattr(setup, name) for name in HouseOptions.model_fields}
     return Blueprint(settings=setup.settings, zones=zones, **options), texts
 
 

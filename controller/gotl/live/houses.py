@@ -13,15 +13,16 @@ from pydantic_core import from_json, to_json
 
 from gotl.config.comfort import ComfortSettings
 from gotl.core.errors import GotlError
-from gotl.live import answering, exports, limits, retuning, sources, steps, trial
-from gotl.live.answers import Blueprint, Export, StepAnswer
-from gotl.live.bodies import HouseSetup, Past, Retune, Revision, Step
+from gotl.live import answering, days, exports, limits, retuning, saving, sources, steps, trial
+from gotl.live.answers import Blueprint, Export, SavingView, StepAnswer, TrialDay
+from gotl.live.bodies import HouseOptions, HouseSetup, Past, Retune, Revision, Step
 from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse, keys_under
 from gotl.live.house import House, Texts, blueprint_of, successor
-from gotl.live.store import StepRow, Store
+from gotl.live.store import DayRow, StepRow, Store
 
 _LIVE_BYTES = 64_000_000  # of saved state; the controllers behind it take a few times as much
-_PATCHED = {"time_zone", "trial"}  # beside the settings
+_OPTIONS = set(HouseOptions.model_fields)
+_LONGEST_DAY_MINUTES = 25 * 60
 _HOUR = timedelta(hours=1)
 
 
@@ -59,7 +60,7 @@ class Houses:
         with self._turn(id):
             if self._store.blueprint(id) is None:
                 retuning.check_zone_names(named, zones, ComfortSettings())
-                self._add(id, House.admitted(blueprint, texts), texts, [])
+                self._add(id, House.admitted(blueprint, texts), texts, [], [])
                 return True
             house = self._open(id)
             texts = {**self._texts(house.blueprint), **texts}
@@ -73,7 +74,7 @@ class Houses:
         with self._turn(id):
             house = self._open(id)
             settings = retuning.changed_settings(house.blueprint.settings, change, house.mpc.zones)
-            named = {key: getattr(change, key) for key in change.model_fields_set & _PATCHED}
+            named = {key: getattr(change, key) for key in change.model_fields_set & _OPTIONS}
             blueprint = house.blueprint.model_copy(update={"settings": settings, **named})
             self._retune(id, house, blueprint, self._texts(blueprint))
 
@@ -132,7 +133,7 @@ class Houses:
         with self._turn(id):
             house, rows = self._open(id), self._sound_rows(id, 1)
             latest = from_json(rows[0].answer) if rows else None
-            setup = house.blueprint.model_dump(include={"settings", *_PATCHED})
+            setup = house.blueprint.model_dump(include={"settings", *_OPTIONS})
             return to_json({"id": id, **setup, "zones": house.zone_views(), "latest": latest})
 
     def history(self, id: str, count: int) -> bytes:
@@ -143,6 +144,20 @@ class Houses:
         """The latest `count` answers, oldest first, with None for each that is damaged."""
         blueprint = self.blueprint(id)
         return [_parsed(row, blueprint) for row in self._store.steps(id, count)]
+
+    def saving(self, id: str) -> SavingView:
+        """What the house's trial shows so far, or else its last one."""
+        running = self.blueprint(id).trial
+        found = self.trial_days(id)
+        return saving.estimate([day for day in found if not running or day.start == running.start])
+
+    def trial_days(self, id: str) -> list[TrialDay]:
+        """The days of the house's trials, oldest first, without those that are damaged."""
+        found = []
+        for row in self._store.days(id):
+            with contextlib.suppress(ValueError):
+                found.append(TrialDay.model_validate_json(row.summary))
+        return found
 
     def blueprint(self, id: str) -> Blueprint:
         """The settings and zones that the house is built from."""
@@ -156,7 +171,7 @@ class Houses:
         with self._turn(id):
             house = self._open(id)
             rows = self._sound_rows(id, limits.KEPT_STEPS)
-            return exports.pack(house, self._texts(house.blueprint), rows)
+            return exports.pack(house, self._texts(house.blueprint), rows, self.trial_days(id))
 
     def load(self, id: str, export: Export, replace: bool) -> bool:
         """Add an exported house. Returns whether it is new.
@@ -169,7 +184,7 @@ class Houses:
             new = self._store.blueprint(id) is None
             if not new and not replace:
                 raise HouseExists("the house exists.", key="replace")
-            self._add(id, house, texts, rows)
+            self._add(id, house, texts, rows, export.days)
             return new
 
     def delete(self, id: str) -> None:
@@ -184,18 +199,34 @@ class Houses:
         # The controller returns to memory once its step is stored, so a failure changes nothing.
         self._forget(id)
         tidy = mpc.time is not None and (time < mpc.time or time.date() != mpc.time.date())
+        before = mpc.time
         if mpc.time and time < mpc.time:
             mpc.time = time - 48 * _HOUR  # the true gap is unknown, so take a long one
         decisions = mpc.step(asked.measurement, asked.forecasts)
-        row = StepRow(
-            round(time.timestamp()), asked.digest, answering.answer(asked, decisions, house)
-        )
+        answer = answering.answer(asked, decisions, house)
+        row = StepRow(round(time.timestamp()), asked.digest, answer)
         if asked.advice:
             mpc.stand_by()
         state = house.state()
-        self._store.add_step(id, state, row, limits.kept_steps(len(mpc.zones)) if tidy else None)
+        ended = self._ended_days(id, house.blueprint, before, time, row) if before else []
+        keep = limits.kept_steps(len(mpc.zones)) if tidy else None
+        self._store.add_step(id, state, row, keep, _day_rows(ended))
         self._remember(id, house, len(state))
         return row.answer
+
+    def _ended_days(
+        self, id: str, blueprint: Blueprint, before: datetime, time: datetime, row: StepRow
+    ) -> list[TrialDay]:
+        """The day of a trial that ends with `row`, if any. `before` is the last step."""
+        day = days.local_date(blueprint, before)
+        if not trial.week_of(blueprint, before) or day >= days.local_date(blueprint, time):
+            return []
+        rows = [
+            *self._store.steps(id, _LONGEST_DAY_MINUTES // blueprint.settings.step_minutes),
+            row,
+        ]
+        answers = [answer for one in rows if (answer := _parsed(one, blueprint))]
+        return [summary] if (summary := days.summed_up(blueprint, day, answers)) else []
 
     def _in_force(self, id: str, house: House, latest: datetime, time: datetime) -> bytes:
         row = self._store.step(id, round(latest.timestamp()))
@@ -211,14 +242,22 @@ class Houses:
             self._store.retune(id, to_json(house.blueprint), state := house.state(), texts)
             self._remember(id, house, len(state))
 
-    def _add(self, id: str, house: House, texts: Texts, rows: Sequence[StepRow]) -> None:
+    def _add(
+        self,
+        id: str,
+        house: House,
+        texts: Texts,
+        rows: Sequence[StepRow],
+        summaries: Sequence[TrialDay],
+    ) -> None:
         self._forget(id)
         with self._adding:
             if self._store.count() >= self._max_houses and self._store.blueprint(id) is None:
                 raise Conflict(
                     f"the service is full: --max-houses is {self._max_houses}.", key="id"
                 )
-            self._store.put(id, to_json(house.blueprint), state := house.state(), texts, rows)
+            state = house.state()
+            self._store.put(id, to_json(house.blueprint), state, texts, rows, _day_rows(summaries))
         self._remember(id, house, len(state))
 
     def _open(self, id: str) -> House:
@@ -268,6 +307,10 @@ def _question(request: Step, house: House) -> steps.Question:
     if trial.is_old_controls_turn(house.blueprint, asked.measurement.time):
         return dataclasses.replace(asked, advice=True)
     return asked
+
+
+def _day_rows(summaries: Sequence[TrialDay]) -> list[DayRow]:
+    return [DayRow(day.date.isoformat(), to_json(day)) for day in summaries]
 
 
 def _unknown(id: str) -> UnknownHouse:

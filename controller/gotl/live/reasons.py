@@ -15,6 +15,7 @@ from gotl.live.bodies import ZoneLayout
 _NEAR_K = 0.3  # a room so close to its limit counts as being there
 _SOON_H = 3.0
 _SAME_DAY = timedelta(hours=20)  # a time that is further ahead needs its weekday
+_DONE, _ADVISED = ("not heating", "heating now"), ("would not heat", "would heat now")
 _CALLS_FOR_HEAT = {
     Limit.COLD: True,
     Limit.BELOW_BAND: True,
@@ -39,20 +40,17 @@ class Reason:
         self._control, self._is_on = mpc.zones[zone.name], decision.heating > 0
         self._soon = round(_SOON_H / mpc.settings.step_h)
         if plan := decision.plan:
-            self._heating = plan.heating[decision.plan_step :]
+            ahead = slice(decision.plan_step, None)
+            self._heating = plan.heating[ahead]
             # These three start with the present, and then have the end of each step.
-            self._room_c = np.append(
-                self._control.learner.room_c, plan.room_c[decision.plan_step :]
-            )
+            self._room_c = np.append(self._control.learner.room_c, plan.room_c[ahead])
             outlook, count = self._control.outlook, len(self._room_c)
             self._low_c, _ = comfort_limits_c(outlook.setpoint_c[:count], mpc.settings)
             self._present = outlook.presence[:count] > 0
 
     def sentence(self, is_advice: bool) -> str:
         """For example "heating now, because power is dear from 06:00"."""
-        verbs = (
-            ("would not heat", "would heat now") if is_advice else ("not heating", "heating now")
-        )
+        verbs = _ADVISED if is_advice else _DONE
         if not self._decision.plan:
             cause = self._without_plan()
         else:
@@ -64,11 +62,8 @@ class Reason:
         if reason == Limit.BLIND:
             return "going by the weather, because there is no room temperature"
         if reason in _CALLS_FOR_HEAT:
-            return (
-                f"because {reason}"
-                if _CALLS_FOR_HEAT[Limit(reason)] == self._is_on
-                else self._held()
-            )
+            is_followed = _CALLS_FOR_HEAT[Limit(reason)] == self._is_on
+            return f"because {reason}" if is_followed else self._held()
         if self._decision.decided_by == "guard":
             return f"as a plain thermostat would, because {reason}"
         return f"because {reason}"

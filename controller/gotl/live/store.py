@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from gotl.core.errors import InputError, RunError
 from gotl.live.errors import StoreError
+from gotl.live.limits import KEPT_DAYS
 
 FORMAT_VERSION = 1
 FILE_NAME = "gotl.sqlite"
@@ -40,12 +41,26 @@ PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
+# Version 1 may lack this table, and a gotl that does not know it leaves it alone.
+_DAYS = """
+CREATE TABLE IF NOT EXISTS days (
+    house TEXT NOT NULL REFERENCES houses ON DELETE CASCADE,
+    date TEXT NOT NULL,
+    summary BLOB NOT NULL,
+    PRIMARY KEY (house, date)
+);
+"""
 
 
 class StepRow(NamedTuple):
     time: int  # seconds since 1970
     digest: str
     answer: bytes
+
+
+class DayRow(NamedTuple):
+    date: str  # as year-month-day
+    summary: bytes
 
 
 class Store:
@@ -95,6 +110,7 @@ class Store:
             )
             if not tables:
                 db.executescript(_SCHEMA)
+            db.executescript(_DAYS)
         except sqlite3.Error as error:
             raise InputError(f"{path}: it cannot be opened as the state: {error}.") from None
 
@@ -154,6 +170,11 @@ class Store:
         query = f"{_STEPS} WHERE house = ? ORDER BY time DESC LIMIT ?"
         return [StepRow(*row) for row in reversed(self._rows(query, house, count))]
 
+    def days(self, house: str) -> list[DayRow]:
+        """The days of the house's trials, oldest first."""
+        query = "SELECT date, CAST(summary AS BLOB) FROM days WHERE house = ? ORDER BY date"
+        return [DayRow(*row) for row in self._rows(query, house)]
+
     def put(
         self,
         house: str,
@@ -161,6 +182,7 @@ class Store:
         state: bytes,
         sources: Mapping[str, bytes],
         steps: Sequence[StepRow],
+        days: Sequence[DayRow] = (),
     ) -> None:
         """Add a house with its `sources` by digest, in place of any of that name."""
         with self.transaction() as db:
@@ -169,6 +191,7 @@ class Store:
             db.execute("INSERT INTO states VALUES (?, ?)", (house, state))
             _use_sources(db, house, sources)
             db.executemany("INSERT INTO steps VALUES (?, ?, ?, ?)", ((house, *s) for s in steps))
+            _add_days(db, house, days)
             if replaced:
                 _drop_unused_sources(db)
 
@@ -183,14 +206,18 @@ class Store:
             _use_sources(db, house, sources)
             _drop_unused_sources(db)
 
-    def add_step(self, house: str, state: bytes, step: StepRow, keep: int | None) -> None:
-        """Add a step, and replace the house's state.
+    def add_step(
+        self, house: str, state: bytes, step: StepRow, keep: int | None, days: Sequence[DayRow] = ()
+    ) -> None:
+        """Add a step and any `days` that it ends, and replace the house's state.
 
         With `keep`, only that many steps stay, and none that is later than this one.
         """
         with self.transaction() as db:
             db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
             db.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", (house, *step))
+            if days:
+                _add_days(db, house, days)
             if keep:
                 db.execute(
                     "DELETE FROM steps WHERE house = :house AND (time > :time OR time <= ("
@@ -213,6 +240,15 @@ class Store:
             found = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
             _drop_unused_sources(db)
         return bool(found)
+
+
+def _add_days(db: sqlite3.Connection, house: str, days: Sequence[DayRow]) -> None:
+    db.executemany("INSERT OR REPLACE INTO days VALUES (?, ?, ?)", ((house, *day) for day in days))
+    db.execute(
+        "DELETE FROM days WHERE house = :house AND date <= ("
+        "SELECT date FROM days WHERE house = :house ORDER BY date DESC LIMIT 1 OFFSET :keep)",
+        {"house": house, "keep": KEPT_DAYS},
+    )
 
 
 def _use_sources(db: sqlite3.Connection, house: str, sources: Mapping[str, bytes]) -> None:

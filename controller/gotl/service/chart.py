@@ -2,10 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 Points = Sequence[tuple[datetime, float | None]]  # None breaks a line
+Band = Sequence[tuple[datetime, float, float]]  # the lower and the upper edge
+SHOWN = timedelta(hours=48)
+_SCREENS = {"desk": (900, SHOWN), "phone": (340, SHOWN / 3)}  # the width, and how much of the past
+_TITLE, _HOURS = 26, 24  # the heights of a panel's name, and of the time axis
+
+
+def known(*lines: Points) -> list[float]:
+    """The values of these lines, without the gaps."""
+    return [value for points in lines for _, value in points if value is not None]
 
 
 class Panel:
@@ -15,6 +25,7 @@ class Panel:
         self._start, self._end = start, end
         self.left, self.right, self.top, self.bottom = 40, width - 8, top, top + height
         self.lines: dict[str, str] = {}
+        self.areas: dict[str, str] = {}
         self.ticks: list[tuple[float, str]] = []
         self._low, self._high = 0.0, 1.0
 
@@ -30,6 +41,9 @@ class Panel:
         """Choose round limits that hold `values`, and lie at least `least` apart."""
         known = list(values)
         low, high = min(known), max(known)
+        if low:  # a range that is too small grows to both sides, unless it starts at 0
+            spare = max(least - (high - low), 0) / 2
+            low, high = low - spare, high + spare
         rough = max(high - low, least) / ticks
         unit = 10 ** math.floor(math.log10(rough))
         step = unit * next(size for size in (1, 2, 5, 10) if size * unit >= rough)
@@ -50,12 +64,24 @@ class Panel:
                 pen = "M" if value is None else "L"
             self.lines[name] = "".join(path)
 
-    def bars(self, shares: Points, step: timedelta) -> str:
-        return "".join(
-            f"M{self.x(time)},{self.bottom}V{self._y(share)}H{self.x(time + step)}V{self.bottom}z"
-            for time, share in shares
-            if share and time >= self._start
-        )
+    def fill(self, bars: Mapping[str, Points], step: timedelta) -> None:
+        """Add a bar for the step from each time on."""
+        for name, points in bars.items():
+            shown = ((time, value) for time, value in points if value and time >= self._start)
+            self.areas[f"bar {name}"] = "".join(
+                f"M{self.x(t)},{self.bottom}V{self._y(value)}H{self.x(t + step)}V{self.bottom}z"
+                for t, value in shown
+            )
+
+    def shade(self, name: str, bands: Iterable[Band]) -> None:
+        """Add the area between each band's edges."""
+        path = []
+        for band in bands:
+            shown = [point for point in band if point[0] >= self._start]
+            outline = [(t, low) for t, low, _ in shown] + [(t, high) for t, _, high in shown[::-1]]
+            if outline:
+                path.append("M" + "L".join(f"{self.x(t)},{self._y(y)}" for t, y in outline) + "z")
+        self.areas[name] = "".join(path)
 
     def hours(self) -> list[tuple[float, str]]:
         """Ticks at whole hours of the start's clock, as many as have room for their labels."""
@@ -68,3 +94,54 @@ class Panel:
             for time in itertools.takewhile(lambda time: time <= self._end, times)
             if time >= self._start
         ]
+
+
+class Chart:
+    """Panels below each other, on one axis of time."""
+
+    def __init__(self, start: datetime, now: datetime, end: datetime, width: int) -> None:
+        self._span, self.width, self.height = (start, end), width, _HOURS
+        self.panels: dict[str, Panel] = {}
+        axis = Panel(start, end, width, 0, 0)
+        self.hours, self.now = axis.hours(), axis.x(now)
+
+    def panel(self, name: str, height: int) -> Panel:
+        """Add a panel at the bottom."""
+        top = self.height - _HOURS + _TITLE
+        self.panels[name] = Panel(*self._span, self.width, top, height)
+        self.height += _TITLE + height
+        return self.panels[name]
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The steps that all charts of a house show. `now` is the latest, on the clock of the axis."""
+
+    now: datetime
+    end: datetime
+    step: timedelta
+
+    def charts(self, draw: Callable[[Chart], None]) -> dict[str, Chart]:
+        """A chart for each kind of screen, which `draw` fills."""
+        charts = {}
+        for screen, (width, past) in _SCREENS.items():
+            draw(chart := Chart(self.now - past, self.now, self.end, width))
+            charts[screen] = chart
+        return charts
+
+    def ahead(self, values: Sequence[float], first: int = 0) -> Points:
+        """The values at coming steps, the first so many steps from now."""
+        return [(self.now + k * self.step, value) for k, value in enumerate(values, first)]
+
+    def broken(self, points: Points) -> Points:
+        """The points, with a break wherever steps are missing."""
+        line: list[tuple[datetime, float | None]] = []
+        for time, value in points:
+            if line and time - line[-1][0] > self.step:
+                line.append((time, None))
+            line.append((time, value))
+        return line
+
+    def stairs(self, points: Points) -> Points:
+        """The points, each held for its step."""
+        return [(time + k * self.step, value) for time, value in points for k in (0, 1)]

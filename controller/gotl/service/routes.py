@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from pydantic_core import from_json
 
 from gotl.live import limits
-from gotl.live.answers import Export, History, HouseView, Learned, StepAnswer
+from gotl.live.answers import Export, History, HouseView, Learned, SavingView, StepAnswer
 from gotl.live.bodies import HouseSetup, Past, Retune, Revision, Step
 from gotl.live.houses import Houses
 
@@ -109,6 +109,11 @@ def house_routes(houses: Houses) -> APIRouter:
     def history(id: Id, steps: Annotated[int, Query(ge=1, le=limits.KEPT_STEPS)] = 48) -> Response:
         """The answers of the latest steps."""
         return _json(houses.history(id, steps))
+
+    @router.get("/{id}/saving", responses=REFUSED)
+    def saving(id: Id) -> SavingView:
+        """What a trial shows that gotl saves, and how that was estimated."""
+        return houses.saving(id)
 
     @router.get("/{id}/state", response_model=Export, responses=REFUSED)
     def export(id: Id) -> Response:

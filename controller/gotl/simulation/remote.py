@@ -63,39 +63,14 @@ class RemoteController:
             if not re.fullmatch(r"[!-~]+", token):
                 raise InputError("it takes ASCII characters, and no spaces.", key="GOTL_TOKEN")
             self._http.headers["Authorization"] = f"Bearer {token}"
-        sent = settings.model_dump(mode="json")
-        # A run may score set points in zones that it does not control, which the service lacks.
-        for name in settings.comfort.zones.keys() - {zone.name for zone in zones}:
-            del sent["comfort"]["zones"][name]
-        setup = {
-            "settings": sent,
-            "source": None,
-            "zones": [_zone_setup(zone, sources.get(zone.name)) for zone in zones],
-        }
-        self._ask("PUT", "", setup)
+        self._ask("PUT", "", setup_body(zones, settings, sources))
 
     def step(
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]
     ) -> dict[str, Decision]:
         """The service's decision for each zone, given the `measurement` and the `forecasts`."""
-        zones = {}
-        for zone in self._zones:
-            measured, ahead = measurement.zones.get(zone.name) or {}, forecasts.get(zone.name)
-            zones[zone.name] = {
-                "measured": {n: _finite(measured.get(n)) for n in measured_names(zone)},
-                "forecast": {
-                    name: [_finite(value) for value in ahead[name][: self._rows].tolist()]
-                    for name in forecast_names(zone)
-                    if ahead and name in ahead.names
-                },
-            }
-        # A season's clock has no offset. Any will do, because schedules follow the clock as sent.
-        now = measurement.time.replace(tzinfo=measurement.time.tzinfo or UTC)
-        meters = {name: _finite(measurement.house.get(name)) for name in HOUSE_MEASUREMENTS}
-        body = {"time": now.isoformat(), "zones": zones, "house": meters}
-        answer = self._ask("POST", "/step", body)
-        commands = {} if answer["supply_c"] is None else {"supply_c": answer["supply_c"]}
-        return {name: _decision(zone, commands) for name, zone in answer["zones"].items()}
+        body = step_body(self._zones, measurement, forecasts, self._rows)
+        return decisions_of(self._ask("POST", "/step", body))
 
     def final_models(self) -> dict[str, LinearModel]:
         """Each zone's linear model as it stands, unless it has none or that has diverged."""
@@ -146,6 +121,45 @@ class RemoteController:
                 )
             time.sleep(pause_s)
             pause_s = min(1.2 * pause_s, 2)
+
+
+def setup_body(
+    zones: Sequence[Zone], settings: ControllerSettings, sources: Mapping[str, SourceModel]
+) -> dict[str, Any]:
+    """The PUT that sets up a house like `Mpc(zones, settings, sources)`."""
+    sent = settings.model_dump(mode="json")
+    # A run may score set points in zones that it does not control, which the service lacks.
+    for name in settings.comfort.zones.keys() - {zone.name for zone in zones}:
+        del sent["comfort"]["zones"][name]
+    layouts = [_zone_setup(zone, sources.get(zone.name)) for zone in zones]
+    return {"settings": sent, "source": None, "zones": layouts}
+
+
+def step_body(
+    zones: Sequence[Zone], measurement: Measurement, forecasts: Mapping[str, Forecast], rows: int
+) -> dict[str, Any]:
+    """The request for a step of these `zones`, with so many `rows` of the `forecasts`."""
+    sent = {}
+    for zone in zones:
+        measured, ahead = measurement.zones.get(zone.name) or {}, forecasts.get(zone.name)
+        sent[zone.name] = {
+            "measured": {n: _finite(measured.get(n)) for n in measured_names(zone)},
+            "forecast": {
+                name: [_finite(value) for value in ahead[name][:rows].tolist()]
+                for name in forecast_names(zone)
+                if ahead and name in ahead.names
+            },
+        }
+    # A season's clock has no offset. Any will do, because schedules follow the clock as sent.
+    now = measurement.time.replace(tzinfo=measurement.time.tzinfo or UTC)
+    meters = {name: _finite(measurement.house.get(name)) for name in HOUSE_MEASUREMENTS}
+    return {"time": now.isoformat(), "zones": sent, "house": meters}
+
+
+def decisions_of(answer: Mapping[str, Any]) -> dict[str, Decision]:
+    """Each zone's decision in the service's `answer` to a step."""
+    commands = {} if answer["supply_c"] is None else {"supply_c": answer["supply_c"]}
+    return {name: _decision(zone, commands) for name, zone in answer["zones"].items()}
 
 
 def _service_url(text: str) -> str:

@@ -1,0 +1,158 @@
+"""Whether the interval of a trial's saving covers the true saving, in EnergyPlus houses.
+
+Each house lives a season three times: in a trial through the service, under gotl alone, and under
+the old control alone. The last two give the truth. Seasons are kept under runs/trial.
+Arguments: the seeds, else 0 to 3.
+"""
+
+import contextlib
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic_core import from_json, to_jsonable_python
+
+from gotl.config.loading import load_config
+from gotl.control.mpc import Mpc
+from gotl.control.types import Controller
+from gotl.learning.fleet import fleet_model
+from gotl.live import saving
+from gotl.live.answers import SavedView, TrialDay
+from gotl.live.bodies import HouseSetup, Step
+from gotl.live.houses import Houses
+from gotl.live.store import Store
+from gotl.simulation import accounts, remote
+from gotl.simulation.baselines import BASELINES
+from gotl.simulation.loop import drive
+from gotl.simulation.scenario import Scenario
+
+KEPT = Path("runs/trial")
+WEEKS, CONTROLS = (4, 8, 12), ("gotl", "old")
+TWO_RATES = {"06:00": 0.36, "22:00": 0.18}
+WEATHERS = ("alpine-foreland", "washington-dc")
+# By name: the house, its old control, and gotl's plans.
+CASES: dict[str, tuple[dict[str, Any], str, dict[str, Any]]] = {
+    "floor, thermostat": ({"size": 3}, "thermostat", {"track": "band", "kappa": 30}),
+    "radiators, programmable": (
+        {"size": 1, "construction": "timber", "emitter": "radiators"},
+        "programmable",
+        {"heating": "modulating", "kappa": 10},
+    ),
+    "heat pump, curve": (
+        {"size": 3, "heat_source": "heat-pump"},
+        "curve",
+        {"heating": "modulating", "supply": "planned", "horizon": 48, "kappa": 3},
+    ),
+}
+
+
+def scenario_of(case: str, seed: int) -> Scenario:
+    house, _, mpc = CASES[case]
+    config = {
+        "target": house | {"weather": WEATHERS[seed % 2], "presence": "family"},
+        "sources": ["fleet"],
+        "predictor": "bayes",
+        "seed": seed,
+        "prices": {"schedule": {"00:00": 0.3} if "heat_source" in house else TWO_RATES},
+        "mpc": mpc | {"zones": "all"},
+        "uncertainty": {"sensor_noise_k": 0.05},
+    }
+    return Scenario(load_config(config))
+
+
+def old_control(case: str, scenario: Scenario) -> Controller:
+    config = scenario.config.model_copy(update={"controller": CASES[case][1]})
+    return BASELINES[config.controller](scenario.layout, config)
+
+
+def daily(scenario: Scenario, controller: Controller) -> dict[str, list[float]]:
+    """The bought energy and the cost of each day of a season under one controller."""
+    drive(episode := scenario.episode(), controller, lambda done, total: None)
+    tables = accounts.ledgers(episode.readings(), scenario.prices, scenario.config).values()
+    days = sum(table[["bought_kwh", "cost"]] for table in tables).resample("D").sum()
+    return {f"{day:%Y-%m-%d}": values.tolist() for day, values in days.iterrows()}
+
+
+def trial_days(case: str, scenario: Scenario, first_day: int) -> list[TrialDay]:
+    """A season through the service. The old control follows the house all the time."""
+    zones, settings, old = scenario.zones, scenario.settings(), old_control(case, scenario)
+    start = scenario.layout.season.start.date() + timedelta(days=first_day)
+    setup = remote.setup_body(zones, settings, {}) | {"source": "fleet", "trial": {"start": start}}
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        houses = Houses(stack.enter_context(contextlib.closing(Store(folder))), 1)
+        houses.put("home", HouseSetup.model_validate(setup))
+        episode = stack.enter_context(contextlib.closing(scenario.episode()))
+        seen = episode.reset()
+        while not episode.done:
+            body = remote.step_body(zones, *seen, settings.mpc.horizon + 1)
+            answer, of_old = from_json(houses.step("home", Step(**body))), old.step(*seen)
+            seen = episode.step(of_old if answer["advice"] else remote.decisions_of(answer))
+        return houses.trial_days("home")
+
+
+def seasons(case: str, seed: int) -> dict[str, Any]:
+    path = KEPT / f"{case.partition(',')[0].replace(' ', '-')}-{seed}.json"
+    if not path.exists():
+        scenario = scenario_of(case, seed)
+        fleet = {zone.name: fleet_model() for zone in scenario.zones}
+        found = {
+            "days": trial_days(case, scenario, first_day=2 + 3 * seed),
+            "gotl": daily(scenario, Mpc(scenario.zones, scenario.settings(), fleet)),
+            "old": daily(scenario, old_control(case, scenario)),
+        }
+        KEPT.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(to_jsonable_python(found)))
+    return json.loads(path.read_text())
+
+
+def outcomes(season: dict[str, Any], weeks: int) -> Iterator[tuple[str, SavedView, float]]:
+    """The estimate and the true share, for a trial of so many `weeks` from each week on."""
+    days = [TrialDay(**day) for day in season["days"]]
+    first = days[0].start
+    for skipped in range(((days[-1].date - first).days + 1) // 7 - weeks + 1):
+        part = [day for day in days if 0 <= (day.date - first).days // 7 - skipped < weeks]
+        result = saving.estimate(part)
+        own, old = (np.sum([season[who][str(day.date)] for day in part], 0) for who in CONTROLS)
+        pairs = zip((result.energy_kwh, result.cost), 1 - own / old, strict=True)
+        for name, (saved, true) in zip(("energy", "cost"), pairs, strict=True):
+            if saved:
+                yield name, saved, true
+
+
+def main() -> None:
+    seeds = [int(word) for word in sys.argv[1:]] or range(4)
+    table = pd.DataFrame(
+        {
+            "case": case,
+            "weeks": weeks,
+            "of": name,
+            "true": true,
+            "covered": saved.low <= true <= saved.high,
+            "error": saved.share - true,
+            "half_width": saved.high - saved.share,
+        }
+        for seed in seeds
+        for case in CASES
+        for weeks in WEEKS
+        for name, saved, true in outcomes(seasons(case, seed), weeks)
+    )
+    for keys in (["of", "weeks"], ["of", "case"], ["of"]):
+        summary = table.groupby(keys).agg(
+            trials=("true", "size"),
+            true=("true", "mean"),
+            covered=("covered", "mean"),
+            mean_error=("error", "mean"),
+            median_half_width=("half_width", "median"),
+        )
+        print(f"\n{summary.round(3).to_string()}")
+
+
+if __name__ == "__main__":
+    main()

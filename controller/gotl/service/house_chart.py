@@ -1,0 +1,104 @@
+"""The house's part of the status page: price, weather, supply temperature, energy and cost."""
+
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+from typing import Any
+
+from gotl.live.answers import StepAnswer
+from gotl.service.chart import Chart, Points, Timeline, known
+
+_SUMMED = timedelta(hours=24)
+
+
+class HouseChart:
+    """What the zones in these `steps` share. `currency` names the money of the prices."""
+
+    def __init__(self, steps: Sequence[StepAnswer], timeline: Timeline, currency: str) -> None:
+        self._steps, self._timeline, self._latest = steps, timeline, steps[-1]
+        self._price_name = f"Price, {currency}/kWh" if currency else "Price of a kWh"
+        self._step_h = timeline.step / timedelta(hours=1)
+        self._plans = [zone.plan for zone in self._latest.zones.values() if zone.plan]
+
+    def view(self) -> dict[str, Any]:
+        """What the template shows."""
+        latest = self._latest
+        return {
+            "price": _price(latest),
+            "outdoor_c": _outdoor_c(latest),
+            "supply_c": _set_supply_c(latest) or (latest.used and latest.used.supply_c),
+            "used": self._used(),
+            "expected": self._expected(),
+            "charts": self._timeline.charts(self._draw),
+        }
+
+    def _used(self) -> dict[str, Any] | None:
+        now = self._latest.time
+        uses = [one.used for one in self._steps if one.used and now - one.time < _SUMMED]
+        if not uses:
+            return None
+        is_modelled = any(used.basis == "valves" for used in uses)
+        return _totals(uses) | {"hours": len(uses) * self._step_h, "rough": is_modelled}
+
+    def _expected(self) -> dict[str, Any] | None:
+        if not (parts := [plan.expected for plan in self._plans if plan.expected]):
+            return None
+        return _totals(parts) | {
+            "hours": parts[0].hours,
+            "rough": any(part.rough for part in parts),
+            "unplanned": len(self._latest.zones) - len(parts),
+        }
+
+    def _draw(self, chart: Chart) -> None:
+        timeline, forecast = self._timeline, self._latest.forecast
+        planned_c = next((p.supply_c[p.step :] for p in self._plans if p.supply_c), [])
+        for name, kind, least, past, ahead in (
+            (self._price_name, "price", 0.01, self._series(_price), forecast.price),
+            ("Outdoors, °C", "outdoor", 4, self._series(_outdoor_c), forecast.outdoor_c),
+            ("Supply, °C", "supply", 4, self._supply_c(), planned_c),
+        ):
+            coming = timeline.ahead(ahead or [])
+            if kind != "outdoor":  # these hold for a step, and then jump
+                past, coming = timeline.stairs(past), timeline.stairs(coming)
+            if values := known(past, coming):
+                panel = chart.panel(name, 48)
+                panel.fit(values, ticks=2, least=least)
+                panel.draw({kind: past, f"{kind} ahead": coming})
+        bought_kw = [
+            (one.time - timeline.step, one.used.energy_kwh / self._step_h)
+            for one in self._steps
+            if one.used
+        ]
+        if bought_kw:
+            panel = chart.panel("Energy bought, kW", 48)
+            panel.fit((0, *known(bought_kw)), ticks=2, least=0.1)
+            panel.fill({"bought": bought_kw}, timeline.step)
+
+    def _supply_c(self) -> Points:
+        """As measured in each step, or else as it was set."""
+        step = self._timeline.step
+        measured_c = {one.time - step: one.used.supply_c for one in self._steps if one.used}
+        return self._series(lambda one: measured_c.get(one.time) or _set_supply_c(one))
+
+    def _series(self, read: Callable[[StepAnswer], float | None]) -> Points:
+        return self._timeline.broken([(one.time, read(one)) for one in self._steps])
+
+
+def _totals(parts: Sequence[Any]) -> dict[str, Any]:
+    costs = [part.cost for part in parts]
+    return {
+        "energy_kwh": sum(part.energy_kwh for part in parts),
+        "cost": None if None in costs else sum(costs),
+    }
+
+
+def _price(step: StepAnswer) -> float | None:
+    return step.forecast.price[0] if step.forecast.price else None
+
+
+def _outdoor_c(step: StepAnswer) -> float | None:
+    values = (zone.measured.get("outdoor_c") for zone in step.zones.values())
+    return next((value for value in values if value is not None), None)
+
+
+def _set_supply_c(step: StepAnswer) -> float | None:
+    return None if step.advice else step.supply_c
