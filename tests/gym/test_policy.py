@@ -1,5 +1,8 @@
 """Trained agents in runs and sweeps."""
 
+import runpy
+from pathlib import Path
+
 import pytest
 
 import gotl
@@ -50,3 +53,24 @@ def test_a_policy_is_refused_where_it_would_see_something_else(config, options, 
 def test_what_is_no_policy_is_refused(arguments):
     with pytest.raises(gotl.InputError, match=r"^(policy|name): "):
         gotl.make_env(room(), days=1).as_controller(*arguments)
+
+
+@pytest.mark.slow
+def test_a_sweep_runs_an_agent_at_the_kappas_that_it_was_trained_for():
+    env = gotl.make_env(room(), days=2, observations=WANTED)
+    agent = env.as_controller({10: Proportional(0.1), 100: Proportional(1)}, "mine")
+    result = gotl.sweep(room(), days=2, kappa=50, controller=[agent, "thermostat"], jobs=1)
+    ours = result.runs[result.runs["curve"] == "agent:mine"]
+    assert ours["kappa"].tolist() == [10, 100]
+    alone = gotl.run(room(), days=2, kappa=100, controller=agent)
+    assert ours["objective"].iloc[1] == alone.summary["objective"]
+    assert ours["comfort_mse_k2"].iloc[1] < ours["comfort_mse_k2"].iloc[0]
+    assert "agent:mine" in repr(result)
+
+
+@pytest.mark.slow
+def test_the_example_learns_to_keep_a_room_warm():
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples/train_agent.py"))
+    with gotl.make_env(room(), days=2, observations=example["OBSERVED"]) as env:
+        trained = play(env, example["train"](env, generations=6))[1].sum()
+        assert trained > play(env, env.agent())[1].sum()

@@ -15,12 +15,17 @@ def saved(tmp_path_factory):
 
 
 def test_the_folder_holds_what_the_result_holds(saved):
-    names = "config.yaml forecasts.csv model.json report.html summary.json timeseries.csv"
+    names = (
+        "baseline.csv config.yaml forecasts.csv model.json report.html season.pdf season.svg "
+        "summary.json timeseries.csv week.pdf week.svg"
+    )
     assert sorted(file.name for file in saved.folder.iterdir()) == names.split()
     assert json.loads((saved.folder / "summary.json").read_text()) == saved.summary
     rows = pd.read_csv(saved.folder / "timeseries.csv", parse_dates=["time"])
     assert list(rows)[:9] == COLUMNS.split()
     pd.testing.assert_frame_equal(rows, saved.timeseries, check_dtype=False, atol=1e-6)
+    baseline = pd.read_csv(saved.folder / "baseline.csv", parse_dates=["time"])
+    assert baseline["heat_kwh"].sum() == pytest.approx(saved.summary["thermostat"]["heat_kwh"])
 
 
 def test_its_config_gives_the_same_numbers_from_another_folder(saved, tmp_path, monkeypatch):

@@ -11,9 +11,10 @@ from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.gym.actions import Actions
 from gotl.gym.observations import Observer
+from gotl.studies.plugins import Trained
 
 
-class Policies:
+class Policies(Trained):
     """A controller's factory. `kappas` are those that it was trained for, and that a sweep runs."""
 
     def __init__(
@@ -35,9 +36,6 @@ class Policies:
         self._by_kappa, self.kappas = dict(by_kappa), tuple(by_kappa)
         self._observer, self._actions, self._step_minutes = observer, actions, step_minutes
         self.label = f"agent:{name}"
-
-    def _plugin_name(self) -> str:
-        return self.label
 
     def __call__(self, zones: Sequence[Zone], settings: ControllerSettings) -> "PolicyController":
         names, kappa = tuple(zone.name for zone in zones), settings.mpc.kappa

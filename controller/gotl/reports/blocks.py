@@ -4,6 +4,10 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gotl.reports.rendering import Drawing
 
 MISSING = "–"
 
@@ -40,8 +44,14 @@ class Notes:
 
 @dataclass(frozen=True)
 class Chart:
-    svg: str
+    """`name` is that of its files, and by default that of the function that draws it."""
+
+    drawing: "Drawing"
     caption: str
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.name or self.drawing.name)
 
 
 @dataclass(frozen=True)

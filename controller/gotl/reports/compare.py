@@ -38,13 +38,13 @@ def overview(
     ]
 
 
-def page(summary: Mapping[str, Any], figures: pd.DataFrame, settings: pd.DataFrame) -> str:
-    """The overview and a chart of the figures, as HTML."""
+def page(summary: Mapping[str, Any], figures: pd.DataFrame, settings: pd.DataFrame) -> html.Page:
+    """The overview and a chart of the figures."""
     from gotl.reports import compare_charts
 
     names = {key: name for key, name, _ in _shown(summary, figures)}
     chart = Chart(compare_charts.bars(figures, names), "Each run's figures.")
-    return html.render("Runs side by side", [*overview(summary, figures, settings), chart])
+    return html.Page("Runs side by side", [*overview(summary, figures, settings), chart])
 
 
 def _shown(summary: Mapping[str, Any], figures: pd.DataFrame) -> Sequence[tuple[str, str, int]]:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from gotl.reports import drawing
+from gotl.reports.rendering import Figure
 
 # A panel shows the first figure of its group that every run has.
 _PANELS = (

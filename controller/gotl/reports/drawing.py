@@ -1,9 +1,7 @@
 """What all charts share. Only the modules that draw import Matplotlib, which is slow to load."""
 
 import functools
-import io
 import itertools
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import ParamSpec
 
@@ -11,7 +9,8 @@ import matplotlib
 import matplotlib.dates
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+
+from gotl.reports.rendering import Drawing, Figure
 
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PINK, SKY, GREY, BLACK = "#cc79a7", "#56b4e9", "#8c959f", "#1f2933"
@@ -29,42 +28,19 @@ _COLOURS = {
     "curve": "#1b4f2a",
 }
 _SPARE = ("#b5bd00", "#17becf", "#e7298a", "#a6761d", "#000080", "#9e9ac8", "#fb8072")
-_STYLE = {
-    "font.size": 9,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "gotl",
-    "text.parse_math": False,  # labels hold users' names
-    "text.usetex": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 10,
-    "axes.xmargin": 0,
-    "grid.color": "#e8ebee",
-    "legend.frameon": False,
-    "lines.linewidth": 1.3,
-}
 SMOOTHING = 28  # intervals: a week of the usual six hours
 WIDTH_IN = 9.6
 P = ParamSpec("P")
 
 
-def chart(draw: Callable[P, Figure]) -> Callable[P, str]:
-    """Draws in our style, whatever the caller's is, and gives the figure as an SVG element."""
+def chart(draw: Callable[P, Figure]) -> Callable[P, Drawing]:
+    """Calling the function then gives a `Drawing`, in our style whatever the caller's is."""
 
     @functools.wraps(draw)
-    def svg(*args: P.args, **kwargs: P.kwargs) -> str:
-        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", "Glyph")  # the browser picks the font
-            text = io.StringIO()
-            nothing = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-            draw(*args, **kwargs).savefig(text, format="svg", metadata=nothing)
-        return "<svg" + text.getvalue().partition("<svg")[2]
+    def later(*args: P.args, **kwargs: P.kwargs) -> Drawing:
+        return Drawing(draw.__name__, functools.partial(draw, *args, **kwargs))
 
-    return svg
+    return later
 
 
 def panels(heights_in: Sequence[float]) -> tuple[Figure, list[Axes]]:

@@ -1,24 +1,62 @@
-"""One self-contained page. Everything but the charts' own markup is escaped."""
+"""A report's files, and its blocks in a notebook. Everything but the charts' markup is escaped."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import gotl
 from gotl.core.wording import WARNING
-from gotl.reports.blocks import Block, Folded, Table
+from gotl.reports.blocks import Block, Chart, Folded, Table
 
 
-def render(title: str, blocks: Iterable[Block]) -> str:
+@dataclass(frozen=True)
+class Page:
+    """A report. Nothing is drawn before it is asked for."""
+
+    title: str
+    blocks: Sequence[Block]
+
+    @property
+    def charts(self) -> dict[str, Chart]:
+        """By name. Where several have one name, the later ones are `NAME-2`, `NAME-3` and so on."""
+        found, seen = dict[str, Chart](), list[str]()
+        for chart in (block for block in self.blocks if isinstance(block, Chart)):
+            seen.append(chart.name)
+            number = seen.count(chart.name)
+            found[f"{chart.name}-{number}" if number > 1 else chart.name] = chart
+        return found
+
+    def files(self) -> dict[str, str | bytes]:
+        """One page with nothing outside it, and each of its charts as SVG and PDF."""
+        files: dict[str, str | bytes] = {}
+        for name, chart in self.charts.items():
+            files |= {f"{name}.svg": chart.drawing.svg, f"{name}.pdf": chart.drawing.pdf}
+        return files | {"report.html": _render("page.html", self.blocks, title=self.title)}
+
+
+def chart_files(*names: str) -> tuple[str, ...]:
+    """The files of the charts with these names."""
+    return tuple(f"{name}.{kind}" for name in names for kind in ("svg", "pdf"))
+
+
+def fragment(blocks: Iterable[Block]) -> str:
+    """Blocks for a notebook's cell. Charts are images, which no notebook's sanitiser removes."""
+    return _render("notebook.html", blocks, in_notebook=True)
+
+
+def _render(template: str, blocks: Iterable[Block], **values: object) -> str:
     import jinja2
 
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
-    return template.render(
-        title=title,
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.get_template(template).render(
         blocks=[(type(block).__name__, block) for block in blocks],
         version=gotl.__version__,
         warning=WARNING,
+        **values,
     )
 
 

@@ -12,6 +12,7 @@ from gotl.reports import html, sweep
 from gotl.reports.blocks import Block, Chart, Heading, Notes, Table, number
 from gotl.reports.predict import ERRORS_CAPTION
 
+CHARTS = ("exp1", "exp2", "exp3", "exp4", "unguarded", "guarded")
 _EXPERIMENTS = {
     "exp1": "other weather",
     "exp2": "other weather, three times the size",
@@ -47,7 +48,7 @@ def page(
     scores: pd.DataFrame,
     crossovers: pd.DataFrame,
     sweeps: tuple[sweep.Findings, sweep.Findings],
-) -> str:
+) -> html.Page:
     from gotl.reports import predict_charts
 
     rows = [
@@ -75,15 +76,18 @@ def page(
         own = errors[errors["experiment"] == experiment]
         blocks += [
             Heading(f"Figure {figure}: {experiment}, {words}"),
-            Chart(predict_charts.errors(own), f"Means over the seeds. {ERRORS_CAPTION}"),
+            Chart(
+                predict_charts.errors(own), f"Means over the seeds. {ERRORS_CAPTION}", experiment
+            ),
             _scores(scores[scores["experiment"] == experiment]),
         ]
-    for title, findings in zip(
+    for title, name, findings in zip(
         ("Figure 5: comfort against cost, without the guard", "The same with the guard"),
+        ("unguarded", "guarded"),
         sweeps,
         strict=True,
     ):
-        blocks += [Heading(title), sweep.curves_chart(findings, findings.runs)]
+        blocks += [Heading(title), sweep.curves_chart(findings, findings.runs, name)]
         blocks += sweep.overview(findings)[2:]
     blocks += [
         Heading("The crossover and the initial covariance"),
@@ -92,7 +96,7 @@ def page(
         "slowly.",
         _crossovers(crossovers),
     ]
-    return html.render("The paper, reproduced", blocks)
+    return html.Page("The paper, reproduced", blocks)
 
 
 def _scores(scores: pd.DataFrame) -> Table:

@@ -45,7 +45,7 @@ def page(
     summary: Mapping[str, Any],
     errors: pd.DataFrame,
     predictions: pd.DataFrame,
-) -> str:
+) -> html.Page:
     from gotl.reports import predict_charts
 
     interval = config.learning.interval_steps
@@ -65,4 +65,4 @@ def page(
         Heading("How it was made"),
         *html.origins(config_text, summary),
     ]
-    return html.render("Predictors in open loop", blocks)
+    return html.Page("Predictors in open loop", blocks)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gotl.reports import drawing
+from gotl.reports.rendering import Figure
 
 _MOST_SINGLE_SOURCES = 3  # with more, they are grey lines without a name
 

@@ -11,6 +11,7 @@ from gotl.core.wording import count
 from gotl.reports import html
 from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number, percent
 
+CHARTS = ("season", "week", "source-season", "source-week")  # all that a run may have
 FIGURES = (  # key, name, digits
     ("heat_kwh", "Heat, main zone (kWh)", 0),
     ("house_heat_kwh", "Heat, whole house (kWh)", 0),
@@ -75,7 +76,7 @@ def page(
     summary: Mapping[str, Any],
     series: pd.DataFrame,
     baseline: pd.DataFrame,
-) -> str:
+) -> html.Page:
     from gotl.reports import run_charts
 
     series, name = series.set_index("time"), controller_name(config)
@@ -106,7 +107,7 @@ def page(
         rows = [[reason, number(hours, 1)] for reason, hours in reasons.items()]
         blocks += [Heading("The guard"), Table(["It took over because", "Hours"], rows)]
     blocks += [Heading("How it was made"), *html.origins(config_text, summary)]
-    return html.render(f"A heating season under the {name}", blocks)
+    return html.Page(f"A heating season under the {name}", blocks)
 
 
 def _heat_source(
@@ -121,10 +122,12 @@ def _heat_source(
             source_charts.season(series, currency),
             "Each day, or every three hours in a very short run. The supply temperature is "
             "weighted by heat, and the price paid by what was bought. The COP leaves out the pump.",
+            "source-season",
         ),
         Chart(
             source_charts.week(week, currency),
             "Each step of the coldest week. Supply and COP have gaps while no heat flows.",
+            "source-week",
         ),
     ]
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from gotl.reports import drawing
 from gotl.reports.drawing import BLACK, BLUE, GREEN, GREY, ORANGE, RED, SKY
+from gotl.reports.rendering import Figure
 
 
 def coldest_week(series: pd.DataFrame) -> pd.DataFrame:

@@ -1,10 +1,10 @@
 """A run's supply temperature, COP, price and cost. Tables here are indexed by time."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from gotl.reports import drawing
 from gotl.reports.drawing import BLUE, GREY
+from gotl.reports.rendering import Figure
 
 _HIGHEST_COP = 10.0  # warm pipes give heat in a step with next to no electricity
 

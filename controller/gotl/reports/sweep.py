@@ -101,15 +101,13 @@ def overview(findings: Findings) -> list[Block]:
     return [*blocks, Notes(findings.notes + _failures(runs))]
 
 
-def files(findings: Findings, config_text: str) -> tuple[str, str]:
-    """The first target's curves as SVG, and the page."""
+def page(findings: Findings, config_text: str) -> html.Page:
+    """Each target has a chart."""
     intro, *_, notes = overview(findings)
-    blocks, charts = [intro, notes], []
+    blocks = [intro, notes]
     for target, runs in findings.points.groupby("target", sort=False):
         own = findings.of(str(target))
-        charts.append(curves_chart(own, runs))
-        blocks += [Heading(f"Target: {target}"), charts[-1]]
-        blocks += _savings_tables(own)
+        blocks += [Heading(f"Target: {target}"), curves_chart(own, runs), *_savings_tables(own)]
         if (cheapest := _levels_table(own)).rows:
             blocks += [
                 "The cheapest at each level of comfort, of the curves that reach it:",
@@ -120,14 +118,16 @@ def files(findings: Findings, config_text: str) -> tuple[str, str]:
         Heading("How it was made"),
         Folded("The settings that all runs start from", config_text),
     ]
-    return charts[0].svg, html.render("Comfort against cost", blocks)
+    return html.Page("Comfort against cost", blocks)
 
 
-def curves_chart(findings: Findings, runs: pd.DataFrame) -> Chart:
+def curves_chart(findings: Findings, runs: pd.DataFrame, name: str = "") -> Chart:
     from gotl.reports import sweep_charts
 
-    svg = sweep_charts.curves(runs, findings.comfort, COMFORTS[findings.comfort], findings.costs())
-    return Chart(svg, CURVES_CAPTION)
+    drawn = sweep_charts.curves(
+        runs, findings.comfort, COMFORTS[findings.comfort], findings.costs()
+    )
+    return Chart(drawn, CURVES_CAPTION, name)
 
 
 def _savings_tables(findings: Findings) -> list[Block]:

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gotl.reports import drawing
+from gotl.reports.rendering import Figure
 from gotl.reports.sweep import SETTINGS
 
 _LABEL = np.array([0.11, 0.035])  # the room that a κ takes, as shares of a panel

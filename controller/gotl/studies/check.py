@@ -1,6 +1,7 @@
 """What gotl understands of a house or a config, found in seconds and before a season is run."""
 
 import contextlib
+import html
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -57,6 +58,9 @@ class HouseCheck:
             "\n".join(WARNING + text for text in self.warnings) or "No warnings.",
         ]
         return "\n\n".join(part for part in parts if part)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
 
 
 def check(

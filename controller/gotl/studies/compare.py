@@ -14,17 +14,19 @@ from gotl.config.yaml_file import read_yaml
 from gotl.core.errors import InputError
 from gotl.core.wording import WARNING
 from gotl.reports import compare as report
-from gotl.reports.blocks import as_text
+from gotl.reports.blocks import Block
+from gotl.reports.html import Page, chart_files
+from gotl.reports.result import Result
 from gotl.studies import output
 from gotl.studies.run import RunResult
 from gotl.studies.sweep import variants
 
-FILES = ("figures.csv", "settings.csv", "report.html", output.SUMMARY)
+FILES = ("figures.csv", "settings.csv", *chart_files("bars"), "report.html", output.SUMMARY)
 Finished = str | Path | RunResult
 
 
 @dataclass(repr=False, eq=False)
-class CompareResult:
+class CompareResult(Result):
     """`figures` and `settings` have a column for each run. `settings` has those that differ."""
 
     summary: dict[str, Any]
@@ -32,8 +34,11 @@ class CompareResult:
     settings: pd.DataFrame
     folder: Path | None = field(default=None, init=False)
 
-    def __repr__(self) -> str:
-        return as_text(report.overview(self.summary, self.figures, self.settings))
+    def _overview(self) -> list[Block]:
+        return report.overview(self.summary, self.figures, self.settings)
+
+    def _page(self) -> Page:
+        return report.page(self.summary, self.figures, self.settings)
 
 
 class _Run(NamedTuple):
@@ -76,9 +81,11 @@ def compare(
     result = CompareResult(summary, figures, settings)
     if out is not None:
         output.check_folder(Path(out), FILES, overwrite)
-        tables = (output.csv_text(table.reset_index()) for table in (figures, settings))
-        texts = (*tables, report.page(summary, figures, settings), output.json_text(summary))
-        files = dict(zip(FILES, texts, strict=True))
+        files = result._page().files() | {
+            "figures.csv": output.csv_text(figures.reset_index()),
+            "settings.csv": output.csv_text(settings.reset_index()),
+            output.SUMMARY: output.json_text(summary),
+        }
         result.folder = output.write_folder(Path(out), files, overwrite)
     return result
 

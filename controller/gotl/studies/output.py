@@ -61,7 +61,7 @@ def unused(folder: Path) -> Path:
     return next(one for one in itertools.chain([folder], others) if not os.path.lexists(one))
 
 
-def write_folder(folder: Path, files: Mapping[str, str], overwrite: bool) -> Path:
+def write_folder(folder: Path, files: Mapping[str, str | bytes], overwrite: bool) -> Path:
     """Write the files, and return their folder: a new one if another process took `folder`."""
     names = sorted(files, key=SUMMARY.__eq__)
     with _reported(folder):
@@ -71,7 +71,7 @@ def write_folder(folder: Path, files: Mapping[str, str], overwrite: bool) -> Pat
         scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
         try:
             for name in names:
-                (scratch / name).write_text(files[name], encoding="utf-8", errors="replace")
+                (scratch / name).write_bytes(encoded(files[name]))
             if SUMMARY in files:
                 (folder / SUMMARY).unlink(missing_ok=True)
             for name in names:
@@ -79,6 +79,10 @@ def write_folder(folder: Path, files: Mapping[str, str], overwrite: bool) -> Pat
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     return folder
+
+
+def encoded(content: str | bytes) -> bytes:
+    return content if isinstance(content, bytes) else content.encode(errors="replace")
 
 
 def write_file(path: Path, text: str) -> None:

@@ -25,6 +25,13 @@ _NEEDS = {"predictor": ("lags", "predict", "learn"), "controller": ("step",)}
 _ZONE_NAMES = {"predictor": ("zone", "zones"), "controller": ("zones", "zone")}
 
 
+class Trained:
+    """The base of a trained agent's factory, which has a name and is made for certain κ."""
+
+    label: str
+    kappas: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class Plugin:
     """`maker` is a factory, or an object of which each use gets a fresh copy."""
@@ -51,13 +58,18 @@ class Plugin:
 
     @classmethod
     def of(cls, kind: Kind, maker: object) -> "Plugin":
-        if label := getattr(type(maker), "_plugin_name", None):  # one of ours, with a user's name
-            return cls(kind, label(maker), maker, type(maker).__module__)
+        if isinstance(maker, Trained):
+            return cls(kind, maker.label, maker, type(maker).__module__)
         owner = maker if hasattr(maker, "__qualname__") else type(maker)
         # Matplotlib would hide a label that starts as `__main__` does.
         parts = (owner.__module__.strip("_"), getattr(owner, "__name__", ""))
         name = ":".join(re.sub(r"[^\w.]", "", str(part)) for part in parts)
         return cls(kind, name, maker, owner.__module__)
+
+    @property
+    def kappas(self) -> tuple[float, ...]:
+        """Those that an agent was trained for. It is empty for whatever can take any κ."""
+        return self.maker.kappas if isinstance(self.maker, Trained) else ()
 
     def make(self, zones: object, settings: object) -> Any:
         """A new predictor for one zone, or a new controller for several."""

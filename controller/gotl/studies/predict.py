@@ -19,7 +19,9 @@ from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import coverage, replay, rmse_summary
 from gotl.learning.source import SourceModel, transfer
 from gotl.reports import predict as report
-from gotl.reports.blocks import as_text
+from gotl.reports.blocks import Block
+from gotl.reports.html import Page, chart_files
+from gotl.reports.result import Result
 from gotl.simulation import cautions
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.tables import scored
@@ -28,12 +30,19 @@ from gotl.studies import output, provenance, sources
 from gotl.studies.plugins import Plugin, blamed, choices
 
 PAPERS_FOUR = ("source", "target", "ensemble", "gotl")
-FILES = ("config.yaml", "errors.csv", "predictions.csv", "report.html", output.SUMMARY)
+FILES = (
+    "config.yaml",
+    "errors.csv",
+    "predictions.csv",
+    *chart_files("errors", "forecasts"),
+    "report.html",
+    output.SUMMARY,
+)
 FORMAT_VERSION = 1
 
 
 @dataclass(repr=False, eq=False)
-class PredictResult:
+class PredictResult(Result):
     """`errors` has a row per predictor and interval, and `predictions` a row per step."""
 
     summary: dict[str, Any]
@@ -60,19 +69,21 @@ class PredictResult:
         return self._write(Path(out), overwrite)
 
     def _write(self, out: Path, overwrite: bool) -> Path:
-        config = output.yaml_text(self._config.dump())
-        texts = (
-            config,
-            output.csv_text(self.errors),
-            output.csv_text(self.predictions),
-            report.page(self._config, config, self.summary, self.errors, self.predictions),
-            output.json_text(self.summary),
-        )
-        self.folder = output.write_folder(out, dict(zip(FILES, texts, strict=True)), overwrite)
+        files = self._page().files() | {
+            "config.yaml": output.yaml_text(self._config.dump()),
+            "errors.csv": output.csv_text(self.errors),
+            "predictions.csv": output.csv_text(self.predictions),
+            output.SUMMARY: output.json_text(self.summary),
+        }
+        self.folder = output.write_folder(out, files, overwrite)
         return self.folder
 
-    def __repr__(self) -> str:
-        return as_text(report.overview(self._config, self.summary))
+    def _overview(self) -> list[Block]:
+        return report.overview(self._config, self.summary)
+
+    def _page(self) -> Page:
+        config = output.yaml_text(self._config.dump())
+        return report.page(self._config, config, self.summary, self.errors, self.predictions)
 
 
 def predict(

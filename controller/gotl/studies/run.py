@@ -13,21 +13,29 @@ from gotl.config.sources import MODEL_FILE, TIMESERIES_FILE, label
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
 from gotl.learning.source import SourceModel
+from gotl.plants.base import Layout
 from gotl.reports import run as report
-from gotl.reports.blocks import as_text
+from gotl.reports.blocks import Block
+from gotl.reports.html import Page, chart_files
+from gotl.reports.result import Result
 from gotl.simulation import accounts, cautions, tables
-from gotl.simulation.loop import Progress, silent
+from gotl.simulation.loop import DecisionLog, Progress, silent
 from gotl.studies import output
 from gotl.studies.closed_loop import ClosedLoop, Outcome
 from gotl.studies.model_files import model_text
 from gotl.studies.plugins import split_choice
 from gotl.studies.sources import source_house
 
-FILES = ("config.yaml", TIMESERIES_FILE, "forecasts.csv", MODEL_FILE, "report.html", output.SUMMARY)
+BASELINE_FILE = "baseline.csv"
+FILES = (
+    *("config.yaml", TIMESERIES_FILE, BASELINE_FILE, "forecasts.csv", MODEL_FILE),
+    *(*chart_files(*report.CHARTS), "report.html", output.SUMMARY),
+)
+_OF_CONTROLLER = ["alpha", "decided_by", "predicted_c", "predicted_spread_k", "rmse_k"]
 
 
 @dataclass(repr=False, eq=False)
-class RunResult:
+class RunResult(Result):
     """`summary["thermostat"]` holds the baseline's figures. `folder` is where it was saved."""
 
     summary: dict[str, Any]
@@ -42,6 +50,11 @@ class RunResult:
     def config(self) -> dict[str, Any]:
         """Every setting, resolved."""
         return self._config.dump()
+
+    @property
+    def baseline(self) -> pd.DataFrame:
+        """The baseline's `timeseries`, without the columns that describe a controller."""
+        return self._baseline.reset_index()
 
     def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
         """Write the result's files.
@@ -61,27 +74,29 @@ class RunResult:
         return self._write(Path(out), overwrite)
 
     def _write(self, out: Path, overwrite: bool) -> Path:
-        config = output.yaml_text(self.config)
-        page = report.page(self._config, config, self.summary, self.timeseries, self._baseline)
-        files = {
-            "config.yaml": config,
+        files = self._page().files() | {
+            "config.yaml": output.yaml_text(self.config),
             TIMESERIES_FILE: output.csv_text(self.timeseries),
+            BASELINE_FILE: output.csv_text(self.baseline),
             "forecasts.csv": output.csv_text(self.forecasts.round(self._digits())),
-            "report.html": page,
             output.SUMMARY: output.json_text(self.summary),
         }
         if self._model:
             files[MODEL_FILE] = model_text(self._model)
         self.folder = output.write_folder(out, files, overwrite)
-        if not self._model:
-            (self.folder / MODEL_FILE).unlink(missing_ok=True)
+        for name in set(FILES) - files.keys() if overwrite else ():  # those of the run before
+            (self.folder / name).unlink(missing_ok=True)
         return self.folder
 
     def _digits(self) -> dict[str, int]:
         return {name: 4 for name in self.forecasts if name.startswith("room_c_")}
 
-    def __repr__(self) -> str:
-        return as_text(report.overview(self._config, self.summary))
+    def _overview(self) -> list[Block]:
+        return report.overview(self._config, self.summary)
+
+    def _page(self) -> Page:
+        config = output.yaml_text(self.config)
+        return report.page(self._config, config, self.summary, self.timeseries, self._baseline)
 
 
 def run(
@@ -127,6 +142,7 @@ def run(
 
     Returns:
         The figures in `summary`, a row per step in `timeseries`, and a row per plan in `forecasts`.
+        `baseline` has the baseline's steps.
 
     Raises:
         InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
@@ -175,6 +191,13 @@ def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
         tables.timeseries(layout, outcome.tables, decided, config),
         tables.plans(layout, decided, config.mpc.horizon),
         config,
-        baseline[zone.name],
+        _baseline_series(layout, baseline, config),
         model,
     )
+
+
+def _baseline_series(layout: Layout, ledgers: accounts.Ledgers, config: RunConfig) -> pd.DataFrame:
+    steps = layout.season.steps
+    blank = DecisionLog(decided_by=[""] * steps, alpha=[0.0] * steps)
+    series = tables.timeseries(layout, ledgers, {layout.zones[0].name: blank}, config)
+    return series.drop(columns=_OF_CONTROLLER).set_index("time")

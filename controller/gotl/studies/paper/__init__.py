@@ -10,19 +10,29 @@ import pandas as pd
 from gotl.config.loading import listed, load_config, overrides
 from gotl.core.errors import InputError
 from gotl.reports import paper as report
-from gotl.reports.blocks import as_text
+from gotl.reports.blocks import Block
+from gotl.reports.html import Page, chart_files
+from gotl.reports.result import Result
+from gotl.reports.sweep import Findings
 from gotl.simulation.loop import Progress, silent
 from gotl.studies import output
 from gotl.studies.paper import claims
 from gotl.studies.paper.open_loop import run_experiments
 from gotl.studies.sweep import store, sweep
 
-FILES = ("claims.csv", "scores.csv", "crossovers.csv", "report.html", output.SUMMARY)
+FILES = (
+    "claims.csv",
+    "scores.csv",
+    "crossovers.csv",
+    *chart_files(*report.CHARTS),
+    "report.html",
+    output.SUMMARY,
+)
 FORMAT_VERSION = 1
 
 
 @dataclass(repr=False, eq=False)
-class ReproduceResult:
+class ReproduceResult(Result):
     """`scores` and `crossovers` are the open-loop figures by seed, `runs` the closed-loop ones."""
 
     summary: dict[str, Any]
@@ -30,10 +40,17 @@ class ReproduceResult:
     scores: pd.DataFrame
     crossovers: pd.DataFrame
     runs: pd.DataFrame
+    _errors: pd.DataFrame
+    _sweeps: tuple[Findings, Findings]
     folder: Path | None = field(default=None, init=False)
 
-    def __repr__(self) -> str:
-        return as_text(report.overview(self.claims, self.summary))
+    def _overview(self) -> list[Block]:
+        return report.overview(self.claims, self.summary)
+
+    def _page(self) -> Page:
+        return report.page(
+            self.claims, self.summary, self._errors, self.scores, self.crossovers, self._sweeps
+        )
 
 
 def reproduce(
@@ -112,14 +129,16 @@ def reproduce(
         "notes": opened.notes,
     }
     runs = pd.concat([bare.runs.assign(guard=False), guarded.runs.assign(guard=True)])
-    result = ReproduceResult(
-        summary, table, opened.scores, opened.crossovers, runs.reset_index(drop=True)
-    )
+    runs, sweeps = runs.reset_index(drop=True), (bare._findings, guarded._findings)
+    scores, crossovers = opened.scores, opened.crossovers
+    result = ReproduceResult(summary, table, scores, crossovers, runs, opened.errors, sweeps)
     if out is not None:
-        sweeps = (bare._findings, guarded._findings)
-        page = report.page(table, summary, opened.errors, opened.scores, opened.crossovers, sweeps)
-        tables = map(output.csv_text, (table, opened.scores, opened.crossovers))
-        texts = (*tables, page, output.json_text(summary))
-        store.publish(Path(out), dict(zip(FILES, texts, strict=True)))
+        files = result._page().files() | {
+            "claims.csv": output.csv_text(table),
+            "scores.csv": output.csv_text(scores),
+            "crossovers.csv": output.csv_text(crossovers),
+            output.SUMMARY: output.json_text(summary),
+        }
+        store.publish(Path(out), files)
         result.folder = Path(out)
     return result

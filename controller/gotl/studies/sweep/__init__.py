@@ -14,7 +14,9 @@ from gotl.config.loading import Config, listed, load_config, overrides
 from gotl.config.run import RunConfig
 from gotl.core.errors import InputError, suggest
 from gotl.reports import sweep as report
-from gotl.reports.blocks import as_text
+from gotl.reports.blocks import Block
+from gotl.reports.html import Page, chart_files
+from gotl.reports.result import Result
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.prices import currency_of
 from gotl.studies import matching, output
@@ -25,7 +27,14 @@ from gotl.studies.sweep.pool import Workers, cores, workers_here
 from gotl.studies.sweep.runner import Runner
 from gotl.studies.sweep.search import together
 
-FILES = ("config.yaml", "sweep.csv", "savings.csv", "curves.svg", "report.html", output.SUMMARY)
+FILES = (
+    "config.yaml",
+    "sweep.csv",
+    "savings.csv",
+    *chart_files("curves"),
+    "report.html",
+    output.SUMMARY,
+)
 FORMAT_VERSION = 1
 _SETTINGS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
 _FIRST = ("controller", "predictor", *_SETTINGS, "target", "source", "seed", "curve")
@@ -33,7 +42,7 @@ _ALWAYS = ("heat_kwh", "house_heat_kwh", "fallback_share", *report.COMFORTS)
 
 
 @dataclass(repr=False, eq=False)
-class SweepResult:
+class SweepResult(Result):
     """`runs` has a row per run, and `savings` one per pair of curves and kind of cost."""
 
     summary: dict[str, Any]
@@ -42,8 +51,11 @@ class SweepResult:
     _findings: report.Findings
     folder: Path | None = field(default=None, init=False)
 
-    def __repr__(self) -> str:
-        return as_text(report.overview(self._findings))
+    def _overview(self) -> list[Block]:
+        return report.overview(self._findings)
+
+    def _page(self) -> Page:
+        return report.page(self._findings, output.yaml_text(self._findings.config.dump()))
 
 
 def sweep(
@@ -166,15 +178,13 @@ def sweep(
     }
     result = SweepResult(summary, runs, findings.savings, findings)
     if out is not None:
-        config_text = output.yaml_text(base.dump())
-        tables = map(output.csv_text, (runs, findings.savings))
-        texts = (
-            config_text,
-            *tables,
-            *report.files(findings, config_text),
-            output.json_text(summary),
-        )
-        store.publish(folder, dict(zip(FILES, texts, strict=True)))
+        files = result._page().files() | {
+            "config.yaml": output.yaml_text(base.dump()),
+            "sweep.csv": output.csv_text(runs),
+            "savings.csv": output.csv_text(findings.savings),
+            output.SUMMARY: output.json_text(summary),
+        }
+        store.publish(folder, files)
         result.folder = folder
     return result
 

@@ -196,7 +196,7 @@ def _curves(load: Load, grid: Grid) -> Iterator[_Curve]:
         for variant in variants.combinations(read):
             load_here = _varied(_with_rest(load, variant, usual), sources or {})
             if controller == "mpc" or own:
-                kappas = grid.kappa or _usual_kappas(load_here({}))
+                kappas = (own and own.kappas) or grid.kappa or _usual_kappas(load_here({}))
                 settings = [{"mpc.kappa": kappa} for kappa in kappas]
             else:
                 settings = _settings(controller, load_here({}), grid)

@@ -3,12 +3,15 @@
 import itertools
 import json
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gotl.studies import output
 from gotl.studies.sweep.jobs import Job
+
+_FURTHER = re.compile(r"curves-\d+\.(svg|pdf)")  # the charts of a sweep's further targets
 
 
 def claim(folder: Path, kind: str, names: tuple[str, ...]) -> None:
@@ -18,14 +21,17 @@ def claim(folder: Path, kind: str, names: tuple[str, ...]) -> None:
     output.write_file(folder / mark, f"gotl {kind} keeps its results here.\n")
 
 
-def publish(folder: Path, files: Mapping[str, str]) -> None:
+def publish(folder: Path, files: Mapping[str, str | bytes]) -> None:
     """Write a study's results. Earlier ones move to `earlier/1`, `earlier/2` and so on."""
-    paths = [folder / name for name in files if (folder / name).is_file()]
-    before = {path.name: path.read_text(encoding="utf-8", errors="replace") for path in paths}
-    if before and before != files:
+    of_further_targets = (path.name for path in folder.glob("*") if _FURTHER.fullmatch(path.name))
+    paths = [folder / name for name in {*files, *of_further_targets} if (folder / name).is_file()]
+    before = {path.name: path.read_bytes() for path in paths}
+    if before and before != {name: output.encoded(content) for name, content in files.items()}:
         places = (folder / "earlier" / str(number) for number in itertools.count(1))
         output.write_folder(next(p for p in places if not p.exists()), before, overwrite=False)
     output.write_folder(folder, files, overwrite=True)
+    for name in before.keys() - files.keys():
+        (folder / name).unlink(missing_ok=True)
 
 
 def load(folder: Path, job: Job) -> dict[str, Any] | None:
