@@ -18,10 +18,10 @@ from gotl.live.store import Store
 sys.path.append(str(Path(__file__).parents[1] / "tests"))  # toy rooms live with the tests
 from service.slab_house import SlabHouse
 
-STEPS = 28
+STEPS = 10
 PLANS: dict[str, dict[str, Any]] = {
     "on/off in a band": {"track": "band"},
-    "modulating in a band, with the supply": {
+    "in a band, with the supply": {
         "track": "band",
         "heating": "modulating",
         "supply": "planned",
@@ -57,6 +57,7 @@ def step_seconds(mpc: dict[str, Any], zones: int) -> list[float]:
             answer = houses.step("home", request)
             seconds.append(time.process_time() - began)
             for name, zone in json.loads(answer)["zones"].items():
+                assert zone["plan"], zone["reason"]  # or else the time would be the guard's
                 rooms[name].advance(zone["heating"])
     return seconds[::2]
 

@@ -1,32 +1,32 @@
 """Whether the interval of a trial's saving covers the true saving, in EnergyPlus houses.
 
-Each house lives a season three times: in a trial through the service, under gotl alone, and under
-the old control alone. The last two give the truth. Seasons are kept under runs/trial.
+Each house lives a season four times: in two trials, under gotl alone, and under the old control
+alone. The last two give the truth. Seasons are kept under runs/trial.
 Arguments: the seeds, else 0 to 3.
 """
 
 import contextlib
 import json
 import sys
-import tempfile
 from collections.abc import Iterator
-from datetime import timedelta
+from dataclasses import replace
+from datetime import UTC, timedelta
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic_core import from_json, to_jsonable_python
+from pydantic_core import to_jsonable_python
 
 from gotl.config.loading import load_config
 from gotl.control.mpc import Mpc
-from gotl.control.types import Controller
+from gotl.control.types import Controller, Decision
 from gotl.learning.fleet import fleet_model
-from gotl.live import saving
-from gotl.live.answers import SavedView, TrialDay
-from gotl.live.bodies import HouseSetup, Step
-from gotl.live.houses import Houses
-from gotl.live.store import Store
+from gotl.live import answering, days, saving, trial
+from gotl.live.answers import SavedView, StepAnswer, TrialDay
+from gotl.live.bodies import HouseSetup
+from gotl.live.house import House, blueprint_of
+from gotl.live.steps import Question
 from gotl.simulation import accounts, remote
 from gotl.simulation.baselines import BASELINES
 from gotl.simulation.loop import drive
@@ -34,6 +34,7 @@ from gotl.simulation.scenario import Scenario
 
 KEPT = Path("runs/trial")
 WEEKS, CONTROLS = (4, 8, 12), ("gotl", "old")
+FIRST_DAYS = (0, 8)  # so that each control has each week, and the weekday differs
 TWO_RATES = {"06:00": 0.36, "22:00": 0.18}
 WEATHERS = ("alpine-foreland", "washington-dc")
 # By name: the house, its old control, and gotl's plans.
@@ -75,26 +76,34 @@ def daily(scenario: Scenario, controller: Controller) -> dict[str, list[float]]:
     """The bought energy and the cost of each day of a season under one controller."""
     drive(episode := scenario.episode(), controller, lambda done, total: None)
     tables = accounts.ledgers(episode.readings(), scenario.prices, scenario.config).values()
-    days = sum(table[["bought_kwh", "cost"]] for table in tables).resample("D").sum()
-    return {f"{day:%Y-%m-%d}": values.tolist() for day, values in days.iterrows()}
+    sums = sum(table[["bought_kwh", "cost"]] for table in tables).resample("D").sum()
+    return {f"{day:%Y-%m-%d}": values.tolist() for day, values in sums.iterrows()}
 
 
 def trial_days(case: str, scenario: Scenario, first_day: int) -> list[TrialDay]:
-    """A season through the service. The old control follows the house all the time."""
-    zones, settings, old = scenario.zones, scenario.settings(), old_control(case, scenario)
+    """A season in a trial. It is the service's own work, less its store and its unused plans."""
     start = scenario.layout.season.start.date() + timedelta(days=first_day)
-    setup = remote.setup_body(zones, settings, {}) | {"source": "fleet", "trial": {"start": start}}
-    with contextlib.ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        houses = Houses(stack.enter_context(contextlib.closing(Store(folder))), 1)
-        houses.put("home", HouseSetup.model_validate(setup))
-        episode = stack.enter_context(contextlib.closing(scenario.episode()))
-        seen = episode.reset()
+    setup = remote.setup_body(scenario.zones, scenario.settings(), {})
+    setup |= {"source": "fleet", "trial": {"start": start}}
+    house = House.built(*blueprint_of(HouseSetup.model_validate(setup)))
+    blueprint, old, answers = house.blueprint, old_control(case, scenario), []
+    with contextlib.closing(scenario.episode()) as episode:
+        measurement, forecasts = episode.reset()
         while not episode.done:
-            body = remote.step_body(zones, *seen, settings.mpc.horizon + 1)
-            answer, of_old = from_json(houses.step("home", Step(**body))), old.step(*seen)
-            seen = episode.step(of_old if answer["advice"] else remote.decisions_of(answer))
-        return houses.trial_days("home")
+            decisions = old.step(measurement, forecasts)  # it follows the house all the time
+            now = replace(measurement, time=measurement.time.replace(tzinfo=UTC))
+            if is_advice := trial.is_old_controls_turn(blueprint, now.time):
+                house.mpc.learn(now, forecasts)
+            else:
+                decisions = house.mpc.step(now, forecasts)
+            bare = {name: Decision(one.heating, "mpc") for name, one in decisions.items()}
+            answer = answering.answer(Question(now, {}, "", is_advice), bare, house)
+            answers.append(StepAnswer.model_validate_json(answer))
+            measurement, forecasts = episode.step(decisions)
+    a_day = round(24 / blueprint.settings.step_h)
+    parts = (answers[first : first + a_day + 1] for first in range(0, len(answers), a_day))
+    summaries = (days.summed_up(blueprint, part[0].time.date(), part) for part in parts)
+    return [day for day in summaries if day]
 
 
 def seasons(case: str, seed: int) -> dict[str, Any]:
@@ -103,7 +112,7 @@ def seasons(case: str, seed: int) -> dict[str, Any]:
         scenario = scenario_of(case, seed)
         fleet = {zone.name: fleet_model() for zone in scenario.zones}
         found = {
-            "days": trial_days(case, scenario, first_day=2 + 3 * seed),
+            "trials": [trial_days(case, scenario, first + 2 * seed) for first in FIRST_DAYS],
             "gotl": daily(scenario, Mpc(scenario.zones, scenario.settings(), fleet)),
             "old": daily(scenario, old_control(case, scenario)),
         }
@@ -112,12 +121,18 @@ def seasons(case: str, seed: int) -> dict[str, Any]:
     return json.loads(path.read_text())
 
 
+def stretches(season: dict[str, Any], weeks: int) -> Iterator[list[TrialDay]]:
+    """So many `weeks` of the season's trials, from each of their weeks on."""
+    for records in season["trials"]:
+        whole = [TrialDay(**day) for day in records]
+        first = whole[0].start
+        for skipped in range(((whole[-1].date - first).days + 1) // 7 - weeks + 1):
+            yield [day for day in whole if 0 <= (day.date - first).days // 7 - skipped < weeks]
+
+
 def outcomes(season: dict[str, Any], weeks: int) -> Iterator[tuple[str, SavedView, float]]:
-    """The estimate and the true share, for a trial of so many `weeks` from each week on."""
-    days = [TrialDay(**day) for day in season["days"]]
-    first = days[0].start
-    for skipped in range(((days[-1].date - first).days + 1) // 7 - weeks + 1):
-        part = [day for day in days if 0 <= (day.date - first).days // 7 - skipped < weeks]
+    """The estimate and the true share in each stretch of so many `weeks`."""
+    for part in stretches(season, weeks):
         result = saving.estimate(part)
         own, old = (np.sum([season[who][str(day.date)] for day in part], 0) for who in CONTROLS)
         pairs = zip((result.energy_kwh, result.cost), 1 - own / old, strict=True)
