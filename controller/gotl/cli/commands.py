@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-_PREDICTORS = "gotl, source, target, ensemble, warm, oracle, bayes or module:factory."
+_PREDICTORS = "gotl, source, target, ensemble, warm, oracle, bayes, rc or module:factory."
 _CONTROLLERS = "mpc, thermostat, programmable, pi, curve or module:factory."
 
 

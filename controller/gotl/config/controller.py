@@ -10,7 +10,8 @@ from gotl.config.comfort import ComfortSettings
 from gotl.core.errors import suggest
 from gotl.core.timeline import MAX_HORIZON
 
-PREDICTORS = ("gotl", "source", "target", "ensemble", "warm", "oracle", "bayes")
+PREDICTORS = ("gotl", "source", "target", "ensemble", "warm", "oracle", "bayes", "rc")
+FROM_NOTHING = ("target", "rc")  # they take no source, for their outlet model either
 MAX_ENUMERATED = 24
 
 

@@ -9,7 +9,7 @@ from gotl.config.base import Settings, refuse_newer
 from gotl.config.baselines import BASELINES, TIMER_LOOKAHEAD_H, CurveSettings, PiSettings
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.comfort import PriceSettings
-from gotl.config.controller import ControllerSettings, named_or_plugin, one_of
+from gotl.config.controller import FROM_NOTHING, ControllerSettings, named_or_plugin, one_of
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
 from gotl.config.sources import Source, dump_source
@@ -17,7 +17,7 @@ from gotl.core.signals import Zone
 
 FORMAT_VERSION = 1
 CONTROLLERS = ("mpc", *BASELINES)
-NEED_NO_SOURCE = ("target", "oracle")  # of the predictors
+NEED_NO_SOURCE = (*FROM_NOTHING, "oracle")  # of the predictors
 
 
 class UncertaintySettings(Settings):

@@ -61,7 +61,9 @@ class Mpc:
             if predictor:
                 own = predictor(zone)
             else:
-                own = make_predictor(settings.predictor, zone, source, settings.learning)
+                own = make_predictor(
+                    settings.predictor, zone, source, settings.learning, settings.step_h
+                )
             grams = [house.outlet_gram for house in source.houses] if source else []
             start = fit_outlet(sum(grams, np.zeros((SIZE + 1, SIZE + 1))))
             outlet = OutletModel(start, settings.learning)

@@ -12,7 +12,7 @@ from gotl.core.state import Stateful
 from gotl.learning import prior
 from gotl.learning.calibration import Calibration
 from gotl.learning.carry_over import NEW, moved_sums, old_columns
-from gotl.learning.features import is_whole, scales
+from gotl.learning.features import bridged, is_whole, scales
 from gotl.learning.filters import convolution
 from gotl.learning.first_day import OFFSETS, FirstDay, unseen_shares
 from gotl.learning.fleet import fleet_model, is_fleet
@@ -63,7 +63,7 @@ class Bayes(Stateful):
 
     def predict(self, window: Array) -> Array:
         if not math.isfinite(window[:LAGS].sum()):
-            window = np.concatenate([self._basis.bridged(window[:LAGS]), window[LAGS:]])
+            window = np.concatenate([bridged(window[:LAGS], self._basis.inputs), window[LAGS:]])
         return self.model.predict(window)
 
     def spread(self, window: Array) -> Array:
@@ -109,8 +109,8 @@ class Bayes(Stateful):
     def _lines(self, window: Array, predicted_c: Array) -> Array:
         """What an interval teaches, each line times the root of its weight."""
         if isinstance(model := self.model, FirstDay):
-            balanced = window.copy()
-            balanced[: model.unseen, 1] = model.balancing_heating(self._basis.bridged(window)[0])
+            balanced, first_row = window.copy(), bridged(window, self._basis.inputs)[0]
+            balanced[: model.unseen, 1] = model.balancing_heating(first_row)
             lines, weights = self._basis.weighted_lines(balanced)
             shares = unseen_shares(model.unseen, len(lines))
             return np.column_stack([shares, lines]) * np.sqrt(weights)[:, None]

@@ -5,18 +5,25 @@ from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Ensemble, Gotl, Predictor, Recursive, Static
+from gotl.learning.rc import Rc
 from gotl.learning.source import SourceModel, transfer
 
 
 def make_predictor(
-    name: str, zone: Zone, source: SourceModel | None, settings: LearningSettings
+    name: str,
+    zone: Zone,
+    source: SourceModel | None,
+    settings: LearningSettings,
+    step_h: float = 0.5,
 ) -> Predictor:
     """For `oracle`, `source` must come from a season of the target itself."""
     if name == "target":
         return Recursive(LinearModel.persistence(zone.inputs, settings.lags), settings)
+    if name == "rc":
+        return Rc(zone.inputs, settings, step_h)
     if source is None:
         raise InputError(
-            f"{name!r} needs a source. Only 'target' works without one.", key="predictor"
+            f"{name!r} needs a source. Only 'target' and 'rc' work without one.", key="predictor"
         )
     if name == "bayes":
         from gotl.learning.bayes import Bayes  # only it needs SciPy, which is slow to import

@@ -48,6 +48,16 @@ def with_first_lags(rows: Array, lags: int) -> Array:
     return np.concatenate([np.repeat(rows[:1], lags - 1, axis=0), rows])
 
 
+def bridged(rows: Array, inputs: Sequence[Input]) -> Array:
+    """`rows` with straight lines across their gaps."""
+    filled, steps = rows.copy(), np.arange(len(rows))
+    for column, centre in zip(filled.T, centres(inputs), strict=True):
+        known = np.isfinite(column)
+        if not known.all():
+            column[:] = np.interp(steps, steps[known], column[known]) if known.any() else centre
+    return filled
+
+
 def is_whole(window: Array) -> bool:
     """Whether a forecast over the window can be made and scored. The last inputs never act."""
     return bool(np.isfinite(window[:-1].sum() + window[-1, 0]))

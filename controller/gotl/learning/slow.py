@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gotl.core.signals import Array, Input
-from gotl.learning.features import ROOM_C, centres
+from gotl.learning.features import ROOM_C, bridged, centres
 
 LAGS = 48
 # (nearest, farthest) lag of each mean. Saved models depend on these.
@@ -85,16 +85,9 @@ class Basis:
         steps = np.arange(LAGS, len(rows))
         usable = (gaps[steps] == gaps[steps - _MEASURED_LAGS]) & np.isfinite(rows[LAGS:, 0])
         guessed = gaps[steps] - gaps[steps - LAGS]
-        return self.lines(self.bridged(rows)), usable / (1 + _GUESS_PENALTY * guessed / LAGS)
-
-    def bridged(self, rows: Array) -> Array:
-        """`rows` with straight lines across their gaps."""
-        filled, steps = rows.copy(), np.arange(len(rows))
-        for column, centre in zip(filled.T, centres(self.inputs), strict=True):
-            known = np.isfinite(column)
-            if not known.all():
-                column[:] = np.interp(steps, steps[known], column[known]) if known.any() else centre
-        return filled
+        return self.lines(bridged(rows, self.inputs)), usable / (
+            1 + _GUESS_PENALTY * guessed / LAGS
+        )
 
 
 basis_of = functools.lru_cache(maxsize=64)(Basis)

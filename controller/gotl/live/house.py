@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from gotl.config.controller import ControllerSettings
+from gotl.config.controller import FROM_NOTHING, ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.core.errors import InputError
 from gotl.learning.model_format import ModelData
@@ -95,8 +95,7 @@ def blueprint_of(setup: HouseSetup) -> tuple[Blueprint, Texts]:
     zones, texts = [], {}
     for i, zone in enumerate(setup.zones):
         source, key = zone.source or setup.source, None
-        # `target` starts from nothing, as it does in a simulation.
-        if source and setup.settings.predictor != "target":
+        if source and setup.settings.predictor not in FROM_NOTHING:
             if isinstance(source, ModelData):
                 text = sources.text_of(source, f"zones.{i}.source" if zone.source else "source")
             else:

@@ -21,6 +21,7 @@ _COLOURS = {
     "ensemble": PINK,
     "warm": SKY,
     "bayes": RED,
+    "rc": "#7f7f00",
     "oracle": "#6a3d9a",
     "thermostat": GREY,
     "programmable": BLACK,

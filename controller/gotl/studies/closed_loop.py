@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gotl.config.controller import FROM_NOTHING
 from gotl.config.run import RunConfig
 from gotl.control.mpc import Mpc
 from gotl.control.types import Controller
@@ -57,7 +58,7 @@ class ClosedLoop:
         config = self.config
         if config.predictor == "oracle":
             return [sources.oracle(config)]
-        if config.predictor == "target":  # it starts from nothing, its outlet model too
+        if config.predictor in FROM_NOTHING:
             return []
         if not self._own_predictor:
             sources.require(config, config.predictor)

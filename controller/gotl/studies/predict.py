@@ -174,7 +174,7 @@ def _study(
             if own:
                 made = own.make(zone, config.controller_settings())
             else:
-                made = make_predictor(kind, zone, model, learning)
+                made = make_predictor(kind, zone, model, learning, config.step_h)
             table, predicted_c, spread_k = _scored(made, seen, learning.interval_steps)
         notes += cautions.failed_forecasts(name, table["rmse_k"].to_numpy())
         errors.append(table.assign(predictor=name))
