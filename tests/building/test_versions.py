@@ -8,9 +8,10 @@ import fmpy
 import pandas as pd
 import pytest
 
-from building.energyplus_alone import report
+from building.energyplus_alone import daily_schedule, report
 from gotl.building.export import export_fmu
 from gotl.building.model import idf_objects, read_model
+from gotl.building.scheduled_vrf import drive_by_program
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
 from gotl.core.errors import InputError
@@ -105,6 +106,30 @@ def test_a_model_that_was_edited_for_this_version_but_kept_its_version_line_is_r
 def test_what_cannot_be_converted_or_run_is_refused_by_name(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"(?s)mine\.idf: .*{message}"):
         read_model(written(tmp_path, text))
+
+
+def test_a_scheduled_refrigerant_system_gets_its_mode_from_a_program(tmp_path):
+    """A schedule of 9 stands in for the system's mode, and so shows where the program lets go."""
+
+    def with_system(model):
+        system = {
+            "master_thermostat_priority_control_type": "Scheduled",
+            "thermostat_priority_schedule_name": "Wish",
+            "minimum_condenser_inlet_node_temperature_in_heating_mode": -40,
+            "minimum_condenser_inlet_node_temperature_in_cooling_mode": 30,
+        }
+        model["AirConditioner:VariableRefrigerantFlow"] = {"Unit": system}
+        assert "EMS program sets its mode" in drive_by_program(model)[0]
+        del model["AirConditioner:VariableRefrigerantFlow"]
+        [actuator] = model["EnergyManagementSystem:Actuator"].values()
+        actuator["actuated_component_type"] = "Schedule:Constant"
+        actuator["actuated_component_control_type"] = "Schedule Value"
+        model["Schedule:Constant"]["Unit"] = {"hourly_value": 9}
+        model["Schedule:Compact"] = {"Wish": daily_schedule([0, 1, 2])}
+
+    path, weather = written(tmp_path, BOX), epw_file("washington-dc")
+    table, _ = report(path, weather, ["Schedule Value"], with_system)
+    assert table["UNIT:Schedule Value"].tolist()[16:96:32] == [2, 9, 0]  # too cold to cool
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from gotl.building.model import (
     stated_version,
     version_numbers,
 )
+from gotl.building.scheduled_vrf import drive_by_program
 from gotl.core.errors import InputError
 
 # How the types start that the library cannot simulate, and what would work.
@@ -39,7 +40,7 @@ def read_any_version(text: str, path: Path) -> tuple[Model, list[str]]:
     for start, remedy in _CANNOT_RUN.items():
         if kinds := [kind for kind in model if kind.startswith(start) and model[kind]]:
             raise InputError(f"{path}: has {', '.join(kinds)}, which gotl cannot run. {remedy}.")
-    return model, notes
+    return model, notes + (drive_by_program(model) if ours == (25, 2) else [])
 
 
 def _converted(
