@@ -8,6 +8,7 @@ estimation.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gotl.config.controller import LearningSettings
 from gotl.core.signals import Array, Input
@@ -26,6 +27,7 @@ _INDEPENDENT_H = 2.0  # forecast errors so far apart count as separate evidence
 _FIRST_ERROR_K, _LEAST_ERROR_K = 0.3, 0.01
 _YOUNG_STEPS, _YOUNG_ROUNDS = 144, 3
 _NUDGE, _LIMIT, _LONGEST_MOVE = 1e-5, 7.0, 1.0  # in the prior's standard deviations
+_NO_EFFECT = -3.0  # where a positive parameter starts whose input is new to a learned model
 _SHARES = np.array([0.0, 0.1, 0.3, 0.6, 1.0])  # of a move, in the line search
 
 
@@ -75,13 +77,20 @@ class Rc(Stateful):
 
     def carry_over(self, old: "Rc") -> None:
         """Go on from what a predictor of the same room, but of other inputs, has learned."""
+        parameters = self._network.parameters
         before = {one.name: i for i, one in enumerate(old._network.parameters)}
-        places = np.array([before.get(one.name, NEW) for one in self._network.parameters])
+        places = np.array([before.get(one.name, NEW) for one in parameters], dtype=np.intp)
+        unknown = np.where([one.typical for one in parameters], _NO_EFFECT, 0.0)
+        self.z, self.steps = np.where(places == NEW, unknown, old.z[places]), old.steps
         columns = old_columns(old._inputs, self._inputs)
-        usual = np.repeat([centres(self._inputs)], len(self.recent), axis=0)
-        self.recent = np.where(columns == NEW, usual, old.recent[:, columns])
-        self.z, self.steps = np.where(places == NEW, 0.0, old.z[places]), old.steps
-        self.older = moved_sums(old.older, np.append(places, len(old.z)), 0.0)
+        self.recent = np.where(columns == NEW, centres(self._inputs), old.recent[:, columns])
+        for column, signal in enumerate(self._inputs, 1):
+            if columns[column] == NEW and signal.role == "neighbour":
+                self.recent[:, column] = self.recent[:, 0]  # so that no heat has passed
+        kept = np.append(places, len(old.z))
+        # Errors that a lost input has helped to explain say nothing of the model without it.
+        if not np.delete(old.older, kept[kept != NEW], axis=0).any():
+            self.older = moved_sums(old.older, kept, 0.0)
         self.restored()
 
     def restored(self) -> None:
@@ -98,7 +107,7 @@ class Rc(Stateful):
         self.recent = np.concatenate([self.recent[: new - len(rows)], rows])[-len(self.recent) :]
         self.steps += new
 
-    def _cases(self, new: int) -> tuple[Array, Array, Array]:
+    def _cases(self, new: int) -> tuple[Array, Array, NDArray[np.bool_]]:
         """Windows to forecast, each error's weight as `[lead, window]`, and the windows that go.
 
         Rows beyond the last are there only to give the latest windows their length.
