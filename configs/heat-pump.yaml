@@ -10,4 +10,4 @@ mpc:
   heating: modulating
   supply: planned
   horizon: 48
-  kappa: 3  # in euros, like the cost
+  kappa: 1.3  # in euros, like the cost
