@@ -111,6 +111,15 @@ def test_being_paid_for_electricity_stops_at_the_ceiling(supply):
     assert 24.5 < log["room_c"].max() < 26.4
 
 
+def test_an_empty_house_is_planned_to_stay_clear_of_the_guard():
+    house = WaterHouse()
+    mpc = house.controller()
+    house.live(mpc, 2)
+    log = house.live(mpc, 6, presence=0)
+    assert 16 < log["room_c"].min() < 17
+    assert log["supply_c"].max() < 40
+
+
 @pytest.mark.parametrize("predictor", ["bayes", "target"])
 @pytest.mark.parametrize("heating", ["modulating", "on-off"])
 def test_a_margin_keeps_a_noisy_room_inside_its_band(predictor, heating):

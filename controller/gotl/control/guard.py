@@ -46,6 +46,7 @@ class Guard(Stateful):
         horizon_h = settings.mpc.horizon * settings.step_h
         self._max_change_k = settings.guard.max_change_k * max(1.0, horizon_h / 6)
         self.lowest_ceiling_c = self.ceiling_c(-math.inf) if self._enabled else math.inf
+        self.highest_floor_c = self.floor_c(math.inf) if self._enabled else -math.inf
         self.cold = self.frost = False
 
     def ceiling_c(self, setpoint_c: float) -> float:
@@ -139,3 +140,7 @@ class Guard(Stateful):
     def ceilings_c(self, setpoints_c: Array) -> Array:
         """`ceiling_c` for each step of a plan."""
         return np.array([self.ceiling_c(setpoint_c) for setpoint_c in setpoints_c.tolist()])
+
+    def floors_c(self, setpoints_c: Array) -> Array:
+        """`floor_c` for each step of a plan."""
+        return np.array([self.floor_c(setpoint_c) for setpoint_c in setpoints_c.tolist()])

@@ -12,6 +12,7 @@ import pandas as pd
 
 from gotl.config.controller import FROM_NOTHING
 from gotl.config.run import RunConfig
+from gotl.config.sources import label
 from gotl.control.mpc import Mpc
 from gotl.control.types import Controller
 from gotl.core.errors import InputError
@@ -113,7 +114,8 @@ class ClosedLoop:
     ) -> list[str]:
         config, scenario, layout = self.config, self.scenario, self.scenario.layout
         notes = [*layout.notes, *sources.notes_of(self._sources), *scenario.price_notes]
-        for zone in scenario.zones if models else ():
+        fleet_alone = config.predictor == "bayes" and set(map(label, config.sources)) == {"fleet"}
+        for zone in scenario.zones if models and not fleet_alone else ():
             notes += transfer(models[zone.name], zone.inputs, config.learning.lags).notes
         notes += cautions.set_points_without_control(layout, config)
         notes += cautions.faults(scenario.zones, decided)

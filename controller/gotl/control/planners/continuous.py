@@ -14,6 +14,7 @@ from gotl.control import review
 from gotl.control.planners.base import NoPlan, Situation
 from gotl.control.planners.blocks import BAND_BLOCKS_H, HEAT_BLOCKS_H, Blocks
 from gotl.control.planners.house_response import HouseResponse
+from gotl.control.planners.limits import add_ceiling, add_floor
 from gotl.control.planners.program import Program
 from gotl.control.planners.supply import SupplyNeeds, add_product
 from gotl.control.problem import Plan
@@ -89,9 +90,8 @@ class ContinuousPlanner:
             self._house = HouseResponse(zones, responses, self._blocks)
         gain_k, free_c = self._house.gain_k, self._house.free_c(zones, responses)
         pairs = list(zip(zones, responses, strict=True))
-        low_c, high_c = np.array([zone.limits_c(r, self._settings) for zone, r in pairs]).swapaxes(
-            0, 1
-        )
+        limits_c = np.array([zone.limits_c(response, self._settings) for zone, response in pairs])
+        low_c, high_c = limits_c[:, 0], limits_c[:, 1]
         weight = comfort_weight(self._settings) * np.array([z.outlook.presence[1:] for z in zones])
         last = np.array([zone.last_heat for zone in zones]).dot(self._blocks.mean.T)
         if self._planned_supply:
@@ -100,10 +100,12 @@ class ContinuousPlanner:
         program = self._program(last.size)
         self._add_comfort(program, gain_k, low_c - free_c, high_c - free_c, weight)
         unit_costs = self._add_cost(program, zones, responses, last)
-        self._add_changes(program, zones, unit_costs)
+        step_cost = np.abs(unit_costs).sum().item() / free_c.size
+        self._add_changes(program, zones, step_cost)
         solution = solve_qp(program.qp())
         room_c = free_c + gain_k.dot(solution[: last.size]).reshape(free_c.shape)
-        if self._add_ceiling(program, zones, gain_k, free_c, room_c):
+        too_warm = add_ceiling(program, zones, self._blocks, gain_k, free_c, room_c)
+        if add_floor(program, zones, step_cost, gain_k, free_c, room_c) or too_warm:
             solution = solve_qp(program.qp())
             room_c = free_c + gain_k.dot(solution[: last.size]).reshape(free_c.shape)
 
@@ -124,8 +126,8 @@ class ContinuousPlanner:
             plan = Plan(flows[i, of_step], room_c[i], objectives.item(i), 0.0)
             plan.heat, plan.supply_c = heat[i, of_step], supply_c
             plan.spread_k = zone.spread_k(response, plan.heat)
-            step_cost = unit_costs[i].sum().item() / len(of_step)
-            plan.warning = review.cost_warning(step_cost, response.gain, self._settings)
+            own_cost = unit_costs[i].sum().item() / len(of_step)
+            plan.warning = review.cost_warning(own_cost, response.gain, self._settings)
             plans.append(plan)
         return plans
 
@@ -193,36 +195,10 @@ class ContinuousPlanner:
         program.add_linear(unit_costs.ravel())
         return unit_costs
 
-    def _add_changes(self, program: Program, zones: Sequence[Situation], unit_costs: Array) -> None:
+    def _add_changes(self, program: Program, zones: Sequence[Situation], step_cost: float) -> None:
         """A slow floor hides quick changes, so without a cost on them the heat swings."""
         cost = self._settings.mpc.change_cost
-        if cost is None:
-            cost = (
-                _CHANGE_SHARE * np.abs(unit_costs).sum() / (len(zones) * len(self._blocks.spread))
-            )
-        before = np.zeros(unit_costs.shape)  # the first block follows the last step
+        cost = _CHANGE_SHARE * step_cost if cost is None else cost
+        before = np.zeros((len(zones), self._blocks.count))  # the first block follows the last step
         before[:, 0] = [zone.learner.history.heating.item(-1) for zone in zones]
         program.add_squares(_differences(*before.shape), before.ravel(), np.full(before.size, cost))
-
-    def _add_ceiling(
-        self,
-        program: Program,
-        zones: Sequence[Situation],
-        gain_k: Array,
-        free_c: Array,
-        room_c: Array,
-    ) -> bool:
-        """If a room is planned above its ceiling, forbid that and say so. It is seldom needed.
-
-        Where a room is too warm even without heating, its blocks there get no heat.
-        """
-        now_c = np.array([[zone.learner.room_c] for zone in zones])
-        if max(room_c.max(), now_c.max()) <= zones[0].guard.lowest_ceiling_c:
-            return False
-        ceiling_c = np.array([z.guard.ceilings_c(z.outlook.setpoint_c[1:]) for z in zones])
-        above = free_c > ceiling_c
-        program.limit(gain_k[~above.ravel()], (ceiling_c - free_c)[~above])
-        starts_above = np.concatenate((now_c > ceiling_c[:, :1], above[:, :-1]), axis=1)
-        closed = (above | starts_above).dot(self._blocks.spread).ravel() > 0
-        program.high[: len(closed)][closed] = 0.0
-        return True
