@@ -84,6 +84,18 @@ def test_a_revision_follows_new_settings_and_replaces_the_stored_answer(store):
     assert step(houses, "a", house.request())["heating"] == 0
 
 
+@pytest.mark.parametrize("mpc", PLANNERS)
+def test_a_zone_that_is_added_during_a_step_has_no_plan_until_the_next(store, mpc):
+    houses, house, setup = set_up(store, "a", **mpc), SlabHouse(), slab_setup(mpc=mpc)
+    step(houses, "a", house.request())
+    setup["zones"].append(setup["zones"][0] | {"name": "new"})
+    houses.put("a", HouseSetup(**setup))
+    for opened in (houses, Houses(store, 5)):
+        assert revise(opened, house, 26)["heating"] > 0.9
+        new = json.loads(opened.view("a"))["latest"]["zones"]["new"]
+        assert (new["decided_by"], new["plan"], new["measured"]["room_c"]) == ("guard", None, None)
+
+
 def test_a_window_between_steps_pauses_the_heating_and_spoils_the_next_reading(store):
     houses, house = set_up(store, "a"), SlabHouse()
     step(houses, "a", house.request())

@@ -173,6 +173,8 @@ class Learner(Stateful):
     def believed(self) -> dict[str, float | None]:
         """The latest measurement, with None for what was missing or refused."""
         values = {"room_c": self.room.last_c, **self.inputs.values}
+        if not self.steps:
+            return dict.fromkeys(values)
         refused = self.faults.keys() | {name for name, age in self.inputs.ages.items() if age}
         return {name: None if name in refused else value for name, value in values.items()}
 

@@ -97,7 +97,11 @@ class ZoneControl(Stateful):
         self.outlook, _ = self.forecasts.read(forecast, time, learner.inputs.values)
         self.setpoint_c = self.outlook.setpoint_c.item(0)
         self.valve.owed = 0.0
-        self._check_limits()
+        if learner.steps:
+            self._check_limits()
+        else:  # the zone was added during the step
+            self._limit = Limit.BLIND
+            self.active.drop(self._limit)
 
     def _check_limits(self) -> None:
         self._limit = self.guard.check_room(self.learner, self.setpoint_c)
