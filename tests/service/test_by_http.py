@@ -1,4 +1,4 @@
-"""Sends the requests of docs/real-house.md, as they are printed there."""
+"""Sends the requests of docs/by-http.md, as they are printed there."""
 
 import ast
 import json
@@ -44,7 +44,7 @@ class Automation:
     """Runs the example's templates in Jinja, with the few functions that Home Assistant adds."""
 
     def __init__(self, api):
-        (text,) = blocks("real-house.md", "yaml")
+        (text,) = blocks("by-http.md", "yaml")
         package = yaml.safe_load(text.replace("!secret gotl_authorization", f"Bearer {TOKEN}"))
         self._api, self._command = api, package["rest_command"]["gotl_step"]
         _, self._ask, self._switch = package["automation"][0]["actions"]
@@ -77,7 +77,7 @@ class Automation:
 
 
 def test_the_home_assistant_example_heats_a_room_and_learns(locked_api, locked_server, tmp_path):
-    curl("real-house.md", locked_server, tmp_path)
+    curl("by-http.md", locked_server, tmp_path)
     automation, house, heating = Automation(locked_api), SlabHouse(), 0.0
     for _ in range(DAY + 1):
         time = (house.time + timedelta(seconds=0.3)).astimezone(timezone(timedelta(hours=1)))

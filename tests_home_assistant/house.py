@@ -1,0 +1,198 @@
+"""A floor-heated house of three rooms with a heat pump, as Home Assistant sees it."""
+
+import math
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from homeassistant.config_entries import ConfigSubentryData
+from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
+from pytest_homeassistant_custom_component.common import (
+    MockConfigEntry,
+    async_fire_time_changed,
+    setup_test_component_platform,
+)
+
+import hardware
+from serving import TOKEN
+
+START = datetime(2025, 3, 17, 0, 0, 5, tzinfo=UTC)  # summer time begins 13 days later
+OPTIONS = {
+    "weather": "weather.station",
+    "price_sensor": "sensor.price",
+    "fixed_price": 0.3,
+    "away_drop": 4.0,
+    "heat_pump": True,
+    "supply": "number.supply",
+    "supply_min": 25.0,
+    "supply_max": 45.0,
+    "electricity_meter": "sensor.electricity",
+    "heat_meter": "sensor.heat",
+}
+HEATERS = {"Living": "switch.relay", "Bath": "valve.motor", "Study": "climate.wall"}
+_WATER_KW_K = 0.11  # from the supply to the slab, with the valve open
+
+
+def weather(time):
+    days = (time - START) / timedelta(days=1)
+    outdoor_c = (
+        2 - 4 * math.cos(2 * math.pi * (days - 0.1)) + 4 * math.sin(days * 2 * math.pi / 3.5)
+    )
+    return round(outdoor_c, 1), round(55 + 40 * math.sin(days * 2.3))
+
+
+def price(time):
+    return 0.38 if 6 <= dt_util.as_local(time).hour < 21 else 0.2
+
+
+def room_data(name, **more):
+    thermometer = f"sensor.{name.lower()}_thermometer"
+    data = {"name": name, "thermometer": thermometer, "heater": HEATERS.get(name), "power_kw": 2.0}
+    return data | {"open_when_stopped": False} | more
+
+
+@dataclass
+class Room:
+    heater: hardware.Hardware
+    loss_kw_k: float
+    room_c: float = 21.0
+    slab_c: float = 23.0
+    has_thermometer: bool = True
+
+
+class House:
+    """`old_control` is the owner's own thermostats at 21 °C. `log` has a row for each tick."""
+
+    def __init__(self, hass, freezer, service):
+        self.hass, self._freezer, self._service = hass, freezer, service
+        self.rooms = {
+            "Living": Room(hardware.Relay("relay"), 0.045),
+            "Bath": Room(hardware.MotorValve("motor"), 0.035),
+            "Study": Room(hardware.WallThermostat("wall"), 0.05),
+        }
+        self.supply, self.station = (
+            hardware.SupplySetPoint("supply"),
+            hardware.Station("station", weather),
+        )
+        self.spare = {
+            "valve.plain": hardware.PlainValve("plain"),
+            "number.opening": hardware.ValveOpening("opening"),
+        }
+        self.old_control, self.log = True, []
+        self._bought_kwh = self._heat_kw = 0.0
+
+    async def build(self):
+        relay, motor, wall = (room.heater for room in self.rooms.values())
+        entities = {
+            "switch": [relay],
+            "valve": [motor, self.spare["valve.plain"]],
+            "climate": [wall],
+            "number": [self.supply, self.spare["number.opening"]],
+            "weather": [self.station],
+        }
+        for domain, some in entities.items():
+            setup_test_component_platform(self.hass, domain, some)
+            assert await async_setup_component(self.hass, domain, {domain: {"platform": "test"}})
+        await self.settle()
+        self.hass.states.async_set("binary_sensor.window", "off")
+        self._freezer.move_to(START - timedelta(seconds=10))
+        self.report()
+        self._freezer.move_to(START)
+
+    async def install(self, rooms=None, **options):
+        """Add the integration, as its forms would."""
+        rooms = rooms or [
+            room_data("Living", window="binary_sensor.window"),
+            *map(room_data, ("Bath", "Study")),
+        ]
+        self.entry = MockConfigEntry(
+            domain="gotl",
+            data={"url": self._service.url, "token": TOKEN, "house_id": "home"},
+            options={key: value for key, value in (OPTIONS | options).items() if value is not None},
+            subentries_data=[
+                ConfigSubentryData(data=r, subentry_type="room", title=r["name"], unique_id=None)
+                for r in rooms
+            ],
+        )
+        self.entry.add_to_hass(self.hass)
+        assert await self.hass.config_entries.async_setup(self.entry.entry_id)
+        await self.settle()
+
+    async def hand_over(self):
+        self.old_control = False
+        await self.call("turn_on", "switch.gotl_in_control")
+
+    async def call(self, action, entity_id, **data):
+        """What the owner does. No time passes."""
+        domain = entity_id.partition(".")[0]
+        await self.hass.services.async_call(domain, action, {"entity_id": entity_id, **data}, True)
+        await self.settle()
+
+    async def settle(self):
+        await self.hass.async_block_till_done(wait_background_tasks=True)
+
+    def state(self, entity_id):
+        return self.hass.states.get(entity_id).state
+
+    def attribute(self, entity_id, name):
+        return self.hass.states.get(entity_id).attributes[name]
+
+    @property
+    def commands(self):
+        return self.supply.commands + sum(room.heater.commands for room in self.rooms.values())
+
+    async def live(self, tick_minutes=5, **duration):
+        tick = timedelta(minutes=tick_minutes)
+        for _ in range(timedelta(**duration) // tick):
+            self._flow(tick / timedelta(hours=1))
+            await self.skip(minutes=tick_minutes)
+
+    async def skip(self, **duration):
+        """Move the clock, while the house stays as it is."""
+        self._freezer.tick(timedelta(**duration) - timedelta(seconds=10))
+        self.report()
+        self._freezer.tick(10)
+        async_fire_time_changed(self.hass)
+        await self.settle()
+
+    def report(self):
+        """The sensors say what they measure, and the thermostats that are not gotl's act."""
+        now, set_state = dt_util.utcnow(), self.hass.states.async_set
+        unit = self.hass.config.units.temperature_unit
+        for name, room in self.rooms.items():
+            if room.has_thermometer:
+                shown = self.hass.config.units.temperature(room.room_c, "°C")
+                attributes = {"unit_of_measurement": unit, "device_class": "temperature"}
+                set_state(f"sensor.{name.lower()}_thermometer", f"{shown:.1f}", attributes)
+            if isinstance(room.heater, hardware.WallThermostat):
+                room.heater.feel(room.room_c)
+            elif self.old_control:
+                room.heater.set(output=float(room.room_c < (21.3 if room.heater.output else 20.7)))
+        self.station.set()
+        set_state("sensor.heat", f"{1000 * self._heat_kw:.0f}", {"unit_of_measurement": "W"})
+        set_state("sensor.electricity", f"{self._bought_kwh:.3f}", {"unit_of_measurement": "kWh"})
+        if not self.log or now.minute < 10:
+            midnight = dt_util.as_utc(dt_util.start_of_local_day())
+            hours = [midnight + timedelta(hours=k) for k in range(48 if now.hour >= 12 else 24)]
+            listed = [{"start": hour, "value": 100 * price(hour)} for hour in hours]
+            attributes = {"unit_of_measurement": "ct/kWh", "raw_today": listed}
+            set_state("sensor.price", str(100 * price(now)), attributes)
+
+    def _flow(self, hours):
+        now, supply_c = dt_util.utcnow(), self.supply.native_value
+        outdoor_c, cloud = weather(now)
+        sun_kw = max(-0.35 * math.cos(math.pi * (now.hour + 0.7) / 12), 0) * (1 - 0.007 * cloud)
+        mean_c = sum(room.room_c for room in self.rooms.values()) / len(self.rooms)
+        self._heat_kw = 0.0
+        for room in self.rooms.values():
+            heat_kw = room.heater.output * _WATER_KW_K * max(supply_c - room.slab_c, 0)
+            floor_kw = 0.25 * (room.slab_c - room.room_c)
+            lost_kw = room.loss_kw_k * (room.room_c - outdoor_c) + 0.03 * (room.room_c - mean_c)
+            room.slab_c += hours * (heat_kw - floor_kw) / 1.0
+            room.room_c += hours * (floor_kw + sun_kw + 0.05 - lost_kw) / 1.2
+            self._heat_kw += heat_kw
+        cop = min(0.45 * (supply_c + 273.15) / max(supply_c - outdoor_c, 1), 7)
+        bought_kwh = hours * self._heat_kw / cop
+        self._bought_kwh += bought_kwh
+        rooms_c = [room.room_c for room in self.rooms.values()]
+        self.log.append({"rooms_c": rooms_c, "kwh": bought_kwh, "price": price(now)})

@@ -1,0 +1,165 @@
+"""The service, a sensor or a device fails, or the integration goes."""
+
+import asyncio
+
+import pytest
+
+from house import room_data
+
+
+def notices(issue_registry):
+    return sorted(issue.translation_key for issue in issue_registry.issues.values())
+
+
+async def test_a_thermostat_bridges_a_day_without_the_service(controlled, service, issue_registry):
+    house = controlled
+    await house.live(minutes=50)
+    service.kill()
+    await house.live(hours=6)
+    await house.hass.config_entries.async_reload(house.entry.entry_id)
+    await house.live(hours=18)
+    assert house.state("sensor.gotl_status") == "thermostat"
+    assert notices(issue_registry) == ["thermostat_took_over"]
+    assert house.supply.native_value == 42
+    assert all(20 < row["rooms_c"][0] < 22.3 for row in house.log)
+    for setpoint_c, output in ((25, 1), (17, 0)):
+        await house.call("set_temperature", "climate.living", temperature=setpoint_c)
+        assert house.rooms["Living"].heater.output == output
+
+    service.start()
+    await house.live(minutes=5)
+    assert (house.state("sensor.gotl_status"), notices(issue_registry)) == ("planning", [])
+    assert all(service.learner("Living")["history"]["means_known"][-30:])  # it was told
+
+
+async def test_nothing_waits_for_a_service_that_hangs(hass, controlled, service, issue_registry):
+    house, heater = controlled, controlled.rooms["Living"].heater
+    await house.call("set_temperature", "climate.living", temperature=25)
+    with service.hanging():
+        hass.states.async_set("binary_sensor.window", "on")
+        for _ in range(50):
+            await asyncio.sleep(0)
+        assert (heater.output, notices(issue_registry)) == (0, [])
+        await house.skip(seconds=50)
+        assert notices(issue_registry) == ["thermostat_took_over"]
+    await house.live(minutes=5)
+    assert (heater.output, house.state("sensor.gotl_status")) == (0, "planning")
+
+
+async def test_a_watched_house_is_not_touched_without_the_service(house, service, issue_registry):
+    await house.install()
+    service.kill()
+    await house.live(hours=2)
+    await house.call("set_preset_mode", "climate.living", preset_mode="boost")
+    assert notices(issue_registry) == ["service_away"]
+    await house.hass.config_entries.async_unload(house.entry.entry_id)
+    assert (house.commands, notices(issue_registry)) == (0, [])
+
+
+async def test_a_service_that_lost_the_house_is_told_it_again(controlled, service):
+    service.forget()
+    await controlled.live(minutes=25)
+    assert controlled.state("sensor.gotl_status") == "planning"
+    assert service.learner("Living")["steps"] == 3
+
+
+async def test_a_new_token_is_asked_for(hass, controlled, service):
+    service.kill()
+    service.start("another-token-for-tests")
+    await controlled.live(minutes=30)
+    assert controlled.state("sensor.gotl_status") == "thermostat"
+    (flow,) = hass.config_entries.flow.async_progress()
+    answers = {"url": service.url, "token": service.token}
+    result = await hass.config_entries.flow.async_configure(flow["flow_id"], answers)
+    assert result["reason"] == "reauth_successful"
+    await controlled.live(minutes=5)
+    assert controlled.state("sensor.gotl_status") == "planning"
+
+
+@pytest.mark.parametrize("last_word", ["unavailable", None])
+async def test_a_room_without_a_thermometer_follows_the_weather(
+    controlled, issue_registry, last_word
+):
+    house, room = controlled, controlled.rooms["Living"]
+    room.has_thermometer = False
+    if last_word:
+        house.hass.states.async_set("sensor.living_thermometer", last_word)
+    await house.live(tick_minutes=10, hours=18)
+    assert notices(issue_registry) == ["no_thermometer"]
+    assert "weather" in house.state("sensor.living_reason")
+    assert all(18.5 < row["rooms_c"][0] < 24 for row in house.log)
+    room.has_thermometer = True
+    await house.live(minutes=30)
+    assert notices(issue_registry) == []
+
+
+async def test_a_failed_thermometer_does_not_pass_for_frost(controlled):
+    await controlled.call("turn_off", "climate.living")
+    controlled.rooms["Living"].has_thermometer = False
+    for reading in ("0", "-127", "nan"):
+        controlled.hass.states.async_set("sensor.living_thermometer", reading)
+        await controlled.live(minutes=30)
+        assert controlled.rooms["Living"].heater.output == 0
+
+
+async def test_a_thermometer_may_be_quiet_for_hours(controlled, service):
+    controlled.rooms["Living"].has_thermometer = False
+    await controlled.live(hours=4)
+    assert service.house()["latest"]["zones"]["Living"]["measured"]["room_c"] is not None
+
+
+async def test_plans_go_on_without_weather_and_prices(controlled, service):
+    house = controlled
+    house.station.set(_attr_available=False)
+    house.hass.states.async_set("sensor.price", "unavailable")
+    await house.live(minutes=20)
+    house.station.set(_attr_available=True, is_broken=True)
+    await house.live(minutes=30)
+    zones = [step["zones"]["Bath"] for step in service.house("/history?steps=2")["steps"]]
+    assert [zone["decided_by"] for zone in zones] == ["mpc", "mpc"]
+    assert [zone["faults"] for zone in zones] == [["outdoor_c is missing"], []]
+
+
+async def test_a_failing_heater_is_tried_again_and_stops_no_other(controlled, issue_registry):
+    house, (relay, valve, _) = controlled, (room.heater for room in controlled.rooms.values())
+    await house.call("turn_off", "climate.living")
+    relay.is_broken, before = True, relay.commands
+    for room in ("living", "bath"):
+        await house.call("set_preset_mode", f"climate.{room}", preset_mode="boost")
+    await house.live(tick_minutes=1, minutes=9)
+    assert (relay.commands - before, relay.output, valve.output) == (2, 0, 1)
+    relay.is_broken = False
+    await house.live(minutes=5)
+    assert relay.output == 1
+    relay.set(_attr_available=False)
+    await house.live(minutes=70)
+    assert notices(issue_registry) == ["no_heater"]
+
+
+@pytest.mark.parametrize("how", ["unload", "remove", "shut down", "take back"])
+async def test_the_heating_is_left_in_a_safe_state(hass, house, how):
+    await house.install(
+        [room_data("Living"), room_data("Bath", open_when_stopped=True), room_data("Study")]
+    )
+    await house.hand_over()
+    await house.call("turn_off", "climate.bath")
+    await house.call("set_temperature", "climate.study", temperature=20)
+    await house.call("set_temperature", "climate.living", temperature=25)
+    await house.call("set_preset_mode", "climate.study", preset_mode="boost")
+    relay, valve, wall = (room.heater for room in house.rooms.values())
+
+    def settings():
+        return relay.output, valve.output, wall.target_temperature, wall.hvac_mode
+
+    assert (settings(), house.supply.native_value) == ((1, 0, 26, "heat"), 45)
+    if how == "take back":
+        await house.call("turn_off", "switch.gotl_in_control")
+    elif how == "shut down":
+        await hass.async_stop()
+    else:
+        await getattr(hass.config_entries, f"async_{how}")(house.entry.entry_id)
+    assert (settings(), house.supply.native_value) == ((0, 1, 20, "auto"), 42)
+    if how != "shut down":
+        commands = house.commands
+        await house.live(hours=1)
+        assert house.commands == commands
