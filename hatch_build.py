@@ -1,9 +1,11 @@
-"""Build hook: compile the two C libraries, and put `idf/` and `configs/` in the wheel.
+"""Build hook: compile the C libraries, and put `idf/` and `configs/` in the wheel.
 
-`python hatch_build.py` compiles them in place, for work in a checkout.
+`python hatch_build.py` compiles them in place, for work in a checkout. With a path, it compiles
+only the kernels to that file, so that `CC` can be a cross-compiler.
 """
 
 import os
+import platform
 import shlex
 import shutil
 import subprocess
@@ -13,10 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+from packaging.tags import platform_tags
 
 ROOT = Path(__file__).parent
 NATIVE = ROOT / "controller" / "gotl" / "native"
-LIBRARIES = {"libgotl_fmu.so": "fmu", "libgotl_kernels.so": "kernels"}
 # Without fused multiply-add, every processor rounds alike and picks the same plans.
 FLAGS = ["-std=gnu11", "-O3", "-ffp-contract=off", "-fPIC", "-shared", "-Wall", "-Wextra"]
 
@@ -28,14 +30,26 @@ def system_compiler() -> list[str] | None:
     return None
 
 
-def compile_libraries() -> None:
+def compile_library(folder: str, out: Path, *linked: str) -> None:
     compiler = system_compiler() or [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"]
-    for name, folder in LIBRARIES.items():
-        if sources := sorted((ROOT / folder).glob("*.c")):
-            # Renamed into place, because a running process may have the old file mapped.
-            scratch = NATIVE / f"{os.getpid()}-{name}"
-            subprocess.run([*compiler, *FLAGS, *sources, "-o", scratch, "-ldl", "-lm"], check=True)
-            scratch.replace(NATIVE / name)
+    sources = sorted((ROOT / folder).glob("*.c"))
+    # Renamed into place, because a running process may have the old file mapped.
+    scratch = out.with_name(f"{os.getpid()}-{out.name}")
+    subprocess.run([*compiler, *FLAGS, *sources, "-o", scratch, *linked, "-lm"], check=True)
+    scratch.replace(out)
+
+
+def compile_libraries() -> None:
+    """They are loaded by their paths, so they end in `.so` on macOS too."""
+    compile_library("kernels", NATIVE / "libgotl_kernels.so")
+    if (sys.platform, platform.machine()) == ("linux", "x86_64"):  # where EnergyPlus is installed
+        compile_library("fmu", NATIVE / "libgotl_fmu.so", "-ldl")
+
+
+def platform_tag() -> str:
+    if sys.platform == "darwin":  # Python may be built for two processors, and for an older macOS
+        return next(iter(platform_tags()))
+    return sysconfig.get_platform().replace("-", "_").replace(".", "_")
 
 
 class NativeBuild(BuildHookInterface):
@@ -46,13 +60,15 @@ class NativeBuild(BuildHookInterface):
         compile_libraries()
         if version == "editable":
             return
-        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
         build_data["pure_python"] = False
-        build_data["tag"] = f"py3-none-{platform}"
+        build_data["tag"] = f"py3-none-{platform_tag()}"
         build_data["artifacts"].append("controller/gotl/native/*.so")
         for folder in ("idf", "configs"):
             build_data["force_include"][str(ROOT / folder)] = f"gotl/data/{folder}"
 
 
 if __name__ == "__main__":
-    compile_libraries()
+    if len(sys.argv) > 1:
+        compile_library("kernels", Path(sys.argv[1]))
+    else:
+        compile_libraries()

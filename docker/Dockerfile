@@ -1,4 +1,5 @@
 # From the top of the checkout: docker build -f docker/Dockerfile -t gotl .
+# It builds for x86-64 or aarch64, as the builder or --platform says.
 FROM mambaorg/micromamba:2.0.5 AS micromamba
 
 FROM debian:bookworm-slim AS build

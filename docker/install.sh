@@ -1,6 +1,6 @@
 #!/bin/sh
-# The image's install steps: a conda-forge environment with PyFMI at PREFIX, and gotl in it.
-# It needs micromamba on PATH.
+# The image's install steps: a conda-forge environment at PREFIX, and gotl in it. On x86-64 it has
+# PyFMI and EnergyPlus too. It needs micromamba on PATH.
 set -eu
 
 if [ $# -ne 1 ]; then
@@ -14,13 +14,23 @@ fi
 prefix=$(realpath -m "$1")
 checkout=$(realpath "$(dirname "$0")/..")
 
+if [ "$(uname -m)" = x86_64 ]; then
+    set -- --file "$checkout/environment.yml"
+else # conda-forge has no PyFMI for this processor
+    set -- --channel conda-forge python=3.13 pip
+fi
 if [ ! -d "$prefix/conda-meta" ]; then
-    micromamba create --yes --quiet --prefix "$prefix" --file "$checkout/environment.yml"
+    micromamba create --yes --quiet --prefix "$prefix" "$@"
 fi
 "$prefix/bin/python" -m pip install --quiet "$checkout[service,cluster]"
 
 # A missing system library should fail the build, and not a user's first run.
 "$prefix/bin/python" -I -c '
-import distributed, pyfmi, gotl.service.app
+import daqp, distributed, gotl.native.kernels, gotl.service.app
+print("Installed gotl", gotl.__version__)'
+if [ "$(uname -m)" = x86_64 ]; then
+    "$prefix/bin/python" -I -c '
+import pyfmi
 from gotl.building import engine
-print("Installed gotl", gotl.__version__, "with PyFMI", pyfmi.__version__, "and EnergyPlus", engine.version())'
+print("with PyFMI", pyfmi.__version__, "and EnergyPlus", engine.version())'
+fi

@@ -9,23 +9,8 @@ import time
 import pytest
 
 import gotl
-from gotl.cli import main
 
 GOTL = [sys.executable, "-m", "gotl"]
-
-
-@pytest.fixture
-def call(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
-
-    def call(line):
-        monkeypatch.setattr(sys, "argv", ["gotl", *line.split()])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_a_run_prints_its_table_and_never_reuses_a_folder(call, tmp_path):

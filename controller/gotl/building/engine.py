@@ -8,12 +8,14 @@ from pathlib import Path
 
 from gotl.building import c_api
 from gotl.core.cache import cached, digest
+from gotl.core.computer import require_energyplus
 from gotl.core.errors import InputError, RunError
 from gotl.readers.weather.shipped import package_folder
 
 
 def library() -> Path:
     """The same choice as the FMU makes."""
+    require_energyplus()
     chosen = os.environ.get("GOTL_ENERGYPLUS")
     path = Path(chosen or package_folder("pyenergyplus").parent / "libenergyplusapi.so")
     if not path.is_file():

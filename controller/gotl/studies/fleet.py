@@ -15,6 +15,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.config.dates import TYPICAL_YEAR, SeasonSettings
 from gotl.control.baselines.thermostat import hysteresis
 from gotl.control.types import Decision, Forecast, Measurement
+from gotl.core.computer import require_energyplus
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
 from gotl.core.signals import INLET
@@ -112,6 +113,7 @@ def build_fleet(out: Path, houses: int = HOUSES, progress: Progress = silent) ->
     """Simulate so many houses, and write their sums for every length of step."""
     if houses < 1:
         raise InputError(f"found {houses}, but a fleet needs at least 1.", key="houses")
+    require_energyplus(installed=True)  # which also carries the weather
     _write(out, None)
     members: dict[int, list[SourceHouse]] = {minutes: [] for minutes in fleet.STEPS_MINUTES}
     for number in range(houses):

@@ -4,6 +4,7 @@ import importlib.util
 from pathlib import Path
 
 from gotl.core.cache import cached, code_digest, digest, file_digest
+from gotl.core.computer import require_energyplus
 from gotl.core.errors import RunError
 
 _DULLES = "data/weather/USA_VA_Sterling-Washington.Dulles.Intl.AP.724030_TMY3.epw"
@@ -15,6 +16,8 @@ _SOURCES = {
 
 def package_folder(name: str) -> Path:
     """Where a package is installed, without the cost of importing it."""
+    if name == "pyenergyplus":
+        require_energyplus(installed=True)
     spec = importlib.util.find_spec(name)
     if not spec or not spec.origin:
         raise RunError(f"The package {name} is not installed. Install gotl again.")

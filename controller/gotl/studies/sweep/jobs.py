@@ -71,7 +71,11 @@ class Job:
 def _software() -> str:
     from gotl.building import engine
 
-    return digest(code_digest(""), engine.version(), provenance.package_versions())
+    try:
+        energyplus = engine.version()
+    except RunError:  # a mapped FMU needs none, and any other house has said so by now
+        energyplus = None
+    return digest(code_digest(""), energyplus, provenance.package_versions())
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,8 @@ def serve(connection: Connection) -> None:
 
 
 if __name__ == "__main__":
-    # Ends with its parent, even after `kill -9` and in the middle of a hang.
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if sys.platform == "linux":  # it ends with its parent, even after `kill -9` and in a hang
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     faulthandler.enable()
     faulthandler.register(signal.SIGUSR1, chain=True)  # says where it hangs, and then ends
     try:
