@@ -125,6 +125,23 @@ def test_naming_the_fleet_as_a_source_does_not_count_it_twice():
     assert np.array_equal(named.weights, implied.weights)
 
 
+@pytest.mark.parametrize("own", [False, True])
+def test_the_fleets_other_heaters_get_no_say_before_the_data_and_none_on_a_floor(own):
+    bayes = Bayes(OTHER if own else fleet_model(), INPUTS, SETTINGS)
+    floors = len(bayes.weights)
+    replay(bayes, season(3), 12)
+    assert len(bayes.weights) > floors
+    assert bayes.weights[floors:].sum() < 0.01
+
+
+def test_the_fleets_other_heaters_take_over_where_heat_acts_at_once():
+    zone, rows = Zone("room", (INPUTS[0], INPUTS[3])), season(2, heater=1.5, to_air=1.0)
+    bayes = Bayes(fleet_model(), zone.inputs, SETTINGS)
+    floors = len(bayes.weights)
+    replay(bayes, rows[:, [0, 1, 4]], 12)
+    assert bayes.weights[floors:].sum() > 0.9
+
+
 def test_the_work_does_not_grow_with_the_number_of_sources():
     few, many = (source(*(season(5, seed) for seed in range(count))) for count in (4, 12))
     assert len(Bayes(few, INPUTS, ALONE).weights) == len(Bayes(many, INPUTS, ALONE).weights)
@@ -164,3 +181,21 @@ def test_on_a_real_building_the_fleet_is_better_than_learning_from_nothing(outsi
     result = gotl.predict({"target": target}, source="fleet", predictor=["bayes", "target"])
     for period, error in result.summary["rmse_k"]["bayes"].items():
         assert error < result.summary["rmse_k"]["target"][period]
+
+
+@pytest.mark.slow
+def test_from_the_fleet_the_first_week_of_houses_with_fast_heaters_beats_the_targets(outside_data):
+    signals = {
+        "room": {"name": "thermalZone.TAir", "unit": "K"},
+        "heating": "u",
+        "outdoor": {"name": "weaBus.TDryBul", "unit": "K"},
+        "solar": {"name": "weaBus.HDirNor", "unit": "W/m2"},
+        "diffuse": {"name": "weaBus.HDifHor", "unit": "W/m2"},
+    }
+    house = {"time": {"step": "15min", "start": "2015-01-01T00:00"}, "signals": signals}
+    week_k = {"bayes": 0.0, "target": 0.0}
+    for log in outside_data.glob("houses/*.csv"):
+        config = {"target": house | {"log": str(log)}}
+        errors = gotl.predict(config, source="fleet", predictor=[*week_k], days=8).summary["rmse_k"]
+        week_k = {name: total + errors[name]["first_week"] for name, total in week_k.items()}
+    assert week_k["bayes"] < 0.85 * week_k["target"]

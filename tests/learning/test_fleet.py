@@ -3,12 +3,13 @@ import pytest
 
 from gotl.core.errors import InputError
 from gotl.core.paths import FLEET
+from gotl.core.signals import HEATING, IRRADIANCE, OUTDOOR, SOLAR
 from gotl.learning.catalogue import make_predictor
-from gotl.learning.fleet import STEPS_MINUTES, fleet_model, pool
+from gotl.learning.fleet import STEPS_MINUTES, fleet_model, heaters_for, heaters_model, pool
 from gotl.learning.refit import plausible_sizes, refit
 from gotl.learning.slow import basis_of
 from gotl.learning.source import transfer
-from gotl.studies.fleet import HOUSES, build_fleet, varied_house
+from gotl.studies.fleet import HOUSES, OTHER_HOUSES, build_fleet, other_house, varied_house
 from learning.rooms import INPUTS, SETTINGS, ZONE, house, season
 
 
@@ -19,7 +20,7 @@ def members(model):
 @pytest.mark.parametrize("minutes", STEPS_MINUTES)
 def test_the_shipped_fleet_is_small_and_serves_as_a_pooled_source_at_every_step(minutes):
     model = fleet_model(minutes)
-    assert FLEET.stat().st_size < 400_000
+    assert FLEET.stat().st_size < 800_000
     assert (model.step_minutes, len(members(model))) == (minutes, HOUSES)
     assert f"The {HOUSES} source houses are pooled" in transfer(model, INPUTS, 3).notes[-1]
     pooled = make_predictor("source", ZONE, model, SETTINGS).model
@@ -30,6 +31,32 @@ def test_the_houses_all_differ_and_leave_the_experiments_weather_out():
     houses = [varied_house(number) for number in range(HOUSES)]
     assert len({(one.size, one.insulation) for one in houses}) == HOUSES >= 100
     assert all(one.weather.name.startswith("USA_") for one in houses)
+
+
+def test_the_other_houses_have_every_emitter_with_every_construction_and_source():
+    houses = [other_house(number) for number in range(OTHER_HOUSES)]
+    assert len({(one.emitter, one.construction, one.heat_source) for one in houses}) == 12
+
+
+@pytest.mark.parametrize("minutes", STEPS_MINUTES)
+@pytest.mark.parametrize(
+    ("inputs", "view"),
+    [
+        ((HEATING,), "one zone"),
+        ((HEATING, OUTDOOR, IRRADIANCE), "one zone"),
+        ((HEATING, OUTDOOR, SOLAR), "a storey"),
+        (INPUTS, "a storey"),
+    ],
+)
+def test_a_target_gets_the_heaters_as_seen_with_signals_like_its_own(minutes, inputs, view):
+    groups = heaters_for(inputs, minutes)
+    assert [g.name for g in groups] == [
+        f"{e}, {view}" for e in ("convectors", "radiators", "floor")
+    ]
+    assert sum(len(group.slow.members) for group in groups) == OTHER_HOUSES
+    first_heating = np.flatnonzero(basis_of(groups[0].inputs).of_role("heating"))[0]
+    convectors, radiators, floor = (np.median(g.slow.members[:, first_heating]) for g in groups)
+    assert convectors > radiators > 2 * floor > 0
 
 
 def test_pooling_keeps_each_houses_own_fit():
@@ -64,3 +91,6 @@ def test_building_again_gives_houses_of_the_shipped_fleet(tmp_path):
         shipped = members(fleet_model(minutes))
         for member in members(fleet_model(minutes, tmp_path / "fleet.json")):
             assert np.abs(shipped - member).max(axis=1).min() < 0.01
+        of_kind = {group.name: group.slow.members for group in heaters_model(minutes).houses}
+        for group in heaters_model(minutes, tmp_path / "fleet.json").houses:
+            assert group.slow.members[0] == pytest.approx(of_kind[group.name][0], abs=0.01)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gotl.core.signals import HEATING, OUTDOOR
+from gotl.core.signals import HEATING, OUTDOOR, SOLAR
 from gotl.learning import posterior, prior
 from gotl.learning.calibration import Calibration
 from gotl.learning.first_day import OFFSETS
@@ -89,6 +89,19 @@ def test_the_posterior_equals_the_textbook_mixture_of_student_distributions():
     found = posterior.posterior(parts, lines.T @ lines)
     assert found.weights == pytest.approx(weights, abs=2e-3)
     assert found.mean == pytest.approx(found.weights @ means, abs=1e-6)
+    # As rivals, the odds of the second part as a whole are sharpened, and then shifted.
+    sharpened = posterior.RIVALS_SHARPNESS * np.log(weights[1:].sum() / weights[0])
+    even = posterior.posterior(parts[:1], lines.T @ lines, posterior.Rivals(parts[1], -sharpened))
+    assert even.weights == pytest.approx([0.5, *weights[1:] / weights[1:].sum() / 2], abs=2e-3)
+
+
+def test_an_input_that_acts_as_heat_has_the_heatings_lasting_effect_at_its_own_scale():
+    theta = np.random.default_rng(0).normal(0, 1, BASIS.size)
+    sun = prior.acting_as_heat(theta, BASIS)[BASIS.inputs.index(SOLAR) - 1]
+    heating = theta[BASIS.of_role("heating")]
+    assert not sun[~BASIS.of_role("solar")].any()
+    assert 1000 * sun[BASIS.of_role("solar")][:2] == pytest.approx(0.3 * heating[:2])
+    assert 1000 * sun.sum() == pytest.approx(0.3 * heating.sum())
 
 
 @given(st.integers(0, 10_000), st.floats(0.01, 0.3))

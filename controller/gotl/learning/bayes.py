@@ -15,21 +15,24 @@ from gotl.learning.carry_over import NEW, moved_sums, old_columns
 from gotl.learning.features import bridged, is_whole, scales
 from gotl.learning.filters import convolution
 from gotl.learning.first_day import OFFSETS, FirstDay, unseen_shares
-from gotl.learning.fleet import fleet_model, is_fleet
+from gotl.learning.fleet import fleet_model, heaters_for, is_fleet
 from gotl.learning.linear import LinearModel
 from gotl.learning.physical import Physics, echo
-from gotl.learning.posterior import posterior
+from gotl.learning.posterior import Rivals, posterior
 from gotl.learning.slow import LAGS, Basis, basis_of
 from gotl.learning.source import SourceModel
 
 _ROLLOUT_SHARE = 0.5  # of an interval's weight; the rest goes to its one-step errors
 _NEW_LINES = 5.0  # as if a new input had moved by its scale in so many steps, to no effect
 _DOUBT_STEPS = 400.0  # until about so many, the coefficients' error outweighs the noise
+# The user's own sources say how the house is heated, so other heaters need strong evidence.
+_LOG_ODDS_AGAINST_OWN = -30.0
 
 
 def _prior(
     source: SourceModel, basis: Basis, settings: LearningSettings
-) -> Sequence[prior.Components]:
+) -> tuple[Sequence[prior.Components], Rivals | None]:
+    """The components that hold from the start, and the heaters that join with the first data."""
     step_h = source.step_minutes / 60
     own = tuple(house for house in source.houses if not is_fleet(house))
     fleet = tuple(house for house in source.houses if is_fleet(house))
@@ -39,7 +42,11 @@ def _prior(
         taught = [prior.from_houses(houses, basis, step_h) for houses in (own, fleet) if houses]
     except np.linalg.LinAlgError:
         raise InputError("their sums are too extreme to give a prior.", key="sources") from None
-    return [prior.any_room(basis, step_h), *taught]
+    first = [prior.any_room(basis, step_h), *taught]
+    if not fleet:
+        return first, None
+    heaters = prior.from_heaters(heaters_for(basis.inputs, source.step_minutes), basis, step_h)
+    return first, Rivals(heaters, _LOG_ODDS_AGAINST_OWN if own else 0.0)
 
 
 class Bayes(Stateful):
@@ -52,7 +59,7 @@ class Bayes(Stateful):
         self, source: SourceModel, inputs: tuple[Input, ...], settings: LearningSettings
     ) -> None:
         self._basis = basis_of(inputs)
-        self._prior = _prior(source, self._basis, settings)
+        self._prior, self._heaters = _prior(source, self._basis, settings)
         self._physics = Physics(self._basis, source.step_minutes / 60)
         self._forgetting = settings.forgetting
         self._lower = np.tri(OFFSETS + self._basis.size + 1, dtype=bool)
@@ -140,7 +147,9 @@ class Bayes(Stateful):
             raise ValueError("the sums of squares are negative.")
         # The first lines show the house in few situations, so they count for less.
         youth = (gram[-2, -2] + LAGS / 4) / (gram[-2, -2] + LAGS)
-        self.weights, mean, self._noise_k, root = posterior(self._prior, gram * youth)
+        # With no data, a mean over slow and fast heaters would be like neither.
+        rivals = self._heaters if gram[-2, -2] else None
+        self.weights, mean, self._noise_k, root = posterior(self._prior, gram * youth, rivals)
         self._theta = self._physics.nearest(mean[OFFSETS:], root[OFFSETS:, OFFSETS:])
         self._feedback = self._physics.feedback(self._theta)
         self._spreads: dict[int, Array] = {}

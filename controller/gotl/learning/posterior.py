@@ -11,7 +11,16 @@ from gotl.learning.prior import VARIANCE_LINES, Components
 
 # Residuals are neither normal nor independent, so a line says far less than its likelihood claims.
 TEMPER = 0.15
+# Whether heat comes at once or over hours shows clearly, and a blend of the two fits no house.
+RIVALS_SHARPNESS = 3.0
 _NEGLIGIBLE = 1e-3
+
+
+class Rivals(NamedTuple):
+    """Components of another kind than the prior's, which are weighed against it as a whole."""
+
+    components: Components
+    log_odds: float
 
 
 class Posterior(NamedTuple):
@@ -21,13 +30,18 @@ class Posterior(NamedTuple):
     root: Array  # the Cholesky factor of the likeliest component's information matrix
 
 
-def posterior(prior: Sequence[Components], gram: Array) -> Posterior:
+def posterior(prior: Sequence[Components], gram: Array, rivals: Rivals | None = None) -> Posterior:
     """Only the lower triangle of `gram` is read. One factorisation gives evidence and mean."""
-    grams, log_constants, log_weights = map(np.concatenate, zip(*prior, strict=True))
+    parts = [*prior, rivals.components] if rivals else prior
+    grams, log_constants, log_weights = map(np.concatenate, zip(*parts, strict=True))
     roots = np.linalg.cholesky(grams + gram)
     logs, count = np.log(roots.diagonal(axis1=1, axis2=2)), VARIANCE_LINES + gram[-2, -2]
     log_evidence = log_constants - logs[:, :-1].sum(axis=1) - count * logs[:, -1]
     belief = log_weights + TEMPER * log_evidence
+    if rivals:
+        first = -len(rivals.components.grams)
+        lead = np.logaddexp.reduce(belief[first:]) - np.logaddexp.reduce(belief[:first])
+        belief[first:] += rivals.log_odds + (RIVALS_SHARPNESS - 1) * lead
     weights = np.exp(belief - belief.max())
     weights[weights < _NEGLIGIBLE] = 0.0
     weights /= weights.sum()

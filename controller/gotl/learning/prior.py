@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gotl.core.signals import Array
+from gotl.learning.features import scales
 from gotl.learning.first_day import OFFSETS
 from gotl.learning.refit import Fits, plausible_sizes, refit
 from gotl.learning.slow import Basis
@@ -29,6 +30,9 @@ _BETWEEN = 0.1  # the share of the other groups' differences in a group's covari
 # The first day's offsets. Those of the first two steps are free: a start may be any transient.
 _OFFSETS_K = np.array([1.0, 1.0, *[0.05] * (OFFSETS - 2)])
 _UNSEEN = 0.2  # how wrong the rows before the first may be, in K and in shares of full heating
+_LIVELIER = 4.0  # for other heaters, a factor on the plausible sizes, which are those of a floor
+# How much heat an input may stand for at its physical scale, as a share of full heating.
+_AS_HEAT, _AS_HEAT_BY_ROLE = 0.3, {"neighbour": 0.03, "inlet": 0.0}
 
 
 class Gaussian(NamedTuple):
@@ -55,6 +59,34 @@ def from_houses(houses: tuple[SourceHouse, ...], basis: Basis, step_h: float) ->
             covariance = covariance + _BETWEEN * others.T @ others / len(others)
             gaussians += [Gaussian(mean, width * covariance, variance) for width in _WIDTHS]
     return _components(gaussians, basis, 1 / len(groups))
+
+
+@functools.lru_cache(maxsize=16)
+def from_heaters(groups: tuple[SourceHouse, ...], basis: Basis, step_h: float) -> Components:
+    """A wide component for each kind of heater, with clean and with noisy sensors."""
+    sizes, gaussians = _LIVELIER * plausible_sizes(basis, step_h), []
+    for noise_k in _SENSOR_NOISES_K:
+        for group in groups:
+            fits = refit(group, basis, sizes, noise_k)
+            mean, covariance, variance = _houses_like(fits, basis, sizes)
+            as_heat = acting_as_heat(mean, basis)
+            covariance = max(_WIDTHS) * covariance + as_heat.T @ as_heat
+            gaussians.append(Gaussian(mean, covariance, variance))
+    return _components(gaussians, basis, 1 / len(groups))
+
+
+def acting_as_heat(theta: Array, basis: Basis) -> Array:
+    """For each input but the heating, the coefficients with which it would act as that does.
+
+    Sun, draughts and people put heat into the same air as a fast heater. The room answers all of
+    them in one shape, a jump that mostly fades at once, and only their sizes are unknown.
+    """
+    by_lag = (theta @ basis.matrix)[:-1].reshape(-1, basis.width)[::-1, 1]
+    rows, scale = np.zeros((basis.width, basis.size)), scales(basis.inputs)
+    for i, term in enumerate(basis.terms):
+        share = _AS_HEAT_BY_ROLE.get(term.role, _AS_HEAT) / scale[term.column]
+        rows[term.column, i] = share * by_lag[term.nearest - 1 : term.farthest].sum()
+    return rows[2:]
 
 
 @functools.lru_cache(maxsize=16)

@@ -1,5 +1,6 @@
 """Builds the shipped fleet: many varied houses, each simulated once under a restless thermostat."""
 
+import math
 import random
 from collections.abc import Mapping
 from dataclasses import replace
@@ -24,8 +25,11 @@ from gotl.learning.source import SourceHouse
 from gotl.readers.weather.shipped import source_file
 from gotl.simulation.episode import Episode
 from gotl.simulation.loop import Progress, drive, silent
+from gotl.studies.fleet_heaters import EMITTERS, as_one_zone, record_storeys, with_heater
 
-HOUSES = 120
+HOUSES = 120  # of masonry, with floors and the ideal source
+OTHER_HOUSES = 72
+_FIRST_OTHER = 1000  # the numbers in between are left for houses that judge the fleet
 DAYS = 75
 STEP_MINUTES = 15
 _LAGS = 3
@@ -65,6 +69,11 @@ def varied_house(number: int) -> ShippedHouse:
     )
 
 
+def other_house(number: int) -> ShippedHouse:
+    """The same for the houses with other heaters, which take turns."""
+    return with_heater(varied_house(_FIRST_OTHER + number), EMITTERS[number % len(EMITTERS)])
+
+
 class RestlessThermostat:
     """Changes its set point at random, so that the data hold short pulses and long pauses.
 
@@ -102,27 +111,40 @@ def summarise(seen: Recording, step_minutes: int) -> SourceHouse:
     table = steps.mean()
     instants = list(zone.instants)
     table[instants] = steps.first()[instants]
-    drop_k = (table["inlet_c"] - table["outlet_c"]).to_numpy()
-    # It is constant in each house. Across houses it would only stand in for their heating gains.
-    table[INLET.name] = ShippedHouse.model_fields["supply_c"].default
+    drop_k = np.full(len(table), np.nan)
+    if INLET.name in table:
+        drop_k = (table[INLET.name] - table["outlet_c"]).to_numpy()
+        # It hardly moves in a house. Across houses it would only stand in for their heating gains.
+        table[INLET.name] = ShippedHouse.model_fields["supply_c"].default
     rows = np.ascontiguousarray(table[list(zone.columns)], dtype=np.float64)
     return replace(SourceHouse.of(zone.name, zone.inputs, rows, drop_k, _LAGS), rows=None)
 
 
 def build_fleet(out: Path, houses: int = HOUSES, progress: Progress = silent) -> None:
-    """Simulate so many houses, and write their sums for every length of step."""
+    """Simulate so many floor houses, and others in proportion, and write their sums to `out`."""
     if houses < 1:
         raise InputError(f"found {houses}, but a fleet needs at least 1.", key="houses")
     require_energyplus(installed=True)  # which also carries the weather
     _write(out, None)
-    members: dict[int, list[SourceHouse]] = {minutes: [] for minutes in fleet.STEPS_MINUTES}
+    total = houses + math.ceil(houses * OTHER_HOUSES / HOUSES)
+    floors: dict[int, list[SourceHouse]] = {minutes: [] for minutes in fleet.STEPS_MINUTES}
+    others: dict[int, dict[str, list[SourceHouse]]] = {minutes: {} for minutes in floors}
     for number in range(houses):
-        progress("Fleet", number, houses)
+        progress("Fleet", number, total)
         seen = record(varied_house(number))
-        for minutes, found in members.items():
+        for minutes, found in floors.items():
             found.append(summarise(seen, minutes))
-    progress("Fleet", houses, houses)
-    _write(out, fleet.fleet_text([fleet.pool(found, step) for step, found in members.items()]))
+    for number in range(total - houses):
+        progress("Fleet", houses + number, total)
+        house = other_house(number)
+        storeys = record_storeys(house, STEP_MINUTES)
+        for view, seen in (("a storey", storeys[0]), ("one zone", as_one_zone(house, storeys))):
+            for minutes, groups in others.items():
+                groups.setdefault(f"{house.emitter}, {view}", []).append(summarise(seen, minutes))
+    progress("Fleet", total, total)
+    models = [fleet.pool(found, step) for step, found in floors.items()]
+    heaters = [fleet.pool_heaters(groups, step) for step, groups in others.items()]
+    _write(out, fleet.fleet_text(models, heaters))
 
 
 def _write(out: Path, text: str | None) -> None:
