@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from gotl.config.base import brief, validate
+from gotl.config.boptest_house import BoptestHouse
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.signal_houses import FmuHouse, LogHouse
 from gotl.config.yaml_file import read_yaml
 from gotl.core.errors import InputError, suggest
 from gotl.core.paths import HOUSES
 
-SimulatedHouse = ShippedHouse | ModelHouse | FmuHouse
+SimulatedHouse = ShippedHouse | ModelHouse | FmuHouse | BoptestHouse
 House = SimulatedHouse | LogHouse
 
 
@@ -36,6 +37,7 @@ KINDS = (
     Kind(None, ShippedHouse, "energyplus", _shipped_label),
     Kind("idf", ModelHouse, "energyplus", lambda house: house.idf.name, (".idf", ".epjson")),
     Kind("fmu", FmuHouse, "mapped", lambda house: house.fmu.name, (".fmu",)),
+    Kind("boptest", BoptestHouse, "boptest", lambda house: f"BOPTEST's {house.testcase}"),
     Kind("log", LogHouse, None, lambda house: house.log.name, (".csv", ".xlsx")),
 )
 _BY_KEY = {kind.key: kind for kind in KINDS}
@@ -89,7 +91,7 @@ def load_house(house: object, folder: Path | None = None, origin: str = "house")
     keys = [key for key in _BY_KEY if key and key in house]
     if len(keys) > 1:
         raise InputError(f"{origin}: found both `{keys[0]}` and `{keys[1]}`; a house has one.")
-    if not keys and ("signals" in house or "zone" in house):
+    if not keys and ("signals" in house or "zone" in house or "testcase" in house):
         *others, last = (f"`{key}`" for key in _BY_KEY if key)
         raise InputError(
             f"{origin}: this house needs one of the keys {', '.join(others)} and {last}."

@@ -9,7 +9,7 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 from gotl.control.daily import setpoints_c
 from gotl.control.types import Forecast
-from gotl.core.signals import PLAUSIBLE, Array, Zone, plausible_range
+from gotl.core.signals import BOUNDS, PLAUSIBLE, Array, Zone, plausible_range
 from gotl.core.state import Stateful
 
 OLD_PRICES = "the forecast has no price, so the last day's prices stand in"
@@ -19,17 +19,26 @@ _RANGES = {"setpoint_c": PLAUSIBLE["setpoint"], "price": PLAUSIBLE["price"], "pr
 def forecast_names(zone: Zone) -> tuple[str, ...]:
     """Every name that the controller reads in a zone's forecast."""
     ahead = (signal.name for signal in zone.inputs if signal.known_ahead)
-    return tuple(dict.fromkeys((*_RANGES, *ahead)))
+    return tuple(dict.fromkeys((*_RANGES, *ahead, *BOUNDS * zone.has_bounds)))
 
 
 class Outlook:
-    """A forecast that is whole and finite: a value for each step from now to the horizon's end."""
+    """A forecast that is whole and finite: a value for each step from now to the horizon's end.
 
-    __slots__ = ("presence", "price", "series", "setpoint_c")
+    Attributes:
+        presence: How much comfort counts. Within `bounds_c` it always does.
+        bounds_c: The lowest and the highest temperature of the band, if they are forecast.
+    """
 
-    def __init__(self, series: Mapping[str, Array]) -> None:
+    __slots__ = ("bounds_c", "presence", "price", "series", "setpoint_c")
+
+    def __init__(self, series: Mapping[str, Array], in_bounds: bool = False) -> None:
         self.series, self.setpoint_c = series, series["setpoint_c"]
         self.price, self.presence = series["price"], series["presence"]
+        self.bounds_c: tuple[Array, Array] | None = None
+        if in_bounds:
+            low_c, high_c = (series[name] for name in BOUNDS)
+            self.bounds_c, self.presence = (low_c, np.maximum(low_c, high_c)), np.ones(len(low_c))
 
 
 class ForecastReader(Stateful):
@@ -41,6 +50,11 @@ class ForecastReader(Stateful):
         self._names, self._count = forecast_names(zone), settings.mpc.horizon + 1
         self._comfort, self._step_minutes = settings.comfort.of(zone.name), settings.step_minutes
         self._ranges = {signal.name: plausible_range(signal) for signal in zone.inputs} | _RANGES
+        self._has_bounds = zone.has_bounds
+        self._in_bounds = zone.has_bounds and settings.mpc.track == "band"
+        if zone.has_bounds:
+            self._ranges |= dict.fromkeys(BOUNDS, PLAUSIBLE["room"])
+        self._below_k, self._above_k = settings.comfort.below_k, settings.comfort.above_k
         limits = [[self._ranges[name] for name in self._names]] * self._count
         self._low, self._high = np.array(limits).transpose(2, 0, 1).copy()
         self.has_prices, self.day_prices = False, [1.0] * (1440 // settings.step_minutes)
@@ -54,7 +68,7 @@ class ForecastReader(Stateful):
         """
         values = given.values[: self._count]
         if given.names == self._names and len(values) == self._count and self._in_range(values):
-            outlook = Outlook(dict(zip(self._names, values.T, strict=True)))
+            outlook = Outlook(dict(zip(self._names, values.T, strict=True)), self._in_bounds)
             self._remember(outlook.price.item(0), time)
             return outlook, ()
         given, faults = self._screened(given)
@@ -73,11 +87,18 @@ class ForecastReader(Stateful):
         }
         scheduled = self._comfort.schedule or self._comfort.weekend
         not_held = ("presence", "setpoint_c") if scheduled else ("presence",)
+        if self._has_bounds:
+            held = "setpoint_c" not in not_held
+            setpoint_c = given.filled("setpoint_c", self._count, otherwise["setpoint_c"], held)
+            otherwise |= {
+                BOUNDS[0]: setpoint_c - self._below_k,
+                BOUNDS[1]: setpoint_c + self._above_k,
+            }
         columns = {
             name: given.filled(name, self._count, otherwise[name], hold=name not in not_held)
             for name in self._names
         }
-        return Outlook(columns), faults
+        return Outlook(columns, self._in_bounds), faults
 
     def latest_price(self, time: datetime) -> float:
         """The price that was last in force at this time of day."""

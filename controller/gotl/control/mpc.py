@@ -138,6 +138,14 @@ class Mpc:
             outputs = source.keep_circuits_open(outputs, zones)
         return {name: zones[name].decide(output, commands) for name, output in outputs.items()}
 
+    def learn_from(self, past: Sequence[Measurement]) -> None:
+        """Take in the steps before the first, in which something else set the heating."""
+        for measurement in past:
+            self.time = time = measurement.time
+            for name, control in self.zones.items():
+                measured = measurement.zones.get(name) or {}
+                control.observe(measured, _NO_FORECAST, time, self.source.supply_c)
+
     def _catch_up(self, missed: int) -> None:
         if missed < 0:
             raise InputError(f"it must be at least one step after {self.time}.", key="time")

@@ -32,8 +32,9 @@ class Measurement:
 class Forecast:
     """A zone's future: `forecast[name][k]` holds in the step that starts `k` steps from now.
 
-    The names are `setpoint_c`, `price`, `presence` and the inputs that are known ahead. A
-    forecast may be short, lack names or hold NaN.
+    The names are `setpoint_c`, `price`, `presence` and the inputs that are known ahead, and
+    `lowest_c` and `highest_c` if the zone `has_bounds`. A forecast may be short, lack names or
+    hold NaN.
     """
 
     names: tuple[str, ...]
@@ -78,6 +79,8 @@ class Decision:
 
 
 class Controller(Protocol):
+    """It may also have `learn_from(past)`, which gets the measurements of a plant's warm-up."""
+
     def step(
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]
     ) -> Mapping[str, Decision]:

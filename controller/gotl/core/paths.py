@@ -7,4 +7,5 @@ _SHIPPED = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parents[
 IDF = _SHIPPED / "idf"
 CONFIGS = _SHIPPED / "configs"
 HOUSES = CONFIGS / "houses"
+BOPTEST_MAPS = CONFIGS / "boptest"
 FLEET = PACKAGE / "learning" / "fleet.json"

@@ -1,6 +1,6 @@
 """What a zone is made of, as every layer sees it: named inputs with units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -62,6 +62,7 @@ FUELS = (
     *("oil", "propane", "other_fuel"),
 )
 BOUGHT = "bought_kw"
+BOUNDS = ("lowest_c", "highest_c")  # of comfort, in the forecast of a zone that `has_bounds`
 
 # The names that gotl's own values have, and which a further input therefore cannot have.
 RESERVED: dict[Literal["measurement", "standard input", "forecast", "result"], set[str]] = {
@@ -101,6 +102,8 @@ class Zone:
     A table of the zone has the columns `room_c` and the inputs' names. Where they are measured,
     it also has `flow_kg_s`, `outlet_c` (weighted by flow) and `heat_kw` (mean over the step).
 
+    If it `has_bounds`, its comfort band is forecast as `BOUNDS`, and holds whoever is in.
+
     A zone with `full_heat_kw` is heated through its thermostat, the actuator `SETPOINT`. Its
     measured heating is the heat that was delivered, as a share of that.
     """
@@ -109,6 +112,7 @@ class Zone:
     inputs: tuple[Input, ...]
     full_flow_kg_s: float | None = None
     actuators: tuple[Actuator, ...] = (VALVE,)
+    has_bounds: bool = field(default=False, kw_only=True)
     full_heat_kw: float | None = None
 
     @property

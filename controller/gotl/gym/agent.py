@@ -9,7 +9,7 @@ from gotl.core.errors import RunError
 from gotl.core.signals import Array
 from gotl.gym.actions import Actions
 from gotl.simulation.episode import Episode, Observation
-from gotl.simulation.loop import Progress
+from gotl.simulation.loop import Progress, show_past
 from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.plugins import Plugin, blamed
 
@@ -40,6 +40,8 @@ class Agent:
         if episode is not self._episode:
             self.close()
             self._controller: Controller = self._loop.new_controller(self._choice.via, self._open)
+            with blamed(self._choice.controller or self._choice.predictor):
+                show_past(episode, self._controller)
             self._episode, self._decided = episode, -1
         if episode.elapsed != self._decided:
             with blamed(self._choice.controller or self._choice.predictor):

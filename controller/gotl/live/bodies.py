@@ -121,6 +121,9 @@ class ZoneLayout(Body):
         description="What the model gets besides `room_c` and `heating`",
     )
     full_flow_kg_s: float | None = Field(None, ge=1e-6, le=1e3, description="With the valve open")
+    has_bounds: bool = Field(
+        False, description="Its forecasts give the comfort band, as `lowest_c` and `highest_c`"
+    )
     temperature_unit: Literal["degC", "degF"] = Field(
         "degC", description="Of the temperatures that its steps send. Answers are in °C."
     )
@@ -128,6 +131,7 @@ class ZoneLayout(Body):
     @model_validator(mode="after")
     def _names_are_free(self) -> Self:
         taken = signals.RESERVED["measurement"] | signals.RESERVED["forecast"]
+        taken |= set(signals.BOUNDS if self.has_bounds else ())
         for i, signal in enumerate(self.inputs):
             if signal.name in taken or signal.role == "heating":
                 raise KeyProblem(f"inputs.{i}", f"the zone already has {brief(signal.name)}.")
@@ -136,7 +140,9 @@ class ZoneLayout(Body):
 
     def zone(self) -> signals.Zone:
         inputs = (signals.Input(**signal.model_dump()) for signal in self.inputs)
-        return signals.Zone(self.name, (signals.HEATING, *inputs), self.full_flow_kg_s)
+        return signals.Zone(
+            self.name, (signals.HEATING, *inputs), self.full_flow_kg_s, has_bounds=self.has_bounds
+        )
 
 
 class ZoneSetup(ZoneLayout):

@@ -15,7 +15,7 @@ from gotl.control.mpc import Mpc
 from gotl.control.sensors import WINDOW, measured_names
 from gotl.control.types import Forecast, Measurement
 from gotl.core.errors import InputError, suggest
-from gotl.core.signals import PLAUSIBLE, Zone
+from gotl.core.signals import BOUNDS, PLAUSIBLE, Zone
 from gotl.core.units import find_unit
 from gotl.live import limits
 from gotl.live.bodies import Step, ZoneLayout, ZoneStep
@@ -97,6 +97,7 @@ def _in_celsius(
     """Every temperature converted from °F. A set point that is only possible in °C stays."""
     inputs = (signal.name for signal in zone.inputs if signal.unit == "degC")
     temperatures = {"room_c", "inlet_c", "outlet_c", "setpoint_c", *inputs}
+    temperatures |= set(BOUNDS if zone.has_bounds else ())
 
     def convert(name: str, value: float | None) -> float | None:
         if value is None or name not in temperatures:

@@ -24,6 +24,7 @@ class Layout:
     house_columns: tuple[str, ...] = ()  # the same for the house, such as its meters
     actuators: tuple[Actuator, ...] = ()  # the house's own; a zone lists those of the zone
     own_forecasts: bool = False  # its plants are `Forecasting`, so it needs no first run
+    benchmark: str | None = None  # its plants are `Benchmarked`; the key of their KPIs in a summary
     floor_m2: float | None = None
     whole_house: bool = True  # no zone is heated besides `zones`
     supply_c: float | None = None  # of the water, where the house file fixes it
@@ -37,6 +38,11 @@ class Layout:
     def metered(self) -> bool:
         """Whether the plant measures its heat source's electricity."""
         return "electricity_kw" in self.house_columns
+
+    @property
+    def priced(self) -> bool:
+        """Whether the plant has prices of its own."""
+        return "price" in self.columns[self.zones[0].name]
 
     @functools.cached_property
     def house_measured(self) -> tuple[str, ...]:
@@ -115,6 +121,14 @@ class Forecasting(Protocol):
     def forecast(self, steps: int) -> Mapping[str, Mapping[str, ArrayLike]]:
         """By zone and name, `steps` values from the coming step on."""
         ...
+
+
+@runtime_checkable
+class Benchmarked(Protocol):
+    """A plant of a benchmark, which warms it up under a built-in controller and scores the run."""
+
+    past: list[Reading]  # those before the present one, a step apart, with the warm-up's
+    kpis: dict[str, float | None]  # under the benchmark's names, once the season has ended
 
 
 class Simulator(Protocol):

@@ -28,6 +28,15 @@ FIGURES = (  # key, name, digits
     ("too_warm_kh", "Too warm (K·h)", 1),
     ("switches", "Switches", 0),
 )
+_BOPTEST_KPIS = (
+    ("cost_tot", "Cost (EUR/m²)", 3),
+    ("tdis_tot", "Thermal discomfort (K·h)", 2),
+    ("ener_tot", "Energy (kWh/m²)", 3),
+    ("emis_tot", "Emissions (kg CO₂/m²)", 3),
+    ("pele_tot", "Peak electricity (kW/m²)", 4),
+    ("pgas_tot", "Peak gas (kW/m²)", 4),
+    ("idis_tot", "Air quality discomfort (ppm·h)", 1),
+)
 
 
 def controller_name(config: RunConfig) -> str:
@@ -66,8 +75,22 @@ def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
     return [
         f"{houses_sentence(config, borrows)} {days}" + f", κ = {config.mpc.kappa:g}" * is_mpc + ".",
         Table(["", controller_name(config), summary["baseline"], "change"], rows),
+        *_boptest(controller_name(config), summary),
         Notes(summary["notes"]),
     ]
+
+
+def _boptest(controller: str, summary: Mapping[str, Any]) -> list[Block]:
+    """BOPTEST's own KPIs, if it has run the house."""
+    if not (ours := summary.get("boptest")):
+        return []
+    theirs = summary["thermostat"]["boptest"]
+    rows = [
+        [name, number(ours[key], digits), number(theirs.get(key), digits)]
+        for key, name, digits in _BOPTEST_KPIS
+        if ours.get(key) is not None
+    ]
+    return [Table(["BOPTEST's KPIs", controller, summary["baseline"]], rows)]
 
 
 def page(

@@ -9,7 +9,7 @@ import pandas as pd
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig
 from gotl.control.daily import setpoints_c
-from gotl.core.signals import Array
+from gotl.core.signals import BOUNDS, Array
 from gotl.equipment.comfort import comfort_limits_c, comfort_weight, discomfort
 from gotl.equipment.heat_pump import cop
 from gotl.equipment.water import pump_kw
@@ -36,13 +36,16 @@ def book(
     heat_kwh, pump_kwh, bought_kwh = _energy_kwh(values, settings, metered_kw)
     cost, band = values["price"] * bought_kwh, settings.comfort
     error_k = values["room_c"] - values["setpoint_c"]
+    cold_k, warm_k = -error_k - band.below_k, error_k - band.above_k
+    if BOUNDS[0] in values:
+        cold_k, warm_k = values[BOUNDS[0]] - values["room_c"], values["room_c"] - values[BOUNDS[1]]
     return {
         "heat_kwh": heat_kwh,
         "pump_kwh": pump_kwh,
         "bought_kwh": bought_kwh,
         "cost": cost,
-        "cold_k": np.maximum(-error_k - band.below_k, 0),
-        "warm_k": np.maximum(error_k - band.above_k, 0),
+        "cold_k": np.maximum(cold_k, 0),
+        "warm_k": np.maximum(warm_k, 0),
         "objective": _discomfort(values, settings) + cost,
     }
 
@@ -74,6 +77,8 @@ def _energy_kwh(
 def _discomfort(values: Mapping[str, Any], settings: ControllerSettings) -> Any:
     low_c, high_c = comfort_limits_c(values["setpoint_c"], settings)
     weight = comfort_weight(settings) * values.get("presence", 1.0)
+    if BOUNDS[0] in values and settings.mpc.track == "band":
+        low_c, high_c, weight = values[BOUNDS[0]], values[BOUNDS[1]], comfort_weight(settings)
     return discomfort(values["room_c"], low_c, high_c, weight)
 
 
@@ -142,12 +147,14 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
     house = pd.concat(tables.values())
     controlled = pd.concat([tables[zone.name] for zone in config.controlled(layout.zones)])
     totals = ["heat_kwh", "pump_kwh"] + ["bought_kwh"] * bool(config.heat_pump or layout.metered)
-    totals += ["cost"] * bool(config.prices)
+    totals += ["cost"] * bool(config.prices or layout.priced)
     found: dict[str, Any] = {"steps": season.steps}
     for name in totals:
         found[name] = main[name].sum(skipna=False)
         found[f"house_{name}"] = house[name].sum(skipna=False) if layout.whole_house else np.nan
-    if config.prices:
+    if layout.priced:
+        found["currency"] = "EUR"
+    elif config.prices:
         found["currency"] = currency_of(config.prices)
     house_mse_k2 = comfort(house, season.step_h)["comfort_mse_k2"]
     fortnight = controlled.index < season.start + pd.Timedelta(days=14)

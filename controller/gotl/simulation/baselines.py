@@ -1,6 +1,6 @@
 """The table of baselines, and which of them suit a house."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from gotl.config.baselines import CurveSettings
 from gotl.config.controller import HeatPumpSettings
@@ -8,10 +8,21 @@ from gotl.config.run import RunConfig
 from gotl.control.baselines.curve import HeatingCurve, with_points
 from gotl.control.baselines.pi import Pi
 from gotl.control.baselines.thermostat import Programmable, RoomThermostats, Thermostat
-from gotl.control.types import Controller
+from gotl.control.types import Controller, Decision, Forecast, Measurement
 from gotl.core.actuators import SUPPLY, Actuator
 from gotl.core.errors import InputError
 from gotl.plants.base import Layout
+
+BUILT_IN = "built-in controller"  # a benchmark's own baseline
+
+
+class HandsOff:
+    """Decides nothing, so that every zone stays under the plant's own control."""
+
+    def step(
+        self, measurement: Measurement, forecasts: Mapping[str, Forecast]
+    ) -> dict[str, Decision]:
+        return {}
 
 
 def suiting(layout: Layout, config: RunConfig) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gotl.config.comfort import SetpointSettings
+from gotl.config.comfort import ComfortSettings, SetpointSettings
 from gotl.config.run import RunConfig
 from gotl.control.review import OUTWEIGHED
 from gotl.core.signals import Array, Zone
@@ -48,6 +48,14 @@ def set_points_without_control(layout: Layout, config: RunConfig) -> list[str]:
         "thermostats. Set `mpc.zones: all` to control them."
     )
     return [note] if others else []
+
+
+def overruled_by_plant(layout: Layout, config: RunConfig) -> list[str]:
+    """Say so if the config has prices or comfort settings that the plant's own replace."""
+    unused = ["`prices`"] * bool(config.prices and layout.priced)
+    unused += ["`comfort`"] * (layout.zones[0].has_bounds and config.comfort != ComfortSettings())
+    note = f"The house's own prices and comfort bounds hold over {' and '.join(unused)}."
+    return [note] if unused else []
 
 
 def refused_readings(zones: Sequence[Zone], decided: Mapping[str, DecisionLog]) -> dict[str, int]:

@@ -12,7 +12,7 @@ from gotl.core.actuators import Actuators, Commands
 from gotl.core.errors import RunError
 from gotl.equipment.water import beta_kw_k
 from gotl.learning.outlet import DEFAULT_DROP_K
-from gotl.plants.base import Plant, Reading, Simulator
+from gotl.plants.base import Benchmarked, Plant, Reading, Simulator
 from gotl.simulation import accounts
 from gotl.simulation.forecasts import make_forecaster
 from gotl.simulation.noise import NoisySensors
@@ -28,6 +28,8 @@ class Episode:
     `known` has each controlled zone's `setpoint_c` and `price` over the season, and whatever else
     is known of it beforehand. A plant's own forecasts are laid over these. The other zones stay
     under the plant's control. `steps` defaults to the whole season.
+
+    After `reset`, `past` has the measurements of the plant's warm-up, if it shows one.
     """
 
     def __init__(
@@ -52,6 +54,8 @@ class Episode:
         noisy = uncertainty.sensor_noise_k or uncertainty.sensor_step_k
         self._sensors = NoisySensors(layout, uncertainty) if noisy else None
         self._plant: Plant | None = None
+        self._benchmarked: Benchmarked | None = None
+        self.past: list[Measurement] = []
         self._recorded = array.array("d")
 
     @property
@@ -67,6 +71,12 @@ class Episode:
         rows = 1 + max(settings.mpc.horizon, round(settings.lookahead_h / season.step_h))
         self._forecaster = make_forecaster(self.known, season, rows, self._uncertainty, plant)
         self._recorded = array.array("d")
+        self._benchmarked = plant if isinstance(plant, Benchmarked) else None
+        past = self._benchmarked.past if self._benchmarked else []
+        self.past = [
+            self._measurement(step, reading, is_first=step == -len(past))
+            for step, reading in enumerate(past, -len(past))
+        ]
         self.reading = self._before = plant.read()
         self._recorded.fromlist(self.reading.values)
         return self.observe()
@@ -123,7 +133,8 @@ class Episode:
 
     def readings(self) -> Readings:
         """The plant's true readings since the last `reset`."""
-        return Readings(self.layout, np.array(self._recorded).reshape(self.elapsed + 1, -1))
+        values = np.array(self._recorded).reshape(self.elapsed + 1, -1)
+        return Readings(self.layout, values, self._benchmarked.kpis if self._benchmarked else {})
 
     def close(self) -> None:
         """Stop the plant, if it is running."""
@@ -133,17 +144,24 @@ class Episode:
 
     def observe(self) -> Observation:
         """What a controller is told now. Call it at most once a step: forecasts may learn."""
-        reading = self.reading
-        step, measured = self.elapsed, {}
+        step = self.elapsed
+        measurement = self._measurement(step, self.reading, is_first=not (step or self.past))
+        return measurement, self._forecaster.forecast(step, measurement)
+
+    def _measurement(self, step: int, reading: Reading, is_first: bool) -> Measurement:
+        """The steps of the warm-up count from below 0."""
+        measured = {}
         for zone in self.zones:
             values = reading.zone(zone.name)
             if self._sensors:
                 self._sensors.distort(step, zone.name, values)
-            if not step:  # no step has ended, so there are no means to show yet
+            if is_first:  # no step has ended, so there are no means to show yet
                 values = {name: values[name] for name in zone.instants}
             measured[zone.name] = values
-        measurement = Measurement(self._time, measured, self._house(reading) if step else {})
-        return measurement, self._forecaster.forecast(step, measurement)
+        # In the warm-up another controller ran the heat source, in ways that these plans never do.
+        house = self._house(reading) if step > 0 else {}
+        time = self._time + step * self._step_length if step < 0 else self._time
+        return Measurement(time, measured, house)
 
     def _house(self, reading: Reading) -> dict[str, float]:
         house, layout = reading.house(), self.layout

@@ -94,7 +94,7 @@ class LearnedPresence:
         forecasts = {}
         for zone, true in self._truth.forecast(step, measurement).items():
             shares = self._shares.setdefault(zone, np.ones(len(self._days_seen)))
-            if (present := measurement.zones[zone].get("presence")) is not None:
+            if step and (present := measurement.zones[zone].get("presence")) is not None:
                 weight = 1 / min(self._days_seen[ended], _HABIT_DAYS)
                 shares[ended] += weight * (present - shares[ended])
             forecasts[zone] = learned = Forecast(true.names, true.values.copy())

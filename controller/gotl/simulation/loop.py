@@ -48,6 +48,12 @@ class DecisionLog:
             self.faults[fault] = self.faults.get(fault, 0) + 1
 
 
+def show_past(episode: Episode, controller: Controller) -> None:
+    """Let a controller that can do so learn from the plant's warm-up, if there was one."""
+    if episode.past and hasattr(controller, "learn_from"):
+        controller.learn_from(episode.past)
+
+
 def drive(
     episode: Episode, controller: Controller, progress: Callable[[int, int], None]
 ) -> tuple[dict[str, DecisionLog], float]:
@@ -56,6 +62,7 @@ def drive(
     began = time.perf_counter()
     with contextlib.closing(episode):
         measurement, forecasts = episode.reset()
+        show_past(episode, controller)
         for step in range(episode.steps):
             decisions = controller.step(measurement, forecasts)
             measurement, forecasts = episode.step(decisions)

@@ -27,8 +27,8 @@ class NoisySensors:
         self._supply_errors_k = how.sensor_noise_k * draws
 
     def distort(self, step: int, zone: str, values: dict[str, float]) -> None:
-        """Change a zone's true values into what its sensors show."""
-        errors_k, step_k = self._errors_k[step].tolist(), self._step_k
+        """Change a zone's true values into what its sensors show. A warm-up's steps are below 0."""
+        errors_k, step_k = self._errors_k[step % len(self._errors_k)].tolist(), self._step_k
         for name, number in self._sensors[zone].items():
             value_c = values[name] + errors_k[number]
             values[name] = round(value_c / step_k) * step_k if step_k else value_c

@@ -1,6 +1,6 @@
 """A plant's readings over a run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -18,6 +18,7 @@ class Readings:
 
     layout: Layout
     values: Array
+    kpis: dict[str, float | None] = field(default_factory=dict)  # of a `Benchmarked` plant
 
     def zone_table(self, zone: Zone, steps: int) -> pd.DataFrame:
         """A row per step: temperatures at its start, and the means over it."""

@@ -72,6 +72,11 @@ class RemoteController:
         body = step_body(self._zones, measurement, forecasts, self._rows)
         return decisions_of(self._ask("POST", "/step", body))
 
+    def learn_from(self, past: Sequence[Measurement]) -> None:
+        """Show the service the steps before the first. Its decisions in them go unused."""
+        for measurement in past:
+            self.step(measurement, {})
+
     def final_models(self) -> dict[str, LinearModel]:
         """Each zone's linear model as it stands, unless it has none or that has diverged."""
         models = {}
@@ -179,7 +184,7 @@ def _zone_setup(zone: Zone, source: SourceModel | None) -> dict[str, Any]:
         "inputs": [vars(signal) for signal in zone.inputs[1:]],
         "full_flow_kg_s": zone.full_flow_kg_s,
         "source": source and to_data(source),
-    }
+    } | ({"has_bounds": True} if zone.has_bounds else {})
 
 
 def _finite(value: float | None) -> float | None:

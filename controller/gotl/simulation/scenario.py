@@ -12,14 +12,14 @@ from gotl.config.run import RunConfig
 from gotl.config.sources import label
 from gotl.control.daily import setpoints_c
 from gotl.control.forecast_reader import forecast_names
-from gotl.control.types import Forecast
+from gotl.control.types import Controller, Forecast
 from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Zone
 from gotl.plants.host import Host
 from gotl.simulation import accounts, baselines, supply
 from gotl.simulation.episode import Episode
-from gotl.simulation.loop import Progress, silent
+from gotl.simulation.loop import Progress, drive, silent
 from gotl.simulation.part import Part
 from gotl.simulation.prices import season_prices
 from gotl.simulation.readings import Readings
@@ -82,6 +82,8 @@ class Scenario:
     @property
     def baseline_name(self) -> str:
         """The baseline that a run of this house is shown beside."""
+        if self.layout.benchmark and self.config.baseline == "auto":
+            return baselines.BUILT_IN
         return baselines.suiting(self.layout, self.config)[0]
 
     def part(self, first_day: int, days: int, draw: int, host: Host) -> Episode:
@@ -97,13 +99,17 @@ class Scenario:
         """The energy, cost and comfort of an episode that has ended, be it a `part` or not."""
         season = self.layout.season
         first = (episode.layout.season.start - season.start) // season.step
-        tables = accounts.ledgers(episode.readings(), self.prices[first:], self.config)
-        return accounts.figures(episode.layout, tables, self.config)
+        readings = episode.readings()
+        tables = accounts.ledgers(readings, self.prices[first:], self.config)
+        kpis = {self.layout.benchmark: readings.kpis} if self.layout.benchmark else {}
+        return accounts.figures(episode.layout, tables, self.config) | kpis
 
     def baseline(self) -> accounts.Ledgers:
         """The same house under that baseline, with the same sensors."""
         config = self.config.model_copy(update={"controller": self.baseline_name})
-        if config.controller == "thermostat":  # it needs no forecast, and is often the first run
+        if self.layout.benchmark:
+            readings = self.benchmark_baseline
+        elif config.controller == "thermostat":  # it needs no forecast, and is often the first run
             readings = self.runs.readings(
                 "Thermostat", self._simulator, self.zones, config, self._uncertainty
             )
@@ -115,6 +121,19 @@ class Scenario:
             episode = functools.partial(self._episode, config)
             readings = self.runs.season("Baseline", self.layout, key, episode, controller)
         return accounts.ledgers(readings, self.prices, config)
+
+    @functools.cached_property
+    def benchmark_baseline(self) -> Readings:
+        """The baseline on a benchmark, with its KPIs. No cache can tell if a server has changed."""
+        config = self.config.model_copy(update={"controller": self.baseline_name})
+        controller: Controller = baselines.HandsOff()
+        if config.controller == baselines.BUILT_IN:
+            episode = Episode(self._simulator, {}, config)
+        else:
+            episode = self._episode(config)
+            controller = baselines.BASELINES[config.controller](self.layout, config)
+        drive(episode, controller, functools.partial(self.runs.progress, "Baseline"))
+        return episode.readings()
 
     def _known(self, zone: Zone) -> Forecast:
         season, steps = self.layout.season, self.layout.season.forecast_steps

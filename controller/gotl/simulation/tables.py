@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.run import RunConfig
-from gotl.core.signals import RESERVED
+from gotl.core.signals import BOUNDS, RESERVED
 from gotl.learning.scoring import Score
 from gotl.plants.base import Layout
 from gotl.simulation.accounts import SUPPLY_C, Ledgers
@@ -33,7 +33,9 @@ def timeseries(
     columns |= scored(record.scores, len(main))
     if config.heat_pump or layout.metered:
         columns["bought_kwh"] = main["bought_kwh"]
-    if config.prices:
+    if zone.has_bounds:
+        columns |= {name: main[name] for name in BOUNDS}
+    if config.prices or layout.priced:
         columns |= {"price": main["price"], "cost": main["cost"]}
     for other in others:
         own = tables[other.name]
@@ -67,7 +69,7 @@ def _of_house(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, p
         heat_kwh, source_kwh = total("heat_kwh"), total("bought_kwh") - total("pump_kwh").fillna(0)
         columns["cop"] = (heat_kwh / source_kwh).where((heat_kwh > 0) & (source_kwh > _NONE_KWH))
         columns["house_bought_kwh"] = total("bought_kwh") if layout.whole_house else np.nan
-    if config.prices:
+    if config.prices or layout.priced:
         columns["house_cost"] = total("cost") if layout.whole_house else np.nan
     return columns
 
@@ -77,6 +79,8 @@ def scored(scores: Mapping[int, Score], steps: int) -> dict[str, np.ndarray]:
     predicted_c, spread_k, rmse_k = np.full((3, steps), np.nan)
     for step, score in scores.items():
         interval = slice(step + 1 - len(score.predicted_c), step + 1)
+        if interval.start < 0:  # it began in a plant's warm-up
+            continue
         predicted_c[interval] = score.predicted_c
         # NaN marks a gap in the data. A forecast that failed must not pass for one.
         rmse_k[step] = math.inf if math.isnan(score.rmse_k) else score.rmse_k

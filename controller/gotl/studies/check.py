@@ -22,7 +22,7 @@ from gotl.config.yaml_file import read_yaml
 from gotl.core.actuators import Commands
 from gotl.core.errors import InputError
 from gotl.core.paths import CONFIGS
-from gotl.core.signals import APART, Input, Zone, kept_apart
+from gotl.core.signals import APART, BOUNDS, Input, Zone, kept_apart
 from gotl.core.timeline import Season
 from gotl.core.wording import WARNING, count, duration
 from gotl.plants.base import Layout, Reading, Simulator
@@ -242,7 +242,9 @@ def _signals(zone: Zone, table: pd.DataFrame, mapped: Mapping[str, Signal]) -> p
     uses = {"room_c": "predicted"}
     uses |= {i.name: "known ahead" if i.known_ahead else "held in a plan" for i in zone.inputs}
     uses["heating"] = "controlled"
-    units = _UNITS | {signal.name: signal.unit for signal in zone.inputs}
+    uses |= dict.fromkeys(("setpoint_c", "price", *BOUNDS), "known ahead")
+    units = _UNITS | dict.fromkeys(("setpoint_c", *BOUNDS), "degC") | {"price": "EUR/kWh"}
+    units |= {signal.name: signal.unit for signal in zone.inputs}
     rows = {
         name: {
             **({"from": _origin(mapped.get(keys[name]))} if mapped else {}),

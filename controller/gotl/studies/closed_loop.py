@@ -91,12 +91,14 @@ class ClosedLoop:
                 episode, controller, functools.partial(self._progress, "Season")
             )
             final = controller.final_models() if hasattr(controller, "final_models") else {}
-        tables = accounts.ledgers(episode.readings(), scenario.prices, config)
+        readings = episode.readings()
+        tables = accounts.ledgers(readings, scenario.prices, config)
         main = scenario.zones[0].name
         scores = scored(decided[main].scores, layout.season.steps)
         summary = {
             "format_version": SUMMARY_VERSION,
             **accounts.figures(layout, tables, config),
+            **({layout.benchmark: readings.kpis} if layout.benchmark else {}),
             **self._controller_figures(decided, tables[main], scores),
             "loop_seconds": seconds,
             "notes": self._notes(self._models, decided, tables, scores["rmse_k"]),
@@ -118,6 +120,7 @@ class ClosedLoop:
         for zone in scenario.zones if models and not fleet_alone else ():
             notes += transfer(models[zone.name], zone.inputs, config.learning.lags).notes
         notes += cautions.set_points_without_control(layout, config)
+        notes += cautions.overruled_by_plant(layout, config)
         notes += cautions.faults(scenario.zones, decided)
         notes += supply.overruled(config, scenario.supply_c)
         notes += cautions.unknown_pump(tables, config)

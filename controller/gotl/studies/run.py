@@ -178,6 +178,8 @@ def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
     summary = dict(outcome.summary)
     summary["baseline"] = loop.scenario.baseline_name
     summary["thermostat"] = accounts.figures(layout, baseline, config)
+    if layout.benchmark:
+        summary["thermostat"][layout.benchmark] = loop.scenario.benchmark_baseline.kpis
     summary["notes"] += cautions.undersized(layout, baseline, config)
     try:
         seen = Recording(zone, outcome.tables[zone.name], config.step_minutes)

@@ -47,6 +47,8 @@ class Situation(NamedTuple):
     def limits_c(self, response: Response, settings: ControllerSettings) -> tuple[Array, Array]:
         """The lowest and the highest temperature that cost nothing, at the end of each step."""
         low_c, high_c = comfort_limits_c(self.outlook.setpoint_c[1:], settings)
+        if bounds_c := self.outlook.bounds_c:
+            low_c, high_c = bounds_c[0][1:], bounds_c[1][1:]
         if not settings.mpc.band_margin:
             return low_c, high_c
         steps = np.arange(1, len(low_c) + 1)

@@ -261,6 +261,7 @@ def _table(
             key: value for key, value in summary.items() if not isinstance(value, dict | list)
         }
         figures |= {f"rmse_{key}_k": value for key, value in summary.get("rmse_k", {}).items()}
+        figures |= {f"boptest_{key}": value for key, value in summary.get("boptest", {}).items()}
         figures.pop("format_version", None)
         last = {"run": point.job.key, "error": errors.get(point.job.key)}
         rows.append({**empty, **point.row, **figures, **last})

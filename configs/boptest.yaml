@@ -1,0 +1,16 @@
+# BOPTEST's house with a heat pump, on a server that runs on this machine. See docs/boptest.md.
+target:
+  boptest: http://127.0.0.1:8000
+  testcase: bestest_hydronic_heat_pump
+  scenario: {electricity_price: highly_dynamic}
+sources: [fleet]
+predictor: bayes
+mpc:
+  zones: all
+  track: band
+  band_margin: true
+  heating: modulating
+  min_output: 0.33  # so that the compressor runs for ten minutes at least
+  change_cost: 0.01
+  horizon: 48
+  replan_steps: 1
