@@ -1,5 +1,6 @@
 """Models made for BCVTB and for EnergyPlusToFMU."""
 
+import contextlib
 from pathlib import Path
 
 import fmpy
@@ -12,6 +13,7 @@ from building.energyplus_alone import daily_schedule, report
 from gotl.building.export import export_fmu
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
+from gotl.core.actuators import Commands
 from gotl.core.errors import InputError
 from gotl.readers.weather.shipped import epw_file
 from gotl.studies.check import check
@@ -207,6 +209,14 @@ def test_a_model_with_no_radiant_floor_is_checked_for_export_and_refused_as_a_pl
     assert list(check(box).signals.index) == ["Set Point", "oven_w", "Dimmer", *REPORTED]
     with pytest.raises(InputError, match=r"model for BCVTB.*gotl export-fmu"):
         simulator(box)
+
+
+def test_with_a_zone_it_is_a_plant_whose_interface_keeps_its_initial_values(tmp_path):
+    box = house(tmp_path, TO_FMU).model_copy(update={"zone": "room"})
+    plant = simulator(box, SeasonSettings(start="01-05", days=1))
+    with contextlib.closing(plant.start("fmpy")) as running:
+        readings = [running.step(Commands({})) for _ in range(4)]
+    assert readings[-1].zone(plant.layout.zones[0].name)["room_c"] == pytest.approx(20, abs=0.01)
 
 
 @pytest.mark.parametrize(

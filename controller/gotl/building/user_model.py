@@ -33,7 +33,7 @@ _FLOW = "maximum_hot_water_flow"
 
 
 class OnlyForExport(InputError):
-    """A model with an external interface, and no radiant floor that gotl could wire itself."""
+    """A model with an external interface, and neither a radiant floor nor a `zone` to control."""
 
 
 def assemble_model(
@@ -65,10 +65,11 @@ def _assemble(
     tool = external.interface_tool(model, house.idf)
     if tool and export:
         return _with_own_interface(house, model, tool, dates, resources)
-    if tool and not radiant.heating_units(model):
+    if tool and not radiant.heating_units(model) and not (house.zone and setpoint_zones(model)):
+        direct = "name a `zone` that has a thermostat. Or " if setpoint_zones(model) else ""
         raise OnlyForExport(
-            f"{house.idf}: is a model for {tool} with no hot water radiant floor. To control it, "
-            "write it with `gotl export-fmu`, and map that FMU's signals in a house file."
+            f"{house.idf}: is a model for {tool}. To control it, {direct}write it with "
+            "`gotl export-fmu`, and map that FMU's signals in a house file."
         )
     floors = radiant.heating_units(model)
     others = [one for name, one in setpoint_zones(model).items() if name not in floors]
