@@ -12,7 +12,6 @@ from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
 from gotl.core.actuators import Actuator
 from gotl.core.cache import cached, code_digest, digest, file_digest
-from gotl.core.computer import require_energyplus
 from gotl.core.errors import RunError
 from gotl.core.paths import IDF
 from gotl.core.signals import Input, Zone
@@ -41,7 +40,7 @@ def build_fmu(
     house: ShippedHouse | ModelHouse, dates: SeasonSettings, step_minutes: int, export: bool = False
 ) -> BuiltFmu:
     """For `export`, a model with an external interface keeps that, instead of being wired."""
-    require_energyplus()
+    engine.library()  # first, since a computer without EnergyPlus has no wrapper either
     if not FMU_WRAPPER.is_file():
         raise RunError(f"{FMU_WRAPPER} is missing. Install gotl again, which compiles it.")
     export = export and isinstance(house, ModelHouse)
