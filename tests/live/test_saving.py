@@ -28,7 +28,7 @@ def made_up(weeks, seed=0, noise_kwh=0.0, stored_kwh=0.0):
         outdoor_c = 4 - 3 * by_gotl + 2 * of_weeks[week, 0] + 3 * random.normal()
         kwh = 5 * (18 - outdoor_c) * (0.9 if by_gotl else 1.0)
         kwh += noise_kwh * (of_weeks[week, 1] + random.normal())
-        kwh += stored_kwh * (-1 if by_gotl else 1) * (weekday < 2)
+        kwh += stored_kwh * (-1 if by_gotl else 1) * (weekday < 3)
         days.append(
             TrialDay(
                 date=FIRST + timedelta(days=number),

@@ -15,7 +15,7 @@ from gotl.live.answers import ComfortView, SavedView, SavingView, TrialDay
 Mask = NDArray[np.bool_]  # of days
 
 CONFIDENCE = 0.95
-SETTLING_DAYS = 2  # after a change-over, in which floors and walls take up or give back heat
+SETTLING_DAYS = 3  # after a change-over, in which floors and walls take up or give back heat
 LEAST_WEEKS = 2  # of each control
 _LEAST_DAYS = 3  # settled ones, for a week to count
 _MEASURED = {
