@@ -40,10 +40,16 @@ def fuel_outputs(trial: Trial, zone_step_s: int) -> list[Output]:
         for fuel, resources in _FUELS.items()
     }
     terms[BOUGHT] = [term for own in terms.values() for term in own]
-    about = "Bought for heating, cooling, fans and pumps, mean of the step"
+    heating = {
+        f"{fuel}_heating_kw": [t for t in terms[f"{fuel}_kw"] if t.variable.startswith("Heating:")]
+        for fuel in FUELS
+    }
+    uses = {"heating, cooling, fans and pumps": terms, "heating": heating}
+    scale = 1e-3 / zone_step_s
     return [
-        Output(name, "kW", about, "mean", own, scale=1e-3 / zone_step_s)
-        for name, own in terms.items()
+        Output(name, "kW", f"Bought for {use}, mean of the step", "mean", own, scale=scale)
+        for use, outputs in uses.items()
+        for name, own in outputs.items()
         if own
     ]
 

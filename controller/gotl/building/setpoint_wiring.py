@@ -9,7 +9,7 @@ from gotl.building.trial import Trial
 from gotl.building.wiring import Actuator, Input, Output, Term, Wiring
 from gotl.building.zones import ZoneSurvey
 from gotl.core import signals
-from gotl.core.actuators import COOLING_SETPOINT, SETPOINT, VALVE
+from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
 
 _GAINS = "Zone Total Internal Total Heating Rate"
 _NET_HEAT = "Zone Air System Sensible Heating Rate"
@@ -23,7 +23,7 @@ def command_name(zone: str) -> str:
 
 def trial_variables(zones: list[SetpointZone]) -> set[str]:
     """What `wire` needs to know from the trial."""
-    heat = {unit.heat.variable for zone in zones for unit in zone.units}
+    heat = {term.variable for zone in zones for unit in zone.units for term in unit.heat_terms}
     return heat | {_GAINS, _NET_HEAT} if zones else set()
 
 
@@ -37,7 +37,7 @@ def wire(
     """
     thermostats.add_override(model, zone)
     label = survey.label
-    heat = [unit.heat for unit in zone.units if trial.reports(unit.heat)]
+    heat = [term for unit in zone.units for term in unit.heat_terms if trial.reports(term)]
     heat = heat or [Term(zone.name, _NET_HEAT)]
     full_w = _full_output_w(heat, trial, trial.floor_m2.get(zone.name, 0.0))
     mean = ", mean of the step"
@@ -73,7 +73,7 @@ def wire(
     )
     columns = {"room_c": f"{label}.room_c", "outdoor_c": "outdoor_c"}
     columns |= {output.name.rpartition(".")[2]: output.name for output in outputs}
-    own = signals.Zone(label, tuple(inputs), None, (VALVE, SETPOINT), full_w / 1000)
+    own = signals.Zone(label, tuple(inputs), None, (SETPOINT,), full_w / 1000)
     return radiant.HeatedZone(own, columns, " and ".join(sorted({u.label for u in zone.units})))
 
 

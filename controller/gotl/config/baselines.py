@@ -4,7 +4,7 @@ from pydantic import Field
 
 from gotl.config.base import Settings
 
-BASELINES = ("thermostat", "programmable", "pi", "curve")
+BASELINES = ("thermostat", "programmable", "pi", "curve", "own")
 BEST_BASELINE = "best baseline"  # in a sweep: the curve that is as low as any of theirs
 TIMER_LOOKAHEAD_H = 24.0  # a price is cheap if it is below the mean of these coming hours
 

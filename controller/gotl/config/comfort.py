@@ -3,11 +3,13 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gotl.config.base import InputFile, KeyProblem, Settings, brief
 from gotl.config.quantities import Text
 from gotl.config.signal_houses import LogTime
+from gotl.core.errors import suggest
+from gotl.core.signals import FUELS
 
 
 def _clock(value: object) -> str:
@@ -17,6 +19,13 @@ def _clock(value: object) -> str:
     return f"{int(match[1]):02}:{match[2]}"
 
 
+def _fuel(name: str) -> str:
+    if name not in FUELS:
+        raise ValueError(f"found {brief(name)}, which is no fuel. {suggest(name, FUELS)}")
+    return name
+
+
+Fuel = Annotated[str, AfterValidator(_fuel)]
 Clock = Annotated[str, BeforeValidator(_clock)]
 Setpoint = Annotated[float, Field(ge=5, le=35)]
 Price = Annotated[float, Field(ge=-1e6, le=1e6)]
@@ -60,6 +69,9 @@ class PriceSettings(Settings):
     )
     surcharge: Price = Field(0, description="Added to the price of each kWh, before tax")
     tax_rate: float = Field(0, ge=0, description="On price and surcharge: 0.2 for 20%")
+    fuels: dict[Fuel, Price] = Field(
+        {}, description="Fixed prices of a model's metered fuels; the others pay the tariff"
+    )
     currency: str = Field("EUR", max_length=20, description="A label. A file may name another.")
 
     @model_validator(mode="after")

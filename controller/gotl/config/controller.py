@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gotl.config.base import KeyProblem, Settings, brief
 from gotl.config.comfort import ComfortSettings
@@ -33,6 +33,16 @@ def one_of(*names: str) -> AfterValidator:
         return value
 
     return AfterValidator(check)
+
+
+def _zones(value: object) -> object:
+    if value in ("main", "all"):
+        return value
+    if isinstance(value, list | tuple) and value and all(type(x) in (str, int) for x in value):
+        return tuple(map(str, value))
+    raise ValueError(
+        f"found {brief(value)}, but it takes 'main', 'all', or a list such as [living, top]."
+    )
 
 
 class LearningSettings(Settings):
@@ -88,7 +98,9 @@ class MpcSettings(Settings):
     supply_min_c: float = Field(20, ge=15, le=90, description="Lowest planned supply temperature")
     supply_max_c: float = Field(50, ge=20, le=90, description="Highest planned supply temperature")
     min_open: int = Field(0, ge=0, le=100, description="Circuits that must flow while any does")
-    zones: Literal["main", "all"] = Field("main", description="Zones that the controller owns")
+    zones: Annotated[Literal["main", "all"] | tuple[str, ...], BeforeValidator(_zones)] = Field(
+        "main", description="Zones that the controller owns: `main`, `all`, or a list of names"
+    )
     rounds: int = Field(2, ge=1, le=10, description="Passes over the zones, with `zones: all`")
     min_on_steps: int = Field(1, ge=1, le=48, description="Shortest time with flow")
     min_off_steps: int = Field(1, ge=1, le=48, description="Shortest time without flow")

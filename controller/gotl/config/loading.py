@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gotl.config.base import Settings, brief, validate
-from gotl.config.building_houses import ShippedHouse
+from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.houses import NotFound, find_file, load_house
 from gotl.config.run import RunConfig
 from gotl.config.sources import dump_source, load_source
@@ -107,8 +107,20 @@ def load_config(config: Config, changes: Mapping[str, Any] | None = None) -> Run
         _assign(data, key, value)
     data["target"] = _target(data["target"], here, f"{origin}: target")
     data["sources"] = _sources(data["sources"], here, f"{origin}: sources")
+    if isinstance(data["target"], ModelHouse) and _gives_setpoints(data, changes):
+        data["setpoints"] = "comfort"
     loaded = validate(RunConfig, data, origin, folder)
     return _unpinned(loaded) if swapped and "mpc.beta_kw_k" not in changes else loaded
+
+
+def _gives_setpoints(data: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
+    """Whether the user has written a set point, which may well be the default one.
+
+    A config that gotl has written holds every key, and says itself whose set points count.
+    """
+    if "setpoints" in data:
+        return "comfort.setpoint_c" in changes and "setpoints" not in changes
+    return isinstance(data.get("comfort"), Mapping) and "setpoint_c" in data["comfort"]
 
 
 def _unpinned(config: RunConfig) -> RunConfig:

@@ -8,11 +8,12 @@ from pydantic import Field, SkipValidation, model_validator
 from gotl.config.base import Settings, refuse_newer
 from gotl.config.baselines import BASELINES, TIMER_LOOKAHEAD_H, CurveSettings, PiSettings
 from gotl.config.building_houses import ShippedHouse
-from gotl.config.comfort import PriceSettings
+from gotl.config.comfort import PriceSettings, SetpointSettings
 from gotl.config.controller import FROM_NOTHING, ControllerSettings, named_or_plugin, one_of
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
 from gotl.config.sources import Source, dump_source
+from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Zone
 
 FORMAT_VERSION = 1
@@ -46,6 +47,9 @@ class RunConfig(ControllerSettings):
     runtime: Literal["auto", "pyfmi", "fmpy"] = Field("auto", description="Of the FMU")
     seed: int = Field(0, ge=0, description="Added to each shipped house's seed, and the noise's")
     season: SeasonSettings = SeasonSettings()
+    setpoints: Literal["model", "comfort"] = Field(
+        "model", description="Of a model's thermostats; it is `comfort` once that gives any"
+    )
     prices: PriceSettings | None = Field(None, description="Else every kWh costs 1")
     uncertainty: UncertaintySettings = UncertaintySettings()
     pi: PiSettings = PiSettings()
@@ -67,8 +71,25 @@ class RunConfig(ControllerSettings):
         )
 
     def controlled(self, zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
-        """Those of a house's heated zones that the controller owns."""
-        return zones if self.mpc.zones == "all" else zones[:1]
+        """Those of a house's heated zones that the controller owns, in the house's order.
+
+        Raises `InputError` if `mpc.zones` lists one that the house lacks.
+        """
+        if isinstance(self.mpc.zones, str):
+            return zones if self.mpc.zones == "all" else zones[:1]
+        names = {zone.name.upper(): zone.name for zone in zones}
+        for name in (name for name in self.mpc.zones if name.upper() not in names):
+            problem = f"the house has no heated zone {name!r}. {suggest(name, names.values())}"
+            raise InputError(problem, key="mpc.zones")
+        listed = {name.upper() for name in self.mpc.zones}
+        return tuple(zone for zone in zones if zone.name.upper() in listed)
+
+    def follows_model(self, zone: Zone) -> bool:
+        """Whether the zone's wished set points are those of its own thermostat."""
+        given = self.comfort.of(zone.name)
+        usual = given is self.comfort and not (given.schedule or given.weekend)
+        usual = usual and given.setpoint_c == SetpointSettings().setpoint_c
+        return bool(zone.full_heat_kw and self.setpoints == "model" and usual)
 
     def seeded(self, house: Any) -> Any:
         """A house with this run's draw of its household."""

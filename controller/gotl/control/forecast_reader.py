@@ -9,8 +9,10 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 from gotl.control.daily import setpoints_c
 from gotl.control.types import Forecast
+from gotl.core.actuators import COOLING_SETPOINT
 from gotl.core.signals import BOUNDS, PLAUSIBLE, Array, Zone, plausible_range
 from gotl.core.state import Stateful
+from gotl.equipment.thermostat import NO_COOLING_C, OFF_C
 
 OLD_PRICES = "the forecast has no price, so the last day's prices stand in"
 _RANGES = {"setpoint_c": PLAUSIBLE["setpoint"], "price": PLAUSIBLE["price"], "presence": (0.0, 1.0)}
@@ -19,7 +21,8 @@ _RANGES = {"setpoint_c": PLAUSIBLE["setpoint"], "price": PLAUSIBLE["price"], "pr
 def forecast_names(zone: Zone) -> tuple[str, ...]:
     """Every name that the controller reads in a zone's forecast."""
     ahead = (signal.name for signal in zone.inputs if signal.known_ahead)
-    return tuple(dict.fromkeys((*_RANGES, *ahead, *BOUNDS * zone.has_bounds)))
+    cooling = (COOLING_SETPOINT,) if zone.full_heat_kw else ()
+    return tuple(dict.fromkeys((*_RANGES, *ahead, *BOUNDS * zone.has_bounds, *cooling)))
 
 
 class Outlook:
@@ -55,6 +58,7 @@ class ForecastReader(Stateful):
         if zone.has_bounds:
             self._ranges |= dict.fromkeys(BOUNDS, PLAUSIBLE["room"])
         self._below_k, self._above_k = settings.comfort.below_k, settings.comfort.above_k
+        self._ranges[COOLING_SETPOINT] = (OFF_C, NO_COOLING_C)
         limits = [[self._ranges[name] for name in self._names]] * self._count
         self._low, self._high = np.array(limits).transpose(2, 0, 1).copy()
         self.has_prices, self.day_prices = False, [1.0] * (1440 // settings.step_minutes)
@@ -84,6 +88,7 @@ class ForecastReader(Stateful):
                 self.day_prices, self._slot(time) + np.arange(self._count), mode="wrap"
             ),
             "presence": 1.0,
+            COOLING_SETPOINT: NO_COOLING_C,
         }
         scheduled = self._comfort.schedule or self._comfort.weekend
         not_held = ("presence", "setpoint_c") if scheduled else ("presence",)

@@ -125,7 +125,11 @@ class Learner(Stateful):
         self.faults = faults = self.inputs.read(measured)
         heating = commanded if "heating" in faults else inputs["heating"]
         disturbed = self._read_window(measured)
-        room.read(measured.get("room_c"), heating > _HEATED or not self.idle_steps, disturbed)
+        # A thermostat holds its room still for hours, and moves it by kelvins in a step. It has a
+        # sensor of its own, so a reading that is wrong cannot take the room out of its limits.
+        held = bool(self._zone.full_heat_kw)
+        heated = heating > _HEATED or not self.idle_steps
+        room.read(measured.get("room_c"), heated, disturbed or held)
         drop_k = water_drop_k(measured, self._beta_kw_k) if heating else math.nan
         row = inputs | {"heating": heating}
         if self._continuous and self.steps:
@@ -138,13 +142,13 @@ class Learner(Stateful):
         )
         if self.steps < 2:
             history.repeat_backwards(-1 - self.steps, known=True)
-        if room.same_steps and not room.fault and not disturbed:
+        if room.same_steps and not (room.fault or disturbed or held):
             self._check_unchanged_reading(heating > _HEATED)
         if room.fault or disturbed:
             self._estimate_room()
         elif self.estimated_steps:
             self._close_gap()
-        else:
+        elif not held:
             switched = abs(heating - before["heating"]) > 0.5
             sudden = self.jolts.is_jolt(abs(room.last_c - before_c), switched) and not room.is_fast
             if sudden and all(inputs[name] == before[name] for name in self._people):

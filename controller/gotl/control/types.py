@@ -13,6 +13,8 @@ from gotl.control.problem import Plan
 from gotl.core.signals import Array
 from gotl.learning.scoring import Score
 
+HANDS_OFF = "own"  # as `decided_by`, it leaves a zone to the plant's own controls
+
 
 @dataclass(slots=True)
 class Measurement:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from gotl.config.controller import ControllerSettings
+from gotl.control import setpoint
 from gotl.control.active_plan import ActivePlan
 from gotl.control.baselines.thermostat import hysteresis
 from gotl.control.fallback import WeatherFallback
@@ -16,6 +17,7 @@ from gotl.control.problem import Plan
 from gotl.control.response import RoomModel
 from gotl.control.types import Decision, Forecast
 from gotl.control.valve import Valve
+from gotl.core.actuators import SETPOINT
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.core.state import Stateful
@@ -141,6 +143,8 @@ class ZoneControl(Stateful):
     def choose(self, supply_c: float) -> float:
         """The output for the coming step. The guard's limits outrank the minimum times."""
         active, learner = self.active, self.learner
+        if self.zone.full_heat_kw:
+            return self._expected_share()
         output = self._planned(supply_c) if active.plan else float(self._without_plan())
         fast = active.plan and learner.room.is_fast and not active.warning
         if fast and (limit := self.guard.check_swing(learner.room_c, output > 0, self.outlook)):
@@ -157,6 +161,9 @@ class ZoneControl(Stateful):
         """Commit to an output, and say what led to it. `commands` are those of the house."""
         active, learner = self.active, self.learner
         self.valve.set(output)
+        if self.zone.full_heat_kw:
+            command_c = setpoint.command_c(active, self.outlook, self.guard, self._settings)
+            commands = {**commands, SETPOINT.name: command_c}
         step = active.step
         active.step += active.plan is not None
         by_guard = not active.plan and (self._settings.mpc.guard or self._limit)
@@ -171,6 +178,15 @@ class ZoneControl(Stateful):
             (*self._faults, active.warning) if active.warning else self._faults,
             commands,
         )
+
+    def _expected_share(self) -> float:
+        """A thermostat is sent a temperature, so its output is only what that should bring."""
+        if limit := self.guard.forbids_heating(self.learner, self.setpoint_c):
+            self.active.drop(limit, interrupted=True)
+            return 0.0
+        if self.active.plan:
+            return self.active.heat.item(self.active.step)
+        return float(self._without_plan())
 
     def _planned(self, supply_c: float) -> float:
         wanted = self.active.heat.item(self.active.step)

@@ -57,11 +57,13 @@ PRESENCE = Input("presence", "presence", "1", known_ahead=True)
 GAINS = Input("gains_w", "other", "W", known_ahead=True)
 
 # A metered building has `<fuel>_kw` for each fuel that it uses, and `BOUGHT` for all of them.
+# `<fuel>_heating_kw` is the part that went into heating, without fans, pumps and cooling.
 FUELS = (
     *("electricity", "natural_gas", "district_heating", "district_cooling"),
     *("oil", "propane", "other_fuel"),
 )
 BOUGHT = "bought_kw"
+METERS = {BOUGHT, *(f"{fuel}{use}_kw" for fuel in FUELS for use in ("", "_heating"))}
 BOUNDS = ("lowest_c", "highest_c")  # of comfort, in the forecast of a zone that `has_bounds`
 
 # The names that gotl's own values have, and which a further input therefore cannot have.

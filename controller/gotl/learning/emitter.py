@@ -54,6 +54,7 @@ class Emitter(Stateful):
         self._rates = [1 - math.exp(-settings.step_h / hours) for hours in STORAGE_H]
         self.fit = RecursiveLeastSquares(np.array(_START_K), _COVARIANCE, _FORGETTING)
         self.full_kw = self.reference_kw = self._beta_kw_k * REFERENCE_DROP_K
+        self.full_kw = zone.full_heat_kw or self.full_kw
         self.scaled = bool(zone.full_flow_kg_s or settings.mpc.beta_kw_k)
         self.seen_h, self.stored = 0.0, [0.0] * len(STORAGE_H)
         self.restored()

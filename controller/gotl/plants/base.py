@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 from numpy.typing import ArrayLike
 
 from gotl.core.actuators import Actuator, Commands
-from gotl.core.signals import Zone
+from gotl.core.signals import BOUGHT, Zone
 from gotl.core.timeline import Season
 
 
@@ -22,6 +22,7 @@ class Layout:
     zones: tuple[Zone, ...]  # the heated ones, the main one first
     columns: Mapping[str, tuple[str, ...]]  # the names in each zone's reading; see `Zone`
     house_columns: tuple[str, ...] = ()  # the same for the house, such as its meters
+    recorded: tuple[str, ...] = ()  # those of them that only go into the results
     actuators: tuple[Actuator, ...] = ()  # the house's own; a zone lists those of the zone
     own_forecasts: bool = False  # its plants are `Forecasting`, so it needs no first run
     benchmark: str | None = None  # its plants are `Benchmarked`; the key of their KPIs in a summary
@@ -36,8 +37,8 @@ class Layout:
 
     @property
     def metered(self) -> bool:
-        """Whether the plant measures its heat source's electricity."""
-        return "electricity_kw" in self.house_columns
+        """Whether the plant measures what it buys: all of it, or its heat source's electricity."""
+        return BOUGHT in self.house_columns or "electricity_kw" in self.house_columns
 
     @property
     def priced(self) -> bool:

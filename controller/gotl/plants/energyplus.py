@@ -12,6 +12,7 @@ from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
 from gotl.core.actuators import SETPOINT, SUPPLY, VALVE, Commands
 from gotl.core.paths import IDF
+from gotl.core.signals import METERS
 from gotl.plants.base import InputFiles, Layout, Reading
 from gotl.plants.fmi.description import Variable, describe_own
 from gotl.plants.fmi.master import Assignments, Master
@@ -39,6 +40,9 @@ class Simulator:
             zones=fmu.zones,
             columns={zone: tuple(columns) for zone, columns in fmu.columns.items()},
             house_columns=fmu.house_columns,
+            recorded=()
+            if isinstance(house, ShippedHouse)
+            else tuple(name for name in fmu.house_columns if name not in METERS),
             actuators=(SUPPLY,) if isinstance(house, ShippedHouse) else (),
             floor_m2=fmu.floor_m2,
             supply_c=house.supply_c,

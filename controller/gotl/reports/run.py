@@ -1,6 +1,6 @@
 """What is said about one season."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -49,11 +49,29 @@ def houses_sentence(config: RunConfig, with_sources: bool) -> str:
     return f"Target: {label(config.target)}." + f" Source: {origin}." * bool(names)
 
 
+def _compared(
+    summary: Mapping[str, Any], baseline: Mapping[str, Any]
+) -> Iterator[tuple[str, str, Any, Any, int]]:
+    """Each figure's key and name, both values, and its digits. Metered fuels follow their sum."""
+    fuels = summary.get("fuels", {})
+    for key, name, digits in FIGURES:
+        if fuels and key in ("bought_kwh", "cost"):  # a zone's share of the meters says little
+            continue
+        if fuels and key == "house_bought_kwh":
+            name = "Bought, whole house (kWh)"
+        yield key, name, summary.get(key), baseline.get(key), digits
+        for fuel in fuels if key == "house_bought_kwh" else ():
+            name = f"Of that, {fuel.replace('_', ' ')} (kWh)"
+            yield fuel, name, fuels[fuel]["kwh"], baseline["fuels"][fuel]["kwh"], 0
+        if fuels and key == "too_cold_kh":
+            name = "Too cold (h, over the zones)"
+            yield "too_cold_h", name, summary["too_cold_h"], baseline["too_cold_h"], 1
+
+
 def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
     baseline, rows = summary["thermostat"], []
-    for key, name, digits in FIGURES:
-        if (ours := summary.get(key)) is not None:
-            theirs = baseline[key]
+    for key, name, ours, theirs, digits in _compared(summary, baseline):
+        if ours is not None:
             big_enough = theirs and abs(theirs) >= 10 ** (1 - digits)
             change = percent((ours - theirs) / abs(theirs), 1, True) if big_enough else MISSING
             if key.endswith("_c"):  # a share of a Celsius value means nothing

@@ -78,11 +78,11 @@ class Findings:
             names["cost"] = f"Cost, main zone, {currency}"
             names["house_cost"] = f"Cost, whole house, {currency}"
         elif "bought_kwh" in runs:
-            names["bought_kwh"] = "Electricity, main zone, kWh"
-            names["house_bought_kwh"] = "Electricity, whole house, kWh"
+            names["bought_kwh"] = "Bought, main zone, kWh"
+            names["house_bought_kwh"] = "Bought, whole house, kWh"
         known = {key: name for key, name in names.items() if runs[key].notna().any()}
         of_house = {key: name for key, name in known.items() if key.startswith("house_")}
-        if set(runs.get("mpc.zones", [self.config.mpc.zones])) == {"all"} and of_house:
+        if "main" not in list(runs.get("mpc.zones", [self.config.mpc.zones])) and of_house:
             return of_house  # one zone's cost does not buy the comfort of all
         return known or names
 

@@ -9,15 +9,19 @@ import pandas as pd
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig
 from gotl.control.daily import setpoints_c
-from gotl.core.signals import BOUNDS, Array
+from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
+from gotl.core.signals import BOUGHT, BOUNDS, Array
 from gotl.equipment.comfort import comfort_limits_c, comfort_weight, discomfort
 from gotl.equipment.heat_pump import cop
 from gotl.equipment.water import pump_kw
 from gotl.plants.base import Layout
+from gotl.simulation import fuels
 from gotl.simulation.prices import currency_of
 from gotl.simulation.readings import Readings
 
 Ledgers = Mapping[str, pd.DataFrame]  # by zone, the main one first
+HOUSE = "house."  # begins the names of the house's own columns in the main zone's ledger
+PUMPS_METERED = "house.pumps_metered"
 SUPPLY_C = "house.supply_c"  # in every ledger, if the plant measures it; no input has such a name
 _IF_NOT_MEASURED = {"presence": 1.0} | dict.fromkeys(
     ("outdoor_c", "flow_kg_s", "inlet_c", "outlet_c", "solar_w", "heat_kw"), np.nan
@@ -39,6 +43,8 @@ def book(
     cold_k, warm_k = -error_k - band.below_k, error_k - band.above_k
     if BOUNDS[0] in values:
         cold_k, warm_k = values[BOUNDS[0]] - values["room_c"], values["room_c"] - values[BOUNDS[1]]
+    if SETPOINT.name in values:
+        warm_k = _too_warm_k(values, settings)
     return {
         "heat_kwh": heat_kwh,
         "pump_kwh": pump_kwh,
@@ -71,11 +77,22 @@ def _energy_kwh(
     elif pump := settings.heat_pump:
         supply_c = values.get("inlet_c", values.get(SUPPLY_C, pump.supply_c))
         source_kwh = heat_kwh / cop(pump, supply_c, values["outdoor_c"])
-    return heat_kwh, pump_kwh, source_kwh + (pump_kwh if "flow_kg_s" in values else 0.0)
+    pump_apart = "flow_kg_s" in values and not values.get(PUMPS_METERED)
+    return heat_kwh, pump_kwh, source_kwh + (pump_kwh if pump_apart else 0.0)
+
+
+def _too_warm_k(values: Mapping[str, Any], settings: ControllerSettings) -> Any:
+    """Above the comfort band. A thermostat's room is also in order until it would be cooled."""
+    warm_k = values["room_c"] - values["setpoint_c"] - settings.comfort.above_k
+    if COOLING_SETPOINT in values:
+        warm_k = np.minimum(warm_k, values["room_c"] - values[COOLING_SETPOINT])
+    return np.maximum(warm_k, 0)
 
 
 def _discomfort(values: Mapping[str, Any], settings: ControllerSettings) -> Any:
     low_c, high_c = comfort_limits_c(values["setpoint_c"], settings)
+    if SETPOINT.name in values:  # a heating set point is a lower limit
+        high_c = np.maximum(values["room_c"] - _too_warm_k(values, settings), low_c)
     weight = comfort_weight(settings) * values.get("presence", 1.0)
     if BOUNDS[0] in values and settings.mpc.track == "band":
         low_c, high_c, weight = values[BOUNDS[0]], values[BOUNDS[1]], comfort_weight(settings)
@@ -83,22 +100,32 @@ def _discomfort(values: Mapping[str, Any], settings: ControllerSettings) -> Any:
 
 
 def shares_of_meter(house: Any, zones: Mapping[str, Any]) -> dict[str, Any]:
-    """Each zone's share of the house's `electricity_kw`, if it has that, in one step or in many.
+    """Each zone's share of what the house buys, if it meters that, in one step or in many.
 
     The shares follow the zones' heat. They are equal while no zone takes any, or none shows it.
     """
-    if "electricity_kw" not in house:
+    meter = BOUGHT if BOUGHT in house else "electricity_kw"
+    if meter not in house:
         return {}
     heat_kw = {name: np.maximum(own.get("heat_kw", 0.0), 0.0) for name, own in zones.items()}
     idle = sum(heat_kw.values()) == 0
     weights = {name: own_kw + idle for name, own_kw in heat_kw.items()}
     total = sum(weights.values())
-    return {name: house["electricity_kw"] * weight / total for name, weight in weights.items()}
+    return {name: house[meter] * weight / total for name, weight in weights.items()}
 
 
-def ledgers(readings: Readings, prices: Array, settings: ControllerSettings) -> Ledgers:
-    """Each zone's steps, booked. A plant's own `setpoint_c` and `price` hold over the config's."""
-    season, tables = readings.layout.season, {}
+def ledgers(
+    readings: Readings,
+    prices: Array,
+    settings: ControllerSettings,
+    given: Mapping[str, Mapping[str, Array]] | None = None,
+) -> Ledgers:
+    """Each zone's steps, booked. A plant's own `setpoint_c` and `price` hold over the config's.
+
+    So do the series in `given`, by zone: a model's `setpoint_c`, and the prices of its fuels.
+    """
+    season = readings.layout.season
+    tables: dict[str, pd.DataFrame] = {}
     house = readings.house_table(season.steps)
     zones = {zone.name: readings.zone_table(zone, season.steps) for zone in readings.layout.zones}
     metered_kw = shares_of_meter(house, zones)
@@ -107,8 +134,14 @@ def ledgers(readings: Readings, prices: Array, settings: ControllerSettings) -> 
         values = {
             "setpoint_c": setpoints_c(comfort, season.start, season.steps, season.step_minutes),
             "price": prices[: season.steps],
+            **{name: own[: season.steps] for name, own in (given or {}).get(zone.name, {}).items()},
             **zones[zone.name],
         }
+        if not tables:
+            of_house = fuels.booked(readings.layout, house, values)
+            of_house |= {name: house[name] for name in readings.layout.recorded}
+            values |= {HOUSE + name: own for name, own in of_house.items()}
+        values["price"], values[PUMPS_METERED] = fuels.mixed_price(house, values), BOUGHT in house
         if "supply_c" in house:
             values[SUPPLY_C] = house["supply_c"]
         booked = book(values, settings, metered_kw.get(zone.name))
@@ -119,10 +152,14 @@ def ledgers(readings: Readings, prices: Array, settings: ControllerSettings) -> 
 def comfort(rows: pd.DataFrame, step_h: float) -> dict[str, float]:
     """The comfort figures of a ledger, over its occupied steps."""
     occupied = rows[rows["presence"] >= 0.5]
+    error_k = occupied["room_c"] - occupied["setpoint_c"]
+    if SETPOINT.name in occupied:  # a heating set point is a lower limit
+        error_k = error_k.where(occupied[SETPOINT.name].isna(), error_k.clip(upper=0))
     return {
-        "comfort_mse_k2": ((occupied["room_c"] - occupied["setpoint_c"]) ** 2).mean(),
+        "comfort_mse_k2": (error_k**2).mean(),
         "band_mse_k2": ((occupied["cold_k"] + occupied["warm_k"]) ** 2).mean(),
         "too_cold_kh": occupied["cold_k"].sum() * step_h,
+        "too_cold_h": (occupied["cold_k"] > 0).sum() * step_h,
         "too_warm_kh": occupied["warm_k"].sum() * step_h,
     }
 
@@ -156,10 +193,13 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
         found["currency"] = "EUR"
     elif config.prices:
         found["currency"] = currency_of(config.prices)
+    if metered := fuels.metered(layout):
+        units = ["kwh"] + ["cost"] * bool(config.prices)
+        found["fuels"] = {f: {u: main[f"{HOUSE}{f}_{u}"].sum() for u in units} for f in metered}
     house_mse_k2 = comfort(house, season.step_h)["comfort_mse_k2"]
     fortnight = controlled.index < season.start + pd.Timedelta(days=14)
     return found | {
-        **_of_source(house, "bought_kwh" in found, bool(config.prices)),
+        **_of_source(house, "bought_kwh" in found and not metered, bool(config.prices)),
         "house_heat_kwh_m2": house["heat_kwh"].sum(skipna=False) / (layout.floor_m2 or np.nan),
         **comfort(controlled, season.step_h),
         "house_comfort_mse_k2": house_mse_k2 if layout.whole_house else np.nan,

@@ -1,16 +1,20 @@
 """The table of baselines, and which of them suit a house."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from gotl.config.baselines import CurveSettings
 from gotl.config.controller import HeatPumpSettings
 from gotl.config.run import RunConfig
+from gotl.control.baselines import programme
 from gotl.control.baselines.curve import HeatingCurve, with_points
 from gotl.control.baselines.pi import Pi
+from gotl.control.baselines.setpoints import OwnControls, Targets
 from gotl.control.baselines.thermostat import Programmable, RoomThermostats, Thermostat
 from gotl.control.types import Controller, Decision, Forecast, Measurement
 from gotl.core.actuators import SUPPLY, Actuator
 from gotl.core.errors import InputError
+from gotl.core.signals import Zone
 from gotl.plants.base import Layout
 
 BUILT_IN = "built-in controller"  # a benchmark's own baseline
@@ -28,7 +32,9 @@ class HandsOff:
 def suiting(layout: Layout, config: RunConfig) -> list[str]:
     """The baselines that a sweep includes. The first is the one that a run is shown beside."""
     names = ["thermostat", "programmable", "pi"]
-    if follows_curve(layout, config):
+    if layout.zones[0].full_heat_kw:
+        names = ["own", "programmable"]
+    elif follows_curve(layout, config):
         names = ["curve", *names]
     return names if config.baseline == "auto" else list(dict.fromkeys([config.baseline, *names]))
 
@@ -52,6 +58,12 @@ def check(layout: Layout, config: RunConfig) -> None:
                 "does not offer both. Use 'pi' or 'programmable'.",
                 key=key,
             )
+        if getattr(config, key) == "own" and not layout.zones[0].full_heat_kw:
+            raise InputError(
+                "'own' is for an EnergyPlus model whose main zone is heated through its set point. "
+                "Use 'thermostat'.",
+                key=key,
+            )
 
 
 def supply_of(layout: Layout) -> Actuator | None:
@@ -67,8 +79,22 @@ def _on_curve(rooms: Controller, layout: Layout, config: RunConfig) -> Controlle
     return HeatingCurve(rooms, curve_settings(layout, config), supply, config.step_h)
 
 
+def _with_targets(
+    valves: Controller, zones: Sequence[Zone], target_c: Callable[[Forecast], float]
+) -> Controller:
+    return Targets(valves, zones, target_c) if any(z.full_heat_kw for z in zones) else valves
+
+
+def _thermostat(kind: type[Thermostat], layout: Layout, config: RunConfig) -> Controller:
+    zones = config.controlled(layout.zones)
+    valves = kind(zones, config)
+    return _with_targets(valves, zones, valves.target_c)
+
+
 def _pi(layout: Layout, config: RunConfig) -> Controller:
-    valves = Pi(config.controlled(layout.zones), config.pi, config.step_h)
+    zones = config.controlled(layout.zones)
+    target_c = partial(programme.target_c, settings=config.pi, step_h=config.step_h)
+    valves = _with_targets(Pi(zones, config.pi, config.step_h), zones, target_c)
     return _on_curve(valves, layout, config) if follows_curve(layout, config) else valves
 
 
@@ -79,8 +105,9 @@ def _curve(layout: Layout, config: RunConfig) -> Controller:
 
 # What makes each baseline's controller. `config.baselines.BASELINES` has the same names.
 BASELINES: dict[str, Callable[[Layout, RunConfig], Controller]] = {
-    "thermostat": lambda layout, config: Thermostat(config.controlled(layout.zones), config),
-    "programmable": lambda layout, config: Programmable(config.controlled(layout.zones), config),
+    "thermostat": partial(_thermostat, Thermostat),
+    "programmable": partial(_thermostat, Programmable),
     "pi": _pi,
     "curve": _curve,
+    "own": lambda layout, config: OwnControls(),
 }

@@ -7,6 +7,7 @@ import numpy as np
 from gotl.config.comfort import ComfortSettings, SetpointSettings
 from gotl.config.run import RunConfig
 from gotl.control.review import OUTWEIGHED
+from gotl.core.actuators import SETPOINT
 from gotl.core.signals import Array, Zone
 from gotl.core.wording import WARNING, count
 from gotl.plants.base import Layout
@@ -24,6 +25,8 @@ def undersized(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
     """Zones that are still below their set point after a whole day at full flow."""
     step_h, found = layout.season.step_h, []
     for name, table in tables.items():
+        if SETPOINT.name in table:  # its full output is only an estimate
+            continue
         full = (table["heating"] >= 0.999).rolling(round(_FULL_FLOW_H / step_h)).min() == 1
         short_k = table["setpoint_c"] - table["room_c"]
         if (cold := full & (short_k > max(config.thermostat.hysteresis_k / 2, 0.5))).any():
@@ -38,10 +41,11 @@ def undersized(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
 def set_points_without_control(layout: Layout, config: RunConfig) -> list[str]:
     """Warn if a set point is given for a zone that the controller does not own."""
     keys, usual = set(SetpointSettings.model_fields), SetpointSettings().model_dump()
+    owned = config.controlled(layout.zones)
     others = [
         zone.name
-        for zone in layout.zones[len(config.controlled(layout.zones)) :]
-        if config.comfort.of(zone.name).model_dump(include=keys) != usual
+        for zone in layout.zones
+        if zone not in owned and config.comfort.of(zone.name).model_dump(include=keys) != usual
     ]
     note = (
         f"The zones {', '.join(others)} are scored against your set points, but keep their own "
@@ -85,7 +89,9 @@ def faults(zones: Sequence[Zone], decided: Mapping[str, DecisionLog]) -> list[st
 
 
 def unknown_pump(tables: Ledgers, config: RunConfig) -> list[str]:
-    unknown = any(table["pump_kwh"].isna().any() for table in tables.values())
+    unknown = any(
+        table["pump_kwh"].isna().any() and SETPOINT.name not in table for table in tables.values()
+    )
     note = (
         "The flow is unknown, so cost and electricity leave out the pump. Map `flow`, or set "
         "`full_flow_kg_s`."
@@ -108,6 +114,8 @@ def undelivered_flow(tables: Ledgers, decided: Mapping[str, DecisionLog]) -> lis
     found = []
     chosen = list({step for record in decided.values() for step in record.supply_steps})
     for name, record in decided.items():
+        if SETPOINT.name in tables[name]:  # a thermostat chooses its own output
+            continue
         excess = tables[name]["heating"] - record.heating
         excess.iloc[chosen] = excess.iloc[chosen].clip(lower=0)
         missed = excess.abs() > _FLOW_TOLERANCE

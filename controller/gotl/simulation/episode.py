@@ -7,13 +7,14 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import UncertaintySettings
-from gotl.control.types import Decision, Forecast, Measurement
+from gotl.control.types import HANDS_OFF, Decision, Forecast, Measurement
 from gotl.core.actuators import Actuators, Commands
 from gotl.core.errors import RunError
+from gotl.core.signals import BOUGHT
 from gotl.equipment.water import beta_kw_k
 from gotl.learning.outlet import DEFAULT_DROP_K
 from gotl.plants.base import Benchmarked, Plant, Reading, Simulator
-from gotl.simulation import accounts
+from gotl.simulation import accounts, fuels, own_controls
 from gotl.simulation.forecasts import make_forecaster
 from gotl.simulation.noise import NoisySensors
 from gotl.simulation.readings import Readings
@@ -49,6 +50,7 @@ class Episode:
         self.versions: Mapping[str, str] = {}  # of what runs the plant
         self._step_length = layout.season.step
         self._actuators = Actuators({z.name: z.actuators for z in self.zones}, layout.actuators)
+        self._thermostats = {zone.name for zone in self.zones if zone.full_heat_kw}
         self._requests: dict[str, dict[str, float]] = {}
         self._checked = Commands()
         noisy = uncertainty.sensor_noise_k or uncertainty.sensor_step_k
@@ -125,6 +127,10 @@ class Episode:
             values["room_c"] = self._before.value(zone.name, "room_c")
             if "supply_c" in house:
                 values[accounts.SUPPLY_C] = house["supply_c"]
+            if BOUGHT in house:
+                by_name = dict(zip(known.names, known.values[self.elapsed - 1], strict=True))
+                values["price"] = fuels.mixed_price(house, by_name)
+                values[accounts.PUMPS_METERED] = True
             if "heat_kw" not in values:
                 values["heat_kw"] = values["heating"] * beta_kw_k(zone, settings) * DEFAULT_DROP_K
             terms = accounts.objective_terms(values, settings, metered_kw.get(zone.name))
@@ -177,7 +183,11 @@ class Episode:
             requests = {}
             for zone in self.known:
                 decision = decisions[zone]
-                requests[zone] = dict(heating=decision.heating, **decision.commands)
+                if zone in self._thermostats:
+                    state = self.reading.zone(zone), self.known[zone], self.elapsed
+                    requests[zone] = own_controls.requests(decision, *state, self._settings)
+                elif decision.decided_by != HANDS_OFF or not self.layout.zones[0].full_heat_kw:
+                    requests[zone] = dict(heating=decision.heating, **decision.commands)
             if requests != self._requests:  # most steps repeat the one before
                 self._checked, self._requests = self._actuators.commands(requests), requests
             return self._checked

@@ -1,6 +1,8 @@
 """The house, the season and the prices of a config: all of a run but its controller."""
 
 import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,9 +17,10 @@ from gotl.control.forecast_reader import forecast_names
 from gotl.control.types import Controller, Forecast
 from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
-from gotl.core.signals import Zone
+from gotl.core.signals import Array, Zone
+from gotl.plants.base import Layout, Plant, Simulator
 from gotl.plants.host import Host
-from gotl.simulation import accounts, baselines, supply
+from gotl.simulation import accounts, baselines, fuels, own_controls, supply
 from gotl.simulation.episode import Episode
 from gotl.simulation.loop import Progress, drive, silent
 from gotl.simulation.part import Part
@@ -37,7 +40,9 @@ class Scenario:
             )
         self.config, self.runs = config, ThermostatRuns(config.runtime, progress)
         house = config.seeded(config.target)
-        self._simulator = plants.prepare(house, config.season, config.step_minutes)
+        self._simulator = _led_by_controlled(
+            plants.prepare(house, config.season, config.step_minutes), config
+        )
         self.layout = layout = self._simulator.layout
         self.zones = config.controlled(layout.zones)
         for name in config.comfort.zones.keys() - layout.columns.keys():
@@ -51,6 +56,7 @@ class Scenario:
             self._settings = supply.within_plant(self._settings, layout, len(self.zones))
         baselines.check(layout, config)
         self.prices, self.price_notes = season_prices(config.prices, layout.season)
+        self._fuel_prices = fuels.prices(layout, self.prices, config)
         seed = config.uncertainty.seed + config.seed
         self._uncertainty = config.uncertainty.model_copy(update={"seed": seed})
 
@@ -60,7 +66,8 @@ class Scenario:
         if self.layout.own_forecasts:
             return None
         settings = training_settings(self.config)
-        return self.runs.readings("Thermostat", self._simulator, self.zones, settings)
+        task = "Own controls" if self.zones[0].full_heat_kw else "Thermostat"
+        return self.runs.readings(task, self._simulator, self.zones, settings)
 
     @functools.cached_property
     def supply_c(self) -> float | None:
@@ -97,19 +104,21 @@ class Scenario:
 
     def figures(self, episode: Episode) -> dict[str, Any]:
         """The energy, cost and comfort of an episode that has ended, be it a `part` or not."""
-        season = self.layout.season
-        first = (episode.layout.season.start - season.start) // season.step
         readings = episode.readings()
-        tables = accounts.ledgers(readings, self.prices[first:], self.config)
         kpis = {self.layout.benchmark: readings.kpis} if self.layout.benchmark else {}
-        return accounts.figures(episode.layout, tables, self.config) | kpis
+        return accounts.figures(episode.layout, self.ledgers(readings), self.config) | kpis
 
     def baseline(self) -> accounts.Ledgers:
         """The same house under that baseline, with the same sensors."""
         config = self.config.model_copy(update={"controller": self.baseline_name})
         if self.layout.benchmark:
             readings = self.benchmark_baseline
-        elif config.controller == "thermostat":  # it needs no forecast, and is often the first run
+        elif config.controller == "own":  # as a rule it is the first run
+            readings = self.runs.readings(
+                "Own controls", self._simulator, (), training_settings(config)
+            )
+        elif config.controller == "thermostat" and not any(z.full_heat_kw for z in self.zones):
+            # It needs no forecast, and is often the first run.
             readings = self.runs.readings(
                 "Thermostat", self._simulator, self.zones, config, self._uncertainty
             )
@@ -120,7 +129,23 @@ class Scenario:
             controller = baselines.BASELINES[config.controller](self.layout, config)
             episode = functools.partial(self._episode, config)
             readings = self.runs.season("Baseline", self.layout, key, episode, controller)
-        return accounts.ledgers(readings, self.prices, config)
+        return self.ledgers(readings)
+
+    def ledgers(self, readings: Readings) -> accounts.Ledgers:
+        """The accounts of a run of this season, or of some of its days."""
+        season = self.layout.season
+        first = (readings.layout.season.start - season.start) // season.step
+        given = {
+            zone.name: {name: own[first:] for name, own in self._of_model(zone).items()}
+            for zone in self.layout.zones
+        }
+        return accounts.ledgers(readings, self.prices[first:], self.config, given)
+
+    def _of_model(self, zone: Zone) -> dict[str, Array]:
+        """What the house adds to the config's series: its own set points, and prices by fuel."""
+        if not (zone.full_heat_kw and self.first_run):
+            return self._fuel_prices
+        return self._fuel_prices | own_controls.schedules(self.first_run, zone, self.config)
 
     @functools.cached_property
     def benchmark_baseline(self) -> Readings:
@@ -145,4 +170,23 @@ class Scenario:
         }
         if self.first_run:
             series |= dict(self.first_run.zone_table(zone, steps))
-        return Forecast.of({name: series[name] for name in forecast_names(zone) if name in series})
+            if self._fuel_prices:
+                series["price"] = fuels.price_of_heat(self.first_run, self._fuel_prices)
+        series |= self._of_model(zone)
+        names = (*forecast_names(zone), *self._fuel_prices)
+        return Forecast.of({name: series[name] for name in names if name in series})
+
+
+@dataclass(frozen=True)
+class _Reordered:
+    layout: Layout
+    start: Callable[[str], Plant]
+
+
+def _led_by_controlled(simulator: Simulator, config: RunConfig) -> Simulator:
+    """The house with a controlled zone as its main one, if `mpc.zones` leaves that out."""
+    zones = simulator.layout.zones
+    if (main := config.controlled(zones)[0]) is zones[0]:
+        return simulator
+    zones = (main, *(zone for zone in zones if zone is not main))
+    return _Reordered(replace(simulator.layout, zones=zones), simulator.start)

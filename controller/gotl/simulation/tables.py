@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.run import RunConfig
+from gotl.core.actuators import SETPOINT
 from gotl.core.signals import BOUNDS, RESERVED
 from gotl.learning.scoring import Score
 from gotl.plants.base import Layout
-from gotl.simulation.accounts import SUPPLY_C, Ledgers
+from gotl.simulation import fuels
+from gotl.simulation.accounts import HOUSE, SUPPLY_C, Ledgers
 from gotl.simulation.loop import DecisionLog
 
 _FIRST = ["room_c", "outdoor_c", "presence", "flow_kg_s", "inlet_c", "outlet_c", "heat_kwh"]
 _NONE_KWH = 1e-9  # what rounding leaves of no electricity
-_OF_OTHER_ZONES = ("presence", "setpoint_c", "flow_kg_s", "heat_kwh")
+_OF_OTHER_ZONES = ("presence", "setpoint_c", "flow_kg_s", "heat_kwh", SETPOINT.name)
 
 
 def timeseries(
@@ -37,9 +39,12 @@ def timeseries(
         columns |= {name: main[name] for name in BOUNDS}
     if config.prices or layout.priced:
         columns |= {"price": main["price"], "cost": main["cost"]}
+    if SETPOINT.name in main:
+        columns[SETPOINT.name] = main[SETPOINT.name]
     for other in others:
         own = tables[other.name]
-        columns |= {_column(other.name, name, tables): own[name] for name in _OF_OTHER_ZONES}
+        names = [name for name in _OF_OTHER_ZONES if name in own]
+        columns |= {_column(other.name, name, tables): own[name] for name in names}
     for name, values in _of_house(layout, tables, config).items():
         columns.setdefault(name, values)  # a further input of that name keeps its column
     return pd.DataFrame(columns, index=main.index).reset_index()
@@ -65,13 +70,16 @@ def _of_house(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, p
     columns: dict[str, pd.Series | float] = {}
     if SUPPLY_C in main:
         columns["supply_c"] = main[SUPPLY_C]
-    if config.heat_pump or layout.metered:
+    if metered := fuels.metered(layout):
+        columns |= {f"{fuel}_kwh": main[f"{HOUSE}{fuel}_kwh"] for fuel in metered}
+        columns["house_bought_kwh"] = total("bought_kwh")
+    elif config.heat_pump or layout.metered:
         heat_kwh, source_kwh = total("heat_kwh"), total("bought_kwh") - total("pump_kwh").fillna(0)
         columns["cop"] = (heat_kwh / source_kwh).where((heat_kwh > 0) & (source_kwh > _NONE_KWH))
         columns["house_bought_kwh"] = total("bought_kwh") if layout.whole_house else np.nan
     if config.prices or layout.priced:
         columns["house_cost"] = total("cost") if layout.whole_house else np.nan
-    return columns
+    return columns | {name: main[HOUSE + name] for name in layout.recorded}
 
 
 def scored(scores: Mapping[int, Score], steps: int) -> dict[str, np.ndarray]:

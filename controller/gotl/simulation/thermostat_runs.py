@@ -46,10 +46,14 @@ class ThermostatRuns:
         settings: ControllerSettings,
         uncertainty: UncertaintySettings | None = None,
     ) -> Readings:
-        """The season, up to the end of the forecasts. Only the sensors' `uncertainty` counts."""
+        """The season, up to the end of the forecasts. Only the sensors' `uncertainty` counts.
+
+        A zone that has a thermostat of its own is left to that.
+        """
+        zones = [zone for zone in zones if not zone.full_heat_kw]
         layout, season = simulator.layout, simulator.layout.season
         steps, thermostat = season.forecast_steps, settings.thermostat
-        sensors = _of_sensors(uncertainty)
+        sensors = _of_sensors(uncertainty if zones else None)
         setpoints = {
             zone.name: np.full(steps, float(thermostat.setpoint_c))
             if thermostat.setpoint_c

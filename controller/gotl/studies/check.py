@@ -19,7 +19,7 @@ from gotl.config.run import RunConfig
 from gotl.config.signal_houses import LogHouse, Signal
 from gotl.config.sources import label
 from gotl.config.yaml_file import read_yaml
-from gotl.core.actuators import Commands
+from gotl.core.actuators import COOLING_SETPOINT, SETPOINT, Commands
 from gotl.core.errors import InputError
 from gotl.core.paths import CONFIGS
 from gotl.core.signals import APART, BOUNDS, Input, Zone, kept_apart
@@ -32,12 +32,15 @@ from gotl.readers.logs.excitation import variation
 from gotl.readers.logs.samples import read_samples
 from gotl.readers.logs.steps import to_steps
 from gotl.readers.signal_map import MEASURED
+from gotl.simulation import fuels
 from gotl.studies.check_prices import price_facts
+from gotl.studies.check_thermostat import try_thermostat
 
 _PULSE_H = 6
 _MIN_GAIN_K = 0.1  # below this, the MPC's guard does not trust a model
 _UNITS = {"room_c": "degC", "outlet_c": "degC", "flow_kg_s": "kg/s", "heat_kw": "kW"}
 _UNITS |= {"supply_c": "degC", "electricity_kw": "kW"}
+_UNITS |= dict.fromkeys((SETPOINT.name, COOLING_SETPOINT), "degC")
 
 
 @dataclass(frozen=True)
@@ -150,6 +153,10 @@ def _check_log(house: LogHouse, step_minutes: int) -> HouseCheck:
 def _check_plant(house: SimulatedHouse, simulator: Simulator) -> HouseCheck:
     layout = simulator.layout
     zone, per_hour = layout.zones[0], 60 // layout.season.step_minutes
+    if zone.full_heat_kw:
+        table, more, said = try_thermostat(simulator)
+        signals = _signals(zone, table, {})
+        return _result(_plant_facts(layout) | more, signals, [*layout.notes, *said])
     # The rest comes first, since a loop that has cooled down is what keeps a floor shut.
     hours = [0] * _PULSE_H + [1] * _PULSE_H + [0, 1] * (12 - _PULSE_H)
     plan = np.repeat(hours, per_hour)
@@ -180,7 +187,7 @@ def _day(simulator: Simulator, plan: Iterable[float]) -> pd.DataFrame:
 
 def _of_source(reading: Reading) -> dict[str, float]:
     """The heat source's values. A zone's input keeps a name that both have."""
-    taken = reading.layout.zones[0].columns
+    taken = (*reading.layout.zones[0].columns, *reading.layout.recorded)
     return {name: value for name, value in reading.house().items() if name not in taken}
 
 
@@ -192,6 +199,10 @@ def _plant_facts(layout: Layout) -> dict[str, str]:
         facts["Heated floor"] = f"{layout.floor_m2:,.0f} m²"
     if zone.full_flow_kg_s:
         facts["Full flow"] = f"{zone.full_flow_kg_s:.4g} kg/s"
+    if metered := fuels.metered(layout):
+        facts["Metered"] = ", ".join(metered)
+    if layout.recorded:
+        facts["Recorded"] = ", ".join(layout.recorded)
     return facts | {"Period": _period(layout.season)}
 
 
@@ -241,7 +252,8 @@ def _signals(zone: Zone, table: pd.DataFrame, mapped: Mapping[str, Signal]) -> p
     keys |= {signal.name: _key(signal) for signal in zone.inputs}
     uses = {"room_c": "predicted"}
     uses |= {i.name: "known ahead" if i.known_ahead else "held in a plan" for i in zone.inputs}
-    uses["heating"] = "controlled"
+    uses["heating"] = "planned" if zone.full_heat_kw else "controlled"
+    uses |= {SETPOINT.name: "controlled", COOLING_SETPOINT: "known ahead"}
     uses |= dict.fromkeys(("setpoint_c", "price", *BOUNDS), "known ahead")
     units = _UNITS | dict.fromkeys(("setpoint_c", *BOUNDS), "degC") | {"price": "EUR/kWh"}
     units |= {signal.name: signal.unit for signal in zone.inputs}

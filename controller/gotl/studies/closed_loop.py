@@ -79,6 +79,8 @@ class ClosedLoop:
             raise InputError(
                 "the service runs the MPC with a built-in predictor only.", key="--via"
             )
+        if via and any(zone.full_heat_kw for zone in self.scenario.zones):
+            raise InputError("the service drives valves, and not thermostats.", key="--via")
         return self._controller(self._models, via, stack)
 
     def run(self, via: str | None = None) -> Outcome:
@@ -92,7 +94,7 @@ class ClosedLoop:
             )
             final = controller.final_models() if hasattr(controller, "final_models") else {}
         readings = episode.readings()
-        tables = accounts.ledgers(readings, scenario.prices, config)
+        tables = scenario.ledgers(readings)
         main = scenario.zones[0].name
         scores = scored(decided[main].scores, layout.season.steps)
         summary = {

@@ -64,10 +64,11 @@ class PreparedSource:
             self.notes = self._simulator.layout.notes
 
     def recordings(self, runs: ThermostatRuns) -> list[Recording]:
-        """The season of each controlled zone, the main one first."""
+        """The main zone's season, and then the others' if the config controls more than one."""
         if self._log:
             return [self._log]
-        zones = self._config.controlled(self._simulator.layout.zones)
+        zones = self._simulator.layout.zones  # a list of zones names the target's
+        zones = zones[:1] if self._config.mpc.zones == "main" else zones
         settings = training_settings(self._config)
         readings = runs.readings(f"Thermostat: {self.name}", self._simulator, zones, settings)
         return [readings.recording(zone) for zone in zones]

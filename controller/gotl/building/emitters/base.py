@@ -25,6 +25,7 @@ class Unit:
         heat: The output variable of its heat, in W.
         heating_fields: For a unit that ignores the zone's thermostat, the fields that name its own
             schedules, each with its distance in K from the set point. The set point's comes first.
+        radiant_heat: The variable of its further heat, where `heat` is only the convective part.
         cooling_field: The field that names the schedule above which such a unit cools.
     """
 
@@ -33,6 +34,11 @@ class Unit:
     heat: Term
     heating_fields: tuple[tuple[str, float], ...] = ()
     cooling_field: str = ""
+    radiant_heat: Term | None = None
+
+    @property
+    def heat_terms(self) -> list[Term]:
+        return [self.heat, self.radiant_heat] if self.radiant_heat else [self.heat]
 
 
 # Returns None for equipment of another kind, and for a unit that cannot heat.

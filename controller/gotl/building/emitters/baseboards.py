@@ -8,5 +8,10 @@ from gotl.building.wiring import Term
 def unit(model: Model, equipment: Equipment) -> Unit | None:
     if not equipment.kind.startswith("ZoneHVAC:Baseboard:"):
         return None
-    label = "radiator" if "Radiant" in equipment.kind else "baseboard"
-    return Unit(equipment, label, Term(equipment.name, "Baseboard Total Heating Rate"))
+    if "Radiant" not in equipment.kind:
+        return Unit(equipment, "baseboard", Term(equipment.name, "Baseboard Total Heating Rate"))
+    # A radiator's "total" is only what reaches the air within the step.
+    convective, radiant = (
+        Term(equipment.name, f"Baseboard {part} Heating Rate") for part in ("Convective", "Radiant")
+    )
+    return Unit(equipment, "radiator", convective, radiant_heat=radiant)

@@ -18,6 +18,12 @@ def make_planner(
     solver: Solver | None,
 ) -> Planner:
     """The planner that the settings call for. `solver` replaces the one of on/off plans."""
+    if held := [zone for zone in zones if zone.full_heat_kw]:
+        from gotl.control.planners.thermostats import ThermostatPlanner
+
+        rest = [zone for zone in zones if not zone.full_heat_kw]
+        valves = make_planner(rest, settings, electricity, solver) if rest else None
+        return ThermostatPlanner(held, settings, electricity, valves)
     if settings.mpc.is_continuous:
         from gotl.control.planners.continuous import ContinuousPlanner  # only it needs DAQP
 

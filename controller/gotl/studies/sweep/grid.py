@@ -246,7 +246,7 @@ def _usual_kappas(config: RunConfig) -> list[float]:
 
 def _settings(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
     """A baseline's fixed grid."""
-    if kind in TUNED:
+    if kind in (*TUNED, "own"):
         return [{}]
     if kind == "thermostat":
         setpoints = grid.setpoint or [_usual_setpoint_c(base) + offset for offset in _OFFSETS_K]

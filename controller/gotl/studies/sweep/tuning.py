@@ -149,7 +149,7 @@ class Tuning:
         for name in ("cost", "bought_kwh", "heat_kwh"):
             known = [key for key in (name, f"house_{name}") if figures.get(key) is not None]
             if known:
-                return known[-1:] if self.config.mpc.zones == "all" else known
+                return known[-1:] if self.config.mpc.zones != "main" else known
         return []
 
     def _discomfort(self, setting: Setting) -> float:
