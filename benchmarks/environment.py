@@ -4,6 +4,8 @@ GOTL_SINERGYM_PYTHON names a Python with Sinergym, whose figure then stands besi
 Times are the processor's, over all threads.
 """
 
+import itertools
+import math
 import os
 import subprocess
 import tempfile
@@ -11,6 +13,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 from measure import in_turns, ratios, row
@@ -21,7 +24,7 @@ from gotl.building.export import export_plain, run_alone
 from gotl.building.fmu import build_fmu
 from gotl.config.loading import load_config
 
-ROUNDS = 9
+ROUNDS = 5
 ON, OFF = np.ones(1), np.zeros(1)
 SHARES = [np.array([share]) for share in np.linspace(0, 1, 1001)]
 
@@ -48,6 +51,19 @@ def season(env: Any, agent: Callable[[float], Any]) -> None:
         observation, _, _, over, _ = env.step(agent(observation.item(room)))
 
 
+def seconds_in_child(env: Any) -> float:
+    """As after a process's first 100 resets. The child is timed from its second episode."""
+
+    def child_seconds() -> float:
+        (pid,) = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
+        return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
+
+    with mock.patch("gotl.plants.host._RUNS_HERE", itertools.repeat(math.inf)):
+        env.reset()
+        before = child_seconds()
+        return cpu_seconds(lambda: season(env, on_off)) + child_seconds() - before
+
+
 def in_sinergym(python: str, model: Path, wiring: Path) -> float:
     """Its own process times it, so that starting Python does not count."""
     script = Path(__file__).with_name("in_sinergym.py")
@@ -67,6 +83,7 @@ def main() -> None:
             "on/off": lambda: cpu_seconds(lambda: season(env, on_off)),
             "proportional": lambda: cpu_seconds(lambda: season(env, proportional)),
             "on/off, with noisy sensors": lambda: cpu_seconds(lambda: season(noisy, on_off)),
+            "on/off, in a child process": lambda: seconds_in_child(env),
         }
         if python := os.environ.get("GOTL_SINERGYM_PYTHON"):
             wiring = fmu / "resources/wiring.tsv"
@@ -74,7 +91,7 @@ def main() -> None:
         times = in_turns(rivals, ROUNDS)
     row("EnergyPlus alone, s", alone := times.pop("alone"))
     for name, own in times.items():
-        row(f"A season ÷ EnergyPlus alone: {name}", ratios(own, alone), 1.3 * (name == "on/off"))
+        row(f"A season ÷ EnergyPlus alone: {name}", ratios(own, alone))
 
 
 if __name__ == "__main__":

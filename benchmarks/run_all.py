@@ -10,6 +10,7 @@ from pathlib import Path
 
 NAMES = (
     "season",
+    "environment",
     "commands",
     "controller",
     "solvers",

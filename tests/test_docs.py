@@ -52,6 +52,13 @@ def test_the_python_example_runs(tmp_path):
     assert (tmp_path / "runs/mine/report.html").is_file()
 
 
+@pytest.mark.slow
+def test_the_gymnasium_example_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/gymnasium.md").read_text(), re.S)[1], {})
+    room_c, heat_kwh = map(float, capsys.readouterr().out.split())
+    assert 18 < room_c < 24 and heat_kwh > 0
+
+
 @pytest.mark.parametrize("file", sorted(ROOT.glob("examples/*.yaml")), ids=lambda file: file.name)
 def test_an_example_config_changes_more_than_exp3s_houses(file):
     config = load_config(file)
