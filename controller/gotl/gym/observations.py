@@ -75,13 +75,13 @@ class Observer:
             return values
         except KeyError:
             pass
-        first = not any("heating" in shown for shown in zones.values())
+        # In an episode's first step the means are absent: the house's, and mostly the zones' too.
         main = next(iter(self.measured))
-        places = [(house, main, self.house)]
-        places += [(zones[zone], zone, names) for zone, names in self.measured.items()]
+        places = [(house, not house, main, self.house)]
+        places += [(zones[z], "heating" not in zones[z], z, own) for z, own in self.measured.items()]
         return [
             shown.get(name, _stand_in(name, zones[zone], forecasts[zone]) if first else math.nan)
-            for shown, zone, names in places
+            for shown, first, zone, names in places
             for name in names
         ]
 
