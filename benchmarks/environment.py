@@ -4,8 +4,6 @@ GOTL_SINERGYM_PYTHON names a Python with Sinergym, whose figure then stands besi
 Times are the processor's, over all threads.
 """
 
-import itertools
-import math
 import os
 import subprocess
 import tempfile
@@ -52,13 +50,13 @@ def season(env: Any, agent: Callable[[float], Any]) -> None:
 
 
 def seconds_in_child(env: Any) -> float:
-    """As after a process's first 100 resets. The child is timed from its second episode."""
+    """As after a process's first 500 resets. The child is timed from its second episode."""
 
     def child_seconds() -> float:
         (pid,) = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
         return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
 
-    with mock.patch("gotl.plants.host._RUNS_HERE", itertools.repeat(math.inf)):
+    with mock.patch("gotl.plants.host.RUNS_HERE", 0):
         env.reset()
         before = child_seconds()
         return cpu_seconds(lambda: season(env, on_off)) + child_seconds() - before

@@ -171,8 +171,8 @@ def children():
 
 @pytest.mark.slow
 def test_later_runs_are_the_same_in_child_processes_which_are_replaced(monkeypatch, tmp_path):
-    monkeypatch.setattr(host, "RUNS_PER_PROCESS", 2)
-    monkeypatch.setattr(host, "_RUNS_HERE", itertools.count(1))
+    monkeypatch.setattr(host, "RUNS_PER_CHILD", 2)
+    monkeypatch.setattr(host, "_STARTS", itertools.count(host.RUNS_HERE - 1))
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.setattr(tempfile, "tempdir", None)
     before, rewards, owners = set(children()), [], []

@@ -128,7 +128,10 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         episode = self._started()
         if not episode.done:
             raise RunError(f"The episode is at step {episode.elapsed} of {episode.steps}.")
-        return plain(self._scenario.figures(episode))
+        figures, layout = self._scenario.figures(episode), self._scenario.layout
+        if layout.benchmark and episode.layout.season != layout.season:
+            del figures[layout.benchmark]  # the server's KPIs are those of the whole period
+        return plain(figures)
 
     def agent(self) -> Callable[..., Array]:
         """The config's controller, as a function that gives this environment's next action.

@@ -21,8 +21,9 @@ from gotl.core.errors import GotlError, RunError
 from gotl.core.paths import PACKAGE
 from gotl.plants.base import Layout, Plant, Reading, StartsAnyDay
 
-RUNS_PER_PROCESS = 100  # each leaks about 1 MB of the shipped house
-_RUNS_HERE = itertools.count()  # of all hosts
+# Each run of the shipped house leaks about 1 MB.
+RUNS_HERE, RUNS_PER_CHILD = 500, 100
+_STARTS = itertools.count()  # of all hosts
 _PATIENCE_S = 5
 
 
@@ -34,9 +35,9 @@ class Host:
 
     def start(self, simulator: StartsAnyDay, day: int, runtime: str) -> Plant:
         """`simulator.start_on(day, runtime)`, in whichever process has room."""
-        if next(_RUNS_HERE) < RUNS_PER_PROCESS:
+        if next(_STARTS) < RUNS_HERE:
             return simulator.start_on(day, runtime)
-        if not (self._child and self._child.close.alive and self._child.runs < RUNS_PER_PROCESS):
+        if not (self._child and self._child.close.alive and self._child.runs < RUNS_PER_CHILD):
             self.close()
             self._child = _Child()
         self._child.runs += 1
