@@ -78,7 +78,9 @@ class Observer:
         # In an episode's first step the means are absent: the house's, and mostly the zones' too.
         main = next(iter(self.measured))
         places = [(house, not house, main, self.house)]
-        places += [(zones[z], "heating" not in zones[z], z, own) for z, own in self.measured.items()]
+        places += [
+            (zones[z], "heating" not in zones[z], z, own) for z, own in self.measured.items()
+        ]
         return [
             shown.get(name, _stand_in(name, zones[zone], forecasts[zone]) if first else math.nan)
             for shown, first, zone, names in places
