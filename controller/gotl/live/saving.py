@@ -41,7 +41,8 @@ def estimate(all_days: Sequence[TrialDay]) -> SavingView:
             "its energy, the rooms' and the outdoor temperature were measured."
         )
         return SavingView(weeks=weeks, method=method)
-    weather, fitted = _weather(days), np.array([day in settled for day in days])
+    dates = {day.date for day in settled}
+    weather, fitted = _weather(days), np.array([day.date in dates for day in days])
     energy_kwh, cost = np.array([day.energy_kwh for day in days]), None
     if all(day.cost is not None and day.price is not None for day in days):
         costs, prices = np.array([(day.cost, day.price) for day in days]).T
