@@ -22,7 +22,7 @@ test-slow: $(VENV)/.dev
 # The integration runs in Home Assistant's Python, and the service in the project's.
 test-home-assistant: $(VENV)/.run $(HA_ENV)/.ready
 	$(HA_ENV)/bin/mypy --config-file tests_home_assistant/mypy.ini
-	GOTL=$(abspath $(BIN))/gotl $(HA_ENV)/bin/pytest -q tests_home_assistant
+	GOTL=$(abspath $(BIN))/gotl $(HA_ENV)/bin/pytest -q -n 2 --dist worksteal tests_home_assistant
 
 $(HA_ENV)/.ready: tests_home_assistant/requirements.txt
 	micromamba create --yes --quiet --prefix $(abspath $(HA_ENV)) --channel conda-forge python=3.14 uv

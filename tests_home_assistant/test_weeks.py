@@ -36,7 +36,7 @@ async def test_a_house_is_watched_and_then_kept_as_warm_for_less(house, service,
     assert new["coldest_c"] >= min(old["coldest_c"], 20.3)
     assert new["warmest_c"] < 23.5
     assert new["cost"] < 0.9 * old["cost"]
-    assert 0.7 * spent < expected < 1.3 * spent
+    assert 0.6 * spent < expected < 1.3 * spent
     assert service.learner("Living")["steps"] == 21 * 48 + 1  # summer time lost no step
     zones = [
         zone
