@@ -52,6 +52,10 @@ class Actions:
         """The action that gives these commands. Raises `InputError` if there is none."""
         groups = [*commands.zones.items(), ("house", commands.house)]
         given = {f"{place}.{name}": value for place, own in groups for name, value in own.items()}
+        if not given:
+            raise InputError(
+                "it leaves the house to its own controls, which no action does.", key="controller"
+            )
         if given.keys() != set(self.names):
             raise InputError(
                 f"it sets {', '.join(given)}, but the actions are {', '.join(self.names)}. "

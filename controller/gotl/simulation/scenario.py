@@ -18,7 +18,7 @@ from gotl.control.types import Controller, Forecast
 from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Array, Zone
-from gotl.plants.base import Layout, Plant, Simulator
+from gotl.plants.base import Layout, Plant, Simulator, StartsAnyDay
 from gotl.plants.host import Host
 from gotl.simulation import accounts, baselines, fuels, own_controls, supply
 from gotl.simulation.episode import Episode
@@ -183,10 +183,18 @@ class _Reordered:
     start: Callable[[str], Plant]
 
 
+@dataclass(frozen=True)
+class _ReorderedAnyDay(_Reordered):
+    start_on: Callable[[int, str], Plant]
+
+
 def _led_by_controlled(simulator: Simulator, config: RunConfig) -> Simulator:
     """The house with a controlled zone as its main one, if `mpc.zones` leaves that out."""
     zones = simulator.layout.zones
     if (main := config.controlled(zones)[0]) is zones[0]:
         return simulator
     zones = (main, *(zone for zone in zones if zone is not main))
-    return _Reordered(replace(simulator.layout, zones=zones), simulator.start)
+    layout = replace(simulator.layout, zones=zones)
+    if isinstance(simulator, StartsAnyDay):
+        return _ReorderedAnyDay(layout, simulator.start, simulator.start_on)
+    return _Reordered(layout, simulator.start)
