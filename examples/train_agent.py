@@ -1,4 +1,4 @@
-"""Train an agent, and set it beside the MPC at equal comfort. It takes about two minutes.
+"""Train an agent, and set it beside the MPC at equal comfort. It takes a few minutes.
 
     pip install '.[gym]'
     python examples/train_agent.py

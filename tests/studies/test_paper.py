@@ -64,6 +64,7 @@ def test_one_report_holds_every_figure_and_claim(tmp_path):
     result = gotl.reproduce(seeds=1, days=7, kappa=[30, 100], out=tmp_path)
     page = (tmp_path / "report.html").read_text()
     assert page.count("<svg") == 6
+    assert sorted(file.stem for file in tmp_path.glob("*.pdf")) == sorted(result.charts)
     assert len(result.claims) == 12
     assert all(claim in page for claim in result.claims["claim"])
     assert "claims are about whole seasons" in page
