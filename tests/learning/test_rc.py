@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from gotl.config.controller import LearningSettings
+from gotl.config.controller import ControllerSettings, LearningSettings
+from gotl.control.mpc import Mpc
 from gotl.core import state
 from gotl.core.errors import InputError
 from gotl.core.signals import HEATING, OUTDOOR, PRESENCE, SOLAR, Input, neighbour
@@ -15,6 +16,7 @@ from gotl.learning.rc import LAGS, Rc
 from gotl.learning.rc.kalman import START_K2, forecasts
 from gotl.learning.rc.network import Network
 from gotl.learning.scoring import replay
+from service.slab_house import DAY, ZONE, SlabHouse
 
 INPUTS = (HEATING, OUTDOOR, SOLAR)
 # In J/K, W/K and W.
@@ -163,3 +165,15 @@ def test_what_was_learned_outlasts_a_new_sensor(fitted):
     more.carry_over(fitted[0])
     window = rows[-LAGS - 12 :]
     assert more.predict(window) == pytest.approx(fitted[0].predict(window[:, :-1].copy()))
+
+
+@pytest.mark.parametrize("mpc", [{}, {"heating": "modulating", "horizon": 48}])
+def test_with_no_source_it_holds_a_room_at_its_set_point(mpc):
+    settings = ControllerSettings(predictor="rc", mpc=mpc)
+    house, controller, room_c = SlabHouse(), Mpc([ZONE], settings, {}), []
+    for _ in range(3 * DAY):
+        [decision] = house.live(controller, 1)
+        assert decision.decided_by == "mpc"
+        room_c.append(house.room_c)
+    assert np.mean(room_c[DAY:]) == pytest.approx(21, abs=0.5)
+    assert min(room_c[DAY:]) > 19.5

@@ -55,8 +55,9 @@ def test_a_planned_supply_and_the_meters_pass_through_the_service(locked_server,
         {"config": "exp4"},
         SEASON | {"predictor": "bayes", "settings": {"uncertainty.sensor_noise_k": 0.1}},
         SEASON | {"predictor": "target", "settings": {"mpc.zones": "all", "mpc.min_on_steps": 2}},
+        {"config": "heat-pump", "predictor": "rc"},
     ],
-    ids=["two sources", "bayes with noise", "all zones from nothing"],
+    ids=["two sources", "bayes with noise", "all zones from nothing", "rc with a planned supply"],
 )
 def test_other_controllers_equal_their_local_runs_too(open_server, run):
     assert_same_run(gotl.run(**run, days=2, via=open_server.url), gotl.run(**run, days=2))

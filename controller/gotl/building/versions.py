@@ -1,5 +1,6 @@
 """Decides how a model is read: as it is, or by the schema of the version that it states."""
 
+import re
 from pathlib import Path
 
 from gotl.building import engine
@@ -34,13 +35,24 @@ def read_any_version(text: str, path: Path) -> tuple[Model, list[str]]:
     """
     parsed = parse_epjson(text, path) if is_epjson(text, path) else None
     stated = stated_version(parsed) if parsed else check_idf(text, path)
+    _check_kinds([kind for kind in parsed if parsed[kind]] if parsed else _idf_kinds(text), path)
     theirs, ours = version_numbers(stated), version_numbers(engine.version())
     found = _converted(text, parsed, theirs, path) if theirs not in ((), ours) else None
     model, notes = found or (parsed or convert_idf(text, path), [])
-    for start, remedy in _CANNOT_RUN.items():
-        if kinds := [kind for kind in model if kind.startswith(start) and model[kind]]:
-            raise InputError(f"{path}: has {', '.join(kinds)}, which gotl cannot run. {remedy}.")
     return model, notes + (drive_by_program(model) if ours == (25, 2) else [])
+
+
+def _idf_kinds(text: str) -> list[str]:
+    kinds = (chunk.partition(",")[0].strip() for chunk in re.sub(r"!.*", "", text).split(";"))
+    return list(dict.fromkeys(kinds))
+
+
+def _check_kinds(present: list[str], path: Path) -> None:
+    for start, remedy in _CANNOT_RUN.items():
+        if kinds := [kind[:80] for kind in present if kind.upper().startswith(start.upper())]:
+            raise InputError(
+                f"{path}: has {', '.join(kinds[:9])}, which gotl cannot run. {remedy}."
+            )
 
 
 def _converted(

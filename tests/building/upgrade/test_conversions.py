@@ -54,6 +54,19 @@ def test_an_uncontrolled_terminal_gets_an_inlet_node_and_a_distribution_unit():
     assert model["Schedule:Constant"][share]["hourly_value"] == 0.4
 
 
+def test_an_airflow_network_reaches_the_terminals_new_inlet():
+    model = upgraded("""
+        AirTerminal:SingleDuct:Uncontrolled, Vent, On, Supply, autosize;
+        AirflowNetwork:Distribution:Node, Register, Supply, Other, 3;
+        AirflowNetwork:Distribution:Linkage, Link, Trunk, Register, Duct;
+    """)
+    first, second = model["AirflowNetwork:Distribution:Linkage"].values()
+    assert (first["node_1_name"], second["node_2_name"]) == ("Trunk", "Register")
+    between = model["AirflowNetwork:Distribution:Node"][first["node_2_name"]]
+    assert first["node_2_name"] == second["node_1_name"]
+    assert between["component_name_or_node_name"] == "Supply ATInlet"
+
+
 def test_heat_recovery_keeps_its_effectiveness_at_part_flow():
     model = upgraded("HeatExchanger:AirToAir:SensibleAndLatent, X, On, 1, 0.7, 0.5, 0.77, 0.5;")
     exchanger = only(model, "HeatExchanger:AirToAir:SensibleAndLatent")

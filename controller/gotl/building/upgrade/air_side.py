@@ -21,7 +21,7 @@ def direct_air(up: Upgrade) -> None:
     if not (terminals := up.each(_UNCONTROLLED)):
         return
     inlets, units = {}, {}
-    for kind, name, fields in terminals:
+    for _, name, fields in terminals:
         node = str(fields.pop("zone_supply_air_node_name", ""))
         inlets[node.upper()] = f"{node} ATInlet"
         fields |= {"air_inlet_node_name": inlets[node.upper()], "air_outlet_node_name": node}
@@ -34,8 +34,6 @@ def direct_air(up: Upgrade) -> None:
             air_terminal_name=name,
             **{sizing: fields.pop(sizing, None)},
         )
-        if up.model.get(f"{_NETWORK}Node"):
-            up.refuse(kind, name, "its new inlet node needs a duct in the airflow network")
     for _, _, fields in up.each("ZoneHVAC:EquipmentList"):
         for entry in fields.get("equipment", []):
             if same(entry.get("zone_equipment_object_type"), _UNCONTROLLED):
@@ -46,7 +44,21 @@ def direct_air(up: Upgrade) -> None:
             _reconnect(up, entry, "outlet_node_name", inlets)
     for _, _, fields in up.each("AirLoopHVAC"):
         _reconnect(up, fields, "demand_side_inlet_node_names", inlets)
+    _extend_network(up, inlets)
     up.retype(_UNCONTROLLED, _NO_REHEAT)
+
+
+def _extend_network(up: Upgrade, inlets: dict[str, str]) -> None:
+    """An airflow network needs the new inlets too. The transition rules repeat the last duct."""
+    added, key = {}, "component_name_or_node_name"
+    for kind, name, fields in up.each(f"{_NETWORK}Node"):
+        if inlet := inlets.get(str(fields.get(key)).upper()):
+            added[name.upper()] = up.add(kind, f"{name} ATInlet", **fields | {key: inlet})
+    for kind, name, fields in up.each(f"{_NETWORK}Linkage"):
+        if node := added.get(str(fields.get("node_2_name")).upper()):
+            up.add(kind, f"{name} ATInlet", **fields | {"node_1_name": node})
+            fields["node_2_name"] = node
+            up.say(kind, "the duct to each uncontrolled terminal is repeated, so it loses more")
 
 
 def _reconnect(up: Upgrade, holder: Fields, key: str, inlets: dict[str, str]) -> None:
