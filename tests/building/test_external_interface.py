@@ -116,6 +116,7 @@ def test_a_bcvtb_model_keeps_its_names_and_runs_as_it_would_alone(tmp_path):
         assert result[name] == pytest.approx(expected[: len(INPUTS)].to_numpy(), rel=1e-6, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_model_whose_mode_forces_hourly_steps_runs_as_it_would_alone(tmp_path):
     fast = "PerformancePrecisionTradeoffs, No, ScriptF, Mode01;"
     result = fmpy.simulate_fmu(str(export(tmp_path, BCVTB + fast, VARIABLES)))[1:]
@@ -211,6 +212,7 @@ def test_a_model_with_no_radiant_floor_is_checked_for_export_and_refused_as_a_pl
         simulator(box)
 
 
+@pytest.mark.slow
 def test_with_a_zone_it_is_a_plant_whose_interface_keeps_its_initial_values(tmp_path):
     box = house(tmp_path, TO_FMU).model_copy(update={"zone": "room"})
     plant = simulator(box, SeasonSettings(start="01-05", days=1))

@@ -109,6 +109,7 @@ def test_what_cannot_be_converted_or_run_is_refused_by_name(tmp_path, text, mess
         read_model(written(tmp_path, text))
 
 
+@pytest.mark.slow
 def test_a_scheduled_refrigerant_system_gets_its_mode_from_a_program(tmp_path):
     """A schedule of 9 stands in for the system's mode, and so shows where the program lets go."""
 
@@ -151,6 +152,7 @@ def test_an_fmu_from_energyplustofmu_is_not_started_and_its_model_is_offered(pac
         check(mapped)
 
 
+@pytest.mark.slow
 def test_the_model_inside_it_exports_with_its_names_for_variables_that_were_renamed(packed):
     fmu = export_fmu(house(packed), packed.with_name("ours.fmu"), SeasonSettings(days=1))
     assert fmpy.simulate_fmu(str(fmu), stop_time=3600)["PLamp"][-1] == pytest.approx(100)

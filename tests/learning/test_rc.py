@@ -94,6 +94,7 @@ def test_the_filter_finds_the_temperatures_that_are_not_measured(fitted):
 
 
 @pytest.mark.parametrize(("step_h", "interval"), [(0.25, 96), (1.0, 2)])
+@pytest.mark.slow
 def test_it_learns_at_any_step_and_interval(step_h, interval):
     _, errors = taught(room(4, step_h)[0], step_h=step_h, interval=interval)
     assert errors[-len(errors) // 4 :].mean() < 0.15
