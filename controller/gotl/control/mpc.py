@@ -83,6 +83,11 @@ class Mpc:
             control.active.drop("another control was heating")
         self.stand_by()
 
+    def learn_from(self, past: Sequence[Measurement]) -> None:
+        """`learn` from each step of a plant's warm-up."""
+        for measurement in past:
+            self.learn(measurement, {})
+
     def revise(
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]
     ) -> dict[str, Decision]:
@@ -137,14 +142,6 @@ class Mpc:
         if self.settings.mpc.min_open:
             outputs = source.keep_circuits_open(outputs, zones)
         return {name: zones[name].decide(output, commands) for name, output in outputs.items()}
-
-    def learn_from(self, past: Sequence[Measurement]) -> None:
-        """Take in the steps before the first, in which something else set the heating."""
-        for measurement in past:
-            self.time = time = measurement.time
-            for name, control in self.zones.items():
-                measured = measurement.zones.get(name) or {}
-                control.observe(measured, _NO_FORECAST, time, self.source.supply_c)
 
     def _catch_up(self, missed: int) -> None:
         if missed < 0:

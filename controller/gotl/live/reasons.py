@@ -46,6 +46,8 @@ class Reason:
             self._room_c = np.append(self._control.learner.room_c, plan.room_c[ahead])
             outlook, count = self._control.outlook, len(self._room_c)
             self._low_c, _ = comfort_limits_c(outlook.setpoint_c[:count], mpc.settings)
+            if outlook.bounds_c:
+                self._low_c = outlook.bounds_c[0][:count]
             self._present = outlook.presence[:count] > 0
 
     def sentence(self, is_advice: bool) -> str:

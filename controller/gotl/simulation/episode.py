@@ -165,7 +165,7 @@ class Episode:
                 values = {name: values[name] for name in zone.instants}
             measured[zone.name] = values
         # In the warm-up another controller ran the heat source, in ways that these plans never do.
-        house = self._house(reading) if step > 0 else {}
+        house = {} if is_first or step < 0 else self._house(reading)
         time = self._time + step * self._step_length if step < 0 else self._time
         return Measurement(time, measured, house)
 

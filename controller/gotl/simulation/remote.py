@@ -28,6 +28,7 @@ from gotl.learning.scoring import Score
 from gotl.learning.source import SourceModel
 
 _AWAY = (502, 503, 504)  # what a proxy says of a service that is restarting
+_PAST_STEPS = 96  # in one request, which stays within the service's limits for any house
 
 
 class RemoteController:
@@ -73,9 +74,10 @@ class RemoteController:
         return decisions_of(self._ask("POST", "/step", body))
 
     def learn_from(self, past: Sequence[Measurement]) -> None:
-        """Show the service the steps before the first. Its decisions in them go unused."""
-        for measurement in past:
-            self.step(measurement, {})
+        """Show the service the steps before the first, in which another control heated."""
+        steps = [step_body(self._zones, measurement, {}, 0) for measurement in past]
+        for first in range(0, len(steps), _PAST_STEPS):
+            self._ask("POST", "/history", {"steps": steps[first : first + _PAST_STEPS]})
 
     def final_models(self) -> dict[str, LinearModel]:
         """Each zone's linear model as it stands, unless it has none or that has diverged."""
@@ -99,7 +101,7 @@ class RemoteController:
         status = response.status_code
         try:
             answer = response.json()
-            if response.is_success and answer["zones"]:
+            if response.is_success and (path == "/history" or answer["zones"]):
                 return answer
             why = f"answered {status}: {answer['detail']}{' Set GOTL_TOKEN.' * (status == 401)}"
         except (ValueError, KeyError, TypeError):

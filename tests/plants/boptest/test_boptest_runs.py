@@ -84,13 +84,11 @@ def test_check_tries_the_test_case(server):
 
 
 @pytest.mark.slow
-def test_the_service_keeps_to_the_servers_bounds_too(server, tmp_path):
+def test_the_service_gets_the_warm_up_and_the_bounds_and_so_decides_the_same(server, tmp_path):
     with Server(tmp_path) as service:
         remote = gotl.run("boptest", target=server.house(), days=1, via=service.url)
     local = gotl.run("boptest", target=server.house(), days=1)
-    costs = [result.summary["boptest"]["cost_tot"] for result in (remote, local)]
-    assert costs[0] == pytest.approx(costs[1], rel=0.02)
-    assert remote.timeseries.room_c.to_numpy() == pytest.approx(local.timeseries.room_c, abs=0.1)
+    assert remote.summary["boptest"] == local.summary["boptest"]
 
 
 @pytest.mark.slow
