@@ -3,13 +3,13 @@
 import contextlib
 from typing import NamedTuple
 
-from gotl.config.run import RunConfig
 from gotl.control.types import Controller
 from gotl.core.errors import RunError
 from gotl.core.signals import Array
 from gotl.gym.actions import Actions
 from gotl.simulation.episode import Episode, Observation
 from gotl.simulation.loop import Progress, show_past
+from gotl.simulation.scenario import Scenario
 from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.plugins import Plugin, blamed
 
@@ -26,9 +26,10 @@ class Agent:
     """Decides as in a run. Each episode gets a new controller, which has learned nothing yet."""
 
     def __init__(
-        self, config: RunConfig, choice: Choice, actions: Actions, progress: Progress
+        self, scenario: Scenario, choice: Choice, actions: Actions, progress: Progress
     ) -> None:
-        self._loop = ClosedLoop(config, choice.predictor, choice.controller, progress=progress)
+        plugins = choice.predictor, choice.controller
+        self._loop = ClosedLoop(scenario.config, *plugins, progress=progress, scenario=scenario)
         self._choice, self._actions = choice, actions
         self._open = contextlib.ExitStack()
         self._episode: Episode | None = None

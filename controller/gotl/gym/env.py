@@ -140,7 +140,7 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         may be cut or scaled. Raises `InputError` if the controller's settings are wrong.
         """
         if self._agent is None:
-            self._agent = Agent(self._config, self._choice, self._actions, self._progress)
+            self._agent = Agent(self._scenario, self._choice, self._actions, self._progress)
         agent = self._agent
 
         def act(observation: object = None) -> Array:

@@ -40,14 +40,21 @@ class Outcome:
 
 
 class ClosedLoop:
-    """A scenario and its controller. Making it checks every input, and simulates nothing."""
+    """A scenario and its controller. Making it checks every input, and simulates nothing.
+
+    `scenario` is the config's, if the caller has made it already.
+    """
 
     def __init__(
-        self, config: RunConfig, *plugins: Plugin | None, progress: Progress = silent
+        self,
+        config: RunConfig,
+        *plugins: Plugin | None,
+        progress: Progress = silent,
+        scenario: Scenario | None = None,
     ) -> None:
         given = {plugin.kind: plugin for plugin in plugins if plugin}
         self.config, self._progress = config, progress
-        self.scenario = Scenario(config, progress)
+        self.scenario = scenario or Scenario(config, progress)
         self._own_controller = chosen("controller", config.controller, given.get("controller"))
         self._own_predictor = None
         self._sources: list[sources.PreparedSource] = []

@@ -145,9 +145,9 @@ def test_the_season_is_the_scenarios_period_or_the_users_dates(
 @pytest.mark.parametrize("day", [0, 2])
 def test_early_in_the_year_the_warm_up_is_as_long_as_it_can_be(server, day):
     with started(server.house(), start=f"01-{day + 1}") as plant:
+        assert len(plant.past) == 48 * day
         plant.step(heat(house=1.0))
     assert server.bodies("initialize") == [{"start_time": day * DAY_S, "warmup_period": 7 * DAY_S}]
-    assert len(plant.past) == 48 * day
 
 
 @pytest.mark.parametrize(
