@@ -1,4 +1,4 @@
-"""The savings in docs/control.md and baselines.md: about 1,100 seasons, kept under runs/savings.
+"""The savings in docs/control.md and baselines.md: about 1,000 seasons, kept under runs/savings.
 
 Arguments: the predictors, else gotl and bayes.
 """
@@ -47,7 +47,7 @@ def whole_house(predictors: Sequence[str]) -> None:
 
 def against_pi(predictors: Sequence[str]) -> None:
     """The paper's controller against the tuned `pi`, in one zone and in all."""
-    grid = {"controller": ("mpc", "pi"), "kappa": (20, 30, 50, 100, 300), "seed": range(3)}
+    grid = {"controller": ("mpc", "pi"), "kappa": (20, 30, 50, 100), "seed": 0}
     for name, config, costs in (
         ("living", "exp3", ["heat_kwh", "house_heat_kwh"]),
         ("all", EXAMPLES / "whole-house.yaml", ["house_heat_kwh"]),
