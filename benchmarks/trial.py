@@ -2,7 +2,7 @@
 
 Each house lives a season four times: in two trials, under gotl alone, and under the old control
 alone. The last two give the truth. Seasons are kept under runs/trial.
-Arguments: the seeds, else 0 to 3.
+Arguments: the seeds, else 0. An odd one has the other weather.
 """
 
 import contextlib
@@ -142,7 +142,7 @@ def outcomes(season: dict[str, Any], weeks: int) -> Iterator[tuple[str, SavedVie
 
 
 def main() -> None:
-    seeds = [int(word) for word in sys.argv[1:]] or range(4)
+    seeds = [int(word) for word in sys.argv[1:]] or [0]
     table = pd.DataFrame(
         {
             "case": case,

@@ -45,6 +45,7 @@ OF_PREDICTOR = {
     "source": {},
     "oracle": {},
     "bayes": {"": "sums steps", "calibration": "log_factors"},
+    "rc": {"": "z recent older steps"},
 }
 
 
