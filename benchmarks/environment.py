@@ -4,11 +4,13 @@ GOTL_SINERGYM_PYTHON names a Python with Sinergym, whose figure then stands besi
 Times are the processor's, over all threads.
 """
 
+import multiprocessing
 import os
 import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -70,26 +72,55 @@ def in_sinergym(python: str, model: Path, wiring: Path) -> float:
     return float(done.stdout.split()[-1])
 
 
+def at_once(rivals: Mapping[str, Callable[[], object]]) -> dict[str, float]:
+    """Each in a process of its own, all on one core, so that a busy host slows them alike."""
+    forking, core = multiprocessing.get_context("fork"), min(os.sched_getaffinity(0))
+    times = forking.Array("d", len(rivals))
+
+    def timed(place: int, work: Callable[[], object]) -> None:
+        os.sched_setaffinity(0, {core})
+        times[place] = cpu_seconds(work)
+
+    processes = [forking.Process(target=timed, args=one) for one in enumerate(rivals.values())]
+    for process in processes:
+        process.start()
+    for process in processes:
+        process.join()
+    if any(process.exitcode for process in processes):
+        sys.exit("A rival failed.")
+    return dict(zip(rivals, times[:], strict=True))
+
+
+def show(times: Mapping[str, list[float]]) -> None:
+    for name, own in list(times.items())[1:]:
+        row(f"A season ÷ EnergyPlus alone: {name}", ratios(own, times["alone"]))
+
+
 def main() -> None:
     config, env = load_config("exp3"), gotl.make_env("exp3")
     noisy = gotl.make_env("exp3", settings={"uncertainty.sensor_noise_k": 0.1})
     fmu = build_fmu(config.target, config.season, config.step_minutes).folder
+    for one in (env, noisy):  # loads EnergyPlus, and takes the forecasts from a first run
+        with one:
+            one.reset()
     with tempfile.TemporaryDirectory() as folder:
         files = export_plain(config.target, Path(folder), config.season)
-        rivals = {
-            "alone": lambda: cpu_seconds(lambda: run_alone(*files)),
-            "on/off": lambda: cpu_seconds(lambda: season(env, on_off)),
-            "proportional": lambda: cpu_seconds(lambda: season(env, proportional)),
-            "on/off, with noisy sensors": lambda: cpu_seconds(lambda: season(noisy, on_off)),
+        close = {
+            "alone": lambda: run_alone(*files),
+            "on/off": lambda: season(env, on_off),
+            "proportional": lambda: season(env, proportional),
+            "on/off, with noisy sensors": lambda: season(noisy, on_off),
+        }
+        rounds = [at_once(close) for _ in range(ROUNDS)]
+        show({name: [one[name] for one in rounds] for name in close})
+        apart = {
+            "alone": lambda: cpu_seconds(close["alone"]),
             "on/off, in a child process": lambda: seconds_in_child(env),
         }
         if python := os.environ.get("GOTL_SINERGYM_PYTHON"):
             wiring = fmu / "resources/wiring.tsv"
-            rivals["on/off, in Sinergym"] = lambda: in_sinergym(python, files[0], wiring)
-        times = in_turns(rivals, ROUNDS)
-    row("EnergyPlus alone, s", alone := times.pop("alone"))
-    for name, own in times.items():
-        row(f"A season ÷ EnergyPlus alone: {name}", ratios(own, alone))
+            apart["on/off, in Sinergym"] = lambda: in_sinergym(python, files[0], wiring)
+        show(in_turns(apart, 3))
 
 
 if __name__ == "__main__":
