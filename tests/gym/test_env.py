@@ -107,6 +107,7 @@ def test_observations_are_picked_by_name_in_the_callers_order():
         assert env.reset()[0].tolist() == pytest.approx([0.1, 0, 20])
 
 
+@pytest.mark.slow
 def test_a_later_start_is_the_season_that_starts_on_that_day():
     with gotl.make_env("exp3", days=5, start_day="11-03", episode_days=2, settings=CLOCKED) as env:
         _, rewards = play(env, half_open)
@@ -153,7 +154,8 @@ def test_heat_that_is_not_measured_still_has_a_cost():
     assert costs == pytest.approx([0, 10 / 3 * 0.5])
 
 
-@pytest.mark.parametrize("mode", ["sync", pytest.param("async", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("mode", ["sync", "async"])
 def test_each_copy_in_a_vector_is_as_it_would_be_alone(mode):
     options = {"days": 5, "start_day": "random", "episode_days": 1, "settings": NOISY}
     envs = gymnasium.make_vec("gotl.gym:gotl/House-v0", 2, mode, config="exp3", **options)

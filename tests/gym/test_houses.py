@@ -38,6 +38,7 @@ def test_a_part_of_boptests_period_has_its_own_clock_and_no_kpis():
     assert -rewards.sum() == pytest.approx(figures["objective"], rel=1e-12)
 
 
+@pytest.mark.slow
 def test_a_thermostats_set_point_is_the_action_and_the_mpc_has_a_runs_figures(tmp_path):
     prices = TWO_RATES | {"prices.fuels": {"district_heating": 0.07}}
     options = {"target": rooms.house(tmp_path, days=2), "settings": prices}
