@@ -38,7 +38,7 @@ def alone(target, season, variables=(AIR,)):
         zone_step_minutes.append(run_setup.zone_step_minutes(model))
 
     table = report(Path(target["idf"]), target["weather"], variables, prepare)[0]
-    table = table.tail(len(days) * 1440 // zone_step_minutes[0])  # sizing runs may come first
+    table = table.head(len(days) * 1440 // zone_step_minutes[0])  # sizing days may follow
     steps = len(days) * 1440 // season.step_minutes
     return table.groupby(np.arange(len(table)) * steps // len(table)).mean()[: season.steps]
 
