@@ -30,7 +30,7 @@ class Layout:
     whole_house: bool = True  # no zone is heated besides `zones`
     supply_c: float | None = None  # of the water, where the house file fixes it
     heat_pump: bool = False  # its heat source is one
-    capacity_kw: float | None = None  # the most heat that its source gives, in design weather
+    capacity_kw: float | None = None  # the most heat that its source gives
     facts: Mapping[str, str] = field(default_factory=dict)  # how `gotl check` introduces it
     versions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()

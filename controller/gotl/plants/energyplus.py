@@ -47,7 +47,7 @@ class Simulator:
             floor_m2=fmu.floor_m2,
             supply_c=house.supply_c,
             heat_pump=isinstance(house, ShippedHouse) and house.heat_source == "heat-pump",
-            capacity_kw=sizing.capacity_kw(house) if isinstance(house, ShippedHouse) else None,
+            capacity_kw=sizing.most_heat_kw(house) if isinstance(house, ShippedHouse) else None,
             facts={
                 "House": f"the shipped house, size {house.size:g}, household {house.presence}"
                 + "".join(f", {variant}" for variant in house.variants)
