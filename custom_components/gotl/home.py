@@ -198,6 +198,7 @@ class Home:
         for zone in setup["zones"]:
             zone["temperature_unit"] = self._steps.temperature_unit
         setup["time_zone"] = self._hass.config.time_zone
+        setup["currency"] = self._hass.config.currency
         setup["trial"] = {"start": self.trial_start} if self.trial_start else None
         await self.link.update(now, setup, self._steps.revision(now, prices, not self._in_control))
 
