@@ -9,6 +9,7 @@ import time
 import pytest
 
 import gotl
+from gotl.config.baselines import BASELINES
 
 GOTL = [sys.executable, "-m", "gotl"]
 
@@ -63,6 +64,14 @@ def test_an_fmu_is_written_once(call, tmp_path):
     assert call("export-fmu small-family --days 7 --out a.fmu")[0] == 0
     assert validate_fmu(str(tmp_path / "a.fmu")) == []
     assert call("export-fmu small-family --out a.fmu")[0] == 2
+
+
+def test_help_names_the_shipped_configs_and_houses_and_every_baseline(call):
+    for command in ("run", "sweep"):
+        said = "".join(call(f"{command} --help")[1].split())
+        assert all(name in said for name in ("exp4", "heat-pump", "building", "boptest"))
+        assert ",".join(BASELINES) in said
+    assert "timber-radiators" in "".join(call("export-fmu --help")[1].split())
 
 
 def test_help_loads_nothing_heavy():

@@ -21,7 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 _PREDICTORS = "gotl, source, target, ensemble, warm, oracle, bayes, rc or module:factory."
-_CONTROLLERS = "mpc, thermostat, programmable, pi, curve or module:factory."
+_CONTROLLERS = "mpc, thermostat, programmable, pi, curve, own or module:factory."
 
 
 def _version(wanted: bool) -> None:
@@ -91,7 +91,7 @@ def sweep(
     kappa: Annotated[o.Items, o.many("Else 10 to 1000, times the price of heat.")] = None,
     predictor: Annotated[o.Items, o.many(_PREDICTORS)] = None,
     controller: Annotated[
-        o.Items, o.many("Else mpc, and the baselines that suit the house.")
+        o.Items, o.many(f"{_CONTROLLERS} Else mpc, and the baselines that suit the house.")
     ] = None,
     target: Annotated[o.Items, o.many("Houses to control.")] = None,
     source: Annotated[o.Items, o.many("a,b tries each. a+b, or repeating, combines.")] = None,
@@ -173,7 +173,7 @@ def predict(
     target: o.Target = None,
     source: o.Sources = None,
     days: o.Days = None,
-    predictor: Annotated[o.Items, o.many("Else source,target,ensemble,gotl.")] = None,
+    predictor: Annotated[o.Items, o.many("As for run. Else source,target,ensemble,gotl.")] = None,
     runtime: o.Runtime = None,
     seed: o.Seed = None,
     assignments: o.Set = None,

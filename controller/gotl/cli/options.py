@@ -8,9 +8,16 @@ from typing import Annotated, Any, TypeVar
 from typer import Argument, Option
 
 from gotl.core.errors import InputError
+from gotl.core.paths import CONFIGS, HOUSES
 
-Config = Annotated[str, Argument(metavar="CONFIG", help="A YAML file, or exp1 to exp4.")]
-House = Annotated[str, Argument(metavar="HOUSE", help="A YAML file, or a shipped house's name.")]
+
+def _file_or_shipped(metavar: str, folder: Path) -> Any:
+    names = ", ".join(sorted(file.stem for file in folder.glob("*.yaml")))
+    return Argument(metavar=metavar, help=f"A YAML file, or one of {names}.")
+
+
+Config = Annotated[str, _file_or_shipped("CONFIG", CONFIGS)]
+House = Annotated[str, _file_or_shipped("HOUSE", HOUSES)]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Else a folder under runs/.")]
 OutFile = Annotated[Path, Option(metavar="FILE", help="The file to write.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace an earlier result.")]

@@ -122,7 +122,8 @@ def run(
     An option that is None keeps the config's setting.
 
     Args:
-        config: `exp1` to `exp4`, the path of a YAML file, or that file's keys as a dict.
+        config: A shipped config's name, such as `exp3` or `heat-pump`, the path of a YAML file,
+            or that file's keys as a dict.
         target: The house to control: a shipped name, the path of a house file, or its keys.
         source: What the predictor starts from, in place of the config's sources: a house, a model
             file, a run's folder, `"fleet"`, or a list of these to combine.

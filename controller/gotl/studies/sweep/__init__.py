@@ -90,7 +90,8 @@ def sweep(
     does not raise: its row has the cause in `error`.
 
     Args:
-        config: `exp1` to `exp4`, the path of a YAML file, or that file's keys as a dict.
+        config: A shipped config's name, such as `exp3` or `heat-pump`, the path of a YAML file,
+            or that file's keys as a dict.
         kappa: Weights of comfort. By default 10 to 1,000, times the cost of a kWh of heat.
         predictor: Names, `module:factory`s, objects or factories. By default the config's.
         controller: The same for controllers. By default the config's, and the baselines that suit
