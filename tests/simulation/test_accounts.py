@@ -7,11 +7,12 @@ import pytest
 import gotl
 from foreign_fmus import room_house
 from gotl.building.export import export_plain
-from gotl.config.controller import ControllerSettings
+from gotl.config.controller import ControllerSettings, HeatPumpSettings
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
 from gotl.core.recording import Recording
 from gotl.core.signals import HEATING, RESERVED, Zone
+from gotl.simulation.tables import step_cop
 from gotl.studies.sources import source_house
 
 FLAT = {"schedule": {"00:00": 0.3}}
@@ -110,3 +111,11 @@ def test_heat_stands_in_for_water_temperatures_that_are_missing():
     zone, settings = Zone("room", (HEATING,), 0.1), ControllerSettings()
     whole, bridged = (source_house("", Recording(zone, t, 30), settings) for t in (table, gappy))
     assert bridged.outlet_gram == pytest.approx(whole.outlet_gram)
+
+
+def test_a_step_with_next_to_no_metered_electricity_has_no_cop():
+    heat_kwh, source_kwh = pd.Series([2.0, 0.3, 0.3, 0, 1.2]), pd.Series([0.5, 0.001, 0, 0.1, 0.1])
+    nan = np.nan
+    np.testing.assert_allclose(step_cop(heat_kwh, source_kwh, None, True), [4, nan, nan, nan, nan])
+    generous = HeatPumpSettings(max_cop=15)
+    np.testing.assert_allclose(step_cop(heat_kwh, source_kwh, generous, True)[[1, 4]], [nan, 12])

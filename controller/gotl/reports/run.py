@@ -167,7 +167,8 @@ def _heat_source(
         ),
         Chart(
             source_charts.week(week, currency),
-            "Each step of the coldest week. Supply and COP have gaps while no heat flows.",
+            "Each step of the coldest week. Supply and COP have gaps while no heat flows, and the "
+            "COP also while next to no electricity does.",
             "source-week",
         ),
     ]

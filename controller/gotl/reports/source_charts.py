@@ -6,8 +6,6 @@ from gotl.reports import drawing
 from gotl.reports.drawing import BLUE, GREY
 from gotl.reports.rendering import Figure
 
-_HIGHEST_COP = 10.0  # warm pipes give heat in a step with next to no electricity
-
 
 @drawing.chart
 def season(series: pd.DataFrame, currency: str | None) -> Figure:
@@ -54,7 +52,7 @@ def _panels(
             edges = [*line.index, line.index[-1] + period]
             panel.stairs(line, edges, baseline=None, color=colour, lw=1.3, label=name, zorder=layer)
         if unit == "COP":
-            panel.set_ylim(0, min(panel.get_ylim()[1] + 0.5, _HIGHEST_COP))
+            panel.set_ylim(0, panel.get_ylim()[1] + 0.5)
         panel.set_ylabel(unit)
         drawing.legend_above(panel)
     return figure

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from gotl.config.controller import HeatPumpSettings
 from gotl.config.run import RunConfig
 from gotl.core.actuators import SETPOINT
 from gotl.core.signals import BOUNDS, RESERVED
@@ -17,6 +18,7 @@ from gotl.simulation.loop import DecisionLog
 
 _FIRST = ["room_c", "outdoor_c", "presence", "flow_kg_s", "inlet_c", "outlet_c", "heat_kwh"]
 _NONE_KWH = 1e-9  # what rounding leaves of no electricity
+_HIGHEST_METERED_COP = 10.0  # unless `heat_pump.max_cop` is higher
 _OF_OTHER_ZONES = ("presence", "setpoint_c", "flow_kg_s", "heat_kwh", SETPOINT.name)
 
 
@@ -75,11 +77,24 @@ def _of_house(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, p
         columns["house_bought_kwh"] = total("bought_kwh")
     elif config.heat_pump or layout.metered:
         heat_kwh, source_kwh = total("heat_kwh"), total("bought_kwh") - total("pump_kwh").fillna(0)
-        columns["cop"] = (heat_kwh / source_kwh).where((heat_kwh > 0) & (source_kwh > _NONE_KWH))
+        columns["cop"] = step_cop(heat_kwh, source_kwh, config.heat_pump, layout.metered)
         columns["house_bought_kwh"] = total("bought_kwh") if layout.whole_house else np.nan
     if config.prices or layout.priced:
         columns["house_cost"] = total("cost") if layout.whole_house else np.nan
     return columns | {name: main[HOUSE + name] for name in layout.recorded}
+
+
+def step_cop(
+    heat_kwh: pd.Series, source_kwh: pd.Series, pump: HeatPumpSettings | None, is_metered: bool
+) -> pd.Series:
+    """Heat ÷ electricity of each step, and NaN where either is next to nothing.
+
+    Warm pipes go on giving heat after the compressor has stopped. Divided by what a meter shows
+    then, that is no COP.
+    """
+    cop = (heat_kwh / source_kwh).where((heat_kwh > 0) & (source_kwh > _NONE_KWH))
+    highest = max(_HIGHEST_METERED_COP, pump.max_cop if pump else 0)
+    return cop.where(cop <= highest) if is_metered else cop
 
 
 def scored(scores: Mapping[int, Score], steps: int) -> dict[str, np.ndarray]:
