@@ -1,6 +1,9 @@
+from types import SimpleNamespace
+
 import pandas as pd
 
-from gotl.simulation.cautions import undelivered_flow
+from gotl.control.review import OUTWEIGHED
+from gotl.simulation.cautions import faults, undelivered_flow
 from gotl.simulation.loop import DecisionLog
 
 
@@ -10,3 +13,15 @@ def test_a_flow_that_was_not_delivered_is_counted_and_dated():
     assert undelivered_flow(tables, {"hall": DecisionLog([0, 1, 0, 0.5])}) == []
     (warning,) = undelivered_flow(tables, {"hall": DecisionLog([0, 1, 1, 1])})
     assert "in 2 of 4 steps, first at 01 Nov 01:00" in warning
+
+
+def test_kappa_is_blamed_for_a_cold_room_only_if_the_room_was_cold():
+    record = SimpleNamespace(faults={f"{OUTWEIGHED}, so": 4}, heating=[0.5] * 4)
+
+    def notes(room_c, presence):
+        table = pd.DataFrame({"room_c": room_c, "setpoint_c": 21, "presence": presence})
+        return faults([], {"living": record}, {"living": table})
+
+    assert len(notes([21, 21, 19, 19], [1, 1, 1, 1])) == 1
+    assert not notes([21, 21, 19, 19], [1, 1, 0, 0])
+    assert not notes([20.7] * 4, [1] * 4)

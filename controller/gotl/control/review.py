@@ -8,7 +8,7 @@ from gotl.control.response import Gain
 from gotl.core.signals import Array
 
 OUTWEIGHED = "cost outweighs κ"
-_NOTICED_K = 0.75  # a room that is kept so far below its set point to save cost
+NOTICED_K = 0.75  # a room that is kept so far below its set point to save cost
 _FITTING_K = 0.05  # about what the paper's κ gives away in the shipped house
 
 
@@ -41,7 +41,7 @@ def cost_warning(step_cost: float, gain: Gain, settings: ControllerSettings) -> 
     those steps. So plans settle where `δ = step cost / (2·weight·gain)`.
     """
     kappa, worth = settings.mpc.kappa, 2 * gain.six_hours_k * settings.step_h / 6
-    if worth <= 0 or step_cost <= kappa * worth * _NOTICED_K:
+    if worth <= 0 or step_cost <= kappa * worth * NOTICED_K:
         return ""
     fitting = float(f"{step_cost / (worth * _FITTING_K):.1g}")
     return (

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from gotl.config.comfort import ComfortSettings, SetpointSettings
 from gotl.config.run import RunConfig
-from gotl.control.review import OUTWEIGHED
+from gotl.control.review import NOTICED_K, OUTWEIGHED
 from gotl.core.actuators import SETPOINT
 from gotl.core.signals import Array, Zone
 from gotl.core.wording import WARNING, count
@@ -72,7 +73,7 @@ def refused_readings(zones: Sequence[Zone], decided: Mapping[str, DecisionLog]) 
     }
 
 
-def faults(zones: Sequence[Zone], decided: Mapping[str, DecisionLog]) -> list[str]:
+def faults(zones: Sequence[Zone], decided: Mapping[str, DecisionLog], tables: Ledgers) -> list[str]:
     """Refused readings, and a κ that was too small for the cost in a good part of the run."""
     found = []
     if refused := refused_readings(zones, decided):
@@ -81,11 +82,17 @@ def faults(zones: Sequence[Zone], decided: Mapping[str, DecisionLog]) -> list[st
         found.append(f"{WARNING}the controller refused {readings}. {causes}.")
     for name, record in decided.items():
         outweighed = {text: n for text, n in record.faults.items() if text.startswith(OUTWEIGHED)}
-        if sum(outweighed.values()) > _OFTEN * len(record.heating):
+        if sum(outweighed.values()) > _OFTEN * len(record.heating) and _often_cold(tables[name]):
             never = "" if any(record.heating) else " It never heated."
             usual = max(outweighed, key=outweighed.__getitem__)
             found.append(f"{WARNING}in zone {name}, {usual}.{never}")
     return found
+
+
+def _often_cold(table: pd.DataFrame) -> bool:
+    """A young model may underrate the heating, and expect a cold room that never comes."""
+    below_k = (table["setpoint_c"] - table["room_c"])[table["presence"] > 0]
+    return bool((below_k > NOTICED_K).mean() > _OFTEN)
 
 
 def unknown_pump(tables: Ledgers, config: RunConfig) -> list[str]:

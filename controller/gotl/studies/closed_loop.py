@@ -130,7 +130,7 @@ class ClosedLoop:
             notes += transfer(models[zone.name], zone.inputs, config.learning.lags).notes
         notes += cautions.set_points_without_control(layout, config)
         notes += cautions.overruled_by_plant(layout, config)
-        notes += cautions.faults(scenario.zones, decided)
+        notes += cautions.faults(scenario.zones, decided, tables)
         notes += supply.overruled(config, scenario.supply_c)
         notes += cautions.unknown_pump(tables, config)
         notes += cautions.failed_forecasts(config.predictor, rmse_k)
