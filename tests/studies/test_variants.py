@@ -99,3 +99,9 @@ def test_curves_are_compared_within_each_house(tmp_path):
     assert pairs.to_numpy().tolist() == [[0.5, 6], [0.5, 12], [2, 6], [2, 12]]
     assert "Saving, %  Saving, kWh" in str(result)
     assert ">κ 30<" in (tmp_path / "curves.svg").read_text()
+
+
+def test_the_models_own_controls_read_nothing_of_the_mpc_and_set_points_are_a_yardstick():
+    assert variants.reads("mpc.horizon", "mine:Controller")
+    assert not variants.reads("mpc.horizon", "own")
+    assert variants.changes_case("setpoints", "comfort_mse_k2")

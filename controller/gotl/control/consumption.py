@@ -6,12 +6,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from gotl.config.controller import ControllerSettings, HeatPumpSettings
+from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.control.types import Decision, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core.signals import PLAUSIBLE, Array
-from gotl.equipment.heat_pump import carnot_kw_per_kw
 from gotl.equipment.water import beta_kw_k, pump_kw, water_drop_k
 
 # What the energy is known from, best first: a meter of what is bought, measured heat, or a model
@@ -115,9 +114,7 @@ def _on_off_heat_kw(
 def _bought_kw_per_kw(mpc: Mpc, supply_c: Any, outdoor_c: Any) -> Any:
     if not mpc.settings.heat_pump and not mpc.source.is_planned:
         return 1.0
-    fit, pump = mpc.source.electricity, mpc.settings.heat_pump or HeatPumpSettings()
-    kw_per_kw = fit.per_carnot * carnot_kw_per_kw(supply_c, outdoor_c) + fit.per_heat
-    return np.clip(kw_per_kw, 1 / pump.max_cop, 1.0)
+    return mpc.source.electricity.kw_per_kw(supply_c, outdoor_c)
 
 
 def _pump_kw(control: ZoneControl, opening: Any, settings: ControllerSettings) -> Any:

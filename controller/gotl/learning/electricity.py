@@ -5,6 +5,8 @@
 It starts as `equipment.heat_pump.cop` has it, and is learned where the electricity is metered.
 """
 
+from typing import Any
+
 import numpy as np
 
 from gotl.config.controller import HeatPumpSettings
@@ -25,6 +27,7 @@ class Electricity(Stateful):
     STATE = {"fit": "fit", "unit_kw": "unit_kw"}
 
     def __init__(self, pump: HeatPumpSettings) -> None:
+        self._max_cop = pump.max_cop
         self._start = np.array([1 / pump.carnot_share, 0.0, 0.0])
         self.fit, self.unit_kw = RecursiveLeastSquares(np.zeros(3), 1.0, _FORGETTING), 0.0
         self.restored()
@@ -33,6 +36,11 @@ class Electricity(Stateful):
         per_carnot, per_heat, base = (self._start + _DOUBT * self.fit.theta).tolist()
         self.per_carnot, self.per_heat = max(per_carnot, _LEAST_PER_CARNOT), per_heat
         self.base_kw = max(base * self.unit_kw, 0.0)
+
+    def kw_per_kw(self, supply_c: Any, outdoor_c: Any) -> Any:
+        """The electricity for 1 kW of heat, without the base load. It takes arrays too."""
+        machine = self.per_carnot * carnot_kw_per_kw(supply_c, outdoor_c) + self.per_heat
+        return np.clip(machine, 1 / self._max_cop, 1.0)
 
     def learn(
         self, electricity_kw: float, heat_kw: float, supply_c: float, outdoor_c: float

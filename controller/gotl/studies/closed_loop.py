@@ -163,7 +163,10 @@ class ClosedLoop:
         reasons: dict[str, float] = {}
         for reason, steps in (item for record in records for item in record.reasons.items()):
             reasons[reason] = reasons.get(reason, 0) + steps * step_h
-        interval = self.config.learning.interval_steps
+        interval, mpc = self.config.learning.interval_steps, self.config.mpc
+        gaps = (plan.gap for record in records for plan in record.plans.values())
+        # A relaxed valve or a linearised supply is solved exactly, but as another problem.
+        approximate = mpc.is_continuous and (mpc.heating == "on-off" or mpc.supply == "planned")
         return {
             "fallback_hours": guarded.sum() * step_h,
             "fallback_share": guarded.mean(),
@@ -175,5 +178,5 @@ class ClosedLoop:
             "coverage_90": coverage(
                 scores["predicted_c"] - main["room_c"].to_numpy(), scores["predicted_spread_k"]
             ),
-            "largest_gap": max((p.gap for r in records for p in r.plans.values()), default=None),
+            "largest_gap": None if approximate else max(gaps, default=None),
         }

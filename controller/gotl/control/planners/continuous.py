@@ -22,7 +22,7 @@ from gotl.control.response import Response
 from gotl.control.solvers.qp import solve_qp
 from gotl.core.signals import Array
 from gotl.equipment.comfort import comfort_weight, discomfort
-from gotl.equipment.heat_pump import KELVIN, carnot_kw_per_kw
+from gotl.equipment.heat_pump import KELVIN
 from gotl.equipment.water import pump_kw
 from gotl.learning.electricity import Electricity
 
@@ -186,9 +186,8 @@ class ContinuousPlanner:
                 k_per_kw = (self._needs.per_heat_k[:, -1].sum(axis=1) / unit_kw).mean() / len(zones)
                 per_kw_k = price[0] * source.per_carnot / (supply_c + KELVIN)
                 add_product(program, total, per_kw_k, last_kw, supply_c, k_per_kw)
-            machine = source.per_carnot * carnot_kw_per_kw(supply_c, outdoor_c) + source.per_heat
             base = source.base_kw / np.maximum(last_kw, _LEAST_LOAD * unit_kw.sum())
-            bought_kw_per_kw = np.clip(machine, 1 / pump.max_cop, 1.0) + base
+            bought_kw_per_kw = source.kw_per_kw(supply_c, outdoor_c) + base
             if pump.capacity_kw:
                 program.limit(total, np.full(blocks.count, pump.capacity_kw))
         unit_costs = price * (unit_kw[:, None] * bought_kw_per_kw + pumps_kw)

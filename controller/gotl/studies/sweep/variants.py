@@ -23,8 +23,17 @@ LISTS = {
     "seed": "seed",
 }
 # These change the house, or how cost and comfort are counted, so no saving is taken across them.
-_OF_CASE = ("target", "season", "prices", "comfort", "heat_pump", "mpc.gamma_kw_s_m3", "mpc.zones")
-_OWN = "own"  # stands for any controller of the user's
+_OF_CASE = (
+    "target",
+    "season",
+    "prices",
+    "comfort",
+    "setpoints",
+    "heat_pump",
+    "mpc.gamma_kw_s_m3",
+    "mpc.zones",
+)
+_OWN = "module:factory"  # stands for any controller of the user's
 # The controllers that read a key or a section. The first match counts; without one, all do.
 _READERS = {
     "thermostat.hysteresis_k": ("thermostat", "programmable", "mpc", _OWN),
