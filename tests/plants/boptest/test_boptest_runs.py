@@ -22,11 +22,6 @@ def test_a_run_reports_the_servers_kpis_beside_those_of_the_built_in_controller(
     assert summary["versions"]["boptest"] == "0.0-stand-in"
     assert f"{summary['boptest']['cost_tot']:.3f}" in repr(result).partition("BOPTEST's KPIs")[2]
     series = result.timeseries.set_index("time")
-    print(
-        series[["room_c", "lowest_c", "heating", "decided_by"]].round(2).to_string(),
-        summary["boptest"],
-        summary["thermostat"]["boptest"],
-    )
     assert (series.room_c > series.lowest_c - 0.5).all()
     assert series.room_c.between_time("09:00", "16:00").min() < 20  # the bound is 15 °C then
     assert load_config(tmp_path / "config.yaml").dump() == result.config
