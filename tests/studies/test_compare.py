@@ -37,6 +37,18 @@ def test_a_run_whose_input_file_is_gone_opens_and_another_case_is_a_warning(copi
     assert not result.settings.index.str.match("mpc|target|sources").any()
 
 
+def test_gas_is_not_shown_as_electricity(copies):
+    def shown(fuel):
+        burning = copies(fuel)
+        summary = json.loads((burning / "summary.json").read_text())
+        summary |= {"house_bought_kwh": 5.0, "fuels": {fuel: {"kwh": 5.0, "cost": None}}}
+        (burning / "summary.json").write_text(json.dumps(summary))
+        return str(gotl.compare(VERSION_1, burning))
+
+    assert "Electricity, whole house" in shown("electricity")
+    assert "Bought, whole house" in shown("natural_gas")
+
+
 def test_names_stay_text_and_an_earlier_result_is_kept(copies, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runs = [copies("=a<b>").name, copies("b", "horizon: 12", "horizon: 8").name, "b"]

@@ -50,7 +50,11 @@ def page(summary: Mapping[str, Any], figures: pd.DataFrame, settings: pd.DataFra
 def _shown(summary: Mapping[str, Any], figures: pd.DataFrame) -> Sequence[tuple[str, str, int]]:
     currency = " | ".join(dict.fromkeys(str(one) for one in summary["currencies"] if one))
     known = (one for one in (*FIGURES, *_MORE) if one[0] in figures.index)
-    return [(key, name.format(currency), digits) for key, name, digits in known]
+    bought = "Bought" if set(summary["fuels"]) - {"electricity"} else "Electricity"
+    return [
+        (key, name.replace("Electricity", bought).format(currency), digits)
+        for key, name, digits in known
+    ]
 
 
 def _written(value: object) -> str:

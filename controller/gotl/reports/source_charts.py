@@ -34,7 +34,7 @@ def _panels(
         return total(values * weights) / total(weights.where(values.notna() & (weights > 0)))
 
     heat_kwh = _widest(series, "heat_kwh").clip(lower=0)
-    bought_kwh = _widest(series, "bought_kwh") if "cop" in series else heat_kwh
+    bought_kwh = _widest(series, "bought_kwh") if "bought_kwh" in series else heat_kwh
     panels: dict[str, dict[str, pd.Series]] = {}  # by the axis' label, its lines by name
     if "cop" in series:
         panels["°C"] = {"supply": mean(series.get("supply_c", series["inlet_c"]), heat_kwh)}

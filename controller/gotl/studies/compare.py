@@ -76,6 +76,7 @@ def compare(
         "format_version": FORMAT_VERSION,
         "runs": names,
         "currencies": [run.summary.get("currency") for run in read],
+        "fuels": sorted({fuel for run in read for fuel in _section(run.summary, "fuels")}),
         "notes": _notes(settings.index),
     }
     result = CompareResult(summary, figures, settings)
