@@ -8,13 +8,14 @@ import pandas as pd
 
 from gotl.reports import html
 from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number
-from gotl.reports.run import FIGURES
+from gotl.reports.run import BOPTEST_KPIS, FIGURES
 
 _MORE = (  # key, name, digits
     ("house_comfort_mse_k2", "Comfort error, all zones (K²)", 3),
     ("fallback_hours", "Hours under the guard", 1),
     ("rmse_first_week_k", "Forecast error, first week (K)", 3),
     ("rmse_season_k", "Forecast error, season (K)", 3),
+    *((f"boptest.{key}", f"BOPTEST: {name}", digits) for key, name, digits in BOPTEST_KPIS),
 )
 _LONGEST_SETTING = 48  # characters; settings.csv has all
 
@@ -52,7 +53,7 @@ def _shown(summary: Mapping[str, Any], figures: pd.DataFrame) -> Sequence[tuple[
     known = (one for one in (*FIGURES, *_MORE) if one[0] in figures.index)
     bought = "Bought" if set(summary["fuels"]) - {"electricity"} else "Electricity"
     return [
-        (key, name.replace("Electricity", bought).format(currency), digits)
+        (key, name.replace("Electricity,", f"{bought},").format(currency), digits)
         for key, name, digits in known
     ]
 

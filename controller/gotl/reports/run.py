@@ -28,7 +28,7 @@ FIGURES = (  # key, name, digits
     ("too_warm_kh", "Too warm (K·h)", 1),
     ("switches", "Switches", 0),
 )
-_BOPTEST_KPIS = (
+BOPTEST_KPIS = (
     ("cost_tot", "Cost (EUR/m²)", 3),
     ("tdis_tot", "Thermal discomfort (K·h)", 2),
     ("ener_tot", "Energy (kWh/m²)", 3),
@@ -105,7 +105,7 @@ def _boptest(controller: str, summary: Mapping[str, Any]) -> list[Block]:
     theirs = summary["thermostat"]["boptest"]
     rows = [
         [name, number(ours[key], digits), number(theirs.get(key), digits)]
-        for key, name, digits in _BOPTEST_KPIS
+        for key, name, digits in BOPTEST_KPIS
         if ours.get(key) is not None
     ]
     return [Table(["BOPTEST's KPIs", controller, summary["baseline"]], rows)]

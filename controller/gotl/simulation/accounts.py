@@ -199,7 +199,7 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
     house_mse_k2 = comfort(house, season.step_h)["comfort_mse_k2"]
     fortnight = controlled.index < season.start + pd.Timedelta(days=14)
     return found | {
-        **_of_source(house, "bought_kwh" in found and not metered, bool(config.prices)),
+        **_of_source(house, "bought_kwh" in found and not metered, "cost" in found),
         "house_heat_kwh_m2": house["heat_kwh"].sum(skipna=False) / (layout.floor_m2 or np.nan),
         **comfort(controlled, season.step_h),
         "house_comfort_mse_k2": house_mse_k2 if layout.whole_house else np.nan,

@@ -156,9 +156,10 @@ def _section(summary: Mapping[str, Any], name: str) -> Mapping[str, Any]:
 
 def _figures(summary: Mapping[str, Any]) -> dict[str, float]:
     errors = {f"rmse_{key}_k": value for key, value in _section(summary, "rmse_k").items()}
+    kpis = {f"boptest.{key}": value for key, value in _section(summary, "boptest").items()}
     return {
         key: value
-        for key, value in {**summary, **errors}.items()
+        for key, value in {**summary, **errors, **kpis}.items()
         if isinstance(value, int | float) and key != "format_version"
     }
 

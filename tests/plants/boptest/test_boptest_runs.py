@@ -21,6 +21,11 @@ def test_a_run_reports_the_servers_kpis_beside_those_of_the_built_in_controller(
     assert summary["baseline"] == "built-in controller"
     assert summary["versions"]["boptest"] == "0.0-stand-in"
     assert f"{summary['boptest']['cost_tot']:.3f}" in repr(result).partition("BOPTEST's KPIs")[2]
+    kpis = summary["boptest"]
+    assert summary["mean_price"] == pytest.approx(kpis["cost_tot"] / kpis["ener_tot"], rel=1e-3)
+    compared = gotl.compare(tmp_path, result)
+    assert compared.figures.loc["boptest.cost_tot"].tolist() == [kpis["cost_tot"]] * 2
+    assert "BOPTEST: Thermal discomfort" in str(compared)
     series = result.timeseries.set_index("time")
     assert (series.room_c > series.lowest_c - 0.5).all()
     assert series.room_c.between_time("09:00", "16:00").min() < 20  # the bound is 15 °C then
