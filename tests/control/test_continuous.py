@@ -33,6 +33,7 @@ def test_a_modulating_plan_is_as_good_as_cvxpys(seed, band, limited, change_cost
         {
             "mpc": mpc | {"track": "band" if band else "setpoint"},
             "heat_pump": {"capacity_kw": 5 if limited else None},
+            "guard": {"minimum_c": -30},
             "comfort": {"below_k": 0.2, "above_k": 0.5},
         }
     )

@@ -134,7 +134,8 @@ def test_a_margin_keeps_a_noisy_room_inside_its_band(predictor, heating):
         settings = {"track": "band", "band_margin": margin, "heating": heating, "kappa": 1000}
         life = room.live(room.controller(predictor=predictor, mpc=settings), 120, gusts)
         below_kh.append(np.maximum(20 - np.array(life.room_c[96:]), 0).sum())
-        assert np.mean(life.room_c[96:]) < 21.5  # and not by heating to the top
+        if heating == "modulating":  # on/off plans may heat anywhere in the band, at equal cost
+            assert np.mean(life.room_c[96:]) < 21
     assert below_kh[1] < 0.5 * below_kh[0]
 
 

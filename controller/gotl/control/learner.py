@@ -150,7 +150,7 @@ class Learner(Stateful):
             self._close_gap()
         elif not held:
             switched = abs(heating - before["heating"]) > 0.5
-            sudden = self.jolts.is_jolt(abs(room.last_c - before_c), switched) and not room.is_fast
+            sudden = self.jolts.is_jolt(abs(room.last_c - before_c), switched) and not room.leaps
             if sudden and all(inputs[name] == before[name] for name in self._people):
                 history.doubt(1)
         # Learning is stricter than control: it drops a flat stretch before it counts as stuck.
@@ -187,8 +187,9 @@ class Learner(Stateful):
         rows, water = self.history.measured()
         window = rows[-self.predictor.lags - self._interval :]
         result = score(self.predictor, window)
-        if result and result.rmse_k < _MAX_ERROR_K:
-            self.error_k += _ERROR_RATE * (result.rmse_k - self.error_k)
+        if result and result.rmse_k < _MAX_ERROR_K:  # one wild forecast must not count for days
+            capped_k = min(result.rmse_k, 2 * self.error_k + 0.1)
+            self.error_k += _ERROR_RATE * (capped_k - self.error_k)
         # A summer says nothing about heating, and would push the winter out of memory.
         if self.idle_steps <= self._idle_limit:
             self.predictor.learn(window)

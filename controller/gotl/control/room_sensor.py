@@ -11,6 +11,7 @@ _LOW_C, _HIGH_C = PLAUSIBLE["room"]
 _DEAD_C = 0.0  # what many sensors and gateways report when they fail
 _RESET_C = 85.0  # what a DS18B20 reports after a loss of power
 _FAST_K = 2.0  # a step of heating that lifts the room by more makes it a fast room
+_LEAP_K = 2.5
 _MARGIN = 1.5  # on the changes that this room has shown
 _FAR = 3  # a jump of so many times the limit needs more than a flicker to be believed
 _FLICKER_K = 1.0
@@ -91,6 +92,11 @@ class RoomSensor(Stateful):
     def is_fast(self) -> bool:
         """Whether one step of heating lifts this room by several kelvins."""
         return self.heated_rise_k > _FAST_K
+
+    @property
+    def leaps(self) -> bool:
+        """Whether it is so fast that a jolt is more likely its own than its sensor's."""
+        return self.heated_rise_k > _LEAP_K
 
     @property
     def unseen_k(self) -> float:
