@@ -15,16 +15,23 @@ def test_schemathesis_finds_nothing(tmp_path):
     pytest.importorskip("schemathesis")
     with Server(tmp_path / "state", token=TOKEN) as server, server.client() as api:
         ok(api.put("/houses/home", json={}))
-        options = f"--checks all --exclude-checks {_NOT_PROMISED} --max-examples 12 --seed 1"
-        ended = subprocess.run(
-            [
-                *(sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"),
-                *("--header", f"Authorization: Bearer {TOKEN}", *options.split()),
-                *("--suppress-health-check", "all", "--generation-database", "none"),
-            ],
-            cwd=tmp_path,
-            capture_output=True,
-            text=True,
-        )
-        assert ended.returncode == 0, ended.stdout + ended.stderr
+        # The step goes first, while the house still stands and has no later time.
+        fuzz(server, tmp_path, "--include-path /houses/{id}/step")
         assert 'route="/houses/{id}/step",status="200"' in api.get("/metrics").text
+        # Covering each bound of each setting takes minutes, and those bounds are pydantic's.
+        fuzz(server, tmp_path, "--exclude-path /houses/{id}/step --phases examples,fuzzing")
+
+
+def fuzz(server, folder, selection):
+    options = f"--checks all --exclude-checks {_NOT_PROMISED} --max-examples 12 --seed 1"
+    ended = subprocess.run(
+        [
+            *(sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"),
+            *("--header", f"Authorization: Bearer {TOKEN}", *options.split(), *selection.split()),
+            *("--suppress-health-check", "all", "--generation-database", "none"),
+        ],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+    )
+    assert ended.returncode == 0, ended.stdout + ended.stderr
