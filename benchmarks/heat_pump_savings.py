@@ -7,7 +7,7 @@ from gotl.config.yaml_file import read_yaml
 
 TWO_RATES = {"prices.schedule": read_yaml(EXAMPLES / "two-rate.yaml")["prices"]["schedule"]}
 IMPERFECT = {"uncertainty": read_yaml(EXAMPLES / "imperfect.yaml")["uncertainty"]}
-KAPPA = (0.5, 1.5)
+KAPPA = (1.3,)  # the config's
 
 
 def against_the_curve() -> None:

@@ -15,7 +15,7 @@ from gotl.core.state import Stateful
 
 FROST_C = 5.0
 _CEILING_C = 26.0
-_SWING_K = 1.0
+_SWING_K = 0.75
 _COOLING_H = 40.0  # the time constant of a fairly light room, in case the model is wrong
 _LONGEST_HOLD_H = 72.0  # a last reading that is older says nothing of the room
 _HOLD_UNTIL_C = 10.0  # well above frost, because it is compared with an estimate

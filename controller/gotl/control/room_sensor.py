@@ -11,6 +11,7 @@ _LOW_C, _HIGH_C = PLAUSIBLE["room"]
 _DEAD_C = 0.0  # what many sensors and gateways report when they fail
 _RESET_C = 85.0  # what a DS18B20 reports after a loss of power
 _FAST_K = 2.0  # a step of heating that lifts the room by more makes it a fast room
+_BRISK_K = 1.5  # enough for that, once it has been measured
 _LEAP_K = 2.5
 _MARGIN = 1.5  # on the changes that this room has shown
 _FAR = 3  # a jump of so many times the limit needs more than a flicker to be believed
@@ -90,8 +91,8 @@ class RoomSensor(Stateful):
 
     @property
     def is_fast(self) -> bool:
-        """Whether one step of heating lifts this room by several kelvins."""
-        return self.heated_rise_k > _FAST_K
+        """Whether one step of heating lifts this room by more than a thermostat's swing."""
+        return self.heated_rise_k > _FAST_K or min(self.heated_rise_k, self.pace_k) > _BRISK_K
 
     @property
     def leaps(self) -> bool:
