@@ -13,6 +13,18 @@ from gotl.plants.fmi.description import Description, Variable
 from gotl.plants.fmi.runtime import DISCARD, ERROR, WARNING, BadStatus, Getter, abandon
 
 _LOGGED = re.compile(r"\[FMU status:(?!OK)\w+\] (.*?)\s*(?=^FMIL: |\Z)", re.DOTALL | re.MULTILINE)
+_WARNINGS = 3  # PyFMI's level of logging
+_KEPT_CHARACTERS = 20_000
+
+
+class _Tail(io.StringIO):
+    """Keeps the end of what is written, since an FMU may warn in every step."""
+
+    def write(self, text: str) -> int:
+        if self.tell() > 2 * _KEPT_CHARACTERS:
+            text = self.getvalue()[-_KEPT_CHARACTERS:] + text
+            self.truncate(self.seek(0))
+        return super().write(text)
 
 
 class PyFmi:
@@ -22,8 +34,10 @@ class PyFmi:
                 super().instantiate(name)
 
         self.versions, self._own = {"pyfmi": pyfmi.__version__}, fmu.own
-        self._log = io.StringIO()  # or it writes a file into the working directory
-        self._fmu = Named(str(folder), log_file_name=self._log, allow_unzipped_fmu=True)
+        self._log = _Tail()  # or it writes a file into the working directory
+        self._fmu = Named(
+            str(folder), log_file_name=self._log, log_level=_WARNINGS, allow_unzipped_fmu=True
+        )
 
     def instantiate(self) -> None:
         """Loading has done it."""
