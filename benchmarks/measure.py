@@ -32,7 +32,7 @@ def spread(values: Sequence[float]) -> str:
 
 def row(what: str, values: Sequence[float]) -> None:
     """Print the median and the range."""
-    print(f"{what:66}{spread(values)}", flush=True)
+    print(f"{what:65} {spread(values)}", flush=True)
 
 
 def ratios(above: Sequence[float], below: Sequence[float]) -> list[float]:
