@@ -45,7 +45,7 @@ class _Milp:
             raise FloatingPointError(str(error)) from None
         if b.value is None:
             raise FloatingPointError(f"the solver ended as {program.status}")
-        heating = (b.value > 0.5).astype(np.float64)
+        heating = (np.asarray(b.value) > 0.5).astype(np.float64)
         return Plan(heating, problem.temperatures_c(heating), problem.objective(heating), 0.0)
 
     def _build(self, values: dict[str, Array], rule: Switching) -> tuple[cp.Problem, cp.Variable]:
