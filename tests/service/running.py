@@ -55,6 +55,7 @@ class Server:
 def slab_setup(**settings):
     inputs = [vars(signal).copy() for signal in ZONE.inputs[1:]]
     zone = {"name": ZONE.name, "inputs": inputs, "full_flow_kg_s": ZONE.full_flow_kg_s}
+    settings = {"predictor": "gotl"} | settings  # as in `slab_house.controller`
     return {"settings": settings, "source": to_data(source_model()), "zones": [zone]}
 
 

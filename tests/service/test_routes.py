@@ -259,7 +259,7 @@ def test_default_settings_fit_the_limits_also_when_they_are_sent_in_full(api, pr
         (settings(mpc={"max_nodes": limits.NODES + 1}), "settings.mpc.max_nodes"),
         (settings(mpc={"horizon": 97}), "settings.mpc.horizon"),
         (settings(mpc={"kapa": 1}), "settings.mpc.kapa"),
-        (settings(learning={"lags": 12}), "source"),
+        (settings(predictor="gotl", learning={"lags": 12}), "source"),
         ({"source": "runs/exp3/model.json"}, "source"),
         ({"source": None}, "settings.predictor"),
         ({"source": {"format": "gotl-model", "format_version": 9}}, "source.format_version"),

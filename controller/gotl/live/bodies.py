@@ -26,6 +26,7 @@ from gotl.core.errors import suggest
 from gotl.learning.model_format import InputData, ModelData
 from gotl.live import limits
 
+FIRST_PREDICTOR = "bayes"  # of a new house whose set-up names none
 STANDARD_INPUTS = {
     signal.name: signal
     for signal in (
@@ -181,7 +182,10 @@ class HouseSetup(HouseOptions):
     model_config = ConfigDict(json_schema_extra={"examples": [{"source": "fleet"}]})
 
     settings: ControllerSettings = Field(
-        {}, validate_default=True, description="The same keys as in a run's config"
+        {},
+        validate_default=True,
+        description="The same keys as in a run's config. Without `predictor`, a new house gets "
+        f"`{FIRST_PREDICTOR}`, and one that exists keeps its own.",
     )
     source: Source = Field(  # type: ignore[assignment]
         "fleet", description="The contents of a model.json, or 'fleet'"
@@ -189,6 +193,13 @@ class HouseSetup(HouseOptions):
     zones: Annotated[list[ZoneSetup], Distinct] = Field(
         [{"name": "room"}], validate_default=True, min_length=1, max_length=limits.ZONES
     )
+
+    def with_predictor(self, name: str) -> Self:
+        """This set-up with the predictor `name`, unless it names one itself."""
+        if "predictor" in self.settings.model_fields_set:
+            return self
+        settings = self.settings.model_copy(update={"predictor": name})
+        return self.model_copy(update={"settings": settings})
 
 
 class Retune(HouseOptions):

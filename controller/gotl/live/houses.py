@@ -15,7 +15,7 @@ from gotl.config.comfort import ComfortSettings
 from gotl.core.errors import GotlError
 from gotl.live import answering, days, exports, limits, retuning, saving, sources, steps, trial
 from gotl.live.answers import Blueprint, Export, SavingView, StepAnswer, TrialDay
-from gotl.live.bodies import HouseOptions, HouseSetup, Past, Retune, Revision, Step
+from gotl.live.bodies import FIRST_PREDICTOR, HouseOptions, HouseSetup, Past, Retune, Revision, Step
 from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse, keys_under
 from gotl.live.house import House, Texts, blueprint_of, successor
 from gotl.live.store import DayRow, StepRow, Store
@@ -55,14 +55,16 @@ class Houses:
         Raises `OtherZones` if it exists with none of these zones or with other sources, and
         `Conflict` if there is no room for another house.
         """
-        blueprint, texts = blueprint_of(setup)
         named, zones = setup.settings.comfort.zones, [zone.name for zone in setup.zones]
         with self._turn(id):
             if self._store.blueprint(id) is None:
+                blueprint, texts = blueprint_of(setup.with_predictor(FIRST_PREDICTOR))
                 retuning.check_zone_names(named, zones, ComfortSettings())
                 self._add(id, House.admitted(blueprint, texts), texts, [], [])
                 return True
             house = self._open(id)
+            predictor = house.blueprint.settings.predictor
+            blueprint, texts = blueprint_of(setup.with_predictor(predictor))
             texts = {**self._texts(house.blueprint), **texts}
             blueprint = successor(house.blueprint, blueprint, texts)
             retuning.check_zone_names(named, zones, house.blueprint.settings.comfort)
