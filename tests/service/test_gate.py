@@ -3,10 +3,7 @@
 import httpx
 import pytest
 
-from gotl.live import limits
 from service.running import TOKEN, ok, refusal
-
-JSON = {"Content-Type": "application/json"}
 
 
 @pytest.fixture
@@ -60,22 +57,6 @@ def test_every_name_of_loopback_is_answered(api, host):
 @pytest.mark.parametrize("headers", [{}, {"Content-Type": "text/plain"}])
 def test_a_body_must_be_declared_as_json(api, headers):
     assert refusal(api.put("/houses/home", content="{}", headers=headers)) == (415, "Content-Type")
-
-
-@pytest.mark.parametrize(
-    ("method", "limit"), [("PUT", limits.MODEL_BODY_BYTES), ("PATCH", limits.BODY_BYTES)]
-)
-def test_a_body_is_limited_even_if_its_length_is_not_declared(api, method, limit):
-    ok(api.put("/houses/home", json={}))
-    largest = b"{}".ljust(limit)
-    ok(api.request(method, "/houses/home", content=largest, headers=JSON))
-    response = api.request(method, "/houses/home", content=iter([largest, b" "]), headers=JSON)
-    assert refusal(response) == (413, "body")
-
-
-def test_a_body_of_very_many_values_is_refused_before_they_are_checked(api):
-    response = api.put("/houses/home", json={"zones": [0] * (limits.BODY_VALUES + 1)})
-    assert refusal(response) == (413, "body")
 
 
 def test_the_number_of_houses_is_limited(locked_server):

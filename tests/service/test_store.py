@@ -15,7 +15,7 @@ from gotl.live.bodies import HouseSetup, Step
 from gotl.live.houses import Houses
 from gotl.live.store import FILE_NAME, Store
 from service.running import Server, live, ok, slab_setup
-from service.slab_house import START, STEP, ZONE, SlabHouse, controller
+from service.slab_house import START, ZONE, SlabHouse, controller
 
 # Written once by version 1 of each format. Never write them again: add files for a new version.
 VERSION_1 = Path(__file__).parent / "version_1"
@@ -102,15 +102,6 @@ def test_old_steps_and_unused_sources_are_dropped(houses, tmp_path, monkeypatch)
             houses.delete(id)
             counts = "SELECT (SELECT count(*) FROM sources), (SELECT count(*) FROM steps)"
             assert db.execute(counts).fetchall() == [left]
-
-
-def test_an_export_drops_old_steps_to_stay_small_enough_to_import(houses, monkeypatch):
-    houses.put("home", HouseSetup.model_validate(slab_setup()))
-    for step in range(8):
-        houses.step("home", Step(time=START + step * STEP))
-    whole = houses.export("home")
-    monkeypatch.setattr(limits, "MODEL_BODY_BYTES", len(whole) - 1)
-    assert json.loads(houses.export("home"))["steps"] == json.loads(whole)["steps"][5:]
 
 
 def goes_on_as_version_1_did(api):

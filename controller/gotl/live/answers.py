@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
@@ -11,7 +11,16 @@ from gotl.config.quantities import Date
 from gotl.control.consumption import Basis
 from gotl.learning.model_format import FinalData, ModelData, Number
 from gotl.live import limits
-from gotl.live.bodies import Body, Distinct, HouseOptions, Time, Trial, ZoneLayout, ZoneName
+from gotl.live.bodies import (
+    Body,
+    Distinct,
+    HouseOptions,
+    Time,
+    Trial,
+    ZoneLayout,
+    ZoneName,
+    small_parts,
+)
 
 EXPORT_VERSION = 1
 Series = Annotated[list[Number], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]
@@ -182,6 +191,7 @@ class ExportedZone(ZoneLayout):
 class ExportedStep(Body):
     digest: str = Field(max_length=64, description="Of the request, to know it again")
     answer: StepAnswer
+    clock_went_back: bool = Field(False, description="Its time is not later than the one before")
 
 
 class Blueprint(HouseOptions):
@@ -200,7 +210,7 @@ class Blueprint(HouseOptions):
 
 
 class Export(Blueprint):
-    """A whole house: how it was set up, what it has learned, and its recent steps."""
+    """A whole house: how it was set up, what it has learned, and every stored answer."""
 
     model_config = ConfigDict(json_schema_mode_override="validation")
 
@@ -208,5 +218,9 @@ class Export(Blueprint):
     format_version: Literal[1]
     sources: dict[str, ModelData] = Field(max_length=limits.ZONES)
     state: dict[str, Any] = Field(description="Checked against the settings, number by number")
-    steps: list[ExportedStep] = Field([], max_length=limits.KEPT_STEPS, fail_fast=True)
+    steps: list[ExportedStep] = Field(
+        [], max_length=limits.MOST_STEPS, fail_fast=True, description="In the order of arrival"
+    )
     days: list[TrialDay] = Field([], max_length=limits.KEPT_DAYS, fail_fast=True)
+
+    _parts_are_small = model_validator(mode="before")(small_parts)

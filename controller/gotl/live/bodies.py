@@ -16,6 +16,7 @@ from pydantic import (
     WrapValidator,
     model_validator,
 )
+from pydantic_core import to_json
 
 from gotl.config.base import KeyProblem, Settings, brief
 from gotl.config.comfort import Setpoint
@@ -85,6 +86,20 @@ def _distinct(zones: list["ZoneLayout"]) -> list["ZoneLayout"]:
     if len({zone.name for zone in zones}) < len(zones):
         raise ValueError("two of them have the same name.")
     return zones
+
+
+def small_parts(body: Any) -> Any:
+    """Check that a long body is long by its `steps`, whose checks stop at the first bad one.
+
+    Anywhere else, each of millions of bad values would cost pydantic an error.
+    """
+    parts = dict(body) if isinstance(body, dict) else {}
+    if isinstance(steps := parts.get("steps"), list) and len(steps) <= limits.MOST_STEPS:
+        parts |= {f"steps.{i}": step for i, step in enumerate(parts.pop("steps"))}
+    for key, part in parts.items():
+        if to_json(part).count(b",") >= limits.BODY_VALUES:
+            raise KeyProblem(key, f"this part may have at most {limits.BODY_VALUES:,} values.")
+    return body
 
 
 Distinct = AfterValidator(_distinct)
@@ -216,7 +231,9 @@ class Retune(HouseOptions):
     )
 
 
-Forecasts = dict[str, Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS)]]
+Forecasts = dict[
+    str, Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]
+]
 Advice = Annotated[
     bool, Field(description="Another control heats in this step, and the answer is not applied")
 ]
@@ -302,4 +319,8 @@ class Past(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    steps: list[Step] = Field(max_length=limits.PAST_STEPS, description="Oldest first")
+    steps: list[Step] = Field(
+        max_length=limits.PAST_STEPS, fail_fast=True, description="Oldest first"
+    )
+
+    _parts_are_small = model_validator(mode="before")(small_parts)

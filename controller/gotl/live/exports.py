@@ -5,38 +5,31 @@ from collections.abc import Sequence
 from pydantic_core import from_json, to_json
 
 from gotl.core.errors import InputError
-from gotl.live import limits, sources
+from gotl.live import sources
 from gotl.live.answers import EXPORT_VERSION, Blueprint, Export, TrialDay
 from gotl.live.house import House, Texts
 from gotl.live.store import StepRow
 
 
 def pack(house: House, texts: Texts, steps: Sequence[StepRow], days: Sequence[TrialDay]) -> bytes:
-    """The `Export` of a house with its source `texts`, its `steps` and `days`, as JSON.
-
-    Older steps are left out where they would make it too large to import.
-    """
-    document = _document(house, texts, steps, days)
-    fits = len(document) <= limits.MODEL_BODY_BYTES and document.count(b",") < limits.BODY_VALUES
-    if fits or not steps:
-        return document
-    return pack(house, texts, steps[len(steps) // 2 + 1 :], days)
-
-
-def _document(
-    house: House, texts: Texts, steps: Sequence[StepRow], days: Sequence[TrialDay]
-) -> bytes:
-    return to_json(
-        {
-            "format": "gotl-house",
-            "format_version": EXPORT_VERSION,
-            **house.blueprint.model_dump(),
-            "sources": {digest: from_json(text) for digest, text in texts.items()},
-            "state": house.mpc.state(),
-            "steps": [{"digest": row.digest, "answer": from_json(row.answer)} for row in steps],
-            "days": days,
-        }
-    )
+    """The `Export` of a house with its source `texts`, its `steps` and `days`, as JSON."""
+    rest = {
+        "format": "gotl-house",
+        "format_version": EXPORT_VERSION,
+        **house.blueprint.model_dump(),
+        "sources": {digest: from_json(text) for digest, text in texts.items()},
+        "state": house.mpc.state(),
+        "days": days,
+    }
+    # The answers are JSON already, and would take several times the memory as objects.
+    pieces = [to_json(rest).removesuffix(b"}"), b',"steps":[']
+    for i, row in enumerate(steps):
+        fields: dict[str, object] = {"digest": row.digest}
+        if i and row.time <= steps[i - 1].time:
+            fields["clock_went_back"] = True
+        pieces += b"," if i else b"", to_json(fields).removesuffix(b"}"), b',"answer":'
+        pieces += row.answer, b"}"
+    return b"".join([*pieces, b"]}"])
 
 
 def unpack(export: Export) -> tuple[House, Texts, list[StepRow]]:
@@ -64,10 +57,16 @@ def _rows(export: Export, house: House) -> list[StepRow]:
     rows: list[StepRow] = []
     for i, step in enumerate(export.steps):
         answer, time = step.answer, round(step.answer.time.timestamp())
-        if not latest or answer.time > latest or (rows and time <= rows[-1].time):
-            raise InputError("steps must rise, up to `state.time`.", key=f"steps.{i}.answer.time")
+        if rows and time <= rows[-1].time and not step.clock_went_back:
+            raise InputError("the steps' times must rise.", key=f"steps.{i}.answer.time")
         if not house.blueprint.could_give(answer):
             raise InputError("they must be the house's zones.", key=f"steps.{i}.answer.zones")
-        data = answer.model_dump(exclude_unset=True) | {"time": answer.time.isoformat()}
+        data = answer.model_dump(exclude_unset=True)
+        data["time"] = answer.time.isoformat()  # pydantic would write an offset of 0 as Z
+        if answer.trial:
+            data["trial"]["until"] = answer.trial.until.isoformat()
         rows.append(StepRow(time, step.digest, to_json(data)))
+    if rows and (not latest or export.steps[-1].answer.time > latest):
+        message = "the last step must not be later than `state.time`."
+        raise InputError(message, key=f"steps.{len(rows) - 1}.answer.time")
     return rows

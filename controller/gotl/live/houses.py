@@ -6,23 +6,24 @@ import threading
 import weakref
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from pydantic_core import from_json, to_json
 
 from gotl.config.comfort import ComfortSettings
 from gotl.core.errors import GotlError
-from gotl.live import answering, days, exports, limits, retuning, saving, sources, steps, trial
+from gotl.live import answering, exports, limits, retuning, saving, sources, steps, trial
 from gotl.live.answers import Blueprint, Export, SavingView, StepAnswer, TrialDay
 from gotl.live.bodies import FIRST_PREDICTOR, HouseOptions, HouseSetup, Past, Retune, Revision, Step
+from gotl.live.clock import ClockWatch
 from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse, keys_under
 from gotl.live.house import House, Texts, blueprint_of, successor
+from gotl.live.records import Records
 from gotl.live.store import DayRow, StepRow, Store
 
 _LIVE_BYTES = 64_000_000  # of saved state; the controllers behind it take a few times as much
 _OPTIONS = set(HouseOptions.model_fields)
-_LONGEST_DAY_MINUTES = 25 * 60
 _HOUR = timedelta(hours=1)
 
 
@@ -44,6 +45,7 @@ class Houses:
         self._live_bytes = 0
         self._turns: weakref.WeakValueDictionary[str, Any] = weakref.WeakValueDictionary()
         self._bookkeeping, self._adding = threading.Lock(), threading.Lock()
+        self._clocks = ClockWatch()
 
     def ids(self) -> list[str]:
         """The id of every house, sorted."""
@@ -84,16 +86,21 @@ class Houses:
         """Learn from the request's measurement, and return the `StepAnswer` for the coming step.
 
         A repeat gets the same answer, and an overtaken step gets the decision in force. Raises
-        `Conflict` for a time that was taken with other values, or is long past.
+        `Conflict` for a time that was taken with other values, or is long past, unless the clock
+        has gone back.
         """
         with self._turn(id):
             house = self._open(id)
             asked = _question(request, house)
             time, latest = asked.measurement.time, house.mpc.time
             if latest and time <= latest:
-                if taken := self._store.step(id, round(time.timestamp())):
-                    return _repeated(_sound(id, taken, house), asked)
-                if not _clock_was_wrong(latest, time):
+                taken = self._records(id, house).at(time)
+                if taken and taken.digest == asked.digest:
+                    return taken.answer
+                step = timedelta(minutes=house.blueprint.settings.step_minutes)
+                if not self._clocks.went_back(id, latest, time, step):
+                    if taken:
+                        raise _taken(time)
                     return self._in_force(id, house, latest, time)
             return self._advance(id, house, asked)
 
@@ -105,12 +112,11 @@ class Houses:
         with self._turn(id):
             house = self._open(id)
             start = steps.in_force(house.mpc, revision.time)
-            if not start or not (taken := self._store.step(id, round(start.timestamp()))):
+            if not start or not (taken := self._records(id, house).at(start)):
                 raise Conflict("no step is in force at that time. Send the step.", key="time")
-            before = _sound(id, taken, house).answer
             asked = _question(revision.as_step(start), house)
             self._forget(id)
-            row = taken._replace(answer=answering.revised(before, asked, house))
+            row = taken._replace(answer=answering.revised(taken.answer, asked, house))
             self._store.revise(id, state := house.state(), row)
             self._remember(id, house, len(state))
             return row.answer
@@ -119,11 +125,13 @@ class Houses:
         """Learn from those steps that are later than the house's latest. Returns their number."""
         with self._turn(id):
             house, count = self._open(id), 0
+            answered = set(self._records(id, house).times())  # the clock may since have gone back
             self._forget(id)
             for i, step in enumerate(past.steps):
                 with keys_under(f"steps.{i}"):
                     asked = steps.question(step, house.mpc, house.blueprint.zones)
-                    if not house.mpc.time or asked.measurement.time > house.mpc.time:
+                    time, latest = asked.measurement.time, house.mpc.time
+                    if (not latest or time > latest) and time.timestamp() not in answered:
                         house.mpc.learn(asked.measurement, asked.forecasts)
                         count += 1
             self._store.revise(id, state := house.state())
@@ -133,19 +141,20 @@ class Houses:
     def view(self, id: str) -> bytes:
         """The house's `HouseView`: its settings, models and latest step."""
         with self._turn(id):
-            house, rows = self._open(id), self._sound_rows(id, 1)
+            house = self._open(id)
+            rows = self._records(id, house).history(1)
             latest = from_json(rows[0].answer) if rows else None
             setup = house.blueprint.model_dump(include={"settings", *_OPTIONS})
             return to_json({"id": id, **setup, "zones": house.zone_views(), "latest": latest})
 
     def history(self, id: str, count: int) -> bytes:
         """The `History` of the latest `count` steps, without those that are damaged."""
-        return b'{"steps":[%s]}' % b",".join(row.answer for row in self._sound_rows(id, count))
+        rows = self._records(id).history(count)
+        return b'{"steps":[%s]}' % b",".join(row.answer for row in rows)
 
     def recent(self, id: str, count: int) -> list[StepAnswer | None]:
         """The latest `count` answers, oldest first, with None for each that is damaged."""
-        blueprint = self.blueprint(id)
-        return [_parsed(row, blueprint) for row in self._store.steps(id, count)]
+        return self._records(id).recent(count)
 
     def saving(self, id: str) -> SavingView:
         """What the house's trial shows so far, or else its last one."""
@@ -155,11 +164,7 @@ class Houses:
 
     def trial_days(self, id: str) -> list[TrialDay]:
         """The days of the house's trials, oldest first, without those that are damaged."""
-        found = []
-        for row in self._store.days(id):
-            with contextlib.suppress(ValueError):
-                found.append(TrialDay.model_validate_json(row.summary))
-        return found
+        return self._records(id).trial_days()
 
     def blueprint(self, id: str) -> Blueprint:
         """The settings and zones that the house is built from."""
@@ -172,8 +177,8 @@ class Houses:
         """The whole house as an `Export`, without the steps that are damaged."""
         with self._turn(id):
             house = self._open(id)
-            rows = self._sound_rows(id, limits.KEPT_STEPS)
-            return exports.pack(house, self._texts(house.blueprint), rows, self.trial_days(id))
+            records, texts = self._records(id, house), self._texts(house.blueprint)
+            return exports.pack(house, texts, records.all(), records.trial_days())
 
     def load(self, id: str, export: Export, replace: bool) -> bool:
         """Add an exported house. Returns whether it is new.
@@ -193,6 +198,7 @@ class Houses:
         """Remove the house and all that it has learned."""
         with self._turn(id):
             self._forget(id)
+            self._clocks.forget(id)
             if not self._store.delete(id):
                 raise _unknown(id)
 
@@ -200,9 +206,8 @@ class Houses:
         mpc, time = house.mpc, asked.measurement.time
         # The controller returns to memory once its step is stored, so a failure changes nothing.
         self._forget(id)
-        tidy = mpc.time is not None and (time < mpc.time or time.date() != mpc.time.date())
         before = mpc.time
-        if mpc.time and time < mpc.time:
+        if before and time <= before:
             mpc.time = time - 48 * _HOUR  # the true gap is unknown, so take a long one
         decisions = mpc.step(asked.measurement, asked.forecasts)
         answer = answering.answer(asked, decisions, house)
@@ -210,31 +215,18 @@ class Houses:
         if asked.advice:
             mpc.stand_by()
         state = house.state()
-        ended = self._ended_days(id, house.blueprint, before, time, row) if before else []
-        keep = limits.kept_steps(len(mpc.zones)) if tidy else None
-        self._store.add_step(id, state, row, keep, _day_rows(ended))
+        ended = before and self._records(id, house).ended_day(before, time, row)
+        keep = limits.kept_steps(len(mpc.zones))
+        self._store.add_step(id, state, row, keep, _day_rows([ended] if ended else []))
+        self._clocks.forget(id)
         self._remember(id, house, len(state))
         return row.answer
 
-    def _ended_days(
-        self, id: str, blueprint: Blueprint, before: datetime, time: datetime, row: StepRow
-    ) -> list[TrialDay]:
-        """The day of a trial that ends with `row`, if any. `before` is the last step."""
-        day = days.local_date(blueprint, before)
-        if not trial.week_of(blueprint, before) or day >= days.local_date(blueprint, time):
-            return []
-        rows = [
-            *self._store.steps(id, _LONGEST_DAY_MINUTES // blueprint.settings.step_minutes),
-            row,
-        ]
-        answers = [answer for one in rows if (answer := _parsed(one, blueprint))]
-        return [summary] if (summary := days.summed_up(blueprint, day, answers)) else []
-
     def _in_force(self, id: str, house: House, latest: datetime, time: datetime) -> bytes:
-        row = self._store.step(id, round(latest.timestamp()))
-        if row is None or latest - time > limits.LATE_HOURS * _HOUR:
+        is_late = latest - time <= limits.LATE_HOURS * _HOUR
+        if not is_late or not (row := self._records(id, house).at(latest)):
             raise Conflict(f"the house has already reached {latest.isoformat()}.", key="time")
-        return to_json(from_json(_sound(id, row, house).answer) | {"late": True})
+        return to_json(from_json(row.answer) | {"late": True})
 
     def _retune(self, id: str, house: House, blueprint: Blueprint, texts: Texts) -> None:
         if blueprint != house.blueprint:
@@ -284,9 +276,8 @@ class Houses:
             texts[digest] = text
         return texts
 
-    def _sound_rows(self, id: str, count: int) -> list[StepRow]:
-        blueprint = self.blueprint(id)
-        return [row for row in self._store.steps(id, count) if _parsed(row, blueprint)]
+    def _records(self, id: str, house: House | None = None) -> Records:
+        return Records(self._store, id, house.blueprint if house else self.blueprint(id))
 
     def _turn(self, id: str) -> contextlib.AbstractContextManager[bool]:
         with self._bookkeeping:
@@ -319,32 +310,9 @@ def _unknown(id: str) -> UnknownHouse:
     return UnknownHouse(f"there is no house {id!r}.", key="id")
 
 
-def _parsed(row: StepRow, blueprint: Blueprint) -> StepAnswer | None:
-    """The row's answer, or None if it is damaged."""
-    try:
-        answer = StepAnswer.model_validate_json(row.answer)
-    except ValueError:
-        return None
-    return answer if blueprint.could_give(answer) and answer.time.timestamp() == row.time else None
-
-
-def _sound(id: str, row: StepRow, house: House) -> StepRow:
-    if not _parsed(row, house.blueprint):
-        raise DamagedHouse(f"that answer of {id!r} is damaged. Send the next step.", key="id")
-    return row
-
-
-def _repeated(taken: StepRow, asked: steps.Question) -> bytes:
-    if taken.digest != asked.digest:
-        time = asked.measurement.time.isoformat()
-        raise Conflict(f"the step at {time} was already taken, with other values.", key="time")
-    return taken.answer
-
-
-def _clock_was_wrong(latest: datetime, time: datetime) -> bool:
-    """Whether the `latest` step came from the future, while `time` agrees with our own clock."""
-    now = datetime.now(UTC)
-    return abs(time - now) < _HOUR and latest - now > 2 * _HOUR
+def _taken(time: datetime) -> Conflict:
+    message = f"the step at {time.isoformat()} was already taken, with other values."
+    return Conflict(message, key="time")
 
 
 @contextlib.contextmanager

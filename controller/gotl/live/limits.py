@@ -4,10 +4,16 @@ from gotl.config.controller import PREDICTORS, ControllerSettings, MpcSettings
 from gotl.core.errors import InputError, suggest
 
 BODY_BYTES = 512 * 1024
-MODEL_BODY_BYTES = 12 * 1024 * 1024  # a PUT, which carries source models
+LARGE_BODY_BYTES = 12 * 2**20  # source models, or all forecasts of a large house
+PAST_BODY_BYTES = 64 * 2**20
+EXPORT_BYTES = 512 * 2**20
 BODY_VALUES = 500_000  # each bad one costs pydantic far more than its few bytes
+BODY_CONTAINERS = 500_000  # lists and objects, which cost the parser more than values do
+PAST_STEP_VALUES = 7_500  # more for each past step
+EXPORT_VALUES = 700_000  # of the sources, the state and the days
+ANSWER_VALUES = 1_000  # more in an export, for each zone's answer in it
 SOURCE_HOUSES = 200
-SOURCE_NUMBERS = 200_000  # with the state's, few enough that every export can be imported
+SOURCE_NUMBERS = 200_000
 ZONES = 32
 FORMER_ZONES = 256
 INPUTS = 16
@@ -19,6 +25,8 @@ ENUMERATED_STEPS = 16
 PAST_STEPS = 336  # in one request
 KEPT_STEPS = 1_500
 KEPT_ZONE_STEPS = 12_000
+KEPT_STRETCHES = 2  # times as many steps are kept after the time has jumped
+MOST_STEPS = KEPT_STRETCHES * KEPT_STEPS
 KEPT_DAYS = 730  # of trials
 SNAP_MINUTES = 5
 LATE_HOURS = 6

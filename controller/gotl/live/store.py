@@ -2,6 +2,7 @@
 
 import contextlib
 import fcntl
+import json
 import os
 import sqlite3
 import threading
@@ -10,13 +11,25 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gotl.core.errors import InputError, RunError
+from gotl.live.clock import is_jump
 from gotl.live.errors import StoreError
-from gotl.live.limits import KEPT_DAYS
+from gotl.live.limits import KEPT_DAYS, KEPT_STRETCHES
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "gotl.sqlite"
 _APPLICATION_ID = int.from_bytes(b"gotl")
-_STEPS = "SELECT time, CAST(digest AS TEXT), CAST(answer AS BLOB) FROM steps"
+_ROW = "CAST(time AS INTEGER), CAST(digest AS TEXT), CAST(answer AS BLOB)"
+_STEPS_TABLE = """
+CREATE TABLE steps (
+    house TEXT NOT NULL REFERENCES houses ON DELETE CASCADE,
+    number INTEGER NOT NULL,  -- in the order of arrival, which no clock can upset
+    stretch INTEGER NOT NULL,  -- the number of the first step since the time last jumped
+    time INTEGER NOT NULL,
+    digest TEXT NOT NULL,
+    answer BLOB NOT NULL,
+    PRIMARY KEY (house, number)
+);
+"""
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE houses (id TEXT PRIMARY KEY, blueprint BLOB NOT NULL);
@@ -30,18 +43,24 @@ CREATE TABLE uses (
     digest TEXT REFERENCES sources,
     PRIMARY KEY (house, digest)
 ) WITHOUT ROWID;
-CREATE TABLE steps (
-    house TEXT NOT NULL REFERENCES houses ON DELETE CASCADE,
-    time INTEGER NOT NULL,
-    digest TEXT NOT NULL,
-    answer BLOB NOT NULL,
-    PRIMARY KEY (house, time)
-);
+{_STEPS_TABLE}
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
-# Version 1 may lack this table, and a gotl that does not know it leaves it alone.
+# In version 1 a step was known by its time.
+_FROM_VERSION_1 = f"""
+BEGIN;
+ALTER TABLE steps RENAME TO by_time;
+{_STEPS_TABLE}
+INSERT INTO steps
+    SELECT house, row_number() OVER (PARTITION BY house ORDER BY time) - 1, 0, time, digest, answer
+    FROM by_time WHERE house IN (SELECT id FROM houses);
+DROP TABLE by_time;
+PRAGMA user_version = 2;
+COMMIT;
+"""
+# Version 1 may lack this table.
 _DAYS = """
 CREATE TABLE IF NOT EXISTS days (
     house TEXT NOT NULL REFERENCES houses ON DELETE CASCADE,
@@ -110,6 +129,8 @@ class Store:
             )
             if not tables:
                 db.executescript(_SCHEMA)
+            elif version < 2:
+                db.executescript(_FROM_VERSION_1)
             db.executescript(_DAYS)
         except sqlite3.Error as error:
             raise InputError(f"{path}: it cannot be opened as the state: {error}.") from None
@@ -161,14 +182,27 @@ class Store:
         return rows[0][0] if rows else b""
 
     def step(self, house: str, time: int) -> StepRow | None:
-        """The house's step at `time`, in seconds since 1970, if it took one."""
-        query = f"{_STEPS} WHERE house = ? AND time = ?"
-        return next((StepRow(*row) for row in self._rows(query, house, time)), None)
+        """The house's newest step at `time`, in seconds since 1970, if it took one."""
+        query = f"SELECT {_ROW} FROM steps WHERE house = ? AND time = ? ORDER BY number DESC"
+        return next((StepRow(*row) for row in self._rows(f"{query} LIMIT 1", house, time)), None)
 
-    def steps(self, house: str, count: int) -> list[StepRow]:
-        """The house's latest `count` steps, oldest first."""
-        query = f"{_STEPS} WHERE house = ? ORDER BY time DESC LIMIT ?"
+    def steps(self, house: str, count: int = -1) -> list[StepRow]:
+        """The house's steps in the order of arrival: the last `count`, or else all."""
+        query = f"SELECT {_ROW} FROM steps WHERE house = ? ORDER BY number DESC LIMIT ?"
         return [StepRow(*row) for row in reversed(self._rows(query, house, count))]
+
+    def times(self, house: str) -> dict[int, int]:
+        """The time of each of the house's steps by its number, in the order of arrival."""
+        query = "SELECT number, CAST(time AS INTEGER) FROM steps WHERE house = ? ORDER BY number"
+        return dict(self._rows(query, house))
+
+    def numbered(self, house: str, numbers: Sequence[int]) -> list[StepRow]:
+        """The house's steps with these `numbers`, in that order, as far as they still exist."""
+        query = (
+            f"SELECT {_ROW} FROM json_each(?) AS wanted CROSS JOIN steps "
+            "WHERE house = ? AND number = wanted.value ORDER BY wanted.key"
+        )
+        return [StepRow(*row) for row in self._rows(query, json.dumps(numbers), house)]
 
     def days(self, house: str) -> list[DayRow]:
         """The days of the house's trials, oldest first."""
@@ -190,7 +224,8 @@ class Store:
             db.execute("INSERT INTO houses VALUES (?, ?)", (house, blueprint))
             db.execute("INSERT INTO states VALUES (?, ?)", (house, state))
             _use_sources(db, house, sources)
-            db.executemany("INSERT INTO steps VALUES (?, ?, ?, ?)", ((house, *s) for s in steps))
+            for step in steps:
+                _add_step(db, house, step)
             _add_days(db, house, days)
             if replaced:
                 _drop_unused_sources(db)
@@ -207,23 +242,25 @@ class Store:
             _drop_unused_sources(db)
 
     def add_step(
-        self, house: str, state: bytes, step: StepRow, keep: int | None, days: Sequence[DayRow] = ()
+        self, house: str, state: bytes, step: StepRow, keep: int, days: Sequence[DayRow] = ()
     ) -> None:
         """Add a step and any `days` that it ends, and replace the house's state.
 
-        With `keep`, only that many steps stay, and none that is later than this one.
+        The last `keep` steps of its stretch stay. As its clock may be wrong, so do earlier ones,
+        up to `KEPT_STRETCHES` times `keep` in all.
         """
         with self.transaction() as db:
             db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
-            db.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", (house, *step))
+            number, stretch = _add_step(db, house, step)
             if days:
                 _add_days(db, house, days)
-            if keep:
+            query = "DELETE FROM steps WHERE house = ? AND number BETWEEN ? AND ?"
+            db.execute(query, (house, stretch, number - keep))
+            if stretch:
                 db.execute(
-                    "DELETE FROM steps WHERE house = :house AND (time > :time OR time <= ("
-                    "SELECT time FROM steps WHERE house = :house AND time <= :time "
-                    "ORDER BY time DESC LIMIT 1 OFFSET :keep))",
-                    {"house": house, "time": step.time, "keep": keep},
+                    "DELETE FROM steps WHERE house = :house AND number <= (SELECT number "
+                    "FROM steps WHERE house = :house ORDER BY number DESC LIMIT 1 OFFSET :most)",
+                    {"house": house, "most": KEPT_STRETCHES * keep},
                 )
 
     def revise(self, house: str, state: bytes, step: StepRow | None = None) -> None:
@@ -231,8 +268,12 @@ class Store:
         with self.transaction() as db:
             db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
             if step:
-                query = "UPDATE steps SET answer = ? WHERE house = ? AND time = ?"
-                db.execute(query, (step.answer, house, step.time))
+                db.execute(
+                    "UPDATE steps SET answer = :answer WHERE house = :house AND number = ("
+                    "SELECT number FROM steps WHERE house = :house AND time = :time "
+                    "ORDER BY number DESC LIMIT 1)",
+                    {"house": house, "time": step.time, "answer": step.answer},
+                )
 
     def delete(self, house: str) -> bool:
         """Remove the house and the sources that only it used. Returns whether it existed."""
@@ -240,6 +281,17 @@ class Store:
             found = db.execute("DELETE FROM houses WHERE id = ?", (house,)).rowcount
             _drop_unused_sources(db)
         return bool(found)
+
+
+def _add_step(db: sqlite3.Connection, house: str, step: StepRow) -> tuple[int, int]:
+    """Returns the step's number and its stretch."""
+    query = "SELECT number, stretch, CAST(time AS INTEGER) FROM steps WHERE house = ?"
+    number = stretch = 0
+    if last := db.execute(f"{query} ORDER BY number DESC LIMIT 1", (house,)).fetchone():
+        number = last[0] + 1
+        stretch = number if is_jump(last[2], step.time) else last[1]
+    db.execute("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?)", (house, number, stretch, *step))
+    return number, stretch
 
 
 def _add_days(db: sqlite3.Connection, house: str, days: Sequence[DayRow]) -> None:

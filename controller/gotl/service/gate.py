@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from gotl.live import limits
+from gotl.service import sizes
 from gotl.service.refusals import Refusal
 
 # Basic makes a browser ask for the token, which it sends as the password.
@@ -29,7 +29,7 @@ class Gate:
             if scope["path"] != "/health":
                 self._check_caller(headers)
                 _check_browser(scope["method"], headers)
-            body = await _body(scope["method"], headers, receive)
+            body = await _body(sizes.limit_of(scope["method"], scope["path"]), headers, receive)
         except Refusal as refusal:
             challenge = _CHALLENGE if refusal.status == 401 else None
             return await refusal.response(challenge)(scope, receive, send)
@@ -81,8 +81,7 @@ def _check_browser(method: str, headers: dict[str, str]) -> None:
         raise Refusal(403, "Sec-Fetch-Site", "pages from elsewhere may not use the service.")
 
 
-async def _body(method: str, headers: dict[str, str], receive: Receive) -> bytes:
-    limit = limits.MODEL_BODY_BYTES if method == "PUT" else limits.BODY_BYTES
+async def _body(limit: sizes.Limit, headers: dict[str, str], receive: Receive) -> bytes:
     body, more = bytearray(), True
     while more:
         message = await receive()
@@ -90,10 +89,8 @@ async def _body(method: str, headers: dict[str, str], receive: Receive) -> bytes
             raise Refusal(400, "body", "it was cut short.")
         body += message.get("body", b"")
         more = message.get("more_body", False)
-        if len(body) > limit:
-            raise Refusal(413, "body", f"it may have at most {limit} bytes.")
-    if body.count(b",") >= limits.BODY_VALUES:
-        raise Refusal(413, "body", f"it may have at most {limits.BODY_VALUES} values.")
+        limit.check_length(body)
+    limit.check_contents(body)
     # A browser sends a form anywhere unasked, but JSON only with the server's consent.
     kind = headers.get("content-type", "").partition(";")[0].strip().lower()
     if body and kind != "application/json":

@@ -106,7 +106,7 @@ def house_routes(houses: Houses) -> APIRouter:
         return _json(houses.view(id))
 
     @router.get("/{id}/history", response_model=History, responses=REFUSED)
-    def history(id: Id, steps: Annotated[int, Query(ge=1, le=limits.KEPT_STEPS)] = 48) -> Response:
+    def history(id: Id, steps: Annotated[int, Query(ge=1, le=limits.MOST_STEPS)] = 48) -> Response:
         """The answers of the latest steps."""
         return _json(houses.history(id, steps))
 
