@@ -7,4 +7,4 @@ channels:
 dependencies:
   - python=3.13
   - pyfmi>=2.18
-  - pip
+  - pip>=25.3  # for --build-constraint

@@ -17,12 +17,23 @@ checkout=$(realpath "$(dirname "$0")/..")
 if [ "$(uname -m)" = x86_64 ]; then
     set -- --file "$checkout/environment.yml"
 else # conda-forge has no PyFMI for this processor
-    set -- --channel conda-forge python=3.13 pip
+    set -- --channel conda-forge python=3.13 'pip>=25.3'
 fi
 if [ ! -d "$prefix/conda-meta" ]; then
     micromamba create --yes --quiet --prefix "$prefix" "$@"
 fi
-"$prefix/bin/python" -m pip install --quiet "$checkout[service,cluster]"
+# PyFMI is compiled against conda-forge's NumPy and SciPy, so what conda installed keeps its version.
+"$prefix/bin/python" -I - "$checkout/constraints.txt" >"$prefix/constraints.txt" <<'END'
+import sys
+from importlib.metadata import distributions
+
+conda = [one for one in distributions() if (one.read_text("INSTALLER") or "").strip() == "conda"]
+kept = {one.name.lower().replace("_", "-"): one.version for one in conda}
+print(*(f"{name}=={version}" for name, version in kept.items()), sep="\n")
+print(*(line for line in open(sys.argv[1]) if line.partition("==")[0] not in kept), sep="")
+END
+"$prefix/bin/python" -m pip install --quiet --constraint "$prefix/constraints.txt" \
+    --build-constraint "$checkout/constraints.txt" "$checkout[service,cluster]"
 
 # A missing system library should fail the build, and not a user's first run.
 "$prefix/bin/python" -I -c '

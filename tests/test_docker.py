@@ -84,4 +84,5 @@ def test_the_build_context_holds_what_the_package_is_built_from():
     kept = re.findall(r"^!(.*)$", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
     assert all((ROOT / name).exists() for name in kept)
     sources = {path.parent.name for path in ROOT.glob("*/*.c")} - {"tests", "benchmarks"}
-    assert {"pyproject.toml", "hatch_build.py", "controller", *sources} <= set(kept)
+    needed = {"pyproject.toml", "constraints.txt", "hatch_build.py", "controller", *sources}
+    assert needed <= set(kept)
