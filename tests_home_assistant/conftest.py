@@ -38,7 +38,7 @@ def start(freezer):
 
 @pytest.fixture
 async def house(start, hass, enable_custom_integrations, freezer, service, caplog):
-    """The house under its old control, without the integration. No error may be logged."""
+    """The house under its old control. Neither an error nor a deprecation may be logged."""
     caplog.set_level(logging.WARNING)
     caplog.set_level(logging.WARNING, "sqlalchemy.engine")
     await hass.config.async_update(
@@ -49,7 +49,9 @@ async def house(start, hass, enable_custom_integrations, freezer, service, caplo
     yield house
     for entry in hass.config_entries.async_loaded_entries("gotl"):
         await hass.config_entries.async_unload(entry.entry_id)
-    assert not [r.message for r in caplog.get_records("call") if r.levelno >= logging.ERROR]
+    records = caplog.get_records("call")
+    assert not [r.message for r in records if r.levelno >= logging.ERROR]
+    assert not [r.message for r in records if "deprecated" in r.message]
 
 
 @pytest.fixture

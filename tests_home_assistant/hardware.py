@@ -85,10 +85,10 @@ class ValveOpening(Hardware, NumberEntity):
 class WallThermostat(Hardware, ClimateEntity):
     """Its own sensor reads 1 K too warm."""
 
-    _attr_temperature_unit = "°C"
+    _attr_native_temperature_unit = "°C"
     _attr_hvac_modes, _attr_hvac_mode = ["off", "heat", "auto"], "auto"
     _attr_supported_features = ClimateEntityFeature.TARGET_TEMPERATURE
-    _attr_target_temperature, _attr_current_temperature = 22.0, 22.0
+    _attr_native_target_temperature, _attr_native_current_temperature = 22.0, 22.0
     _attr_min_temp, _attr_max_temp = 4.5, 30.0
 
     @property
@@ -96,15 +96,17 @@ class WallThermostat(Hardware, ClimateEntity):
         return "heating" if self.output else "idle"
 
     def feel(self, room_c):
-        self.set(_attr_current_temperature=round(room_c + 1, 1))
+        self.set(_attr_native_current_temperature=round(room_c + 1, 1))
 
     def set(self, **attributes):
         super().set(**attributes)
-        limit_c = self.target_temperature + (0.3 if self.output else -0.3)
-        super().set(output=float(self.hvac_mode != "off" and self.current_temperature < limit_c))
+        limit_c = self.native_target_temperature + (0.3 if self.output else -0.3)
+        super().set(
+            output=float(self.hvac_mode != "off" and self.native_current_temperature < limit_c)
+        )
 
     async def async_set_temperature(self, temperature, **_):
-        self._obey(_attr_target_temperature=temperature)
+        self._obey(_attr_native_target_temperature=temperature)
 
     async def async_set_hvac_mode(self, hvac_mode):
         self._obey(_attr_hvac_mode=hvac_mode)

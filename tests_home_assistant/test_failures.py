@@ -149,7 +149,7 @@ async def test_the_heating_is_left_in_a_safe_state(hass, house, how):
     relay, valve, wall = (room.heater for room in house.rooms.values())
 
     def settings():
-        return relay.output, valve.output, wall.target_temperature, wall.hvac_mode
+        return relay.output, valve.output, wall.native_target_temperature, wall.hvac_mode
 
     assert (settings(), house.supply.native_value) == ((1, 0, 26, "heat"), 45)
     if how == "take back":

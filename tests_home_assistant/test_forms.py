@@ -131,7 +131,7 @@ async def test_rooms_come_and_go_and_the_others_keep_what_they_learned(hass, hou
         "planning",
         None,
     )
-    assert house.rooms["Study"].heater.target_temperature == 20
+    assert house.rooms["Study"].heater.native_target_temperature == 20
 
 
 async def test_the_only_room_can_be_replaced(hass, house, service):

@@ -34,7 +34,7 @@ class RoomThermostat(RoomEntity, ClimateEntity):
     """It works in °C, and Home Assistant converts for those who use °F."""
 
     _attr_name = None
-    _attr_temperature_unit = UnitOfTemperature.CELSIUS
+    _attr_native_temperature_unit = UnitOfTemperature.CELSIUS
     _attr_min_temp, _attr_max_temp = FROST_C, HIGHEST_C
     _attr_hvac_modes = [HVACMode.HEAT, HVACMode.OFF]
     _attr_preset_modes = [PRESET_NONE, PRESET_AWAY, PRESET_BOOST]
@@ -50,11 +50,11 @@ class RoomThermostat(RoomEntity, ClimateEntity):
         self._follow(f"{UPDATED}_{self.room.id}")
 
     @property
-    def current_temperature(self) -> float | None:
+    def native_current_temperature(self) -> float | None:
         return self.room.room_c(dt_util.utcnow())
 
     @property
-    def target_temperature(self) -> float:
+    def native_target_temperature(self) -> float:
         wish = self.room.wish
         return self.room.setpoint_c(dt_util.utcnow()) if wish.on else wish.setpoint_c
 

@@ -7,7 +7,7 @@ from homeassistant.components.climate.const import ClimateEntityFeature
 from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME, CONF_TOKEN, CONF_URL
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry, selector
-from homeassistant.util.unit_conversion import TemperatureConverter
+from homeassistant.util.unit_conversion import TemperatureConverter, TemperatureDeltaConverter
 from probatio import Optional, Required, Schema
 
 from . import const, readings
@@ -45,7 +45,7 @@ def _number(low: float, high: float, unit: str) -> selector.NumberSelector:
 
 def _converted(key: str, value: float, old: str, new: str) -> float:
     if key == const.AWAY_DROP:
-        return round(TemperatureConverter.convert_interval(value, old, new), 2)
+        return round(TemperatureDeltaConverter.convert(value, old, new), 2)
     return round(TemperatureConverter.convert(value, old, new), 2)
 
 
