@@ -6,6 +6,7 @@ target:
 sources: [fleet]
 predictor: bayes
 mpc:
+  kappa: 100  # in euros, like the server's prices
   zones: all
   track: band
   band_margin: true

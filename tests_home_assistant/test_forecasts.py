@@ -74,12 +74,17 @@ async def test_the_fixed_price_serves_until_the_sensor_has_one(house):
     assert set(prices_of(house.hass, "unknown")) == {0.3}
 
 
-def test_kappa_follows_the_scale_of_the_prices():
-    assert tuning.kappa(5, [1.0], 6.6, 1) == pytest.approx(100, rel=0.05)
-    assert tuning.kappa(5, [30, -34], 2, 3) == pytest.approx(
-        128 * tuning.kappa(5, [0.25], 2, 3), 0.01
-    )
-    assert tuning.kappa(0, [0.0], 0.05, 3.5) > 0
+def test_the_middle_of_the_dial_is_the_papers_kappa():
+    assert tuning.kappa_per_price(5, 6.6, 1) == pytest.approx(100, rel=0.05)
+    assert tuning.kappa_per_price(0, 0.05, 3.5) > 0
+
+
+async def test_the_service_is_left_to_fit_kappa_to_the_prices(house, service):
+    await house.install()
+    await house.live(minutes=10)
+    mpc = service.house()["settings"]["mpc"]
+    assert mpc["kappa"] is None
+    assert mpc["kappa_per_price"] != 100
 
 
 async def test_a_stale_weather_forecast_is_read_by_its_own_times(house, freezer):

@@ -194,7 +194,7 @@ class Home:
             self._journal.tidy(now - 2 * const.STEP)
             await self._steps.weather.refresh()
         prices = self._steps.prices.forecast(step_start(now))
-        setup = tuning.setup(self._options, self.rooms, self.comfort, prices)
+        setup = tuning.setup(self._options, self.rooms, self.comfort)
         for zone in setup["zones"]:
             zone["temperature_unit"] = self._steps.temperature_unit
         setup["time_zone"] = self._hass.config.time_zone

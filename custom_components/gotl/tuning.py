@@ -1,6 +1,5 @@
 """The house's set-up in the service: our best settings, and what the owner's dial means."""
 
-import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
@@ -12,28 +11,25 @@ from .room import COLDEST_C, SHORTEST_RUN, Room
 MOST_COMFORT = 10
 _KW_PER_KG_S = 4.18 * 20  # the service takes water to cool by 20 K, until it learns otherwise
 _USUAL_COP = 3.5
-_LEAST_PRICE = 0.01
 
 
-def kappa(comfort: float, prices: Sequence[float], room_kw: float, cop: float) -> float:
-    """The weight of comfort, in proportion to what an hour of heating costs in a room.
+def kappa_per_price(comfort: float, room_kw: float, cop: float) -> float:
+    """The weight of comfort, in proportion to the energy that an hour of heating buys in a room.
 
-    At the dial's middle it is the paper's κ: 100, for a room of 6.6 kW and a price of 1. The
-    price is rounded to a power of 2, so that the settings seldom change.
+    The service multiplies it by the usual price. At the dial's middle it is the paper's 100, for
+    a room of 6.6 kW.
     """
-    usual_price = 2 ** round(math.log2(max(fmean(map(abs, prices)), _LEAST_PRICE)))
-    return round(5 * 10 ** (comfort / MOST_COMFORT) * usual_price * room_kw / cop, 3)
+    return round(5 * 10 ** (comfort / MOST_COMFORT) * room_kw / cop, 3)
 
 
-def setup(
-    options: Mapping[str, Any], rooms: Sequence[Room], comfort: float, prices: Sequence[float]
-) -> Json:
+def setup(options: Mapping[str, Any], rooms: Sequence[Room], comfort: float) -> Json:
     """The body that sets the house up. `comfort` is the dial, from 0 to `MOST_COMFORT`."""
     thrift = 1 - comfort / MOST_COMFORT
     has_pump = options[const.HEAT_PUMP] or const.SUPPLY in options
     room_kw = fmean(room.config[const.POWER_KW] for room in rooms)
     mpc = {
-        "kappa": kappa(comfort, prices, room_kw, _USUAL_COP if has_pump else 1.0),
+        "kappa": None,
+        "kappa_per_price": kappa_per_price(comfort, room_kw, _USUAL_COP if has_pump else 1.0),
         "horizon": const.HORIZON,
         "replan_steps": 1,
         "track": "band",

@@ -91,7 +91,9 @@ class Case:
         learner, room = Learner(ZONE, config, predictor, outlet), RoomModel(ZONE, config, predictor)
         learner.history.rows[-len(self.past) :] = self.past
         forecast, rule = Outlook(self.future), switching or Switching()
-        situation = Situation(ZONE, learner, room, forecast, rule, Guard(config), ActivePlan(1))
+        situation = Situation(
+            ZONE, learner, room, forecast, rule, Guard(config), ActivePlan(1), config.mpc.kappa
+        )
         response = room.respond(learner.history, forecast, self.planned)
         return make_solver(config.mpc).solve(on_off_problem(situation, response, config))
 

@@ -45,7 +45,7 @@ def test_a_controller_restored_before_every_step_equals_one_that_never_stopped(p
 @pytest.mark.parametrize(
     ("place", "value"),
     [
-        ("format_version", 3),
+        ("format_version", 4),
         ("time", "yesterday"),
         ("steps_left", 99),
         ("zones.living.valve.output", "yes"),

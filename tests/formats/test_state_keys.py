@@ -31,6 +31,7 @@ OF_ZONE = {
     "learner.emitter": "full_kw seen_h reference_kw scaled stored",
     "learner.emitter.fit": FIT,
     "forecasts": "has_prices day_prices",
+    "forecasts.price_memory": "recent days day_end_minute",
     "guard": "cold frost",
     "fallback": "heating degrees_k owed",
     "plan": "reason step heating heat supply_c room_c spread_k objective gap setpoint_c presence "
@@ -67,5 +68,5 @@ def test_the_saved_state_has_the_keys_of_its_version(predictor):
         *pinned_keys(OF_ZONE, *zone),
         *pinned_keys(OF_PREDICTOR[predictor], *zone, "learner", "predictor"),
     }
-    assert STATE_VERSION == 2
+    assert STATE_VERSION == 3
     assert set(saved_keys(controller(predictor=predictor).state())) == pinned

@@ -53,7 +53,7 @@ def test_an_import_cannot_change_the_source_of_another_house(api, export):
         ("settings.predictor", "os:getcwd"),
         ("settings.mpc.solver", "milp"),
         ("zones.0.source", "elsewhere"),
-        ("state.format_version", 3),
+        ("state.format_version", 4),
         ("state.time", "2023-11-01T01:00:00"),
         ("state.zones.living.learner.predictor.target.fit.theta", [0.0]),
         ("steps.1.answer.time", "2001-01-01T00:00:00Z"),

@@ -88,3 +88,19 @@ def test_a_misspelt_zone_in_an_export_hinders_nothing_and_can_be_removed(api, pa
     ok(patch({"kappa": 30}))
     view = ok(patch(comfort(zones={"bth": None})))
     assert list(view["settings"]["comfort"]["zones"]) == ["bath", "hall"]
+
+
+def test_kappa_follows_the_prices_until_it_is_set_and_again_after_null(api):
+    def faults(hour):
+        zone = {"measured": {"room_c": 20.5, "outdoor_c": 0}, "forecast": {"price": [120]}}
+        body = {"time": START.replace(hour=hour).isoformat(), "zones": {"room": zone}}
+        return " ".join(ok(api.post("/houses/home/step", json=body))["zones"]["room"]["faults"])
+
+    ok(api.put("/houses/home", json={}))
+    assert "outweighs κ" not in faults(1)
+    assert "κ 100 × the usual price" in api.get("/").text
+    ok(api.patch("/houses/home", json={"kappa": 100}))
+    ok(api.put("/houses/home", json={}))
+    assert "outweighs κ" in faults(2)
+    ok(api.patch("/houses/home", json={"settings": {"mpc": {"kappa": None}}}))
+    assert "outweighs κ" not in faults(3)

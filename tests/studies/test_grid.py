@@ -13,7 +13,7 @@ def configs(config, changes, **lists):
 
 def test_a_point_has_the_config_that_a_single_run_would_have():
     own = {"target": {"flow_kg_s": 0.15}, "predictor": "target", "mpc": {"beta_kw_k": 0.3333}}
-    assert list(configs(own, {}, kappa=[100]).values()) == [load_config(own)]
+    assert list(configs(own, {}, kappa=[100]).values()) == [load_config(own, {"mpc.kappa": 100})]
     changes = {"target.size": 2, "sources.0.size": 3}
     houses = {"target": "small-family", "sources": ["dc-small-family"]}
     lists = {"target": [houses["target"]], "source_sets": [houses["sources"]], "kappa": [100]}

@@ -13,6 +13,7 @@ from gotl.core.timeline import MAX_HORIZON
 PREDICTORS = ("gotl", "source", "target", "ensemble", "warm", "oracle", "bayes", "rc")
 FROM_NOTHING = ("target", "rc")  # they take no source, for their outlet model either
 MAX_ENUMERATED = 24
+MAX_KAPPA = 1e9
 
 
 def named_or_plugin(*names: str) -> AfterValidator:
@@ -79,7 +80,12 @@ class LearningSettings(Settings):
 
 
 class MpcSettings(Settings):
-    kappa: float = Field(100, ge=0, le=1e9, description="Weight of comfort against cost")
+    kappa: float | None = Field(
+        None, ge=0, le=MAX_KAPPA, description="Weight of comfort against cost, in the prices' money"
+    )
+    kappa_per_price: float = Field(
+        100, ge=0, le=MAX_KAPPA, description="If `kappa` is unset, it is this × a kWh's usual price"
+    )
     horizon: int = Field(12, ge=1, le=MAX_HORIZON, description="Steps in a plan")
     replan_steps: int = Field(2, ge=1, description="Steps applied from each plan")
     track: Literal["setpoint", "band"] = Field("setpoint", description="What comfort is")

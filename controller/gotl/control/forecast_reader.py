@@ -8,10 +8,12 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.daily import setpoints_c
+from gotl.control.price_memory import PriceMemory
 from gotl.control.types import Forecast
 from gotl.core.actuators import COOLING_SETPOINT
 from gotl.core.signals import BOUNDS, PLAUSIBLE, Array, Zone, plausible_range
 from gotl.core.state import Stateful
+from gotl.equipment.kappa import kappa_of
 from gotl.equipment.thermostat import NO_COOLING_C, OFF_C
 
 OLD_PRICES = "the forecast has no price, so the last day's prices stand in"
@@ -47,7 +49,7 @@ class Outlook:
 class ForecastReader(Stateful):
     """Remembers the latest price at each time of day, for when prices stop arriving."""
 
-    STATE = {"has_prices": "has_prices", "day_prices": "day_prices"}
+    STATE = {"has_prices": "has_prices", "day_prices": "day_prices", "price_memory": "_memory"}
 
     def __init__(self, zone: Zone, settings: ControllerSettings) -> None:
         self._names, self._count = forecast_names(zone), settings.mpc.horizon + 1
@@ -62,6 +64,7 @@ class ForecastReader(Stateful):
         limits = [[self._ranges[name] for name in self._names]] * self._count
         self._low, self._high = np.array(limits).transpose(2, 0, 1).copy()
         self.has_prices, self.day_prices = False, [1.0] * (1440 // settings.step_minutes)
+        self._mpc, self._memory = settings.mpc, PriceMemory(settings.step_minutes)
 
     def read(
         self, given: Forecast, time: datetime, measured: Mapping[str, float]
@@ -70,6 +73,20 @@ class ForecastReader(Stateful):
 
         An input that is not forecast at all keeps its value in `measured`.
         """
+        outlook, faults = self._completed(given, time, measured)
+        if self.has_prices and self._mpc.kappa is None:
+            self._memory.note(outlook.price, time)
+        return outlook, faults
+
+    def kappa(self, outlook: Outlook) -> float:
+        """The κ to plan the latest `outlook` with."""
+        if self._mpc.kappa is not None:
+            return self._mpc.kappa
+        return kappa_of(self._mpc, self._memory.usual(outlook.price))
+
+    def _completed(
+        self, given: Forecast, time: datetime, measured: Mapping[str, float]
+    ) -> tuple[Outlook, tuple[str, ...]]:
         values = given.values[: self._count]
         if given.names == self._names and len(values) == self._count and self._in_range(values):
             outlook = Outlook(dict(zip(self._names, values.T, strict=True)), self._in_bounds)
@@ -84,9 +101,7 @@ class ForecastReader(Stateful):
         otherwise: dict[str, float | Array] = {
             **measured,
             "setpoint_c": setpoints_c(self._comfort, time, self._count, self._step_minutes),
-            "price": np.take(
-                self.day_prices, self._slot(time) + np.arange(self._count), mode="wrap"
-            ),
+            "price": self._stand_in_prices(given, time),
             "presence": 1.0,
             COOLING_SETPOINT: NO_COOLING_C,
         }
@@ -108,6 +123,13 @@ class ForecastReader(Stateful):
     def latest_price(self, time: datetime) -> float:
         """The price that was last in force at this time of day."""
         return self.day_prices[self._slot(time)]
+
+    def _stand_in_prices(self, given: Forecast, time: datetime) -> Array | float:
+        """The last day's. Before there are any, the first one ahead: 1 is of another currency."""
+        if self.has_prices:
+            return np.take(self.day_prices, self._slot(time) + np.arange(self._count), mode="wrap")
+        ahead = given.filled("price", self._count, math.nan)
+        return next(iter(ahead[np.isfinite(ahead)].tolist()), 1.0)
 
     def _in_range(self, values: Array) -> bool:
         return np.count_nonzero((values >= self._low) & (values <= self._high)) == values.size

@@ -1,10 +1,42 @@
 """Brings a controller's saved state of an earlier format to the present one."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
+
+# The keys that version 3 added, by their dotted place. They start as in a new controller.
+_NEW_IN_3_OF_HOUSE: tuple[str, ...] = ()
+_NEW_IN_3_OF_ZONE = ("forecasts.price_memory",)
+
+
+def from_version_2(saved: Any, fresh: dict[str, Any]) -> dict[str, Any]:
+    """`fresh` is the state of a new controller, and gives what version 2 did not keep.
+
+    Raises:
+        InputError: If `saved` does not have the shape of version 2.
+    """
+    migrated = copy.deepcopy(saved) | {"format_version": fresh["format_version"]}
+    try:
+        _add_keys(migrated, fresh, _NEW_IN_3_OF_HOUSE)
+        for name, zone in fresh["zones"].items():
+            _add_keys(migrated["zones"][name], zone, _NEW_IN_3_OF_ZONE)
+    except (LookupError, TypeError) as error:
+        raise InputError(
+            f"the state is not a whole one of version 2: {error!r}.", key="state"
+        ) from None
+    return migrated
+
+
+def _add_keys(old: Any, new: Mapping[str, Any], places: Iterable[str]) -> None:
+    for place in places:
+        section, _, rest = place.partition(".")
+        if rest:
+            _add_keys(old[section], new[section], [rest])
+        else:
+            old[section] = new[section]
 
 
 def from_version_1(saved: Any, fresh: dict[str, Any], zones: Mapping[str, Zone]) -> dict[str, Any]:

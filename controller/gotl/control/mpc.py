@@ -9,7 +9,7 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 from gotl.control.carry_over import carry_over
 from gotl.control.heat_source import HeatSource
-from gotl.control.migration import from_version_1
+from gotl.control.migration import from_version_1, from_version_2
 from gotl.control.planners import make_planner
 from gotl.control.problem import Solver
 from gotl.control.types import Decision, Forecast, Measurement
@@ -23,7 +23,7 @@ from gotl.learning.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.predictors import Predictor
 from gotl.learning.source import SourceModel
 
-STATE_VERSION = 2
+STATE_VERSION = 3
 _NO_FORECAST = Forecast.of({})
 
 
@@ -178,11 +178,13 @@ class Mpc:
 
     def restore(self, saved: Any) -> None:
         """Go on from a `state()` of the same settings. After an error, discard this object."""
-        if not isinstance(saved, dict) or saved.get("format_version") not in (1, STATE_VERSION):
+        if not isinstance(saved, dict) or saved.get("format_version") not in (1, 2, STATE_VERSION):
             raise InputError(f"this gotl reads 1 to {STATE_VERSION}.", key="state.format_version")
         if saved["format_version"] == 1:
             zones = {name: control.zone for name, control in self.zones.items()}
             saved = from_version_1(saved, self.state(), zones)
+        elif saved["format_version"] == 2:
+            saved = from_version_2(saved, self.state())
         loaded = state.load({**self.state(), "source": self.source, "zones": self.zones}, saved)
         try:
             self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None

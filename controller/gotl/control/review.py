@@ -33,18 +33,22 @@ def under_ceiling(plan: Plan, problem: Problem, room_c: float, ceiling_c: Array)
     return Plan(heating, planned_c, objective, max(objective - plan.objective + plan.gap, 0.0))
 
 
-def cost_warning(step_cost: float, gain: Gain, settings: ControllerSettings) -> str:
+def cost_warning(step_cost: float, gain: Gain, kappa: float, settings: ControllerSettings) -> str:
     """A warning if κ is too small to pay for heating the room, or nothing.
 
     The warming by one step of heating adds up to `gain.six_hours_k` over the steps of six hours.
     In a room `δ` below its set point that is worth `2·weight·δ·gain`, where the weight is κ over
     those steps. So plans settle where `δ = step cost / (2·weight·gain)`.
     """
-    kappa, worth = settings.mpc.kappa, 2 * gain.six_hours_k * settings.step_h / 6
+    worth = 2 * gain.six_hours_k * settings.step_h / 6
     if worth <= 0 or step_cost <= kappa * worth * NOTICED_K:
         return ""
-    fitting = float(f"{step_cost / (worth * _FITTING_K):.1g}")
+    key, found, fitting = "kappa", kappa, step_cost / (worth * _FITTING_K)
+    if settings.mpc.kappa is None and kappa:
+        key, found = "kappa_per_price", settings.mpc.kappa_per_price
+        fitting *= found / kappa
+    fitting = float(f"{fitting:.1g}")
     return (
-        f"{OUTWEIGHED}, so the room is left cold: `mpc.kappa` is {kappa:g}, and about "
+        f"{OUTWEIGHED}, so the room is left cold: `mpc.{key}` is {found:g}, and about "
         f"{fitting:.12g} would fit these prices, which are read per kWh"
     )

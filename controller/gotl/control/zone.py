@@ -123,10 +123,8 @@ class ZoneControl(Stateful):
             return None
         if self.learner.steps == 1:
             self._model.assume_past(self.learner.history, self.outlook)
-        switching = self.valve.switching()
-        return Situation(
-            self.zone, self.learner, self._model, self.outlook, switching, self.guard, self.active
-        )
+        known = self.zone, self.learner, self._model, self.outlook, self.valve.switching()
+        return Situation(*known, self.guard, self.active, self.forecasts.kappa(self.outlook))
 
     def follow(self, plan: Plan | NoPlan) -> None:
         if isinstance(plan, Plan):

@@ -7,9 +7,9 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 
 
-def comfort_weight(settings: ControllerSettings) -> float:
+def comfort_weight(kappa: float, step_h: float) -> float:
     """κ over the steps of six hours, whatever the horizon, so that κ keeps its meaning."""
-    return settings.mpc.kappa / round(6 / settings.step_h)
+    return kappa / round(6 / step_h)
 
 
 def comfort_limits_c(setpoint_c: Any, settings: ControllerSettings) -> tuple[Any, Any]:

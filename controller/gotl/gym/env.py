@@ -12,6 +12,7 @@ from gotl.control.forecast_reader import forecast_names
 from gotl.core.actuators import SUPPLY, Actuator
 from gotl.core.errors import InputError, RunError, suggest
 from gotl.core.signals import Array
+from gotl.equipment.kappa import kappa_of
 from gotl.gym.actions import Actions
 from gotl.gym.agent import Agent, Choice
 from gotl.gym.days import episode_span
@@ -38,8 +39,8 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         choice: Choice,
         progress: Progress,
     ) -> None:
-        self._config, self._choice, self._progress = config, choice, progress
         self._scenario = scenario = Scenario(config, progress)
+        self._config, self._choice, self._progress = scenario.config, choice, progress
         layout, zones = scenario.layout, scenario.zones
         self._span = {"start_day": start_day, "episode_days": episode_days}
         episode_span(layout.season, start_day, episode_days, np.random.default_rng(0))  # checks
@@ -162,7 +163,7 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
             InputError: `policy` is none of these, or `name` is not one word.
         """
         config = self._config
-        by_kappa = policy if isinstance(policy, Mapping) else {config.mpc.kappa: policy}
+        by_kappa = policy if isinstance(policy, Mapping) else {kappa_of(config.mpc): policy}
         return Policies(by_kappa, name, self._observer, self._actions, config.step_minutes)
 
     def close(self) -> None:

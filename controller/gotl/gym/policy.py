@@ -9,6 +9,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
+from gotl.equipment.kappa import kappa_of
 from gotl.gym.actions import Actions
 from gotl.gym.observations import Observer
 from gotl.studies.plugins import Trained
@@ -38,7 +39,7 @@ class Policies(Trained):
         self.label = f"agent:{name}"
 
     def __call__(self, zones: Sequence[Zone], settings: ControllerSettings) -> "PolicyController":
-        names, kappa = tuple(zone.name for zone in zones), settings.mpc.kappa
+        names, kappa = tuple(zone.name for zone in zones), kappa_of(settings.mpc)
         if (names, settings.step_minutes) != (self._actions.zones, self._step_minutes):
             raise InputError(
                 f"{self.label} controls {', '.join(self._actions.zones)} in steps of "

@@ -16,6 +16,7 @@ from gotl.config.run import RunConfig, UncertaintySettings
 from gotl.core.actuators import VALVE
 from gotl.core.signals import Zone
 from gotl.equipment.comfort import comfort_limits_c, comfort_weight
+from gotl.equipment.kappa import kappa_of
 from gotl.gym.actions import Actions
 from gotl.gym.observations import Observer, Vector, clock
 from gotl.plants.base import Layout
@@ -96,6 +97,6 @@ class _Terms:
             accounts.objective_terms(idle | {name: float(name in places)}, config)[0]
             for name in ("heat_kw", "flow_kg_s")
         )
-        weight = np.full(episode.steps, comfort_weight(config))
+        weight = np.full(episode.steps, comfort_weight(kappa_of(config.mpc), config.step_h))
         columns = (per_kw, per_kg_s, *comfort_limits_c(setpoint_c, config), weight)
         self.steps = np.column_stack(columns).tolist()

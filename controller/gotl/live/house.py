@@ -109,8 +109,9 @@ def blueprint_of(setup: HouseSetup) -> tuple[Blueprint, Texts]:
 def successor(old: Blueprint, new: Blueprint, texts: Texts) -> Blueprint:
     """The blueprint of a house that was built from `old`, and is now set up as `new`.
 
-    `texts` has the source models of both. A zone keeps its fleet when gotl ships another. Raises
-    `OtherZones` if no zone stays, or if one that stays has another source.
+    `texts` has the source models of both. A zone keeps its fleet when gotl ships another, and the
+    house keeps its κ if `new` says nothing of that. Raises `OtherZones` if no zone stays, or if
+    one that stays has another source.
     """
     before, names = {zone.name: zone.source for zone in old.zones}, {z.name for z in new.zones}
     if names.isdisjoint(before):
@@ -122,6 +123,9 @@ def successor(old: Blueprint, new: Blueprint, texts: Texts) -> Blueprint:
         if source != zone.source and not all(key and sources.is_fleet(texts[key]) for key in both):
             raise OtherZones(f"the house's zone {zone.name!r} has another source.", key="id")
         zones.append(zone.model_copy(update={"source": source}))
+    if not new.settings.mpc.model_fields_set & {"kappa", "kappa_per_price"}:
+        mpc = new.settings.mpc.model_copy(update={"kappa": old.settings.mpc.kappa})
+        new = new.model_copy(update={"settings": new.settings.model_copy(update={"mpc": mpc})})
     former = [name for name in (*old.former_zones, *before) if name not in names]
     return new.model_copy(update={"zones": zones, "former_zones": former[-limits.FORMER_ZONES :]})
 

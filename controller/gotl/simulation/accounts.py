@@ -13,6 +13,7 @@ from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
 from gotl.core.signals import BOUGHT, BOUNDS, Array
 from gotl.equipment.comfort import comfort_limits_c, comfort_weight, discomfort
 from gotl.equipment.heat_pump import cop
+from gotl.equipment.kappa import kappa_of
 from gotl.equipment.water import pump_kw
 from gotl.plants.base import Layout
 from gotl.simulation import fuels
@@ -93,9 +94,10 @@ def _discomfort(values: Mapping[str, Any], settings: ControllerSettings) -> Any:
     low_c, high_c = comfort_limits_c(values["setpoint_c"], settings)
     if SETPOINT.name in values:  # a heating set point is a lower limit
         high_c = np.maximum(values["room_c"] - _too_warm_k(values, settings), low_c)
-    weight = comfort_weight(settings) * values.get("presence", 1.0)
+    full_weight = comfort_weight(kappa_of(settings.mpc), settings.step_h)
+    weight = full_weight * values.get("presence", 1.0)
     if BOUNDS[0] in values and settings.mpc.track == "band":
-        low_c, high_c, weight = values[BOUNDS[0]], values[BOUNDS[1]], comfort_weight(settings)
+        low_c, high_c, weight = values[BOUNDS[0]], values[BOUNDS[1]], full_weight
     return discomfort(values["room_c"], low_c, high_c, weight)
 
 

@@ -1,9 +1,10 @@
 """The house, the season and the prices of a config: all of a run but its controller."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from gotl.control.types import Controller, Forecast
 from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Array, Zone
-from gotl.plants.base import Layout, Plant, Simulator, StartsAnyDay
+from gotl.equipment.kappa import kappa_of, season_price
+from gotl.plants.base import Forecasting, Layout, Plant, Simulator, StartsAnyDay
 from gotl.plants.host import Host
 from gotl.simulation import accounts, baselines, fuels, own_controls, supply
 from gotl.simulation.episode import Episode
@@ -28,9 +30,16 @@ from gotl.simulation.prices import season_prices
 from gotl.simulation.readings import Readings
 from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
 
+_ASKED_H = 7 * 24  # of a plant's own prices
+
 
 class Scenario:
-    """Makes the episodes of a config. Making it checks house and prices, and simulates nothing."""
+    """Makes the episodes of a config. Making it checks house and prices, and simulates nothing.
+
+    Attributes:
+        config: The given one, with a number for κ. A season's prices are known beforehand, so its
+            plans, accounts and rewards all share one κ.
+    """
 
     def __init__(self, config: RunConfig, progress: Progress = silent) -> None:
         if not kind_of(config.target).plant:
@@ -38,7 +47,7 @@ class Scenario:
                 f"target: {label(config.target)} is a log, which cannot be controlled. "
                 "Use it as a source, or as the target of `gotl predict`."
             )
-        self.config, self.runs = config, ThermostatRuns(config.runtime, progress)
+        self.runs = ThermostatRuns(config.runtime, progress)
         house = config.seeded(config.target)
         self._simulator = _led_by_controlled(
             plants.prepare(house, config.season, config.step_minutes), config
@@ -51,14 +60,27 @@ class Scenario:
             )
         if config.heat_pump and "outdoor_c" not in self.zones[0].columns:
             raise InputError("heat_pump: the house has no outdoor temperature.")
+        self.prices, self.price_notes = season_prices(config.prices, layout.season)
+        self._fuel_prices = fuels.prices(layout, self.prices, config)
+        if config.mpc.kappa is None:
+            config = _with_kappa(config, self._usual_price())
+        self.config = config
         self._settings = config.controller_settings()
         if config.controller == "mpc":
             self._settings = supply.within_plant(self._settings, layout, len(self.zones))
         baselines.check(layout, config)
-        self.prices, self.price_notes = season_prices(config.prices, layout.season)
-        self._fuel_prices = fuels.prices(layout, self.prices, config)
         seed = config.uncertainty.seed + config.seed
         self._uncertainty = config.uncertainty.model_copy(update={"seed": seed})
+
+    def _usual_price(self) -> float:
+        """Of a kWh over the season. A plant that has prices of its own is started, to tell them."""
+        season = self.layout.season
+        prices = fuels.mixed_price({}, {"price": self.prices, **self._fuel_prices})
+        if self.layout.priced:
+            with contextlib.closing(self._simulator.start(self.runs.runtime)) as plant:
+                steps = min(season.steps, round(_ASKED_H / season.step_h))
+                prices = cast(Forecasting, plant).forecast(steps)[self.zones[0].name]["price"]
+        return season_price(np.asarray(prices), season.step_minutes)
 
     @functools.cached_property
     def first_run(self) -> Readings | None:
@@ -175,6 +197,11 @@ class Scenario:
         series |= self._of_model(zone)
         names = (*forecast_names(zone), *self._fuel_prices)
         return Forecast.of({name: series[name] for name in names if name in series})
+
+
+def _with_kappa(config: RunConfig, usual_price: float) -> RunConfig:
+    kappa = float(f"{kappa_of(config.mpc, usual_price):.12g}")  # 30, and not 29.999999999999996
+    return config.model_copy(update={"mpc": config.mpc.model_copy(update={"kappa": kappa})})
 
 
 @dataclass(frozen=True)

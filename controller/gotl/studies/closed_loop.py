@@ -53,8 +53,8 @@ class ClosedLoop:
         scenario: Scenario | None = None,
     ) -> None:
         given = {plugin.kind: plugin for plugin in plugins if plugin}
-        self.config, self._progress = config, progress
         self.scenario = scenario or Scenario(config, progress)
+        self.config, self._progress = self.scenario.config, progress
         self._own_controller = chosen("controller", config.controller, given.get("controller"))
         self._own_predictor = None
         self._sources: list[sources.PreparedSource] = []

@@ -1,11 +1,13 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import gotl
-from boptest_stand_in import FLOOR_M2, TWO_ZONES, ShippedHouse, StandIn
+from boptest_stand_in import FLOOR_M2, TWO_ZONES, ShippedHouse, StandIn, price
 from gotl.config.loading import load_config
+from gotl.simulation.scenario import Scenario
 from service.running import Server
 
 DYNAMIC = {"electricity_price": "highly_dynamic"}
@@ -106,3 +108,9 @@ def test_our_house_behind_the_protocol_is_kept_in_its_bounds():
     assert ours["tdis_tot"] < built_in["tdis_tot"] / 2
     assert ours["cost_tot"] < 1.1 * built_in["cost_tot"]
     assert summary["fallback_hours"] == 0
+
+
+def test_an_unset_kappa_follows_the_servers_prices(server):
+    changes = {"target": server.house(), "season.days": 1, "mpc.kappa": None}
+    kappa = Scenario(load_config("boptest", changes)).config.mpc.kappa
+    assert kappa == pytest.approx(100 * price(np.zeros(1), "Constant")[0])

@@ -13,7 +13,7 @@ from gotl.control.learner import Learner
 from gotl.control.problem import Plan, Switching
 from gotl.control.response import Response, RoomModel
 from gotl.core.signals import Array, Zone, neighbour
-from gotl.equipment.comfort import comfort_limits_c
+from gotl.equipment.comfort import comfort_limits_c, comfort_weight
 
 _MARGIN_H = 2.0
 _NORMAL_90 = 1.645
@@ -33,12 +33,17 @@ class Situation(NamedTuple):
     switching: Switching
     guard: Guard
     active: ActivePlan
+    kappa: float
 
     @property
     def last_heat(self) -> Array:
         """The heat of the last plan, from the coming step on. Its end is held."""
         heat = self.active.heat
         return heat.take(np.arange(len(heat)) + self.active.step, mode="clip")
+
+    def weight(self, step_h: float) -> Array:
+        """Of the squared distance from the limits, at the end of each step."""
+        return comfort_weight(self.kappa, step_h) * self.outlook.presence[1:]
 
     def outdoor_c(self, response: Response) -> Array:
         """In each step of the horizon."""

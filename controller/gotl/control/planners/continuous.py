@@ -21,7 +21,7 @@ from gotl.control.problem import Plan
 from gotl.control.response import Response
 from gotl.control.solvers.qp import solve_qp
 from gotl.core.signals import Array
-from gotl.equipment.comfort import comfort_weight, discomfort
+from gotl.equipment.comfort import discomfort
 from gotl.equipment.heat_pump import KELVIN
 from gotl.equipment.water import pump_kw
 from gotl.learning.electricity import Electricity
@@ -92,7 +92,7 @@ class ContinuousPlanner:
         pairs = list(zip(zones, responses, strict=True))
         limits_c = np.array([zone.limits_c(response, self._settings) for zone, response in pairs])
         low_c, high_c = limits_c[:, 0], limits_c[:, 1]
-        weight = comfort_weight(self._settings) * np.array([z.outlook.presence[1:] for z in zones])
+        weight = np.array([zone.weight(self._settings.step_h) for zone in zones])
         last = np.array([zone.last_heat for zone in zones]).dot(self._blocks.mean.T)
         if self._planned_supply:
             self._needs.update(zones, free_c + gain_k.dot(last.ravel()).reshape(free_c.shape))
@@ -127,7 +127,7 @@ class ContinuousPlanner:
             plan.heat, plan.supply_c = heat[i, of_step], supply_c
             plan.spread_k = zone.spread_k(response, plan.heat)
             own_cost = unit_costs[i].sum().item() / len(of_step)
-            plan.warning = review.cost_warning(own_cost, response.gain, self._settings)
+            plan.warning = review.cost_warning(own_cost, response.gain, zone.kappa, self._settings)
             plans.append(plan)
         return plans
 

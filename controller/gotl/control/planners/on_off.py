@@ -10,7 +10,6 @@ from gotl.control.planners.nonlinear import true_plan
 from gotl.control.problem import Plan, Problem, Solver
 from gotl.control.response import Response
 from gotl.core.signals import Array, Zone, neighbour
-from gotl.equipment.comfort import comfort_weight
 from gotl.equipment.heat_pump import cop
 from gotl.equipment.water import beta_kw_k, pump_kw
 
@@ -52,7 +51,9 @@ class OnOffPlanner:
                 plan.room_c = model.predict(response.window, plan.heating)
         plan.spread_k = situation.spread_k(response, plan.heating)
         step_cost = sum(problem.cost.tolist()) / len(problem.cost)
-        plan.warning = review.cost_warning(step_cost, response.gain, self._settings)
+        plan.warning = review.cost_warning(
+            step_cost, response.gain, situation.kappa, self._settings
+        )
         return plan
 
 
@@ -61,7 +62,7 @@ def on_off_problem(
 ) -> Problem:
     """The objective of docs/method.md, "The MPC". A step's comfort is that at its end."""
     low_c, high_c = situation.limits_c(response, settings)
-    weight = comfort_weight(settings) * situation.outlook.presence[1:]
+    weight = situation.weight(settings.step_h)
     cost, cross = _costs(situation, response, settings)
     gain_k = response.gain.matrix_k
     return Problem(response.free_c, gain_k, weight, low_c, high_c, cost, cross, situation.switching)

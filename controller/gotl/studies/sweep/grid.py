@@ -12,6 +12,7 @@ from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import Source, label
 from gotl.core.errors import InputError
 from gotl.equipment.heat_pump import cop
+from gotl.equipment.kappa import kappa_of
 from gotl.simulation.baselines import suiting
 from gotl.simulation.scenario import Scenario
 from gotl.simulation.supply import with_supply
@@ -23,6 +24,7 @@ from gotl.studies.sweep.tuning import Tuning, applied, value_of
 from gotl.studies.sweep.variants import LISTS, Variant
 
 KAPPAS = (10.0, 20.0, 30.0, 50.0, 100.0, 300.0, 1000.0)
+_PAPERS_KAPPA = 100.0
 MAX_RUNS = 100_000
 # The room swings above a thermostat's set point, so its best one lies below that of `comfort`.
 _OFFSETS_K = (-2.0, -1.5, -1.0, -0.5, 0.0)
@@ -235,13 +237,13 @@ def _changed(configs: Sequence[RunConfig], checked: Changes) -> list[RunConfig]:
 
 def _usual_kappas(config: RunConfig) -> list[float]:
     """κ is in the unit of the cost, so the useful range follows the price of a kWh of heat."""
-    price = 1.0
-    scenario = Scenario(config)
-    if config.prices or config.heat_pump or scenario.layout.heat_pump:
-        price = abs(scenario.prices).mean() or 1.0
-        if pump := with_supply(config, scenario.layout.supply_c).heat_pump:
-            price /= cop(pump, pump.supply_c, 0.0)
-    return [float(f"{kappa * price:.2g}") for kappa in KAPPAS]
+    unset = config.mpc.model_copy(update={"kappa": None})
+    scenario = Scenario(config.model_copy(update={"mpc": unset}))
+    pump = with_supply(config, scenario.layout.supply_c).heat_pump
+    heat_per_kwh = cop(pump, pump.supply_c, 0.0) if pump else 1.0
+    # Rounded before the price comes in, so that every currency gives the same runs.
+    shares = [float(f"{kappa / _PAPERS_KAPPA / heat_per_kwh:.2g}") for kappa in KAPPAS]
+    return [float(f"{share * kappa_of(scenario.config.mpc):.12g}") for share in shares]
 
 
 def _settings(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
@@ -267,7 +269,7 @@ def _comfort_c(config: RunConfig) -> float:
 def _setting_cells(config: RunConfig) -> dict[str, float]:
     thermostat = config.thermostat
     if config.controller not in ("thermostat", "programmable"):
-        return {"kappa": config.mpc.kappa}
+        return {"kappa": kappa_of(config.mpc)}
     cells = {"setpoint_c": _usual_setpoint_c(config) + thermostat.offset_k}
     if config.controller == "programmable":
         cells |= {"setback_k": thermostat.setback_k, "preheat_h": thermostat.preheat_h}
