@@ -17,7 +17,7 @@ from gotl.reports import compare as report
 from gotl.reports.blocks import Block
 from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
-from gotl.studies import output
+from gotl.studies import output, own_files
 from gotl.studies.run import RunResult
 from gotl.studies.sweep import variants
 
@@ -81,13 +81,14 @@ def compare(
     }
     result = CompareResult(summary, figures, settings)
     if out is not None:
-        output.check_folder(Path(out), FILES, overwrite)
+        own_files.check(Path(out), FILES, overwrite)
         files = result._page().files() | {
             "figures.csv": output.csv_text(figures.reset_index()),
             "settings.csv": output.csv_text(settings.reset_index()),
             output.SUMMARY: output.json_text(summary),
         }
-        result.folder = output.write_folder(Path(out), files, overwrite)
+        own = own_files.of_result(Path(out), FILES)
+        result.folder = own_files.save(Path(out), files, overwrite, own)
     return result
 
 

@@ -7,7 +7,7 @@ import math
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -61,11 +61,16 @@ def unused(folder: Path) -> Path:
     return next(one for one in itertools.chain([folder], others) if not os.path.lexists(one))
 
 
-def write_folder(folder: Path, files: Mapping[str, str | bytes], overwrite: bool) -> Path:
-    """Write the files, and return their folder: a new one if another process took `folder`."""
+def write_folder(
+    folder: Path, files: Mapping[str, str | bytes], overwrite: bool, obsolete: Iterable[str] = ()
+) -> Path:
+    """Write the files, and return their folder: a new one if another process took `folder`.
+
+    The `obsolete` files are removed.
+    """
     names = sorted(files, key=SUMMARY.__eq__)
     with _reported(folder):
-        if not overwrite and any((folder / name).exists() for name in names):
+        if not overwrite and any(os.path.lexists(folder / name) for name in names):
             folder = unused(folder)
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
@@ -74,6 +79,8 @@ def write_folder(folder: Path, files: Mapping[str, str | bytes], overwrite: bool
                 (scratch / name).write_bytes(encoded(files[name]))
             if SUMMARY in files:
                 (folder / SUMMARY).unlink(missing_ok=True)
+            for name in obsolete:
+                (folder / name).unlink(missing_ok=True)
             for name in names:
                 (scratch / name).replace(folder / name)
         finally:

@@ -26,7 +26,7 @@ from gotl.simulation import cautions
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.tables import scored
 from gotl.simulation.thermostat_runs import ThermostatRuns
-from gotl.studies import output, provenance, sources
+from gotl.studies import output, own_files, provenance, sources
 from gotl.studies.plugins import Plugin, blamed, choices
 
 PAPERS_FOUR = ("source", "target", "ensemble", "gotl")
@@ -59,13 +59,13 @@ class PredictResult(Result):
             overwrite: Replace an earlier result in `out`.
 
         Returns:
-            The folder, which is one beside `out` if another process has filled that meanwhile.
+            The folder, which is one beside `out` if another's files are in the way there.
 
         Raises:
             InputError: `out` is taken or cannot be made.
             RunError: Writing failed.
         """
-        output.check_folder(Path(out), FILES, overwrite)
+        own_files.check(Path(out), FILES, overwrite)
         return self._write(Path(out), overwrite)
 
     def _write(self, out: Path, overwrite: bool) -> Path:
@@ -75,7 +75,7 @@ class PredictResult(Result):
             "predictions.csv": output.csv_text(self.predictions),
             output.SUMMARY: output.json_text(self.summary),
         }
-        self.folder = output.write_folder(out, files, overwrite)
+        self.folder = own_files.save(out, files, overwrite, own_files.of_result(out, FILES))
         return self.folder
 
     def _overview(self) -> list[Block]:
@@ -135,7 +135,7 @@ def predict(
     wanted = listed(predictor) or dict.fromkeys([*PAPERS_FOUR, loaded.predictor])
     plugins = choices(lambda more: load_config(config, changes | more), "predictor", wanted)
     if out is not None:
-        output.check_folder(Path(out), FILES, overwrite)
+        own_files.check(Path(out), FILES, overwrite)
     result = _study(loaded, plugins, ThermostatRuns(loaded.runtime, progress or silent))
     if out is not None:
         result._write(Path(out), overwrite)

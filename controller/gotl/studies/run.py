@@ -20,7 +20,7 @@ from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
 from gotl.simulation import accounts, cautions, tables
 from gotl.simulation.loop import DecisionLog, Progress, silent
-from gotl.studies import output
+from gotl.studies import output, own_files
 from gotl.studies.closed_loop import ClosedLoop, Outcome
 from gotl.studies.model_files import model_text
 from gotl.studies.plugins import split_choice
@@ -31,6 +31,8 @@ FILES = (
     *("config.yaml", TIMESERIES_FILE, BASELINE_FILE, "forecasts.csv", MODEL_FILE),
     *(*chart_files(*report.CHARTS), "report.html", output.SUMMARY),
 )
+_OPTIONAL = (MODEL_FILE, *chart_files("source-season", "source-week"))
+_NO_MODEL = "The run is too short to serve as a source."
 _OF_CONTROLLER = ["alpha", "decided_by", "predicted_c", "predicted_spread_k", "rmse_k"]
 
 
@@ -64,13 +66,13 @@ class RunResult(Result):
             overwrite: Replace an earlier result in `out`.
 
         Returns:
-            The folder, which is one beside `out` if another process has filled that meanwhile.
+            The folder, which is one beside `out` if another's files are in the way there.
 
         Raises:
             InputError: `out` is taken or cannot be made.
             RunError: Writing failed.
         """
-        output.check_folder(Path(out), FILES, overwrite)
+        own_files.check(Path(out), FILES, overwrite, _OPTIONAL)
         return self._write(Path(out), overwrite)
 
     def _write(self, out: Path, overwrite: bool) -> Path:
@@ -83,9 +85,10 @@ class RunResult(Result):
         }
         if self._model:
             files[MODEL_FILE] = model_text(self._model)
-        self.folder = output.write_folder(out, files, overwrite)
-        for name in set(FILES) - files.keys() if overwrite else ():  # those of the run before
-            (self.folder / name).unlink(missing_ok=True)
+        own = own_files.of_result(out, FILES)
+        if _NO_MODEL.encode() in own_files.contents(out / output.SUMMARY):
+            own.discard(MODEL_FILE)
+        self.folder = own_files.save(out, files, overwrite, own)
         return self.folder
 
     def _digits(self) -> dict[str, int]:
@@ -165,7 +168,7 @@ def run(
     )
     loaded = load_config(config, changes)
     if out is not None:
-        output.check_folder(Path(out), FILES, overwrite)
+        own_files.check(Path(out), FILES, overwrite, _OPTIONAL)
     loop = ClosedLoop(loaded, own_predictor, own_controller, progress=progress or silent)
     result = _result(loop, loop.run(via))
     if out is not None:
@@ -188,7 +191,7 @@ def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
         model = SourceModel((house,), config.step_minutes, final=outcome.final)
     except InputError:
         model = None
-        summary["notes"].append("The run is too short to serve as a source.")
+        summary["notes"].append(_NO_MODEL)
     return RunResult(
         output.plain(summary),
         tables.timeseries(layout, outcome.tables, decided, config),

@@ -139,6 +139,6 @@ def reproduce(
             "crossovers.csv": output.csv_text(crossovers),
             output.SUMMARY: output.json_text(summary),
         }
-        store.publish(Path(out), files)
+        store.publish(Path(out), "reproduce", files)
         result.folder = Path(out)
     return result

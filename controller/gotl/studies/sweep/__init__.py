@@ -152,7 +152,8 @@ def sweep(
     base, wanted = load(grid.first()), points(load, grid)
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
-        store.claim(folder, "sweep", FILES)
+        targets = {one.row["target"] for one in wanted}
+        store.claim(folder, "sweep", (*store.further_charts(len(targets)), *FILES))
         workers = _workers(jobs or cores(), scheduler, timeout)
         runner = Runner(folder, workers, stack, progress or silent)
         done, warnings = _run(wanted, runner, comfort)
@@ -185,7 +186,7 @@ def sweep(
             "savings.csv": output.csv_text(findings.savings),
             output.SUMMARY: output.json_text(summary),
         }
-        store.publish(folder, files)
+        store.publish(folder, "sweep", files)
         result.folder = folder
     return result
 

@@ -3,35 +3,63 @@
 import itertools
 import json
 import os
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from gotl.studies import output
+from gotl.reports.html import chart_files
+from gotl.studies import output, own_files
 from gotl.studies.sweep.jobs import Job
 
-_FURTHER = re.compile(r"curves-\d+\.(svg|pdf)")  # the charts of a sweep's further targets
+_LIST = "These are its files:"  # in a folder's mark, above their names
+
+
+def further_charts(targets: int) -> tuple[str, ...]:
+    """The files of the charts of all but the first of so many `targets`."""
+    return chart_files(*(f"curves-{number}" for number in range(2, targets + 1)))
 
 
 def claim(folder: Path, kind: str, names: tuple[str, ...]) -> None:
-    """Take a folder that is free, or that an earlier study of this kind has used."""
-    mark = f".gotl-{kind}"
-    output.check_folder(folder, () if os.path.lexists(folder / mark) else names, overwrite=None)
-    output.write_file(folder / mark, f"gotl {kind} keeps its results here.\n")
+    """Take a folder in which `names` are free, or were written by an earlier study of this kind."""
+    is_marked = os.path.lexists(_mark(folder, kind))
+    output.check_folder(folder, names, overwrite=is_marked or None)
+    own = _recorded(folder, kind, names) if is_marked else set()
+    own_files.check_free(folder, names, own)
+    _record(folder, kind, own)
 
 
-def publish(folder: Path, files: Mapping[str, str | bytes]) -> None:
+def publish(folder: Path, kind: str, files: Mapping[str, str | bytes]) -> None:
     """Write a study's results. Earlier ones move to `earlier/1`, `earlier/2` and so on."""
-    of_further_targets = (path.name for path in folder.glob("*") if _FURTHER.fullmatch(path.name))
-    paths = [folder / name for name in {*files, *of_further_targets} if (folder / name).is_file()]
-    before = {path.name: path.read_bytes() for path in paths}
+    own = _recorded(folder, kind, files)
+    own_files.check_free(folder, files, own)
+    own -= {name for name in own - files.keys() if own_files.is_other_chart(folder / name)}
+    before = {name: (folder / name).read_bytes() for name in own}
     if before and before != {name: output.encoded(content) for name, content in files.items()}:
         places = (folder / "earlier" / str(number) for number in itertools.count(1))
         output.write_folder(next(p for p in places if not p.exists()), before, overwrite=False)
-    output.write_folder(folder, files, overwrite=True)
-    for name in before.keys() - files.keys():
-        (folder / name).unlink(missing_ok=True)
+    _record(folder, kind, own | files.keys())  # first, in case the writing is cut short
+    output.write_folder(folder, files, overwrite=True, obsolete=own - files.keys())
+    _record(folder, kind, files)
+
+
+def _mark(folder: Path, kind: str) -> Path:
+    return folder / f".gotl-{kind}"
+
+
+def _record(folder: Path, kind: str, names: Iterable[str]) -> None:
+    lines = [f"gotl {kind} keeps its results here. {_LIST}", *sorted(names), ""]
+    output.write_file(_mark(folder, kind), "\n".join(lines))
+
+
+def _recorded(folder: Path, kind: str, names: Iterable[str]) -> set[str]:
+    """The files that studies of this kind, which write `names`, have left in `folder`."""
+    mark = own_files.contents(_mark(folder, kind)).decode(errors="replace")
+    if _LIST in mark:
+        return {path.name for path in folder.iterdir() if path.is_file()} & {*mark.splitlines()}
+    # An older gotl listed nothing. Its report has a figure for each target's chart.
+    targets = own_files.contents(folder / own_files.REPORT).count(b"<figure>")
+    usual = (name for name in names if not name.startswith("curves-"))
+    return own_files.of_result(folder, [*usual, *further_charts(targets * (kind == "sweep"))])
 
 
 def load(folder: Path, job: Job) -> dict[str, Any] | None:
