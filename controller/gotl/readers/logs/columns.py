@@ -116,6 +116,8 @@ class Columns:
         found = [(self.rows, self.series)]
         with contextlib.closing(header.grid.rows()) as source:
             rest: Iterator[list[str]] = itertools.islice(source, header.row, None)
+            if header.grid.sheet is not None:  # notes may stand far beside the table
+                rest = (row[: len(header.names)] for row in rest)
             rest = aligned_tables(header, rest) if header.of_influx else rest
             for first in itertools.count(header.row + 1, size):
                 if not (chunk := list(itertools.islice(rest, size))):

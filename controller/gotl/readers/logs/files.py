@@ -162,14 +162,30 @@ def _workbook_errors(path: Path) -> Iterator[None]:
 
 
 def _sheet_rows(path: Path, page: Any) -> Rows:
+    """The rows up to the last that holds something, each up to its last cell that does."""
     page.reset_dimensions()  # some programs state a wrong size, which would cut the table
-    rows = itertools.islice(page.iter_rows(values_only=True), _SHEET_ROWS)
+    # openpyxl has no public way to skip cells that are only formatted. It would pad each row up to
+    # such a cell, which may stand in column 16,384.
+    page._get_row = _filled_cells
+    rows = enumerate(itertools.islice(page.iter_rows(values_only=True), _SHEET_ROWS))
+    filled, given = (pair for pair in rows if pair[1]), 0
     while True:
         with _workbook_errors(path):
-            batch = [[_cell_text(cell) for cell in row] for row in itertools.islice(rows, 200)]
+            batch = list(itertools.islice(filled, 200))
         if not batch:
             return
-        yield from batch
+        for place, texts in batch:
+            yield from ([] for _ in range(given, place))
+            row, given = [""] * max(texts), place + 1
+            for column, text in texts.items():
+                row[column - 1] = text
+            yield row
+
+
+def _filled_cells(cells: list[dict[str, Any]], *_: object) -> dict[int, str]:
+    """The text of a row's cells that are not blank, by their column from 1."""
+    texts = ((cell["column"], _cell_text(cell["value"])) for cell in cells)
+    return {column: text for column, text in texts if text.strip()}
 
 
 def _cell_text(cell: object) -> str:

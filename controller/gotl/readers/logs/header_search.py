@@ -42,7 +42,10 @@ def _first_rows(path: Path, grids: Sequence[Grid]) -> list[tuple[str, Grid, list
         if any(folded(cell) for row in rows for cell in row):
             found.append((f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path), grid, rows))
     if not found:
-        raise failure or InputError(f"{path}: the file is empty.")
+        raise failure or InputError(
+            f"{path}: the file is empty, or its table starts below row {MAX_TITLE_ROWS + 1}. "
+            "Remove the empty rows above it."
+        )
     return found
 
 
