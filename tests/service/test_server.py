@@ -6,7 +6,7 @@ import sqlite3
 import pytest
 
 from gotl.core.errors import InputError, RunError
-from gotl.live.store import FILE_NAME, Store
+from gotl.live.store import FILE_NAME, FORMAT_VERSION, Store
 from gotl.service.server import serve
 from service.running import Server, ok
 
@@ -60,7 +60,7 @@ def test_a_state_that_is_no_folder_or_no_database_is_refused_and_left_alone(star
 def test_a_newer_or_foreign_database_is_refused(start, tmp_path, pragma, message):
     Store(tmp_path).close()
     with contextlib.closing(sqlite3.connect(tmp_path / FILE_NAME)) as db:
-        db.execute(f"PRAGMA {pragma} = 2")
+        db.execute(f"PRAGMA {pragma} = {FORMAT_VERSION + 1}")
     with pytest.raises(InputError, match=message):
         start()
 
