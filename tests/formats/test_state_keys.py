@@ -11,13 +11,20 @@ from service.slab_house import ZONE, controller
 
 INPUTS = " ".join(ZONE.columns[1:])
 FIT = "theta information"
+METER = (
+    "last_kwh resolution_kwh mean_kwh mean_expected_kwh silent_steps missing_kwh delay_steps "
+    "late_share is_stuck denied_steps"
+)
 OF_HOUSE = {
     "": "format_version time steps_left",
-    "source": "supply_c",
-    "source.electricity": "unit_kw",
+    "source": "supply_c is_commanded is_spoiled",
+    "source.heat_meter": METER,
+    "source.electricity_meter": METER,
+    "source.electricity": "unit_kw pooled",
     "source.electricity.fit": FIT,
 }
 OF_ZONE = {
+    "": "aim_c",
     "learner": "error_k steps estimated_steps rebound_steps idle_steps",
     "learner.room": "last_c age seen fahrenheit suspect_c first_suspect_c suspects pace_k "
     "heated_rise_k resolution_k same_steps expected_k drift_k stuck",
@@ -30,10 +37,15 @@ OF_ZONE = {
     "learner.outlet.fit": FIT,
     "learner.emitter": "full_kw seen_h reference_kw scaled stored",
     "learner.emitter.fit": FIT,
+    "learner.delivery": "offered unmetered_steps unfelt_steps sure_steps trust_h",
+    "learner.delivery.meter": METER,
+    "learner.delivery.hot_water": "supply_c peak_c excess_k tank_c steps mean_share",
+    "learner.rounding": "repeats variance_k2",
+    "learner.heater": "products squares steps",
     "forecasts": "has_prices day_prices",
     "forecasts.price_memory": "recent days day_end_minute",
-    "guard": "cold frost",
-    "fallback": "heating degrees_k owed",
+    "guard": "cold frost neglected_steps",
+    "fallback": "heating degrees_k needed owed",
     "plan": "reason step heating heat supply_c room_c spread_k objective gap setpoint_c presence "
     "warning interrupted",
     "valve": "output held owed",

@@ -48,3 +48,12 @@ def test_a_saved_information_matrix_that_is_not_positive_is_refused():
     fit = RecursiveLeastSquares(np.zeros(2), 1.0, 1.0)
     with pytest.raises(InputError, match="not positive"):
         state.load(fit, {"theta": [0, 0], "information": [[1, 0], [0, -1]]})
+
+
+def test_a_fit_at_its_bound_is_that_of_the_other_regressors_alone():
+    x = np.random.default_rng(0).normal(size=(200, 3)) @ [[1, 0.8, 0], [0, 0.6, 0], [0, 0, 1]]
+    y = x @ [3.0, -1.0, 2.0]
+    fit = RecursiveLeastSquares(np.zeros(3), 1e8, 1.0)
+    fit.update(x, y)
+    first, last = np.linalg.lstsq(x[:, ::2], y)[0]
+    np.testing.assert_allclose(fit.at_least(np.zeros(3)), [first, 0, last], atol=1e-6)

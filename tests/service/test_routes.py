@@ -181,20 +181,20 @@ def test_values_that_are_old_or_not_finite_count_as_faults(api, house):
     zone = request["zones"]["living"]
     zone["measured"] |= {"outdoor_c": math.nan, "solar_w": math.inf}
     zone["measured_at"] = {
-        "room_c": (START - 4 * STEP).isoformat(),
+        "inlet_c": (START - 48 * STEP).isoformat(),
         "hall_c": (START + STEP).isoformat(),
     }
     zone["forecast"] = {"outdoor_c": [None, -math.inf]}
     headers = {"Content-Type": "application/json"}
     answer = ok(api.post(STEP_URL, content=json.dumps(request), headers=headers))["zones"]["living"]
     assert answer["faults"] == [
-        "room_c is missing",
+        "inlet_c is missing",
         "outdoor_c is missing",
         "solar_w is out of range",
         "the forecast of outdoor_c is out of range",
         "the forecast has no price, so the last day's prices stand in",
     ]
-    assert answer["measured"]["room_c"] is None
+    assert answer["measured"]["inlet_c"] is None
     assert answer["measured"]["hall_c"] == house.hall_c
     assert answer["decided_by"] == "mpc"
 

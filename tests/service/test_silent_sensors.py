@@ -30,10 +30,10 @@ def test_a_reading_lasts_equally_long_at_every_length_of_step(
     api, minutes, sensors, age_minutes, used
 ):
     ok(api.put("/houses/home", json={"settings": {"step_minutes": minutes, "sensors": sensors}}))
-    reported = {"room_c": START - timedelta(minutes=age_minutes)}
-    answer = answer_to(api, START, {"room_c": 20.2}, reported)
-    assert answer["measured"]["room_c"] == (20.2 if used else None)
-    assert ("room_c is missing" in answer["faults"]) != used
+    reported = dict.fromkeys(("room_c", "outdoor_c"), START - timedelta(minutes=age_minutes))
+    answer = answer_to(api, START, {"room_c": 20.2, "outdoor_c": 3}, reported)
+    assert answer["measured"]["outdoor_c"] == (3 if used else None)
+    assert answer["measured"]["room_c"] == 20.2
 
 
 @pytest.mark.parametrize(("age_h", "used"), [(16, {"heating", "presence", "solar_w"}), (24, set())])

@@ -1,6 +1,5 @@
 """The energy that a house has used in the last step, and that its plans expect to use."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
@@ -11,12 +10,11 @@ from gotl.control.mpc import Mpc
 from gotl.control.types import Decision, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core.signals import PLAUSIBLE, Array
-from gotl.equipment.water import beta_kw_k, pump_kw, water_drop_k
+from gotl.equipment.water import beta_kw_k, pump_kw
 
 # What the energy is known from, best first: a meter of what is bought, measured heat, or a model
 # of the heat that the valves let through.
 Basis = Literal["electricity", "heat", "valves"]
-_MAX_KW = 1e6
 
 
 class Used(NamedTuple):
@@ -75,11 +73,11 @@ def used(mpc: Mpc, measurement: Measurement, is_advice: bool) -> Used | None:
     low_c, high_c = PLAUSIBLE["inlet"]
     inlets_c = [c for one in measured if (c := one.get("inlet_c")) and low_c < c < high_c]
     supply_c = max(inlets_c, default=None)
-    pumps_kw = sum(_pump_kw(zone, _opening(zone, mpc), settings) for zone in zones)
-    if (electricity_kw := _metered(measurement.house, "electricity_kw")) is not None:
+    pumps_kw = sum(_pump_kw(zone, _opening(zone), settings) for zone in zones)
+    if (electricity_kw := mpc.source.electricity_meter.believed_kw) is not None:
         return Used(settings.step_h * (electricity_kw + pumps_kw), "electricity", supply_c)
     basis: Basis = "heat"
-    if (heat_kw := _metered(measurement.house, "heat_kw")) is None:
+    if (heat_kw := mpc.source.heat_meter.believed_kw) is None:
         heat_kw = 0.0
         for zone, values in zip(zones, measured, strict=True):
             if (own_kw := _measured_heat_kw(zone, values, mpc)) is None:
@@ -89,7 +87,9 @@ def used(mpc: Mpc, measurement: Measurement, is_advice: bool) -> Used | None:
                 own_kw, basis = _modelled_heat_kw(zone, mpc), "valves"
             heat_kw += own_kw
     first = next(iter(zones)).learner
-    water_c = supply_c or (first.supply_c if mpc.source.is_planned else mpc.source.supply_c)
+    water_c = supply_c or (
+        first.delivery.supply_c if mpc.source.is_planned else mpc.source.supply_c
+    )
     source_kw = heat_kw * float(_bought_kw_per_kw(mpc, water_c, first.outdoor_c))
     return Used(settings.step_h * (source_kw + pumps_kw), basis, supply_c)
 
@@ -121,36 +121,31 @@ def _pump_kw(control: ZoneControl, opening: Any, settings: ControllerSettings) -
     return pump_kw(opening * (control.zone.full_flow_kg_s or 0.0), settings)
 
 
-def _opening(control: ZoneControl, mpc: Mpc) -> float:
-    """The valve's mean in the last step. With a planned supply, the history has heat instead."""
-    learner = control.learner
-    if mpc.source.is_planned and not learner.inputs.ages["heating"]:
-        return max(learner.inputs.values["heating"], 0.0)
-    return min(max(learner.history.heating.item(-1), 0.0), 1.0)
-
-
-def _metered(values: Mapping[str, float | None], name: str) -> float | None:
-    value = values.get(name)
-    return value if value is not None and 0 <= value < _MAX_KW else None
+def _opening(control: ZoneControl) -> float:
+    """The valve's mean in the last step."""
+    return min(max(control.learner.delivery.opening, 0.0), 1.0)
 
 
 def _measured_heat_kw(
     control: ZoneControl, values: Mapping[str, float | None], mpc: Mpc
 ) -> float | None:
-    if (heat_kw := _metered(values, "heat_kw")) is not None:
-        return heat_kw
-    has_flow = control.zone.full_flow_kg_s or mpc.settings.mpc.beta_kw_k
-    if not has_flow or None in (values.get("inlet_c"), values.get("outlet_c")):
-        return None
-    beta, opening = beta_kw_k(control.zone, mpc.settings), _opening(control, mpc)
-    heat_kw = beta * opening * water_drop_k(values, beta) if opening else 0.0
-    return None if math.isnan(heat_kw) else heat_kw
+    delivery = control.learner.delivery
+    if values.get("heat_kw") is None:
+        has_flow = control.zone.full_flow_kg_s or mpc.settings.mpc.beta_kw_k
+        if not has_flow or None in (values.get("inlet_c"), values.get("outlet_c")):
+            return None
+        if delivery.unfelt_steps:  # water that stands still cools too
+            return None
+        if not delivery.opening:
+            return 0.0
+    return delivery.meter.believed_kw
 
 
 def _modelled_heat_kw(control: ZoneControl, mpc: Mpc) -> float:
     learner, history = control.learner, control.learner.history
     if mpc.settings.mpc.is_continuous:
-        return max(learner.heat_kw, 0.0)
+        return max(learner.delivery.heat_kw, 0.0)
     before = history.room_c[:-1], history.heating[:-2], history.room_c[-1:]
     drop_k = max(learner.outlet.free_drop_k(*before).item(), 0.0)
-    return beta_kw_k(control.zone, mpc.settings) * _opening(control, mpc) * drop_k
+    arrived = min(max(learner.delivery.heating, 0.0), 1.0)
+    return beta_kw_k(control.zone, mpc.settings) * arrived * drop_k

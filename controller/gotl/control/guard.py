@@ -8,12 +8,14 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 from gotl.control.forecast_reader import Outlook
 from gotl.control.learner import Learner
-from gotl.control.response import Response
+from gotl.control.response import WEAK_GAIN_K, Response
 from gotl.control.room_sensor import FAHRENHEIT
 from gotl.core.signals import PLAUSIBLE, Array
 from gotl.core.state import Stateful
 
 FROST_C = 5.0
+STAYS_COLD = "the room stays far below its comfort band"
+_FAR_BELOW_K, _STAYS_H = 1.75, 1.5  # so that 2 K are noticed through a coarse thermometer
 _CEILING_C = 26.0
 _SWING_K = 0.75
 _COOLING_H = 40.0  # the time constant of a fairly light room, in case the model is wrong
@@ -34,11 +36,16 @@ class Limit(StrEnum):
 
 
 class Guard(Stateful):
-    """`cold` and `frost` latch, so that the heating does not chatter at a limit."""
+    """`cold` and `frost` latch, so that the heating does not chatter at a limit.
 
-    STATE = {"cold": "cold", "frost": "frost"}
+    `neglected_steps` count from when the room falls far below its band, until it is back in it.
+    """
+
+    STATE = {"cold": "cold", "frost": "frost", "neglected_steps": "neglected_steps"}
 
     def __init__(self, settings: ControllerSettings) -> None:
+        self._modulates = settings.mpc.heating == "modulating"
+        self._horizon = settings.mpc.horizon
         self._limits, self._comfort = settings.guard, settings.comfort
         self._enabled = settings.mpc.guard
         self._frost_c = min(FROST_C, settings.guard.minimum_c)
@@ -48,6 +55,7 @@ class Guard(Stateful):
         self.lowest_ceiling_c = self.ceiling_c(-math.inf) if self._enabled else math.inf
         self.highest_floor_c = self.floor_c(math.inf) if self._enabled else -math.inf
         self.cold = self.frost = False
+        self.neglected_steps, self.fault = 0, ""
 
     def ceiling_c(self, setpoint_c: float) -> float:
         """The temperature above which there is no heating."""
@@ -61,6 +69,26 @@ class Guard(Stateful):
         if setpoint_c >= limits.minimum_c:
             return limits.minimum_c
         return max(self._frost_c, setpoint_c - self._comfort.below_k - limits.release_k)
+
+    def watch(self, seen: Learner, low_c: float, is_occupied: bool) -> None:
+        """Follow how long the room has been far below `low_c`. It is called once a step."""
+        below_k = low_c - seen.room_c if is_occupied and not seen.is_blind else -math.inf
+        is_far = below_k > _FAR_BELOW_K
+        if is_far or (self._is_neglected and below_k > 0):
+            self.neglected_steps += 1
+        else:
+            self.neglected_steps = 0
+        self.fault = STAYS_COLD if is_far and self._is_neglected else ""
+
+    @property
+    def _is_neglected(self) -> bool:
+        return self.neglected_steps * self._step_h > _STAYS_H
+
+    def most_heating(self, seen: Learner, target_c: float) -> float:
+        """The most that suits the heater's size, on the way to `target_c`. It may be infinite."""
+        if not (self._enabled and self._modulates) or seen.is_blind:
+            return math.inf
+        return seen.heater.most_heating(target_c, seen.delivery.offered[-1])
 
     def check_room(self, seen: Learner, setpoint_c: float) -> Limit | None:
         """The limit that decides this step, if any. It is called once a step."""
@@ -124,17 +152,25 @@ class Guard(Stateful):
         may_wait = min(cooled_c, seen.room_c) > _HOLD_UNTIL_C and hours < _LONGEST_HOLD_H
         return Limit.LAST_WARM if may_wait else None
 
-    def check_model(self, room_c: float, response: Response) -> str:
+    def check_model(self, seen: Learner, response: Response) -> str:
         """Why the model must not plan, or nothing."""
         if not self._enabled:
             return ""
         free, (_, gain_k, peak_k) = response.free_c.tolist(), response.gain
         if not abs(sum(free) + gain_k + peak_k) < 1e100:
             return "the model is not finite"
-        if max(max(free) - room_c, room_c - min(free), peak_k / 2) > self._max_change_k:
+        room_c = seen.room_c
+        fall_k = room_c - min(free)
+        if self._modulates:
+            # Its plans command neither full output nor none, so only what cannot be is divergence.
+            fall_k = min(room_c, seen.outdoor_c) - min(free)
+            peak_k -= seen.heater.most_rise_k * max(self._horizon, 6 / self._step_h)
+        if max(max(free) - room_c, fall_k, peak_k / 2) > self._max_change_k:
             return "the model diverges"
         if gain_k < self._limits.min_gain_k:
             return "the model says that heating does not warm the room"
+        if gain_k < WEAK_GAIN_K and self._is_neglected:
+            return "the room is cold, and the model says that heating hardly warms it"
         return ""
 
     def ceilings_c(self, setpoints_c: Array) -> Array:

@@ -1,56 +1,102 @@
 """What the zones share: the heat source, and its supply temperature."""
 
-import math
 from collections.abc import Collection, Mapping
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
-from gotl.control.guard import Limit
+from gotl.control.sensing.meter import Meter
 from gotl.control.zone import ZoneControl
 from gotl.core.state import Stateful
 from gotl.learning.electricity import Electricity
-from gotl.learning.emitter import REFERENCE_SUPPLY_C
 
 HOUSE_MEASUREMENTS = ("electricity_kw", "heat_kw")
 
 
 class HeatSource(Stateful):
-    """`supply_c` is the last command, or else the fixed supply temperature."""
+    """The house's meters, its efficiency and its supply temperature.
 
-    STATE = {"electricity": "electricity", "supply_c": "supply_c"}
+    Attributes:
+        supply_c: The last command, or else the fixed supply temperature.
+        is_commanded: Whether that command was applied.
+        is_spoiled: Whether the electricity meter's next count will hold a step that must not teach.
+    """
+
+    STATE = {
+        "electricity": "electricity",
+        "supply_c": "supply_c",
+        "is_commanded": "is_commanded",
+        "heat_meter": "heat_meter",
+        "electricity_meter": "electricity_meter",
+        "is_spoiled": "is_spoiled",
+    }
 
     def __init__(self, settings: ControllerSettings) -> None:
         self._mpc, self._pump = settings.mpc, settings.heat_pump or HeatPumpSettings()
+        self._step_h = settings.step_h
         self.electricity, self.supply_c = Electricity(self._pump), float(self._pump.supply_c)
+        self.heat_meter, self.electricity_meter = Meter(settings.step_h), Meter(settings.step_h)
         self.is_planned = settings.mpc.supply == "planned"
+        self._has_pump = self.is_planned or bool(settings.heat_pump)
+        self.is_commanded = self.is_spoiled = False
 
-    def learn(self, meters: Mapping[str, float | None], zones: Collection[ZoneControl]) -> None:
-        """Take in the step that has ended. Without a heat meter, the zones' heat is added up."""
-        if (electricity_kw := meters.get("electricity_kw")) is None:
-            return
+    def read_meters(
+        self, house: Mapping[str, float | None], zones: Collection[ZoneControl]
+    ) -> Meter:
+        """Compare the meters with the heat that the zones were offered. Returns the better one."""
+        heat, electricity = self.heat_meter, self.electricity_meter
+        offered_kw = sum(zone.learner.delivery.offered_kw for zone in zones)
+        if any(zone.learner.delivery.tank_share for zone in zones):
+            heat.pass_over(house.get("heat_kw"))
+            electricity.pass_over(house.get("electricity_kw"))
+        else:
+            heat.read(house.get("heat_kw"), offered_kw)
+            kw_per_kw = self._kw_per_kw(zones) if "electricity_kw" in house else 1.0
+            electricity.read(house.get("electricity_kw"), offered_kw * kw_per_kw)
+        return max(heat, electricity, key=lambda meter: (meter.has_word, meter.is_stuck))
+
+    def learn(self, zones: Collection[ZoneControl]) -> None:
+        """Learn the efficiency. Without a heat meter, what reached the zones is added up."""
+        bought, heat = self.electricity_meter, self.heat_meter
         seen = [zone.learner for zone in zones]
-        heat_kw = meters.get("heat_kw")
-        if heat_kw is None or not 0 <= heat_kw < 1e6:
-            heat_kw = sum(one.heat_kw for one in seen)
-        busiest = max(seen, key=lambda one: one.heat_kw)
-        if "outdoor_c" not in busiest.faults:
-            supply_c = busiest.supply_c if self.is_planned else self._pump.supply_c
-            self.electricity.learn(electricity_kw, heat_kw, supply_c, busiest.outdoor_c)
+        heat_kw = sum(one.delivery.heat_kw for one in seen)
+        runs = heat.kw > 0 if heat.shows_each_step else heat_kw > 0
+        is_known = bought.has_word and not (bought.denied_steps or heat.denied_steps)
+        is_known &= heat.has_word or not any(one.delivery.unfelt_steps for one in seen)
+        is_known &= not any(one.delivery.tank_share or "outdoor_c" in one.faults for one in seen)
+        if not is_known or self.is_spoiled:
+            self.electricity.discard()
+            self.is_spoiled = not (bought.kw > 0 or bought.shows_each_step)
+            return
+        heat_kw = heat.kw if heat.has_word else heat_kw
+        self.electricity.pool(bought.kw, heat_kw, runs, *self._conditions_c(zones))
+        bought_kwh, _, heat_kwh, _ = (self.electricity.pooled * self._step_h).tolist()
+        if bought.ends_sample(bought_kwh) and (not heat.has_word or heat.ends_sample(heat_kwh)):
+            self.electricity.learn()
+
+    def skip(self) -> None:
+        """Account for steps that had no measurement at all."""
+        self.heat_meter.forget_silence()
+        self.electricity_meter.forget_silence()
+        self.electricity.discard()
 
     def release(self) -> None:
         """Another control sets the supply. Unless that is measured, it is taken as fixed."""
-        self.supply_c = float(self._pump.supply_c)
+        self.supply_c, self.is_commanded = float(self._pump.supply_c), False
 
     def choose_supply(self, zones: Collection[ZoneControl]) -> None:
         """Set `supply_c` to the most that any zone needs in the coming step."""
-        lowest_c, highest_c = self._mpc.supply_min_c, self._mpc.supply_max_c
-        needs_c = [lowest_c]
-        for zone in zones:
-            plan = zone.active.plan
-            if plan and plan.supply_c is not None:
-                needs_c.append(plan.supply_c.item(zone.active.step))
-            elif zone.active.reason != Limit.WINDOW:  # the fallbacks switch full flow on and off
-                needs_c.append(math.inf if zone.active.reason == Limit.COLD else REFERENCE_SUPPLY_C)
-        self.supply_c = float(min(max(needs_c), highest_c))
+        needed_c = max(self._mpc.supply_min_c, *(zone.needed_supply_c() for zone in zones))
+        self.supply_c, self.is_commanded = float(min(needed_c, self._mpc.supply_max_c)), True
+
+    def _conditions_c(self, zones: Collection[ZoneControl]) -> tuple[float, float]:
+        """The supply and the outdoor temperature in the step that has ended."""
+        busiest = max((zone.learner for zone in zones), key=lambda one: one.delivery.offered_kw)
+        supply_c = busiest.delivery.supply_c if self.is_planned else self._pump.supply_c
+        return supply_c, busiest.outdoor_c
+
+    def _kw_per_kw(self, zones: Collection[ZoneControl]) -> float:
+        if not self._has_pump:
+            return 1.0
+        return float(self.electricity.kw_per_kw(*self._conditions_c(zones)))
 
     def keep_circuits_open(
         self, outputs: dict[str, float], zones: Mapping[str, ZoneControl]

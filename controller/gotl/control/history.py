@@ -68,6 +68,10 @@ class History(Stateful):
         room_c = self.room_c[-steps - 2 :]
         room_c[:] = np.linspace(room_c[0], room_c[-1], len(room_c))
 
+    def correct_heating(self, heating: list[float]) -> None:
+        """Replace the heating of the last steps that have ended."""
+        self.heating[-len(heating) - 1 :] = [*heating, heating[-1]]
+
     def doubt(self, steps: int) -> None:
         """Keep the instants of the last steps out of what is learned."""
         self.instants_known[-steps:] = [False] * min(steps, len(self.rows))

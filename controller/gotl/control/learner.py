@@ -3,13 +3,17 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
-
 from gotl.config.controller import ControllerSettings
 from gotl.control.history import History
 from gotl.control.room_sensor import RoomSensor
+from gotl.control.sensing.delivery import Delivery, Supply
+from gotl.control.sensing.heater_size import HeaterSize
+from gotl.control.sensing.meter import Meter
+from gotl.control.sensing.room_estimate import RoomEstimate
+from gotl.control.sensing.room_response import Model
+from gotl.control.sensing.rounding import Rounding
 from gotl.control.sensors import WINDOW, InputSensors, Jolts
-from gotl.core.signals import PLAUSIBLE, Array, Zone
+from gotl.core.signals import Zone
 from gotl.core.state import Stateful
 from gotl.core.units import find_unit
 from gotl.equipment.water import beta_kw_k, water_drop_k
@@ -20,10 +24,10 @@ from gotl.learning.scoring import Score, score
 
 _HEATED = 0.05  # of full output
 _FIRST_ERROR_K, _MAX_ERROR_K, _ERROR_RATE = 0.5, 10.0, 0.1
-_UNSEEN_K = 1.0
+_JOLT_MARGIN = 2.0  # on the rise that the heater may bring
+_COLD_K = 0.3  # below the comfort band
 _UNKNOWN_OUTDOOR_C, _MILDEST_C = 5.0, 25.0
 _REBOUND_H = 0.5  # after an airing, the walls warm the air again by themselves
-_MAX_ESTIMATED_K_H = 10.0
 
 
 class Learner(Stateful):
@@ -37,7 +41,6 @@ class Learner(Stateful):
         rebound_steps: How many more readings will show the airing, and not the room.
         idle_steps: For how many steps there has been no heating.
         error_k: The predictor's recent score.
-        heat_kw, supply_c: The heat and the water's temperature in the step that has ended.
         faults: What was wrong with the latest measurement, by the signal's name.
     """
 
@@ -49,6 +52,9 @@ class Learner(Stateful):
         "predictor": "predictor",
         "outlet": "outlet",
         "emitter": "emitter",
+        "delivery": "delivery",
+        "rounding": "rounding",
+        "heater": "heater",
         "error_k": "error_k",
         "steps": "steps",
         "estimated_steps": "estimated_steps",
@@ -62,21 +68,23 @@ class Learner(Stateful):
         self.predictor, self.outlet = predictor, outlet
         self.room, self.inputs = RoomSensor(settings), InputSensors(zone, settings)
         self.jolts, self.emitter = Jolts(settings), Emitter(zone, settings)
-        self._continuous, self._planned = (
-            settings.mpc.is_continuous,
-            settings.mpc.supply == "planned",
-        )
-        self.error_k, self.heat_kw, self.supply_c = _FIRST_ERROR_K, 0.0, REFERENCE_SUPPLY_C
+        self._planned, self.error_k = settings.mpc.supply == "planned", _FIRST_ERROR_K
         self._zone, self._step_h = zone, settings.step_h
         self._interval = settings.learning.interval_steps
-        self._six_hours = round(6 / settings.step_h)
-        depth = max(predictor.lags, FLOW_LAGS + 1) + max(self._interval, self._six_hours)
+        depth = max(predictor.lags, FLOW_LAGS + 1) + max(self._interval, round(6 / settings.step_h))
         self.history = History(zone, depth)
+        self.delivery = Delivery(zone, settings, self.emitter, self.history)
+        self.rounding, self.heater = Rounding(settings.step_h), HeaterSize(self.history)
+        self._estimate = RoomEstimate(settings, predictor, self.history, self.room)
+        self._modulates = settings.mpc.heating == "modulating" and not zone.full_heat_kw
         self._beta_kw_k = beta_kw_k(zone, settings)
         self._idle_limit = settings.learning.idle_days * 24 / settings.step_h
         self._instants = set(zone.instants)
         self._people = [signal.name for signal in zone.inputs if signal.role == "presence"]
         self._inlets = [signal.name for signal in zone.inputs if signal.role == "inlet"]
+        # A thermostat holds its room still for hours, and moves it by kelvins in a step. It has a
+        # sensor of its own, so a reading that is wrong cannot take the room out of its limits.
+        self._held, self._disturbed = bool(zone.full_heat_kw), False
         self._has_window = WINDOW not in zone.columns  # or else it is an input like any other
         self.steps = self.idle_steps = self.rebound_steps = 0
         self.estimated_steps = self.room.bridge_steps
@@ -111,52 +119,66 @@ class Learner(Stateful):
         self.room.age += steps
         self.inputs.skip(steps)
         self.history.skip(steps)
+        self.delivery.skip(steps)
         self.steps += steps
         self.estimated_steps += steps
         self.rebound_steps = 0
 
-    def observe(
-        self, measured: Mapping[str, float | None], commanded: float, supply_c: float
+    def record(
+        self,
+        measured: Mapping[str, float | None],
+        commanded: float,
+        supply: Supply,
+        aim_c: float,
     ) -> None:
-        """Take in a step's measurement. The last commands stand in for missing values."""
+        """Add a measurement to the history. The last commands stand in for missing values.
+
+        `aim_c` is what a room without a thermometer is being held at.
+        """
         room, history, inputs = self.room, self.history, self.inputs.values
         measured = self._with_heating(measured)
         before_c, before = room.last_c, inputs.copy()
         self.faults = faults = self.inputs.read(measured)
-        heating = commanded if "heating" in faults else inputs["heating"]
-        disturbed = self._read_window(measured)
-        # A thermostat holds its room still for hours, and moves it by kelvins in a step. It has a
-        # sensor of its own, so a reading that is wrong cannot take the room out of its limits.
-        held = bool(self._zone.full_heat_kw)
-        heated = heating > _HEATED or not self.idle_steps
-        room.read(measured.get("room_c"), heated, disturbed or held)
-        drop_k = water_drop_k(measured, self._beta_kw_k) if heating else math.nan
-        row = inputs | {"heating": heating}
-        if self._continuous and self.steps:
-            row |= self._read_heat(measured, heating, supply_c)
+        opening = commanded if "heating" in faults else inputs["heating"]
+        self._disturbed = self._read_window(measured)
+        heated = opening > _HEATED or not self.idle_steps
+        rise_k = opening * self.heater.most_rise_k if self._modulates else 0.0
+        room.read(measured.get("room_c"), heated, self._disturbed or self._held, rise_k)
+        row = inputs | {"heating": opening}
+        if self.steps:
+            room_c = aim_c if self.is_blind else history.room_c.item(-1)
+            row["heating"] = self.delivery.offer(measured, opening, room_c, supply)
+            if self._planned:  # the heat already holds the supply, which must not count twice
+                row |= dict.fromkeys(self._inlets, REFERENCE_SUPPLY_C)
+            elif self.delivery.tank_share:
+                row |= dict.fromkeys(self._inlets, self.delivery.supply_c)
+        flows = opening and not (self.delivery.tank_share or self.delivery.is_denied)
         history.append(
             [room.last_c, *row.values()],
-            drop_k,
+            water_drop_k(measured, self._beta_kw_k) if flows else math.nan,
             means=faults.keys() <= self._instants,
             instants=self._instants.isdisjoint(faults),
         )
         if self.steps < 2:
             history.repeat_backwards(-1 - self.steps, known=True)
-        if room.same_steps and not (room.fault or disturbed or held):
-            self._check_unchanged_reading(heating > _HEATED)
-        if room.fault or disturbed:
-            self._estimate_room()
-        elif self.estimated_steps:
-            self._close_gap()
-        elif not held:
-            switched = abs(heating - before["heating"]) > 0.5
-            sudden = self.jolts.is_jolt(abs(room.last_c - before_c), switched) and not room.leaps
-            if sudden and all(inputs[name] == before[name] for name in self._people):
+        if not (room.fault or self._disturbed or self.estimated_steps or self._held):
+            switched = abs(opening - before["heating"]) > 0.5
+            change_k = room.last_c - before_c
+            sudden = self.jolts.is_jolt(abs(change_k), switched)
+            is_own = room.leaps or 0 < change_k < _JOLT_MARGIN * rise_k
+            if sudden and not is_own and all(inputs[name] == before[name] for name in self._people):
                 history.doubt(1)
-        # Learning is stricter than control: it drops a flat stretch before it counts as stuck.
-        self.flat = room.same_steps > 0 and (
-            2 * room.same_steps >= room.stuck_steps or room.unseen_k > _UNSEEN_K
-        )
+        self.idle_steps = 0 if opening > _HEATED else self.idle_steps + 1
+
+    def judge(self, house_meter: Meter | None, low_c: float) -> None:
+        """After `record`, settle what heat arrived and how warm the room is.
+
+        `low_c` is the lower edge of the comfort band.
+        """
+        room, history, faults = self.room, self.history, self.faults
+        self.delivery.hear(house_meter)
+        self._settle_room()
+        self.flat = room.is_flat
         if self.flat:
             history.doubt(room.same_steps)
         if not self.steps:  # no step has ended yet, so there are no means to miss
@@ -164,8 +186,14 @@ class Learner(Stateful):
         if room.fault:
             self.faults = {"room_c": room.fault} | self.faults
         self.room_c = history.room_c.item(-1)
-        self.idle_steps = 0 if heating > _HEATED else self.idle_steps + 1
         self.steps += 1
+        is_cold = self.room_c < low_c - _COLD_K
+        model = Model(self.predictor, self.error_k, self.steps * self._step_h)
+        self.delivery.ask_room(model, is_cold, self.interval_ended, not room.same_steps)
+        self.delivery.settle()
+        is_seen = self.steps > 1 and all(history.instants_known[-3:])
+        if self._modulates and is_seen and self.delivery.sure_steps > 1:
+            self.heater.learn(is_first=self.steps == 2)
 
     def notice_window(self, measured: Mapping[str, float | None], was_open: bool) -> None:
         """Between two steps. An airing disturbs the next reading, even if it has ended by then."""
@@ -186,6 +214,8 @@ class Learner(Stateful):
         """Score the interval that has ended, and then learn from it."""
         rows, water = self.history.measured()
         window = rows[-self.predictor.lags - self._interval :]
+        if self.delivery.sure_steps < self._interval:
+            return None
         result = score(self.predictor, window)
         if result and result.rmse_k < _MAX_ERROR_K:  # one wild forecast must not count for days
             capped_k = min(result.rmse_k, 2 * self.error_k + 0.1)
@@ -205,26 +235,6 @@ class Learner(Stateful):
             return measured
         return {**measured, "heating": flow_kg_s / full_kg_s}
 
-    def _read_heat(
-        self, measured: Mapping[str, float | None], heating: float, supply_c: float
-    ) -> dict[str, float]:
-        """Learn the emitter. With a planned supply, the predictor gets heat in place of flow.
-
-        Heat is flow times a temperature difference, so only a model of heat is linear. That heat
-        already holds the supply temperature, which must therefore not count twice.
-        """
-        if not self._planned:
-            self.emitter.observe_output(measured, heating)
-            self.heat_kw = heating * self.emitter.full_kw
-            return {}
-        inlet_c, (low_c, high_c) = measured.get("inlet_c"), PLAUSIBLE["inlet"]
-        self.supply_c = inlet_c if inlet_c is not None and low_c < inlet_c < high_c else supply_c
-        heat = self.emitter.observe_heat(
-            measured, heating, self.supply_c, self.history.room_c.item(-1)
-        )
-        self.heat_kw = heat * self.emitter.reference_kw
-        return {"heating": heat} | dict.fromkeys(self._inlets, REFERENCE_SUPPLY_C)
-
     def _read_window(self, measured: Mapping[str, float | None]) -> bool:
         """Whether an airing disturbs this reading. After a long one, the room itself is cold."""
         self.airing = self._has_window and (measured.get(WINDOW) or 0) > 0
@@ -237,26 +247,22 @@ class Learner(Stateful):
         self.rebound_steps -= 1
         return True
 
-    def _rollout_c(self, steps: int) -> Array:
-        """The model's temperatures in the last steps, kept to what a room can do."""
-        window = self.history.rows[-self.predictor.lags - steps :].copy()
-        start_c, reach_k = window[-steps - 1, 0], _MAX_ESTIMATED_K_H * self._step_h * steps
-        room_c = np.nan_to_num(self.predictor.predict(window), nan=start_c)
-        return room_c.clip(start_c - reach_k, start_c + reach_k).clip(*PLAUSIBLE["room"])
-
-    def _check_unchanged_reading(self, heated: bool) -> None:
-        steps = min(self.room.same_steps, self._six_hours)
-        expected_c = self._rollout_c(steps)
-        self.room.expect(expected_c.item(-1) - self.room.last_c, steps, heated, self.outdoor_c)
-        if self.room.stuck:
-            self.history.room_c[-steps:] = expected_c
-            self.history.doubt(self.room.same_steps)
-
-    def _estimate_room(self) -> None:
-        if self.steps:
-            self.history.room_c[-1] = self._rollout_c(1).item()
-        self.history.doubt(1)
-        self.estimated_steps += 1
+    def _settle_room(self) -> None:
+        room, estimate, delivery = self.room, self._estimate, self.delivery
+        if room.same_steps and not (room.fault or self._disturbed or self._held):
+            # The room's own word against the heat must not hide that its thermometer has failed.
+            heating = self.history.heating.item(-1)
+            heating = delivery.offered[-1] if delivery.unfelt_steps else heating
+            estimate.check_unchanged(heating, self.outdoor_c, self.error_k)
+        if room.fault or self._disturbed:
+            if self.steps:
+                estimate.stand_in()
+            self.history.doubt(1)
+            self.estimated_steps += 1
+        elif self.estimated_steps:
+            self._close_gap()
+        elif not self._held and self.rounding.is_needed(room.same_steps > 0, room.resolution_k):
+            estimate.refine(self.rounding, self.error_k)
 
     def _close_gap(self) -> None:
         if self.is_blind:

@@ -8,8 +8,14 @@ from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 
 # The keys that version 3 added, by their dotted place. They start as in a new controller.
-_NEW_IN_3_OF_HOUSE: tuple[str, ...] = ()
-_NEW_IN_3_OF_ZONE = ("forecasts.price_memory",)
+_NEW_IN_3_OF_HOUSE = (
+    *("source.is_commanded", "source.is_spoiled", "source.electricity.pooled"),
+    *("source.heat_meter", "source.electricity_meter"),
+)
+_NEW_IN_3_OF_ZONE = (
+    *("learner.delivery", "learner.rounding", "learner.heater"),
+    *("forecasts.price_memory", "guard.neglected_steps", "fallback.needed", "aim_c"),
+)
 
 
 def from_version_2(saved: Any, fresh: dict[str, Any]) -> dict[str, Any]:
@@ -23,11 +29,20 @@ def from_version_2(saved: Any, fresh: dict[str, Any]) -> dict[str, Any]:
         _add_keys(migrated, fresh, _NEW_IN_3_OF_HOUSE)
         for name, zone in fresh["zones"].items():
             _add_keys(migrated["zones"][name], zone, _NEW_IN_3_OF_ZONE)
+            _go_on_learning(migrated["zones"][name]["learner"])
     except (LookupError, TypeError) as error:
         raise InputError(
             f"the state is not a whole one of version 2: {error!r}.", key="state"
         ) from None
     return migrated
+
+
+def _go_on_learning(learner: Any) -> None:
+    """Version 2 took all heat as arrived, and the room's fastest rise shows its heater."""
+    learner["delivery"]["offered"] = [row[1] for row in learner["history"]["rows"][:-1]]
+    if learner["room"]["pace_k"]:
+        rise_k = min(learner["room"]["heated_rise_k"], learner["room"]["pace_k"])
+        learner["heater"] = {"products": rise_k, "squares": 1.0, "steps": learner["steps"]}
 
 
 def _add_keys(old: Any, new: Mapping[str, Any], places: Iterable[str]) -> None:
@@ -77,7 +92,7 @@ def _zone(old: Any, new: dict[str, Any], zone: Zone) -> dict[str, Any]:
     return new | {
         "learner": new["learner"] | learner,
         "guard": new["guard"] | old["guard"],
-        "fallback": old["curve"],
+        "fallback": new["fallback"] | old["curve"],
         "plan": new["plan"] | plan,
         "valve": new["valve"] | {"output": float(old["on"]), "held": old["held"]},
     }

@@ -12,6 +12,7 @@ from gotl.control.heat_source import HeatSource
 from gotl.control.migration import from_version_1, from_version_2
 from gotl.control.planners import make_planner
 from gotl.control.problem import Solver
+from gotl.control.sensing.delivery import Supply
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core import state
@@ -120,11 +121,15 @@ class Mpc:
         if self.time is not None and time - self.time != self._step:
             self._catch_up(round((time - self.time) / self._step) - 1)
         self.time = time
+        supply = Supply(source.supply_c, source.is_commanded)
         for name, control in zones.items():
             measured = measurement.zones.get(name) or {}
-            control.observe(measured, forecasts.get(name, _NO_FORECAST), time, source.supply_c)
+            control.record(measured, forecasts.get(name, _NO_FORECAST), time, supply)
+        meter = source.read_meters(measurement.house, zones.values())
+        for control in zones.values():
+            control.learn(meter)
         if measurement.house and self.settings.mpc.is_continuous:
-            source.learn(measurement.house, zones.values())
+            source.learn(zones.values())
 
     def _decide(self) -> dict[str, Decision]:
         zones, source = self.zones, self.source
@@ -134,6 +139,8 @@ class Mpc:
         elif any(control.needs_plan for control in zones.values()):
             self._plan()
         self._steps_left -= 1
+        for blind in (control for control in zones.values() if control.learner.is_blind):
+            blind.fallback.guess_from(one.fallback for one in zones.values() if one is not blind)
         commands = {}
         if source.is_planned:
             source.choose_supply(zones.values())
@@ -148,6 +155,7 @@ class Mpc:
             raise InputError(f"it must be at least one step after {self.time}.", key="time")
         if missed:
             self._steps_left = 0
+            self.source.skip()
             for control in self.zones.values():
                 control.skip(missed)
 

@@ -13,6 +13,7 @@ from gotl.learning.filters import convolution
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Predictor
 
+WEAK_GAIN_K = 1.0  # six hours of any heater that suits its room add more
 _EXACT_K = 1e-6
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.problem import Plan, Problem
-from gotl.control.response import Gain
+from gotl.control.response import WEAK_GAIN_K, Gain
 from gotl.core.signals import Array
 
 OUTWEIGHED = "cost outweighs κ"
@@ -38,10 +38,13 @@ def cost_warning(step_cost: float, gain: Gain, kappa: float, settings: Controlle
 
     The warming by one step of heating adds up to `gain.six_hours_k` over the steps of six hours.
     In a room `δ` below its set point that is worth `2·weight·δ·gain`, where the weight is κ over
-    those steps. So plans settle where `δ = step cost / (2·weight·gain)`.
+    those steps. So plans settle where `δ = step cost / (2·weight·gain)`. A κ that would pay for an
+    ordinary heater is not to blame for a weak one.
     """
     worth = 2 * gain.six_hours_k * settings.step_h / 6
-    if worth <= 0 or step_cost <= kappa * worth * NOTICED_K:
+    if worth <= 0 or step_cost <= kappa * worth * NOTICED_K * max(
+        WEAK_GAIN_K / gain.six_hours_k, 1
+    ):
         return ""
     key, found, fitting = "kappa", kappa, step_cost / (worth * _FITTING_K)
     if settings.mpc.kappa is None and kappa:

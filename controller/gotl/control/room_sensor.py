@@ -20,8 +20,14 @@ _PACE_HALF_LIFE_H = 48.0
 _FAHRENHEIT = find_unit("degF")
 _ROOM_DEGF = (50.0, 95.0)  # no room is so warm in °C
 _NO_LONGER_DEGF = 38.0
-_STUCK_K = 2.0  # the expected change, beyond the sensor's step, that a live sensor would show
+# The expected change, beyond the sensor's step, that a live sensor would show. Less than the most
+# is enough with a fine sensor and a good model.
+_LEAST_STUCK_K, _STUCK_K = 0.3, 2.0
+_UNSEEN_K = 0.2  # the same, beside a second step, from which on the stretch is not learned from
+_FINE_K = 0.05  # a sensor with finer steps has no reason to repeat itself for hours
 _SLOWEST_COOLING_H, _MOST_FREE_HEAT_K = 100.0, 8.0  # a heavy room, well lived in
+_REGROWTH = 1.02  # of the resolution with each change, in case the sensor has been replaced
+_IDLE, _FULL = 0.05, 0.75  # of full heating; between them, heat may hold a room still
 _SOONEST_STUCK_H = 1.25  # a sensor that reports hourly repeats itself for less
 
 MISSING, OUT_OF_RANGE = "room_c is missing", "room_c is out of range"
@@ -105,11 +111,22 @@ class RoomSensor(Stateful):
         return max(abs(self.expected_k), abs(self.drift_k)) - self.resolution_k
 
     @property
+    def is_flat(self) -> bool:
+        """Whether the reading is too steady to learn from. That comes sooner than `stuck`."""
+        is_long = 2 * self.same_steps >= self.stuck_steps * max(self.resolution_k / _FINE_K, 1.0)
+        return self.same_steps > 0 and (is_long or self.unseen_k > _UNSEEN_K + self.resolution_k)
+
+    @property
     def suspect_is_frozen(self) -> bool:
         return self.suspects > 1 and self.suspect_c == self.first_suspect_c
 
-    def read(self, reading_c: float | None, heated: bool, airing: bool) -> None:
-        """Take in a step's reading. `heated` and `airing` say what may explain a change."""
+    def read(
+        self, reading_c: float | None, heated: bool, airing: bool, rise_k: float = 0.0
+    ) -> None:
+        """Take in a step's reading. `heated` and `airing` say what may explain a change.
+
+        `rise_k` is the most that the step's heat can have added, where that is known.
+        """
         self.reported_c = math.nan
         if reading_c is None or math.isnan(reading_c):
             self.fault = MISSING
@@ -119,7 +136,7 @@ class RoomSensor(Stateful):
             self._suspect(reading_c, OUT_OF_RANGE)
         elif not _LOW_C <= reading_c <= _HIGH_C:
             self.fault = OUT_OF_RANGE
-        elif self._is_reachable(reading_c, heated, airing) or self._confirms_jump(reading_c):
+        elif self._is_reachable(reading_c, heated, airing, rise_k) or self._confirms(reading_c):
             self._believe(float(reading_c), heated, airing)
             return
         else:
@@ -128,12 +145,14 @@ class RoomSensor(Stateful):
             self._suspect(reading_c, JUMPED)
         self.age += 1
 
-    def expect(self, change_k: float, steps: int, heated: bool, outdoor_c: float) -> None:
+    def expect(
+        self, change_k: float, steps: int, heating: float, outdoor_c: float, error_k: float
+    ) -> None:
         """Compare an unchanged reading with the model's change over the last `steps` steps."""
-        if heated:
+        if heating > _FULL:
             usual_k = min(self.heated_rise_k, self.pace_k) - _MARGIN * self.resolution_k
             self.drift_k = max(self.drift_k, 0.0) + max(usual_k, 0.0)
-        else:
+        elif heating <= _IDLE:
             lift_k = max(self.last_c - outdoor_c - _MOST_FREE_HEAT_K, 0.0)
             self.drift_k -= lift_k * self._step_h / _SLOWEST_COOLING_H
         if steps == self.same_steps:
@@ -141,7 +160,8 @@ class RoomSensor(Stateful):
         else:
             self.expected_k += change_k / steps
         unseen_k = self.unseen_k
-        if (self.same_steps >= self.stuck_steps and unseen_k > _STUCK_K) or (
+        limit_k = min(_LEAST_STUCK_K + self.resolution_k + 2 * error_k, _STUCK_K)
+        if (self.same_steps >= self.stuck_steps and unseen_k > limit_k) or (
             self.same_steps >= self._soonest_steps and unseen_k > 2 * self._jump_k
         ):
             self.stuck, self.fault = True, STUCK
@@ -158,7 +178,7 @@ class RoomSensor(Stateful):
     def _limit_k(self) -> float:
         return max(self._jump_k, _MARGIN * self.pace_k)
 
-    def _is_reachable(self, reading_c: float, heated: bool, airing: bool) -> bool:
+    def _is_reachable(self, reading_c: float, heated: bool, airing: bool, rise_k: float) -> bool:
         change_k = reading_c - self.last_c
         if abs(change_k) <= self._jump_k or not self.seen or self.stuck:
             return True
@@ -166,13 +186,13 @@ class RoomSensor(Stateful):
             return False
         if self.suspects:
             return abs(change_k) <= self._limit_k()
-        if heated and 0 < change_k <= self._jump_k + _MARGIN * self.heated_rise_k:
+        if heated and 0 < change_k <= self._jump_k + _MARGIN * max(self.heated_rise_k, rise_k):
             return True
         if airing or self.age > self.bridge_steps:
             return True
         return abs(change_k) <= self._limit_k() * (1 + self.age)
 
-    def _confirms_jump(self, reading_c: float) -> bool:
+    def _confirms(self, reading_c: float) -> bool:
         """A real room goes on moving after a jump. A sensor that has failed stays where it is."""
         if not self.suspects or reading_c == _DEAD_C or self.first_suspect_c == self.last_c:
             return False
@@ -198,7 +218,7 @@ class RoomSensor(Stateful):
             self.same_steps, self.stuck = 0, False
             self.expected_k = self.drift_k = 0.0
             if self.seen:
-                self.resolution_k = min(self.resolution_k, abs(change_k))
+                self.resolution_k = min(_REGROWTH * self.resolution_k, abs(change_k), 1.0)
         if self.seen and self.age <= 1 and change_k and not airing and not was_stuck:
             step_k = change_k / (1 + self.age)
             self.pace_k = max(self._fading * self.pace_k, abs(step_k))

@@ -15,19 +15,25 @@ from gotl.control.learner import Learner
 from gotl.control.planners.base import NoPlan, Situation
 from gotl.control.problem import Plan
 from gotl.control.response import RoomModel
+from gotl.control.sensing.delivery import Supply
+from gotl.control.sensing.meter import Meter
 from gotl.control.types import Decision, Forecast
 from gotl.control.valve import Valve
 from gotl.core.actuators import SETPOINT
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.core.state import Stateful
+from gotl.learning.emitter import REFERENCE_SUPPLY_C
 from gotl.learning.outlet import OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.scoring import Score
 
+_ABOVE_PLAN_K = 1.0  # a strong heater gets no more than would pass the plan by so much
+_LEAST_WHEN_COLD = 0.02
+
 
 class ZoneControl(Stateful):
-    """Each step is `observe`, `follow` if a plan is due, `choose`, and `decide`."""
+    """Each step is `record`, `learn`, `follow` if a plan is due, `choose`, and `decide`."""
 
     STATE = {
         "learner": "learner",
@@ -36,6 +42,7 @@ class ZoneControl(Stateful):
         "fallback": "fallback",
         "plan": "active",
         "valve": "valve",
+        "aim_c": "aim_c",
     }
 
     def __init__(
@@ -48,10 +55,12 @@ class ZoneControl(Stateful):
         self.learner = Learner(zone, settings, predictor, outlet)
         self.forecasts = ForecastReader(zone, settings)
         self._model = RoomModel(zone, settings, predictor)
-        self.guard, self.fallback = Guard(settings), WeatherFallback(settings.step_h)
+        self.guard = Guard(settings)
+        self.fallback = WeatherFallback(settings.step_h)
         self.active = ActivePlan(settings.mpc.horizon)
         self.valve = Valve(settings.mpc)
-        self.setpoint_c = math.nan
+        self.setpoint_c = self._low_c = math.nan
+        self.aim_c = float(settings.comfort.setpoint_c)  # of the heating without a thermometer
         self._score: Score | None = None
         self._limit: Limit | None = None
         self._faults: tuple[str, ...] = ()
@@ -67,43 +76,58 @@ class ZoneControl(Stateful):
         self.valve.held += steps
         self.active.drop("steps were missed")
 
-    def observe(
+    def record(
         self,
         measured: Mapping[str, float | None],
         forecast: Forecast,
         time: datetime,
-        supply_c: float,
+        supply: Supply,
     ) -> None:
-        """Learn from a measurement, and check the room against the guard's limits."""
-        learner = self.learner
-        learner.observe(measured, self.valve.output, supply_c)
+        """Take in a measurement and a forecast."""
+        self.learner.record(measured, self.valve.output, supply, self.aim_c)
+        self._faults = self._read_forecast(forecast, time)
+
+    def learn(self, house_meter: Meter | None) -> None:
+        """Learn from what was recorded, and check the room against the guard's limits."""
+        learner, delivery = self.learner, self.learner.delivery
+        learner.judge(house_meter, self._low_c)
         self._score = None
         if learner.interval_ended:
             self._score = learner.learn()
             self._model.learned()
-        self.outlook, faults = self.forecasts.read(forecast, time, learner.inputs.values)
-        self.setpoint_c = self.outlook.setpoint_c.item(0)
-        self._faults = (*learner.faults.values(), *faults)
-        if learner.steps > 1 and not learner.estimated_steps and not learner.flat:
-            history, lift_k = learner.history, learner.room_c - learner.outdoor_c
-            change_k = learner.room_c - history.room_c.item(-2)
-            self.fallback.learn(history.heating.item(-1), lift_k, change_k)
+        self.fallback.book(delivery.heating)
+        self.guard.watch(learner, self._low_c, self.outlook.presence.item(0) >= 0.5)
+        is_usual = not (learner.estimated_steps or learner.flat or delivery.unfelt_steps)
+        if learner.steps > 1 and is_usual:
+            change_k = learner.room_c - learner.history.room_c.item(-2)
+            self.fallback.learn(delivery.heating, learner.room_c - learner.outdoor_c, change_k)
+        of_heat = filter(None, (delivery.fault, self.guard.fault))
+        self._faults = (*learner.faults.values(), *of_heat, *self._faults)
         self._check_limits()
 
     def reconsider(
         self, measured: Mapping[str, float | None], forecast: Forecast, time: datetime
     ) -> None:
-        """In place of `observe`, to decide the step that began at `time` again."""
+        """In place of `record` and `learn`, to decide the step that began at `time` again."""
         learner = self.learner
         learner.notice_window(measured, was_open=self.active.reason == Limit.WINDOW)
-        self.outlook, _ = self.forecasts.read(forecast, time, learner.inputs.values)
-        self.setpoint_c = self.outlook.setpoint_c.item(0)
+        self._read_forecast(forecast, time)
         self.valve.owed = 0.0
         if learner.steps:
             self._check_limits()
         else:  # the zone was added during the step
             self._limit = Limit.BLIND
             self.active.drop(self._limit)
+
+    def _read_forecast(self, forecast: Forecast, time: datetime) -> tuple[str, ...]:
+        self.outlook, faults = self.forecasts.read(forecast, time, self.learner.inputs.values)
+        self.setpoint_c = self.aim_c = self.outlook.setpoint_c.item(0)
+        self._low_c = self.setpoint_c - self._settings.comfort.below_k
+        if self.outlook.bounds_c:
+            self._low_c = self.outlook.bounds_c[0].item(0)
+        if self._settings.mpc.track == "band":
+            self.aim_c = (self.setpoint_c + self._low_c) / 2
+        return faults
 
     def _check_limits(self) -> None:
         self._limit = self.guard.check_room(self.learner, self.setpoint_c)
@@ -138,15 +162,28 @@ class ZoneControl(Stateful):
         forbidden = self.guard.forbids_heating(self.learner, self.setpoint_c)
         return not (forbidden or self.learner.airing) and self.valve.within_times(1.0) > 0
 
+    def needed_supply_c(self) -> float:
+        """The supply temperature that the coming step needs."""
+        plan = self.active.plan
+        if plan and plan.supply_c is not None:
+            return plan.supply_c.item(self.active.step)
+        heat = self._without_plan()
+        if not heat or self.guard.forbids_heating(self.learner, self.setpoint_c):
+            return -math.inf
+        if math.isinf(heat):
+            return math.inf if self._limit == Limit.COLD else REFERENCE_SUPPLY_C
+        return self.learner.emitter.supply_for(heat, self._room_c)
+
     def choose(self, supply_c: float) -> float:
         """The output for the coming step. The guard's limits outrank the minimum times."""
         active, learner = self.active, self.learner
         if self.zone.full_heat_kw:
             return self._expected_share()
-        output = self._planned(supply_c) if active.plan else float(self._without_plan())
-        fast = active.plan and learner.room.is_fast and not active.warning
+        heat = self._planned() if active.plan else self._without_plan()
+        output = self._opening_for(heat, supply_c)
+        fast = active.plan and learner.room.is_fast and not (active.warning or self._is_rationed)
         if fast and (limit := self.guard.check_swing(learner.room_c, output > 0, self.outlook)):
-            output = float(not output)
+            output = 0.0 if output else self._opening_for(self._by_guard(), supply_c)
             active.drop(limit, interrupted=True)
         if self._limit not in (Limit.COLD, Limit.WINDOW):
             output = self.valve.within_times(output)
@@ -184,20 +221,50 @@ class ZoneControl(Stateful):
             return 0.0
         if self.active.plan:
             return self.active.heat.item(self.active.step)
-        return float(self._without_plan())
+        return min(self._without_plan(), 1.0)
 
-    def _planned(self, supply_c: float) -> float:
-        wanted = self.active.heat.item(self.active.step)
-        if self._settings.mpc.supply == "planned":
-            wanted = self.learner.emitter.flow_for(wanted, supply_c, self.learner.room_c)
-        return self.valve.nearest(wanted)
+    @property
+    def _room_c(self) -> float:
+        """A blind room's estimate drifts, so its aim is the better guess."""
+        return self.aim_c if self._limit == Limit.BLIND else self.learner.room_c
 
-    def _without_plan(self) -> bool:
+    @property
+    def _is_rationed(self) -> bool:
+        return self.learner.heater.is_strong and not self.learner.is_blind
+
+    def _opening_for(self, heat: float, supply_c: float) -> float:
+        if self._settings.mpc.supply == "planned" and not math.isinf(heat):
+            heat = self.learner.emitter.flow_for(heat, supply_c, self._room_c)
+        if self._is_rationed:
+            # The room shows each error at once, so nothing is carried over. Pulses should swing
+            # about the set point, though, and not about the band's edge.
+            planned_c = self.active.room_c.item(self.active.step) if self.active.plan else math.inf
+            under_k = min(max(self.setpoint_c - planned_c, 0.0), self._settings.comfort.below_k)
+            self.valve.owed = under_k / self.learner.heater.most_rise_k
+        return self.valve.nearest(min(heat, 1.0))
+
+    def _planned(self) -> float:
+        active = self.active
+        target_c = max(active.room_c.item(active.step), self._low_c) + _ABOVE_PLAN_K
+        heat = min(active.heat.item(active.step), self.guard.most_heating(self.learner, target_c))
+        if self._is_rationed and not active.warning:
+            lacks = self.guard.check_swing(self.learner.room_c, False, self.outlook)
+            return max(heat, self._by_guard()) if lacks else heat
+        return heat
+
+    def _by_guard(self) -> float:
+        """What the guard gives when it heats: infinite, unless that is too much for the room."""
+        return self.guard.most_heating(self.learner, self.setpoint_c)
+
+    def _without_plan(self) -> float:
+        """The heating that the guard or the fallback wants. Infinite stands for full flow."""
         if self._limit == Limit.BLIND:
-            return self.fallback.decide(self.setpoint_c - self.learner.outdoor_c)
+            return self.fallback.wanted(self.aim_c - self.learner.outdoor_c)
+        if self._limit == Limit.COLD:
+            return max(self._by_guard(), self.valve.least, _LEAST_WHEN_COLD)
         if self._limit or not self._settings.mpc.guard:
-            return self._limit == Limit.COLD
-        return self._thermostat()
+            return 0.0
+        return self._by_guard() if self._is_rationed or self._thermostat() else 0.0
 
     def _thermostat(self) -> bool:
         width_k = self._settings.thermostat.hysteresis_k

@@ -22,14 +22,19 @@ _MAX_KW_PER_KW = 3.0  # a sample that is worse is a fault of a meter, or hot wat
 
 
 class Electricity(Stateful):
-    """The fit is of the changes from the start. `unit_kw` is the first metered electricity."""
+    """The fit is of the changes from the start. `unit_kw` is the first metered electricity.
 
-    STATE = {"fit": "fit", "unit_kw": "unit_kw"}
+    A sample is the mean of one step, or of as many as a coarse meter needs. `pooled` has their
+    sums: of the electricity, of Carnot's electricity, of the heat, and of the running steps.
+    """
+
+    STATE = {"fit": "fit", "unit_kw": "unit_kw", "pooled": "pooled"}
 
     def __init__(self, pump: HeatPumpSettings) -> None:
         self._max_cop = pump.max_cop
         self._start = np.array([1 / pump.carnot_share, 0.0, 0.0])
         self.fit, self.unit_kw = RecursiveLeastSquares(np.zeros(3), 1.0, _FORGETTING), 0.0
+        self.pooled = np.zeros(4)
         self.restored()
 
     def restored(self) -> None:
@@ -42,14 +47,23 @@ class Electricity(Stateful):
         machine = self.per_carnot * carnot_kw_per_kw(supply_c, outdoor_c) + self.per_heat
         return np.clip(machine, 1 / self._max_cop, 1.0)
 
-    def learn(
-        self, electricity_kw: float, heat_kw: float, supply_c: float, outdoor_c: float
+    def pool(
+        self, electricity_kw: float, heat_kw: float, runs: bool, supply_c: float, outdoor_c: float
     ) -> None:
-        """Take in a step's means."""
+        """Add a step's means to the next sample."""
+        carnot_kw = heat_kw * carnot_kw_per_kw(supply_c, outdoor_c)
+        self.pooled = self.pooled + np.array([electricity_kw, carnot_kw, heat_kw, runs])
+
+    def discard(self) -> None:
+        self.pooled = np.zeros(4)
+
+    def learn(self) -> None:
+        """Learn from the steps that were pooled."""
+        electricity_kw, carnot_kw, heat_kw, _ = (self.pooled / max(self.pooled[-1], 1)).tolist()
+        self.discard()
         if not (heat_kw > 0 and 0 < electricity_kw < _MAX_KW_PER_KW * heat_kw):
             return
         self.unit_kw = self.unit_kw or max(electricity_kw, 0.1)
-        carnot_kw = heat_kw * carnot_kw_per_kw(supply_c, outdoor_c)
         line = np.array([carnot_kw / self.unit_kw, heat_kw / self.unit_kw, 1.0])
         excess = electricity_kw / self.unit_kw - line @ self._start
         self.fit.update((_DOUBT * line)[None], np.array([excess]))

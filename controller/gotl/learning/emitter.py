@@ -62,37 +62,51 @@ class Emitter(Stateful):
     def restored(self) -> None:
         if min(self.full_kw, self.reference_kw) <= 0:
             raise ValueError("the heat at full output must be positive.")
-        coefficients = np.maximum(self.fit.theta, _LEAST_K).tolist()
+        coefficients = self.fit.at_least(np.array(_LEAST_K)).tolist()
         self.drop_k, self.surface_k, *self.stored_k, self.offset_k = coefficients
 
-    def observe_output(self, measured: Mapping[str, float | None], output: float) -> None:
+    def metered_kw(self, measured: Mapping[str, float | None], flow: float) -> float:
+        """From a heat meter, or else from the water's temperatures. NaN if there is neither."""
+        heat_kw = measured.get("heat_kw")
+        if heat_kw is not None and 0 <= heat_kw < 1e6:
+            return heat_kw
+        return self._beta_kw_k * flow * water_drop_k(measured, self._beta_kw_k)
+
+    def learn_output(self, heat_kw: float, output: float) -> None:
         """Learn `full_kw` from a step at this share of full output."""
-        heat_kw = self._heat_kw(measured, output)
-        if output > _FLOWING and heat_kw > 0:
+        if output > _FLOWING and heat_kw >= 0:
             self.seen_h = min(self.seen_h + output * self._step_h, _MEMORY_H)
             self.full_kw += output * self._step_h / self.seen_h * (heat_kw / output - self.full_kw)
 
-    def observe_heat(
-        self, measured: Mapping[str, float | None], flow: float, supply_c: float, room_c: float
-    ) -> float:
-        """The heat `u` of a step: as measured, or else as expected. It learns from the former."""
-        expected = 0.0
-        if flow > 0:
-            lift_k = max(supply_c - self._idle_c(room_c), 0.0)
-            expected = lift_k / (self.drop_k / flow + self.surface_k)
-        heat_kw = self._heat_kw(measured, flow)
+    def as_heat(self, heat_kw: float, expected: float) -> float:
+        """Measured heat as `u`, or the `expected` one if that cannot be."""
         if not self.scaled and heat_kw > 0 and expected > _FLOWING:
             self.reference_kw, self.scaled = heat_kw / expected, True
         heat = heat_kw / self.reference_kw
-        if not (self.scaled and 0 <= heat < _MAX_HEAT):
-            heat = min(expected, _MAX_HEAT)
-        elif flow > _FLOWING and heat > 0:
+        return heat if self.scaled and heat < _MAX_HEAT else expected
+
+    def learn_heat(self, heat: float, flow: float, supply_c: float, room_c: float) -> None:
+        """Learn the coefficients from a step whose heat was measured."""
+        if self.scaled and flow > _FLOWING and heat > 0:
             # Weighted by the flow, because the drop of a trickle is known poorly.
             line = np.array([[heat / flow, heat, *self.stored, 1.0, supply_c - room_c]]) * flow**0.5
             self.fit.update(line[:, :-1], line[:, -1])
             self.restored()
+
+    def store(self, heat: float) -> None:
+        """End a step with this heat."""
         self.stored = [x + r * (heat - x) for x, r in zip(self.stored, self._rates, strict=True)]
-        return heat
+
+    def heat_at(self, flow: float, supply_c: float, room_c: float) -> float:
+        """The heat that this share of full flow gives now."""
+        if flow <= 0:
+            return 0.0
+        lift_k = max(supply_c - self._idle_c(room_c), 0.0)
+        return min(lift_k / (self.drop_k / flow + self.surface_k), _MAX_HEAT)
+
+    def supply_for(self, heat: float, room_c: float) -> float:
+        """The supply temperature that gives this heat now, at full flow."""
+        return self._idle_c(room_c) + (self.drop_k + self.surface_k) * heat
 
     def flow_for(self, heat: float, supply_c: float, room_c: float) -> float:
         """The share of full flow that gives this heat now, or 1 if none does."""
@@ -103,13 +117,6 @@ class Emitter(Stateful):
         """The supply temperature that would give no heat."""
         stored_k = sum(k * x for k, x in zip(self.stored_k, self.stored, strict=True))
         return room_c + stored_k + self.offset_k
-
-    def _heat_kw(self, measured: Mapping[str, float | None], flow: float) -> float:
-        """From a heat meter, or else from the water's temperatures. NaN if there is neither."""
-        heat_kw = measured.get("heat_kw")
-        if heat_kw is not None and 0 <= heat_kw < 1e6:
-            return heat_kw
-        return self._beta_kw_k * flow * water_drop_k(measured, self._beta_kw_k)
 
 
 def storage_filters(steps: int, step_h: float) -> tuple[Array, Array]:

@@ -35,6 +35,17 @@ class RecursiveLeastSquares(Stateful):
         if updated:
             self.theta, self.information = updated
 
+    def at_least(self, least: Array) -> Array:
+        """The fit, with coefficients below `least` held there, and the rest making up for that."""
+        theta, held = self.theta, self.theta < least
+        while (theta < least).any():
+            held |= theta < least
+            free, moved = ~held, np.where(held, least - self.theta, 0.0)
+            pull = self.information[free] @ moved
+            moved[free] = -np.linalg.solve(self.information[np.ix_(free, free)], pull)
+            theta = np.where(held, least, self.theta + moved)
+        return theta
+
     def carry_over(self, old: "RecursiveLeastSquares", places: Places) -> None:
         """Go on from a fit of other regressors. Those that stay make up for those that go."""
         self.information = moved_sums(old.information, places, _NEW_INFORMATION)

@@ -21,7 +21,7 @@ from gotl.live import limits
 from gotl.live.bodies import Step, ZoneLayout, ZoneStep
 
 _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
-_SWITCHES = ("heating", "flow_kg_s", "presence", WINDOW)
+_RESTING = ("heating", "flow_kg_s", "presence", "inlet_c", WINDOW)
 _LONGEST_REST = timedelta(hours=24)
 _NOTHING = ZoneStep()
 
@@ -76,7 +76,7 @@ def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
         _check_names(given.measured, names, f"zones.{name}.measured")
         _check_names(given.measured_at, names, f"zones.{name}.measured_at")
         _check_names(given.forecast, ahead, f"zones.{name}.forecast")
-        measured[name] = values = _current_values(given, time, mpc.settings.sensors)
+        measured[name] = values = _current_values(given, control.zone, time, mpc.settings.sensors)
         series: dict[str, Any] = {key: given.forecast.get(key, ()) for key in ahead}
         # An absent window is left out, so that a request stored before there were any repeats.
         sent = (key for key in names if key != WINDOW or key in (*control.zone.columns, *values))
@@ -113,19 +113,23 @@ def _in_celsius(
 
 
 def _current_values(
-    given: ZoneStep, time: datetime, sensors: SensorSettings
+    given: ZoneStep, zone: Zone, time: datetime, sensors: SensorSettings
 ) -> dict[str, float | None]:
     """The measured values, with None for those whose sensor has been silent for too long.
 
-    A sensor's rhythm does not depend on the length of a step. The limit is the time after which
-    learning stops on an unchanged room reading, and always lets an hourly sensor through.
+    A sensor's rhythm does not depend on the length of a step. The limit always lets an hourly
+    sensor through. Many thermometers report only on change, so a room's has no limit: the
+    controller finds it stuck once the room should have moved.
     """
     limit = max(timedelta(hours=sensors.stuck_h / 2), timedelta(hours=1) + 2 * _TOLERANCE)
     values = dict(given.measured)
     for name, reported in given.measured_at.items():
-        # A switch, or the sun at night, has no change to report for many hours.
-        rests = name in _SWITCHES or (values.get(name) == 0 and not name.endswith("_c"))
-        if reported and time - reported >= (max(limit, _LONGEST_REST) if rests else limit):
+        # A switch, another room or the sun at night has no change to report for many hours.
+        rests = name in (*_RESTING, *zone.instants) or (
+            values.get(name) == 0 and not name.endswith("_c")
+        )
+        is_silent = reported and time - reported >= (max(limit, _LONGEST_REST) if rests else limit)
+        if is_silent and name != "room_c":
             values[name] = None
     return values
 

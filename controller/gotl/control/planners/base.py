@@ -75,7 +75,7 @@ class Situation(NamedTuple):
         inputs = {neighbour(zone): room_c for zone, room_c in planned_c.items()}
         neighbours_c = {s.name: room_c for s, room_c in inputs.items() if s in self.zone.inputs}
         response = self.model.respond(self.learner.history, self.outlook, neighbours_c)
-        if doubt := self.guard.check_model(self.learner.room_c, response):
+        if doubt := self.guard.check_model(self.learner, response):
             raise NoPlan(doubt)
         return response
 

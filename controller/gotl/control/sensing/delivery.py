@@ -1,0 +1,202 @@
+"""What heat reached a room, and how sure that is. Learning, fallback and accounts all ask here.
+
+An open valve only offers heat. Three witnesses can say that it did not arrive: the supply
+temperature, a meter, and the room itself. A verdict may come hours late, and then corrects the
+history.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from gotl.config.controller import ControllerSettings
+from gotl.control.history import History
+from gotl.control.sensing.hot_water import HotWater
+from gotl.control.sensing.meter import Meter
+from gotl.control.sensing.room_response import Model, felt_steps, unfelt_steps
+from gotl.core.signals import PLAUSIBLE, Zone
+from gotl.core.state import Stateful
+from gotl.learning.emitter import REFERENCE_SUPPLY_C, Emitter
+
+NOT_METERED = "heat is not arriving: the valve is open, but the meter counts nothing"
+NOT_FELT = "heat is not arriving: the valve is open, but the room does not respond"
+METER_STUCK = "a meter is stuck: it counts nothing, but the room is heated"
+
+_TESTED_H = 6.0
+_BLOCKED_H = 3.0  # a meter that is silent for longer may have failed
+_FIRST_TRUST_H, _LEAST_TRUST_H, _MOST_TRUST_H = 72.0, 24.0, 30 * 24.0
+_TRUST_PER_H = 2.0
+
+
+class Supply(NamedTuple):
+    """The supply temperature that stands in for a missing `inlet_c`, and whether gotl set it."""
+
+    supply_c: float
+    is_commanded: bool
+
+
+class Delivery(Stateful):
+    """Each step is `offer`, `hear`, `ask_room` and `settle`.
+
+    Heating is in the predictor's unit: heat with a planned supply, and else the valve's opening.
+
+    Attributes:
+        offered: The heating of each recent step, if it arrived.
+        opening: The valve's mean in the latest step.
+        heating: What arrived in that step.
+        supply_c: The temperature of the room's water in that step.
+        tank_share: The share of that step in which the heat pump made hot water.
+        unmetered_steps, unfelt_steps: For how many steps a meter, and the room, have denied heat.
+        sure_steps: For how many steps the heat has been known well enough to learn from.
+        trust_h: For how much longer the model may deny the heat. That grows while it does not,
+            and when it has run out, the heater is learned as it is.
+    """
+
+    STATE = {
+        "offered": "offered",
+        "meter": "meter",
+        "hot_water": "hot_water",
+        "unmetered_steps": "unmetered_steps",
+        "unfelt_steps": "unfelt_steps",
+        "sure_steps": "sure_steps",
+        "trust_h": "trust_h",
+    }
+
+    def __init__(
+        self, zone: Zone, settings: ControllerSettings, emitter: Emitter, history: History
+    ) -> None:
+        self._emitter, self._history, self._step_h = emitter, history, settings.step_h
+        self._planned = settings.mpc.supply == "planned"
+        self._continuous = settings.mpc.is_continuous
+        self._may_have_tank = self._planned or bool(settings.heat_pump)
+        # A thermostat's heating is measured heat, and the paper's controller believes its valves.
+        self._doubts = not zone.full_heat_kw and (settings.mpc.guard or self._planned)
+        self._tested_steps = round(_TESTED_H / settings.step_h)
+        self.offered = [0.0] * (len(history.rows) - 1)
+        self.meter, self.hot_water = Meter(settings.step_h), HotWater(settings.step_h)
+        self.unmetered_steps = self.unfelt_steps = 0
+        self.trust_h = _FIRST_TRUST_H
+        self.sure_steps = len(history.rows)
+        self.supply_c, self.tank_share, self.heating = REFERENCE_SUPPLY_C, 0.0, 0.0
+        self._witness, self.opening, self._room_c = self.meter, 0.0, math.nan
+
+    @property
+    def unit_kw(self) -> float:
+        """The heat at a heating of 1."""
+        return self._emitter.reference_kw if self._planned else self._emitter.full_kw
+
+    @property
+    def heat_kw(self) -> float:
+        return self.heating * self.unit_kw
+
+    @property
+    def offered_kw(self) -> float:
+        """What the house's meters should have counted for this room. A dry room takes nothing."""
+        return 0.0 if self.unfelt_steps else self.offered[-1] * self.unit_kw
+
+    @property
+    def is_denied(self) -> bool:
+        return bool(self.unmetered_steps or self.unfelt_steps)
+
+    @property
+    def fault(self) -> str:
+        if self.unmetered_steps and self._witness.misses_much:
+            return NOT_METERED
+        return NOT_FELT if self.unfelt_steps else METER_STUCK if self._witness.is_stuck else ""
+
+    def offer(
+        self, measured: Mapping[str, float | None], opening: float, room_c: float, supply: Supply
+    ) -> float:
+        """The heating of the step that has ended, by the zone's own instruments."""
+        emitter, inlet_c = self._emitter, measured.get("inlet_c")
+        self.supply_c, self.tank_share = supply.supply_c, 0.0
+        if inlet_c is not None and PLAUSIBLE["inlet"][0] < inlet_c < PLAUSIBLE["inlet"][1]:
+            self.supply_c = inlet_c
+            if self._may_have_tank and self._doubts:
+                commanded_c = supply.supply_c if supply.is_commanded else None
+                self.tank_share = self.hot_water.share(inlet_c, commanded_c)
+                self.supply_c = self.hot_water.supply_c
+        heating = emitter.heat_at(opening, self.supply_c, room_c) if self._planned else opening
+        heating *= 1 - self.tank_share
+        if self.tank_share:
+            self.meter.pass_over(None)
+        else:
+            self.meter.read(emitter.metered_kw(measured, opening), heating)
+        offered = heating
+        if self._planned and self.meter.shows_each_step:
+            heating = emitter.as_heat(self.meter.kw, expected=heating)
+            offered = offered if self.meter.silent_steps else heating
+        self.offered = [*self.offered[1:], offered]
+        self.opening, self._room_c, self.heating = opening, room_c, heating
+        return heating
+
+    def hear(self, house_meter: Meter | None) -> None:
+        """Take the word of the zone's own meter, or else of the house's."""
+        if not self._doubts:
+            return
+        own = meter = self.meter
+        if house_meter and not (own.has_word or own.denied_steps):
+            meter = house_meter
+        self._witness = own if own.is_stuck and not meter.denied_steps else meter
+        self.unmetered_steps = meter.denied_steps
+        self.unfelt_steps += self.unfelt_steps > 0
+        self._correct(max(own.retracted_steps, meter.retracted_steps))
+
+    def ask_room(self, model: Model, is_cold: bool, is_due: bool, has_moved: bool) -> None:
+        """Compare the room with what its model expects of the heat.
+
+        That takes several forecasts, so it is done only while there is a reason to doubt, and
+        when it `is_due`, before the model learns. A reading that stands still denies nothing,
+        because its thermometer may be what has failed.
+        """
+        if not self._doubts:
+            return
+        history, offered = self._history, self.offered[-self._tested_steps :]
+        if self.unmetered_steps:
+            if self._is_long(self.unmetered_steps) and felt_steps(model, history, offered):
+                self._witness.distrust()
+                self._believe(self.unmetered_steps)
+        elif self.unfelt_steps:
+            if self.trust_h <= 0:
+                self._believe(self.unfelt_steps)
+            elif (steps := felt_steps(model, history, offered)) or not is_cold:
+                self._believe(steps)
+        elif (is_cold or is_due) and has_moved and any(offered) and self.trust_h > _LEAST_TRUST_H:
+            self.unfelt_steps = unfelt_steps(model, history, offered, is_cold)
+            self._correct(0)
+
+    def settle(self) -> None:
+        """End the step, and teach the emitter if its heat was measured."""
+        emitter, meter = self._emitter, self.meter
+        self.heating = self._history.heating.item(-1)
+        earned = -1.0 if self.unfelt_steps else _TRUST_PER_H * (self.heating > 0)
+        self.trust_h = min(self.trust_h + earned * self._step_h, _MOST_TRUST_H)
+        is_unsure = self.unfelt_steps or self._is_long(self.unmetered_steps)
+        self.sure_steps = 0 if is_unsure else self.sure_steps + 1
+        if self._planned:
+            if meter.shows_each_step and not self.is_denied:
+                emitter.learn_heat(self.heating, self.opening, self.supply_c, self._room_c)
+            emitter.store(self.heating)
+        elif self._continuous and meter.has_word and not self.is_denied:
+            emitter.learn_output(meter.kw, self.opening)
+
+    def skip(self, steps: int) -> None:
+        """Account for steps that had no measurement at all."""
+        steps = min(steps, len(self.offered))
+        self.offered = self.offered[steps:] + [self._history.heating.item(-1)] * steps
+        self.meter.forget_silence()
+
+    def _is_long(self, steps: int) -> bool:
+        return steps * self._step_h > _BLOCKED_H
+
+    def _believe(self, steps: int) -> None:
+        self.unmetered_steps = self.unfelt_steps = self.sure_steps = 0
+        self._correct(steps)
+
+    def _correct(self, steps: int) -> None:
+        """Write the verdicts into the history, for the denied steps and the last `steps`."""
+        denied = min(max(self.unmetered_steps, self.unfelt_steps), len(self.offered))
+        if steps := min(max(steps, denied), len(self.offered)):
+            heating = self.offered[-steps:]
+            heating[steps - denied :] = [0.0] * denied
+            self._history.correct_heating(heating)

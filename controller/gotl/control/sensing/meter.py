@@ -1,0 +1,152 @@
+"""A meter of heat or electricity, compared with what the valves should have let through."""
+
+import math
+
+from gotl.core.state import Stateful
+
+_MAX_KW, _DIGITS = 1e6, 6
+_SILENT = 0.25  # of the usual reading: standby and a circulation pump stay below it
+_IDLE = 0.1  # of the usual demand: so little says nothing about the meter
+_MADE_UP = 0.3  # of the missing energy
+_MEMORY_H = 48.0
+_LONGEST_DELAY_H = 6.0
+_OFTEN_LATE, _LATE_RATE = 0.25, 0.1
+_EXACT = 4  # resolutions, which make an amount exact to about a tenth
+_REGROWTH = 1.02  # of the resolution with each change, in case the meter has been replaced
+
+
+class Meter(Stateful):
+    """Tells a heat source that has stopped from a meter that counts in large steps, or late.
+
+    Both read nothing for a while. Only the meter makes up for that afterwards.
+
+    Attributes:
+        kw: The latest reading, or NaN.
+        resolution_kwh: The smallest change that the meter has shown.
+        mean_kwh, mean_expected_kwh: Running means of a step's reading and of its expected value.
+        silent_steps: For how many steps it has read far less than expected.
+        missing_kwh: What it should have counted in those steps.
+        delay_steps: The longest recent silence that it made up for.
+        late_share: The running share of its counts that made up for one.
+        is_stuck: Whether a room has contradicted it, and it has not counted since.
+        denied_steps: In how many of the latest steps no heat flowed, by its word.
+        retracted_steps: How many steps it had denied, if it has just taken that back.
+    """
+
+    STATE = {
+        "last_kwh": "last_kwh",
+        "resolution_kwh": "resolution_kwh",
+        "mean_kwh": "mean_kwh",
+        "mean_expected_kwh": "mean_expected_kwh",
+        "silent_steps": "silent_steps",
+        "missing_kwh": "missing_kwh",
+        "delay_steps": "delay_steps",
+        "late_share": "late_share",
+        "is_stuck": "is_stuck",
+        "denied_steps": "denied_steps",
+    }
+
+    def __init__(self, step_h: float) -> None:
+        self._step_h, self._rate = step_h, step_h / _MEMORY_H
+        self.last_kwh = self.resolution_kwh = self.mean_kwh = self.mean_expected_kwh = 0.0
+        self.missing_kwh = self.delay_steps = self.late_share = 0.0
+        self.silent_steps = self.denied_steps = self.retracted_steps = 0
+        self.kw, self.is_stuck = math.nan, False
+
+    def restored(self) -> None:
+        if self.is_working and self.mean_expected_kwh <= 0:
+            raise ValueError("a meter that has counted must have been expected to.")
+
+    @property
+    def is_working(self) -> bool:
+        """A meter's silence means nothing until it has counted."""
+        return self.mean_kwh > 0
+
+    @property
+    def believed_kw(self) -> float | None:
+        """The latest reading, unless it is missing or the meter is stuck."""
+        return None if self.is_stuck or math.isnan(self.kw) else self.kw
+
+    @property
+    def has_word(self) -> bool:
+        """Whether it works, and has given a reading for the latest step."""
+        return self.is_working and not math.isnan(self.kw)
+
+    @property
+    def shows_each_step(self) -> bool:
+        """Whether the latest reading is the energy of its own step, and exact enough to use."""
+        is_fine = _EXACT * self.resolution_kwh <= max(self.last_kwh, self.mean_kwh)
+        return self.has_word and is_fine and self.late_share < _OFTEN_LATE
+
+    @property
+    def misses_much(self) -> bool:
+        """Whether it has denied as much heat as a usual hour takes."""
+        return self.denied_steps > 1 and self.missing_kwh > self.mean_kwh / self._step_h
+
+    def ends_sample(self, kwh: float) -> bool:
+        """Whether its readings up to the latest, which add up to `kwh`, are exact enough."""
+        return self.shows_each_step or (self.kw > 0 and kwh >= _EXACT * self.resolution_kwh)
+
+    def read(self, kw: float | None, expected_kw: float) -> None:
+        """Take in a step's mean. `expected_kw` need only be in proportion to the truth."""
+        self._take(kw)
+        if math.isnan(self.kw):
+            self.forget_silence()
+            return
+        kwh, expected_kwh = (round(one * self._step_h, _DIGITS) for one in (self.kw, expected_kw))
+        self._learn_resolution(kwh)
+        usual_kwh = self._ratio * expected_kwh
+        is_idle = expected_kwh <= _IDLE * self.mean_expected_kwh
+        if is_idle and kwh <= _SILENT * self.mean_kwh:
+            self.silent_steps += self.silent_steps > 0
+        elif kwh < _SILENT * usual_kwh and (self.is_working or not kwh):
+            self.silent_steps += 1
+            self.missing_kwh += usual_kwh - kwh
+        elif not is_idle or self.silent_steps:
+            self._count(kwh, expected_kwh, usual_kwh)
+        is_overdue = self.silent_steps > 1.5 * self.delay_steps
+        if self.is_working and is_overdue and self.missing_kwh > 2 * self.resolution_kwh:
+            self.denied_steps = self.silent_steps
+
+    def pass_over(self, kw: float | None) -> None:
+        """In place of `read`, for a step in which it counted something else than the rooms."""
+        self._take(kw)
+        self.silent_steps += self.silent_steps > 0
+        self.denied_steps += self.denied_steps > 0
+
+    def distrust(self) -> None:
+        """A room was heated while it counted nothing. Its next reading takes the denial back."""
+        self.is_stuck, self.mean_kwh, self.mean_expected_kwh = True, 0.0, 0.0
+
+    def forget_silence(self) -> None:
+        """Start afresh, as after steps without a reading. What was denied stays denied."""
+        self.silent_steps, self.missing_kwh, self.denied_steps = 0, 0.0, 0
+
+    @property
+    def _ratio(self) -> float:
+        return self.mean_kwh / self.mean_expected_kwh if self.is_working else 1.0
+
+    def _take(self, kw: float | None) -> None:
+        self.kw = kw if kw is not None and 0 <= kw < _MAX_KW else math.nan
+        self.retracted_steps = self.denied_steps * self.is_stuck
+        self.denied_steps -= self.retracted_steps
+
+    def _learn_resolution(self, kwh: float) -> None:
+        if (change_kwh := abs(kwh - self.last_kwh)) > 1e-9:
+            self.resolution_kwh = min(_REGROWTH * self.resolution_kwh or change_kwh, change_kwh)
+        self.last_kwh = kwh
+
+    def _count(self, kwh: float, expected_kwh: float, usual_kwh: float) -> None:
+        self.delay_steps *= 1 - self._rate
+        is_late = self.silent_steps > 0 and kwh - usual_kwh > _MADE_UP * self.missing_kwh
+        self.late_share += _LATE_RATE * (is_late - self.late_share)
+        if is_late:
+            self.retracted_steps = max(self.retracted_steps, self.denied_steps)
+            delay_steps = min(self.silent_steps, _LONGEST_DELAY_H / self._step_h)
+            self.delay_steps = max(self.delay_steps, delay_steps)
+            expected_kwh += self.missing_kwh / self._ratio
+        if expected_kwh > 0:
+            self.mean_kwh += self._rate * (kwh - self.mean_kwh)
+            self.mean_expected_kwh += self._rate * (expected_kwh - self.mean_expected_kwh)
+        self.is_stuck = False
+        self.forget_silence()

@@ -1,0 +1,46 @@
+from itertools import pairwise
+
+import pytest
+
+from gotl.control.sensing.meter import Meter
+
+
+def denied(readings_kw, expected_kw=1.0):
+    """How many steps the meter denies after each reading."""
+    meter, found = Meter(0.5), []
+    for kw in readings_kw:
+        meter.read(kw, expected_kw)
+        found.append(meter.denied_steps)
+    return meter, found
+
+
+FINE = [1.0, 1.02, 0.99, 1.01]
+
+
+@pytest.mark.parametrize("standby_kw", [0, 0.05])
+def test_a_fine_meter_denies_each_step_of_an_outage_and_does_not_take_that_back(standby_kw):
+    meter, found = denied([*FINE, *[standby_kw] * 4, 1.1])
+    assert found == [0, 0, 0, 0, 1, 2, 3, 4, 0]
+    assert not meter.retracted_steps
+
+
+@pytest.mark.parametrize("kw", [0.2, 0.7, 1.3, 3.1])
+def test_a_meter_of_whole_kwh_denies_nothing_while_the_heat_flows(kw):
+    counts = [int(kw * step / 2) for step in range(200)]
+    meter, found = denied([2.0 * (b - a) for a, b in pairwise(counts)], kw)
+    assert not any(found)
+    assert not meter.shows_each_step
+
+
+def test_a_meter_of_whole_kwh_denies_an_outage_once_two_are_missing():
+    assert denied([0, 2] * 20 + [0] * 6)[1][-6:] == [0, 0, 0, 0, 5, 6]
+
+
+def test_a_meter_that_catches_up_takes_its_denial_back_and_may_be_as_late_again():
+    meter, found = denied([*FINE, 0, 0, 0, 4.0])
+    assert (found[-2], meter.retracted_steps) == (3, 3)
+    assert not any(denied([*FINE, *[0, 0, 0, 4.0] * 5])[1][8:])
+
+
+def test_a_meter_that_has_never_counted_denies_nothing():
+    assert not any(denied([0.0] * 50)[1])
