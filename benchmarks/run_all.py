@@ -20,6 +20,7 @@ NAMES = (
     "long_log",
     "service_load",
     "rooms",
+    "homes",
     "many_rooms",
 )
 
