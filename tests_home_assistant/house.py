@@ -78,7 +78,7 @@ class House:
             "valve.plain": hardware.PlainValve("plain"),
             "number.opening": hardware.ValveOpening("opening"),
         }
-        self.old_control, self.log = True, []
+        self.old_control, self.pump_runs, self.log = True, True, []
         self._bought_kwh = self._heat_kw = 0.0
 
     async def build(self):
@@ -186,6 +186,7 @@ class House:
         self._heat_kw = 0.0
         for room in self.rooms.values():
             heat_kw = room.heater.output * _WATER_KW_K * max(supply_c - room.slab_c, 0)
+            heat_kw *= self.pump_runs
             floor_kw = 0.25 * (room.slab_c - room.room_c)
             lost_kw = room.loss_kw_k * (room.room_c - outdoor_c) + 0.03 * (room.room_c - mean_c)
             room.slab_c += hours * (heat_kw - floor_kw) / 1.0

@@ -163,3 +163,36 @@ async def test_the_heating_is_left_in_a_safe_state(hass, house, how):
         commands = house.commands
         await house.live(hours=1)
         assert house.commands == commands
+
+
+async def test_a_thermometer_that_reports_only_on_change_is_believed(controlled, service):
+    house, room = controlled, controlled.rooms["Living"]
+    room.has_thermometer = False
+    house.hass.states.async_set("sensor.living_thermometer", "20.9")
+    for _ in range(32):
+        room.room_c = 20.9
+        await house.live(tick_minutes=15, minutes=15)
+    for step in service.house("/history?steps=4")["steps"]:
+        living = step["zones"]["Living"]
+        assert (living["measured"]["room_c"], living["faults"]) == (20.9, [])
+
+
+async def test_without_the_service_a_stuck_thermometer_does_not_heat_for_ever(
+    controlled, service, issue_registry
+):
+    service.kill()
+    controlled.rooms["Living"].has_thermometer = False
+    controlled.hass.states.async_set("sensor.living_thermometer", "19.0")
+    await controlled.live(tick_minutes=10, hours=8)
+    assert notices(issue_registry) == ["no_thermometer", "thermostat_took_over"]
+    assert 0 < float(controlled.state("sensor.living_planned_heating")) < 100
+
+
+async def test_a_heat_pump_that_stays_off_brings_a_notice(controlled, issue_registry):
+    await controlled.live(tick_minutes=10, hours=3)
+    controlled.pump_runs = False
+    await controlled.live(tick_minutes=10, hours=6)
+    assert notices(issue_registry) == ["no_heat"] * 3
+    controlled.pump_runs = True
+    await controlled.live(tick_minutes=15, hours=6)
+    assert notices(issue_registry) == []

@@ -51,7 +51,7 @@ class RoomThermostat(RoomEntity, ClimateEntity):
 
     @property
     def native_current_temperature(self) -> float | None:
-        return self.room.room_c(dt_util.utcnow())
+        return self.room.room_c()
 
     @property
     def native_target_temperature(self) -> float:

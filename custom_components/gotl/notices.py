@@ -11,13 +11,16 @@ from .link import Link
 from .room import Room
 
 _PATIENCE = timedelta(hours=1)
+_HEAT_PATIENCE = timedelta(hours=3)  # a utility may block a heat pump for so long
+# How the service's faults begin.
+_STUCK, _NO_HEAT, _COLD = "room_c is stuck", "heat is not arriving", "the room stays far below"
 
 
 class Notices:
     def __init__(self, hass: HomeAssistant) -> None:
         self._hass = hass
         self._shown: dict[str, tuple[str, dict[str, str]]] = {}
-        self._lost_since: dict[str, datetime] = {}
+        self._lost_since: dict[tuple[str, str], datetime] = {}
 
     def update(self, now: datetime, link: Link, rooms: Sequence[Room], in_control: bool) -> None:
         """Show what is wrong now, and nothing else."""
@@ -27,14 +30,19 @@ class Notices:
             due[kind] = kind, {"url": link.client.url, "cause": str(link.failure)}
         lost = {}
         for room in rooms:
-            if room.room_c(now) is None:
-                lost[room.config[THERMOMETER]] = "no_thermometer", room
+            zones = link.answer["zones"] if link.answer and not link.failure else {}
+            faults = zones[room.name]["faults"] if room.name in zones else []
+            if room.room_c() is None or _STUCK in faults:
+                lost["no_thermometer", room.id] = room, room.config[THERMOMETER]
             if not room.heater.state:
-                lost[room.heater.entity_id] = "no_heater", room
-        self._lost_since = {entity_id: self._lost_since.get(entity_id, now) for entity_id in lost}
-        for entity_id, (kind, room) in lost.items():
-            if now - self._lost_since[entity_id] >= _PATIENCE:
-                due[f"{kind}_{room.id}"] = kind, {"room": room.title, "entity_id": entity_id}
+                lost["no_heater", room.id] = room, room.heater.entity_id
+            elif in_control and any(fault.startswith((_NO_HEAT, _COLD)) for fault in faults):
+                lost["no_heat", room.id] = room, room.heater.entity_id
+        self._lost_since = {key: self._lost_since.get(key, now) for key in lost}
+        for (kind, id), (room, entity_id) in lost.items():
+            patience = _HEAT_PATIENCE if kind == "no_heat" else _PATIENCE
+            if now - self._lost_since[kind, id] >= patience:
+                due[f"{kind}_{id}"] = kind, {"room": room.title, "entity_id": entity_id}
         self._show(due)
 
     def clear(self) -> None:

@@ -23,7 +23,8 @@ BOOST_K, BOOST = 2.0, timedelta(hours=1)
 SHORTEST_RUN = timedelta(minutes=5)
 _DEFAULT_C = 21.0
 _HYSTERESIS_K = 0.3
-_SILENCE = timedelta(hours=6)
+_STILL = timedelta(hours=6)  # so long at full output, or at none in the cold, moves any room
+_COLD_K = 10.0  # below the room
 _POSSIBLE_C = (-30.0, 50.0)
 _TOUCH = timedelta(hours=1)
 _FREE_HEAT_K, _DESIGN_LIFT_K, _UNKNOWN_OUTDOOR_C = 3.0, 35.0, 5.0
@@ -64,15 +65,19 @@ class Room:
         self._present = journal.watch(self.config.get(const.PRESENCE), readings.is_on)
         self._commanded = Timeline()
         self._calls_for_heat = False
+        self._stuck_at: datetime | None = None  # when its reading should have moved
 
     @property
     def window_open(self) -> bool:
         return bool(self._window.latest)
 
-    def room_c(self, now: datetime) -> float | None:
-        """None while the thermometer is unavailable, has failed, or has said nothing for hours."""
-        state, room_c = self._hass.states.get(self.config[const.THERMOMETER]), self._room_c.latest
-        if not state or now - state.last_reported >= _SILENCE:
+    def room_c(self) -> float | None:
+        """None while the thermometer is unavailable, has failed, or is stuck.
+
+        Silence is no failure, because many thermometers report only on change.
+        """
+        room_c = self._room_c.latest
+        if self._stuck_at and not self._room_c.changed_after(self._stuck_at):
             return None
         # Exactly 0 is what many sensors and gateways report when they fail.
         return room_c if room_c and _POSSIBLE_C[0] < room_c < _POSSIBLE_C[1] else None
@@ -82,7 +87,7 @@ class Room:
 
     def is_neglected(self, now: datetime) -> bool:
         """Whether it is colder than any control that works would leave it."""
-        room_c = self.room_c(now)
+        room_c = self.room_c()
         return room_c is not None and room_c < min(COLDEST_C, self.setpoint_c(now) - 2)
 
     def setpoint_c(self, time: datetime) -> float:
@@ -112,7 +117,7 @@ class Room:
 
     def overruled(self, now: datetime) -> tuple[float, str] | None:
         """The output and its reason, where the people's word counts more than any plan."""
-        room_c = self.room_c(now)
+        room_c = self.room_c()
         if self.window_open or not self.wish.on:
             if room_c is not None and self._thermostat(room_c, FROST_C):
                 return 1.0, "heating against frost"
@@ -126,7 +131,9 @@ class Room:
 
     def by_thermostat(self, now: datetime, outdoor_c: float | None) -> float:
         """The output without the service. Without a thermometer too, it follows the weather."""
-        room_c, setpoint_c = self.room_c(now), self.setpoint_c(now)
+        if self._should_have_moved(now, outdoor_c):
+            self._stuck_at = now
+        room_c, setpoint_c = self.room_c(), self.setpoint_c(now)
         if room_c is not None:
             return float(self._thermostat(room_c, setpoint_c))
         lift_k = setpoint_c - (_UNKNOWN_OUTDOOR_C if outdoor_c is None else outdoor_c)
@@ -144,6 +151,14 @@ class Room:
         self._commanded.add(now, None)
         leave_open = self.config.get(const.OPEN_WHEN_STOPPED, False)
         await self.heater.release(as_found, self.setpoint_c(now + BOOST), leave_open)
+
+    def _should_have_moved(self, now: datetime, outdoor_c: float | None) -> bool:
+        """The service has a model for this. Without it, only a heater that never switches tells."""
+        room_c, heating = self._room_c.latest, self.heating.mean(now - _STILL, now)
+        if room_c is None or heating is None or self._room_c.changed_after(now - _STILL):
+            return False
+        is_cold = outdoor_c is not None and outdoor_c < room_c - _COLD_K
+        return heating > 0.99 or (heating < 0.01 and is_cold)
 
     def _is_due(self, share: float, now: datetime) -> bool:
         """An on/off heater runs until it has had its share of the step, and never briefly."""

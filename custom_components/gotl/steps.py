@@ -72,7 +72,7 @@ class Steps:
             zone = step["zones"][room.name]
             zone["forecast"] = revision["zones"][room.name]["forecast"]
             zone["measured"]["window_open"] = room.window_open
-            if (room_c := room.room_c(now)) is None or zone["measured"]["room_c"] is None:
+            if (room_c := room.room_c()) is None or zone["measured"]["room_c"] is None:
                 zone["measured"]["room_c"] = self._sent("room_c", room_c)
         return step | {"advice": revision["advice"]}
 

@@ -36,6 +36,9 @@ class Timeline:
     def latest(self) -> float | None:
         return self._values[-1] if self._values else None
 
+    def changed_after(self, time: datetime) -> bool:
+        return bool(self._times) and self._times[-1] > time
+
     def add(self, time: datetime, value: float | None) -> None:
         """Note a value. It replaces any of that time or later, as after a clock was set back."""
         later = bisect_left(self._times, time)
