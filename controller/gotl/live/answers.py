@@ -68,7 +68,7 @@ class ZoneAnswer(BaseModel):
     reason: str = Field(description="Fixed wording, for programs")
     why: str = Field("", max_length=1000, description="For people. Its wording may change.")
     alpha: Number | None = Field(description="Weight of the source model, if the predictor has one")
-    faults: list[str] = Field(fail_fast=True, description="Values that were not believed")
+    faults: list[str] = Field(fail_fast=True, description="What was not believed, or is wrong")
     measured: dict[str, Number | None] = Field(description="The values that were believed")
     setpoint_c: Setpoint
     presence: Number = Field(1, description="As forecast for the coming step")

@@ -250,7 +250,7 @@ class ZoneStep(BaseModel):
     )
     measured_at: dict[str, Time | None] = Field(
         default_factory=dict,
-        description="When a sensor last reported. By default, 3 hours of silence mean missing.",
+        description="When a sensor last reported. An input that is silent for long is missing.",
     )
     forecast: Forecasts = Field(
         default_factory=dict,
