@@ -156,3 +156,9 @@ def test_the_days_of_a_trial_are_the_true_ones_once_the_clock_is_right(make_home
     true = {day: pytest.approx(24 * (1 + (24 * day - 11.5) / 100), rel=0.01) for day in (5, 6, 7)}
     assert list(before) == [1, 2, 3]
     assert trial_energy(home) == before | true
+
+
+def test_a_clock_that_falls_back_into_a_true_pause_hides_no_answer():
+    day = 86_400
+    times = [*range(0, 18_000, 1800), *range(100 * day, 110 * day, 1800), 50 * day]
+    assert clock.shown(times) == list(range(len(times)))

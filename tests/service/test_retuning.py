@@ -104,3 +104,9 @@ def test_kappa_follows_the_prices_until_it_is_set_and_again_after_null(api):
     assert "outweighs κ" in faults(2)
     ok(api.patch("/houses/home", json={"settings": {"mpc": {"kappa": None}}}))
     assert "outweighs κ" not in faults(3)
+
+
+def test_a_set_up_that_says_nothing_of_kappa_keeps_its_factor(api):
+    ok(api.put("/houses/home", json={"settings": {"mpc": {"kappa_per_price": 10}}}))
+    mpc = ok(api.put("/houses/home", json={}))["settings"]["mpc"]
+    assert (mpc["kappa"], mpc["kappa_per_price"]) == (None, 10)

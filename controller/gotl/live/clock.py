@@ -13,6 +13,7 @@ from time import monotonic
 _AGREES = timedelta(hours=1)  # with the server's clock
 _AHEAD = timedelta(hours=2)  # more than a step and a delay can explain
 _JUMP = timedelta(days=1)
+_BRIEF_STEPS = 100
 
 
 class ClockWatch:
@@ -67,6 +68,8 @@ def _credible(times: Sequence[int]) -> list[int]:
     """All places but those of answers from the future.
 
     Such an answer is later than the latest step, and came after a leap that was then taken back.
+    A leap may also be a true pause, into which a clock has fallen back. So the answers after it
+    count for as long as they are many, and more than those that have come since.
     """
     leaps, taken_back = list[int](), set[int]()
     for i in range(1, len(times)):
@@ -74,6 +77,7 @@ def _credible(times: Sequence[int]) -> list[int]:
             leaps.append(i)
         elif times[i] <= times[i - 1]:
             first = next((k for k in leaps if times[k - 1] < times[i] < times[k]), i)
-            taken_back.update(range(first, i))
+            if i - first <= max(_BRIEF_STEPS, len(times) - i):
+                taken_back.update(range(first, i))
             leaps = [k for k in leaps if times[k] < times[i]]
     return [i for i, time in enumerate(times) if time <= times[-1] or i not in taken_back]

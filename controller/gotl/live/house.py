@@ -17,6 +17,7 @@ from gotl.live.bodies import HouseOptions, HouseSetup
 from gotl.live.errors import OtherZones, keys_under
 
 Texts = Mapping[str, bytes]  # source models by digest
+_KAPPA = {"kappa", "kappa_per_price"}
 
 
 @dataclass(frozen=True)
@@ -123,8 +124,8 @@ def successor(old: Blueprint, new: Blueprint, texts: Texts) -> Blueprint:
         if source != zone.source and not all(key and sources.is_fleet(texts[key]) for key in both):
             raise OtherZones(f"the house's zone {zone.name!r} has another source.", key="id")
         zones.append(zone.model_copy(update={"source": source}))
-    if not new.settings.mpc.model_fields_set & {"kappa", "kappa_per_price"}:
-        mpc = new.settings.mpc.model_copy(update={"kappa": old.settings.mpc.kappa})
+    if not new.settings.mpc.model_fields_set & _KAPPA:
+        mpc = new.settings.mpc.model_copy(update=old.settings.mpc.model_dump(include=_KAPPA))
         new = new.model_copy(update={"settings": new.settings.model_copy(update={"mpc": mpc})})
     former = [name for name in (*old.former_zones, *before) if name not in names]
     return new.model_copy(update={"zones": zones, "former_zones": former[-limits.FORMER_ZONES :]})
