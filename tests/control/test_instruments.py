@@ -15,7 +15,7 @@ from gotl.control import consumption
 from gotl.control.guard import STAYS_COLD
 from gotl.control.room_sensor import STUCK
 from gotl.control.sensing.delivery import METER_STUCK, NOT_FELT, NOT_METERED
-from gotl.control.types import Measurement
+from gotl.control.types import Forecast, Measurement
 
 RADIATORS, FLOOR, TWO_ROOMS = 0, 3, 1  # seeds
 BOTH = ("heat_kw", "electricity_kw")
@@ -210,3 +210,45 @@ def test_a_random_home_recovers_from_one_fault_after_another(seed):
     assert silent_cold_h(log) <= 1.5
     assert log.days(6.5).cold_k2 < 0.05
     assert log.days(6.5).kwh.sum() < 1.08 * twin.days(6.5).kwh.sum()
+
+
+@pytest.mark.parametrize("wrong", [{"water": 0}, {"meters_frozen": True}])
+def test_a_blind_room_does_not_overheat_to_make_up_for_denied_heat(wrong):
+    def faults(day):
+        lasts = day < 4 or "meters_frozen" in wrong
+        return Fault(thermometer="missing" if day >= 3.1 else "sound", **(wrong if lasts else {}))
+
+    log, _ = from_day_3(RADIATORS, () if "water" in wrong else BOTH, 8, faults)
+    assert np.abs(log.days(7).room_c - 21).max() < 2
+
+
+def test_an_electricity_meter_that_sticks_beside_a_heat_meter_leaves_the_accounts():
+    home, saved = copy.deepcopy(_at_day_3(FLOOR, BOTH))
+    (mpc := home.controller()).restore(saved)
+    for _ in range(12):
+        home.house["electricity_kw"] = 0.0
+        log = home.live(mpc, 1 / DAY)
+    assert log.faults[-1] == (METER_STUCK,)
+    assert consumption.used(mpc, Measurement(mpc.time, {}), False).basis == "heat"
+
+
+def test_a_coarse_meter_of_a_room_that_starts_with_nothing_leaves_a_state_that_loads():
+    home = Home(RADIATORS, ())
+    mpc = home.controller(supply="fixed")
+    for heating, heat_kw in ((0, 0), (0, 0), (0.04, 2), (0.06, 0)):
+        home.means[0] = {"heating": heating, "heat_kw": heat_kw}
+        home.live(mpc, 1 / DAY)
+    assert 0 < mpc.zones["0"].learner.emitter.full_kw < 0.1
+    home.controller(supply="fixed").restore(mpc.state())
+
+
+def test_a_supply_that_is_cut_within_a_step_is_not_taken_for_hot_water():
+    home, saved = copy.deepcopy(_at_day_3(FLOOR, BOTH))
+    (mpc := home.controller()).restore(saved)
+    home.ask(mpc, Fault())
+    for setpoint_c in (26, 15):
+        forecast = Forecast.of(home.forecast() | {"setpoint_c": [setpoint_c]})
+        mpc.revise(Measurement(mpc.time, {}), {"0": forecast})
+    home.advance([0.9], 43, Fault())
+    home.ask(mpc, Fault())
+    assert mpc.zones["0"].learner.delivery.tank_share == 0

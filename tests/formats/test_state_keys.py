@@ -18,8 +18,8 @@ METER = (
 OF_HOUSE = {
     "": "format_version time steps_left",
     "source": "supply_c is_commanded is_spoiled",
-    "source.heat_meter": METER,
-    "source.electricity_meter": METER,
+    "source.meters.heat": METER,
+    "source.meters.electricity": METER,
     "source.electricity": "unit_kw pooled",
     "source.electricity.fit": FIT,
 }
@@ -37,9 +37,9 @@ OF_ZONE = {
     "learner.outlet.fit": FIT,
     "learner.emitter": "full_kw seen_h reference_kw scaled stored",
     "learner.emitter.fit": FIT,
-    "learner.delivery": "offered unmetered_steps unfelt_steps sure_steps trust_h",
+    "learner.delivery": "offered unmetered_steps unfelt_steps learnable_steps denial_budget_h",
     "learner.delivery.meter": METER,
-    "learner.delivery.hot_water": "supply_c peak_c excess_k tank_c steps mean_share",
+    "learner.delivery.hot_water": "supply_c usual_c excess_k tank_c steps mean_share",
     "learner.rounding": "repeats variance_k2",
     "learner.heater": "products squares steps",
     "forecasts": "has_prices day_prices",

@@ -74,10 +74,10 @@ def used(mpc: Mpc, measurement: Measurement, is_advice: bool) -> Used | None:
     inlets_c = [c for one in measured if (c := one.get("inlet_c")) and low_c < c < high_c]
     supply_c = max(inlets_c, default=None)
     pumps_kw = sum(_pump_kw(zone, _opening(zone), settings) for zone in zones)
-    if (electricity_kw := mpc.source.electricity_meter.believed_kw) is not None:
+    if (electricity_kw := mpc.source.meters.electricity.believed_kw) is not None:
         return Used(settings.step_h * (electricity_kw + pumps_kw), "electricity", supply_c)
     basis: Basis = "heat"
-    if (heat_kw := mpc.source.heat_meter.believed_kw) is None:
+    if (heat_kw := mpc.source.meters.heat.believed_kw) is None:
         heat_kw = 0.0
         for zone, values in zip(zones, measured, strict=True):
             if (own_kw := _measured_heat_kw(zone, values, mpc)) is None:

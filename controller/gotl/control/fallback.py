@@ -9,7 +9,7 @@ _STORAGE_H = 10.0  # the time constant of a light room; heavier ones change less
 _FREE_HEAT_K = 3.0  # what people and sun add without heating
 _DESIGN_LIFT_K = 35.0  # until the house has shown otherwise, it needs full output at this lift
 _PRIOR_K, _LEAST_PRIOR_K = 0.7, 0.02  # the weight of that guess, which fades within a day
-_CATCH_UP_H = 6.0
+_CATCH_UP_H, _MOST_OWED_H = 6.0, 2.0
 
 
 class WeatherFallback(Stateful):
@@ -40,7 +40,7 @@ class WeatherFallback(Stateful):
 
     def book(self, heating: float) -> None:
         """End a step in which this much arrived."""
-        most = self.needed * _CATCH_UP_H / self._step_h
+        most = self.needed * _MOST_OWED_H / self._step_h
         self.owed, self.needed = min(max(self.owed + self.needed - heating, -most), most), 0.0
 
     def guess_from(self, rooms: Iterable["WeatherFallback"]) -> None:

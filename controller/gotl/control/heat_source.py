@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
-from gotl.control.sensing.meter import Meter
+from gotl.control.sensing.house_meters import HouseMeters
 from gotl.control.zone import ZoneControl
 from gotl.core.state import Stateful
 from gotl.learning.electricity import Electricity
@@ -16,7 +16,7 @@ class HeatSource(Stateful):
 
     Attributes:
         supply_c: The last command, or else the fixed supply temperature.
-        is_commanded: Whether that command was applied.
+        is_commanded: Whether that command holds for the whole step.
         is_spoiled: Whether the electricity meter's next count will hold a step that must not teach.
     """
 
@@ -24,8 +24,7 @@ class HeatSource(Stateful):
         "electricity": "electricity",
         "supply_c": "supply_c",
         "is_commanded": "is_commanded",
-        "heat_meter": "heat_meter",
-        "electricity_meter": "electricity_meter",
+        "meters": "meters",
         "is_spoiled": "is_spoiled",
     }
 
@@ -33,49 +32,47 @@ class HeatSource(Stateful):
         self._mpc, self._pump = settings.mpc, settings.heat_pump or HeatPumpSettings()
         self._step_h = settings.step_h
         self.electricity, self.supply_c = Electricity(self._pump), float(self._pump.supply_c)
-        self.heat_meter, self.electricity_meter = Meter(settings.step_h), Meter(settings.step_h)
+        self.meters = HouseMeters(settings.step_h)
         self.is_planned = settings.mpc.supply == "planned"
         self._has_pump = self.is_planned or bool(settings.heat_pump)
         self.is_commanded = self.is_spoiled = False
 
     def read_meters(
         self, house: Mapping[str, float | None], zones: Collection[ZoneControl]
-    ) -> Meter:
-        """Compare the meters with the heat that the zones were offered. Returns the better one."""
-        heat, electricity = self.heat_meter, self.electricity_meter
-        offered_kw = sum(zone.learner.delivery.offered_kw for zone in zones)
-        if any(zone.learner.delivery.tank_share for zone in zones):
-            heat.pass_over(house.get("heat_kw"))
-            electricity.pass_over(house.get("electricity_kw"))
-        else:
-            heat.read(house.get("heat_kw"), offered_kw)
-            kw_per_kw = self._kw_per_kw(zones) if "electricity_kw" in house else 1.0
-            electricity.read(house.get("electricity_kw"), offered_kw * kw_per_kw)
-        return max(heat, electricity, key=lambda meter: (meter.has_word, meter.is_stuck))
+    ) -> None:
+        """Compare the meters with the heat that the zones were offered."""
+        deliveries = [zone.learner.delivery for zone in zones]
+        if any(delivery.tank_share for delivery in deliveries):
+            self.meters.pass_over(house)
+            return
+        heat_kw = sum(delivery.offered_kw for delivery in deliveries)
+        bought_kw = heat_kw * self._kw_per_kw(zones) if "electricity_kw" in house else heat_kw
+        self.meters.read(house, heat_kw, bought_kw, any(one.meter.counts for one in deliveries))
 
     def learn(self, zones: Collection[ZoneControl]) -> None:
         """Learn the efficiency. Without a heat meter, what reached the zones is added up."""
-        bought, heat = self.electricity_meter, self.heat_meter
+        bought, heat = self.meters.electricity, self.meters.heat
         seen = [zone.learner for zone in zones]
         heat_kw = sum(one.delivery.heat_kw for one in seen)
-        runs = heat.kw > 0 if heat.shows_each_step else heat_kw > 0
-        is_known = bought.has_word and not (bought.denied_steps or heat.denied_steps)
-        is_known &= heat.has_word or not any(one.delivery.unfelt_steps for one in seen)
+        runs = heat.kw > 0 if heat.resolves_one_step else heat_kw > 0
+        is_known = bought.has_reading and not (bought.denied_steps or heat.denied_steps)
+        is_known &= heat.has_reading or not any(one.delivery.unfelt_steps for one in seen)
         is_known &= not any(one.delivery.tank_share or "outdoor_c" in one.faults for one in seen)
         if not is_known or self.is_spoiled:
             self.electricity.discard()
-            self.is_spoiled = not (bought.kw > 0 or bought.shows_each_step)
+            self.is_spoiled = not (bought.kw > 0 or bought.resolves_one_step)
             return
-        heat_kw = heat.kw if heat.has_word else heat_kw
+        heat_kw = heat.kw if heat.has_reading else heat_kw
         self.electricity.pool(bought.kw, heat_kw, runs, *self._conditions_c(zones))
         bought_kwh, _, heat_kwh, _ = (self.electricity.pooled * self._step_h).tolist()
-        if bought.ends_sample(bought_kwh) and (not heat.has_word or heat.ends_sample(heat_kwh)):
+        if bought.is_exact_sum(bought_kwh) and (
+            not heat.has_reading or heat.is_exact_sum(heat_kwh)
+        ):
             self.electricity.learn()
 
     def skip(self) -> None:
         """Account for steps that had no measurement at all."""
-        self.heat_meter.forget_silence()
-        self.electricity_meter.forget_silence()
+        self.meters.forget_silence()
         self.electricity.discard()
 
     def release(self) -> None:

@@ -8,7 +8,7 @@ from gotl.control.history import History
 from gotl.control.room_sensor import RoomSensor
 from gotl.control.sensing.delivery import Delivery, Supply
 from gotl.control.sensing.heater_size import HeaterSize
-from gotl.control.sensing.meter import Meter
+from gotl.control.sensing.house_meters import HouseMeters
 from gotl.control.sensing.room_estimate import RoomEstimate
 from gotl.control.sensing.room_response import Model
 from gotl.control.sensing.rounding import Rounding
@@ -170,13 +170,13 @@ class Learner(Stateful):
                 history.doubt(1)
         self.idle_steps = 0 if opening > _HEATED else self.idle_steps + 1
 
-    def judge(self, house_meter: Meter | None, low_c: float) -> None:
+    def judge(self, meters: HouseMeters, low_c: float) -> None:
         """After `record`, settle what heat arrived and how warm the room is.
 
         `low_c` is the lower edge of the comfort band.
         """
         room, history, faults = self.room, self.history, self.faults
-        self.delivery.hear(house_meter)
+        self.delivery.check_meters(meters)
         self._settle_room()
         self.flat = room.is_flat
         if self.flat:
@@ -187,12 +187,15 @@ class Learner(Stateful):
             self.faults = {"room_c": room.fault} | self.faults
         self.room_c = history.room_c.item(-1)
         self.steps += 1
-        is_cold = self.room_c < low_c - _COLD_K
-        model = Model(self.predictor, self.error_k, self.steps * self._step_h)
-        self.delivery.ask_room(model, is_cold, self.interval_ended, not room.same_steps)
-        self.delivery.settle()
+        if self.is_blind:
+            self.delivery.lose_sight()
+        else:
+            is_cold = self.room_c < low_c - _COLD_K
+            model = Model(self.predictor, self.error_k, self.steps * self._step_h)
+            self.delivery.check_room(model, is_cold, self.interval_ended, not room.same_steps)
+        self.delivery.finish_step()
         is_seen = self.steps > 1 and all(history.instants_known[-3:])
-        if self._modulates and is_seen and self.delivery.sure_steps > 1:
+        if self._modulates and is_seen and self.delivery.learnable_steps > 1:
             self.heater.learn(is_first=self.steps == 2)
 
     def notice_window(self, measured: Mapping[str, float | None], was_open: bool) -> None:
@@ -214,7 +217,7 @@ class Learner(Stateful):
         """Score the interval that has ended, and then learn from it."""
         rows, water = self.history.measured()
         window = rows[-self.predictor.lags - self._interval :]
-        if self.delivery.sure_steps < self._interval:
+        if self.delivery.learnable_steps < self._interval:
             return None
         result = score(self.predictor, window)
         if result and result.rmse_k < _MAX_ERROR_K:  # one wild forecast must not count for days

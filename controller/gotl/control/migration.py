@@ -9,8 +9,8 @@ from gotl.core.signals import Zone
 
 # The keys that version 3 added, by their dotted place. They start as in a new controller.
 _NEW_IN_3_OF_HOUSE = (
-    *("source.is_commanded", "source.is_spoiled", "source.electricity.pooled"),
-    *("source.heat_meter", "source.electricity_meter"),
+    *("source.is_commanded", "source.is_spoiled"),
+    *("source.electricity.pooled", "source.meters"),
 )
 _NEW_IN_3_OF_ZONE = (
     *("learner.delivery", "learner.rounding", "learner.heater"),

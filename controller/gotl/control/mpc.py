@@ -101,7 +101,10 @@ class Mpc:
             control.reconsider(measured, forecasts.get(name, _NO_FORECAST), measurement.time)
         held = {control.valve: control.valve.held for control in self.zones.values()}
         self._steps_left = 0
+        before_c, was_commanded = self.source.supply_c, self.source.is_commanded
         decisions = self._decide()
+        # After a cut, the step's mean is above the command, and would look like hot water.
+        self.source.is_commanded &= was_commanded and self.source.supply_c > before_c - 1
         for valve, steps in held.items():  # no further step has passed
             valve.held = min(valve.held, steps)
         return decisions
@@ -125,9 +128,9 @@ class Mpc:
         for name, control in zones.items():
             measured = measurement.zones.get(name) or {}
             control.record(measured, forecasts.get(name, _NO_FORECAST), time, supply)
-        meter = source.read_meters(measurement.house, zones.values())
+        source.read_meters(measurement.house, zones.values())
         for control in zones.values():
-            control.learn(meter)
+            control.learn(source.meters)
         if measurement.house and self.settings.mpc.is_continuous:
             source.learn(zones.values())
 

@@ -16,7 +16,7 @@ from gotl.control.planners.base import NoPlan, Situation
 from gotl.control.problem import Plan
 from gotl.control.response import RoomModel
 from gotl.control.sensing.delivery import Supply
-from gotl.control.sensing.meter import Meter
+from gotl.control.sensing.house_meters import HouseMeters
 from gotl.control.types import Decision, Forecast
 from gotl.control.valve import Valve
 from gotl.core.actuators import SETPOINT
@@ -87,17 +87,18 @@ class ZoneControl(Stateful):
         self.learner.record(measured, self.valve.output, supply, self.aim_c)
         self._faults = self._read_forecast(forecast, time)
 
-    def learn(self, house_meter: Meter | None) -> None:
+    def learn(self, meters: HouseMeters) -> None:
         """Learn from what was recorded, and check the room against the guard's limits."""
         learner, delivery = self.learner, self.learner.delivery
-        learner.judge(house_meter, self._low_c)
+        learner.judge(meters, self._low_c)
         self._score = None
         if learner.interval_ended:
             self._score = learner.learn()
             self._model.learned()
-        self.fallback.book(delivery.heating)
+        # A blind room cannot contradict a meter, so making up for a long denial could overheat it.
+        self.fallback.book(delivery.offered[-1] if delivery.is_in_doubt else delivery.heating)
         self.guard.watch(learner, self._low_c, self.outlook.presence.item(0) >= 0.5)
-        is_usual = not (learner.estimated_steps or learner.flat or delivery.unfelt_steps)
+        is_usual = not (learner.estimated_steps or learner.flat or delivery.is_in_doubt)
         if learner.steps > 1 and is_usual:
             change_k = learner.room_c - learner.history.room_c.item(-2)
             self.fallback.learn(delivery.heating, learner.room_c - learner.outdoor_c, change_k)
@@ -181,7 +182,7 @@ class ZoneControl(Stateful):
             return self._expected_share()
         heat = self._planned() if active.plan else self._without_plan()
         output = self._opening_for(heat, supply_c)
-        fast = active.plan and learner.room.is_fast and not (active.warning or self._is_rationed)
+        fast = active.plan and learner.room.is_fast and not (active.warning or self._is_oversized)
         if fast and (limit := self.guard.check_swing(learner.room_c, output > 0, self.outlook)):
             output = 0.0 if output else self._opening_for(self._by_guard(), supply_c)
             active.drop(limit, interrupted=True)
@@ -229,13 +230,13 @@ class ZoneControl(Stateful):
         return self.aim_c if self._limit == Limit.BLIND else self.learner.room_c
 
     @property
-    def _is_rationed(self) -> bool:
+    def _is_oversized(self) -> bool:
         return self.learner.heater.is_strong and not self.learner.is_blind
 
     def _opening_for(self, heat: float, supply_c: float) -> float:
         if self._settings.mpc.supply == "planned" and not math.isinf(heat):
             heat = self.learner.emitter.flow_for(heat, supply_c, self._room_c)
-        if self._is_rationed:
+        if self._is_oversized:
             # The room shows each error at once, so nothing is carried over. Pulses should swing
             # about the set point, though, and not about the band's edge.
             planned_c = self.active.room_c.item(self.active.step) if self.active.plan else math.inf
@@ -247,7 +248,7 @@ class ZoneControl(Stateful):
         active = self.active
         target_c = max(active.room_c.item(active.step), self._low_c) + _ABOVE_PLAN_K
         heat = min(active.heat.item(active.step), self.guard.most_heating(self.learner, target_c))
-        if self._is_rationed and not active.warning:
+        if self._is_oversized and not active.warning:
             lacks = self.guard.check_swing(self.learner.room_c, False, self.outlook)
             return max(heat, self._by_guard()) if lacks else heat
         return heat
@@ -257,14 +258,14 @@ class ZoneControl(Stateful):
         return self.guard.most_heating(self.learner, self.setpoint_c)
 
     def _without_plan(self) -> float:
-        """The heating that the guard or the fallback wants. Infinite stands for full flow."""
+        """The heating that the guard or the fallback wants. It is infinite for full flow."""
         if self._limit == Limit.BLIND:
             return self.fallback.wanted(self.aim_c - self.learner.outdoor_c)
         if self._limit == Limit.COLD:
             return max(self._by_guard(), self.valve.least, _LEAST_WHEN_COLD)
         if self._limit or not self._settings.mpc.guard:
             return 0.0
-        return self._by_guard() if self._is_rationed or self._thermostat() else 0.0
+        return self._by_guard() if self._is_oversized or self._thermostat() else 0.0
 
     def _thermostat(self) -> bool:
         width_k = self._settings.thermostat.hysteresis_k

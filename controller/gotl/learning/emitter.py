@@ -76,7 +76,8 @@ class Emitter(Stateful):
         """Learn `full_kw` from a step at this share of full output."""
         if output > _FLOWING and heat_kw >= 0:
             self.seen_h = min(self.seen_h + output * self._step_h, _MEMORY_H)
-            self.full_kw += output * self._step_h / self.seen_h * (heat_kw / output - self.full_kw)
+            change_kw = output * self._step_h / self.seen_h * (heat_kw / output - self.full_kw)
+            self.full_kw += max(change_kw, -0.99 * self.full_kw)  # a coarse meter may start with 0
 
     def as_heat(self, heat_kw: float, expected: float) -> float:
         """Measured heat as `u`, or the `expected` one if that cannot be."""

@@ -4,7 +4,7 @@ from gotl.control.sensing.hot_water import HotWater
 
 
 def shares(inlets_c, commands_c=None):
-    tank = HotWater(0.5)
+    tank = HotWater(0.5, stated_c=40)
     commands_c = commands_c or [None] * len(inlets_c)
     return [tank.share(*pair) for pair in zip(inlets_c, commands_c, strict=True)]
 
@@ -30,3 +30,7 @@ def test_water_that_stays_hot_is_the_new_supply():
 
 def test_bursts_that_take_half_of_the_day_are_not_all_taken_for_a_tank():
     assert sum(shares([30, 30, 55, 55] * 60, [30] * 240)[-96:]) < 0.35 * 96
+
+
+def test_a_house_that_starts_during_a_run_finds_the_later_ones():
+    assert shares(([55] * 2 + [35] * 22) * 6)[48:] == ([1] * 2 + [0] * 22) * 4

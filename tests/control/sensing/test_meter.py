@@ -29,7 +29,7 @@ def test_a_meter_of_whole_kwh_denies_nothing_while_the_heat_flows(kw):
     counts = [int(kw * step / 2) for step in range(200)]
     meter, found = denied([2.0 * (b - a) for a, b in pairwise(counts)], kw)
     assert not any(found)
-    assert not meter.shows_each_step
+    assert not meter.resolves_one_step
 
 
 def test_a_meter_of_whole_kwh_denies_an_outage_once_two_are_missing():
@@ -44,3 +44,14 @@ def test_a_meter_that_catches_up_takes_its_denial_back_and_may_be_as_late_again(
 
 def test_a_meter_that_has_never_counted_denies_nothing():
     assert not any(denied([0.0] * 50)[1])
+
+
+def test_a_denial_ends_when_no_heat_is_asked_for_any_more():
+    meter, _ = denied([*FINE, 0, 0, 0, 0])
+    for _ in range(12):
+        meter.read(0.0, 0.0)
+    assert not meter.denied_steps
+
+
+def test_a_meter_that_counts_nothing_on_its_first_day_is_not_believed():
+    assert [denied([0.0] * steps)[0].believed_kw for steps in (10, 50)] == [0, None]

@@ -9,9 +9,10 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from gotl.config.controller import ControllerSettings
+from gotl.config.controller import ControllerSettings, HeatPumpSettings
 from gotl.control.history import History
 from gotl.control.sensing.hot_water import HotWater
+from gotl.control.sensing.house_meters import HouseMeters
 from gotl.control.sensing.meter import Meter
 from gotl.control.sensing.room_response import Model, felt_steps, unfelt_steps
 from gotl.core.signals import PLAUSIBLE, Zone
@@ -23,9 +24,8 @@ NOT_FELT = "heat is not arriving: the valve is open, but the room does not respo
 METER_STUCK = "a meter is stuck: it counts nothing, but the room is heated"
 
 _TESTED_H = 6.0
-_BLOCKED_H = 3.0  # a meter that is silent for longer may have failed
-_FIRST_TRUST_H, _LEAST_TRUST_H, _MOST_TRUST_H = 72.0, 24.0, 30 * 24.0
-_TRUST_PER_H = 2.0
+_FIRST_BUDGET_H, _LEAST_BUDGET_H, _MOST_BUDGET_H = 72.0, 24.0, 30 * 24.0
+_BUDGET_PER_H = 2.0
 
 
 class Supply(NamedTuple):
@@ -36,20 +36,20 @@ class Supply(NamedTuple):
 
 
 class Delivery(Stateful):
-    """Each step is `offer`, `hear`, `ask_room` and `settle`.
+    """Each step is `offer`, `check_meters`, `check_room` and `finish_step`.
 
     Heating is in the predictor's unit: heat with a planned supply, and else the valve's opening.
 
     Attributes:
-        offered: The heating of each recent step, if it arrived.
+        offered: The heating that valve and supply would give in each recent step, before any check.
         opening: The valve's mean in the latest step.
         heating: What arrived in that step.
         supply_c: The temperature of the room's water in that step.
         tank_share: The share of that step in which the heat pump made hot water.
         unmetered_steps, unfelt_steps: For how many steps a meter, and the room, have denied heat.
-        sure_steps: For how many steps the heat has been known well enough to learn from.
-        trust_h: For how much longer the model may deny the heat. That grows while it does not,
-            and when it has run out, the heater is learned as it is.
+        learnable_steps: For how many steps the heat has been known well enough to learn from.
+        denial_budget_h: For how much longer the model may deny the heat. That grows while it does
+            not, and when it has run out, the heater is learned as it is.
     """
 
     STATE = {
@@ -58,8 +58,8 @@ class Delivery(Stateful):
         "hot_water": "hot_water",
         "unmetered_steps": "unmetered_steps",
         "unfelt_steps": "unfelt_steps",
-        "sure_steps": "sure_steps",
-        "trust_h": "trust_h",
+        "learnable_steps": "learnable_steps",
+        "denial_budget_h": "denial_budget_h",
     }
 
     def __init__(
@@ -70,15 +70,17 @@ class Delivery(Stateful):
         self._continuous = settings.mpc.is_continuous
         self._may_have_tank = self._planned or bool(settings.heat_pump)
         # A thermostat's heating is measured heat, and the paper's controller believes its valves.
-        self._doubts = not zone.full_heat_kw and (settings.mpc.guard or self._planned)
+        self._is_checked = not zone.full_heat_kw and (settings.mpc.guard or self._planned)
         self._tested_steps = round(_TESTED_H / settings.step_h)
         self.offered = [0.0] * (len(history.rows) - 1)
-        self.meter, self.hot_water = Meter(settings.step_h), HotWater(settings.step_h)
+        stated_c = (settings.heat_pump or HeatPumpSettings()).supply_c
+        self.meter, self.hot_water = Meter(settings.step_h), HotWater(settings.step_h, stated_c)
         self.unmetered_steps = self.unfelt_steps = 0
-        self.trust_h = _FIRST_TRUST_H
-        self.sure_steps = len(history.rows)
+        self.denial_budget_h = _FIRST_BUDGET_H
+        self.learnable_steps = len(history.rows)
         self.supply_c, self.tank_share, self.heating = REFERENCE_SUPPLY_C, 0.0, 0.0
-        self._witness, self.opening, self._room_c = self.meter, 0.0, math.nan
+        self._asked_meter, self.opening, self._room_c = self.meter, 0.0, math.nan
+        self._has_stuck_meter = False
 
     @property
     def unit_kw(self) -> float:
@@ -99,10 +101,17 @@ class Delivery(Stateful):
         return bool(self.unmetered_steps or self.unfelt_steps)
 
     @property
+    def is_in_doubt(self) -> bool:
+        """Whether the denial may itself be wrong: it is the model's, or a long one of a meter."""
+        return bool(
+            self.unfelt_steps or (self.unmetered_steps and self._asked_meter.denies_for_long)
+        )
+
+    @property
     def fault(self) -> str:
-        if self.unmetered_steps and self._witness.misses_much:
+        if self.unmetered_steps and self._asked_meter.misses_an_hour:
             return NOT_METERED
-        return NOT_FELT if self.unfelt_steps else METER_STUCK if self._witness.is_stuck else ""
+        return NOT_FELT if self.unfelt_steps else METER_STUCK if self._has_stuck_meter else ""
 
     def offer(
         self, measured: Mapping[str, float | None], opening: float, room_c: float, supply: Supply
@@ -112,7 +121,7 @@ class Delivery(Stateful):
         self.supply_c, self.tank_share = supply.supply_c, 0.0
         if inlet_c is not None and PLAUSIBLE["inlet"][0] < inlet_c < PLAUSIBLE["inlet"][1]:
             self.supply_c = inlet_c
-            if self._may_have_tank and self._doubts:
+            if self._may_have_tank and self._is_checked:
                 commanded_c = supply.supply_c if supply.is_commanded else None
                 self.tank_share = self.hot_water.share(inlet_c, commanded_c)
                 self.supply_c = self.hot_water.supply_c
@@ -123,61 +132,69 @@ class Delivery(Stateful):
         else:
             self.meter.read(emitter.metered_kw(measured, opening), heating)
         offered = heating
-        if self._planned and self.meter.shows_each_step:
+        if self._planned and self.meter.resolves_one_step:
             heating = emitter.as_heat(self.meter.kw, expected=heating)
             offered = offered if self.meter.silent_steps else heating
         self.offered = [*self.offered[1:], offered]
         self.opening, self._room_c, self.heating = opening, room_c, heating
         return heating
 
-    def hear(self, house_meter: Meter | None) -> None:
-        """Take the word of the zone's own meter, or else of the house's."""
-        if not self._doubts:
+    def check_meters(self, house: HouseMeters) -> None:
+        """Go by the zone's own meter, or else by the house's."""
+        if not self._is_checked:
             return
-        own = meter = self.meter
-        if house_meter and not (own.has_word or own.denied_steps):
-            meter = house_meter
-        self._witness = own if own.is_stuck and not meter.denied_steps else meter
-        self.unmetered_steps = meter.denied_steps
+        own = self.meter
+        self._asked_meter = own if own.has_reading or own.denied_steps else house.best
+        self._has_stuck_meter = own.is_stuck or house.is_stuck
+        self.unmetered_steps = self._asked_meter.denied_steps
         self.unfelt_steps += self.unfelt_steps > 0
-        self._correct(max(own.retracted_steps, meter.retracted_steps))
+        retracted_steps = max(own.retracted_steps, house.heat.retracted_steps)
+        self._rewrite_history(max(retracted_steps, self._asked_meter.retracted_steps))
 
-    def ask_room(self, model: Model, is_cold: bool, is_due: bool, has_moved: bool) -> None:
+    def lose_sight(self) -> None:
+        """In place of `check_room`. Without a thermometer, nothing could end the room's denial."""
+        self.unfelt_steps = 0
+
+    def check_room(self, model: Model, is_cold: bool, is_due: bool, has_moved: bool) -> None:
         """Compare the room with what its model expects of the heat.
 
         That takes several forecasts, so it is done only while there is a reason to doubt, and
         when it `is_due`, before the model learns. A reading that stands still denies nothing,
         because its thermometer may be what has failed.
         """
-        if not self._doubts:
+        if not self._is_checked:
             return
         history, offered = self._history, self.offered[-self._tested_steps :]
         if self.unmetered_steps:
-            if self._is_long(self.unmetered_steps) and felt_steps(model, history, offered):
-                self._witness.distrust()
-                self._believe(self.unmetered_steps)
+            if self._asked_meter.denies_for_long and felt_steps(model, history, offered):
+                self._asked_meter.distrust()
+                self._end_denial(self.unmetered_steps)
         elif self.unfelt_steps:
-            if self.trust_h <= 0:
-                self._believe(self.unfelt_steps)
+            if self.denial_budget_h <= 0:
+                self._end_denial(self.unfelt_steps)
             elif (steps := felt_steps(model, history, offered)) or not is_cold:
-                self._believe(steps)
-        elif (is_cold or is_due) and has_moved and any(offered) and self.trust_h > _LEAST_TRUST_H:
+                self._end_denial(steps)
+        elif (
+            (is_cold or is_due)
+            and has_moved
+            and any(offered)
+            and self.denial_budget_h > _LEAST_BUDGET_H
+        ):
             self.unfelt_steps = unfelt_steps(model, history, offered, is_cold)
-            self._correct(0)
+            self._rewrite_history()
 
-    def settle(self) -> None:
+    def finish_step(self) -> None:
         """End the step, and teach the emitter if its heat was measured."""
         emitter, meter = self._emitter, self.meter
         self.heating = self._history.heating.item(-1)
-        earned = -1.0 if self.unfelt_steps else _TRUST_PER_H * (self.heating > 0)
-        self.trust_h = min(self.trust_h + earned * self._step_h, _MOST_TRUST_H)
-        is_unsure = self.unfelt_steps or self._is_long(self.unmetered_steps)
-        self.sure_steps = 0 if is_unsure else self.sure_steps + 1
+        earned = -1.0 if self.unfelt_steps else _BUDGET_PER_H * (self.heating > 0)
+        self.denial_budget_h = min(self.denial_budget_h + earned * self._step_h, _MOST_BUDGET_H)
+        self.learnable_steps = 0 if self.is_in_doubt else self.learnable_steps + 1
         if self._planned:
-            if meter.shows_each_step and not self.is_denied:
+            if meter.resolves_one_step and not self.is_denied:
                 emitter.learn_heat(self.heating, self.opening, self.supply_c, self._room_c)
             emitter.store(self.heating)
-        elif self._continuous and meter.has_word and not self.is_denied:
+        elif self._continuous and meter.has_reading and not self.is_denied:
             emitter.learn_output(meter.kw, self.opening)
 
     def skip(self, steps: int) -> None:
@@ -186,15 +203,12 @@ class Delivery(Stateful):
         self.offered = self.offered[steps:] + [self._history.heating.item(-1)] * steps
         self.meter.forget_silence()
 
-    def _is_long(self, steps: int) -> bool:
-        return steps * self._step_h > _BLOCKED_H
+    def _end_denial(self, steps: int) -> None:
+        self.unmetered_steps = self.unfelt_steps = self.learnable_steps = 0
+        self._rewrite_history(steps)
 
-    def _believe(self, steps: int) -> None:
-        self.unmetered_steps = self.unfelt_steps = self.sure_steps = 0
-        self._correct(steps)
-
-    def _correct(self, steps: int) -> None:
-        """Write the verdicts into the history, for the denied steps and the last `steps`."""
+    def _rewrite_history(self, steps: int = 0) -> None:
+        """Give the last `steps` their offered heating again, and then the denied steps none."""
         denied = min(max(self.unmetered_steps, self.unfelt_steps), len(self.offered))
         if steps := min(max(steps, denied), len(self.offered)):
             heating = self.offered[-steps:]

@@ -16,7 +16,7 @@ _INTEGRAL, _PROPORTIONAL = 0.4, 0.6
 
 
 class HeaterSize(Stateful):
-    """Fits the change in the room's slope to the change in heating, so that losses cancel.
+    """Fits `Δ²room = rise·Δheating`. In these differences, the room's slow losses cancel.
 
     `products` and `squares` are the sums of that fit, and `steps` counts those with heating.
     """
@@ -54,19 +54,21 @@ class HeaterSize(Stateful):
         return max(self.products / self.squares, 0.0) + _NOISE_K / math.sqrt(self.squares)
 
     def most_heating(self, target_c: float, offered: float) -> float:
-        """The heating that brings the room to `target_c` without overshoot. Infinite if any does.
+        """The most that suits it, on the way to `target_c`. `offered` is that of the last step."""
+        if self.is_strong:
+            return self._pi_output(target_c, offered)
+        return self._start_limit(target_c, offered)
 
-        `offered` is that of the last step. A heater of unknown size is turned up in stages, each
-        of which shows more of it.
-        """
-        before_c, room_c = self._history.room_c[-2:].tolist()
-        rise_k = self.most_rise_k
-        if not self.is_strong:
-            rise_k = _UNSEEN_K if self.steps < _FIRST_STEPS else rise_k
-            lacking_k = max(target_c - room_c, 0.0)
-            if rise_k < 2 * _STRONG_K or lacking_k > _URGENT_K:
-                return math.inf
-            return offered + (_STRONG_K + lacking_k) / rise_k
+    def _start_limit(self, target_c: float, offered: float) -> float:
+        """A heater of unknown size is turned up in stages, each of which shows more of it."""
+        rise_k = _UNSEEN_K if self.steps < _FIRST_STEPS else self.most_rise_k
+        lacking_k = max(target_c - self._history.room_c.item(-1), 0.0)
+        if rise_k < 2 * _STRONG_K or lacking_k > _URGENT_K:
+            return math.inf
+        return offered + (_STRONG_K + lacking_k) / rise_k
+
+    def _pi_output(self, target_c: float, offered: float) -> float:
+        (before_c, room_c), rise_k = self._history.room_c[-2:].tolist(), self.most_rise_k
         # Heat that does not arrive must not wind it up, because it may return in any step.
         last = min(offered, self._history.heating.item(-1) + 2 * _STRONG_K / rise_k)
         change_k = _INTEGRAL * (target_c - room_c) - _PROPORTIONAL * (room_c - before_c)

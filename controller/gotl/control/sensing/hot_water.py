@@ -4,12 +4,13 @@ from gotl.core.state import Stateful
 
 _JUMP_K = 5.0  # a compressor that cycles overshoots by less
 _KNOWN_JUMP_K, _KNOWN_SHARE = 2.5, 0.01  # enough where a tank is known, for a run's first minutes
-_TANK_C, _TANK_LIFT_K = (48.0, 55.0), 8.0  # the supply in a whole step of hot water
+_TANK_MIN_C, _TANK_MAX_C, _TANK_LIFT_K = 48.0, 55.0, 8.0  # the supply in a whole step of hot water
 _TANK_FADING_K = 0.25
-_UNASKED_C = 45.0  # another control's rooms may get so much at any time
 _LONGEST_H = 3.0  # of one run, with a legionella cycle
 _MOST_SHARE, _MEMORY_H = 0.3, 24.0  # of the time
-_FADING_K_H = 0.25  # slow, so that the end of another control's night set-back is no jump
+# These settle at the upper quartile. So the end of a night set-back is no jump, and a run of the
+# tank that was missed does not hide the next.
+_RISING_K_H, _FALLING_K_H = 1.2, 0.4
 
 
 class HotWater(Stateful):
@@ -19,7 +20,7 @@ class HotWater(Stateful):
 
     Attributes:
         supply_c: The temperature of the rooms' water in the latest step, or 0 before the first.
-        peak_c: The highest that it has been lately.
+        usual_c: The warm end of its recent range, which stands in for another control's command.
         excess_k: How much warmer than commanded it was.
         tank_c: The supply in the hottest steps of recent runs.
         steps: How many steps the present run has lasted.
@@ -28,22 +29,24 @@ class HotWater(Stateful):
 
     STATE = {
         "supply_c": "supply_c",
-        "peak_c": "peak_c",
+        "usual_c": "usual_c",
         "excess_k": "excess_k",
         "tank_c": "tank_c",
         "steps": "steps",
         "mean_share": "mean_share",
     }
 
-    def __init__(self, step_h: float) -> None:
-        self._step_h = step_h
-        self.supply_c = self.peak_c = self.excess_k = self.mean_share = 0.0
-        self.tank_c, self.steps = _TANK_C[0], 0
+    def __init__(self, step_h: float, stated_c: float) -> None:
+        """Another control may give the rooms water of `stated_c` at any time."""
+        self._step_h, self._stated_c = step_h, stated_c
+        self.supply_c = self.usual_c = self.excess_k = self.mean_share = 0.0
+        self.tank_c, self.steps = _TANK_MIN_C, 0
 
     def share(self, inlet_c: float, commanded_c: float | None) -> float:
         """The share of a step that went to the tank. `inlet_c` is the mean over that step."""
         if commanded_c is None:
-            rooms_c, limit_c = self.supply_c, max(self.peak_c + _JUMP_K, _UNASKED_C)
+            rooms_c = self.supply_c
+            limit_c = max(max(self.usual_c, rooms_c) + _JUMP_K, self._stated_c + _KNOWN_JUMP_K)
         else:
             rooms_c = commanded_c + self.excess_k
             jump_k = _KNOWN_JUMP_K if self.mean_share > _KNOWN_SHARE else _JUMP_K
@@ -51,12 +54,13 @@ class HotWater(Stateful):
         may_last = self.steps * self._step_h < _LONGEST_H and self.mean_share < _MOST_SHARE
         share = 0.0
         if self.supply_c and inlet_c >= limit_c and may_last:
-            self.tank_c = min(max(self.tank_c - _TANK_FADING_K, inlet_c, _TANK_C[0]), _TANK_C[1])
+            self.tank_c = min(max(self.tank_c - _TANK_FADING_K, inlet_c, _TANK_MIN_C), _TANK_MAX_C)
             share = min((inlet_c - rooms_c) / max(self.tank_c - rooms_c, _TANK_LIFT_K), 1.0)
             self.supply_c, self.steps = rooms_c, self.steps + 1
         else:
             self.supply_c, self.steps = inlet_c, 0
-            self.peak_c = max(self.peak_c - _FADING_K_H * self._step_h, inlet_c)
+            low_c, high_c = (self.usual_c + k * self._step_h for k in (-_FALLING_K_H, _RISING_K_H))
+            self.usual_c = min(max(inlet_c, low_c), high_c) if self.usual_c else inlet_c
             self.excess_k = 0.0 if commanded_c is None else max(inlet_c - commanded_c, 0.0)
         self.mean_share += self._step_h / _MEMORY_H * (share - self.mean_share)
         return share

@@ -9,7 +9,9 @@ _SILENT = 0.25  # of the usual reading: standby and a circulation pump stay belo
 _IDLE = 0.1  # of the usual demand: so little says nothing about the meter
 _MADE_UP = 0.3  # of the missing energy
 _MEMORY_H = 48.0
+_BLOCKED_H = 3.0  # a utility's block ends sooner, and a meter that has failed does not
 _LONGEST_DELAY_H = 6.0
+_NEVER_COUNTED_H = 24.0
 _OFTEN_LATE, _LATE_RATE = 0.25, 0.1
 _EXACT = 4  # resolutions, which make an amount exact to about a tenth
 _REGROWTH = 1.02  # of the resolution with each change, in case the meter has been replaced
@@ -28,7 +30,7 @@ class Meter(Stateful):
         missing_kwh: What it should have counted in those steps.
         delay_steps: The longest recent silence that it made up for.
         late_share: The running share of its counts that made up for one.
-        is_stuck: Whether a room has contradicted it, and it has not counted since.
+        is_stuck: Whether heat has flowed that it missed, and it has not counted since.
         denied_steps: In how many of the latest steps no heat flowed, by its word.
         retracted_steps: How many steps it had denied, if it has just taken that back.
     """
@@ -68,24 +70,35 @@ class Meter(Stateful):
         return None if self.is_stuck or math.isnan(self.kw) else self.kw
 
     @property
-    def has_word(self) -> bool:
+    def has_reading(self) -> bool:
         """Whether it works, and has given a reading for the latest step."""
         return self.is_working and not math.isnan(self.kw)
 
     @property
-    def shows_each_step(self) -> bool:
+    def resolves_one_step(self) -> bool:
         """Whether the latest reading is the energy of its own step, and exact enough to use."""
         is_fine = _EXACT * self.resolution_kwh <= max(self.last_kwh, self.mean_kwh)
-        return self.has_word and is_fine and self.late_share < _OFTEN_LATE
+        return self.has_reading and is_fine and self.late_share < _OFTEN_LATE
 
     @property
-    def misses_much(self) -> bool:
+    def counts(self) -> bool:
+        """Whether the latest reading shows that heat flowed."""
+        return (
+            self.has_reading and not self.silent_steps and self.last_kwh > _SILENT * self.mean_kwh
+        )
+
+    @property
+    def denies_for_long(self) -> bool:
+        return self.denied_steps * self._step_h > _BLOCKED_H
+
+    @property
+    def misses_an_hour(self) -> bool:
         """Whether it has denied as much heat as a usual hour takes."""
         return self.denied_steps > 1 and self.missing_kwh > self.mean_kwh / self._step_h
 
-    def ends_sample(self, kwh: float) -> bool:
+    def is_exact_sum(self, kwh: float) -> bool:
         """Whether its readings up to the latest, which add up to `kwh`, are exact enough."""
-        return self.shows_each_step or (self.kw > 0 and kwh >= _EXACT * self.resolution_kwh)
+        return self.resolves_one_step or (self.kw > 0 and kwh >= _EXACT * self.resolution_kwh)
 
     def read(self, kw: float | None, expected_kw: float) -> None:
         """Take in a step's mean. `expected_kw` need only be in proportion to the truth."""
@@ -98,24 +111,19 @@ class Meter(Stateful):
         usual_kwh = self._ratio * expected_kwh
         is_idle = expected_kwh <= _IDLE * self.mean_expected_kwh
         if is_idle and kwh <= _SILENT * self.mean_kwh:
-            self.silent_steps += self.silent_steps > 0
+            self._note_idle()
         elif kwh < _SILENT * usual_kwh and (self.is_working or not kwh):
-            self.silent_steps += 1
-            self.missing_kwh += usual_kwh - kwh
+            self._note_silence(usual_kwh - kwh)
         elif not is_idle or self.silent_steps:
-            self._count(kwh, expected_kwh, usual_kwh)
-        is_overdue = self.silent_steps > 1.5 * self.delay_steps
-        if self.is_working and is_overdue and self.missing_kwh > 2 * self.resolution_kwh:
-            self.denied_steps = self.silent_steps
+            self._note_count(kwh, expected_kwh, usual_kwh)
 
     def pass_over(self, kw: float | None) -> None:
         """In place of `read`, for a step in which it counted something else than the rooms."""
         self._take(kw)
-        self.silent_steps += self.silent_steps > 0
-        self.denied_steps += self.denied_steps > 0
+        self._note_idle()
 
     def distrust(self) -> None:
-        """A room was heated while it counted nothing. Its next reading takes the denial back."""
+        """Heat has flowed while it counted nothing. Its next reading takes the denial back."""
         self.is_stuck, self.mean_kwh, self.mean_expected_kwh = True, 0.0, 0.0
 
     def forget_silence(self) -> None:
@@ -128,15 +136,31 @@ class Meter(Stateful):
 
     def _take(self, kw: float | None) -> None:
         self.kw = kw if kw is not None and 0 <= kw < _MAX_KW else math.nan
-        self.retracted_steps = self.denied_steps * self.is_stuck
-        self.denied_steps -= self.retracted_steps
+        self.retracted_steps = 0
+        if self.is_stuck:
+            self.retracted_steps, self.denied_steps = self.denied_steps, 0
 
     def _learn_resolution(self, kwh: float) -> None:
         if (change_kwh := abs(kwh - self.last_kwh)) > 1e-9:
             self.resolution_kwh = min(_REGROWTH * self.resolution_kwh or change_kwh, change_kwh)
         self.last_kwh = kwh
 
-    def _count(self, kwh: float, expected_kwh: float, usual_kwh: float) -> None:
+    def _note_idle(self) -> None:
+        """No heat was asked for. That carries a silence on, but ends a long denial."""
+        if self.denied_steps * self._step_h > _LONGEST_DELAY_H:
+            self.forget_silence()
+        self.silent_steps += self.silent_steps > 0
+        self.denied_steps += self.denied_steps > 0
+
+    def _note_silence(self, missing_kwh: float) -> None:
+        self.silent_steps += 1
+        self.missing_kwh += missing_kwh
+        if not self.is_working:
+            self.is_stuck |= self.silent_steps * self._step_h > _NEVER_COUNTED_H
+        elif self.silent_steps > 1.5 * self.delay_steps:
+            self.denied_steps = self.silent_steps * (self.missing_kwh > 2 * self.resolution_kwh)
+
+    def _note_count(self, kwh: float, expected_kwh: float, usual_kwh: float) -> None:
         self.delay_steps *= 1 - self._rate
         is_late = self.silent_steps > 0 and kwh - usual_kwh > _MADE_UP * self.missing_kwh
         self.late_share += _LATE_RATE * (is_late - self.late_share)
