@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
-from gotl.control.sensing.house_meters import HouseMeters
+from gotl.control.sensing.house_meters import Expected, HouseMeters
 from gotl.control.zone import ZoneControl
 from gotl.core.state import Stateful
 from gotl.learning.electricity import Electricity
@@ -47,7 +47,9 @@ class HeatSource(Stateful):
             return
         heat_kw = sum(delivery.offered_kw for delivery in deliveries)
         bought_kw = heat_kw * self._kw_per_kw(zones) if "electricity_kw" in house else heat_kw
-        self.meters.read(house, heat_kw, bought_kw, any(one.meter.counts for one in deliveries))
+        sure_kw = sum(one.sure_share * one.offered_kw for one in deliveries)
+        expected = Expected(heat_kw, bought_kw, sure_kw / heat_kw if heat_kw > 0 else 0.0)
+        self.meters.read(house, expected, any(one.meter.counts for one in deliveries))
 
     def learn(self, zones: Collection[ZoneControl]) -> None:
         """Learn the efficiency. Without a heat meter, what reached the zones is added up."""

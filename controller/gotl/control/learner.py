@@ -25,7 +25,7 @@ from gotl.learning.scoring import Score, score
 _HEATED = 0.05  # of full output
 _FIRST_ERROR_K, _MAX_ERROR_K, _ERROR_RATE = 0.5, 10.0, 0.1
 _JOLT_MARGIN = 2.0  # on the rise that the heater may bring
-_COLD_K = 0.3  # below the comfort band
+_COLD_K = 0.6  # below the comfort band
 _UNKNOWN_OUTDOOR_C, _MILDEST_C = 5.0, 25.0
 _REBOUND_H = 0.5  # after an airing, the walls warm the air again by themselves
 

@@ -30,6 +30,7 @@ from gotl.learning.scoring import Score
 
 _ABOVE_PLAN_K = 1.0  # a strong heater gets no more than would pass the plan by so much
 _LEAST_WHEN_COLD = 0.02
+_NEARLY = 0.8
 
 
 class ZoneControl(Stateful):
@@ -99,7 +100,7 @@ class ZoneControl(Stateful):
         self.fallback.book(delivery.offered[-1] if delivery.is_in_doubt else delivery.heating)
         self.guard.watch(learner, self._low_c, self.outlook.presence.item(0) >= 0.5)
         is_usual = not (learner.estimated_steps or learner.flat or delivery.is_in_doubt)
-        if learner.steps > 1 and is_usual:
+        if learner.steps > 1 and is_usual and not self.guard.neglected_steps:
             change_k = learner.room_c - learner.history.room_c.item(-2)
             self.fallback.learn(delivery.heating, learner.room_c - learner.outdoor_c, change_k)
         of_heat = filter(None, (delivery.fault, self.guard.fault))
@@ -236,13 +237,21 @@ class ZoneControl(Stateful):
     def _opening_for(self, heat: float, supply_c: float) -> float:
         if self._settings.mpc.supply == "planned" and not math.isinf(heat):
             heat = self.learner.emitter.flow_for(heat, supply_c, self._room_c)
-        if self._is_oversized:
-            # The room shows each error at once, so nothing is carried over. Pulses should swing
-            # about the set point, though, and not about the band's edge.
-            planned_c = self.active.room_c.item(self.active.step) if self.active.plan else math.inf
-            under_k = min(max(self.setpoint_c - planned_c, 0.0), self._settings.comfort.below_k)
-            self.valve.owed = under_k / self.learner.heater.most_rise_k
+        if self._is_oversized and heat < self.valve.least:
+            return self.valve.least * (
+                heat >= _NEARLY * self.valve.least or self._needs_pulse(heat)
+            )
         return self.valve.nearest(min(heat, 1.0))
+
+    def _needs_pulse(self, heat: float) -> bool:
+        """Where the least output is too much, its pulses should swing about the set point."""
+        is_wanted = self.outlook.presence.item(1) >= 0.5 and not self.active.warning
+        if self._limit or not (is_wanted and self._settings.mpc.guard):
+            return heat >= self.valve.least / 2
+        target_c = self._low_c if self.outlook.bounds_c else self.setpoint_c
+        if self.active.plan and heat:  # it may heat ahead
+            target_c = max(target_c, self.active.room_c.item(self.active.step))
+        return self.learner.heater.is_due(self.valve.least, target_c)
 
     def _planned(self) -> float:
         active = self.active

@@ -14,13 +14,13 @@ def denied(readings_kw, expected_kw=1.0):
     return meter, found
 
 
-FINE = [1.0, 1.02, 0.99, 1.01]
+FINE = [1.0, 1.02, 0.99, 1.01, 1.0, 1.01]
 
 
 @pytest.mark.parametrize("standby_kw", [0, 0.05])
 def test_a_fine_meter_denies_each_step_of_an_outage_and_does_not_take_that_back(standby_kw):
     meter, found = denied([*FINE, *[standby_kw] * 4, 1.1])
-    assert found == [0, 0, 0, 0, 1, 2, 3, 4, 0]
+    assert found[5:] == [0, 1, 2, 3, 4, 0]
     assert not meter.retracted_steps
 
 
@@ -39,7 +39,7 @@ def test_a_meter_of_whole_kwh_denies_an_outage_once_two_are_missing():
 def test_a_meter_that_catches_up_takes_its_denial_back_and_may_be_as_late_again():
     meter, found = denied([*FINE, 0, 0, 0, 4.0])
     assert (found[-2], meter.retracted_steps) == (3, 3)
-    assert not any(denied([*FINE, *[0, 0, 0, 4.0] * 5])[1][8:])
+    assert not any(denied([*FINE, *[0, 0, 0, 4.0] * 5])[1][10:])
 
 
 def test_a_meter_that_has_never_counted_denies_nothing():

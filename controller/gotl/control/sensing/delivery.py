@@ -14,18 +14,20 @@ from gotl.control.history import History
 from gotl.control.sensing.hot_water import HotWater
 from gotl.control.sensing.house_meters import HouseMeters
 from gotl.control.sensing.meter import Meter
-from gotl.control.sensing.room_response import Model, felt_steps, unfelt_steps
+from gotl.control.sensing.room_response import Model, felt_steps, lacks_half, unfelt_steps
 from gotl.core.signals import PLAUSIBLE, Zone
 from gotl.core.state import Stateful
 from gotl.learning.emitter import REFERENCE_SUPPLY_C, Emitter
 
 NOT_METERED = "heat is not arriving: the valve is open, but the meter counts nothing"
 NOT_FELT = "heat is not arriving: the valve is open, but the room does not respond"
+COLD_SUPPLY = "heat is not arriving: the valve is open, but the supply is cold"
 METER_STUCK = "a meter is stuck: it counts nothing, but the room is heated"
 
 _TESTED_H = 6.0
+_SUPPLY_ERROR_K = 4.0  # in the supply that an emitter needs before it gives any heat
 _FIRST_BUDGET_H, _LEAST_BUDGET_H, _MOST_BUDGET_H = 72.0, 24.0, 30 * 24.0
-_BUDGET_PER_H = 2.0
+_BUDGET_PER_H, _WEAK_COST = 2.0, 3.0
 
 
 class Supply(NamedTuple):
@@ -45,6 +47,7 @@ class Delivery(Stateful):
         opening: The valve's mean in the latest step.
         heating: What arrived in that step.
         supply_c: The temperature of the room's water in that step.
+        sure_share: The share of its offered heating that an error in the supply would leave.
         tank_share: The share of that step in which the heat pump made hot water.
         unmetered_steps, unfelt_steps: For how many steps a meter, and the room, have denied heat.
         learnable_steps: For how many steps the heat has been known well enough to learn from.
@@ -80,7 +83,8 @@ class Delivery(Stateful):
         self.learnable_steps = len(history.rows)
         self.supply_c, self.tank_share, self.heating = REFERENCE_SUPPLY_C, 0.0, 0.0
         self._asked_meter, self.opening, self._room_c = self.meter, 0.0, math.nan
-        self._has_stuck_meter = False
+        self.sure_share = 1.0
+        self._has_stuck_meter = self._has_cold_supply = self._is_cold = False
 
     @property
     def unit_kw(self) -> float:
@@ -109,8 +113,11 @@ class Delivery(Stateful):
 
     @property
     def fault(self) -> str:
+        # A compressor that pauses is no fault, so a short denial must show in the room.
         if self.unmetered_steps and self._asked_meter.misses_an_hour:
-            return NOT_METERED
+            return NOT_METERED if self._is_cold or self.is_in_doubt else ""
+        if self._has_cold_supply and self._is_cold:
+            return COLD_SUPPLY
         return NOT_FELT if self.unfelt_steps else METER_STUCK if self._has_stuck_meter else ""
 
     def offer(
@@ -125,12 +132,18 @@ class Delivery(Stateful):
                 commanded_c = supply.supply_c if supply.is_commanded else None
                 self.tank_share = self.hot_water.share(inlet_c, commanded_c)
                 self.supply_c = self.hot_water.supply_c
-        heating = emitter.heat_at(opening, self.supply_c, room_c) if self._planned else opening
+        heating = opening
+        if self._planned:
+            heating = emitter.heat_at(opening, self.supply_c, room_c)
+            least = emitter.heat_at(opening, self.supply_c - _SUPPLY_ERROR_K, room_c)
+            self.sure_share = least / heating if heating else 0.0
+        is_lukewarm = self.supply_c < min(room_c + 2 * _SUPPLY_ERROR_K, supply.supply_c - 10)
+        self._has_cold_supply = is_lukewarm and opening > 0 and supply.is_commanded
         heating *= 1 - self.tank_share
         if self.tank_share:
             self.meter.pass_over(None)
         else:
-            self.meter.read(emitter.metered_kw(measured, opening), heating)
+            self.meter.read(emitter.metered_kw(measured, opening), heating, self.sure_share)
         offered = heating
         if self._planned and self.meter.resolves_one_step:
             heating = emitter.as_heat(self.meter.kw, expected=heating)
@@ -153,7 +166,7 @@ class Delivery(Stateful):
 
     def lose_sight(self) -> None:
         """In place of `check_room`. Without a thermometer, nothing could end the room's denial."""
-        self.unfelt_steps = 0
+        self.unfelt_steps, self._is_cold = 0, False
 
     def check_room(self, model: Model, is_cold: bool, is_due: bool, has_moved: bool) -> None:
         """Compare the room with what its model expects of the heat.
@@ -165,6 +178,7 @@ class Delivery(Stateful):
         if not self._is_checked:
             return
         history, offered = self._history, self.offered[-self._tested_steps :]
+        self._is_cold = is_cold
         if self.unmetered_steps:
             if self._asked_meter.denies_for_long and felt_steps(model, history, offered):
                 self._asked_meter.distrust()
@@ -174,14 +188,14 @@ class Delivery(Stateful):
                 self._end_denial(self.unfelt_steps)
             elif (steps := felt_steps(model, history, offered)) or not is_cold:
                 self._end_denial(steps)
-        elif (
-            (is_cold or is_due)
-            and has_moved
-            and any(offered)
-            and self.denial_budget_h > _LEAST_BUDGET_H
-        ):
-            self.unfelt_steps = unfelt_steps(model, history, offered, is_cold)
-            self._rewrite_history()
+        elif any(offered) and self.denial_budget_h > _LEAST_BUDGET_H:
+            if (is_cold or is_due) and has_moved:
+                self.unfelt_steps = unfelt_steps(model, history, offered, is_cold)
+                self._rewrite_history()
+            # A valve that is partly blocked gets mended more often than a heater shrinks.
+            if is_due and is_cold and self._continuous and lacks_half(model, history, offered):
+                self.learnable_steps = 0
+                self.denial_budget_h -= _WEAK_COST * _TESTED_H
 
     def finish_step(self) -> None:
         """End the step, and teach the emitter if its heat was measured."""

@@ -9,6 +9,7 @@ _STRONG_K = 3.0  # a heater whose step of full output adds more must be rationed
 _UNSEEN_K, _FIRST_STEPS = 15.0, 3  # what it may add, until the room has shown otherwise
 _URGENT_K = 3.0  # a room that lacks so much does not wait for that
 _NOISE_K = 0.3
+_RECENT_STEPS = 8
 _MEMORY = 4.0  # of squared changes in heating
 # The gains of a PI controller. It settles whether the room keeps a step's heat, loses it at once,
 # or gets it late.
@@ -58,6 +59,17 @@ class HeaterSize(Stateful):
         if self.is_strong:
             return self._pi_output(target_c, offered)
         return self._start_limit(target_c, offered)
+
+    def is_due(self, pulse: float, target_c: float) -> bool:
+        """Whether a step with this heating would end nearer to `target_c` than one without.
+
+        The aim is moved by the room's recent error, so that its mean comes out right.
+        """
+        recent_c = self._history.room_c[-_RECENT_STEPS:]
+        before_c, room_c = recent_c[-2:].tolist()
+        aim_c = 2 * target_c - recent_c.mean().item()
+        halfway = pulse / 2 - self._history.heating.item(-1)
+        return 2 * room_c - before_c + halfway * self.most_rise_k < aim_c
 
     def _start_limit(self, target_c: float, offered: float) -> float:
         """A heater of unknown size is turned up in stages, each of which shows more of it."""

@@ -1,9 +1,18 @@
 """The house's meters of heat and electricity, which check each other."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from gotl.control.sensing.meter import Meter
 from gotl.core.state import Stateful
+
+
+class Expected(NamedTuple):
+    """What the valves should have taken in a step, and the share of that which is certain."""
+
+    heat_kw: float
+    bought_kw: float
+    sure_share: float
 
 
 class HouseMeters(Stateful):
@@ -21,15 +30,10 @@ class HouseMeters(Stateful):
     def is_stuck(self) -> bool:
         return self.heat.is_stuck or self.electricity.is_stuck
 
-    def read(
-        self, house: Mapping[str, float | None], heat_kw: float, bought_kw: float, is_metered: bool
-    ) -> None:
-        """Compare the readings with what the valves should have taken.
-
-        `is_metered` says whether a zone's own meter has counted heat in this step.
-        """
-        self.heat.read(house.get("heat_kw"), heat_kw)
-        self.electricity.read(house.get("electricity_kw"), bought_kw)
+    def read(self, house: Mapping[str, float | None], expected: Expected, is_metered: bool) -> None:
+        """`is_metered` says whether a zone's own meter has counted heat in this step."""
+        self.heat.read(house.get("heat_kw"), expected.heat_kw, expected.sure_share)
+        self.electricity.read(house.get("electricity_kw"), expected.bought_kw, expected.sure_share)
         self._contradict(self.heat, is_metered)
         self._contradict(self.electricity, is_metered or self.heat.counts)
 

@@ -8,7 +8,7 @@ _MAX_KW, _DIGITS = 1e6, 6
 _SILENT = 0.25  # of the usual reading: standby and a circulation pump stay below it
 _IDLE = 0.1  # of the usual demand: so little says nothing about the meter
 _MADE_UP = 0.3  # of the missing energy
-_MEMORY_H = 48.0
+_MEMORY_H, _FIRST_COUNTS = 48.0, 6
 _BLOCKED_H = 3.0  # a utility's block ends sooner, and a meter that has failed does not
 _LONGEST_DELAY_H = 6.0
 _NEVER_COUNTED_H = 24.0
@@ -26,6 +26,7 @@ class Meter(Stateful):
         kw: The latest reading, or NaN.
         resolution_kwh: The smallest change that the meter has shown.
         mean_kwh, mean_expected_kwh: Running means of a step's reading and of its expected value.
+        counts_seen: How many readings those means hold.
         silent_steps: For how many steps it has read far less than expected.
         missing_kwh: What it should have counted in those steps.
         delay_steps: The longest recent silence that it made up for.
@@ -40,6 +41,7 @@ class Meter(Stateful):
         "resolution_kwh": "resolution_kwh",
         "mean_kwh": "mean_kwh",
         "mean_expected_kwh": "mean_expected_kwh",
+        "counts_seen": "counts_seen",
         "silent_steps": "silent_steps",
         "missing_kwh": "missing_kwh",
         "delay_steps": "delay_steps",
@@ -52,7 +54,7 @@ class Meter(Stateful):
         self._step_h, self._rate = step_h, step_h / _MEMORY_H
         self.last_kwh = self.resolution_kwh = self.mean_kwh = self.mean_expected_kwh = 0.0
         self.missing_kwh = self.delay_steps = self.late_share = 0.0
-        self.silent_steps = self.denied_steps = self.retracted_steps = 0
+        self.counts_seen = self.silent_steps = self.denied_steps = self.retracted_steps = 0
         self.kw, self.is_stuck = math.nan, False
 
     def restored(self) -> None:
@@ -100,8 +102,11 @@ class Meter(Stateful):
         """Whether its readings up to the latest, which add up to `kwh`, are exact enough."""
         return self.resolves_one_step or (self.kw > 0 and kwh >= _EXACT * self.resolution_kwh)
 
-    def read(self, kw: float | None, expected_kw: float) -> None:
-        """Take in a step's mean. `expected_kw` need only be in proportion to the truth."""
+    def read(self, kw: float | None, expected_kw: float, sure_share: float = 1.0) -> None:
+        """Take in a step's mean. `expected_kw` need only be in proportion to the truth.
+
+        `sure_share` is how much of that is left if the expectation is too high by its error.
+        """
         self._take(kw)
         if math.isnan(self.kw):
             self.forget_silence()
@@ -109,12 +114,14 @@ class Meter(Stateful):
         kwh, expected_kwh = (round(one * self._step_h, _DIGITS) for one in (self.kw, expected_kw))
         self._learn_resolution(kwh)
         usual_kwh = self._ratio * expected_kwh
-        is_idle = expected_kwh <= _IDLE * self.mean_expected_kwh
+        is_idle = sure_share * expected_kwh <= _IDLE * self.mean_expected_kwh
+        is_known = self.counts_seen >= _FIRST_COUNTS
         if is_idle and kwh <= _SILENT * self.mean_kwh:
+            self.missing_kwh += 0.0 if kwh else usual_kwh  # a coarse meter will count it later
             self._note_idle()
-        elif kwh < _SILENT * usual_kwh and (self.is_working or not kwh):
+        elif kwh < _SILENT * sure_share * usual_kwh and (is_known or not kwh):
             self._note_silence(usual_kwh - kwh)
-        elif not is_idle or self.silent_steps:
+        else:
             self._note_count(kwh, expected_kwh, usual_kwh)
 
     def pass_over(self, kw: float | None) -> None:
@@ -125,6 +132,7 @@ class Meter(Stateful):
     def distrust(self) -> None:
         """Heat has flowed while it counted nothing. Its next reading takes the denial back."""
         self.is_stuck, self.mean_kwh, self.mean_expected_kwh = True, 0.0, 0.0
+        self.counts_seen = 0
 
     def forget_silence(self) -> None:
         """Start afresh, as after steps without a reading. What was denied stays denied."""
@@ -162,15 +170,17 @@ class Meter(Stateful):
 
     def _note_count(self, kwh: float, expected_kwh: float, usual_kwh: float) -> None:
         self.delay_steps *= 1 - self._rate
-        is_late = self.silent_steps > 0 and kwh - usual_kwh > _MADE_UP * self.missing_kwh
-        self.late_share += _LATE_RATE * (is_late - self.late_share)
-        if is_late:
+        makes_up = kwh - usual_kwh > _MADE_UP * self.missing_kwh
+        self.late_share += _LATE_RATE * ((makes_up and self.silent_steps > 0) - self.late_share)
+        if makes_up:
             self.retracted_steps = max(self.retracted_steps, self.denied_steps)
             delay_steps = min(self.silent_steps, _LONGEST_DELAY_H / self._step_h)
             self.delay_steps = max(self.delay_steps, delay_steps)
             expected_kwh += self.missing_kwh / self._ratio
         if expected_kwh > 0:
-            self.mean_kwh += self._rate * (kwh - self.mean_kwh)
-            self.mean_expected_kwh += self._rate * (expected_kwh - self.mean_expected_kwh)
+            self.counts_seen += 1
+            rate = max(self._rate, 1 / self.counts_seen)
+            self.mean_kwh += rate * (kwh - self.mean_kwh)
+            self.mean_expected_kwh += rate * (expected_kwh - self.mean_expected_kwh)
         self.is_stuck = False
         self.forget_silence()

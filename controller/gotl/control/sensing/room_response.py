@@ -38,7 +38,8 @@ def unfelt_steps(model: Model, history: History, offered: list[float], is_cold: 
             return count
     least_k = max(_DENY_K, _DENY_ERRORS * model.error_k)
     room_c = history.room_c.tolist()
-    lengths = [steps for steps in _lengths(count) if room_c[-1] < room_c[-1 - steps]]
+    fall_k = 0.0 if is_cold else _DENY_K
+    lengths = [steps for steps in _lengths(count) if room_c[-1 - steps] - room_c[-1] > fall_k]
     return _better_explained(model.predictor, history, [0.0] * count, lengths, least_k, _DENY_SHARE)
 
 
@@ -47,6 +48,13 @@ def felt_steps(model: Model, history: History, offered: list[float]) -> int:
     least_k = max(_BELIEVE_K, _BELIEVE_ERRORS * model.error_k)
     lengths = _lengths(len(offered))
     return _better_explained(model.predictor, history, offered, lengths, least_k, _BELIEVE_SHARE)
+
+
+def lacks_half(model: Model, history: History, offered: list[float]) -> bool:
+    """Whether a model that has known the room for a day misses half of the heat's effect."""
+    count, least_k = len(offered), max(_DENY_K, _DENY_ERRORS * model.error_k)
+    lacking = _better_explained(model.predictor, history, [0.0] * count, [count], least_k, 0.5)
+    return model.age_h > _YOUNG_H and lacking > 0
 
 
 def _lengths(most: int) -> range:
