@@ -275,3 +275,16 @@ def test_pulses_of_a_least_output_that_is_too_much_swing_about_the_set_point():
     life = room.live(room.controller(predictor="bayes", mpc=mpc | {"kappa": 100}), 72)
     assert set(life.heating[DAY:]) >= {0, 1 / 6}
     assert ((np.array(life.room_c[DAY:]) - 21) ** 2).mean() < 1
+
+
+@pytest.mark.parametrize("meters", [BOTH, ("heat_kw",), ()])
+def test_a_meter_that_is_left_out_is_like_one_sent_as_null(meters):
+    def state(nulls):
+        home = Home(RADIATORS, meters)
+        mpc = home.controller()
+        for step in range(12):
+            home.house = nulls | ({} if step in (0, 6) else home.house)
+            home.live(mpc, 1 / DAY)
+        return json.dumps(mpc.state())
+
+    assert state({}) == state(dict.fromkeys(BOTH))

@@ -46,7 +46,7 @@ class HeatSource(Stateful):
             self.meters.pass_over(house)
             return
         heat_kw = sum(delivery.offered_kw for delivery in deliveries)
-        bought_kw = heat_kw * self._kw_per_kw(zones) if "electricity_kw" in house else heat_kw
+        bought_kw = heat_kw * self._kw_per_kw(zones)
         sure_kw = sum(one.sure_share * one.offered_kw for one in deliveries)
         expected = Expected(heat_kw, bought_kw, sure_kw / heat_kw if heat_kw > 0 else 0.0)
         self.meters.read(house, expected, any(one.meter.counts for one in deliveries))

@@ -131,7 +131,7 @@ class Mpc:
         source.read_meters(measurement.house, zones.values())
         for control in zones.values():
             control.learn(source.meters)
-        if measurement.house and self.settings.mpc.is_continuous:
+        if self.settings.mpc.is_continuous:
             source.learn(zones.values())
 
     def _decide(self) -> dict[str, Decision]:
