@@ -72,6 +72,7 @@ def test_a_changed_input_file_is_never_served_from_an_old_result(tmp_path):
     assert gotl.sweep("exp3", **options).runs["heat_kwh"][0] != before
 
 
+@pytest.mark.slow
 def test_a_crash_a_hang_and_an_error_are_each_reported_and_the_rest_goes_on(tmp_path):
     (tmp_path / "trouble.py").write_text(TROUBLE)
     arguments = ("--controller", "trouble:Trouble", "--kappa", "1,2,3,4", "--timeout", 6)
@@ -115,6 +116,7 @@ def test_a_stopped_sweep_leaves_no_worker_and_goes_on_where_it_was(tmp_path, how
     assert json.loads((tmp_path / "summary.json").read_text())["runs"] == len(stamps(tmp_path)) == 8
 
 
+@pytest.mark.slow
 def test_the_example_joins_by_name_and_runs_again_when_its_code_changes(tmp_path):
     code = Path(shutil.copy(EXAMPLES / "own_parts.py", tmp_path))
     parts = ("--predictor", "own_parts:OneLag", "--controller", "mpc,own_parts:Proportional")
