@@ -1,6 +1,7 @@
 """The service, a sensor or a device fails, or the integration goes."""
 
 import asyncio
+from itertools import groupby
 
 import pytest
 
@@ -167,14 +168,17 @@ async def test_the_heating_is_left_in_a_safe_state(hass, house, how):
 
 async def test_a_thermometer_that_reports_only_on_change_is_believed(controlled, service):
     house, room = controlled, controlled.rooms["Living"]
-    room.has_thermometer = False
-    house.hass.states.async_set("sensor.living_thermometer", "20.9")
-    for _ in range(32):
-        room.room_c = 20.9
-        await house.live(tick_minutes=15, minutes=15)
-    for step in service.house("/history?steps=4")["steps"]:
+    room.has_thermometer, shown = False, []
+    for _ in range(2 * 48):
+        shown.append(round(2 * room.room_c) / 2)
+        if shown[-2:-1] != shown[-1:]:
+            house.hass.states.async_set("sensor.living_thermometer", str(shown[-1]))
+        await house.live(tick_minutes=15, minutes=30)
+    silent_h = max(len(list(same)) for _, same in groupby(shown)) / 2
+    assert silent_h > 6
+    for step in service.house(f"/history?steps={len(shown)}")["steps"]:
         living = step["zones"]["Living"]
-        assert (living["measured"]["room_c"], living["faults"]) == (20.9, [])
+        assert (living["measured"]["room_c"] in shown, living["faults"]) == (True, [])
 
 
 async def test_without_the_service_a_stuck_thermometer_does_not_heat_for_ever(
@@ -191,7 +195,11 @@ async def test_without_the_service_a_stuck_thermometer_does_not_heat_for_ever(
 async def test_a_heat_pump_that_stays_off_brings_a_notice(controlled, issue_registry):
     await controlled.live(tick_minutes=10, hours=3)
     controlled.pump_runs = False
-    await controlled.live(tick_minutes=10, hours=6)
+    await controlled.live(tick_minutes=10, hours=3)
+    assert notices(issue_registry) == []  # it may be a utility's block
+    await controlled.live(tick_minutes=10, hours=2)
+    assert notices(issue_registry) == ["no_heat"]  # the one room that is cold
+    await controlled.live(tick_minutes=10, hours=2)
     assert notices(issue_registry) == ["no_heat"] * 3
     controlled.pump_runs = True
     await controlled.live(tick_minutes=15, hours=6)
