@@ -106,6 +106,7 @@ def alone(folder, run_period):
     return table[list(REPORTED)]
 
 
+@pytest.mark.slow
 def test_a_bcvtb_model_keeps_its_names_and_runs_as_it_would_alone(tmp_path):
     fmu = export(tmp_path, BCVTB, VARIABLES)
     assert validate_fmu(str(fmu)) == []

@@ -84,6 +84,7 @@ def test_help_loads_nothing_heavy():
     assert "reproduce" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_nothing(tmp_path):
     ours, theirs = pty.openpty()
     env = os.environ | {"TMPDIR": str(tmp_path), "TERM": "xterm"}
@@ -108,6 +109,7 @@ def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_nothing(tmp_path):
         pytest.param("sweep exp3 --jobs 2", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_sigterm_while_energyplus_runs_leaves_no_temporary_file(tmp_path, command):
     (scratch := tmp_path / "scratch").mkdir()
     env = os.environ | {"TMPDIR": str(scratch), "GOTL_CACHE": str(tmp_path / "cache")}

@@ -163,6 +163,7 @@ def test_a_flow_in_kg_s_serves_as_the_heating():
 
 @both_predictors
 @pytest.mark.parametrize("reports_in_summer", [True, False])
+@pytest.mark.slow
 def test_the_first_cold_week_after_summer_is_controlled_as_well_as_the_last_before(
     predictor, reports_in_summer
 ):
@@ -183,6 +184,7 @@ def test_the_first_cold_week_after_summer_is_controlled_as_well_as_the_last_befo
     assert after_c.min() > before_c.min() - 0.3
 
 
+@pytest.mark.slow
 def test_the_recommended_forgetting_lets_alpha_follow_a_changed_house_sooner():
     errors_k = []
     for forgetting in (1, 0.99):

@@ -41,6 +41,7 @@ def test_a_run_via_the_service_equals_the_local_run(
     assert ok(locked_api.get("/houses"))["houses"] == []
 
 
+@pytest.mark.slow
 def test_a_planned_supply_and_the_meters_pass_through_the_service(locked_server, monkeypatch):
     monkeypatch.setenv("GOTL_TOKEN", TOKEN)
     via = gotl.run("heat-pump", days=1, via=locked_server.url)

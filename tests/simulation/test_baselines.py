@@ -21,6 +21,7 @@ def test_the_baseline_suits_the_house_unless_one_is_named(changes, name):
     assert Scenario(load_config("exp3", changes | {"season.days": 7})).baseline_name == name
 
 
+@pytest.mark.slow
 def test_a_heat_pump_is_shown_beside_a_curve_which_beats_water_at_45_degrees():
     config = {"target": "large-family-heat-pump", "mpc": {"zones": "all"}}
     fixed = gotl.run(config, days=7, controller="thermostat").summary
@@ -32,6 +33,7 @@ def test_a_heat_pump_is_shown_beside_a_curve_which_beats_water_at_45_degrees():
     assert curve["comfort_mse_k2"] < fixed["comfort_mse_k2"]
 
 
+@pytest.mark.slow
 def test_the_report_shows_supply_cop_price_and_cost(tmp_path):
     settings = {"heat_pump": {}, "prices.schedule": {"06:00": 0.36, "22:00": 0.18}}
     result = gotl.run("exp3", days=2, controller="curve", settings=settings, out=tmp_path)

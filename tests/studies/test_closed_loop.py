@@ -111,6 +111,7 @@ def test_a_house_that_cannot_get_warm_is_warned_of(usual):
     assert usual.summary["notes"] == []
 
 
+@pytest.mark.slow
 def test_all_zones_follow_set_points_of_their_own():
     own = {"mpc.zones": "all", "comfort.zones": {"top": {"setpoint_c": 19}}}
     result = run(settings=COLD | own)
@@ -156,6 +157,7 @@ def test_prices_from_a_file_equal_the_same_schedule(tmp_path):
         run(days=20, settings=from_file)
 
 
+@pytest.mark.slow
 def test_noise_repeats_with_its_seed_and_never_enters_the_books(usual):
     def noisy(seed):
         how = {"seed": seed, "sensor_noise_k": 0.1, "sensor_step_k": 0.5, "outdoor_error_k": 2}

@@ -45,6 +45,7 @@ def test_a_runs_folder_is_a_better_source_for_its_own_house_than_an_unlike_one(s
     assert error_k(saved.folder) < error_k("dc-small-couple")
 
 
+@pytest.mark.slow
 def test_an_earlier_result_is_refused_before_the_work_and_replaced_only_on_request(saved, tmp_path):
     saved.save(tmp_path)
     before = (tmp_path / "summary.json").read_bytes()

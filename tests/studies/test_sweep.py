@@ -42,6 +42,7 @@ def stamps(folder):
     return {file: file.stat().st_mtime_ns for file in folder.glob("runs/*/summary.json")}
 
 
+@pytest.mark.slow
 def test_rows_equal_single_runs_and_a_second_call_does_only_what_is_new(tmp_path):
     grid = {"days": 7, "setpoint": [20, 21], "controller": ["mpc", "thermostat"], "out": tmp_path}
     first = gotl.sweep("exp3", kappa=[30, 100], predictor=["gotl", "target"], **grid)
@@ -64,6 +65,7 @@ def test_rows_equal_single_runs_and_a_second_call_does_only_what_is_new(tmp_path
     assert len(pd.read_csv(tmp_path / "earlier/1/sweep.csv")) == 6
 
 
+@pytest.mark.slow
 def test_a_changed_input_file_is_never_served_from_an_old_result(tmp_path):
     model = gotl.fit("dc-small-couple", tmp_path / "model.json")
     options = {"days": 7, "kappa": 100, "controller": "mpc", "source": model, "out": tmp_path / "o"}
@@ -180,6 +182,7 @@ def test_the_folder_of_another_result_is_refused(tmp_path):
         gotl.sweep("exp3", days=7, out=tmp_path)
 
 
+@pytest.mark.slow
 def test_a_sweep_in_which_every_run_fails_still_says_why(tmp_path):
     class Silent:
         def step(self, measurement, forecasts):

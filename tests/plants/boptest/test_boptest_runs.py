@@ -13,6 +13,7 @@ from service.running import Server
 DYNAMIC = {"electricity_price": "highly_dynamic"}
 
 
+@pytest.mark.slow
 def test_a_run_reports_the_servers_kpis_beside_those_of_the_built_in_controller(server, tmp_path):
     result = gotl.run("boptest", target=server.house(scenario=DYNAMIC), days=1, out=tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
