@@ -1,6 +1,6 @@
 """Random homes under the faults of real instruments, in the days after a fault has begun or ended.
 
-Arguments: the first seed, and how many homes. The controller was developed on seeds below 200.
+Arguments: the first seed, and how many homes. The controller was developed on seeds below 300.
 """
 
 import os
@@ -39,7 +39,7 @@ def figures(seed: int) -> dict[str, tuple[float, ...]]:
 
 
 def main() -> None:
-    first, count = map(int, sys.argv[1:]) if sys.argv[1:] else (200, 12)
+    first, count = map(int, sys.argv[1:]) if sys.argv[1:] else (300, 12)
     with ProcessPoolExecutor() as pool:
         homes = list(pool.map(figures, range(first, first + count)))
     print(f"{'':24}", *(f"{name:24}" for name in COLUMNS))

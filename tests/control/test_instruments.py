@@ -119,6 +119,12 @@ def test_meters_of_whole_kwh_teach_the_same_as_fine_ones(meters):
     assert not named(log.days(1))
 
 
+def test_a_meter_that_reports_every_two_hours_is_not_taken_for_an_outage():
+    log, _ = lived(207, "meters every two hours")
+    assert log.days(7).cold_k2 < 0.02
+    assert not named(log.days(1))
+
+
 def test_a_meter_that_stops_counting_is_found_out_and_leaves_the_accounts():
     log, mpc = from_day_3(FLOOR, BOTH, 8, FAULTS["meters frozen"])
     assert log.faults[-1] == (METER_STUCK,)

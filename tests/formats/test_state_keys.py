@@ -13,7 +13,7 @@ INPUTS = " ".join(ZONE.columns[1:])
 FIT = "theta information"
 METER = (
     "last_kwh resolution_kwh mean_kwh mean_expected_kwh silent_steps missing_kwh delay_steps "
-    "counts_seen late_share is_stuck denied_steps"
+    "counts_seen last_silence_steps late_share is_stuck denied_steps"
 )
 OF_HOUSE = {
     "": "format_version time steps_left",

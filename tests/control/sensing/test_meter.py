@@ -42,6 +42,23 @@ def test_a_meter_that_catches_up_takes_its_denial_back_and_may_be_as_late_again(
     assert not any(denied([*FINE, *[0, 0, 0, 4.0] * 5])[1][10:])
 
 
+@pytest.mark.parametrize("steps", [2, 4, 6])
+@pytest.mark.parametrize("expected_kw", [0.3, 1, 5])
+def test_a_meter_that_reports_in_batches_is_learned_though_it_starts_with_one(steps, expected_kw):
+    batch = [float(steps), *[0] * (steps - 1)]
+    meter, found = denied(batch * 60 + [0] * 12, expected_kw)
+    assert not any(found[3 * steps : -12])
+    assert found[-1] > 12
+    assert meter.mean_kwh / meter.mean_expected_kwh == pytest.approx(1 / expected_kw, rel=0.1)
+    assert not meter.resolves_one_step
+
+
+def test_daily_blocks_of_equal_length_are_not_taken_for_batches():
+    meter, found = denied([*FINE * 3, 0, 0, 0, 0] * 10)
+    assert found[-4:] == [1, 2, 3, 4]
+    assert meter.resolves_one_step
+
+
 def test_a_meter_that_has_never_counted_denies_nothing():
     assert not any(denied([0.0] * 50)[1])
 

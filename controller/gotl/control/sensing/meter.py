@@ -29,6 +29,7 @@ class Meter(Stateful):
         counts_seen: How many readings those means hold.
         silent_steps: For how many steps it has read far less than expected.
         missing_kwh: What it should have counted in those steps.
+        last_silence_steps: How long the silence before its latest count was.
         delay_steps: The longest recent silence that it made up for.
         late_share: The running share of its counts that made up for one.
         is_stuck: Whether heat has flowed that it missed, and it has not counted since.
@@ -44,6 +45,7 @@ class Meter(Stateful):
         "counts_seen": "counts_seen",
         "silent_steps": "silent_steps",
         "missing_kwh": "missing_kwh",
+        "last_silence_steps": "last_silence_steps",
         "delay_steps": "delay_steps",
         "late_share": "late_share",
         "is_stuck": "is_stuck",
@@ -55,7 +57,7 @@ class Meter(Stateful):
         self.last_kwh = self.resolution_kwh = self.mean_kwh = self.mean_expected_kwh = 0.0
         self.missing_kwh = self.delay_steps = self.late_share = 0.0
         self.counts_seen = self.silent_steps = self.denied_steps = self.retracted_steps = 0
-        self.kw, self.is_stuck = math.nan, False
+        self.kw, self.is_stuck, self.last_silence_steps = math.nan, False, 0
 
     def restored(self) -> None:
         if self.is_working and self.mean_expected_kwh <= 0:
@@ -170,7 +172,10 @@ class Meter(Stateful):
 
     def _note_count(self, kwh: float, expected_kwh: float, usual_kwh: float) -> None:
         self.delay_steps *= 1 - self._rate
-        makes_up = kwh - usual_kwh > _MADE_UP * self.missing_kwh
+        # Batches that were taken for single steps look usual. Their rhythm still gives them away.
+        is_batch = self.silent_steps == self.last_silence_steps > 0
+        makes_up = is_batch or kwh - usual_kwh > _MADE_UP * self.missing_kwh
+        self.last_silence_steps = self.silent_steps
         self.late_share += _LATE_RATE * ((makes_up and self.silent_steps > 0) - self.late_share)
         if makes_up:
             self.retracted_steps = max(self.retracted_steps, self.denied_steps)
