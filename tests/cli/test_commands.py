@@ -101,13 +101,7 @@ def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_nothing(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "command",
-    [
-        "run exp3",
-        pytest.param("predict exp3", marks=pytest.mark.slow),
-        pytest.param("fleet --out fleet.json", marks=pytest.mark.slow),
-        pytest.param("sweep exp3 --jobs 2", marks=pytest.mark.slow),
-    ],
+    "command", ["run exp3", "predict exp3", "fleet --out fleet.json", "sweep exp3 --jobs 2"]
 )
 @pytest.mark.slow
 def test_sigterm_while_energyplus_runs_leaves_no_temporary_file(tmp_path, command):

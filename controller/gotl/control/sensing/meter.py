@@ -56,8 +56,9 @@ class Meter(Stateful):
         self._step_h, self._rate = step_h, step_h / _MEMORY_H
         self.last_kwh = self.resolution_kwh = self.mean_kwh = self.mean_expected_kwh = 0.0
         self.missing_kwh = self.delay_steps = self.late_share = 0.0
-        self.counts_seen = self.silent_steps = self.denied_steps = self.retracted_steps = 0
-        self.kw, self.is_stuck, self.last_silence_steps = math.nan, False, 0
+        self.counts_seen = self.silent_steps = self.last_silence_steps = 0
+        self.denied_steps = self.retracted_steps = 0
+        self.kw, self.is_stuck = math.nan, False
 
     def restored(self) -> None:
         if self.is_working and self.mean_expected_kwh <= 0:
