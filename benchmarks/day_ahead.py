@@ -14,8 +14,8 @@ from measure import in_turns, ratios, row, seconds
 from gotl.building.export import export_plain, run_alone
 from gotl.config.loading import load_config
 from gotl.config.run import RunConfig
-from gotl.control.planners import continuous
-from gotl.control.solvers.qp import UNBOUNDED, Qp, solve_qp
+from gotl.control.planning import continuous
+from gotl.control.planning.solvers.qp import UNBOUNDED, Qp, solve_qp
 from gotl.studies.closed_loop import ClosedLoop
 
 ROUNDS = 3

@@ -11,9 +11,9 @@ from measure import in_turns, ratios, row, seconds
 from recorded import record
 
 from gotl.config.controller import MpcSettings
-from gotl.control.problem import Problem, Solver
-from gotl.control.solvers import make_solver
-from gotl.control.solvers.milp import Highs, Scip
+from gotl.control.planning.problem import Problem, Solver
+from gotl.control.planning.solvers import make_solver
+from gotl.control.planning.solvers.milp import Highs, Scip
 
 OURS = make_solver(MpcSettings())
 

@@ -15,7 +15,7 @@ from scipy.signal import lfilter
 
 from gotl.config.controller import LearningSettings
 from gotl.core.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Array, neighbour
-from gotl.learning.source import SourceHouse, SourceModel, combine, transfer
+from gotl.learning.transfer.source import SourceHouse, SourceModel, combine, transfer
 
 STEPS = 7248
 INPUTS = (HEATING, INLET, neighbour("ground"), neighbour("top"), OUTDOOR, SOLAR, PRESENCE)

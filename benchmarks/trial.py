@@ -21,7 +21,7 @@ from pydantic_core import to_jsonable_python
 from gotl.config.loading import load_config
 from gotl.control.mpc import Mpc
 from gotl.control.types import Controller, Decision
-from gotl.learning.fleet import fleet_model
+from gotl.learning.transfer.fleet import fleet_model
 from gotl.live import answering, days, saving, trial
 from gotl.live.answers import SavedView, StepAnswer, TrialDay
 from gotl.live.bodies import HouseSetup

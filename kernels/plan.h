@@ -1,4 +1,4 @@
-/* The planning problem, as `gotl.control.problem` states it. Over b in {0,1}^n, minimise
+/* The planning problem, as `gotl.control.planning.problem` states it. Over b in {0,1}^n, minimise
  *
  *     sum_t weight[t] * distance(T[t], [low[t], high[t]])^2 + cost.b + b.cross.b
  *

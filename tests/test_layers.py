@@ -16,13 +16,13 @@ LAYERS = (
     ("reports", "simulation", "live"),
     ("plants", "control"),
     ("building", "learning"),
-    ("readers", "equipment", "native"),
+    ("readers", "native"),
     ("config",),
     ("core",),
 )
 ROW = {folder: row for row, folders in enumerate(LAYERS) for folder in folders}
 # These work on arrays, and know neither files nor EnergyPlus.
-ON_ARRAYS = ("control", "learning", "equipment")
+ON_ARRAYS = ("control", "learning")
 FOLDERS = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
 
 

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gotl.control.types import Decision, Forecast, Measurement
     from gotl.core.errors import GotlError, InputError, RunError
     from gotl.gym import make_env
-    from gotl.learning.weights import WeightRule
+    from gotl.learning.predictors.weights import WeightRule
     from gotl.studies.check import check
     from gotl.studies.compare import compare
     from gotl.studies.exports import export_fmu, fit
@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from gotl.studies.run import run
     from gotl.studies.sweep import sweep
 
-# Pickles name the module of each class. The modules that have moved since are found in here.
-__path__.append(f"{__path__[0]}/version_1")
 __version__ = "0.1.0"
 __all__ = [
     "Decision",
@@ -45,7 +43,7 @@ _HOMES = {
     "control.types": ("Decision", "Forecast", "Measurement"),
     "core.errors": ("GotlError", "InputError", "RunError"),
     "gym": ("make_env",),
-    "learning.weights": ("WeightRule",),
+    "learning.predictors.weights": ("WeightRule",),
     "studies.check": ("check",),
     "studies.compare": ("compare",),
     "studies.exports": ("export_fmu", "fit"),

@@ -14,7 +14,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.control.types import Forecast, Measurement
 from gotl.core.signals import HEATING, IRRADIANCE, OUTDOOR, Zone
-from gotl.learning.fleet import fleet_model
+from gotl.learning.transfer.fleet import fleet_model
 
 START, DAY, STEP_H = datetime(2026, 1, 5, tzinfo=UTC), 48, 0.5
 SETPOINT_C, LOW_C, PRICE = 21.0, 20.5, 0.3

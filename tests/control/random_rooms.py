@@ -11,7 +11,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.control.types import Forecast, Measurement
 from gotl.core.signals import HEATING, OUTDOOR, Zone
-from gotl.learning.fleet import fleet_model
+from gotl.learning.transfer.fleet import fleet_model
 
 ZONE = Zone("room", (HEATING, OUTDOOR))  # as in a house that is set up with `{}`
 START = datetime(2026, 1, 5, tzinfo=UTC)

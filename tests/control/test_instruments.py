@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from control.random_homes import DAY, FAULTS, Fault, Home, always, during, lived, silent_cold_h
 from control.random_rooms import Room
 from gotl.control import consumption
-from gotl.control.guard import STAYS_COLD
-from gotl.control.room_sensor import STUCK
+from gotl.control.safety.guard import STAYS_COLD
 from gotl.control.sensing.delivery import COLD_SUPPLY, METER_STUCK, NOT_FELT, NOT_METERED
+from gotl.control.sensing.room_sensor import STUCK
 from gotl.control.types import Forecast, Measurement
 
 RADIATORS, FLOOR, TWO_ROOMS = 0, 3, 1  # seeds

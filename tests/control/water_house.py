@@ -9,7 +9,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.control.types import Forecast, Measurement
 from gotl.core.signals import HEATING, OUTDOOR, Zone, neighbour
-from gotl.learning.fleet import fleet_model
+from gotl.learning.transfer.fleet import fleet_model
 
 FLOW_KG_S, WATER_KW_K = 0.08, 0.08 * 4.18
 ZONES = [

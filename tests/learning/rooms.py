@@ -6,7 +6,7 @@ import numpy as np
 
 from gotl.config.controller import LearningSettings
 from gotl.core.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Zone, neighbour
-from gotl.learning.source import SourceHouse, SourceModel
+from gotl.learning.transfer.source import SourceHouse, SourceModel
 
 INPUTS = (HEATING, INLET, neighbour("hall"), OUTDOOR, SOLAR, PRESENCE)
 ZONE = Zone("room", INPUTS)

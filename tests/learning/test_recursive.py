@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from gotl.core import state
 from gotl.core.errors import InputError
-from gotl.learning.catalogue import make_predictor
+from gotl.learning.predictors.catalogue import make_predictor
 from gotl.learning.recursive import RecursiveLeastSquares
 from learning.rooms import DAY, SETTINGS, ZONE, season
 

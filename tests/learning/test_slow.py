@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from gotl.core.signals import HEATING, OUTDOOR, SOLAR
-from gotl.learning import posterior, prior
-from gotl.learning.calibration import Calibration
-from gotl.learning.first_day import OFFSETS
+from gotl.learning.bayes import posterior, prior
+from gotl.learning.bayes.calibration import Calibration
+from gotl.learning.bayes.first_day import OFFSETS
+from gotl.learning.bayes.physical import Physics, is_stable
 from gotl.learning.linear import LinearModel
-from gotl.learning.physical import Physics, is_stable
-from gotl.learning.refit import plausible_sizes, refit
 from gotl.learning.slow import LAGS, basis_of
+from gotl.learning.transfer.refit import plausible_sizes, refit
 from learning.rooms import INPUTS, house, least_squares_fit, regressors, season
 
 BASIS = basis_of(INPUTS)

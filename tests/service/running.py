@@ -10,7 +10,7 @@ from pathlib import Path
 
 import httpx
 
-from gotl.learning.model_format import to_data
+from gotl.learning.transfer.model_format import to_data
 from service.slab_house import ZONE, source_model
 
 TOKEN = "a-token-for-tests"

@@ -11,8 +11,8 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.control.types import Forecast, Measurement
 from gotl.core.signals import HEATING, INLET, OUTDOOR, PRESENCE, SOLAR, Zone, neighbour
-from gotl.learning.model_format import ModelData, from_data, to_data
-from gotl.learning.source import SourceHouse, SourceModel
+from gotl.learning.transfer.model_format import ModelData, from_data, to_data
+from gotl.learning.transfer.source import SourceHouse, SourceModel
 
 ZONE = Zone("living", (HEATING, INLET, neighbour("hall"), OUTDOOR, SOLAR, PRESENCE), 0.0787)
 START = datetime(2023, 11, 1, tzinfo=UTC)

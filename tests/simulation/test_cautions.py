@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pandas as pd
 
-from gotl.control.review import OUTWEIGHED
+from gotl.control.planning.review import OUTWEIGHED
 from gotl.simulation.cautions import faults, undelivered_flow
 from gotl.simulation.loop import DecisionLog
 

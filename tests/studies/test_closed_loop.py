@@ -8,7 +8,7 @@ import pytest
 
 import gotl
 from gotl.learning.linear import LinearModel
-from gotl.learning.predictors import Recursive
+from gotl.learning.predictors.paper import Recursive
 
 DAYS = 7
 COLD = {"season.start": "01-10", "season.end": "01-31"}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gotl
-from gotl.equipment.kappa import season_price
+from gotl.control.terms.kappa import season_price
 
 HOUSE = {"target": "large-family", "sources": ["fleet"], "predictor": "bayes"}
 

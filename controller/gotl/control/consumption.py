@@ -10,7 +10,7 @@ from gotl.control.mpc import Mpc
 from gotl.control.types import Decision, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core.signals import PLAUSIBLE, Array
-from gotl.equipment.water import beta_kw_k, pump_kw
+from gotl.learning.equipment.water import beta_kw_k, pump_kw
 
 # What the energy is known from, best first: a meter of what is bought, measured heat, or a model
 # of the heat that the valves let through.

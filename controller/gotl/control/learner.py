@@ -4,23 +4,23 @@ import math
 from collections.abc import Mapping
 
 from gotl.config.controller import ControllerSettings
-from gotl.control.history import History
-from gotl.control.room_sensor import RoomSensor
 from gotl.control.sensing.delivery import Delivery, Supply
 from gotl.control.sensing.heater_size import HeaterSize
+from gotl.control.sensing.history import History
 from gotl.control.sensing.house_meters import HouseMeters
+from gotl.control.sensing.input_sensors import WINDOW, InputSensors, Jolts
 from gotl.control.sensing.room_estimate import RoomEstimate
 from gotl.control.sensing.room_response import Model
+from gotl.control.sensing.room_sensor import RoomSensor
 from gotl.control.sensing.rounding import Rounding
-from gotl.control.sensors import WINDOW, InputSensors, Jolts
 from gotl.core.signals import Zone
 from gotl.core.state import Stateful
 from gotl.core.units import find_unit
-from gotl.equipment.water import beta_kw_k, water_drop_k
-from gotl.learning.emitter import REFERENCE_SUPPLY_C, Emitter
-from gotl.learning.outlet import FLOW_LAGS, OutletModel
+from gotl.learning.equipment.emitter import REFERENCE_SUPPLY_C, Emitter
+from gotl.learning.equipment.outlet import FLOW_LAGS, OutletModel
+from gotl.learning.equipment.water import beta_kw_k, water_drop_k
 from gotl.learning.predictors import Predictor
-from gotl.learning.scoring import Score, score
+from gotl.learning.predictors.scoring import Score, score
 
 _HEATED = 0.05  # of full output
 _FIRST_ERROR_K, _MAX_ERROR_K, _ERROR_RATE = 0.5, 10.0, 0.1

@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
-from gotl.control.carry_over import carry_over
-from gotl.control.heat_source import HeatSource
-from gotl.control.migration import from_version_1, from_version_2
-from gotl.control.planners import make_planner
-from gotl.control.problem import Solver
+from gotl.control.devices.heat_source import HeatSource
+from gotl.control.planning.planner import make_planner
+from gotl.control.planning.problem import Solver
 from gotl.control.sensing.delivery import Supply
+from gotl.control.state.carry_over import carry_over
+from gotl.control.state.migration import from_version_1, from_version_2
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core import state
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
-from gotl.learning.catalogue import make_predictor
+from gotl.learning.equipment.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.linear import LinearModel
-from gotl.learning.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.predictors import Predictor
-from gotl.learning.source import SourceModel
+from gotl.learning.predictors.catalogue import make_predictor
+from gotl.learning.transfer.source import SourceModel
 
 STATE_VERSION = 3
 _NO_FORECAST = Forecast.of({})

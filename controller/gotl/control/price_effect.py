@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gotl.control.forecast_reader import Outlook
 from gotl.control.mpc import Mpc
-from gotl.control.planners import make_planner
-from gotl.control.problem import Plan, Switching
+from gotl.control.planning.planner import make_planner
+from gotl.control.planning.problem import Plan, Switching
+from gotl.control.sensing.forecast_reader import Outlook
 from gotl.core.signals import Array
 
 _CHANGE = 0.5  # of the largest change ahead: where a price has begun to be dearer or cheaper

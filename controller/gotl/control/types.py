@@ -9,9 +9,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gotl.control.problem import Plan
+from gotl.control.planning.problem import Plan
 from gotl.core.signals import Array
-from gotl.learning.scoring import Score
+from gotl.learning.predictors.scoring import Score
 
 HANDS_OFF = "own"  # as `decided_by`, it leaves a zone to the plant's own controls
 

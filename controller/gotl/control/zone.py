@@ -5,28 +5,28 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from gotl.config.controller import ControllerSettings
-from gotl.control import setpoint
-from gotl.control.active_plan import ActivePlan
 from gotl.control.baselines.thermostat import hysteresis
-from gotl.control.fallback import WeatherFallback
-from gotl.control.forecast_reader import ForecastReader
-from gotl.control.guard import Guard, Limit
+from gotl.control.devices import setpoint
+from gotl.control.devices.valve import Valve
 from gotl.control.learner import Learner
-from gotl.control.planners.base import NoPlan, Situation
-from gotl.control.problem import Plan
-from gotl.control.response import RoomModel
+from gotl.control.planning.active_plan import ActivePlan
+from gotl.control.planning.base import NoPlan, Situation
+from gotl.control.planning.problem import Plan
+from gotl.control.planning.response import RoomModel
+from gotl.control.safety.fallback import WeatherFallback
+from gotl.control.safety.guard import Guard, Limit
 from gotl.control.sensing.delivery import Supply
+from gotl.control.sensing.forecast_reader import ForecastReader
 from gotl.control.sensing.house_meters import HouseMeters
 from gotl.control.types import Decision, Forecast
-from gotl.control.valve import Valve
 from gotl.core.actuators import SETPOINT
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.core.state import Stateful
-from gotl.learning.emitter import REFERENCE_SUPPLY_C
-from gotl.learning.outlet import OutletModel
+from gotl.learning.equipment.emitter import REFERENCE_SUPPLY_C
+from gotl.learning.equipment.outlet import OutletModel
 from gotl.learning.predictors import Predictor
-from gotl.learning.scoring import Score
+from gotl.learning.predictors.scoring import Score
 
 _ABOVE_PLAN_K = 1.0  # a strong heater gets no more than would pass the plan by so much
 _LEAST_WHEN_COLD = 0.02

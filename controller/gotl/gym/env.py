@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gotl.config.run import RunConfig
-from gotl.control.forecast_reader import forecast_names
+from gotl.control.sensing.forecast_reader import forecast_names
+from gotl.control.terms.kappa import kappa_of
 from gotl.core.actuators import SUPPLY, Actuator
 from gotl.core.errors import InputError, RunError, suggest
 from gotl.core.signals import Array
-from gotl.equipment.kappa import kappa_of
 from gotl.gym.actions import Actions
 from gotl.gym.agent import Agent, Choice
 from gotl.gym.days import episode_span

@@ -6,10 +6,10 @@ from typing import Any
 
 from gotl.config.base import brief
 from gotl.config.controller import ControllerSettings
+from gotl.control.terms.kappa import kappa_of
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
-from gotl.equipment.kappa import kappa_of
 from gotl.gym.actions import Actions
 from gotl.gym.observations import Observer
 from gotl.studies.plugins import Trained

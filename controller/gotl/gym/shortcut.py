@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gotl.config.run import RunConfig, UncertaintySettings
+from gotl.control.terms.comfort import comfort_limits_c, comfort_weight
+from gotl.control.terms.kappa import kappa_of
 from gotl.core.actuators import VALVE
 from gotl.core.signals import Zone
-from gotl.equipment.comfort import comfort_limits_c, comfort_weight
-from gotl.equipment.kappa import kappa_of
 from gotl.gym.actions import Actions
 from gotl.gym.observations import Observer, Vector, clock
 from gotl.plants.base import Layout

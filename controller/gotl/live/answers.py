@@ -9,7 +9,7 @@ from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
 from gotl.config.quantities import Date
 from gotl.control.consumption import Basis
-from gotl.learning.model_format import FinalData, ModelData, Number
+from gotl.learning.transfer.model_format import FinalData, ModelData, Number
 from gotl.live import limits
 from gotl.live.bodies import (
     Body,

@@ -24,7 +24,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.config.quantities import Date, TimeZone, time_zone
 from gotl.core import signals
 from gotl.core.errors import suggest
-from gotl.learning.model_format import InputData, ModelData
+from gotl.learning.transfer.model_format import InputData, ModelData
 from gotl.live import limits
 
 FIRST_PREDICTOR = "bayes"  # of a new house whose set-up names none

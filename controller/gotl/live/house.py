@@ -9,8 +9,8 @@ from pydantic_core import to_json
 from gotl.config.controller import FROM_NOTHING, ControllerSettings
 from gotl.control.mpc import Mpc
 from gotl.core.errors import InputError
-from gotl.learning.model_format import ModelData
-from gotl.learning.source import SourceModel
+from gotl.learning.transfer.model_format import ModelData
+from gotl.learning.transfer.source import SourceModel
 from gotl.live import limits, sources
 from gotl.live.answers import Blueprint, ExportedZone
 from gotl.live.bodies import HouseOptions, HouseSetup

@@ -5,11 +5,11 @@ from datetime import UTC, datetime, timedelta, tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from gotl.control.guard import Limit
 from gotl.control.mpc import Mpc
 from gotl.control.price_effect import price_effect
+from gotl.control.safety.guard import Limit
+from gotl.control.terms.comfort import comfort_limits_c
 from gotl.control.types import Decision
-from gotl.equipment.comfort import comfort_limits_c
 from gotl.live.bodies import ZoneLayout
 
 _NEAR_K = 0.3  # a room so close to its limit counts as being there

@@ -7,8 +7,8 @@ import functools
 import hashlib
 
 from gotl.core.errors import InputError
-from gotl.learning.model_format import ModelData, from_data, to_data
-from gotl.learning.source import SourceModel
+from gotl.learning.transfer.model_format import ModelData, from_data, to_data
+from gotl.learning.transfer.source import SourceModel
 from gotl.live import limits
 from gotl.live.errors import keys_under
 
@@ -33,14 +33,14 @@ def text_of(source: ModelData, key: str) -> bytes:
 @functools.cache
 def fleet_text(step_minutes: int) -> bytes:
     """The JSON of the shipped fleet, for steps of this length."""
-    from gotl.learning.fleet import fleet_model
+    from gotl.learning.transfer.fleet import fleet_model
 
     return text_of(ModelData.model_validate(to_data(fleet_model(step_minutes))), "source")
 
 
 def is_fleet(text: bytes) -> bool:
     """Whether a stored `text` is the fleet, of this gotl or of another."""
-    from gotl.learning import fleet
+    from gotl.learning.transfer import fleet
 
     return all(map(fleet.is_fleet, model_of(text).houses))
 

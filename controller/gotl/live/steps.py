@@ -9,10 +9,10 @@ from typing import Any
 from pydantic_core import to_json
 
 from gotl.config.controller import SensorSettings
-from gotl.control.forecast_reader import forecast_names
-from gotl.control.heat_source import HOUSE_MEASUREMENTS
+from gotl.control.devices.heat_source import HOUSE_MEASUREMENTS
 from gotl.control.mpc import Mpc
-from gotl.control.sensors import WINDOW, measured_names
+from gotl.control.sensing.forecast_reader import forecast_names
+from gotl.control.sensing.input_sensors import WINDOW, measured_names
 from gotl.control.types import Forecast, Measurement
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import BOUNDS, PLAUSIBLE, Zone

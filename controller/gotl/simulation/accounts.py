@@ -9,12 +9,12 @@ import pandas as pd
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig
 from gotl.control.daily import setpoints_c
+from gotl.control.terms.comfort import comfort_limits_c, comfort_weight, discomfort
+from gotl.control.terms.kappa import kappa_of
 from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
 from gotl.core.signals import BOUGHT, BOUNDS, Array
-from gotl.equipment.comfort import comfort_limits_c, comfort_weight, discomfort
-from gotl.equipment.heat_pump import cop
-from gotl.equipment.kappa import kappa_of
-from gotl.equipment.water import pump_kw
+from gotl.learning.equipment.heat_pump import cop
+from gotl.learning.equipment.water import pump_kw
 from gotl.plants.base import Layout
 from gotl.simulation import fuels
 from gotl.simulation.prices import currency_of

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gotl.config.comfort import ComfortSettings, SetpointSettings
 from gotl.config.run import RunConfig
-from gotl.control.review import NOTICED_K, OUTWEIGHED
+from gotl.control.planning.review import NOTICED_K, OUTWEIGHED
 from gotl.core.actuators import SETPOINT
 from gotl.core.signals import Array, Zone
 from gotl.core.wording import WARNING, count

@@ -11,8 +11,8 @@ from gotl.control.types import HANDS_OFF, Decision, Forecast, Measurement
 from gotl.core.actuators import Actuators, Commands
 from gotl.core.errors import RunError
 from gotl.core.signals import BOUGHT
-from gotl.equipment.water import beta_kw_k
-from gotl.learning.outlet import DEFAULT_DROP_K
+from gotl.learning.equipment.outlet import DEFAULT_DROP_K
+from gotl.learning.equipment.water import beta_kw_k
 from gotl.plants.base import Benchmarked, Plant, Reading, Simulator
 from gotl.simulation import accounts, fuels, own_controls
 from gotl.simulation.forecasts import make_forecaster

@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from gotl.control.problem import Plan
+from gotl.control.planning.problem import Plan
 from gotl.control.types import Controller, Decision
-from gotl.learning.scoring import Score
+from gotl.learning.predictors.scoring import Score
 from gotl.simulation.episode import Episode
 
 # Called with what is being done, and how many of how many steps are over.

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig
-from gotl.control.guard import Guard
+from gotl.control.devices import thermostat
+from gotl.control.safety.guard import Guard
 from gotl.control.types import HANDS_OFF, Decision, Forecast
 from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
 from gotl.core.signals import Array, Zone
-from gotl.equipment import thermostat
 from gotl.simulation.readings import Readings
 
 

@@ -15,17 +15,17 @@ import httpx
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
-from gotl.control.forecast_reader import forecast_names
-from gotl.control.heat_source import HOUSE_MEASUREMENTS
-from gotl.control.problem import Plan
-from gotl.control.sensors import measured_names
+from gotl.control.devices.heat_source import HOUSE_MEASUREMENTS
+from gotl.control.planning.problem import Plan
+from gotl.control.sensing.forecast_reader import forecast_names
+from gotl.control.sensing.input_sensors import measured_names
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.core.errors import InputError, RunError
 from gotl.core.signals import Array, Zone
 from gotl.learning.linear import LinearModel
-from gotl.learning.model_format import FinalData, to_data
-from gotl.learning.scoring import Score
-from gotl.learning.source import SourceModel
+from gotl.learning.predictors.scoring import Score
+from gotl.learning.transfer.model_format import FinalData, to_data
+from gotl.learning.transfer.source import SourceModel
 
 _AWAY = (502, 503, 504)  # what a proxy says of a service that is restarting
 _PAST_STEPS = 96  # in one request, which stays within the service's limits for any house

@@ -14,12 +14,12 @@ from gotl.config.houses import kind_of
 from gotl.config.run import RunConfig
 from gotl.config.sources import label
 from gotl.control.daily import setpoints_c
-from gotl.control.forecast_reader import forecast_names
+from gotl.control.sensing.forecast_reader import forecast_names
+from gotl.control.terms.kappa import kappa_of, season_price
 from gotl.control.types import Controller, Forecast
 from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Array, Zone
-from gotl.equipment.kappa import kappa_of, season_price
 from gotl.plants.base import Forecasting, Layout, Plant, Simulator, StartsAnyDay
 from gotl.plants.host import Host
 from gotl.simulation import accounts, baselines, fuels, own_controls, supply

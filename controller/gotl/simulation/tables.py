@@ -10,7 +10,7 @@ from gotl.config.controller import HeatPumpSettings
 from gotl.config.run import RunConfig
 from gotl.core.actuators import SETPOINT
 from gotl.core.signals import BOUNDS, RESERVED
-from gotl.learning.scoring import Score
+from gotl.learning.predictors.scoring import Score
 from gotl.plants.base import Layout
 from gotl.simulation import fuels
 from gotl.simulation.accounts import HOUSE, SUPPLY_C, Ledgers

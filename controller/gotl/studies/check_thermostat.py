@@ -4,9 +4,9 @@ import contextlib
 
 import pandas as pd
 
+from gotl.control.devices import thermostat
 from gotl.core.actuators import COOLING_SETPOINT, SETPOINT, Commands
 from gotl.core.wording import WARNING
-from gotl.equipment import thermostat
 from gotl.plants.base import Simulator
 
 _OWN_H, _RAISED_H, _RAISE_K = 3, 6, 2.0

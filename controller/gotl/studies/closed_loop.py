@@ -18,8 +18,8 @@ from gotl.control.types import Controller
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.learning.linear import LinearModel
-from gotl.learning.scoring import coverage, rmse_summary
-from gotl.learning.source import SourceModel, transfer
+from gotl.learning.predictors.scoring import coverage, rmse_summary
+from gotl.learning.transfer.source import SourceModel, transfer
 from gotl.simulation import accounts, cautions, supply
 from gotl.simulation.baselines import BASELINES
 from gotl.simulation.loop import DecisionLog, Progress, drive, silent

@@ -8,7 +8,7 @@ from gotl.config.houses import kind_of
 from gotl.config.loading import load_config, overrides
 from gotl.config.sources import label
 from gotl.core.errors import InputError
-from gotl.learning.source import combine
+from gotl.learning.transfer.source import combine
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.thermostat_runs import ThermostatRuns
 from gotl.studies import output

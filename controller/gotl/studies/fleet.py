@@ -20,8 +20,8 @@ from gotl.core.computer import require_energyplus
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
 from gotl.core.signals import INLET
-from gotl.learning import fleet
-from gotl.learning.source import SourceHouse
+from gotl.learning.transfer import fleet
+from gotl.learning.transfer.source import SourceHouse
 from gotl.readers.weather.shipped import source_file
 from gotl.simulation.episode import Episode
 from gotl.simulation.loop import Progress, drive, silent

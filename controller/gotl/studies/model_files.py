@@ -11,8 +11,8 @@ from gotl.config.base import validate
 from gotl.config.sources import SavedModel
 from gotl.core.errors import InputError
 from gotl.core.signals import kept_apart
-from gotl.learning.model_format import ModelData, from_data, to_data
-from gotl.learning.source import SourceHouse, SourceModel
+from gotl.learning.transfer.model_format import ModelData, from_data, to_data
+from gotl.learning.transfer.source import SourceHouse, SourceModel
 
 MAX_BYTES = 200_000_000
 

@@ -14,10 +14,10 @@ from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import label
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
-from gotl.learning.catalogue import make_predictor
 from gotl.learning.predictors import Predictor
-from gotl.learning.scoring import coverage, replay, rmse_summary
-from gotl.learning.source import SourceModel, transfer
+from gotl.learning.predictors.catalogue import make_predictor
+from gotl.learning.predictors.scoring import coverage, replay, rmse_summary
+from gotl.learning.transfer.source import SourceModel, transfer
 from gotl.reports import predict as report
 from gotl.reports.blocks import Block
 from gotl.reports.html import Page, chart_files

@@ -12,7 +12,7 @@ from gotl.config.run import RunConfig
 from gotl.config.sources import MODEL_FILE, TIMESERIES_FILE, label
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
-from gotl.learning.source import SourceModel
+from gotl.learning.transfer.source import SourceModel
 from gotl.plants.base import Layout
 from gotl.reports import run as report
 from gotl.reports.blocks import Block

@@ -15,10 +15,10 @@ from gotl.config.sources import SavedModel, Source, label
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
 from gotl.core.signals import WATER_KJ_KG_K, Array, Zone
-from gotl.equipment.water import beta_kw_k
-from gotl.learning.emitter import REFERENCE_DROP_K, REFERENCE_SUPPLY_C
-from gotl.learning.outlet import DEFAULT_DROP_K
-from gotl.learning.source import SourceHouse, SourceModel, combine
+from gotl.learning.equipment.emitter import REFERENCE_DROP_K, REFERENCE_SUPPLY_C
+from gotl.learning.equipment.outlet import DEFAULT_DROP_K
+from gotl.learning.equipment.water import beta_kw_k
+from gotl.learning.transfer.source import SourceHouse, SourceModel, combine
 from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
 from gotl.studies.model_files import read_model
 
@@ -34,7 +34,7 @@ class PreparedSource:
         self._saved: SourceModel | None = None
         self._log: Recording | None = None
         if source == "fleet":
-            from gotl.learning.fleet import fleet_model
+            from gotl.learning.transfer.fleet import fleet_model
 
             self._saved = fleet_model(config.step_minutes)
         elif isinstance(source, SavedModel):

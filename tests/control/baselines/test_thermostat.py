@@ -8,7 +8,7 @@ from gotl.control.baselines.thermostat import Programmable, Thermostat
 from gotl.control.daily import by_time_of_day
 from gotl.control.types import Forecast, Measurement
 from gotl.core.signals import HEATING, Zone
-from gotl.equipment.heat_pump import cop
+from gotl.learning.equipment.heat_pump import cop
 
 FRIDAY = datetime(2009, 11, 6)
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from gotl.config.controller import ControllerSettings
 from gotl.core.errors import InputError
-from gotl.learning.source import SourceModel, transfer
+from gotl.learning.transfer.source import SourceModel, transfer
 from gotl.readers.logs.curves import Staircase
 from gotl.studies.sources import source_house
 from readers.logs.log_forms import ENTITIES, VIENNA, assert_same, by_step, history, measured, read

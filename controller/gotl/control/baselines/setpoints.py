@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from gotl.control.devices import thermostat
 from gotl.control.types import HANDS_OFF, Controller, Decision, Forecast, Measurement
 from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
 from gotl.core.signals import Zone
-from gotl.equipment import thermostat
 
 
 class OwnControls:

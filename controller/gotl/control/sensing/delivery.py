@@ -10,14 +10,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
-from gotl.control.history import History
+from gotl.control.sensing.history import History
 from gotl.control.sensing.hot_water import HotWater
 from gotl.control.sensing.house_meters import HouseMeters
 from gotl.control.sensing.meter import Meter
 from gotl.control.sensing.room_response import Model, felt_steps, lacks_half, unfelt_steps
 from gotl.core.signals import PLAUSIBLE, Zone
 from gotl.core.state import Stateful
-from gotl.learning.emitter import REFERENCE_SUPPLY_C, Emitter
+from gotl.learning.equipment.emitter import REFERENCE_SUPPLY_C, Emitter
 
 NOT_METERED = "heat is not arriving: the valve is open, but the meter counts nothing"
 NOT_FELT = "heat is not arriving: the valve is open, but the room does not respond"

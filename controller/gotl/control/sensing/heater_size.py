@@ -2,7 +2,7 @@
 
 import math
 
-from gotl.control.history import History
+from gotl.control.sensing.history import History
 from gotl.core.state import Stateful
 
 _STRONG_K = 3.0  # a heater whose step of full output adds more must be rationed

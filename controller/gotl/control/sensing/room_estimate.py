@@ -3,8 +3,8 @@
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
-from gotl.control.history import History
-from gotl.control.room_sensor import RoomSensor
+from gotl.control.sensing.history import History
+from gotl.control.sensing.room_sensor import RoomSensor
 from gotl.control.sensing.rounding import Rounding
 from gotl.core.signals import PLAUSIBLE, Array
 from gotl.learning.predictors import Predictor

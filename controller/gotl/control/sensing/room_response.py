@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gotl.control.history import History
+from gotl.control.sensing.history import History
 from gotl.learning.predictors import Predictor
 
 _SHORTEST_STEPS, _LENGTHS = 2, 6

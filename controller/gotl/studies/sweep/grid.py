@@ -10,9 +10,9 @@ from gotl.config.building_houses import ShippedHouse
 from gotl.config.loading import listed
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import Source, label
+from gotl.control.terms.kappa import kappa_of
 from gotl.core.errors import InputError
-from gotl.equipment.heat_pump import cop
-from gotl.equipment.kappa import kappa_of
+from gotl.learning.equipment.heat_pump import cop
 from gotl.simulation.baselines import suiting
 from gotl.simulation.scenario import Scenario
 from gotl.simulation.supply import with_supply

@@ -1,0 +1,114 @@
+"""What the zones share: the heat source, and its supply temperature."""
+
+from collections.abc import Collection, Mapping
+
+from gotl.config.controller import ControllerSettings, HeatPumpSettings
+from gotl.control.sensing.house_meters import Expected, HouseMeters
+from gotl.control.zone import ZoneControl
+from gotl.core.state import Stateful
+from gotl.learning.equipment.electricity import Electricity
+
+HOUSE_MEASUREMENTS = ("electricity_kw", "heat_kw")
+
+
+class HeatSource(Stateful):
+    """The house's meters, its efficiency and its supply temperature.
+
+    Attributes:
+        supply_c: The last command, or else the fixed supply temperature.
+        is_commanded: Whether that command holds for the whole step.
+        is_spoiled: Whether the electricity meter's next count will hold a step that must not teach.
+    """
+
+    STATE = {
+        "electricity": "electricity",
+        "supply_c": "supply_c",
+        "is_commanded": "is_commanded",
+        "meters": "meters",
+        "is_spoiled": "is_spoiled",
+    }
+
+    def __init__(self, settings: ControllerSettings) -> None:
+        self._mpc, self._pump = settings.mpc, settings.heat_pump or HeatPumpSettings()
+        self._step_h = settings.step_h
+        self.electricity, self.supply_c = Electricity(self._pump), float(self._pump.supply_c)
+        self.meters = HouseMeters(settings.step_h)
+        self.is_planned = settings.mpc.supply == "planned"
+        self._has_pump = self.is_planned or bool(settings.heat_pump)
+        self.is_commanded = self.is_spoiled = False
+
+    def read_meters(
+        self, house: Mapping[str, float | None], zones: Collection[ZoneControl]
+    ) -> None:
+        """Compare the meters with the heat that the zones were offered."""
+        deliveries = [zone.learner.delivery for zone in zones]
+        if any(delivery.tank_share for delivery in deliveries):
+            self.meters.pass_over(house)
+            return
+        heat_kw = sum(delivery.offered_kw for delivery in deliveries)
+        bought_kw = heat_kw * self._kw_per_kw(zones)
+        sure_kw = sum(one.sure_share * one.offered_kw for one in deliveries)
+        expected = Expected(heat_kw, bought_kw, sure_kw / heat_kw if heat_kw > 0 else 0.0)
+        self.meters.read(house, expected, any(one.meter.counts for one in deliveries))
+
+    def learn(self, zones: Collection[ZoneControl]) -> None:
+        """Learn the efficiency. Without a heat meter, what reached the zones is added up."""
+        bought, heat = self.meters.electricity, self.meters.heat
+        seen = [zone.learner for zone in zones]
+        heat_kw = sum(one.delivery.heat_kw for one in seen)
+        runs = heat.kw > 0 if heat.resolves_one_step else heat_kw > 0
+        is_known = bought.has_reading and not (bought.denied_steps or heat.denied_steps)
+        is_known &= heat.has_reading or not any(one.delivery.unfelt_steps for one in seen)
+        is_known &= not any(one.delivery.tank_share or "outdoor_c" in one.faults for one in seen)
+        if not is_known or self.is_spoiled:
+            self.electricity.discard()
+            self.is_spoiled = not (bought.kw > 0 or bought.resolves_one_step)
+            return
+        heat_kw = heat.kw if heat.has_reading else heat_kw
+        self.electricity.pool(bought.kw, heat_kw, runs, *self._conditions_c(zones))
+        bought_kwh, _, heat_kwh, _ = (self.electricity.pooled * self._step_h).tolist()
+        if bought.is_exact_sum(bought_kwh) and (
+            not heat.has_reading or heat.is_exact_sum(heat_kwh)
+        ):
+            self.electricity.learn()
+
+    def skip(self) -> None:
+        """Account for steps that had no measurement at all."""
+        self.meters.forget_silence()
+        self.electricity.discard()
+
+    def release(self) -> None:
+        """Another control sets the supply. Unless that is measured, it is taken as fixed."""
+        self.supply_c, self.is_commanded = float(self._pump.supply_c), False
+
+    def choose_supply(self, zones: Collection[ZoneControl]) -> None:
+        """Set `supply_c` to the most that any zone needs in the coming step."""
+        needed_c = max(self._mpc.supply_min_c, *(zone.needed_supply_c() for zone in zones))
+        self.supply_c, self.is_commanded = float(min(needed_c, self._mpc.supply_max_c)), True
+
+    def _conditions_c(self, zones: Collection[ZoneControl]) -> tuple[float, float]:
+        """The supply and the outdoor temperature in the step that has ended."""
+        busiest = max((zone.learner for zone in zones), key=lambda one: one.delivery.offered_kw)
+        supply_c = busiest.delivery.supply_c if self.is_planned else self._pump.supply_c
+        return supply_c, busiest.outdoor_c
+
+    def _kw_per_kw(self, zones: Collection[ZoneControl]) -> float:
+        if not self._has_pump:
+            return 1.0
+        return float(self.electricity.kw_per_kw(*self._conditions_c(zones)))
+
+    def keep_circuits_open(
+        self, outputs: dict[str, float], zones: Mapping[str, ZoneControl]
+    ) -> dict[str, float]:
+        """While any zone heats, open the coldest others until `mpc.min_open` circuits flow.
+
+        If too few may be heated, only those heat that the guard wants heated.
+        """
+        if not any(outputs.values()):
+            return outputs
+        able = [name for name, zone in zones.items() if outputs[name] or zone.may_heat]
+        if len(able) < self._mpc.min_open:
+            return {name: 0.0 if zones[name].active.plan else outputs[name] for name in zones}
+        able.sort(key=lambda n: (-outputs[n], zones[n].learner.room_c - zones[n].setpoint_c))
+        opened = able[: self._mpc.min_open]
+        return outputs | {name: max(outputs[name], zones[name].valve.ajar) for name in opened}

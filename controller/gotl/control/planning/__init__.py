@@ -1,0 +1,1 @@
+"""The planner, its program and its solvers."""

@@ -1,0 +1,1 @@
+"""What holds whatever the plan says: the guard, and heating without a thermometer."""

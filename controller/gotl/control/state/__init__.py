@@ -1,0 +1,1 @@
+"""Brings a saved state to the present format, or over to other settings."""

@@ -1,1 +1,0 @@
-"""The physics and the cost of heating, for planners and accounts alike. Numbers or arrays."""

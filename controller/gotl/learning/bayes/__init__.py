@@ -1,0 +1,1 @@
+"""The predictor `bayes`, and its parts."""

@@ -1,0 +1,162 @@
+"""`bayes`: the sources are a prior, and the target's own data decide how far each is believed."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gotl.config.controller import LearningSettings
+from gotl.core.errors import InputError
+from gotl.core.signals import Array, Input
+from gotl.core.state import Stateful
+from gotl.learning.bayes import prior
+from gotl.learning.bayes.calibration import Calibration
+from gotl.learning.bayes.first_day import OFFSETS, FirstDay, unseen_shares
+from gotl.learning.bayes.physical import Physics, echo
+from gotl.learning.bayes.posterior import Rivals, posterior
+from gotl.learning.carry_over import NEW, moved_sums, old_columns
+from gotl.learning.features import bridged, is_whole, scales
+from gotl.learning.filters import convolution
+from gotl.learning.linear import LinearModel
+from gotl.learning.slow import LAGS, Basis, basis_of
+from gotl.learning.transfer.fleet import fleet_model, heaters_for, is_fleet
+from gotl.learning.transfer.source import SourceModel
+
+_ROLLOUT_SHARE = 0.5  # of an interval's weight; the rest goes to its one-step errors
+_NEW_LINES = 5.0  # as if a new input had moved by its scale in so many steps, to no effect
+_DOUBT_STEPS = 400.0  # until about so many, the coefficients' error outweighs the noise
+# The user's own sources say how the house is heated, so other heaters need strong evidence.
+_LOG_ODDS_AGAINST_OWN = -30.0
+
+
+def _prior(
+    source: SourceModel, basis: Basis, settings: LearningSettings
+) -> tuple[Sequence[prior.Components], Rivals | None]:
+    """The components that hold from the start, and the heaters that join with the first data."""
+    step_h = source.step_minutes / 60
+    own = tuple(house for house in source.houses if not is_fleet(house))
+    fleet = tuple(house for house in source.houses if is_fleet(house))
+    if settings.bayes_fleet and not fleet:
+        fleet = fleet_model(source.step_minutes).houses
+    try:
+        taught = [prior.from_houses(houses, basis, step_h) for houses in (own, fleet) if houses]
+    except np.linalg.LinAlgError:
+        raise InputError("their sums are too extreme to give a prior.", key="sources") from None
+    first = [prior.any_room(basis, step_h), *taught]
+    if not fleet:
+        return first, None
+    heaters = prior.from_heaters(heaters_for(basis.inputs, source.step_minutes), basis, step_h)
+    return first, Rivals(heaters, _LOG_ODDS_AGAINST_OWN if own else 0.0)
+
+
+class Bayes(Stateful):
+    """All that it has learned is one Gram matrix, which every component of the prior shares."""
+
+    STATE = {"sums": "sums", "steps": "steps", "calibration": "calibration"}
+    lags = LAGS
+
+    def __init__(
+        self, source: SourceModel, inputs: tuple[Input, ...], settings: LearningSettings
+    ) -> None:
+        self._basis = basis_of(inputs)
+        self._prior, self._heaters = _prior(source, self._basis, settings)
+        self._physics = Physics(self._basis, source.step_minutes / 60)
+        self._forgetting = settings.forgetting
+        self._lower = np.tri(OFFSETS + self._basis.size + 1, dtype=bool)
+        self.sums = np.zeros(self._lower.sum())  # the Gram matrix's lower triangle
+        self.steps = 0  # with a measured room temperature
+        self.calibration = Calibration(settings.interval_steps)
+        self.restored()
+
+    def predict(self, window: Array) -> Array:
+        if not math.isfinite(window[:LAGS].sum()):
+            window = np.concatenate([bridged(window[:LAGS], self._basis.inputs), window[LAGS:]])
+        return self.model.predict(window)
+
+    def spread(self, window: Array) -> Array:
+        """The half-widths of 90% intervals around `predict(window)`."""
+        steps = len(window) - LAGS
+        if steps not in self._spreads:
+            reach = np.sqrt(np.cumsum(echo(self._feedback, steps) ** 2))
+            doubt = math.sqrt(1 + _DOUBT_STEPS / max(self.steps, 12))
+            self._spreads[steps] = self.calibration.half_widths(self._noise_k * doubt * reach)
+        return self._spreads[steps].copy()
+
+    def learn(self, window: Array) -> None:
+        predicted_c = self.predict(window)
+        lines = self._lines(window, predicted_c)
+        if np.isfinite(window[LAGS - 1]).all():
+            self.calibration.update(predicted_c - window[LAGS:, 0], self.spread(window))
+        measured = int(np.isfinite(window[LAGS:, 0]).sum())
+        self.steps += measured
+        before = self.sums
+        if lines.any() and np.abs(lines).max() < 1e9:
+            self.sums = self._forgetting**measured * before + (lines.T @ lines)[self._lower]
+        try:
+            self.restored()
+        except np.linalg.LinAlgError:  # lines so large that the prior is lost in rounding
+            self.sums = before
+            self.restored()
+
+    def carry_over(self, old: "Bayes") -> None:
+        """Go on from what a predictor of the same room, but of other inputs, has learned."""
+        basis, columns = self._basis, old_columns(old._basis.inputs, self._basis.inputs)
+        before = {term: OFFSETS + i for i, term in enumerate(old._basis.terms)}
+        terms = [before.get(t._replace(column=columns[t.column]), NEW) for t in basis.terms]
+        places = np.r_[:OFFSETS, terms, len(old._lower) - 2, len(old._lower) - 1]
+        gram = np.zeros(old._lower.shape)
+        gram[old._lower] = gram.T[old._lower] = old.sums
+        # Without data the old model has not absorbed the input's effect, and the prior is better.
+        lines = _NEW_LINES * min(old.steps / LAGS, 1.0)
+        of_new = np.pad(lines * scales(basis.inputs)[basis.columns] ** 2, (OFFSETS, 2))
+        self.sums = moved_sums(gram, places, of_new)[self._lower]
+        self.steps, self.calibration.log_factors = old.steps, old.calibration.log_factors.copy()
+        self.restored()
+
+    def _lines(self, window: Array, predicted_c: Array) -> Array:
+        """What an interval teaches, each line times the root of its weight."""
+        if isinstance(model := self.model, FirstDay):
+            balanced, first_row = window.copy(), bridged(window, self._basis.inputs)[0]
+            balanced[: model.unseen, 1] = model.balancing_heating(first_row)
+            lines, weights = self._basis.weighted_lines(balanced)
+            shares = unseen_shares(model.unseen, len(lines))
+            return np.column_stack([shares, lines]) * np.sqrt(weights)[:, None]
+        lines, weights = self._basis.weighted_lines(window)
+        # Huber's weights: an open window or a party must not rewrite the house.
+        residuals = np.abs(lines[:, -1] - lines[:, :-1] @ self._theta)
+        weights *= self._noise_k / np.maximum(residuals, self._noise_k)
+        lines *= np.sqrt(weights)[:, None]
+        if is_whole(window):
+            rollout = math.sqrt(_ROLLOUT_SHARE) * self._rollout_lines(window, predicted_c)
+            lines = np.concatenate([math.sqrt(1 - _ROLLOUT_SHARE) * lines, rollout])
+        return np.concatenate([np.zeros((len(lines), OFFSETS)), lines], axis=1)
+
+    def _rollout_lines(self, window: Array, predicted_c: Array) -> Array:
+        """The whole forecast's error, linearised in the coefficients as in Gauss–Newton."""
+        simulated = window.copy()
+        simulated[LAGS:, 0] = predicted_c
+        lines = convolution(echo(self._feedback, len(predicted_c))) @ self._basis.lines(simulated)
+        lines[:, -1] = window[LAGS:, 0] - predicted_c + lines[:, :-1] @ self._theta
+        # Scaled so that the constant's column still counts the lines.
+        return lines / math.sqrt(lines[:, -2] @ lines[:, -2] / len(lines))
+
+    def restored(self) -> None:
+        gram = np.zeros(self._lower.shape)
+        gram[self._lower] = self.sums
+        if gram.diagonal().min() < 0:
+            raise ValueError("the sums of squares are negative.")
+        # The first lines show the house in few situations, so they count for less.
+        youth = (gram[-2, -2] + LAGS / 4) / (gram[-2, -2] + LAGS)
+        # With no data, a mean over slow and fast heaters would be like neither.
+        rivals = self._heaters if gram[-2, -2] else None
+        self.weights, mean, self._noise_k, root = posterior(self._prior, gram * youth, rivals)
+        self._theta = self._physics.nearest(mean[OFFSETS:], root[OFFSETS:, OFFSETS:])
+        self._feedback = self._physics.feedback(self._theta)
+        self._spreads: dict[int, Array] = {}
+        coefficients = self._theta @ self._basis.matrix
+        coefficients[-1 - self._basis.width] += 1.0
+        self.model = LinearModel(self._basis.inputs, LAGS, coefficients)
+        if (unseen := LAGS - 1 - self.steps) > 0:
+            moved = (self._theta - mean[OFFSETS:]) @ root[OFFSETS:, :OFFSETS]
+            offsets_k = mean[:OFFSETS] - np.linalg.solve(root[:OFFSETS, :OFFSETS].T, moved)
+            self.model = FirstDay(self._basis.inputs, LAGS, coefficients, offsets_k, unseen)

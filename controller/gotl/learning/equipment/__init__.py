@@ -1,0 +1,1 @@
+"""The physics of water circuits and heat pumps, and what is learned of them."""
