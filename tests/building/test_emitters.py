@@ -24,7 +24,7 @@ def scenario(target):
 def send(scenario, commands, zone=None):
     """A row for each step: the reading at its end. A command of None leaves the zone alone."""
     main = scenario.zones[0]
-    name = SETPOINT.name if main.full_heat_kw else "heating"
+    name = SETPOINT.name if main.has_thermostat else "heating"
     with contextlib.closing(scenario._simulator.start("auto")) as plant:
         readings = [
             plant.step(Commands({} if value is None else {main.name: {name: value}}))

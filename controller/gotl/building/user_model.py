@@ -102,7 +102,7 @@ def _assemble(
     heated += [setpoint_wiring.wire(model, wiring, one, zones[one.name], trial) for one in others]
     heated.sort(key=lambda one: not zone or one.zone.name != zones[zone].label)
     outputs = meters.recorded_outputs(model, house.record, trial, house.idf)
-    if heated[0].zone.full_heat_kw:  # a floor's cost is that of its water's heat, as in the paper
+    if heated[0].zone.has_thermostat:  # a floor's cost is that of its water's heat, as in the paper
         outputs = meters.fuel_outputs(trial, 60 * zone_step_minutes) + outputs
     wiring.variables += outputs
     names = [*floors, *(one.name for one in others)]

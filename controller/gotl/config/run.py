@@ -89,7 +89,7 @@ class RunConfig(ControllerSettings):
         given = self.comfort.of(zone.name)
         usual = given is self.comfort and not (given.schedule or given.weekend)
         usual = usual and given.setpoint_c == SetpointSettings().setpoint_c
-        return bool(zone.full_heat_kw and self.setpoints == "model" and usual)
+        return zone.has_thermostat and self.setpoints == "model" and usual
 
     def seeded(self, house: Any) -> Any:
         """A house with this run's draw of its household."""

@@ -76,7 +76,7 @@ class Learner(Stateful):
         self.delivery = Delivery(zone, settings, self.emitter, self.history)
         self.rounding, self.heater = Rounding(settings.step_h), HeaterSize(self.history)
         self._estimate = RoomEstimate(settings, predictor, self.history, self.room)
-        self._modulates = settings.mpc.heating == "modulating" and not zone.full_heat_kw
+        self._modulates = settings.mpc.heating == "modulating" and not zone.has_thermostat
         self._beta_kw_k = beta_kw_k(zone, settings)
         self._idle_limit = settings.learning.idle_days * 24 / settings.step_h
         self._instants = set(zone.instants)
@@ -84,7 +84,7 @@ class Learner(Stateful):
         self._inlets = [signal.name for signal in zone.inputs if signal.role == "inlet"]
         # A thermostat holds its room still for hours, and moves it by kelvins in a step. It has a
         # sensor of its own, so a reading that is wrong cannot take the room out of its limits.
-        self._held, self._disturbed = bool(zone.full_heat_kw), False
+        self._held, self._disturbed = zone.has_thermostat, False
         self._has_window = WINDOW not in zone.columns  # or else it is an input like any other
         self.steps = self.idle_steps = self.rebound_steps = 0
         self.estimated_steps = self.room.bridge_steps

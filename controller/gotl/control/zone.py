@@ -179,7 +179,7 @@ class ZoneControl(Stateful):
     def choose(self, supply_c: float) -> float:
         """The output for the coming step. The guard's limits outrank the minimum times."""
         active, learner = self.active, self.learner
-        if self.zone.full_heat_kw:
+        if self.zone.has_thermostat:
             return self._expected_share()
         heat = self._planned() if active.plan else self._without_plan()
         output = self._opening_for(heat, supply_c)
@@ -198,7 +198,7 @@ class ZoneControl(Stateful):
         """Commit to an output, and say what led to it. `commands` are those of the house."""
         active, learner = self.active, self.learner
         self.valve.set(output)
-        if self.zone.full_heat_kw:
+        if self.zone.has_thermostat:
             command_c = setpoint.command_c(active, self.outlook, self.guard, self._settings)
             commands = {**commands, SETPOINT.name: command_c}
         step = active.step

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from gotl.core.actuators import VALVE, Actuator
+from gotl.core.actuators import SETPOINT, VALVE, Actuator
 
 Array = NDArray[np.float64]
 Role = Literal["heating", "inlet", "neighbour", "outdoor", "solar", "presence", "other"]
@@ -106,8 +106,8 @@ class Zone:
 
     If it `has_bounds`, its comfort band is forecast as `BOUNDS`, and holds whoever is in.
 
-    A zone with `full_heat_kw` is heated through its thermostat, the actuator `SETPOINT`. Its
-    measured heating is the heat that was delivered, as a share of that.
+    If it `has_thermostat`, its measured heating is the heat that was delivered, as a share of
+    `full_heat_kw`.
     """
 
     name: str
@@ -116,6 +116,11 @@ class Zone:
     actuators: tuple[Actuator, ...] = (VALVE,)
     has_bounds: bool = field(default=False, kw_only=True)
     full_heat_kw: float | None = None
+
+    @property
+    def has_thermostat(self) -> bool:
+        """Whether it is heated through a set point, rather than by a valve."""
+        return SETPOINT in self.actuators
 
     @property
     def instants(self) -> tuple[str, ...]:

@@ -55,7 +55,7 @@ class Simulator:
                 else f"the EnergyPlus model {house.idf.name}",
                 "Weather": Path(house.weather).name,
                 "Zone": fmu.zones[0].name,
-                **({"Heated by": fmu.emitters[main.name]} if main.full_heat_kw else {}),
+                **({"Heated by": fmu.emitters[main.name]} if main.has_thermostat else {}),
             },
             versions={"energyplus": engine.version()},
             notes=fmu.notes,
@@ -105,12 +105,12 @@ class EnergyPlusPlant:
     def _inputs(self, commands: Commands) -> Assignments:
         inputs: list[tuple[Variable, object]] = []
         for zone in self._layout.zones:
-            actuator = SETPOINT.name if zone.full_heat_kw else VALVE.name
+            actuator = SETPOINT.name if zone.has_thermostat else VALVE.name
             value = commands.zones.get(zone.name, {}).get(actuator)
             was_commanded = actuator in self._applied.zones.get(zone.name, ())
             if (value is not None) != was_commanded:
                 inputs.append((self._variables[override_name(zone.name)], not was_commanded))
-            if value is not None and zone.full_heat_kw:
+            if value is not None and zone.has_thermostat:
                 inputs.append((self._variables[setpoint_wiring.command_name(zone.name)], value))
             elif value is not None:
                 flow_kg_s = value * (zone.full_flow_kg_s or 0.0)

@@ -32,7 +32,7 @@ class HandsOff:
 def suiting(layout: Layout, config: RunConfig) -> list[str]:
     """The baselines that a sweep includes. The first is the one that a run is shown beside."""
     names = ["thermostat", "programmable", "pi"]
-    if layout.zones[0].full_heat_kw:
+    if layout.zones[0].has_thermostat:
         names = ["own", "programmable"]
     elif follows_curve(layout, config):
         names = ["curve", *names]
@@ -58,7 +58,7 @@ def check(layout: Layout, config: RunConfig) -> None:
                 "does not offer both. Use 'pi' or 'programmable'.",
                 key=key,
             )
-        if getattr(config, key) == "own" and not layout.zones[0].full_heat_kw:
+        if getattr(config, key) == "own" and not layout.zones[0].has_thermostat:
             raise InputError(
                 "'own' is for an EnergyPlus model whose main zone is heated through its set point. "
                 "Use 'thermostat'.",
@@ -82,7 +82,7 @@ def _on_curve(rooms: Controller, layout: Layout, config: RunConfig) -> Controlle
 def _with_targets(
     valves: Controller, zones: Sequence[Zone], target_c: Callable[[Forecast], float]
 ) -> Controller:
-    return Targets(valves, zones, target_c) if any(z.full_heat_kw for z in zones) else valves
+    return Targets(valves, zones, target_c) if any(z.has_thermostat for z in zones) else valves
 
 
 def _thermostat(kind: type[Thermostat], layout: Layout, config: RunConfig) -> Controller:

@@ -50,7 +50,7 @@ class Episode:
         self.versions: Mapping[str, str] = {}  # of what runs the plant
         self._step_length = layout.season.step
         self._actuators = Actuators({z.name: z.actuators for z in self.zones}, layout.actuators)
-        self._thermostats = {zone.name for zone in self.zones if zone.full_heat_kw}
+        self._thermostats = {zone.name for zone in self.zones if zone.has_thermostat}
         self._requests: dict[str, dict[str, float]] = {}
         self._checked = Commands()
         noisy = uncertainty.sensor_noise_k or uncertainty.sensor_step_k
@@ -186,7 +186,7 @@ class Episode:
                 if zone in self._thermostats:
                     state = self.reading.zone(zone), self.known[zone], self.elapsed
                     requests[zone] = own_controls.requests(decision, *state, self._settings)
-                elif decision.decided_by != HANDS_OFF or not self.layout.zones[0].full_heat_kw:
+                elif decision.decided_by != HANDS_OFF or not self.layout.zones[0].has_thermostat:
                     requests[zone] = dict(heating=decision.heating, **decision.commands)
             if requests != self._requests:  # most steps repeat the one before
                 self._checked, self._requests = self._actuators.commands(requests), requests

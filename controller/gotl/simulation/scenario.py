@@ -88,7 +88,7 @@ class Scenario:
         if self.layout.own_forecasts:
             return None
         settings = training_settings(self.config)
-        task = "Own controls" if self.zones[0].full_heat_kw else "Thermostat"
+        task = "Own controls" if self.zones[0].has_thermostat else "Thermostat"
         return self.runs.readings(task, self._simulator, self.zones, settings)
 
     @functools.cached_property
@@ -139,7 +139,7 @@ class Scenario:
             readings = self.runs.readings(
                 "Own controls", self._simulator, (), training_settings(config)
             )
-        elif config.controller == "thermostat" and not any(z.full_heat_kw for z in self.zones):
+        elif config.controller == "thermostat" and not any(z.has_thermostat for z in self.zones):
             # It needs no forecast, and is often the first run.
             readings = self.runs.readings(
                 "Thermostat", self._simulator, self.zones, config, self._uncertainty
@@ -165,7 +165,7 @@ class Scenario:
 
     def _of_model(self, zone: Zone) -> dict[str, Array]:
         """What the house adds to the config's series: its own set points, and prices by fuel."""
-        if not (zone.full_heat_kw and self.first_run):
+        if not (zone.has_thermostat and self.first_run):
             return self._fuel_prices
         return self._fuel_prices | own_controls.schedules(self.first_run, zone, self.config)
 

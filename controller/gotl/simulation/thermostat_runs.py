@@ -50,7 +50,7 @@ class ThermostatRuns:
 
         A zone that has a thermostat of its own is left to that.
         """
-        zones = [zone for zone in zones if not zone.full_heat_kw]
+        zones = [zone for zone in zones if not zone.has_thermostat]
         layout, season = simulator.layout, simulator.layout.season
         steps, thermostat = season.forecast_steps, settings.thermostat
         sensors = _of_sensors(uncertainty if zones else None)

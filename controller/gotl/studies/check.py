@@ -153,7 +153,7 @@ def _check_log(house: LogHouse, step_minutes: int) -> HouseCheck:
 def _check_plant(house: SimulatedHouse, simulator: Simulator) -> HouseCheck:
     layout = simulator.layout
     zone, per_hour = layout.zones[0], 60 // layout.season.step_minutes
-    if zone.full_heat_kw:
+    if zone.has_thermostat:
         table, more, said = try_thermostat(simulator)
         signals = _signals(zone, table, {})
         return _result(_plant_facts(layout) | more, signals, [*layout.notes, *said])
@@ -252,7 +252,7 @@ def _signals(zone: Zone, table: pd.DataFrame, mapped: Mapping[str, Signal]) -> p
     keys |= {signal.name: _key(signal) for signal in zone.inputs}
     uses = {"room_c": "predicted"}
     uses |= {i.name: "known ahead" if i.known_ahead else "held in a plan" for i in zone.inputs}
-    uses["heating"] = "planned" if zone.full_heat_kw else "controlled"
+    uses["heating"] = "planned" if zone.has_thermostat else "controlled"
     uses |= {SETPOINT.name: "controlled", COOLING_SETPOINT: "known ahead"}
     uses |= dict.fromkeys(("setpoint_c", "price", *BOUNDS), "known ahead")
     units = _UNITS | dict.fromkeys(("setpoint_c", *BOUNDS), "degC") | {"price": "EUR/kWh"}

@@ -86,7 +86,7 @@ class ClosedLoop:
             raise InputError(
                 "the service runs the MPC with a built-in predictor only.", key="--via"
             )
-        if via and any(zone.full_heat_kw for zone in self.scenario.zones):
+        if via and any(zone.has_thermostat for zone in self.scenario.zones):
             raise InputError("the service drives valves, and not thermostats.", key="--via")
         return self._controller(self._models, via, stack)
 

@@ -25,7 +25,7 @@ class Targets:
         self, valves: Controller, zones: Sequence[Zone], target_c: Callable[[Forecast], float]
     ) -> None:
         self._valves, self._target_c = valves, target_c
-        self._zones = [zone.name for zone in zones if zone.full_heat_kw]
+        self._zones = [zone.name for zone in zones if zone.has_thermostat]
 
     def step(
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]

@@ -73,7 +73,7 @@ class Delivery(Stateful):
         self._continuous = settings.mpc.is_continuous
         self._may_have_tank = self._planned or bool(settings.heat_pump)
         # A thermostat's heating is measured heat, and the paper's controller believes its valves.
-        self._is_checked = not zone.full_heat_kw and (settings.mpc.guard or self._planned)
+        self._is_checked = not zone.has_thermostat and (settings.mpc.guard or self._planned)
         self._tested_steps = round(_TESTED_H / settings.step_h)
         self.offered = [0.0] * (len(history.rows) - 1)
         stated_c = (settings.heat_pump or HeatPumpSettings()).supply_c

@@ -23,7 +23,7 @@ _RANGES = {"setpoint_c": PLAUSIBLE["setpoint"], "price": PLAUSIBLE["price"], "pr
 def forecast_names(zone: Zone) -> tuple[str, ...]:
     """Every name that the controller reads in a zone's forecast."""
     ahead = (signal.name for signal in zone.inputs if signal.known_ahead)
-    cooling = (COOLING_SETPOINT,) if zone.full_heat_kw else ()
+    cooling = (COOLING_SETPOINT,) if zone.has_thermostat else ()
     return tuple(dict.fromkeys((*_RANGES, *ahead, *BOUNDS * zone.has_bounds, *cooling)))
 
 
