@@ -16,6 +16,6 @@ def test_a_wrong_setting_gives_its_key_and_file_as_fields_also_after_pickling(tm
         assert str(error) == f"{file}: mpc.kappa: {error.message}"
 
 
-def test_an_error_without_a_key_is_like_any_exception():
-    error = InputError("mpc.kappa: too large", 3)
-    assert (error.args, error.key) == (("mpc.kappa: too large", 3), "")
+def test_an_error_without_a_key_is_only_its_message():
+    error = InputError("too large")
+    assert (error.args, error.key, error.origin) == (("too large",), "", "")

@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from gotl import InputError
 from gotl.studies.plugins import Plugin
 
 Z, S = "the zones", "the settings"
@@ -16,15 +17,10 @@ def got(*values):
     ("factory", "expected"),
     [
         (lambda: got(), ()),
-        (lambda a: got(a), (Z,)),
-        (lambda a, b: got(a, b), (Z, S)),
-        (lambda a, b, /, gain=0.5: got(a, b, gain), (Z, S, 0.5)),
-        (lambda zone=None, settings=None: got(zone, settings), (Z, S)),
-        (lambda zones, config: got(zones, config), (Z, S)),
-        (lambda rooms, settings=None: got(rooms, settings), (Z, S)),
-        (lambda *given: got(*given), (Z, S)),
-        (lambda zones, *rest: got(zones, *rest), (Z, S)),
-        (lambda first=None, *rest: got(first, *rest), (Z, S)),
+        (lambda zones: got(zones), (Z,)),
+        (lambda zones, gain=0.5, settings=None, /: got(zones, gain, settings), (Z, 0.5, S)),
+        (lambda zone=None, settings=None: got(zone, settings), (None, S)),
+        (lambda zones, *rest: got(zones, *rest), (Z,)),
         (lambda **options: got(*options), ()),
         (lambda gain=0.5, settings=None: got(gain, settings), (0.5, S)),
         (lambda zones, gain=0.5, settings=None: got(zones, gain, settings), (Z, 0.5, S)),
@@ -36,3 +32,17 @@ def got(*values):
 )
 def test_a_factory_gets_what_it_names_and_keeps_its_own_options(factory, expected):
     assert Plugin.of("controller", factory).make(Z, S).values == expected
+
+
+@pytest.mark.parametrize(
+    ("kind", "factory", "message"),
+    [
+        ("controller", lambda zone, settings: got(), "`zone`.* only `zones`, `settings`"),
+        ("predictor", lambda zones, settings: got(), "`zones`.* only `zone`, `settings`"),
+        ("controller", lambda zones, config, /: got(), "`config`"),
+        ("controller", lambda zones, *, gain: got(), "`gain`"),
+    ],
+)
+def test_a_required_parameter_of_another_name_is_refused_with_the_offer(kind, factory, message):
+    with pytest.raises(InputError, match=f"^{kind}: .* requires the parameter {message}"):
+        Plugin.of(kind, factory).make(Z, S)

@@ -16,11 +16,9 @@ class GotlError(Exception):
         origin: The file or other input that holds the key.
     """
 
-    def __init__(
-        self, message: object = "", *more: object, key: str = "", origin: str = ""
-    ) -> None:
+    def __init__(self, message: object = "", *, key: str = "", origin: str = "") -> None:
         places = [place for place in (origin, key) if place]
-        super().__init__(": ".join([*places, str(message)]) if places else message, *more)
+        super().__init__(": ".join([*places, str(message)]))
         self.message, self.key, self.origin = str(message), key, origin
 
 

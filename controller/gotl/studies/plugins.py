@@ -9,10 +9,10 @@ import itertools
 import re
 import sys
 import traceback
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,9 +20,19 @@ from gotl.core.errors import GotlError, InputError, RunError
 from gotl.core.paths import PACKAGE
 from gotl.core.signals import Array
 
-Kind = Literal["predictor", "controller"]
-_NEEDS = {"predictor": ("lags", "predict", "learn"), "controller": ("step",)}
-_ZONE_NAMES = {"predictor": ("zone", "zones"), "controller": ("zones", "zone")}
+
+class Contract(NamedTuple):
+    """What a plugin's factory may ask for by name, and the members that its product needs."""
+
+    offers: tuple[str, ...]
+    needs: tuple[str, ...]  # the last one tells an object from a factory
+
+
+CONTRACTS = {
+    "predictor": Contract(offers=("zone", "settings"), needs=("lags", "predict", "learn")),
+    "controller": Contract(offers=("zones", "settings"), needs=("step",)),
+}
+Kind = str  # a key of `CONTRACTS`
 
 
 class Trained:
@@ -71,38 +81,37 @@ class Plugin:
         """Those that an agent was trained for. It is empty for whatever can take any κ."""
         return self.maker.kappas if isinstance(self.maker, Trained) else ()
 
-    def make(self, zones: object, settings: object) -> Any:
-        """A new predictor for one zone, or a new controller for several."""
-        needs = _NEEDS[self.kind]
+    def make(self, *values: object) -> Any:
+        """A new object of its kind. `values` are what its contract `offers`, in that order."""
+        offers, needs = CONTRACTS[self.kind]
+        offered = dict(zip(offers, values, strict=True))
         ready = not inspect.isclass(self.maker) and hasattr(self.maker, needs[-1])
         if not ready and not callable(self.maker):
             raise InputError(f"{self.name} is neither a {self.kind} nor a factory.", key=self.kind)
         with blamed(self):
-            made = copy.deepcopy(self.maker) if ready else self._call_factory(zones, settings)
+            made = copy.deepcopy(self.maker) if ready else self._call_factory(offered)
         if lacking := [name for name in needs if not hasattr(made, name)]:
             raise InputError(f"what {self.name} gives has no `{lacking[0]}`.", key=self.kind)
         return _Checked(made, self.name) if self.kind == "predictor" else made
 
-    def _call_factory(self, zones: object, settings: object) -> Any:
-        """Bind by name. What is left goes, in order, to required parameters of other names."""
+    def _call_factory(self, offered: Mapping[str, object]) -> Any:
+        """Give each parameter the value of its name. The others keep their defaults."""
         try:
             signature = inspect.signature(self.maker)
-        except (TypeError, ValueError):
-            return self.maker(zones, settings)
-        parameters = {name: p for name, p in signature.parameters.items() if _is_open(p)}
-        first = next((name for name in _ZONE_NAMES[self.kind] if name in parameters), "zones")
-        offered = {first: zones, "settings": settings}
-        bound = {name: value for name, value in offered.items() if name in parameters}
-        left = [value for name, value in offered.items() if name not in bound]
-        for name, parameter in signature.parameters.items():
-            if parameter.kind is parameter.VAR_POSITIONAL and not bound:
-                return self.maker(zones, settings)
-            if parameter.kind is parameter.VAR_POSITIONAL and left:
-                bound[name] = tuple(left)
-            elif left and name not in bound and _is_required_by_position(parameter):
-                bound[name] = left.pop(0)
+        except (TypeError, ValueError):  # a compiled factory may not tell its parameters
+            return self.maker(**offered)
         call = signature.bind_partial()
-        call.arguments.update(bound)
+        call.apply_defaults()
+        for name, parameter in signature.parameters.items():
+            if name in offered and _is_open(parameter):
+                call.arguments[name] = offered[name]
+            elif name not in call.arguments:
+                raise InputError(
+                    f"{self.name} requires the parameter `{name}`, but a {self.kind}'s factory is "
+                    f"offered only {', '.join(f'`{one}`' for one in offered)}. "
+                    "Rename the parameter, or give it a default.",
+                    key=self.kind,
+                )
         return self.maker(*call.args, **call.kwargs)
 
 
@@ -111,11 +120,6 @@ def _is_open(parameter: inspect.Parameter) -> bool:
     if parameter.kind is parameter.KEYWORD_ONLY:
         return parameter.default is None or parameter.default is parameter.empty
     return parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
-
-
-def _is_required_by_position(parameter: inspect.Parameter) -> bool:
-    by_position = parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
-    return by_position and parameter.default is parameter.empty
 
 
 class _Checked:
