@@ -39,18 +39,20 @@ def assert_charts_are_files(result):
 
 @pytest.mark.slow
 def test_each_chart_is_a_file_and_none_outlives_its_run(priced, tmp_path):
-    priced.save(tmp_path)
+    priced.save(tmp_path, pdf=True)
     assert priced.charts == ("season", "week", "source-season", "source-week")
     assert_charts_are_files(priced)
     gotl.run(ROOM | {"target": room_house()}, out=tmp_path, overwrite=True)
-    assert sorted(file.stem for file in tmp_path.glob("*.pdf")) == ["season", "week"]
+    assert sorted(file.stem for file in tmp_path.glob("*.svg")) == ["season", "week"]
+    assert not list(tmp_path.glob("*.pdf"))
 
 
 @pytest.mark.slow
 def test_the_other_studies_have_their_charts_too(priced, tmp_path):
     config = {"target": room_house(), "predictor": "target", "season": {"days": 2}}
-    compared = gotl.compare(priced, priced, out=tmp_path / "compare")
-    for result in (compared, gotl.predict(config, predictor="target", out=tmp_path / "predict")):
+    compared = gotl.compare(priced, priced, out=tmp_path / "compare", pdf=True)
+    predicted = gotl.predict(config, predictor="target", out=tmp_path / "predict", pdf=True)
+    for result in (compared, predicted):
         assert_charts_are_files(result)
         assert result.plot().axes
         assert "<img" in result._repr_html_()
@@ -61,7 +63,7 @@ def test_a_sweep_has_a_chart_for_each_target_and_keeps_those_that_it_replaces(tm
     def sweep(*floors_m2):
         houses = [room_house(floor_m2=one) for one in floors_m2]
         options = {"controller": "thermostat", "setpoint": [20, 21], "jobs": 1, "out": tmp_path}
-        return gotl.sweep(ROOM, target=houses, **options)
+        return gotl.sweep(ROOM, target=houses, pdf=True, **options)
 
     both = sweep(50, 60)
     assert both.charts == ("curves", "curves-2")

@@ -26,11 +26,13 @@ def add(folder, files):
     return files
 
 
-def sweep(folder, text, targets=1):
+def sweep(folder, text, targets=1, pdf=True):
     """What a sweep does to its folder."""
     names = (*store.further_charts(targets), *FILES)
-    store.claim(folder, "sweep", names)
-    files = {name: CHART if name.endswith(".pdf") else text for name in names}
+    store.claim(folder, "sweep", names, pdf)
+    files = {
+        name: CHART if name.endswith(".pdf") else text for name in own_files.to_write(names, pdf)
+    }
     store.publish(folder, "sweep", files)
     return files
 
@@ -46,20 +48,21 @@ def test_a_sweep_moves_only_the_files_that_it_wrote(tmp_path):
 
 @pytest.mark.parametrize("name", ["config.yaml", "report.html", "curves-2.pdf"])
 def test_a_sweep_that_was_cut_short_does_not_go_on_over_a_users_file(tmp_path, name):
-    store.claim(tmp_path, "sweep", FILES)
+    store.claim(tmp_path, "sweep", FILES, pdf=True)
     users = add(tmp_path, {name: b"mine"})
     with pytest.raises(gotl.InputError, match=f"{name}: gotl has no record.*Move the file"):
-        store.claim(tmp_path, "sweep", (*store.further_charts(2), *FILES))
+        store.claim(tmp_path, "sweep", (*store.further_charts(2), *FILES), pdf=True)
     with pytest.raises(gotl.InputError, match="gotl has no record"):
         store.publish(tmp_path, "sweep", {name: "gotl's"})
     assert contents(tmp_path) == users
 
 
 @pytest.mark.parametrize("stored", [FORMATS / "version_1_sweep", TWO_TARGETS], ids=["1", "2"])
-def test_the_folder_of_a_release_goes_on_and_keeps_its_files_apart_from_the_users(tmp_path, stored):
+@pytest.mark.parametrize("pdf", [False, True])
+def test_a_releases_folder_goes_on_and_keeps_its_files_apart_from_the_users(tmp_path, stored, pdf):
     folder = Path(shutil.copytree(stored, tmp_path / "sweep"))
     users = add(folder, {"curves-2024.pdf": CHART, "curves-3.pdf": CHART})
-    new = sweep(folder, b"new")
+    new = sweep(folder, b"new", pdf=pdf)
     assert contents(folder) == new | users
     assert contents(folder / "earlier/1") == contents(stored)
 
@@ -71,7 +74,7 @@ def test_a_real_sweep_refuses_a_chart_in_its_way_before_the_work_and_then_goes_o
     users = add(folder, {"curves-3.pdf": b"mine", "curves-2024.pdf": b"mine"})
     three = {"target.insulation": [0.5, 1, 2]}
     with pytest.raises(gotl.InputError, match=r"curves-3\.pdf"):
-        gotl.sweep(folder / "config.yaml", vary=three, progress=pytest.fail, **options)
+        gotl.sweep(folder / "config.yaml", vary=three, pdf=True, progress=pytest.fail, **options)
     gotl.sweep(folder / "config.yaml", **options)
     assert contents(folder).items() >= users.items()
     assert contents(folder / "earlier/1") == contents(TWO_TARGETS)
@@ -90,8 +93,25 @@ def test_overwrite_does_not_reach_a_file_that_no_result_has_left(tmp_path, study
 def test_a_comparison_does_not_replace_a_users_chart(tmp_path):
     users = add(tmp_path, {"summary.json": b'{"format_version": 1}', "bars.pdf": b"mine"})
     with pytest.raises(gotl.InputError, match=r"bars\.pdf: gotl has no record"):
-        gotl.compare(*[FORMATS / "version_1"] * 2, out=tmp_path, overwrite=True)
+        gotl.compare(*[FORMATS / "version_1"] * 2, out=tmp_path, overwrite=True, pdf=True)
     assert contents(tmp_path) == users
+
+
+def test_pdfs_come_on_request_and_none_stays_beside_a_newer_chart(tmp_path):
+    def compare(**options):
+        gotl.compare(*[FORMATS / "version_1"] * 2, out=tmp_path, overwrite=True, **options)
+        return contents(tmp_path).get("bars.pdf")
+
+    assert compare(pdf=True).startswith(b"%PDF")
+    assert compare() is None
+    add(tmp_path, {"bars.pdf": b"mine"})
+    assert compare() == b"mine"
+
+
+def test_a_sweep_that_only_gains_pdfs_moves_nothing(tmp_path):
+    sweep(tmp_path, b"same", pdf=False)
+    assert sweep(tmp_path, b"same", pdf=True) == contents(tmp_path)
+    assert not (tmp_path / "earlier").exists()
 
 
 def test_a_result_replaces_the_earlier_ones_files_and_steps_aside_for_any_other(tmp_path):

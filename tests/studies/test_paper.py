@@ -61,10 +61,11 @@ def test_verdicts_in_closed_loop_follow_the_curves(source, target, verdicts):
 
 @pytest.mark.slow
 def test_one_report_holds_every_figure_and_claim(tmp_path):
-    result = gotl.reproduce(seeds=1, days=7, kappa=[30, 100], out=tmp_path)
+    result = gotl.reproduce(seeds=1, days=7, kappa=[30, 100], out=tmp_path, pdf=True)
     page = (tmp_path / "report.html").read_text()
     assert page.count("<svg") == 6
     assert sorted(file.stem for file in tmp_path.glob("*.pdf")) == sorted(result.charts)
+    assert (tmp_path / "guarded/curves.pdf").is_file()
     assert len(result.claims) == 12
     assert all(claim in page for claim in result.claims["claim"])
     assert "claims are about whole seasons" in page

@@ -16,8 +16,8 @@ def saved(tmp_path_factory):
 
 def test_the_folder_holds_what_the_result_holds(saved):
     names = (
-        "baseline.csv config.yaml forecasts.csv model.json report.html season.pdf season.svg "
-        "summary.json timeseries.csv week.pdf week.svg"
+        "baseline.csv config.yaml forecasts.csv model.json report.html season.svg "
+        "summary.json timeseries.csv week.svg"
     )
     assert sorted(file.name for file in saved.folder.iterdir()) == names.split()
     assert json.loads((saved.folder / "summary.json").read_text()) == saved.summary

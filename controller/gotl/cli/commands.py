@@ -61,6 +61,7 @@ def run(
     assignments: o.Set = None,
     via: Annotated[str | None, Option(metavar="URL", help="Let this service decide.")] = None,
     overwrite: o.Overwrite = False,
+    pdf: o.Pdf = False,
 ) -> None:
     """Drive a house through a season in closed loop."""
     with progress_bar() as progress:
@@ -79,6 +80,7 @@ def run(
             via=via,
             out=out or _folder(config, fresh=not overwrite),
             overwrite=overwrite,
+            pdf=pdf,
             progress=progress,
         )
     show(result, result.folder)
@@ -112,6 +114,7 @@ def sweep(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     timeout: Annotated[float, Option(help="Seconds without progress that make a hang.")] = 300,
+    pdf: o.Pdf = False,
 ) -> None:
     """Compare controllers at equal comfort.
 
@@ -144,6 +147,7 @@ def sweep(
             jobs=jobs,
             scheduler=scheduler,
             timeout=timeout,
+            pdf=pdf,
             progress=progress,
         )
     show(result, result.folder)
@@ -160,9 +164,10 @@ def compare(
     runs: Annotated[list[str], typer.Argument(metavar="RUN...", help="Folders of finished runs.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="Also write tables and a page.")] = None,
     overwrite: o.Overwrite = False,
+    pdf: o.Pdf = False,
 ) -> None:
     """Set finished runs side by side, with the settings that differ."""
-    result = gotl.compare(runs, out=out, overwrite=overwrite)
+    result = gotl.compare(runs, out=out, overwrite=overwrite, pdf=pdf)
     show(result, result.folder)
 
 
@@ -178,6 +183,7 @@ def predict(
     seed: o.Seed = None,
     assignments: o.Set = None,
     overwrite: o.Overwrite = False,
+    pdf: o.Pdf = False,
 ) -> None:
     """Compare predictors in open loop, on recorded data."""
     with progress_bar() as progress:
@@ -192,6 +198,7 @@ def predict(
             settings=o.settings(assignments),
             out=out or _folder(config, "-predict", fresh=not overwrite),
             overwrite=overwrite,
+            pdf=pdf,
             progress=progress,
         )
     show(result, result.folder)
@@ -208,6 +215,7 @@ def reproduce(
     assignments: o.Set = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
+    pdf: o.Pdf = False,
 ) -> None:
     """Run all of the paper's studies, and judge its claims."""
     with progress_bar() as progress:
@@ -221,6 +229,7 @@ def reproduce(
             out=out or Path("runs", "reproduce"),
             jobs=jobs,
             scheduler=scheduler,
+            pdf=pdf,
             progress=progress,
         )
     show(result, result.folder)

@@ -21,6 +21,7 @@ House = Annotated[str, _file_or_shipped("HOUSE", HOUSES)]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Else a folder under runs/.")]
 OutFile = Annotated[Path, Option(metavar="FILE", help="The file to write.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace an earlier result.")]
+Pdf = Annotated[bool, Option("--pdf", help="Also write each chart as a PDF file.")]
 Target = Annotated[str | None, Option(metavar="HOUSE", help="The house to control or predict.")]
 Sources = Annotated[
     list[str] | None,

@@ -27,16 +27,18 @@ class Page:
             found[f"{chart.name}-{number}" if number > 1 else chart.name] = chart
         return found
 
-    def files(self) -> dict[str, str | bytes]:
-        """One page with nothing outside it, and each of its charts as SVG and PDF."""
+    def files(self, pdf: bool) -> dict[str, str | bytes]:
+        """One page with nothing outside it, and each of its charts as SVG, and also as `pdf`."""
         files: dict[str, str | bytes] = {}
         for name, chart in self.charts.items():
-            files |= {f"{name}.svg": chart.drawing.svg, f"{name}.pdf": chart.drawing.pdf}
+            files[f"{name}.svg"] = chart.drawing.svg
+            if pdf:
+                files[f"{name}.pdf"] = chart.drawing.pdf
         return files | {"report.html": _render("page.html", self.blocks, title=self.title)}
 
 
 def chart_files(*names: str) -> tuple[str, ...]:
-    """The files of the charts with these names."""
+    """The files that the charts with these names can have."""
     return tuple(f"{name}.{kind}" for name in names for kind in ("svg", "pdf"))
 
 

@@ -48,7 +48,10 @@ class _Run(NamedTuple):
 
 
 def compare(
-    *runs: Finished | Iterable[Finished], out: str | Path | None = None, overwrite: bool = False
+    *runs: Finished | Iterable[Finished],
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    pdf: bool = False,
 ) -> CompareResult:
     """Set finished runs side by side. Nothing is simulated.
 
@@ -56,6 +59,7 @@ def compare(
         runs: Two or more: folders of runs, or results of `gotl.run`.
         out: The folder for the result. Without it, nothing is written.
         overwrite: Replace an earlier result in `out`.
+        pdf: Also write each chart as a PDF file.
 
     Returns:
         A row per figure in `figures`, and one per setting that differs in `settings`.
@@ -81,8 +85,8 @@ def compare(
     }
     result = CompareResult(summary, figures, settings)
     if out is not None:
-        own_files.check(Path(out), FILES, overwrite)
-        files = result._page().files() | {
+        own_files.check(Path(out), FILES, overwrite, pdf)
+        files = result._page().files(pdf) | {
             "figures.csv": output.csv_text(figures.reset_index()),
             "settings.csv": output.csv_text(settings.reset_index()),
             output.SUMMARY: output.json_text(summary),

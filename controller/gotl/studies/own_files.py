@@ -47,6 +47,11 @@ def of_result(folder: Path, names: Iterable[str]) -> set[str]:
     return {name for name in found if not is_other_chart(folder / name)}
 
 
+def to_write(names: Iterable[str], pdf: bool) -> list[str]:
+    """`names`, without the PDF files unless they are asked for."""
+    return [name for name in names if pdf or not name.endswith(".pdf")]
+
+
 def in_the_way(folder: Path, names: Iterable[str], own: Collection[str]) -> list[str]:
     """Those of `names` that are taken in `folder` by files that are not gotl's `own`."""
     return [name for name in names if name not in own and os.path.lexists(folder / name)]
@@ -62,14 +67,15 @@ def check_free(folder: Path, names: Iterable[str], own: Collection[str]) -> None
 
 
 def check(
-    folder: Path, names: Collection[str], overwrite: bool, optional: Collection[str] = ()
+    folder: Path, names: Collection[str], overwrite: bool, pdf: bool, optional: Collection[str] = ()
 ) -> None:
     """Raise `InputError` if a result with these files cannot be saved in `folder`.
 
     The result may turn out to lack those of `names` that are `optional`.
     """
-    output.check_folder(folder, list(names), overwrite)
-    check_free(folder, (name for name in names if name not in optional), of_result(folder, names))
+    needed = to_write(names, pdf)
+    output.check_folder(folder, needed, overwrite)
+    check_free(folder, (name for name in needed if name not in optional), of_result(folder, names))
 
 
 def save(

@@ -51,12 +51,13 @@ class PredictResult(Result):
     _config: RunConfig
     folder: Path | None = field(default=None, init=False)
 
-    def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
+    def save(self, out: str | Path, *, overwrite: bool = False, pdf: bool = False) -> Path:
         """Write the result's files.
 
         Args:
             out: The folder for them.
             overwrite: Replace an earlier result in `out`.
+            pdf: Also write each chart as a PDF file.
 
         Returns:
             The folder, which is one beside `out` if another's files are in the way there.
@@ -65,11 +66,11 @@ class PredictResult(Result):
             InputError: `out` is taken or cannot be made.
             RunError: Writing failed.
         """
-        own_files.check(Path(out), FILES, overwrite)
-        return self._write(Path(out), overwrite)
+        own_files.check(Path(out), FILES, overwrite, pdf)
+        return self._write(Path(out), overwrite, pdf)
 
-    def _write(self, out: Path, overwrite: bool) -> Path:
-        files = self._page().files() | {
+    def _write(self, out: Path, overwrite: bool, pdf: bool) -> Path:
+        files = self._page().files(pdf) | {
             "config.yaml": output.yaml_text(self._config.dump()),
             "errors.csv": output.csv_text(self.errors),
             "predictions.csv": output.csv_text(self.predictions),
@@ -98,6 +99,7 @@ def predict(
     settings: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
+    pdf: bool = False,
     progress: Progress | None = None,
 ) -> PredictResult:
     """Score predictors in open loop, on the target's season under a thermostat or on its log.
@@ -118,6 +120,7 @@ def predict(
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
         out: The folder for the result. Without it, nothing is written.
         overwrite: Replace an earlier result in `out`.
+        pdf: Also write each chart as a PDF file.
         progress: Called with a task's name, the steps that are done, and their total.
 
     Returns:
@@ -135,10 +138,10 @@ def predict(
     wanted = listed(predictor) or dict.fromkeys([*PAPERS_FOUR, loaded.predictor])
     plugins = choices(lambda more: load_config(config, changes | more), "predictor", wanted)
     if out is not None:
-        own_files.check(Path(out), FILES, overwrite)
+        own_files.check(Path(out), FILES, overwrite, pdf)
     result = _study(loaded, plugins, ThermostatRuns(loaded.runtime, progress or silent))
     if out is not None:
-        result._write(Path(out), overwrite)
+        result._write(Path(out), overwrite, pdf)
     return result
 
 

@@ -58,12 +58,13 @@ class RunResult(Result):
         """The baseline's `timeseries`, without the columns that describe a controller."""
         return self._baseline.reset_index()
 
-    def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
+    def save(self, out: str | Path, *, overwrite: bool = False, pdf: bool = False) -> Path:
         """Write the result's files.
 
         Args:
             out: The folder for them.
             overwrite: Replace an earlier result in `out`.
+            pdf: Also write each chart as a PDF file.
 
         Returns:
             The folder, which is one beside `out` if another's files are in the way there.
@@ -72,11 +73,11 @@ class RunResult(Result):
             InputError: `out` is taken or cannot be made.
             RunError: Writing failed.
         """
-        own_files.check(Path(out), FILES, overwrite, _OPTIONAL)
-        return self._write(Path(out), overwrite)
+        own_files.check(Path(out), FILES, overwrite, pdf, _OPTIONAL)
+        return self._write(Path(out), overwrite, pdf)
 
-    def _write(self, out: Path, overwrite: bool) -> Path:
-        files = self._page().files() | {
+    def _write(self, out: Path, overwrite: bool, pdf: bool) -> Path:
+        files = self._page().files(pdf) | {
             "config.yaml": output.yaml_text(self.config),
             TIMESERIES_FILE: output.csv_text(self.timeseries),
             BASELINE_FILE: output.csv_text(self.baseline),
@@ -118,6 +119,7 @@ def run(
     via: str | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
+    pdf: bool = False,
     progress: Progress | None = None,
 ) -> RunResult:
     """Drive a house through a season, beside the baseline that suits it.
@@ -142,6 +144,7 @@ def run(
         via: The URL of a `gotl serve` that is to decide. Its token is read from `GOTL_TOKEN`.
         out: The folder for the result. Without it, nothing is written.
         overwrite: Replace an earlier result in `out`.
+        pdf: Also write each chart as a PDF file.
         progress: Called with a task's name, the steps that are done, and their total.
 
     Returns:
@@ -168,11 +171,11 @@ def run(
     )
     loaded = load_config(config, changes)
     if out is not None:
-        own_files.check(Path(out), FILES, overwrite, _OPTIONAL)
+        own_files.check(Path(out), FILES, overwrite, pdf, _OPTIONAL)
     loop = ClosedLoop(loaded, own_predictor, own_controller, progress=progress or silent)
     result = _result(loop, loop.run(via))
     if out is not None:
-        result._write(Path(out), overwrite)
+        result._write(Path(out), overwrite, pdf)
     return result
 
 

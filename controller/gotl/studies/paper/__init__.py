@@ -62,6 +62,7 @@ def reproduce(
     runtime: str | None = None,
     settings: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
+    pdf: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -78,6 +79,7 @@ def reproduce(
         runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
         out: The folder for the result. Finished runs in it are not done again.
+        pdf: Also write each chart as a PDF file.
         jobs: Runs at a time; by default one for each core.
         scheduler: The address of a Dask scheduler, whose workers then do the runs.
         progress: Called with a task's name, the steps that are done, and their total.
@@ -95,7 +97,7 @@ def reproduce(
     changes, kappas = overrides(settings, days=days, solver=solver, runtime=runtime), listed(kappa)
     config = load_config("exp3", changes)
     if out is not None:
-        store.claim(Path(out), "reproduce", FILES)
+        store.claim(Path(out), "reproduce", FILES, pdf)
     bare, guarded = (
         sweep(
             "exp3",
@@ -105,6 +107,7 @@ def reproduce(
             seed=range(seeds),
             settings=changes | {"mpc.guard": guard},
             out=out and Path(out, "guarded" if guard else "unguarded"),
+            pdf=pdf,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
@@ -133,7 +136,7 @@ def reproduce(
     scores, crossovers = opened.scores, opened.crossovers
     result = ReproduceResult(summary, table, scores, crossovers, runs, opened.errors, sweeps)
     if out is not None:
-        files = result._page().files() | {
+        files = result._page().files(pdf) | {
             "claims.csv": output.csv_text(table),
             "scores.csv": output.csv_text(scores),
             "crossovers.csv": output.csv_text(crossovers),

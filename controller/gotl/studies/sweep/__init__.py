@@ -79,6 +79,7 @@ def sweep(
     runtime: str | None = None,
     settings: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
+    pdf: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     timeout: float = 300,
@@ -115,6 +116,7 @@ def sweep(
         runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
         out: The folder for the result. Finished runs in it are not done again.
+        pdf: Also write each chart as a PDF file.
         jobs: Runs at a time; by default one for each core.
         scheduler: The address of a Dask scheduler, whose workers then do the runs.
         timeout: Seconds without progress after which a run counts as hung.
@@ -153,7 +155,7 @@ def sweep(
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         targets = {one.row["target"] for one in wanted}
-        store.claim(folder, "sweep", (*store.further_charts(len(targets)), *FILES))
+        store.claim(folder, "sweep", (*store.further_charts(len(targets)), *FILES), pdf)
         workers = _workers(jobs or cores(), scheduler, timeout)
         runner = Runner(folder, workers, stack, progress or silent)
         done, warnings = _run(wanted, runner, comfort)
@@ -180,7 +182,7 @@ def sweep(
     }
     result = SweepResult(summary, runs, findings.savings, findings)
     if out is not None:
-        files = result._page().files() | {
+        files = result._page().files(pdf) | {
             "config.yaml": output.yaml_text(base.dump()),
             "sweep.csv": output.csv_text(runs),
             "savings.csv": output.csv_text(findings.savings),

@@ -19,12 +19,13 @@ def further_charts(targets: int) -> tuple[str, ...]:
     return chart_files(*(f"curves-{number}" for number in range(2, targets + 1)))
 
 
-def claim(folder: Path, kind: str, names: tuple[str, ...]) -> None:
+def claim(folder: Path, kind: str, names: tuple[str, ...], pdf: bool) -> None:
     """Take a folder in which `names` are free, or were written by an earlier study of this kind."""
     is_marked = os.path.lexists(_mark(folder, kind))
-    output.check_folder(folder, names, overwrite=is_marked or None)
+    needed = own_files.to_write(names, pdf)
+    output.check_folder(folder, needed, overwrite=is_marked or None)
     own = _recorded(folder, kind, names) if is_marked else set()
-    own_files.check_free(folder, names, own)
+    own_files.check_free(folder, needed, own)
     _record(folder, kind, own)
 
 
@@ -34,7 +35,8 @@ def publish(folder: Path, kind: str, files: Mapping[str, str | bytes]) -> None:
     own_files.check_free(folder, files, own)
     own -= {name for name in own - files.keys() if own_files.is_other_chart(folder / name)}
     before = {name: (folder / name).read_bytes() for name in own}
-    if before and before != {name: output.encoded(content) for name, content in files.items()}:
+    after = {name: output.encoded(content) for name, content in files.items()}
+    if not before.items() <= after.items():  # something would be lost
         places = (folder / "earlier" / str(number) for number in itertools.count(1))
         output.write_folder(next(p for p in places if not p.exists()), before, overwrite=False)
     _record(folder, kind, own | files.keys())  # first, in case the writing is cut short
