@@ -1,15 +1,11 @@
-"""What the occupants want, and what they pay: values that follow the time of day."""
+"""What the occupants want: set points that follow the time of day."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
-from gotl.config.base import InputFile, KeyProblem, Settings, brief
-from gotl.config.quantities import Text
-from gotl.config.signal_houses import LogTime
-from gotl.core.errors import suggest
-from gotl.core.signals import FUELS
+from gotl.config.base import Settings, brief
 
 
 def _clock(value: object) -> str:
@@ -19,16 +15,8 @@ def _clock(value: object) -> str:
     return f"{int(match[1]):02}:{match[2]}"
 
 
-def _fuel(name: str) -> str:
-    if name not in FUELS:
-        raise ValueError(f"found {brief(name)}, which is no fuel. {suggest(name, FUELS)}")
-    return name
-
-
-Fuel = Annotated[str, AfterValidator(_fuel)]
 Clock = Annotated[str, BeforeValidator(_clock)]
 Setpoint = Annotated[float, Field(ge=5, le=35)]
-Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
 class SetpointSettings(Settings):
@@ -50,43 +38,3 @@ class ComfortSettings(SetpointSettings):
 
     def of(self, zone: str) -> SetpointSettings:
         return self.zones.get(zone, self)
-
-
-class PriceSettings(Settings):
-    schedule: dict[Clock, Price] = Field({}, description="Price of a kWh from each time of day on")
-    weekend: dict[Clock, Price] = Field({}, description="On Saturday and Sunday, if it differs")
-    file: InputFile | None = Field(None, description="Or a table of times and prices")
-    column: Text | None = Field(None, description="The file's column of prices, if it has several")
-    where: dict[Text, Text] = Field({}, description="Only the file's rows with these cells")
-    sheet: Text | None = Field(None, description="The workbook's sheet")
-    time: LogTime = Field(LogTime(), description="The file's times, as for a log")
-    decimal: Literal["point", "comma"] | None = Field(None, description="The file's decimal mark")
-    per: Literal["kWh", "MWh"] | None = Field(None, description="Else as the file says, or kWh")
-    cents: bool | None = Field(None, description="The file is in cents or pence; else as it says")
-    on_change: bool | None = Field(None, description="A price holds until the file's next row")
-    year: int | None = Field(
-        None, ge=1900, le=2200, description="The file's year for the season's first day"
-    )
-    surcharge: Price = Field(0, description="Added to the price of each kWh, before tax")
-    tax_rate: float = Field(0, ge=0, description="On price and surcharge: 0.2 for 20%")
-    fuels: dict[Fuel, Price] = Field(
-        {}, description="Fixed prices of a model's metered fuels; the others pay the tariff"
-    )
-    currency: str = Field("EUR", max_length=20, description="A label. A file may name another.")
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        if bool(self.schedule) == bool(self.file):
-            raise KeyProblem("schedule", "prices take either `schedule` or `file`.")
-        if self.weekend and self.file:
-            raise KeyProblem("weekend", "it goes with `schedule`, and not with `file`.")
-        for key in ("where", "sheet", "cents", "on_change", "year"):
-            if self.schedule and getattr(self, key):
-                raise KeyProblem(key, "it goes with `file`, and not with `schedule`.")
-        if self.tax_rate > 1:
-            raise KeyProblem(
-                "tax_rate",
-                f"found {self.tax_rate:g}, but it takes a share, such as {self.tax_rate / 100:g} "
-                f"for {self.tax_rate:g}%.",
-            )
-        return self

@@ -18,7 +18,14 @@ Config = str | Path | Mapping[str, Any] | RunConfig
 # The options that stand for a setting of another name.
 _KEYS = {"source": "sources", "days": "season.days", "kappa": "mpc.kappa", "solver": "mpc.solver"}
 _PAPERS_BETA_KW_K, _PAPERS_FLOW_KG_S = 0.3333, 0.0787
-_FILE_KEYS = ("prices.file", "target.weather", "target.idf", "target.fmu", "target.log")
+_FILE_KEYS = (
+    "prices.file",
+    "carbon.file",
+    "target.weather",
+    "target.idf",
+    "target.fmu",
+    "target.log",
+)
 
 
 def overrides(settings: Mapping[str, Any] | None, **options: Any) -> dict[str, Any]:

@@ -8,10 +8,11 @@ from pydantic import Field, SkipValidation, model_validator
 from gotl.config.base import Settings, refuse_newer
 from gotl.config.baselines import BASELINES, TIMER_LOOKAHEAD_H, CurveSettings, PiSettings
 from gotl.config.building_houses import ShippedHouse
-from gotl.config.comfort import PriceSettings, SetpointSettings
+from gotl.config.comfort import SetpointSettings
 from gotl.config.controller import FROM_NOTHING, ControllerSettings, named_or_plugin, one_of
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
+from gotl.config.prices import PriceSettings
 from gotl.config.sources import Source, dump_source
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Zone

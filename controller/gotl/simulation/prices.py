@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gotl.config.comfort import PriceSettings
+from gotl.config.prices import PriceSettings
 from gotl.control.daily import by_time_of_day
 from gotl.core.signals import Array
 from gotl.core.timeline import Season
@@ -30,10 +30,13 @@ def tariff(prices: PriceSettings, season: Season) -> Tariff:
     from gotl.readers.prices.scale import scale_warnings
 
     currency = currency_of(prices)
-    if prices.file is None:
+    notes: list[str] = []
+    if not (prices.schedule or prices.file):  # there is only a peak charge
+        net, origin, unit = np.ones(season.forecast_steps), "1 for every kWh", None
+    elif prices.file is None:
         steps, minutes = season.forecast_steps, season.step_minutes
         net = by_time_of_day(prices.schedule, prices.weekend, season.start, steps, minutes)
-        origin, unit, notes = "a schedule", None, []
+        origin, unit = "a schedule", None
     else:
         found = read_prices(prices, season)
         net, notes = found.per_kwh, list(found.notes)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gotl.config.comfort import PriceSettings
+from gotl.config.prices import PriceSettings
 from gotl.core.timeline import Season
 from gotl.simulation.prices import tariff
 

@@ -8,7 +8,7 @@ from datetime import datetime
 import pytest
 
 from gotl.config.base import validate
-from gotl.config.comfort import PriceSettings
+from gotl.config.prices import PriceSettings
 from gotl.core.errors import InputError
 from gotl.core.timeline import Season
 from gotl.readers.logs.files import grids

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from gotl.config.base import validate
-from gotl.config.comfort import PriceSettings
+from gotl.config.prices import PriceSettings
 from gotl.core.errors import InputError
 from gotl.core.timeline import Season
 from gotl.simulation.prices import tariff
@@ -327,7 +327,7 @@ def test_a_missing_row_is_bridged_and_after_the_file_its_last_day_repeats(tmp_pa
     found = read(tmp_path, M.plain().drop(30), M.season, per="MWh")
     assert found.per_kwh[58:62].tolist() == [M.expected[58]] * 4
     assert found.per_kwh[144:192].tolist() == M.expected[96:].tolist()
-    assert found.notes == ("prices: 2 steps without a price got the one before.",)
+    assert found.notes == ("prices: 2 steps with no price got the one before.",)
 
 
 def test_a_surcharge_comes_before_the_tax(tmp_path):
@@ -409,3 +409,15 @@ def test_a_refusal_names_the_cause_and_only_keys_that_prices_have(tmp_path, cont
     for key in re.findall(r" `([a-z_.]+)", str(raised.value).partition("For a count")[0]):
         assert key.startswith("prices.")
         assert key.split(".")[1] in PriceSettings.model_fields
+
+
+@pytest.mark.parametrize("charge", [0, 8])
+def test_with_only_a_peak_charge_a_kwh_costs_1_before_surcharge_and_tax(charge):
+    found = tariff(PriceSettings(peak_per_kw=charge, surcharge=0.5, tax_rate=0.2), M.season)
+    assert_prices(found, [1.8] * M.season.forecast_steps)
+    assert not found.notes
+
+
+def test_a_surcharge_alone_is_no_tariff():
+    with pytest.raises(InputError, match="either `schedule` or `file`"):
+        validate(PriceSettings, {"surcharge": 0.1})

@@ -81,9 +81,10 @@ def _json_table(path: Path, encoding: str) -> list[list[str]]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is damaged JSON: {error}.") from None
     members = data if isinstance(data, dict) else {"": data}
+    about = members | members["meta"] if isinstance(members.get("meta"), dict) else members
     records = []
     for record in max((m for m in members.values() if isinstance(m, list)), key=len, default=[]):
-        cells = {key: members[key] for key in ("currency", "unit") if key in members}
+        cells = {key: about[key] for key in ("currency", "unit", "units") if key in about}
         for key, cell in record.items() if isinstance(record, dict) else ():
             cells |= cell if isinstance(cell, dict) else {key: cell}
         records.append(cells)

@@ -1,17 +1,20 @@
-"""A file of prices, as a supplier or a power exchange writes it, as one price a step."""
+"""A file of prices, as a supplier or a power exchange writes it, as one price a step.
 
-import re
+`carbon` reads a file of carbon intensities in the same way.
+"""
+
 from dataclasses import dataclass
 
-from gotl.config.comfort import PriceSettings
+from gotl.config.prices import PriceSettings
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.core.timeline import Season
 from gotl.core.wording import WARNING
-from gotl.readers.logs.clock_changes import IN_UTC
 from gotl.readers.logs.files import grids
 from gotl.readers.logs.numbers import number_and_unit
+from gotl.readers.prices.headings import PRICES
 from gotl.readers.prices.layout import find_layout
+from gotl.readers.prices.messages import in_keys_of
 from gotl.readers.prices.money import PriceUnit, unit_of_cell
 from gotl.readers.prices.steps import on_steps
 from gotl.readers.prices.table import read_table
@@ -32,18 +35,21 @@ def read_prices(prices: PriceSettings, season: Season) -> FilePrices:
 
     Raises `InputError` if the file cannot be understood, or does not cover the season.
     """
-    notes: list[str] = []
-    try:
-        table = read_table(prices, notes)
+    # A currency such as `ct` asks for the books in cents, and so for the numbers as they are.
+    in_cents = (unit_of_cell(prices.currency) or PriceUnit()).cents
+    stated = PriceUnit(prices.per, False if in_cents and prices.cents is None else prices.cents)
+    with in_keys_of(prices) as notes:
+        table = read_table(prices, PRICES, stated, notes)
+        layout = table.layout
+        if not in_cents:
+            notes += _contradictions(stated, table.written)
+        named = sorted({unit.currency or "" for unit in (layout.unit, *table.cell_units)} - {""})
+        if len(named) > 1:
+            notes.append(f"{WARNING}the file names {' and '.join(named)}. Nothing is exchanged.")
         per_kwh = on_steps(table, prices, season, notes)
-    except InputError as error:
-        raise InputError(_in_our_keys(str(error))) from None
-    layout = table.layout
-    form = f"{layout.header.grid}{f' from {layout.exchange.name}' if layout.exchange else ''}"
-    # Prices that are an hour out would mislead a plan every day.
-    notes = [WARNING + note if note.startswith(f"{IN_UTC}+0.") else note for note in notes]
-    said = tuple(dict.fromkeys(map(_in_our_keys, notes)))
-    return FilePrices(per_kwh, f"{form}, column {layout.column!r}", table.unit, said)
+    form = f"{layout.header.grid}{f' from {layout.publisher.name}' if layout.publisher else ''}"
+    unit = stated.over(table.written)
+    return FilePrices(per_kwh, f"{form}, column {layout.column!r}", unit, tuple(notes))
 
 
 def file_currency(prices: PriceSettings) -> str | None:
@@ -51,18 +57,20 @@ def file_currency(prices: PriceSettings) -> str | None:
     assert prices.file
     try:
         with grids(prices.file, prices.sheet) as views:
-            layout = find_layout(prices, views)
+            layout = find_layout(prices, PRICES, views)
     except InputError:  # `read_prices` reports it
         return None
     own = (unit_of_cell(number_and_unit(cell)[1]) for cell in layout.header.sample(layout.place))
     return next(filter(None, own), PriceUnit()).over(layout.unit).currency
 
 
-def _in_our_keys(message: str) -> str:
-    """A message of the reader of logs, with the keys that prices have."""
-    message = message.replace("`signals.price.name", "`prices.column")
-    message = re.sub(
-        r"`(?:signals\.price\.(?=where)|(?=time\b|decimal|sheet))", "`prices.", message
-    )
-    warning = WARNING if message.startswith(WARNING) else ""
-    return f"{warning}prices: {message.removeprefix(WARNING)}"
+def _contradictions(stated: PriceUnit, written: PriceUnit) -> list[str]:
+    found = []
+    if stated.per and written.per and stated.per != written.per:
+        found.append(
+            f"`prices.per` says {stated.per}. If the file is right, change it to "
+            f"`per: {written.per}`"
+        )
+    if None not in (stated.cents, written.cents) and stated.cents != written.cents:
+        found.append("`prices.cents` says otherwise. If the file is right, leave that key out")
+    return [f"{WARNING}the file is in {written}, but {text}." for text in found]

@@ -1,12 +1,13 @@
-"""Finds the prices, their times and their unit in a table, and knows the exchanges' files."""
+"""Finds the prices or the intensities in a table, with their times and their unit."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Generic
 
 from gotl.config.base import brief
-from gotl.config.comfort import PriceSettings
-from gotl.config.signal_houses import LogHouse, LogSignal
+from gotl.config.prices import PriceSettings, RateSettings
+from gotl.config.signal_houses import LogHouse, LogSignal, LogTime
 from gotl.core.errors import InputError, suggest
 from gotl.readers.logs.columns import require_rows
 from gotl.readers.logs.files import Grid
@@ -14,99 +15,76 @@ from gotl.readers.logs.header import DATE, Header, folded, is_number
 from gotl.readers.logs.header_search import find_header, header_above_data
 from gotl.readers.logs.stamps import unix_unit
 from gotl.readers.logs.time_columns import TimeColumns, find_times
-from gotl.readers.prices.money import PriceUnit, unit_in
+from gotl.readers.prices.quantity import Publisher, Quantity, U
 
-PRICE = "price"  # the key of the one signal, and the usual name of its column
-_PRICE_WORD = re.compile(r"pri[cs]|preis|prix|precio|prezzo|hinta|tarif|rate|value_(in|ex)c_vat")
-_SECOND_CHOICE = re.compile(r"intraday|export|outgoing|feed|volume")
-_NO_PRICE = re.compile(r"period|area|zone|unit|currency|sequence|resolution")
-
-
-@dataclass(frozen=True)
-class Exchange:
-    """What a publisher's files leave unsaid. `header` fits their folded names, joined by `;`."""
-
-    name: str
-    header: str
-    zone: str
-    unit: PriceUnit
-    order: str | None = "day-first"
-
-
-_CET, _MWH = "Europe/Berlin", PriceUnit("MWh", False)
-EXCHANGES = (
-    Exchange("ENTSO-E", r"^mtu(_[^;]*)?;", _CET, _MWH),
-    Exchange("SMARD", r"^(datum|start_date|date)[^;]*;.*\[(€|euro)/mwh\]", _CET, _MWH, None),
-    Exchange("Nord Pool", r"(^|;)delivery_?(start|period)|;hours;sys;", _CET, _MWH),
-    Exchange("aWATTar", r"(^|;)(data\W)?marketprice", _CET, PriceUnit("MWh", False, "EUR")),
-    Exchange(
-        "Octopus",
-        r"value_(in|ex)c_vat|^period_from;.*p/kwh",
-        "Europe/London",
-        PriceUnit("kWh", True, "GBP"),
-    ),
-)
+SIGNAL = "rate"  # the key of the one signal
+_NO_VALUES = re.compile(r"period|area|zone|unit|currency|sequence|resolution")
+_NO_RATE = re.compile(r"%|percent|share|ppm|version|frequency")
 # ENTSO-E's bidding zones that are not on Central European Time.
 _AREAS = {"FI|EE|LV|LT|BG|GR|RO": "Europe/Helsinki", "PT|IE|GB": "Europe/Lisbon"}
 
 
 @dataclass(frozen=True)
-class Layout:
-    """A table of prices is a log of one signal, and comes in all the same forms."""
+class Layout(Generic[U]):
+    """A table of prices or intensities is a log of one signal, and comes in all the same forms."""
 
     log: LogHouse
     header: Header
     times: TimeColumns | None
     place: int
-    unit: PriceUnit  # as the file has it
-    exchange: Exchange | None
+    unit: U  # as the file has it
+    publisher: Publisher[U] | None
+    passed_over: tuple[str, ...]  # the columns that lost only by the last preference
 
     @property
     def column(self) -> str:
-        """The name of the prices' column or series."""
-        return self.log.signals[PRICE].name
+        """The name of the values' column or series."""
+        return self.log.signals[SIGNAL].name
 
 
-def find_layout(prices: PriceSettings, grids: Sequence[Grid]) -> Layout:
-    """Raises `InputError` if there is no column of prices, or no telling which of several."""
-    header = _find_header(prices, grids)
+def find_layout(rates: RateSettings, quantity: Quantity[U], grids: Sequence[Grid]) -> Layout[U]:
+    """Raises `InputError` if no column holds the quantity, or there is no telling which does."""
+    header = _find_header(rates, grids)
     require_rows(header)
     names = ";".join(map(folded, header.names))
-    exchange = next((known for known in EXCHANGES if re.search(known.header, names)), None)
-    times = find_times(header, prices.time, find_clock=True)
-    if times and exchange:
-        times = _at_exchange(times, exchange, header)
+    publisher = next((one for one in quantity.publishers if re.search(one.header, names)), None)
+    times = _find_times(header, rates.time, publisher)
+    passed_over: tuple[str, ...] = ()
     if (place := header.value) is None:
         header = replace(header, labels=header.label_columns() if times else ())
         taken = {times.stamp, times.clock, times.end} if times else set()
-        place = _named_column(header, prices.column)
+        place = _named_column(header, rates)
         if place is None:
-            place = _only_price_column(header, taken, prices)
-            header = replace(header, value=place if prices.column else None)
+            place, passed_over = _only_column(header, taken, rates, quantity)
+            header = replace(header, value=place if rates.column else None)
         elif "|" in header.names[place] and not header.sample(place):
             # ENTSO-E's older files name their area above an empty column.
-            place = _only_price_column(header, taken, prices)
+            place, passed_over = _only_column(header, taken, rates, quantity)
         header = replace(header, labels=tuple(i for i in header.labels if i not in (place, *taken)))
-    name = prices.column if header.value is not None else header.names[place].strip()
-    unit = _unit(header, place).over(exchange.unit if exchange else PriceUnit())
-    return Layout(_as_log(prices, name or PRICE), header, times, place, unit, exchange)
+    name = rates.column if header.value is not None else header.names[place].strip()
+    unit = _unit(header, place, rates, quantity)
+    unit = unit.over(publisher.unit) if publisher else unit
+    log = _as_log(rates, name or rates.NOUN)
+    return Layout(log, header, times, place, unit, publisher, passed_over)
 
 
-def _as_log(prices: PriceSettings, name: str) -> LogHouse:
-    assert prices.file
-    signals = {PRICE: LogSignal(name=name, where=prices.where)}
+def _as_log(rates: RateSettings, name: str) -> LogHouse:
+    assert rates.file
+    signals = {SIGNAL: LogSignal(name=name, where=rates.where)}
     return LogHouse.model_construct(
-        log=prices.file, time=prices.time, decimal=prices.decimal, signals=signals
+        log=rates.file, time=rates.time, decimal=rates.decimal, signals=signals
     )
 
 
-def _find_header(prices: PriceSettings, grids: Sequence[Grid]) -> Header:
-    name = prices.column or PRICE
-    log = _as_log(prices, name)
+def _find_header(rates: RateSettings, grids: Sequence[Grid]) -> Header:
+    name = rates.column or rates.NOUN
+    log = _as_log(rates, name)
     header = find_header(log, grids)
-    if header.by_entity and not prices.column:
-        raise InputError(f"{header.origin}: name the entity of the prices in `prices.column`.")
-    if header.value is not None and prices.column:
+    if header.by_entity and not rates.column:
+        raise InputError(
+            f"{header.origin}: name the entity of the {rates.NOUNS} in `{rates.KEY}.column`."
+        )
+    if header.value is not None and rates.column:
         return header
     header = replace(header, value=None, labels=())
     if header.place_of(folded(name)) is not None and not name.isdigit():
@@ -127,21 +105,28 @@ def _is_data(row: list[str]) -> bool:
     return any(timed) and any(is_number(c) and not t for c, t in zip(cells, timed, strict=True))
 
 
-def _at_exchange(times: TimeColumns, exchange: Exchange, header: Header) -> TimeColumns:
-    times = replace(times, usual_order=exchange.order)
-    if times.settings.zone:
+def _find_times(header: Header, time: LogTime, publisher: Publisher | None) -> TimeColumns | None:
+    if publisher and publisher.stamp and not (time.name or time.column):
+        name = next(name for name in header.names if re.search(publisher.stamp, folded(name)))
+        time = time.model_copy(update={"name": name})
+    times = find_times(header, time, find_clock=True)
+    if not (times and publisher):
         return times
-    zone, text = exchange.zone, " ".join([*header.names, *header.below[0]])
+    times = replace(times, usual_order=publisher.order)
+    if times.settings.zone or not publisher.zone:
+        return times
+    zone, text = publisher.zone, " ".join([*header.names, *header.below[0]])
     zone = next((z for areas, z in _AREAS.items() if re.search(rf"BZN\|({areas})", text)), zone)
     if times.zone == "UTC" or times.settings.utc:
         return replace(times, settings=times.settings.model_copy(update={"zone": zone}))
     return replace(times, zone=times.zone or zone)
 
 
-def _named_column(header: Header, name: str | None) -> int | None:
+def _named_column(header: Header, rates: RateSettings) -> int | None:
     """By its name, its number, or words that only its name has. None if it may name a series."""
-    if header.place_of(folded(name or PRICE)) is not None:
-        return header.find(name or PRICE, "prices.column")
+    name, setting = rates.column, f"{rates.KEY}.column"
+    if header.place_of(folded(name or rates.NOUN)) is not None:
+        return header.find(name or rates.NOUN, setting)
     if name is None:
         return None
     if name.isdigit() and 1 <= int(name) <= len(header.names):
@@ -156,45 +141,74 @@ def _named_column(header: Header, name: str | None) -> int | None:
         len(set(header.sample(i))) > 1 or header.place_of("area") for i in header.labels
     ):
         return None
-    return header.find(name, "prices.column")
+    return header.find(name, setting)
 
 
-def _only_price_column(header: Header, taken: set[int | None], prices: PriceSettings) -> int:
-    names = {i: folded(name) for i, name in enumerate(header.names) if i not in taken}
+def _only_column(
+    header: Header, taken: set[int | None], rates: RateSettings, quantity: Quantity
+) -> tuple[int, tuple[str, ...]]:
+    """The place of the quantity's column, and the names of the runners-up."""
+    names = {i: name.strip() for i, name in enumerate(header.names) if i not in taken}
     numeric = [i for i in names if any(map(is_number, header.sample(i)))]
     numeric = [i for i in numeric if names[i]] or numeric  # pandas writes its index without a name
-    free = [i for i in names if i in numeric or not header.sample(i) or i not in header.labels]
-    priced = [i for i in free if _PRICE_WORD.search(names[i]) or unit_in(names[i]).per]
-    places = [i for i in priced if i in numeric or not _NO_PRICE.search(names[i])] or numeric
-    places = [i for i in places if not _SECOND_CHOICE.search(names[i])] or places
-    if {"value_exc_vat", "value_inc_vat"} == {names[i] for i in places}:
-        return header.find("value_exc_vat" if prices.tax_rate else "value_inc_vat", "prices.column")
+    others = [i for i in numeric if quantity.is_other(names[i])]
+    plain = [i for i in numeric if not _NO_RATE.search(folded(names[i]))]
+    # Any other column, such as one that is empty at first, needs a heading that speaks for it.
+    free = [i for i in names if not header.sample(i) or i not in header.labels]
+    free = numeric + [i for i in free if not _NO_VALUES.search(folded(names[i]))]
+    headed = [i for i in free if quantity.preferences[0](names[i])]
+    places = before = [i for i in sorted({*plain, *headed}) if not quantity.is_other(names[i])]
+    if others and not places:
+        raise _other_quantity(header, others[0], quantity)
+    for prefers in quantity.preferences:
+        before, places = places, [i for i in places if prefers(names[i])] or places
+    if {"value_exc_vat", "value_inc_vat"} == {folded(names[i]) for i in places}:
+        taxed = isinstance(rates, PriceSettings) and rates.tax_rate
+        return header.find("value_exc_vat" if taxed else "value_inc_vat", "prices.column"), ()
     places = [i for i in places if header.sample(i)] or places
     if len(places) == 1:
-        return places[0]
+        return places[0], tuple(names[i] for i in before if i not in places)
     if not places:
-        raise InputError(f"{header.origin}: no column of its first rows holds numbers.")
-    choices = [header.names[i].strip()[:80] for i in places[:50]]
-    if prices.column:
+        found = f"{rates.NOUNS}. Name one in `{rates.KEY}.column`" if numeric else "numbers"
+        raise InputError(f"{header.origin}: no column of its first rows holds {found}.")
+    choices, setting = [names[i][:80] for i in places[:50]], f"`{rates.KEY}.column`"
+    if rates.column:
         raise InputError(
-            f"{header.origin}: there is no column {brief(prices.column)}, which `prices.column` "
-            f"names. {suggest(prices.column, choices)}"
+            f"{header.origin}: there is no column {brief(rates.column)}, which {setting} "
+            f"names. {suggest(rates.column, choices)}"
         )
     raise InputError(
-        f"{header.origin}: {len(places)} columns could hold the prices: "
-        f"{', '.join(map(repr, choices))}. Name one in `prices.column`."
+        f"{header.origin}: {len(places)} columns could hold the {rates.NOUNS}: "
+        f"{', '.join(map(repr, choices))}. Name one in {setting}."
     )
 
 
-def _unit(header: Header, place: int) -> PriceUnit:
-    """From the column's name, a row or a column of units, or else the file's title."""
-    texts = [header.names[place], *(c for c in header.sample(place)[:2] if not is_number(c))]
+def _other_quantity(header: Header, place: int, quantity: Quantity) -> InputError:
+    name = brief(header.names[place].strip())
+    return InputError(f"{header.origin}: column {name} holds {quantity.other_advice}.")
+
+
+def _unit(header: Header, place: int, rates: RateSettings, quantity: Quantity[U]) -> U:
+    """From the column's name, a row or a column of units, or else the file's title.
+
+    Raises `InputError` if the column has the other quantity's unit.
+    """
+    of_series = header.value is not None and rates.column
+    if of_series:  # the other series may have other units
+        own = [row for row in header.below if folded(of_series) in map(folded, row)]
+        header = replace(header, below=own or header.below)
+    cells = header.sample(place)[:2]
+    texts = [header.names[place], *(cell for cell in cells if not is_number(cell))]
     for other, name in enumerate(map(folded, header.names)):
         if re.search(r"^(unit|einheit|currency|währung|uom)|[._]unit$", name):
             texts += header.sample(other)[:1]
-    unit = PriceUnit()
-    for text in texts:
-        unit = unit.over(unit_in(text))
-    for title in (unit_in(cell) for row in header.above for cell in row):
-        unit = unit.over(title) if title.per and title.cents is not None else unit
+    unit = quantity.unit_in("")
+    for text in (text for text in texts if not quantity.is_other_unit(text)):
+        unit = unit.over(quantity.unit_in(text))
+    # A column of units may be about another column of a file that has both quantities.
+    alone = not any(map(quantity.is_other, header.names)) and not of_series
+    if any(map(quantity.is_other_unit, [*(texts if alone else texts[:1]), *cells])):
+        raise _other_quantity(header, place, quantity)
+    for title in (quantity.unit_in(cell) for row in header.above for cell in row):
+        unit = unit.over(title) if title.complete else unit
     return unit

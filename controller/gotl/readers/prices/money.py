@@ -31,6 +31,10 @@ class PriceUnit:
         return PriceUnit(self.per or other.per, cents, self.currency or other.currency)
 
     @property
+    def complete(self) -> bool:
+        return bool(self.per) and self.cents is not None
+
+    @property
     def divisor(self) -> float:
         """A price in this unit, divided by this, is the price of a kWh in whole currency."""
         return _KWH[self.per or "kWh"] * (100 if self.cents else 1)

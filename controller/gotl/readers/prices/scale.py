@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gotl.config.comfort import PriceSettings
+from gotl.config.prices import PriceSettings
 from gotl.core.signals import Array
 from gotl.core.wording import WARNING, count
 from gotl.readers.prices.money import PriceUnit, per_euro

@@ -1,18 +1,18 @@
-"""Lays a table of prices on a season's steps."""
+"""Lays a table of prices or intensities on a season's steps."""
 
 from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
-from gotl.config.comfort import PriceSettings
+from gotl.config.prices import RateSettings
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.core.timeline import Season
 from gotl.core.wording import WARNING, count, duration
 from gotl.readers.logs.curves import Staircase, usual_interval_s
 from gotl.readers.logs.stamps import DAY_S, stamp_text
-from gotl.readers.prices.table import PriceTable
+from gotl.readers.prices.table import RateTable
 
 _BRIDGED_ROWS = 1.5  # one missing row is bridged, and any gap of up to an hour
 _BRIDGED_S = 3600.0
@@ -21,14 +21,14 @@ _WEEK_DAYS = 7
 _YEAR_WEEKS = 52
 
 
-def on_steps(table: PriceTable, prices: PriceSettings, season: Season, notes: list[str]) -> Array:
-    """The mean price in each of `season.forecast_steps`. Past the file's end, its last day repeats.
+def on_steps(table: RateTable, rates: RateSettings, season: Season, notes: list[str]) -> Array:
+    """The mean value in each of `season.forecast_steps`. Past the file's end, its last day repeats.
 
-    Raises `InputError` if a step of the season has no price.
+    Raises `InputError` if a step of the season has no value.
     """
-    exact, bridged = _curves(table, prices.on_change, notes)
+    exact, bridged = _curves(table, rates, notes)
     per_day = 1440 // season.step_minutes
-    days_s = _days_s(season, prices.year, exact, -(-season.forecast_steps // per_day))
+    days_s = _days_s(season, rates.year, exact, -(-season.forecast_steps // per_day))
     within_s = 60.0 * season.step_minutes * np.arange(per_day + 1)
     values, written = (
         np.concatenate([curve.means(day_s + within_s) for day_s in days_s])
@@ -37,11 +37,11 @@ def on_steps(table: PriceTable, prices: PriceSettings, season: Season, notes: li
     for step in np.flatnonzero(np.isnan(values)):
         if step < season.steps:
             missing_s = days_s[step // per_day] + within_s[step % per_day]
-            raise InputError(_no_price(missing_s, table, exact, prices, season))
+            raise InputError(_no_value(missing_s, table, exact, rates, season))
         values[step] = values[step - per_day]
     if filled := int(np.isnan(written[: season.steps]).sum()):
-        notes.append(f"{count(filled, 'step')} without a price got the one before.")
-    if prices.year:
+        notes.append(f"{count(filled, 'step')} with no {rates.NOUN} got the one before.")
+    if rates.year:
         notes.append(
             f"the season's first day has those of {stamp_text(days_s[0])[:10]}, and every day "
             "those of the same weekday."
@@ -49,17 +49,15 @@ def on_steps(table: PriceTable, prices: PriceSettings, season: Season, notes: li
     return values[: season.forecast_steps]
 
 
-def _curves(
-    table: PriceTable, on_change: bool | None, notes: list[str]
-) -> tuple[Staircase, Staircase]:
-    """The prices as the file gives them, and with short gaps bridged."""
+def _curves(table: RateTable, rates: RateSettings, notes: list[str]) -> tuple[Staircase, Staircase]:
+    """The values as the file gives them, and with short gaps bridged."""
     start_s, values = table.start_s, table.per_kwh
     length_s = np.where(np.isnan(table.length_s), _usual_lengths_s(start_s), table.length_s)
-    if on_change is None:
+    if (on_change := rates.on_change) is None:
         on_change = table.layout.header.by_entity or _omits_repeats(
-            start_s, length_s, values, notes
+            start_s, length_s, values, rates, notes
         )
-    if on_change:  # the last price holds to the end of its day
+    if on_change:  # the last value holds to the end of its day
         length_s = np.append(np.diff(start_s), max(length_s[-1], DAY_S - start_s[-1] % DAY_S))
     elif np.isfinite(table.length_s).any() and np.isnan(table.length_s[-1]):
         length_s[-1] = max(length_s[-1], 366 * DAY_S)  # valid until further notice
@@ -90,24 +88,26 @@ def _usual_lengths_s(start_s: Array) -> Array:
     return np.append(np.maximum(before, after), before[-1])
 
 
-def _omits_repeats(start_s: Array, length_s: Array, values: Array, notes: list[str]) -> bool:
-    """Whether there are several gaps of less than a day, and no price follows itself."""
+def _omits_repeats(
+    start_s: Array, length_s: Array, values: Array, rates: RateSettings, notes: list[str]
+) -> bool:
+    """Whether there are several gaps of less than a day, and no value follows itself."""
     gaps_s = np.diff(start_s) - length_s[:-1]
     gaps_s = gaps_s[gaps_s > 0.5 * length_s[:-1]]
     if len(gaps_s) < 2 or gaps_s.max() >= DAY_S or not np.diff(values).all():
         return False
     if gaps_s.max() > max(_BRIDGED_S, _BRIDGED_ROWS * usual_interval_s(start_s)):
         notes.append(
-            f"{WARNING}no price is repeated, and rows are missing in {len(gaps_s):,} places, for "
-            f"up to {duration(gaps_s.max())}. Each price is taken to hold until the next row. If "
-            "that is right, say so with `prices.on_change: true`."
+            f"{WARNING}no {rates.NOUN} is repeated, and rows are missing in {len(gaps_s):,} "
+            f"places, for up to {duration(gaps_s.max())}. Each {rates.NOUN} is taken to hold until "
+            f"the next row. If that is right, say so with `{rates.KEY}.on_change: true`."
         )
         return True
     return False
 
 
 def _days_s(season: Season, year: int | None, curve: Staircase, days: int) -> Array:
-    """The day in the file whose prices each day of the season gets.
+    """The day in the file whose values each day of the season gets.
 
     With `year`, that is the nearest day of that year with the same weekday. Where the file ends,
     the days go on 52 weeks earlier or later, so that a calendar year covers a winter.
@@ -125,24 +125,24 @@ def _days_s(season: Season, year: int | None, curve: Staircase, days: int) -> Ar
     return choices_s[np.arange(days), np.argmax(inside, axis=1)]
 
 
-def _no_price(
-    missing_s: float, table: PriceTable, curve: Staircase, prices: PriceSettings, season: Season
+def _no_value(
+    missing_s: float, table: RateTable, curve: Staircase, rates: RateSettings, season: Season
 ) -> str:
     first_s, last_s = curve.edges_s[[0, -1]]
-    found = f"{prices.file}: has no price for {stamp_text(missing_s)}."
+    found = f"{rates.file}: has no {rates.NOUN} for {stamp_text(missing_s)}."
     row = int(np.searchsorted(table.start_s, missing_s, side="right")) - 1
     if row >= 0 and missing_s <= table.start_s[-1] and np.isnan(table.per_kwh[row]):
         return f"{found} Row {table.rows[row]} has that time, but no number. Fill it in."
     if first_s <= missing_s < last_s:
-        hold = "If each price holds until the next row, set `prices.on_change: true`; else fill"
-        return f"{found} {hold if prices.on_change is None else 'Fill'} the gap."
+        hold = f"If each {rates.NOUN} holds until the next row, set `{rates.KEY}.on_change: true`"
+        return f"{found} {f'{hold}; else fill' if rates.on_change is None else 'Fill'} the gap."
     found += f" It runs from {stamp_text(first_s)} to {stamp_text(last_s)}."
     season_s = np.datetime64(season.start, "s").astype(float)
-    if prices.year is None and not first_s - season.days * DAY_S < season_s < last_s:
+    if rates.year is None and not first_s - season.days * DAY_S < season_s < last_s:
         begin, end = (datetime.fromisoformat(stamp_text(s)) for s in (first_s, last_s))
         year = begin.year + (f"{season.start:%m%d}" < f"{begin:%m%d}" and end.year > begin.year)
         return (
-            f"{found} To lay its prices on this season, with the weekdays kept, set "
-            f"`prices.year: {year}`. Or move the season to its dates."
+            f"{found} To lay its {rates.NOUNS} on this season, with the weekdays kept, set "
+            f"`{rates.KEY}.year: {year}`. Or move the season to its dates."
         )
     return f"{found} Use a file that covers the season, or a season that lies within it."
