@@ -1,6 +1,7 @@
 """Imports point one way. Every import is read, also those inside functions."""
 
 import ast
+import graphlib
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,38 @@ def is_allowed(folder, name):
     if folder in ON_ARRAYS and other in ("building", "readers"):
         return False
     return ROW[other] > ROW[folder]
+
+
+def circle(package):
+    """Modules of `package` of which each imports the next, back to the first, if there are any."""
+    files = {
+        ".".join(file.relative_to(package.parent).with_suffix("").parts): file
+        for file in package.rglob("*.py")
+    }
+    files = {name.removesuffix(".__init__"): file for name, file in files.items()}
+    imports = {}
+    for module, file in files.items():
+        found = imported(file.read_text(), file.parent.relative_to(package.parent).parts)
+        homes = (name if name in files else name.rpartition(".")[0] for name, _ in found)
+        imports[module] = sorted(set(homes) & files.keys() - {module})
+    try:
+        graphlib.TopologicalSorter(imports).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1][::-1]
+    return []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    found = circle(PACKAGE)
+    assert not found, " imports ".join(found)
+
+
+def test_a_circle_is_found_through_functions_annotations_and_packages(tmp_path):
+    (package := tmp_path / "top").mkdir()
+    (package / "__init__.py").write_text("from top import a")
+    (package / "a.py").write_text("def lazy():\n    from .b import name")
+    (package / "b.py").write_text("if TYPE_CHECKING:\n    from top import name")
+    assert set(circle(package)) == {"top", "top.a", "top.b"}
 
 
 def test_every_folder_has_a_layer():

@@ -5,6 +5,8 @@ The names in `__all__` are the public API. Every module below is internal.
 
 import importlib
 
+from gotl.core.version import VERSION
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from gotl.control.types import Decision, Forecast, Measurement
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
     from gotl.studies.run import run
     from gotl.studies.sweep import sweep
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Decision",
     "Forecast",

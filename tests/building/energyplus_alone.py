@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from gotl.building import engine
-from gotl.building.model import read_model
 from gotl.building.run_setup import write_only
+from gotl.building.versions import read_model
 
 
 def report(path, weather, variables, edit=lambda model: None, frequency="Timestep"):

@@ -9,7 +9,7 @@ import gotl
 from building import reference, rooms
 from building.test_user_model import IDF
 from gotl.building.emitters import heating_units
-from gotl.building.model import read_model
+from gotl.building.versions import read_model
 from gotl.config.loading import load_config
 from gotl.core.actuators import SETPOINT, Commands
 from gotl.simulation.scenario import Scenario

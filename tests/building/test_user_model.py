@@ -10,8 +10,8 @@ import pytest
 import gotl
 from building.driving import PLAN, follow, simulator
 from gotl.building import shipped
-from gotl.building.model import read_model
 from gotl.building.radiant import UNIT
+from gotl.building.versions import read_model
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.houses import load_house
 from gotl.config.loading import load_config

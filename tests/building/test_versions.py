@@ -10,8 +10,9 @@ import pytest
 
 from building.energyplus_alone import daily_schedule, report
 from gotl.building.export import export_fmu
-from gotl.building.model import idf_objects, read_model
+from gotl.building.model import idf_objects
 from gotl.building.scheduled_vrf import drive_by_program
+from gotl.building.versions import read_model
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
 from gotl.core.errors import InputError

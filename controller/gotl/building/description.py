@@ -4,9 +4,9 @@ import math
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-import gotl
 from gotl.building.wiring import Input, Output, Wiring
 from gotl.core.timeline import Season
+from gotl.core.version import VERSION
 
 _WATT = {"kg": "1", "m": "2", "s": "-3"}
 _BASE_UNITS = {
@@ -28,7 +28,7 @@ def model_description(
         modelName=name,
         guid=guid,
         description=f"EnergyPlus model. Time 0 is {season.start:%Y-%m-%d} 00:00, standard time.",
-        generationTool=f"gotl {gotl.__version__}",
+        generationTool=f"gotl {VERSION}",
         variableNamingConvention="flat",
     )
     # PyFMI refuses an FMU that declares needsExecutionTool, true as it would be.

@@ -47,19 +47,6 @@ def add(model: Model, kind: str, name: str, /, **fields: Any) -> None:
     model.setdefault(kind, {})[name] = fields
 
 
-def read_model(path: Path, notes: list[str] | None = None) -> Model:
-    """The IDF or epJSON at `path`, or inside the FMU there, as our EnergyPlus takes it.
-
-    What an upgrade changed is added to `notes`. Raises `InputError` if it cannot be read.
-    """
-    from gotl.building.versions import read_any_version
-
-    model, said = read_any_version(model_text(path), path)
-    if notes is not None:
-        notes += said
-    return model
-
-
 def model_text(path: Path) -> str:
     """The text of a model's file. For an FMU from EnergyPlusToFMU, that of the model inside."""
     if path.suffix.lower() != ".fmu":

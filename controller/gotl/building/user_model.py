@@ -15,11 +15,12 @@ from gotl.building import (
 from gotl.building.assembly import Assembly
 from gotl.building.external_wiring import wire_ports
 from gotl.building.main_zone import largest_zone, main_zone
-from gotl.building.model import Fields, Model, read_model, same, stated_version
+from gotl.building.model import Fields, Model, same, stated_version
 from gotl.building.thermostats import SetpointZone, setpoint_zones, with_pulse
 from gotl.building.trial import Trial, run_trial
 from gotl.building.user_files import bundle_files, variables_file
 from gotl.building.variables_cfg import read_variables
+from gotl.building.versions import read_model
 from gotl.building.zones import ZoneSurvey, survey
 from gotl.config.building_houses import ModelHouse
 from gotl.config.dates import SeasonSettings

@@ -10,6 +10,7 @@ from gotl.building.model import (
     convert_idf,
     is_epjson,
     keep_program_order,
+    model_text,
     parse_epjson,
     stated_version,
     version_numbers,
@@ -27,19 +28,24 @@ _CANNOT_RUN = {
 }
 
 
-def read_any_version(text: str, path: Path) -> tuple[Model, list[str]]:
-    """A model as our EnergyPlus takes it, and what the user should know of its version.
+def read_model(path: Path, notes: list[str] | None = None) -> Model:
+    """The IDF or epJSON at `path`, or inside the FMU there, as our EnergyPlus takes it.
 
-    `text` is IDF or epJSON from `path`. Raises `InputError` for a model that cannot be read,
-    converted or run.
+    What an upgrade changed is added to `notes`. Raises `InputError` for a model that cannot be
+    read, converted or run.
     """
+    text = model_text(path)
     parsed = parse_epjson(text, path) if is_epjson(text, path) else None
     stated = stated_version(parsed) if parsed else check_idf(text, path)
     _check_kinds([kind for kind in parsed if parsed[kind]] if parsed else _idf_kinds(text), path)
     theirs, ours = version_numbers(stated), version_numbers(engine.version())
     found = _converted(text, parsed, theirs, path) if theirs not in ((), ours) else None
-    model, notes = found or (parsed or convert_idf(text, path), [])
-    return model, notes + (drive_by_program(model) if ours == (25, 2) else [])
+    model, said = found or (parsed or convert_idf(text, path), [])
+    if ours == (25, 2):
+        said = said + drive_by_program(model)
+    if notes is not None:
+        notes += said
+    return model
 
 
 def _idf_kinds(text: str) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import gotl
+from gotl.core.version import VERSION
 from gotl.core.wording import WARNING
 from gotl.reports.blocks import Block, Chart, Folded, Table
 
@@ -56,7 +56,7 @@ def _render(template: str, blocks: Iterable[Block], **values: object) -> str:
     )
     return environment.get_template(template).render(
         blocks=[(type(block).__name__, block) for block in blocks],
-        version=gotl.__version__,
+        version=VERSION,
         warning=WARNING,
         **values,
     )

@@ -125,7 +125,7 @@ def curves_chart(findings: Findings, runs: pd.DataFrame, name: str = "") -> Char
     from gotl.reports import sweep_charts
 
     drawn = sweep_charts.curves(
-        runs, findings.comfort, COMFORTS[findings.comfort], findings.costs()
+        runs, findings.comfort, COMFORTS[findings.comfort], findings.costs(), SETTINGS
     )
     return Chart(drawn, CURVES_CAPTION, name)
 

@@ -1,6 +1,6 @@
 """Comfort against cost."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,22 +9,28 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gotl.reports import drawing
 from gotl.reports.rendering import Figure
-from gotl.reports.sweep import SETTINGS
 
 _LABEL = np.array([0.11, 0.035])  # the room that a κ takes, as shares of a panel
 _LINES_BELOW = (1, 2, 3)
 
 
 @drawing.chart
-def curves(runs: pd.DataFrame, comfort: str, comfort_name: str, costs: Mapping[str, str]) -> Figure:
-    """A panel for each cost, two in a row."""
+def curves(
+    runs: pd.DataFrame,
+    comfort: str,
+    comfort_name: str,
+    costs: Mapping[str, str],
+    settings: Iterable[str],
+) -> Figure:
+    """A panel for each cost, two in a row. The columns `settings` tell a curve's points apart."""
+    keys = [key for key in settings if key in runs]
     rows = (len(costs) + 1) // 2
     figure = Figure((drawing.WIDTH_IN, 0.5 + 3.7 * rows), layout="constrained")
     colours = drawing.colours(runs["curve"].unique())
     for place, (cost, name) in enumerate(costs.items(), 1):
         axes = figure.add_subplot(rows, min(len(costs), 2), place)
         for curve, own in runs.dropna(subset=[comfort, cost]).groupby("curve", sort=False):
-            _curve(axes, own, comfort, cost, str(curve), colours[str(curve)])
+            _curve(axes, own, keys, comfort, cost, str(curve), colours[str(curve)])
         axes.set(xlabel=comfort_name, title=name, xmargin=0.07, ymargin=0.08)
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
         if runs[comfort].max() > 30 * runs[comfort].min() > 0:
@@ -41,8 +47,9 @@ def curves(runs: pd.DataFrame, comfort: str, comfort_name: str, costs: Mapping[s
     return figure
 
 
-def _curve(axes: Axes, runs: pd.DataFrame, x: str, y: str, name: str, colour: str) -> None:
-    keys = [key for key in SETTINGS if key in runs]
+def _curve(
+    axes: Axes, runs: pd.DataFrame, keys: list[str], x: str, y: str, name: str, colour: str
+) -> None:
     settings = runs.groupby(keys, dropna=False)[[x, y, "fallback_share"]]
     mean, low, high = settings.mean().sort_values([x, y]), settings.min(), settings.max()
     best = mean[y] < mean[y].cummin().shift(fill_value=np.inf)

@@ -5,13 +5,13 @@ import platform
 import sys
 from pathlib import Path
 
-import gotl
 from gotl import plants
 from gotl.config.base import files_in
 from gotl.config.houses import House
 from gotl.config.run import RunConfig
 from gotl.core.cache import file_digest
 from gotl.core.paths import FLEET
+from gotl.core.version import VERSION
 
 _PACKAGES = ("numpy", "pandas", "pydantic")
 _OF_MILP = ("cvxpy", "highspy", "pyscipopt")
@@ -24,7 +24,7 @@ def package_versions(names: tuple[str, ...] = _PACKAGES + _OF_MILP) -> dict[str,
 def versions(config: RunConfig) -> dict[str, str]:
     packages = _PACKAGES + _OF_MILP * (config.mpc.solver == "milp")
     return {
-        "gotl": gotl.__version__,
+        "gotl": VERSION,
         "python": platform.python_version(),
         "platform": f"{sys.platform} {platform.machine()}",
     } | package_versions(packages)

@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import gotl
 from gotl.core.cache import cached, digest
 from gotl.core.errors import InputError, RunError
+from gotl.core.version import VERSION
 from gotl.studies.provenance import users_files
 from gotl.studies.sweep.jobs import Job
 from gotl.studies.sweep.pool import Answer, Pool, Workers
@@ -52,8 +52,8 @@ def workers_there(address: str, timeout_s: float) -> Iterator[Workers]:
     with client:
         try:
             client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_S)
-            if (theirs := set(client.run(_version).values())) != {gotl.__version__}:
-                raise RunError(f"they have gotl {', '.join(theirs)}, not {gotl.__version__}")
+            if (theirs := set(client.run(_version).values())) != {VERSION}:
+                raise RunError(f"they have gotl {', '.join(theirs)}, not {VERSION}")
         except Exception as error:  # Dask passes on whatever a worker raised
             raise RunError(f"The workers of {address} cannot be used: {error}") from None
         try:
@@ -81,7 +81,7 @@ def _submit(client: Any, jobs: Sequence[Job], sweep: str, timeout_s: float) -> d
 
 
 def _version() -> str:
-    return gotl.__version__
+    return VERSION
 
 
 def _run(sweep: str, job: Job, files: Mapping[str, bytes], timeout_s: float) -> Answer:
