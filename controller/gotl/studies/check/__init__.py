@@ -1,0 +1,85 @@
+"""What gotl understands of a house or a config, found in seconds and before a season is run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from gotl import plants
+from gotl.config.building_houses import ModelHouse
+from gotl.config.dates import SeasonSettings
+from gotl.config.houses import House, NotFound, find_file, load_house
+from gotl.config.loading import load_config, overrides
+from gotl.config.run import RunConfig
+from gotl.config.signal_houses import LogHouse
+from gotl.config.sources import label
+from gotl.config.yaml_file import read_yaml
+from gotl.core.errors import InputError
+from gotl.core.paths import CONFIGS
+from gotl.core.timeline import Season
+from gotl.core.wording import WARNING
+from gotl.studies.check.log import check_log
+from gotl.studies.check.plant import check_interface, check_plant
+from gotl.studies.check.prices import price_facts
+from gotl.studies.check.result import HouseCheck
+
+
+def check(
+    house: str | Path | Mapping[str, object] | House, step_minutes: int | None = None
+) -> HouseCheck:
+    """Read a log, or try a simulated house for a day. That runs the code in a user's FMU.
+
+    `house` is a house or a run's config, as a shipped name, a path or its keys. Of a config, the
+    target is checked in the config's season, and its prices and logs are read. `step_minutes` is
+    15, 30 or 60; by default the config's, or else 30.
+
+    Returns what was understood, which prints as a report. Raises `InputError` for what a run
+    would refuse in these files, and `RunError` if the plant fails in its trial.
+    """
+    if step_minutes not in (None, 15, 30, 60):
+        raise InputError(f"found {step_minutes!r}, but it takes 15, 30 or 60.", key="step_minutes")
+    if isinstance(house, str | Path | Mapping) and _is_config(house):
+        return _check_config(load_config(house, overrides(None, step_minutes=step_minutes)))
+    return _check_house(load_house(house), SeasonSettings(), step_minutes or 30)[0]
+
+
+def _is_config(given: str | Path | Mapping[str, object]) -> bool:
+    if not isinstance(given, Mapping):
+        try:
+            path = find_file(given, CONFIGS, Path.cwd(), "config")
+        except NotFound:
+            return False
+        given = read_yaml(path) if path.suffix.lower() in (".yaml", ".yml", ".json") else {}
+    return any(key in given for key in ("target", "sources", "prices"))
+
+
+def _check_config(config: RunConfig) -> HouseCheck:
+    found, season = _check_house(config.seeded(config.target), config.season, config.step_minutes)
+    facts, said = dict(found.facts), [*found.notes, *(WARNING + text for text in found.warnings)]
+    for number, source in enumerate(config.sources, 1):
+        facts[f"Source {number}"] = label(source)
+        if isinstance(source, LogHouse):
+            log = check_log(source, config.step_minutes)
+            facts[f"Source {number}"] += f", {log.facts['Period']}"
+            said += [f"{source.log.name}: {text}" for text in log.notes]
+            said += [f"{WARNING}{source.log.name}: {text}" for text in log.warnings]
+    if config.prices and season:
+        more, notes = price_facts(config.prices, season)
+        facts, said = facts | more, [*said, *notes]
+    elif config.prices:
+        said.append("The prices were not read, since this target cannot be controlled.")
+    return HouseCheck.of(facts, found.signals, said)
+
+
+def _check_house(
+    house: House, dates: SeasonSettings, step_minutes: int
+) -> tuple[HouseCheck, Season | None]:
+    """With the season, if the house can be controlled."""
+    if isinstance(house, LogHouse):
+        return check_log(house, step_minutes), None
+    from gotl.building.user_model import OnlyForExport
+
+    try:
+        simulator = plants.prepare(house, dates, step_minutes)
+    except OnlyForExport as reason:
+        assert isinstance(house, ModelHouse)
+        return check_interface(house, step_minutes, str(reason)), None
+    return check_plant(house, simulator), simulator.layout.season
