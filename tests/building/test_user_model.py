@@ -152,9 +152,9 @@ OLD = IDF.replace("25.2;", "8.4;").replace("Ground Slab, ground, ,", "Ground Sla
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "has no Zone object"),
+        ("", "the file is empty"),
         ("! Zone, in a comment;", "has no Zone object"),
-        (b"\x89PNG\0\0;Zone,", "has no Zone object"),
+        (b"\x89PNG\0\0;Zone,", "is not text"),
         ("##include a.idf\n" + IDF, "Run EPMacro"),
         ('{"Zone": {"a": {}},}', "line 1: not JSON"),
         ('{"Zone": {"a": 1}}', "Zone: epJSON takes named objects"),

@@ -9,7 +9,7 @@ from typing import Any
 
 from gotl.building import engine
 from gotl.core.errors import InputError
-from gotl.readers.weather.epw import read_text
+from gotl.core.text import read_text
 
 MAX_BYTES = 100_000_000
 UPDATER = (

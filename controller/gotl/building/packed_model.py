@@ -4,13 +4,12 @@ Such an FMU is only ever read as an archive. Its binary starts an EnergyPlus of 
 a port of every network interface, and writes to the working directory.
 """
 
-import tempfile
 import zipfile
 from pathlib import Path
 
 from gotl.core.errors import InputError
+from gotl.core.text import decode, plain_lines
 from gotl.readers.archive import member_path, open_archive
-from gotl.readers.weather.epw import read_text
 
 _DESCRIPTION_HEAD_BYTES = 1 << 16
 
@@ -57,7 +56,4 @@ def packed_text(path: Path, max_bytes: int) -> str:
         if (size := models[0].file_size) > max_bytes:
             raise InputError(f"{path}: its IDF has {size:,} bytes; it may have {max_bytes:,}.")
         content = archive.read(models[0])
-    with tempfile.NamedTemporaryFile(prefix="gotl-") as copy:
-        copy.write(content)
-        copy.flush()
-        return read_text(Path(copy.name), max_bytes)
+    return plain_lines(decode(content, f"{path}: {models[0].filename}"))

@@ -9,7 +9,7 @@ from gotl.building.external import Inlet, Outlet
 from gotl.building.model import Model, same
 from gotl.building.output_names import current_name
 from gotl.core.errors import InputError, suggest
-from gotl.readers.weather.epw import read_text
+from gotl.core.text import read_text
 
 MAX_BYTES = 10_000_000
 

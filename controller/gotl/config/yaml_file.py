@@ -1,6 +1,5 @@
 """Reads users' YAML, within limits."""
 
-import codecs
 import re
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import yaml
 
 from gotl.core.errors import InputError
+from gotl.core.text import decode
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -50,8 +50,9 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: a YAML file may be at most {MAX_BYTES:,} bytes.")
+    text = decode(raw, path)
     # Text from a web page has no-break spaces, which YAML does not take as white space.
-    text = re.sub(r"(?m)(^|[:,-])[ \xa0]+", lambda gap: gap[0].replace("\xa0", " "), _decode(raw))
+    text = re.sub(r"(?m)(^|[:,-])[ \xa0]+", lambda gap: gap[0].replace("\xa0", " "), text)
     data = parse_yaml(text, str(path))
     if not isinstance(data, dict):
         found = "is empty" if data is None else "holds no keys"
@@ -69,15 +70,6 @@ def parse_yaml(text: str, origin: str) -> Any:
         raise InputError(f"{origin}: {line}{error.problem}.{hint}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{origin}: not YAML: {str(error).splitlines()[0]}.") from None
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
 
 
 def _check_limits(text: str, origin: str) -> None:

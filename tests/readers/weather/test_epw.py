@@ -190,10 +190,11 @@ def test_of_several_winters_the_first_or_the_chosen_one_is_taken(tmp_path, year,
         (with_field(CLEAN, 7, "north", [1]), "line 1: .*latitude, longitude"),
         (CLEAN[:-100], "line 80: found 12 fields"),
         (HEAD.format(latitude=1), "no rows of weather"),
-        ("", "is not an EPW file"),
+        ("", "the file is empty"),
+        ("time,outdoor", "is not an EPW file"),
         ("PK\x03\x04", "is a zip archive"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_an_unusable_file_is_refused_with_the_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=rf"in\.epw: .*{message}"):

@@ -1,4 +1,4 @@
-"""Reads the wanted columns of a log in one pass, keeping numbers and never all of its text."""
+"""Reads the wanted columns of a log in one pass, keeping numbers and never all of its cells."""
 
 import contextlib
 import functools

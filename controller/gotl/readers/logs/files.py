@@ -1,9 +1,9 @@
 """The rows of a CSV file, a JSON file or a workbook, as text."""
 
-import codecs
 import contextlib
 import csv
 import functools
+import io
 import itertools
 import json
 import re
@@ -12,9 +12,10 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from gotl.core.errors import InputError, suggest
+from gotl.core.text import decode
 from gotl.readers.archive import open_archive
 
 MAX_BYTES = 2_000_000_000
@@ -52,32 +53,31 @@ def grids(path: Path, sheet: str | None) -> Iterator[list[Grid]]:
         if (size := path.stat().st_size) > MAX_BYTES:
             raise InputError(f"{path}: has {size:,} bytes; a log may have {MAX_BYTES:,}.")
         with path.open("rb") as file:
-            head = file.read(1 << 18)
-            if head.startswith(b"PK\x03\x04"):
-                yield _sheets(path, file, sheet)
-            else:
-                yield _text_grids(path, head)
+            is_workbook = file.read(4) == b"PK\x03\x04"
+            file.seek(0)
+            yield _sheets(path, file, sheet) if is_workbook else _text_grids(path, file)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
 
 
-def _text_grids(path: Path, head: bytes) -> list[Grid]:
-    encoding = _encoding(path, head)
-    start = head[:200].decode(encoding, errors="ignore").lstrip().lower()
+def _text_grids(path: Path, file: BinaryIO) -> list[Grid]:
+    text = decode(file.read(), path, "CSV or xlsx")
+    start = text[:200].lstrip().lower()
     if start.startswith(("<?xml", "<html", "<!doctype")):
         raise InputError(f"{path}: is XML or a web page. Download or save it as CSV or xlsx.")
     if re.match(r'\[?\s*\{\s*"', start):
-        table = _json_table(path, encoding)
+        table = _json_table(path, text)
         return [Grid(lambda: (list(row) for row in table))]
-    return [Grid(functools.partial(_csv_rows, path, encoding, s), s) for s in SEPARATORS]
+    utf8 = text.encode()  # the views share it; a StringIO would copy it, at four times the size
+    return [Grid(functools.partial(_csv_rows, path, utf8, s), s) for s in SEPARATORS]
 
 
-def _json_table(path: Path, encoding: str) -> list[list[str]]:
+def _json_table(path: Path, text: str) -> list[list[str]]:
     """The longest list of records, as web services give it. A record's objects are columns too."""
     if (size := path.stat().st_size) > MAX_JSON_BYTES:
         raise InputError(f"{path}: has {size:,} bytes; a JSON file may have {MAX_JSON_BYTES:,}.")
     try:
-        data = json.loads(path.read_text(encoding, errors="replace"))
+        data = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is damaged JSON: {error}.") from None
     members = data if isinstance(data, dict) else {"": data}
@@ -94,22 +94,8 @@ def _json_table(path: Path, encoding: str) -> list[list[str]]:
     return [names, *([_cell_text(record.get(name)) for name in names] for record in records)]
 
 
-def _encoding(path: Path, head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if not head.removeprefix(codecs.BOM_UTF8).strip():
-        raise InputError(f"{path}: the file is empty.")
-    if b"\0" in head[:64]:
-        raise InputError(f"{path}: is neither text nor an xlsx workbook. Save it as CSV or xlsx.")
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
-
-
-def _csv_rows(path: Path, encoding: str, separator: str) -> Rows:
-    with path.open(encoding=encoding, errors="replace", newline="") as file:
+def _csv_rows(path: Path, utf8: bytes, separator: str) -> Rows:
+    with io.TextIOWrapper(io.BytesIO(utf8), "utf-8", newline="") as file:
         lines: Iterator[str] = iter(functools.partial(file.readline, MAX_LINE_CHARS), "")
         if separator == " ":
             lines = map(_with_plain_spaces, lines)

@@ -1,6 +1,5 @@
 """Reads and writes the EnergyPlus weather format."""
 
-import codecs
 import contextlib
 import csv
 import io
@@ -16,6 +15,7 @@ import numpy as np
 
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
+from gotl.core.text import read_text
 
 MAX_BYTES = 100_000_000
 
@@ -92,25 +92,6 @@ class WeatherFile:
     rows_per_hour: int
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """A text file in UTF-8, UTF-16 or Latin-1, with any line ends."""
-    try:
-        if (size := path.stat().st_size) > max_bytes:
-            raise InputError(f"{path}: has {size:,} bytes, but may have at most {max_bytes:,}.")
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = raw.decode("utf-16", errors="replace")
-    else:
-        raw = raw.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = raw.decode()
-        except UnicodeDecodeError:
-            text = raw.decode("latin-1")
-    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
-
-
 def read_epw(path: Path) -> WeatherFile:
     lines = _lines(path)
     site = _site(path, *next(lines))
@@ -138,8 +119,9 @@ def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
     text = read_text(path, MAX_BYTES)
     start = re.search(r'^[ "]*LOCATION[ "]*([,;\t])', text[:10_000], re.IGNORECASE | re.MULTILINE)
     if not start:
-        found = "is a zip archive; unpack it" if text.startswith("PK") else "is not an EPW file"
-        raise InputError(f"{path}: {found}. An EPW file starts with a line `LOCATION,...`.")
+        raise InputError(
+            f"{path}: is not an EPW file. An EPW file starts with a line `LOCATION,...`."
+        )
     separator, first = start[1], text.count("\n", 0, start.start()) + 1
     for number, line in enumerate(io.StringIO(text[start.start() :]), first):
         if separator != ",":
