@@ -14,8 +14,8 @@ from measure import in_turns, ratios, row, seconds
 from gotl.building.export import export_plain, run_alone
 from gotl.config.loading import load_config
 from gotl.config.run import RunConfig
-from gotl.control.planning import continuous
-from gotl.control.planning.solvers.qp import UNBOUNDED, Qp, solve_qp
+from gotl.control.planning import planner
+from gotl.control.planning.solvers.qp import Qp, solve_qp
 from gotl.studies.closed_loop import ClosedLoop
 
 ROUNDS = 3
@@ -36,7 +36,7 @@ def season(what: str, config: RunConfig) -> None:
 
 
 def recorded_programs() -> list[Qp]:
-    with mock.patch.object(continuous, "solve_qp", wraps=solve_qp) as solver:
+    with mock.patch.object(planner, "solve_qp", wraps=solve_qp) as solver:
         ClosedLoop(load_config("heat-pump", {"season.days": 30})).run()
     return [call.args[0] for call in solver.call_args_list[::25]]
 
@@ -44,10 +44,11 @@ def recorded_programs() -> list[Qp]:
 def through_cvxpy(qp: Qp, solver: str) -> float:
     """The least objective. Every hour has another Hessian, so the problem is stated anew."""
     x = cp.Variable(len(qp.gradient))
-    rows = np.vstack([np.eye(len(qp.gradient)), qp.rows])
-    below, above = qp.low > -UNBOUNDED, qp.high < UNBOUNDED
+    hessian, rows = qp.dense()
+    rows = np.vstack([np.eye(len(qp.gradient)), rows])
+    below, above = qp.low > -np.inf, qp.high < np.inf
     limits = [rows[below] @ x >= qp.low[below], rows[above] @ x <= qp.high[above]]
-    objective = cp.quad_form(x, cp.psd_wrap(qp.hessian)) / 2 + qp.gradient @ x
+    objective = cp.quad_form(x, cp.psd_wrap(hessian)) / 2 + qp.gradient @ x
     return float(cp.Problem(cp.Minimize(objective), limits).solve(solver))
 
 
@@ -55,7 +56,7 @@ def programs() -> None:
     qps = recorded_programs()
     for qp in qps:
         x, least = solve_qp(qp), through_cvxpy(qp, "CLARABEL")
-        if x @ qp.hessian @ x / 2 + qp.gradient @ x > least + 1e-6 * abs(least):
+        if x @ qp.dense()[0] @ x / 2 + qp.gradient @ x > least + 1e-6 * abs(least):
             sys.exit("cvxpy finds a better plan.")
     ways = {name: functools.partial(through_cvxpy, solver=name) for name in RIVALS}
     rivals = {

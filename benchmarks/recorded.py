@@ -7,8 +7,9 @@ from typing import Any
 
 from gotl.config.loading import load_config
 from gotl.control.mpc import Mpc
-from gotl.control.planning.problem import Plan, Problem, Solver
+from gotl.control.planning.plan import Plan
 from gotl.control.planning.solvers import make_solver
+from gotl.control.planning.solvers.problem import Problem, Solver
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.simulation.scenario import Scenario
 from gotl.studies import sources

@@ -11,9 +11,9 @@ from measure import in_turns, ratios, row, seconds
 from recorded import record
 
 from gotl.config.controller import MpcSettings
-from gotl.control.planning.problem import Problem, Solver
 from gotl.control.planning.solvers import make_solver
 from gotl.control.planning.solvers.milp import Highs, Scip
+from gotl.control.planning.solvers.problem import Problem, Solver
 
 OURS = make_solver(MpcSettings())
 

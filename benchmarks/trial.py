@@ -27,7 +27,7 @@ from gotl.live.answers import SavedView, StepAnswer, TrialDay
 from gotl.live.bodies import HouseSetup
 from gotl.live.house import House, blueprint_of
 from gotl.live.steps import Question
-from gotl.simulation import accounts, remote
+from gotl.simulation import remote
 from gotl.simulation.baselines import BASELINES
 from gotl.simulation.loop import drive
 from gotl.simulation.scenario import Scenario
@@ -75,7 +75,7 @@ def old_control(case: str, scenario: Scenario) -> Controller:
 def daily(scenario: Scenario, controller: Controller) -> dict[str, list[float]]:
     """The bought energy and the cost of each day of a season under one controller."""
     drive(episode := scenario.episode(), controller, lambda done, total: None)
-    tables = accounts.ledgers(episode.readings(), scenario.prices, scenario.config).values()
+    tables = scenario.ledgers(episode.readings()).values()
     sums = sum(table[["bought_kwh", "cost"]] for table in tables).resample("D").sum()
     return {f"{day:%Y-%m-%d}": values.tolist() for day, values in sums.iterrows()}
 

@@ -37,7 +37,7 @@ END
 
 # A missing system library should fail the build, and not a user's first run.
 "$prefix/bin/python" -I -c '
-import daqp, distributed, gotl.native.kernels, gotl.service.app
+import daqp, piqp, distributed, gotl.native.kernels, gotl.service.app
 print("Installed gotl", gotl.__version__)'
 if [ "$(uname -m)" = x86_64 ]; then
     "$prefix/bin/python" -I -c '

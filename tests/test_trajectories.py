@@ -1,4 +1,7 @@
-"""Short closed-loop runs, against what release 55bbf4c did. Never record them again."""
+"""Short closed-loop runs, against what release 55bbf4c did. Never record those again.
+
+`heat-pump` has a pin of its own, which may be recorded again where its objective is no worse.
+"""
 
 import json
 from pathlib import Path
@@ -34,3 +37,14 @@ def test_flows_and_temperatures_are_those_of_the_release(name):
     assert list(now) == list(released)
     for column, values in released.items():
         np.testing.assert_allclose(now[column], values, rtol=0, atol=1e-4, err_msg=column)
+
+
+def test_a_fortnight_of_the_heat_pump_is_as_pinned():
+    summary = gotl.run("heat-pump", days=14).summary
+    pinned = {
+        "objective": 92.4838,
+        "house_bought_kwh": 261.948,
+        "comfort_mse_k2": 0.1767,
+        "mean_supply_c": 30.978,
+    }
+    assert {key: summary[key] for key in pinned} == pytest.approx(pinned, rel=2e-3)

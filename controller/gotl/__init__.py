@@ -9,6 +9,8 @@ from gotl.core.version import VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from gotl.control.terms.base import Steps
+    from gotl.control.terms.costs import Distance, Linear
     from gotl.control.types import Decision, Forecast, Measurement
     from gotl.core.errors import GotlError, InputError, RunError
     from gotl.gym import make_env
@@ -24,11 +26,14 @@ if TYPE_CHECKING:
 __version__ = VERSION
 __all__ = [
     "Decision",
+    "Distance",
     "Forecast",
     "GotlError",
     "InputError",
+    "Linear",
     "Measurement",
     "RunError",
+    "Steps",
     "WeightRule",
     "check",
     "compare",
@@ -42,6 +47,8 @@ __all__ = [
 ]
 # Each is imported on first use, so that `gotl --help` loads neither NumPy nor pandas.
 _HOMES = {
+    "control.terms.base": ("Steps",),
+    "control.terms.costs": ("Distance", "Linear"),
     "control.types": ("Decision", "Forecast", "Measurement"),
     "core.errors": ("GotlError", "InputError", "RunError"),
     "gym": ("make_env",),

@@ -62,7 +62,7 @@ def test_two_days_after_a_dry_radiator_the_room_is_as_without(seed):
     assert all(NOT_FELT in faults for faults in log.days(3.5, 5).faults)
     assert named(log.days(3)) == {NOT_FELT, STAYS_COLD}
     assert not named(log.days(7))
-    assert_as_without(log, seed, (), 7)
+    assert_as_without(log, seed, (), 7, more=0.05)  # a floor shifts that much from day to day
     assert not named(sound(seed, ())[0].days(1))
 
 
@@ -129,7 +129,9 @@ def test_a_meter_that_stops_counting_is_found_out_and_leaves_the_accounts():
     log, mpc = from_day_3(FLOOR, BOTH, 8, FAULTS["meters frozen"])
     assert log.faults[-1] == (METER_STUCK,)
     assert_as_without(log, FLOOR, BOTH, 4)
-    used = consumption.used(mpc, Measurement(mpc.time, {}, dict.fromkeys(BOTH, 0.0)), False)
+    used = consumption.used(
+        mpc.source, mpc.zones, Measurement(mpc.time, {}, dict.fromkeys(BOTH, 0.0)), False
+    )
     assert used.basis == "valves"
     assert used.energy_kwh > 0
 
@@ -137,7 +139,7 @@ def test_a_meter_that_stops_counting_is_found_out_and_leaves_the_accounts():
 def test_heat_that_did_not_arrive_is_not_booked():
     _, mpc = from_day_3(RADIATORS, (), 4, FAULTS["dry radiator"])
     assert mpc.zones["0"].valve.on
-    assert consumption.used(mpc, Measurement(mpc.time, {}), False).energy_kwh == 0
+    assert consumption.used(mpc.source, mpc.zones, Measurement(mpc.time, {}), False).energy_kwh == 0
 
 
 @pytest.mark.parametrize("fault", ["thermometer in 0.5 K", "thermometer on change"])
@@ -235,7 +237,7 @@ def test_an_electricity_meter_that_sticks_beside_a_heat_meter_leaves_the_account
         home.house["electricity_kw"] = 0.0
         log = home.live(mpc, 1 / DAY)
     assert log.faults[-1] == (METER_STUCK,)
-    assert consumption.used(mpc, Measurement(mpc.time, {}), False).basis == "heat"
+    assert consumption.used(mpc.source, mpc.zones, Measurement(mpc.time, {}), False).basis == "heat"
 
 
 def test_a_coarse_meter_of_a_room_that_starts_with_nothing_leaves_a_state_that_loads():

@@ -1,4 +1,4 @@
-"""The environment on the kinds of house that have no shortcut."""
+"""The environment on houses with meters, thermostats or forecasts of their own."""
 
 import pytest
 

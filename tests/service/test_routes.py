@@ -253,7 +253,7 @@ def test_default_settings_fit_the_limits_also_when_they_are_sent_in_full(api, pr
     [
         (settings(predictor="os:getcwd"), "settings.predictor"),
         (settings(target={"fmu": "plant.fmu"}), "settings.target"),
-        (settings(prices={"file": "prices.csv"}), "settings.prices"),
+        (settings(prices={"file": "prices.csv"}), "settings.prices.file"),
         (settings(mpc={"solver": "milp"}), "settings.mpc.solver"),
         (settings(mpc={"solver": "enumerate", "horizon": 24}), "settings.mpc.solver"),
         (settings(mpc={"max_nodes": limits.NODES + 1}), "settings.mpc.max_nodes"),

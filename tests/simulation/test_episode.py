@@ -11,6 +11,7 @@ import pytest
 import gotl
 from gotl.config import houses
 from gotl.config.base import Settings
+from gotl.config.controller import ControllerSettings
 from gotl.config.dates import SeasonSettings
 from gotl.config.loading import load_config
 from gotl.control.baselines.thermostat import Programmable
@@ -18,14 +19,18 @@ from gotl.core.actuators import VALVE, Actuator
 from gotl.core.signals import HEATING, OUTDOOR, Zone
 from gotl.core.timeline import Season
 from gotl.plants.base import Layout, Reading
+from gotl.simulation.rewards import Rewards
 from gotl.simulation.scenario import Scenario
 
+HOURLY = ControllerSettings(step_minutes=60)
 UNUSUAL = {
     "season": {"start": "01-10", "days": 2},
     "controller": "programmable",
     "mpc.zones": "all",
     "comfort.schedule": {"06:00": 22, "22:00": 18},
     "prices.schedule": {"06:00": 0.4, "22:00": 0.1},
+    "prices.peak_per_kw": 4,
+    "carbon": {"schedule": {"06:00": 400, "22:00": 100}, "price_per_kg": 0.2},
     "heat_pump": {},
     "uncertainty": {"sensor_noise_k": 0.2, "outdoor_error_k": 1, "presence": "learned"},
 }
@@ -33,10 +38,10 @@ UNUSUAL = {
 
 def costs(scenario, episode):
     controller, found = Programmable(scenario.zones, scenario.settings()), []
-    observation = episode.reset()
+    observation, rewards = episode.reset(), scenario.rewards(episode)
     while not episode.done:
         observation = episode.step(controller.step(*observation))
-        found.append(sum(episode.costs()))
+        found.append(sum(rewards.book()))
     return found
 
 
@@ -122,7 +127,7 @@ def test_a_plant_with_its_own_forecasts_is_started_once(toy, episode):
     assert measurement.time == datetime(2009, 11, 1, 1)
     assert forecasts["a"]["outdoor_c"][:3].tolist() == [1, 2, 3]
     assert forecasts["a"]["setpoint_c"][0] == 21
-    assert sum(episode.costs()) == pytest.approx(2 * (100 / 6 * 1**2 + 2))
+    assert sum(Rewards(episode, HOURLY, ()).book()) == pytest.approx(2 * (100 / 6 * 1**2 + 2))
 
 
 def test_readings_keep_their_names_whatever_the_controller_does_to_a_measurement(episode):
@@ -134,7 +139,7 @@ def test_readings_keep_their_names_whatever_the_controller_does_to_a_measurement
     table = readings.zone_table(episode.zones[0], 3)
     assert table[["room_c", "outdoor_c"]].to_numpy().tolist() == [[20, 0], [20, 1], [20, 2]]
     assert readings.house_table(3)["meter_kwh"].tolist() == [10, 20, 30]
-    assert sum(episode.costs()) == pytest.approx(2 * (100 / 6 + 2))
+    assert sum(Rewards(episode, HOURLY, ()).book()) == pytest.approx(2 * (100 / 6 + 2))
 
 
 def test_the_highest_request_for_the_house_wins_and_what_is_not_asked_for_gets_no_command(
@@ -175,8 +180,6 @@ def test_an_episode_steps_only_between_its_reset_and_its_end(episode):
     with pytest.raises(gotl.RunError, match="`reset` starts it"):
         episode.step(asking())
     episode.reset()
-    with pytest.raises(gotl.RunError, match="no cost yet"):
-        sum(episode.costs())
     for _ in range(24):
         episode.step(asking())
     with pytest.raises(gotl.RunError, match="not running"):

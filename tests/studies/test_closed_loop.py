@@ -208,4 +208,4 @@ def test_what_was_assumed_of_a_price_file_is_said(tmp_path):
     prices.to_csv(tmp_path / "p.csv", index=False)
     notes = " ".join(run(settings={"prices.file": tmp_path / "p.csv"}).summary["notes"])
     assert "Set `prices.time.zone`" in notes
-    assert "2 steps without a price" in notes
+    assert "2 steps with no price" in notes

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gotl.config.base import KeyProblem, Settings, brief
 from gotl.config.comfort import ComfortSettings
+from gotl.config.prices import CarbonPrice, PeakCharge
 from gotl.core.errors import suggest
 from gotl.core.timeline import MAX_HORIZON
 
@@ -197,7 +198,11 @@ class ControllerSettings(Settings):
     thermostat: ThermostatSettings = ThermostatSettings()
     sensors: SensorSettings = SensorSettings()
     comfort: ComfortSettings = ComfortSettings()
-    heat_pump: HeatPumpSettings | None = Field(None, description="Else heat is bought as it is")
+    heat_pump: HeatPumpSettings | None = Field(
+        None, description="If unset, 1 kWh of heat costs 1 kWh"
+    )
+    prices: PeakCharge | None = Field(None, description="A charge beside the forecast's prices")
+    carbon: CarbonPrice | None = Field(None, description="If set, the forecast has intensities")
 
     @property
     def step_h(self) -> float:

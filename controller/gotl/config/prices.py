@@ -68,7 +68,10 @@ class RateSettings(Settings):
 
 class PeakCharge(Settings):
     peak_per_kw: float = Field(
-        0, ge=0, description="Charge for a month's highest step of bought power, before tax"
+        0,
+        ge=0,
+        le=1e9,
+        description="Charge for a month's highest step of bought power, with any tax",
     )
 
 
@@ -99,7 +102,9 @@ class PriceSettings(PeakCharge, RateSettings):
 
 
 class CarbonPrice(Settings):
-    price_per_kg: float = Field(0, ge=0, description="Weight of a kg of CO2, in the prices' money")
+    price_per_kg: float = Field(
+        0, ge=0, le=1e9, description="Weight of a kg of CO2, in the prices' money"
+    )
 
 
 class CarbonSettings(CarbonPrice, RateSettings):

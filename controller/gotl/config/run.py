@@ -12,7 +12,7 @@ from gotl.config.comfort import SetpointSettings
 from gotl.config.controller import FROM_NOTHING, ControllerSettings, named_or_plugin, one_of
 from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
-from gotl.config.prices import PriceSettings
+from gotl.config.prices import CarbonSettings, PriceSettings
 from gotl.config.sources import Source, dump_source
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Zone
@@ -52,6 +52,10 @@ class RunConfig(ControllerSettings):
         "model", description="Of a model's thermostats; it is `comfort` once that gives any"
     )
     prices: PriceSettings | None = Field(None, description="Else every kWh costs 1")
+    carbon: CarbonSettings | None = Field(None, description="The emissions of a bought kWh")
+    terms: tuple[Annotated[str, named_or_plugin()], ...] = Field(
+        (), max_length=20, description="Your own terms of the objective, each as module:factory"
+    )
     uncertainty: UncertaintySettings = UncertaintySettings()
     pi: PiSettings = PiSettings()
     curve: CurveSettings = CurveSettings()

@@ -1,18 +1,19 @@
-"""The part of a zone's controller that measures and learns."""
+"""Leads a zone's measurement through `sensing/` and `training.py`, and holds what they learn."""
 
 import math
 from collections.abc import Mapping
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.sensing.airing import Airing
 from gotl.control.sensing.delivery import Delivery, Supply
 from gotl.control.sensing.heater_size import HeaterSize
 from gotl.control.sensing.history import History
 from gotl.control.sensing.house_meters import HouseMeters
-from gotl.control.sensing.input_sensors import WINDOW, InputSensors, Jolts
+from gotl.control.sensing.input_sensors import InputSensors, Jolts
 from gotl.control.sensing.room_estimate import RoomEstimate
 from gotl.control.sensing.room_response import Model
 from gotl.control.sensing.room_sensor import RoomSensor
-from gotl.control.sensing.rounding import Rounding
+from gotl.control.training import Training
 from gotl.core.signals import Zone
 from gotl.core.state import Stateful
 from gotl.core.units import find_unit
@@ -20,14 +21,12 @@ from gotl.learning.equipment.emitter import REFERENCE_SUPPLY_C, Emitter
 from gotl.learning.equipment.outlet import FLOW_LAGS, OutletModel
 from gotl.learning.equipment.water import beta_kw_k, water_drop_k
 from gotl.learning.predictors import Predictor
-from gotl.learning.predictors.scoring import Score, score
+from gotl.learning.predictors.scoring import Score
 
 _HEATED = 0.05  # of full output
-_FIRST_ERROR_K, _MAX_ERROR_K, _ERROR_RATE = 0.5, 10.0, 0.1
 _JOLT_MARGIN = 2.0  # on the rise that the heater may bring
 _COLD_K = 0.6  # below the comfort band
 _UNKNOWN_OUTDOOR_C, _MILDEST_C = 5.0, 25.0
-_REBOUND_H = 0.5  # after an airing, the walls warm the air again by themselves
 
 
 class Learner(Stateful):
@@ -35,12 +34,8 @@ class Learner(Stateful):
 
     Attributes:
         room_c: The room temperature to plan from: the reading, or else the model's estimate.
-        estimated_steps: For how many steps it has been an estimate.
-        airing: Whether a window is open.
         flat: Whether the reading has been unchanged for too long to learn from.
-        rebound_steps: How many more readings will show the airing, and not the room.
         idle_steps: For how many steps there has been no heating.
-        error_k: The predictor's recent score.
         faults: What was wrong with the latest measurement, by the signal's name.
     """
 
@@ -53,12 +48,12 @@ class Learner(Stateful):
         "outlet": "outlet",
         "emitter": "emitter",
         "delivery": "delivery",
-        "rounding": "rounding",
+        "rounding": "estimate.rounding",
         "heater": "heater",
-        "error_k": "error_k",
+        "error_k": "training.error_k",
         "steps": "steps",
-        "estimated_steps": "estimated_steps",
-        "rebound_steps": "rebound_steps",
+        "estimated_steps": "estimate.steps",
+        "rebound_steps": "airing.rebound_steps",
         "idle_steps": "idle_steps",
     }
 
@@ -68,27 +63,25 @@ class Learner(Stateful):
         self.predictor, self.outlet = predictor, outlet
         self.room, self.inputs = RoomSensor(settings), InputSensors(zone, settings)
         self.jolts, self.emitter = Jolts(settings), Emitter(zone, settings)
-        self._planned, self.error_k = settings.mpc.supply == "planned", _FIRST_ERROR_K
+        self._planned = settings.mpc.supply == "planned"
         self._zone, self._step_h = zone, settings.step_h
-        self._interval = settings.learning.interval_steps
-        depth = max(predictor.lags, FLOW_LAGS + 1) + max(self._interval, round(6 / settings.step_h))
+        self.training = Training(settings, predictor, outlet)
+        interval = settings.learning.interval_steps
+        depth = max(predictor.lags, FLOW_LAGS + 1) + max(interval, round(6 / settings.step_h))
         self.history = History(zone, depth)
         self.delivery = Delivery(zone, settings, self.emitter, self.history)
-        self.rounding, self.heater = Rounding(settings.step_h), HeaterSize(self.history)
-        self._estimate = RoomEstimate(settings, predictor, self.history, self.room)
+        self.airing, self.heater = Airing(zone, settings.step_h), HeaterSize(self.history)
+        self.estimate = RoomEstimate(settings, predictor, self.history, self.room)
         self._modulates = settings.mpc.heating == "modulating" and not zone.has_thermostat
         self._beta_kw_k = beta_kw_k(zone, settings)
-        self._idle_limit = settings.learning.idle_days * 24 / settings.step_h
         self._instants = set(zone.instants)
         self._people = [signal.name for signal in zone.inputs if signal.role == "presence"]
         self._inlets = [signal.name for signal in zone.inputs if signal.role == "inlet"]
         # A thermostat holds its room still for hours, and moves it by kelvins in a step. It has a
         # sensor of its own, so a reading that is wrong cannot take the room out of its limits.
         self._held, self._disturbed = zone.has_thermostat, False
-        self._has_window = WINDOW not in zone.columns  # or else it is an input like any other
-        self.steps = self.idle_steps = self.rebound_steps = 0
-        self.estimated_steps = self.room.bridge_steps
-        self.room_c, self.airing, self.flat = math.nan, False, False
+        self.steps = self.idle_steps = 0
+        self.room_c, self.flat = math.nan, False
         self.faults: dict[str, str] = {}
 
     def restored(self) -> None:
@@ -97,7 +90,7 @@ class Learner(Stateful):
     @property
     def is_blind(self) -> bool:
         """Whether the model has stood in for the room's sensor for as long as it may."""
-        return self.estimated_steps > self.room.bridge_steps
+        return self.estimate.is_blind
 
     @property
     def outdoor_c(self) -> float:
@@ -112,7 +105,7 @@ class Learner(Stateful):
 
     @property
     def interval_ended(self) -> bool:
-        return self.steps > 1 and (self.steps - 1) % self._interval == 0
+        return self.steps > 1 and (self.steps - 1) % self.training.interval == 0
 
     def skip(self, steps: int) -> None:
         """Account for steps that had no measurement at all."""
@@ -121,8 +114,8 @@ class Learner(Stateful):
         self.history.skip(steps)
         self.delivery.skip(steps)
         self.steps += steps
-        self.estimated_steps += steps
-        self.rebound_steps = 0
+        self.estimate.steps += steps
+        self.airing.rebound_steps = 0
 
     def record(
         self,
@@ -140,7 +133,7 @@ class Learner(Stateful):
         before_c, before = room.last_c, inputs.copy()
         self.faults = faults = self.inputs.read(measured)
         opening = commanded if "heating" in faults else inputs["heating"]
-        self._disturbed = self._read_window(measured)
+        self._disturbed = self.airing.disturbs(measured, self.estimate.steps >= room.bridge_steps)
         heated = opening > _HEATED or not self.idle_steps
         rise_k = opening * self.heater.most_rise_k if self._modulates else 0.0
         room.read(measured.get("room_c"), heated, self._disturbed or self._held, rise_k)
@@ -161,7 +154,7 @@ class Learner(Stateful):
         )
         if self.steps < 2:
             history.repeat_backwards(-1 - self.steps, known=True)
-        if not (room.fault or self._disturbed or self.estimated_steps or self._held):
+        if not (room.fault or self._disturbed or self.estimate.steps or self._held):
             switched = abs(opening - before["heating"]) > 0.5
             change_k = room.last_c - before_c
             sudden = self.jolts.is_jolt(abs(change_k), switched)
@@ -191,19 +184,12 @@ class Learner(Stateful):
             self.delivery.lose_sight()
         else:
             is_cold = self.room_c < low_c - _COLD_K
-            model = Model(self.predictor, self.error_k, self.steps * self._step_h)
+            model = Model(self.predictor, self.training.error_k, self.steps * self._step_h)
             self.delivery.check_room(model, is_cold, self.interval_ended, not room.same_steps)
         self.delivery.finish_step()
         is_seen = self.steps > 1 and all(history.instants_known[-3:])
         if self._modulates and is_seen and self.delivery.learnable_steps > 1:
             self.heater.learn(is_first=self.steps == 2)
-
-    def notice_window(self, measured: Mapping[str, float | None], was_open: bool) -> None:
-        """Between two steps. An airing disturbs the next reading, even if it has ended by then."""
-        is_open = measured.get(WINDOW)
-        self.airing = self._has_window and (was_open if is_open is None else is_open > 0)
-        if self.airing:
-            self.rebound_steps = math.ceil(_REBOUND_H / self._step_h)
 
     def believed(self) -> dict[str, float | None]:
         """The latest measurement, with None for what was missing or refused."""
@@ -215,19 +201,9 @@ class Learner(Stateful):
 
     def learn(self) -> Score | None:
         """Score the interval that has ended, and then learn from it."""
-        rows, water = self.history.measured()
-        window = rows[-self.predictor.lags - self._interval :]
-        if self.delivery.learnable_steps < self._interval:
+        if self.delivery.learnable_steps < self.training.interval:
             return None
-        result = score(self.predictor, window)
-        if result and result.rmse_k < _MAX_ERROR_K:  # one wild forecast must not count for days
-            capped_k = min(result.rmse_k, 2 * self.error_k + 0.1)
-            self.error_k += _ERROR_RATE * (capped_k - self.error_k)
-        # A summer says nothing about heating, and would push the winter out of memory.
-        if self.idle_steps <= self._idle_limit:
-            self.predictor.learn(window)
-            self.outlet.learn(water[-FLOW_LAGS - self._interval - 1 : -1])
-        return result
+        return self.training.learn(self.history, self.idle_steps)
 
     def _with_heating(self, measured: Mapping[str, float | None]) -> Mapping[str, float | None]:
         """A flow serves as the heating where that is not given."""
@@ -238,38 +214,17 @@ class Learner(Stateful):
             return measured
         return {**measured, "heating": flow_kg_s / full_kg_s}
 
-    def _read_window(self, measured: Mapping[str, float | None]) -> bool:
-        """Whether an airing disturbs this reading. After a long one, the room itself is cold."""
-        self.airing = self._has_window and (measured.get(WINDOW) or 0) > 0
-        if self.airing:
-            self.rebound_steps = math.ceil(_REBOUND_H / self._step_h)
-            return True
-        if self.estimated_steps >= self.room.bridge_steps or not self.rebound_steps:
-            self.rebound_steps = 0
-            return False
-        self.rebound_steps -= 1
-        return True
-
     def _settle_room(self) -> None:
-        room, estimate, delivery = self.room, self._estimate, self.delivery
+        room, estimate, delivery = self.room, self.estimate, self.delivery
+        error_k = self.training.error_k
         if room.same_steps and not (room.fault or self._disturbed or self._held):
             # The room's own word against the heat must not hide that its thermometer has failed.
             heating = self.history.heating.item(-1)
             heating = delivery.offered[-1] if delivery.unfelt_steps else heating
-            estimate.check_unchanged(heating, self.outdoor_c, self.error_k)
+            estimate.check_unchanged(heating, self.outdoor_c, error_k)
         if room.fault or self._disturbed:
-            if self.steps:
-                estimate.stand_in()
-            self.history.doubt(1)
-            self.estimated_steps += 1
-        elif self.estimated_steps:
-            self._close_gap()
-        elif not self._held and self.rounding.is_needed(room.same_steps > 0, room.resolution_k):
-            estimate.refine(self.rounding, self.error_k)
-
-    def _close_gap(self) -> None:
-        if self.is_blind:
-            self.history.repeat_backwards(-1, known=False)
-        else:
-            self.history.interpolate(self.estimated_steps)
-        self.estimated_steps = 0
+            estimate.stand_in(has_past=self.steps > 0)
+        elif estimate.steps:
+            estimate.close_gap()
+        elif not self._held:
+            estimate.refine(error_k)

@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from gotl.config.controller import ControllerSettings
+from gotl.config.controller import ControllerSettings, MpcSettings
+from gotl.control import consumption
 from gotl.control.devices.heat_source import HeatSource
-from gotl.control.planning.planner import make_planner
-from gotl.control.planning.problem import Solver
+from gotl.control.devices.turns import take_turns
+from gotl.control.planning.planner import Planner
+from gotl.control.planning.solvers.problem import Solver
 from gotl.control.sensing.delivery import Supply
 from gotl.control.state.carry_over import carry_over
 from gotl.control.state.migration import from_version_1, from_version_2
+from gotl.control.terms import terms_of
+from gotl.control.terms.base import Term
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core import state
@@ -31,7 +35,8 @@ _NO_FORECAST = Forecast.of({})
 class Mpc:
     """Learns and plans in each of `zones`. `sources` has a source model by zone, if any.
 
-    `predictor` makes a zone's predictor, in place of the one that the settings name.
+    `predictor` makes a zone's predictor, in place of the one that the settings name. `terms` are
+    added to the objective.
     """
 
     def __init__(
@@ -41,6 +46,7 @@ class Mpc:
         sources: Mapping[str, SourceModel],
         predictor: Callable[[Zone], Predictor] | None = None,
         solver: Solver | None = None,
+        terms: Sequence[Term] = (),
     ) -> None:
         self.settings = settings
         self._step = timedelta(minutes=settings.step_minutes)
@@ -49,7 +55,10 @@ class Mpc:
         if settings.mpc.min_open > len(zones):
             raise InputError(f"it can be at most {len(zones)}, the zones.", key="mpc.min_open")
         self.source = HeatSource(settings)
-        self._planner = make_planner(zones, settings, self.source.electricity, solver)
+        _refuse_valve_settings(zones, settings.mpc)
+        terms = terms_of(settings, terms)
+        self.planner = Planner(settings, terms, self.source.machine, solver)
+        self._remembering = {term.name: term for term in terms if term.remembers}
         self.zones: dict[str, ZoneControl] = {}
         for zone in zones:
             source = sources.get(zone.name)
@@ -133,6 +142,9 @@ class Mpc:
             control.learn(source.meters)
         if self.settings.mpc.is_continuous:
             source.learn(zones.values())
+        if self._remembering and (bought := consumption.bought(source, zones, measurement)):
+            for term in self._remembering.values():
+                term.record(time - self._step, *bought)
 
     def _decide(self) -> dict[str, Decision]:
         zones, source = self.zones, self.source
@@ -149,9 +161,13 @@ class Mpc:
             source.choose_supply(zones.values())
             commands["supply_c"] = source.supply_c
         outputs = {name: control.choose(source.supply_c) for name, control in zones.items()}
+        is_held_back = take_turns(outputs, zones, source.supply_c)
         if self.settings.mpc.min_open:
             outputs = source.keep_circuits_open(outputs, zones)
-        return {name: zones[name].decide(output, commands) for name, output in outputs.items()}
+        return {
+            name: zones[name].decide(output, commands, is_held_back)
+            for name, output in outputs.items()
+        }
 
     def _catch_up(self, missed: int) -> None:
         if missed < 0:
@@ -163,9 +179,9 @@ class Mpc:
                 control.skip(missed)
 
     def _plan(self) -> None:
-        situations = {name: zone.situation() for name, zone in self.zones.items()}
-        open_to_plans = {name: situation for name, situation in situations.items() if situation}
-        for name, plan in self._planner.plan(open_to_plans).items():
+        assert self.time
+        rooms = [room for zone in self.zones.values() if (room := zone.room_to_plan())]
+        for name, plan in self.planner.plan(rooms, self.time).items():
             self.zones[name].follow(plan)
 
     def final_models(self) -> dict[str, LinearModel]:
@@ -185,6 +201,7 @@ class Mpc:
             "steps_left": self._steps_left,
             "source": state.dump(self.source),
             "zones": state.dump(self.zones),
+            "terms": state.dump(self._remembering),
         }
 
     def restore(self, saved: Any) -> None:
@@ -196,7 +213,8 @@ class Mpc:
             saved = from_version_1(saved, self.state(), zones)
         elif saved["format_version"] == 2:
             saved = from_version_2(saved, self.state())
-        loaded = state.load({**self.state(), "source": self.source, "zones": self.zones}, saved)
+        parts = {"source": self.source, "zones": self.zones, "terms": self._remembering}
+        loaded = state.load(self.state() | parts, saved)
         try:
             self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None
         except ValueError:
@@ -231,6 +249,20 @@ class Mpc:
         new = Mpc(zones or [control.zone for control in self.zones.values()], settings, sources)
         new.time = self.time
         state.load(new.source, state.dump(self.source))
+        for name in new._remembering.keys() & self._remembering.keys():
+            state.load(new._remembering[name], state.dump(self._remembering[name]))
         for name in new.zones.keys() & self.zones.keys():
             carry_over(self.zones[name], new.zones[name], new.source.is_planned)
         return new
+
+
+def _refuse_valve_settings(zones: Sequence[Zone], mpc: MpcSettings) -> None:
+    """A thermostat moves its own valve, so no plan could keep these."""
+    if all(zone.has_thermostat for zone in zones):
+        for key in ("min_on_steps", "min_off_steps", "min_output", "min_open"):
+            if getattr(mpc, key) != MpcSettings.model_fields[key].default:
+                raise InputError(
+                    "this is a limit of valves, but every controlled zone is heated through its "
+                    "thermostat. Remove the key.",
+                    key=f"mpc.{key}",
+                )

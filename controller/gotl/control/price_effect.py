@@ -1,18 +1,20 @@
 """Finds out whether a coming change of price is what moves a zone's heating."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
 
+from gotl.control.devices.valve import Valve
 from gotl.control.mpc import Mpc
-from gotl.control.planning.planner import make_planner
-from gotl.control.planning.problem import Plan, Switching
+from gotl.control.planning.plan import Plan
 from gotl.control.sensing.forecast_reader import Outlook
 from gotl.core.signals import Array
 
 _CHANGE = 0.5  # of the largest change ahead: where a price has begun to be dearer or cheaper
 _NOTICED = 0.05  # of the price
 _COMPARED_H = 2.0
+_NO_MINIMUM_TIMES = {"min_on_steps": 1, "min_off_steps": 1}
 _MOVED, _LEAST_MOVED = 0.25, 0.03  # of the heat in those hours, and of full heat
 
 
@@ -30,16 +32,18 @@ def price_effect(mpc: Mpc, zone: str, is_heating: bool) -> PriceEffect | None:
     control = mpc.zones[zone]
     price = control.outlook.price[:-1]
     change = (price - price[0]) * (1 if is_heating else -1)
-    if change.max() <= _NOTICED * np.abs(price).mean() or not (situation := control.situation()):
+    if change.max() <= _NOTICED * np.abs(price).mean() or not (room := control.room_to_plan()):
         return None
     turn = int(np.argmax(change >= _CHANGE * change.max()))
     steps = min(turn, round(_COMPARED_H / mpc.settings.step_h))
-    planner = make_planner([control.zone], mpc.settings, mpc.source.electricity, None)
+    planner = copy.copy(mpc.planner)  # which keeps the matrices of its latest rooms
 
     def next_heat(prices: Array) -> float:
-        outlook = Outlook({**control.outlook.series, "price": prices})
-        supposed = situation._replace(outlook=outlook, switching=Switching())
-        plan = planner.plan({zone: supposed})[zone]
+        assert mpc.time
+        supposed = copy.copy(room)
+        supposed.outlook = Outlook({**control.outlook.series, "price": prices})
+        supposed.valve = Valve(mpc.settings.mpc.model_copy(update=_NO_MINIMUM_TIMES))
+        plan = planner.plan([supposed], mpc.time)[zone]
         if not isinstance(plan, Plan):
             return np.nan
         return float((plan.heating if plan.heat is None else plan.heat)[:steps].mean())

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gotl.control.planning.problem import Plan
+from gotl.control.planning.plan import Plan
 from gotl.core.signals import Array
 from gotl.learning.predictors.scoring import Score
 

@@ -6,20 +6,16 @@ from datetime import datetime
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.baselines.thermostat import hysteresis
-from gotl.control.devices import setpoint
-from gotl.control.devices.valve import Valve
+from gotl.control.devices.room import OnOffRoom, Room
+from gotl.control.devices.thermostat_room import ThermostatRoom
 from gotl.control.learner import Learner
-from gotl.control.planning.active_plan import ActivePlan
-from gotl.control.planning.base import NoPlan, Situation
-from gotl.control.planning.problem import Plan
-from gotl.control.planning.response import RoomModel
+from gotl.control.planning.plan import NoPlan, Plan
 from gotl.control.safety.fallback import WeatherFallback
 from gotl.control.safety.guard import Guard, Limit
 from gotl.control.sensing.delivery import Supply
 from gotl.control.sensing.forecast_reader import ForecastReader
 from gotl.control.sensing.house_meters import HouseMeters
 from gotl.control.types import Decision, Forecast
-from gotl.core.actuators import SETPOINT
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.core.state import Stateful
@@ -55,11 +51,12 @@ class ZoneControl(Stateful):
         self.zone, self._settings = zone, settings
         self.learner = Learner(zone, settings, predictor, outlet)
         self.forecasts = ForecastReader(zone, settings)
-        self._model = RoomModel(zone, settings, predictor)
         self.guard = Guard(settings)
         self.fallback = WeatherFallback(settings.step_h)
-        self.active = ActivePlan(settings.mpc.horizon)
-        self.valve = Valve(settings.mpc)
+        kind = Room if settings.mpc.is_continuous else OnOffRoom
+        kind = ThermostatRoom if zone.has_thermostat else kind
+        self.room = room = kind(zone, settings, self.learner, self.guard)
+        self._model, self.active, self.valve = room.model, room.active, room.valve
         self.setpoint_c = self._low_c = math.nan
         self.aim_c = float(settings.comfort.setpoint_c)  # of the heating without a thermometer
         self._score: Score | None = None
@@ -99,7 +96,7 @@ class ZoneControl(Stateful):
         # A blind room cannot contradict a meter, so making up for a long denial could overheat it.
         self.fallback.book(delivery.offered[-1] if delivery.is_in_doubt else delivery.heating)
         self.guard.watch(learner, self._low_c, self.outlook.presence.item(0) >= 0.5)
-        is_usual = not (learner.estimated_steps or learner.flat or delivery.is_in_doubt)
+        is_usual = not (learner.estimate.steps or learner.flat or delivery.is_in_doubt)
         if learner.steps > 1 and is_usual and not self.guard.neglected_steps:
             change_k = learner.room_c - learner.history.room_c.item(-2)
             self.fallback.learn(delivery.heating, learner.room_c - learner.outdoor_c, change_k)
@@ -112,7 +109,7 @@ class ZoneControl(Stateful):
     ) -> None:
         """In place of `record` and `learn`, to decide the step that began at `time` again."""
         learner = self.learner
-        learner.notice_window(measured, was_open=self.active.reason == Limit.WINDOW)
+        learner.airing.notice(measured, was_open=self.active.reason == Limit.WINDOW)
         self._read_forecast(forecast, time)
         self.valve.owed = 0.0
         if learner.steps:
@@ -123,6 +120,7 @@ class ZoneControl(Stateful):
 
     def _read_forecast(self, forecast: Forecast, time: datetime) -> tuple[str, ...]:
         self.outlook, faults = self.forecasts.read(forecast, time, self.learner.inputs.values)
+        self.room.outlook = self.outlook
         self.setpoint_c = self.aim_c = self.outlook.setpoint_c.item(0)
         self._low_c = self.setpoint_c - self._settings.comfort.below_k
         if self.outlook.bounds_c:
@@ -143,14 +141,14 @@ class ZoneControl(Stateful):
         """Whether it cannot wait for the next regular plan."""
         return not self._limit and self.active.is_outdated(self.learner.room_c, self.outlook)
 
-    def situation(self) -> Situation | None:
-        """What a planner needs to know, unless a limit of the guard decides this step."""
+    def room_to_plan(self) -> Room | None:
+        """Its device, unless a limit of the guard decides this step."""
         if self._limit:
             return None
         if self.learner.steps == 1:
             self._model.assume_past(self.learner.history, self.outlook)
-        known = self.zone, self.learner, self._model, self.outlook, self.valve.switching()
-        return Situation(*known, self.guard, self.active, self.forecasts.kappa(self.outlook))
+        self.room.kappa = self.forecasts.kappa(self.outlook)
+        return self.room
 
     def follow(self, plan: Plan | NoPlan) -> None:
         if isinstance(plan, Plan):
@@ -162,7 +160,7 @@ class ZoneControl(Stateful):
     def may_heat(self) -> bool:
         """Whether the guard and the minimum times would let the valve open now."""
         forbidden = self.guard.forbids_heating(self.learner, self.setpoint_c)
-        return not (forbidden or self.learner.airing) and self.valve.within_times(1.0) > 0
+        return not (forbidden or self.learner.airing.is_open) and self.valve.within_times(1.0) > 0
 
     def needed_supply_c(self) -> float:
         """The supply temperature that the coming step needs."""
@@ -188,19 +186,47 @@ class ZoneControl(Stateful):
             output = 0.0 if output else self._opening_for(self._by_guard(), supply_c)
             active.drop(limit, interrupted=True)
         if self._limit not in (Limit.COLD, Limit.WINDOW):
-            output = self.valve.within_times(output)
+            wanted, output = output, self.valve.within_times(output)
+            if active.plan:
+                self.valve.owed += wanted - output
         if output and (limit := self.guard.forbids_heating(learner, self.setpoint_c)):
             output = 0.0
             active.drop(limit, interrupted=True)
         return output
 
-    def decide(self, output: float, commands: Mapping[str, float]) -> Decision:
+    @property
+    def planned_heat(self) -> float:
+        return self.active.heat.item(self.active.step)
+
+    @property
+    def gives_planned_heat(self) -> bool:
+        """Whether it follows a plan with a valve that can give any share of its heat."""
+        return bool(self.active.plan) and not (self.valve.least or self.zone.has_thermostat)
+
+    @property
+    def can_give_way(self) -> bool:
+        """Whether its valve follows a plan, and may open or close now."""
+        is_free = self.valve.is_free and not (self.zone.has_thermostat or self._is_oversized)
+        return bool(self.active.plan) and is_free
+
+    def is_pulsed(self, output: float) -> bool:
+        """Whether the plan's heat is given in steps at the valve's least output."""
+        if not (0 < self.valve.least >= output and self.can_give_way):
+            return False
+        return self.planned_heat > 0 and self.may_heat
+
+    def kw_at(self, output: float, supply_c: float) -> float:
+        """The heat of the coming step at this output."""
+        if self._settings.mpc.supply == "planned":
+            output = self.learner.emitter.heat_at(output, supply_c, self._room_c)
+        return self.room.kw_now(output)
+
+    def decide(self, output: float, commands: Mapping[str, float], is_held_back: bool) -> Decision:
         """Commit to an output, and say what led to it. `commands` are those of the house."""
         active, learner = self.active, self.learner
         self.valve.set(output)
-        if self.zone.has_thermostat:
-            command_c = setpoint.command_c(active, self.outlook, self.guard, self._settings)
-            commands = {**commands, SETPOINT.name: command_c}
+        if own := self.room.commands(is_held_back):
+            commands = {**commands, **own}
         step = active.step
         active.step += active.plan is not None
         by_guard = not active.plan and (self._settings.mpc.guard or self._limit)
@@ -222,7 +248,7 @@ class ZoneControl(Stateful):
             self.active.drop(limit, interrupted=True)
             return 0.0
         if self.active.plan:
-            return self.active.heat.item(self.active.step)
+            return self.planned_heat
         return min(self._without_plan(), 1.0)
 
     @property
@@ -256,7 +282,7 @@ class ZoneControl(Stateful):
     def _planned(self) -> float:
         active = self.active
         target_c = max(active.room_c.item(active.step), self._low_c) + _ABOVE_PLAN_K
-        heat = min(active.heat.item(active.step), self.guard.most_heating(self.learner, target_c))
+        heat = min(self.planned_heat, self.guard.most_heating(self.learner, target_c))
         if self._is_oversized and not active.warning:
             lacks = self.guard.check_swing(self.learner.room_c, False, self.outlook)
             return max(heat, self._by_guard()) if lacks else heat

@@ -1,5 +1,6 @@
 """What a zone is made of, as every layer sees it: named inputs with units."""
 
+import functools
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -64,6 +65,7 @@ FUELS = (
 )
 BOUGHT = "bought_kw"
 METERS = {BOUGHT, *(f"{fuel}{use}_kw" for fuel in FUELS for use in ("", "_heating"))}
+CARBON = "carbon_g_kwh"  # in a forecast: the emissions of a kWh that is bought
 BOUNDS = ("lowest_c", "highest_c")  # of comfort, in the forecast of a zone that `has_bounds`
 
 # The names that gotl's own values have, and which a further input therefore cannot have.
@@ -117,7 +119,7 @@ class Zone:
     has_bounds: bool = field(default=False, kw_only=True)
     full_heat_kw: float | None = None
 
-    @property
+    @functools.cached_property
     def has_thermostat(self) -> bool:
         """Whether it is heated through a set point, rather than by a valve."""
         return SETPOINT in self.actuators

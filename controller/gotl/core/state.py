@@ -1,12 +1,14 @@
 """Saves and restores what a controller has learned, as plain data that JSON holds exactly.
 
-A class's `STATE` maps each key of the saved format to the attribute that holds it. Attributes may
-be renamed, and keys may not. A saved state is checked against a freshly built object of the same
-settings: the same keys, types and shapes, and only finite numbers.
+A class's `STATE` maps each key of the saved format to the attribute that holds it, or to
+`part.attribute`. Attributes may be renamed and moved, and keys may not. A saved state is checked
+against a freshly built object of the same settings: the same keys, types and shapes, and only
+finite numbers.
 """
 
 import math
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import numpy as np
@@ -26,7 +28,7 @@ class Stateful:
 
 def dump(value: Any) -> Any:
     if isinstance(value, Stateful):
-        return {key: dump(getattr(value, name)) for key, name in value.STATE.items()}
+        return {key: dump(attrgetter(name)(value)) for key, name in value.STATE.items()}
     if isinstance(value, dict):
         return {name: dump(item) for name, item in value.items()}
     if isinstance(value, list):
@@ -41,9 +43,10 @@ def dump(value: Any) -> Any:
 def load(template: Any, saved: Any, place: str = "state") -> Any:
     """`saved` in the form of `template`. A `Stateful` template is changed in place."""
     if isinstance(template, Stateful):
-        fresh = {key: getattr(template, name) for key, name in template.STATE.items()}
+        fresh = {key: attrgetter(name)(template) for key, name in template.STATE.items()}
         for key, value in load(fresh, saved, place).items():
-            setattr(template, template.STATE[key], value)
+            part, _, name = template.STATE[key].rpartition(".")
+            setattr(getattr(template, part) if part else template, name, value)
         try:
             template.restored()
         except ValueError as error:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from gotl.config.loading import Config, load_config, overrides
 from gotl.core.errors import InputError
 from gotl.simulation.loop import Progress, silent
-from gotl.studies.plugins import split_choice
+from gotl.studies.plugins import split_choice, split_terms
 
 if TYPE_CHECKING:
     from gotl.gym.env import HouseEnv
@@ -34,6 +34,7 @@ def make_env(
     kappa: float | None = None,
     predictor: object = None,
     controller: object = None,
+    terms: object = None,
     solver: str | None = None,
     runtime: str | None = None,
     seed: int | None = None,
@@ -43,9 +44,9 @@ def make_env(
 ) -> "HouseEnv":
     """A Gymnasium environment of a config's house, whose reward is the MPC's objective, negated.
 
-    `config`, `target`, `days`, `kappa`, `runtime`, `seed`, `settings` and `progress` are as for
-    `run`. So are `controller`, `predictor`, `source`, `solver` and `via`, which describe the
-    environment's `agent()`.
+    `config`, `target`, `days`, `kappa`, `terms`, `runtime`, `seed`, `settings` and `progress` are
+    as for `run`. So are `controller`, `predictor`, `source`, `solver` and `via`, which describe
+    the environment's `agent()`.
 
     Args:
         start_day: Where episodes start: a day of the season, counted from 0, a month-day such as
@@ -67,10 +68,13 @@ def make_env(
 
     predictor, own_predictor = split_choice("predictor", predictor)
     controller, own_controller = split_choice("controller", controller)
+    terms, own_terms = split_terms(terms)
     of_run = {"target": target, "days": days, "kappa": kappa, "runtime": runtime, "seed": seed}
     of_agent = {"source": source, "predictor": predictor, "controller": controller}
-    loaded = load_config(config, overrides(settings, **of_run, **of_agent, solver=solver))
-    choice = Choice(own_predictor, own_controller, via)
+    loaded = load_config(
+        config, overrides(settings, **of_run, **of_agent, solver=solver, terms=terms)
+    )
+    choice = Choice(own_predictor, own_controller, via, own_terms)
     env = HouseEnv(loaded, start_day, episode_days, observations, choice, progress or silent)
     env.spec = dataclasses.replace(gymnasium.spec(ENV_ID), kwargs=arguments)
     return env

@@ -20,6 +20,7 @@ class Choice(NamedTuple):
     predictor: Plugin | None
     controller: Plugin | None
     via: str | None
+    terms: tuple[Plugin, ...]
 
 
 class Agent:

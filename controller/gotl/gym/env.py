@@ -18,13 +18,13 @@ from gotl.gym.agent import Agent, Choice
 from gotl.gym.days import episode_span
 from gotl.gym.observations import LIMIT, Observer, Vector
 from gotl.gym.policy import Policies
-from gotl.gym.shortcut import Shortcut, has_shortcut
 from gotl.plants.host import Host
 from gotl.simulation import baselines
-from gotl.simulation.episode import Episode, Observation
+from gotl.simulation.episode import Episode
 from gotl.simulation.loop import Progress
 from gotl.simulation.scenario import Scenario
 from gotl.studies.output import plain
+from gotl.studies.plugins import own_terms
 
 
 class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
@@ -39,7 +39,7 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         choice: Choice,
         progress: Progress,
     ) -> None:
-        self._scenario = scenario = Scenario(config, progress)
+        self._scenario = scenario = Scenario(config, progress, own_terms(config, choice.terms))
         self._config, self._choice, self._progress = scenario.config, choice, progress
         layout, zones = scenario.layout, scenario.zones
         self._span = {"start_day": start_day, "episode_days": episode_days}
@@ -47,7 +47,7 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         self._observer = Observer(
             layout.house_measured,
             {zone.name: layout.columns[zone.name] for zone in zones},
-            {zone.name: forecast_names(zone) for zone in zones},
+            {zone.name: forecast_names(zone, config) for zone in zones},
             config.mpc.horizon + 1,
             observations,
         )
@@ -59,8 +59,6 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         self.action_space = gymnasium.spaces.Box(actions.low, actions.high, dtype=np.float64)
         self._host = Host()
         self._episode: Episode | None = None
-        self._told: Observation | None = None  # what a controller is told in the coming step
-        self._shortcut: Shortcut | None = None
         self._agent: Agent | None = None
 
     def reset(
@@ -92,10 +90,8 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         day, days = episode_span(season, span["start_day"], span["episode_days"], self.np_random)
         self._stop()
         episode = self._scenario.part(day, days, draw, self._host)
-        self._told = told = episode.reset()
-        self._episode, self._shortcut = episode, None
-        if has_shortcut(episode.layout, self._config):
-            self._shortcut = Shortcut(episode, self._observer, self._actions, self._config)
+        self._told = told = episode.reset()  # what a controller is told in the coming step
+        self._episode, self._rewards = episode, self._scenario.rewards(episode)
         return self._observer(*told), {"start_day": day, "episode_days": days}
 
     def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
@@ -103,23 +99,22 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
 
         Returns:
             The observation, the reward, False, whether the episode is over, and the `cost` and
-            the `discomfort` that the reward is made of. A house has no final state, so an episode
-            is truncated and never terminated.
+            the `discomfort` that the reward is made of. With `carbon` or terms of your own, those
+            are `further`. A house has no final state, so an episode is never terminated.
 
         Raises:
             InputError: The action is outside its space. Nothing has changed.
             RunError: No episode is running, or the plant failed.
         """
         episode = self._started()
-        if self._shortcut:
-            (observation, cost, discomfort), self._told = self._shortcut.step(action), None
-        else:
-            self._told = told = episode.step(self._actions.decisions(action))
-            observation, (cost, discomfort) = self._observer(*told), episode.costs()
+        self._told = told = episode.step(self._actions.decisions(action))
+        costs = self._rewards.book()
         if over := episode.done:
             episode.close()
-        info = {"cost": cost, "discomfort": discomfort}
-        return observation, -(discomfort + cost), False, over, info
+        info = costs._asdict()
+        if not (self._config.carbon or self._config.terms):
+            del info["further"]
+        return self._observer(*told), -sum(costs), False, over, info
 
     def summary(self) -> dict[str, Any]:
         """The energy, cost and comfort of the episode that has ended, as in a run's `summary`.
@@ -145,9 +140,7 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         agent = self._agent
 
         def act(observation: object = None) -> Array:
-            episode = self._started()
-            self._told = self._told or episode.observe()
-            return agent.act(episode, self._told)
+            return agent.act(self._started(), self._told)
 
         return act
 

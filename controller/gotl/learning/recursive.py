@@ -1,5 +1,7 @@
 """Recursive least squares with forgetting."""
 
+import functools
+
 import numpy as np
 
 from gotl.core.signals import Array
@@ -8,6 +10,7 @@ from gotl.learning.carry_over import NEW, Places, moved_sums
 from gotl.native import kernels
 
 _NEW_INFORMATION = 10.0  # on a new regressor's coefficient being 0: that of a few samples
+_identity = functools.cache(np.eye)
 
 
 class RecursiveLeastSquares(Stateful):
@@ -38,11 +41,11 @@ class RecursiveLeastSquares(Stateful):
     def at_least(self, least: Array) -> Array:
         """The fit, with coefficients below `least` held there, and the rest making up for that."""
         theta, held = self.theta, self.theta < least
-        while (theta < least).any():
-            held |= theta < least
-            free, moved = ~held, np.where(held, least - self.theta, 0.0)
-            pull = self.information[free] @ moved
-            moved[free] = -np.linalg.solve(self.information[np.ix_(free, free)], pull)
+        while np.count_nonzero(below := theta < least):
+            # A held coefficient's row says how far it moves. The others keep the gradient at 0.
+            held |= below
+            system = np.where(held[:, None], _identity(len(least)), self.information)
+            moved = np.linalg.solve(system, held * (least - self.theta))
             theta = np.where(held, least, self.theta + moved)
         return theta
 

@@ -44,7 +44,7 @@ def revised(before: bytes, asked: Question, house: House) -> bytes:
 
 def _decided(asked: Question, decisions: Mapping[str, Decision], house: House) -> dict[str, Any]:
     mpc, blueprint, time = house.mpc, house.blueprint, asked.measurement.time
-    expected, zones = consumption.expected(mpc, decisions), {}
+    expected, zones = consumption.expected(mpc.source, mpc.zones, decisions), {}
     for layout in blueprint.zones:
         decision, control = decisions[layout.name], mpc.zones[layout.name]
         why = Reason(mpc, layout, decision, time, blueprint.clock).sentence(asked.advice)
@@ -110,13 +110,13 @@ def _plan_totals(expected: consumption.Expected, control: ZoneControl, mpc: Mpc)
         "heat_kwh": round(float(heat_kwh.sum()), 4),
         "energy_kwh": round(float(energy_kwh.sum()), 4),
         "cost": round(float(cost), 4) if control.forecasts.has_prices else None,
-        "rough": not consumption.is_sized(control, mpc.settings),
+        "rough": not consumption.is_sized(control),
     }
     return {"expected": totals}
 
 
 def _used(asked: Question, mpc: Mpc) -> dict[str, Any] | None:
-    used = consumption.used(mpc, asked.measurement, asked.advice)
+    used = consumption.used(mpc.source, mpc.zones, asked.measurement, asked.advice)
     if not used or not used.energy_kwh < _HUGE:
         return None
     start = asked.measurement.time - timedelta(minutes=mpc.settings.step_minutes)

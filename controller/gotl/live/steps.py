@@ -72,7 +72,7 @@ def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
     for layout in layouts:
         name, control = layout.name, mpc.zones[layout.name]
         given = step.zones.get(name, _NOTHING)
-        names, ahead = measured_names(control.zone), forecast_names(control.zone)
+        names, ahead = measured_names(control.zone), forecast_names(control.zone, mpc.settings)
         _check_names(given.measured, names, f"zones.{name}.measured")
         _check_names(given.measured_at, names, f"zones.{name}.measured_at")
         _check_names(given.forecast, ahead, f"zones.{name}.forecast")

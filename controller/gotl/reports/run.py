@@ -18,6 +18,8 @@ FIGURES = (  # key, name, digits
     ("pump_kwh", "Pump, main zone (kWh)", 1),
     ("bought_kwh", "Electricity, main zone (kWh)", 0),
     ("house_bought_kwh", "Electricity, whole house (kWh)", 0),
+    ("house_peak_kw", "Peak bought, whole house (kW)", 1),
+    ("house_co2_kg", "CO₂, whole house (kg)", 1),
     ("cost", "Cost, main zone ({})", 2),
     ("house_cost", "Cost, whole house ({})", 2),
     ("mean_price", "Price paid ({}/kWh)", 3),

@@ -57,7 +57,8 @@ def set_points_without_control(layout: Layout, config: RunConfig) -> list[str]:
 
 def overruled_by_plant(layout: Layout, config: RunConfig) -> list[str]:
     """Say so if the config has prices or comfort settings that the plant's own replace."""
-    unused = ["`prices`"] * bool(config.prices and layout.priced)
+    has_tariff = config.prices and (config.prices.schedule or config.prices.file)
+    unused = ["`prices`"] * bool(has_tariff and layout.priced)  # a peak charge comes on top
     unused += ["`comfort`"] * (layout.zones[0].has_bounds and config.comfort != ComfortSettings())
     note = f"The house's own prices and comfort bounds hold over {' and '.join(unused)}."
     return [note] if unused else []

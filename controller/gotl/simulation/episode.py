@@ -10,11 +10,8 @@ from gotl.config.run import UncertaintySettings
 from gotl.control.types import HANDS_OFF, Decision, Forecast, Measurement
 from gotl.core.actuators import Actuators, Commands
 from gotl.core.errors import RunError
-from gotl.core.signals import BOUGHT
-from gotl.learning.equipment.outlet import DEFAULT_DROP_K
-from gotl.learning.equipment.water import beta_kw_k
 from gotl.plants.base import Benchmarked, Plant, Reading, Simulator
-from gotl.simulation import accounts, fuels, own_controls
+from gotl.simulation import own_controls
 from gotl.simulation.forecasts import make_forecaster
 from gotl.simulation.noise import NoisySensors
 from gotl.simulation.readings import Readings
@@ -30,6 +27,7 @@ class Episode:
     is known of it beforehand. A plant's own forecasts are laid over these. The other zones stay
     under the plant's control. `steps` defaults to the whole season.
 
+    `reading` and `before` are the plant's true values at the end and the start of the last step.
     After `reset`, `past` has the measurements of the plant's warm-up, if it shows one.
     """
 
@@ -79,9 +77,9 @@ class Episode:
             self._measurement(step, reading, is_first=step == -len(past))
             for step, reading in enumerate(past, -len(past))
         ]
-        self.reading = self._before = plant.read()
+        self.reading = self.before = plant.read()
         self._recorded.fromlist(self.reading.values)
-        return self.observe()
+        return self._observe()
 
     def step(self, decisions: Mapping[str, Decision]) -> Observation:
         """Apply a decision in each controlled zone for one step, and observe what follows.
@@ -89,53 +87,14 @@ class Episode:
         Raises `RunError` for a decision that no actuator can follow, which changes nothing, and
         if the plant fails.
         """
-        self._running()
-        self.advance(self.commands(decisions))
-        return self.observe()
-
-    def advance(self, commands: Commands) -> Reading:
-        """Apply commands that have been checked for one step. Returns the plant's true reading."""
-        self._before, self.reading = self.reading, self._running().step(commands)
+        if (plant := self._plant) is None or self.done:
+            raise RunError("The episode is not running. `reset` starts it.")
+        commands = self.commands(decisions)
+        self.before, self.reading = self.reading, plant.step(commands)
         self._recorded.fromlist(self.reading.values)
         self.elapsed += 1
         self._time += self._step_length
-        return self.reading
-
-    def _running(self) -> Plant:
-        if self._plant is None or self.elapsed == self.steps:
-            raise RunError("The episode is not running. `reset` starts it.")
-        return self._plant
-
-    def costs(self) -> tuple[float, float]:
-        """The last step's cost of energy, and its discomfort, from true values.
-
-        They are the terms of the MPC's objective, over the controlled zones. A season's add up to
-        its summary's `objective`. Heat that is not measured is what the MPC takes it to be.
-        """
-        if not self.elapsed:
-            raise RunError("No step has been taken, so there is no cost yet.")
-        layout, reading, settings = self.layout, self.reading, self._settings
-        house, metered_kw, cost, discomfort = reading.house(), {}, 0.0, 0.0
-        if layout.metered:
-            zones = {zone.name: reading.zone(zone.name) for zone in layout.zones}
-            metered_kw = accounts.shares_of_meter(house, zones)
-        for zone in self.zones:
-            known, values = self.known[zone.name], reading.zone(zone.name)
-            for name in ("setpoint_c", "price"):
-                if name not in values:
-                    values[name] = known.values.item(self.elapsed - 1, known.names.index(name))
-            values["room_c"] = self._before.value(zone.name, "room_c")
-            if "supply_c" in house:
-                values[accounts.SUPPLY_C] = house["supply_c"]
-            if BOUGHT in house:
-                by_name = dict(zip(known.names, known.values[self.elapsed - 1], strict=True))
-                values["price"] = fuels.mixed_price(house, by_name)
-                values[accounts.PUMPS_METERED] = True
-            if "heat_kw" not in values:
-                values["heat_kw"] = values["heating"] * beta_kw_k(zone, settings) * DEFAULT_DROP_K
-            terms = accounts.objective_terms(values, settings, metered_kw.get(zone.name))
-            cost, discomfort = cost + terms[0], discomfort + terms[1]
-        return float(cost), float(discomfort)
+        return self._observe()
 
     def readings(self) -> Readings:
         """The plant's true readings since the last `reset`."""
@@ -148,8 +107,8 @@ class Episode:
         if plant:
             plant.close()
 
-    def observe(self) -> Observation:
-        """What a controller is told now. Call it at most once a step: forecasts may learn."""
+    def _observe(self) -> Observation:
+        """What a controller is told now. Forecasts may learn, so it is called once a step."""
         step = self.elapsed
         measurement = self._measurement(step, self.reading, is_first=not (step or self.past))
         return measurement, self._forecaster.forecast(step, measurement)

@@ -1,4 +1,4 @@
-"""The prices and the totals of the fuels that a building meters."""
+"""The prices, carbon intensities and totals of the fuels that a building meters."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gotl.config.run import RunConfig
+from gotl.config.prices import CarbonSettings, PriceSettings
 from gotl.core.errors import InputError
 from gotl.core.signals import BOUGHT, FUELS, Array
 from gotl.plants.base import Layout
 from gotl.simulation.readings import Readings
+
+RateOfFuels = PriceSettings | CarbonSettings
 
 
 def metered(layout: Layout) -> list[str]:
@@ -19,38 +21,39 @@ def metered(layout: Layout) -> list[str]:
     return [fuel for fuel in FUELS if BOUGHT in columns and f"{fuel}_kw" in columns]
 
 
-def prices(layout: Layout, tariff: Array, config: RunConfig) -> dict[str, Array]:
-    """`<fuel>_price` in each step, for each metered fuel. Empty if all of them pay the tariff.
+def rates(layout: Layout, rate: str, grid: Array, settings: RateOfFuels | None) -> dict[str, Array]:
+    """`<fuel>_<rate>` in each step, for each metered fuel. Empty if all of them have the `grid`'s.
 
-    Raises `InputError` if `prices.fuels` is given for a house that does not meter its fuels.
+    A rate is `price` or `CARBON`. Raises `InputError` if the `settings` have fuels, but the house
+    does not meter them.
     """
-    if not (own := config.prices.fuels if config.prices else {}):
+    if not (settings and (own := settings.fuels)):
         return {}
     if not (fuels := metered(layout)):
-        raise InputError("this house does not meter its fuels.", key="prices.fuels")
+        raise InputError("this house does not meter its fuels.", key=f"{settings.KEY}.fuels")
     return {
-        f"{fuel}_price": np.full(len(tariff), float(own[fuel])) if fuel in own else tariff
+        f"{fuel}_{rate}": np.full(len(grid), float(own[fuel])) if fuel in own else grid
         for fuel in fuels
     }
 
 
-def mixed_price(power_kw: Any, values: Mapping[str, Any], use: str = "") -> Any:
-    """The price of a kWh of this mix of fuels. While none is bought, they count alike.
+def mixed(rate: str, power_kw: Any, values: Mapping[str, Any], use: str = "") -> Any:
+    """The rate of a kWh of this mix of fuels. While none is bought, they count alike.
 
-    `values` has `price`, and `<fuel>_price` where the fuels differ. `use` may be `_heating`.
+    `values` has the rate, and `<fuel>_<rate>` where the fuels differ. `use` may be `_heating`.
     """
-    if not (fuels := [fuel for fuel in FUELS if f"{fuel}_price" in values]):
-        return values["price"]
+    if not (fuels := [fuel for fuel in FUELS if f"{fuel}_{rate}" in values]):
+        return values[rate]
     bought_kw = {fuel: power_kw.get(f"{fuel}{use}_kw", 0.0) for fuel in fuels}
     idle = sum(bought_kw.values()) == 0
-    paid = sum((own_kw + idle) * values[f"{fuel}_price"] for fuel, own_kw in bought_kw.items())
+    paid = sum((own_kw + idle) * values[f"{fuel}_{rate}"] for fuel, own_kw in bought_kw.items())
     return paid / (sum(bought_kw.values()) + idle * len(fuels))
 
 
-def price_of_heat(own_run: Readings, by_fuel: Mapping[str, Array]) -> Array:
-    """What a plan pays in each step: the price of the mix that heated under the own controls."""
+def of_heat(rate: str, own_run: Readings, values: Mapping[str, Array]) -> Array:
+    """A plan's rate in each step: that of the mix that heated under the own controls."""
     mean_kw = own_run.house_table(own_run.layout.season.steps).mean()
-    return np.asarray(mixed_price(mean_kw, by_fuel, "_heating"))
+    return np.asarray(mixed(rate, mean_kw, values, "_heating"))
 
 
 def booked(layout: Layout, house: pd.DataFrame, values: Mapping[str, Any]) -> dict[str, Any]:

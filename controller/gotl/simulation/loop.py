@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from gotl.control.planning.problem import Plan
+from gotl.control.planning.plan import Plan
 from gotl.control.types import Controller, Decision
 from gotl.learning.predictors.scoring import Score
 from gotl.simulation.episode import Episode

@@ -16,7 +16,7 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.control.devices.heat_source import HOUSE_MEASUREMENTS
-from gotl.control.planning.problem import Plan
+from gotl.control.planning.plan import Plan
 from gotl.control.sensing.forecast_reader import forecast_names
 from gotl.control.sensing.input_sensors import measured_names
 from gotl.control.types import Decision, Forecast, Measurement
@@ -56,7 +56,7 @@ class RemoteController:
     ) -> None:
         self._house = f"{_service_url(url)}/houses/run-{uuid.uuid4().hex[:12]}"
         self._url, self._zones, self._patience_s = url, zones, patience_s
-        self._rows = settings.mpc.horizon + 1
+        self._settings = settings
         # The system's certificates are trusted, and no proxy is taken from the environment.
         self._http = httpx.Client(verify=ssl.create_default_context(), trust_env=False)
         self._http.headers["Content-Type"] = "application/json"
@@ -70,12 +70,12 @@ class RemoteController:
         self, measurement: Measurement, forecasts: Mapping[str, Forecast]
     ) -> dict[str, Decision]:
         """The service's decision for each zone, given the `measurement` and the `forecasts`."""
-        body = step_body(self._zones, measurement, forecasts, self._rows)
+        body = step_body(self._zones, measurement, forecasts, self._settings)
         return decisions_of(self._ask("POST", "/step", body))
 
     def learn_from(self, past: Sequence[Measurement]) -> None:
         """Show the service the steps before the first, in which another control heated."""
-        steps = [step_body(self._zones, measurement, {}, 0) for measurement in past]
+        steps = [step_body(self._zones, measurement, {}, self._settings) for measurement in past]
         for first in range(0, len(steps), _PAST_STEPS):
             self._ask("POST", "/history", {"steps": steps[first : first + _PAST_STEPS]})
 
@@ -143,17 +143,20 @@ def setup_body(
 
 
 def step_body(
-    zones: Sequence[Zone], measurement: Measurement, forecasts: Mapping[str, Forecast], rows: int
+    zones: Sequence[Zone],
+    measurement: Measurement,
+    forecasts: Mapping[str, Forecast],
+    settings: ControllerSettings,
 ) -> dict[str, Any]:
-    """The request for a step of these `zones`, with so many `rows` of the `forecasts`."""
-    sent = {}
+    """The request for a step of these `zones`, with as much of the `forecasts` as a plan reads."""
+    sent, rows = {}, settings.mpc.horizon + 1
     for zone in zones:
         measured, ahead = measurement.zones.get(zone.name) or {}, forecasts.get(zone.name)
         sent[zone.name] = {
             "measured": {n: _finite(measured.get(n)) for n in measured_names(zone)},
             "forecast": {
                 name: [_finite(value) for value in ahead[name][:rows].tolist()]
-                for name in forecast_names(zone)
+                for name in forecast_names(zone, settings)
                 if ahead and name in ahead.names
             },
         }

@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -15,21 +15,26 @@ from gotl.config.run import RunConfig
 from gotl.config.sources import label
 from gotl.control.daily import setpoints_c
 from gotl.control.sensing.forecast_reader import forecast_names
+from gotl.control.terms.base import Term
 from gotl.control.terms.kappa import kappa_of, season_price
 from gotl.control.types import Controller, Forecast
 from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
-from gotl.core.signals import Array, Zone
+from gotl.core.signals import CARBON, Array, Zone
 from gotl.plants.base import Forecasting, Layout, Plant, Simulator, StartsAnyDay
 from gotl.plants.host import Host
 from gotl.simulation import accounts, baselines, fuels, own_controls, supply
+from gotl.simulation.carbon import season_carbon
 from gotl.simulation.episode import Episode
+from gotl.simulation.figures import figures
 from gotl.simulation.loop import Progress, drive, silent
 from gotl.simulation.part import Part
 from gotl.simulation.prices import season_prices
 from gotl.simulation.readings import Readings
+from gotl.simulation.rewards import Rewards
 from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
 
+MakeTerms = Callable[[Sequence[Zone], ControllerSettings], Sequence[Term]]
 _ASKED_H = 7 * 24  # of a plant's own prices
 
 
@@ -39,9 +44,12 @@ class Scenario:
     Attributes:
         config: The given one, with a number for κ. A season's prices are known beforehand, so its
             plans, accounts and rewards all share one κ.
+        own_terms: The user's terms of the objective, as `make_terms` has made them.
     """
 
-    def __init__(self, config: RunConfig, progress: Progress = silent) -> None:
+    def __init__(
+        self, config: RunConfig, progress: Progress = silent, make_terms: MakeTerms | None = None
+    ) -> None:
         if not kind_of(config.target).plant:
             raise InputError(
                 f"target: {label(config.target)} is a log, which cannot be controlled. "
@@ -61,7 +69,12 @@ class Scenario:
         if config.heat_pump and "outdoor_c" not in self.zones[0].columns:
             raise InputError("heat_pump: the house has no outdoor temperature.")
         self.prices, self.price_notes = season_prices(config.prices, layout.season)
-        self._fuel_prices = fuels.prices(layout, self.prices, config)
+        self._rates = {"price": self.prices}  # of a kWh: from the grid
+        self._by_fuel = fuels.rates(layout, "price", self.prices, config.prices)
+        if config.carbon:
+            self._rates[CARBON], notes = season_carbon(config.carbon, layout.season)
+            self._by_fuel |= fuels.rates(layout, CARBON, self._rates[CARBON], config.carbon)
+            self.price_notes += notes
         if config.mpc.kappa is None:
             config = _with_kappa(config, self._usual_price())
         self.config = config
@@ -69,13 +82,14 @@ class Scenario:
         if config.controller == "mpc":
             self._settings = supply.within_plant(self._settings, layout, len(self.zones))
         baselines.check(layout, config)
+        self.own_terms = make_terms(self.zones, self._settings) if make_terms else ()
         seed = config.uncertainty.seed + config.seed
         self._uncertainty = config.uncertainty.model_copy(update={"seed": seed})
 
     def _usual_price(self) -> float:
         """Of a kWh over the season. A plant that has prices of its own is started, to tell them."""
         season = self.layout.season
-        prices = fuels.mixed_price({}, {"price": self.prices, **self._fuel_prices})
+        prices = fuels.mixed("price", {}, self._rates | self._by_fuel)
         if self.layout.priced:
             with contextlib.closing(self._simulator.start(self.runs.runtime)) as plant:
                 steps = min(season.steps, round(_ASKED_H / season.step_h))
@@ -124,11 +138,15 @@ class Scenario:
         noise = self._uncertainty.model_copy(update={"seed": self._uncertainty.seed + draw})
         return Episode(part, rest, self.config, noise, self.config.runtime)
 
+    def rewards(self, episode: Episode) -> Rewards:
+        """New accounts for the steps of an episode."""
+        return Rewards(episode, self.config, self.own_terms)
+
     def figures(self, episode: Episode) -> dict[str, Any]:
         """The energy, cost and comfort of an episode that has ended, be it a `part` or not."""
         readings = episode.readings()
         kpis = {self.layout.benchmark: readings.kpis} if self.layout.benchmark else {}
-        return accounts.figures(episode.layout, self.ledgers(readings), self.config) | kpis
+        return figures(episode.layout, self.ledgers(readings), self.config) | kpis
 
     def baseline(self) -> accounts.Ledgers:
         """The same house under that baseline, with the same sensors."""
@@ -146,6 +164,7 @@ class Scenario:
             )
         else:
             unused = {"mpc", "predictor", "learning", "guard", "sensors", "target", "sources"}
+            unused |= {"carbon", "terms"}
             settings = config.model_dump(mode="json", exclude=unused)
             key = digest(settings, config.mpc.zones, self.prices.tolist())
             controller = baselines.BASELINES[config.controller](self.layout, config)
@@ -158,16 +177,16 @@ class Scenario:
         season = self.layout.season
         first = (readings.layout.season.start - season.start) // season.step
         given = {
-            zone.name: {name: own[first:] for name, own in self._of_model(zone).items()}
+            zone.name: {n: own[first:] for n, own in (self._rates | self._of_model(zone)).items()}
             for zone in self.layout.zones
         }
-        return accounts.ledgers(readings, self.prices[first:], self.config, given)
+        return accounts.ledgers(readings, given, self.config, self.own_terms)
 
     def _of_model(self, zone: Zone) -> dict[str, Array]:
-        """What the house adds to the config's series: its own set points, and prices by fuel."""
+        """What the house adds to the config's series: its own set points, and rates by fuel."""
         if not (zone.has_thermostat and self.first_run):
-            return self._fuel_prices
-        return self._fuel_prices | own_controls.schedules(self.first_run, zone, self.config)
+            return self._by_fuel
+        return self._by_fuel | own_controls.schedules(self.first_run, zone, self.config)
 
     @functools.cached_property
     def benchmark_baseline(self) -> Readings:
@@ -187,15 +206,15 @@ class Scenario:
         comfort = self.config.comfort.of(zone.name)
         series = {
             "setpoint_c": setpoints_c(comfort, season.start, steps, season.step_minutes),
-            "price": self.prices,
+            **self._rates,
             "presence": np.ones(steps),
         }
         if self.first_run:
             series |= dict(self.first_run.zone_table(zone, steps))
-            if self._fuel_prices:
-                series["price"] = fuels.price_of_heat(self.first_run, self._fuel_prices)
+            for rate in self._rates if self._by_fuel else ():
+                series[rate] = fuels.of_heat(rate, self.first_run, self._rates | self._by_fuel)
         series |= self._of_model(zone)
-        names = (*forecast_names(zone), *self._fuel_prices)
+        names = (*forecast_names(zone, self.config), *self._by_fuel)
         return Forecast.of({name: series[name] for name in names if name in series})
 
 

@@ -13,7 +13,8 @@ from gotl.core.signals import BOUNDS, RESERVED
 from gotl.learning.predictors.scoring import Score
 from gotl.plants.base import Layout
 from gotl.simulation import fuels
-from gotl.simulation.accounts import HOUSE, SUPPLY_C, Ledgers
+from gotl.simulation.accounts import HOUSE, Ledgers
+from gotl.simulation.booking import SUPPLY_C
 from gotl.simulation.loop import DecisionLog
 
 _FIRST = ["room_c", "outdoor_c", "presence", "flow_kg_s", "inlet_c", "outlet_c", "heat_kwh"]

@@ -22,11 +22,12 @@ from gotl.learning.predictors.scoring import coverage, rmse_summary
 from gotl.learning.transfer.source import SourceModel, transfer
 from gotl.simulation import accounts, cautions, supply
 from gotl.simulation.baselines import BASELINES
+from gotl.simulation.figures import figures
 from gotl.simulation.loop import DecisionLog, Progress, drive, silent
 from gotl.simulation.scenario import Scenario
 from gotl.simulation.tables import scored
 from gotl.studies import provenance, sources
-from gotl.studies.plugins import Plugin, blamed, chosen
+from gotl.studies.plugins import Plugin, blamed, chosen, own_terms
 
 SUMMARY_VERSION = 1
 
@@ -53,7 +54,7 @@ class ClosedLoop:
         scenario: Scenario | None = None,
     ) -> None:
         given = {plugin.kind: plugin for plugin in plugins if plugin}
-        self.scenario = scenario or Scenario(config, progress)
+        self.scenario = scenario or Scenario(config, progress, own_terms(config, plugins))
         self.config, self._progress = self.scenario.config, progress
         self._own_controller = chosen("controller", config.controller, given.get("controller"))
         self._own_predictor = None
@@ -86,6 +87,10 @@ class ClosedLoop:
             raise InputError(
                 "the service runs the MPC with a built-in predictor only.", key="--via"
             )
+        if via and self.config.terms:
+            raise InputError(
+                "the service runs no code of yours, so it takes no `terms`.", key="--via"
+            )
         if via and any(zone.has_thermostat for zone in self.scenario.zones):
             raise InputError("the service drives valves, and not thermostats.", key="--via")
         return self._controller(self._models, via, stack)
@@ -106,7 +111,7 @@ class ClosedLoop:
         scores = scored(decided[main].scores, layout.season.steps)
         summary = {
             "format_version": SUMMARY_VERSION,
-            **accounts.figures(layout, tables, config),
+            **figures(layout, tables, config),
             **({layout.benchmark: readings.kpis} if layout.benchmark else {}),
             **self._controller_figures(decided, tables[main], scores),
             "loop_seconds": seconds,
@@ -153,7 +158,8 @@ class ClosedLoop:
             remote = RemoteController(via, zones, settings, models, os.environ.get("GOTL_TOKEN"))
             return stack.enter_context(contextlib.closing(remote))
         own = self._own_predictor
-        return Mpc(zones, settings, models, (lambda z: own.make(z, settings)) if own else None)
+        predictor = (lambda zone: own.make(zone, settings)) if own else None
+        return Mpc(zones, settings, models, predictor, terms=self.scenario.own_terms)
 
     def _controller_figures(
         self, decided: Mapping[str, DecisionLog], main: pd.DataFrame, scores: Mapping[str, Array]
@@ -164,9 +170,10 @@ class ClosedLoop:
         for reason, steps in (item for record in records for item in record.reasons.items()):
             reasons[reason] = reasons.get(reason, 0) + steps * step_h
         interval, mpc = self.config.learning.interval_steps, self.config.mpc
-        gaps = (plan.gap for record in records for plan in record.plans.values())
+        plans = [plan for record in records for plan in record.plans.values()]
         # A relaxed valve or a linearised supply is solved exactly, but as another problem.
-        approximate = mpc.is_continuous and (mpc.heating == "on-off" or mpc.supply == "planned")
+        shares = mpc.is_continuous or any((plan.heating % 1).any() for plan in plans)
+        approximate = shares and (mpc.heating == "on-off" or mpc.supply == "planned")
         return {
             "fallback_hours": guarded.sum() * step_h,
             "fallback_share": guarded.mean(),
@@ -178,5 +185,5 @@ class ClosedLoop:
             "coverage_90": coverage(
                 scores["predicted_c"] - main["room_c"].to_numpy(), scores["predicted_spread_k"]
             ),
-            "largest_gap": None if approximate else max(gaps, default=None),
+            "largest_gap": None if approximate else max((p.gap for p in plans), default=None),
         }

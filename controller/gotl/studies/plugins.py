@@ -1,4 +1,4 @@
-"""A researcher's own predictor or controller."""
+"""A researcher's own predictor, controller or term."""
 
 import contextlib
 import copy
@@ -16,9 +16,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gotl.config.run import RunConfig
+from gotl.control.terms.base import Steps, Term
+from gotl.control.terms.costs import Distance, Linear
+from gotl.control.terms.own import OwnTerm
 from gotl.core.errors import GotlError, InputError, RunError
 from gotl.core.paths import PACKAGE
 from gotl.core.signals import Array
+from gotl.simulation.scenario import MakeTerms
 
 
 class Contract(NamedTuple):
@@ -31,6 +36,7 @@ class Contract(NamedTuple):
 CONTRACTS = {
     "predictor": Contract(offers=("zone", "settings"), needs=("lags", "predict", "learn")),
     "controller": Contract(offers=("zones", "settings"), needs=("step",)),
+    "term": Contract(offers=("zones", "settings"), needs=("costs",)),
 }
 Kind = str  # a key of `CONTRACTS`
 
@@ -161,6 +167,40 @@ def split_choice(
     names = itertools.chain([plugin.name], (f"{plugin.name}_{n}" for n in itertools.count(2)))
     name = next(name for name in names if name not in taken)
     return name, replace(plugin, name=name)
+
+
+def split_terms(given: object) -> tuple[list[str] | None, tuple[Plugin, ...]]:
+    """`split_choice` for one term or a list of them."""
+    if given is None:
+        return None, ()
+    found: dict[Any, Plugin | None] = {}
+    for choice in given if isinstance(given, list | tuple) else [given]:
+        name, plugin = split_choice("term", choice, taken=found)
+        found[name] = plugin
+    return [*found], tuple(filter(None, found.values()))
+
+
+def term_plugins(config: RunConfig, given: Iterable[Plugin | None]) -> list[Plugin]:
+    """The config's `terms`: those of `given` with their names, and else imported."""
+    named = {plugin.name: plugin for plugin in given if plugin and plugin.kind == "term"}
+    return [named.get(name) or Plugin.named("term", name) for name in dict.fromkeys(config.terms)]
+
+
+def own_terms(config: RunConfig, given: Iterable[Plugin | None]) -> MakeTerms:
+    """What makes the `term_plugins` for a scenario."""
+
+    def term(plugin: Plugin, made: Any) -> Term:
+        def costs(steps: Steps) -> list[object]:
+            with blamed(plugin):
+                found = made.costs(steps)
+                return (
+                    [found] if found is None or isinstance(found, Linear | Distance) else [*found]
+                )
+
+        return OwnTerm(plugin.name, costs)
+
+    plugins = term_plugins(config, given)
+    return lambda zones, settings: [term(one, one.make(zones, settings)) for one in plugins]
 
 
 def choices(

@@ -19,11 +19,12 @@ from gotl.reports.blocks import Block
 from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
 from gotl.simulation import accounts, cautions, tables
+from gotl.simulation.figures import figures
 from gotl.simulation.loop import DecisionLog, Progress, silent
 from gotl.studies import output, own_files
 from gotl.studies.closed_loop import ClosedLoop, Outcome
 from gotl.studies.model_files import model_text
-from gotl.studies.plugins import split_choice
+from gotl.studies.plugins import split_choice, split_terms
 from gotl.studies.sources import source_house
 
 BASELINE_FILE = "baseline.csv"
@@ -112,6 +113,7 @@ def run(
     kappa: float | None = None,
     predictor: object = None,
     controller: object = None,
+    terms: object = None,
     solver: str | None = None,
     runtime: str | None = None,
     seed: int | None = None,
@@ -137,6 +139,7 @@ def run(
         predictor: A built-in's name, `module:factory`, or an object or factory of your own.
         controller: `mpc`, a baseline (`thermostat`, `programmable`, `pi`, `curve`), or your own
             as for `predictor`.
+        terms: Your own terms of the objective: objects, factories or `module:factory`s.
         solver: How plans are found: `auto`, `enumerate` or `milp`.
         runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
         seed: Selects another draw of the households and of the noise.
@@ -157,6 +160,7 @@ def run(
     """
     predictor_name, own_predictor = split_choice("predictor", predictor)
     controller_name, own_controller = split_choice("controller", controller)
+    term_names, own_terms = split_terms(terms)
     changes = overrides(
         settings,
         target=target,
@@ -165,6 +169,7 @@ def run(
         kappa=kappa,
         predictor=predictor_name,
         controller=controller_name,
+        terms=term_names,
         solver=solver,
         runtime=runtime,
         seed=seed,
@@ -172,7 +177,9 @@ def run(
     loaded = load_config(config, changes)
     if out is not None:
         own_files.check(Path(out), FILES, overwrite, pdf, _OPTIONAL)
-    loop = ClosedLoop(loaded, own_predictor, own_controller, progress=progress or silent)
+    loop = ClosedLoop(
+        loaded, own_predictor, own_controller, *own_terms, progress=progress or silent
+    )
     result = _result(loop, loop.run(via))
     if out is not None:
         result._write(Path(out), overwrite, pdf)
@@ -184,7 +191,7 @@ def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
     baseline, zone = loop.scenario.baseline(), layout.zones[0]
     summary = dict(outcome.summary)
     summary["baseline"] = loop.scenario.baseline_name
-    summary["thermostat"] = accounts.figures(layout, baseline, config)
+    summary["thermostat"] = figures(layout, baseline, config)
     if layout.benchmark:
         summary["thermostat"][layout.benchmark] = loop.scenario.benchmark_baseline.kpis
     summary["notes"] += cautions.undersized(layout, baseline, config)

@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 import gotl
 from gotl.config.controller import ControllerSettings
 from gotl.control.mpc import Mpc
-from gotl.control.planning.problem import Switching
+from gotl.control.planning.solvers.problem import Switching
 from gotl.control.types import Forecast, Measurement
 from gotl.core.signals import HEATING, OUTDOOR, Zone
 

@@ -1,6 +1,7 @@
 """Planner and solvers together, against the objective as the method page states it."""
 
 import itertools
+from datetime import datetime
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,16 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.devices.heat_pump import HeatPump
+from gotl.control.devices.room import OnOffRoom
 from gotl.control.learner import Learner
 from gotl.control.mpc import Mpc
-from gotl.control.planning.active_plan import ActivePlan
-from gotl.control.planning.base import Situation
-from gotl.control.planning.on_off import on_off_problem
-from gotl.control.planning.problem import Switching
-from gotl.control.planning.response import RoomModel
-from gotl.control.planning.solvers import make_solver
+from gotl.control.planning.planner import Planner
+from gotl.control.planning.solvers.problem import Switching
 from gotl.control.safety.guard import Guard
 from gotl.control.sensing.forecast_reader import Outlook
+from gotl.control.terms import terms_of
 from gotl.core.signals import HEATING, OUTDOOR, PRESENCE, Zone, neighbour
 from gotl.learning.equipment.outlet import OutletModel
 from gotl.learning.linear import LinearModel
@@ -48,28 +48,33 @@ class Case:
         self.past[:, [1, 4]] = random.integers(0, 2, (8, 2))
         self.intercept = 20.5 - self.slopes.sum(axis=0) @ [20.6, 0, 21, 2, 0.5]
         self.outlet = np.r_[random.normal(-0.2, 0.1, 3), random.normal(-0.4, 0.4, 6), 14]
-        self.planned = {"top_c": random.normal(20, 2, steps)} if seed % 3 == 0 else {}
+        self.planned = {"top": random.normal(20, 2, steps)} if seed % 3 == 0 else {}
+        self.change_cost = 0.4 if priced and seed % 2 else None
         self.future = {
             "setpoint_c": random.choice([20.5, 21.0], steps + 1),
             "price": random.uniform(-0.5, 2, steps + 1) if priced else np.ones(steps + 1),
             "presence": random.integers(0, 2, steps + 1).astype(float),
             "outdoor_c": random.normal(2, 3, steps + 1),
+            "carbon_g_kwh": random.uniform(0, 300 * priced, steps + 1),
         }
 
     def stated(self, flows):
         """Step by step, with no matrix."""
-        rows, future, total = self.past.tolist(), self.future, 0.0
+        rows, future = self.past.tolist(), self.future
+        total = -(self.change_cost or 0) * rows[-1][1]  # what no plan changes is left out
         for t, flow in enumerate(flows):
+            total += (self.change_cost or 0) * (flow - (flows[t - 1] if t else rows[-1][1])) ** 2
             rows[-1][1:] = [flow, rows[-1][2], future["outdoor_c"][t], future["presence"][t]]
             known = [row[0] - 21 for row in rows[-3:]] + [row[1] for row in rows[-7:-1]] + [1]
             heat_kwh = 0.3333 * 0.5 * flow * np.dot(self.outlet, known)
             if self.priced:
                 heat_kwh /= min(max(0.45 * 318.15 / (45 - future["outdoor_c"][t]), 1), 7)
-            total += future["price"][t] * (heat_kwh + 527.8 * 0.5 * flow * 0.0787 / 1000)
+            price = future["price"][t] + 2 * future["carbon_g_kwh"][t] / 1000
+            total += price * (heat_kwh + 527.8 * 0.5 * flow * 0.0787 / 1000)
             room_c = float((self.slopes * rows[-3:]).sum()) + self.intercept
             rows.append([room_c, *rows[-1][1:]])
             if self.planned:
-                rows[-1][2] = self.planned["top_c"][t]
+                rows[-1][2] = self.planned["top"][t]
             miss_k = room_c - future["setpoint_c"][t + 1]
             if self.band:
                 miss_k = max(-miss_k - 0.1, miss_k - 0.4, 0)
@@ -78,24 +83,26 @@ class Case:
 
     def plan(self, solver, switching=None, wrap=lambda predictor: predictor):
         mpc = {"kappa": self.kappa, "horizon": self.steps, "replan_steps": 1, "beta_kw_k": 0.3333}
+        mpc |= {"guard": False, "change_cost": self.change_cost}
         config = ControllerSettings.model_validate(
             {
                 "mpc": mpc | SOLVERS[solver] | {"track": "band" if self.band else "setpoint"},
                 "comfort": {"below_k": 0.1, "above_k": 0.4},
                 "heat_pump": {} if self.priced else None,
+                "carbon": {"price_per_kg": 2} if self.priced else None,
             }
         )
         model = LinearModel(ZONE.inputs, 3, np.append(self.slopes, self.intercept))
         outlet = OutletModel(self.outlet, config.learning)
         predictor = wrap(Static(model))
-        learner, room = Learner(ZONE, config, predictor, outlet), RoomModel(ZONE, config, predictor)
-        learner.history.rows[-len(self.past) :] = self.past
-        forecast, rule = Outlook(self.future), switching or Switching()
-        situation = Situation(
-            ZONE, learner, room, forecast, rule, Guard(config), ActivePlan(1), config.mpc.kappa
-        )
-        response = room.respond(learner.history, forecast, self.planned)
-        return make_solver(config.mpc).solve(on_off_problem(situation, response, config))
+        learner = Learner(ZONE, config, predictor, outlet)
+        learner.history.rows[-len(self.past) :], learner.room_c = self.past, self.past[-1, 0]
+        room = OnOffRoom(ZONE, config, learner, Guard(config))
+        room.outlook, room.kappa = Outlook(self.future), self.kappa
+        room.valve.switching = lambda: switching or Switching()
+        room.respond = lambda planned_c: OnOffRoom.respond(room, self.planned)
+        planner = Planner(config, terms_of(config), HeatPump(config))
+        return planner.plan([room], datetime(2027, 1, 5))[ZONE.name]
 
 
 def allowed(flows, rule):

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gotl.control.planning.problem import Problem
 from gotl.control.planning.solvers.compiled import BranchAndBound, Enumeration
 from gotl.control.planning.solvers.milp import Highs, Scip
+from gotl.control.planning.solvers.problem import Problem
 
 
 def unstructured(seed, steps):

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
+from gotl.control.devices.heat_pump import HeatPump
 from gotl.control.sensing.house_meters import Expected, HouseMeters
 from gotl.control.zone import ZoneControl
 from gotl.core.state import Stateful
-from gotl.learning.equipment.electricity import Electricity
 
 HOUSE_MEASUREMENTS = ("electricity_kw", "heat_kw")
 
@@ -30,26 +30,32 @@ class HeatSource(Stateful):
 
     def __init__(self, settings: ControllerSettings) -> None:
         self._mpc, self._pump = settings.mpc, settings.heat_pump or HeatPumpSettings()
-        self._step_h = settings.step_h
-        self.electricity, self.supply_c = Electricity(self._pump), float(self._pump.supply_c)
+        self.step_h = settings.step_h
+        self.machine = HeatPump(settings)
+        self.electricity, self.supply_c = self.machine.electricity, float(self._pump.supply_c)
         self.meters = HouseMeters(settings.step_h)
         self.is_planned = settings.mpc.supply == "planned"
-        self._has_pump = self.is_planned or bool(settings.heat_pump)
         self.is_commanded = self.is_spoiled = False
 
     def read_meters(
         self, house: Mapping[str, float | None], zones: Collection[ZoneControl]
     ) -> None:
         """Compare the meters with the heat that the zones were offered."""
-        deliveries = [zone.learner.delivery for zone in zones]
-        if any(delivery.tank_share for delivery in deliveries):
-            self.meters.pass_over(house)
-            return
-        heat_kw = sum(delivery.offered_kw for delivery in deliveries)
-        bought_kw = heat_kw * self._kw_per_kw(zones)
-        sure_kw = sum(one.sure_share * one.offered_kw for one in deliveries)
+        heat_kw = sure_kw = 0.0
+        is_metered = False
+        for zone in zones:
+            delivery = zone.learner.delivery
+            if delivery.tank_share:
+                self.meters.pass_over(house)
+                return
+            heat_kw += (offered_kw := delivery.offered_kw)
+            sure_kw += delivery.sure_share * offered_kw
+            is_metered |= delivery.meter.counts
+        bought_kw = heat_kw
+        if self.machine.is_heat_pump:
+            bought_kw *= float(self.machine.kw_per_kw(*self._conditions_c(zones)))
         expected = Expected(heat_kw, bought_kw, sure_kw / heat_kw if heat_kw > 0 else 0.0)
-        self.meters.read(house, expected, any(one.meter.counts for one in deliveries))
+        self.meters.read(house, expected, is_metered)
 
     def learn(self, zones: Collection[ZoneControl]) -> None:
         """Learn the efficiency. Without a heat meter, what reached the zones is added up."""
@@ -66,7 +72,7 @@ class HeatSource(Stateful):
             return
         heat_kw = heat.kw if heat.has_reading else heat_kw
         self.electricity.pool(bought.kw, heat_kw, runs, *self._conditions_c(zones))
-        bought_kwh, _, heat_kwh, _ = (self.electricity.pooled * self._step_h).tolist()
+        bought_kwh, _, heat_kwh, _ = (self.electricity.pooled * self.step_h).tolist()
         if bought.is_exact_sum(bought_kwh) and (
             not heat.has_reading or heat.is_exact_sum(heat_kwh)
         ):
@@ -91,11 +97,6 @@ class HeatSource(Stateful):
         busiest = max((zone.learner for zone in zones), key=lambda one: one.delivery.offered_kw)
         supply_c = busiest.delivery.supply_c if self.is_planned else self._pump.supply_c
         return supply_c, busiest.outdoor_c
-
-    def _kw_per_kw(self, zones: Collection[ZoneControl]) -> float:
-        if not self._has_pump:
-            return 1.0
-        return float(self.electricity.kw_per_kw(*self._conditions_c(zones)))
 
     def keep_circuits_open(
         self, outputs: dict[str, float], zones: Mapping[str, ZoneControl]

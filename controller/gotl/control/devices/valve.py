@@ -1,7 +1,7 @@
 """A valve's own rules: its least output, and its shortest times open and closed."""
 
 from gotl.config.controller import MpcSettings
-from gotl.control.planning.problem import Switching
+from gotl.control.planning.solvers.problem import Switching
 from gotl.core.state import Stateful
 
 _AJAR = 0.2  # how far a modulating valve opens to keep its circuit flowing
@@ -28,6 +28,11 @@ class Valve(Stateful):
     def on(self) -> bool:
         return self.output > 0
 
+    @property
+    def is_free(self) -> bool:
+        """Whether no minimum time holds it."""
+        return self.held >= (self._min_on if self.on else self._min_off)
+
     def switching(self) -> Switching:
         return Switching(self._min_on, self._min_off, self.on, min(self.held, 100))
 
@@ -42,7 +47,7 @@ class Valve(Stateful):
 
     def within_times(self, output: float) -> float:
         """The output, or what the minimum times hold it to."""
-        if (output > 0) == self.on or self.held >= (self._min_on if self.on else self._min_off):
+        if (output > 0) == self.on or self.is_free:
             return output
         return min(self.output, self.ajar)
 

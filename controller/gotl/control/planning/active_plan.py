@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gotl.control.planning.problem import Plan
+from gotl.control.planning.plan import Plan
 from gotl.control.sensing.forecast_reader import Outlook
 from gotl.core.signals import Array
 from gotl.core.state import Stateful
@@ -17,6 +17,7 @@ class ActivePlan(Stateful):
     Attributes:
         step: The coming step's place in the plan.
         setpoint_c, presence: The forecast that it was made for. Empty of meaning if all zero.
+        most_kw: The heat that all zones together may take in each step. 0 is no limit.
         warning: What the user should know of it.
         interrupted: Whether a limit has ended it, so that a new one is due at once.
     """
@@ -35,12 +36,16 @@ class ActivePlan(Stateful):
         "presence": "presence",
         "warning": "warning",
         "interrupted": "interrupted",
+        "most_kw": "most_kw",
+        "may_store": "may_store",
     }
 
     def __init__(self, horizon: int) -> None:
         self.heating = self.heat = self.supply_c = self.room_c = self.spread_k = np.zeros(horizon)
         self.setpoint_c, self.presence = [0.0] * (horizon + 1), [0.0] * (horizon + 1)
         self.objective = self.gap = 0.0
+        self.most_kw = self._unlimited = np.zeros(horizon)
+        self.may_store = False
         self.drop("there is no plan yet")
 
     def follow(self, plan: Plan, outlook: Outlook) -> None:
@@ -54,7 +59,8 @@ class ActivePlan(Stateful):
         self.heat = plan.heating if plan.heat is None else plan.heat
         if plan.supply_c is not None:
             self.supply_c = plan.supply_c
-        self.objective, self.gap = plan.objective, plan.gap
+        self.objective, self.gap, self.may_store = plan.objective, plan.gap, plan.may_store
+        self.most_kw = self._unlimited if plan.most_kw is None else plan.most_kw
         self.setpoint_c = outlook.setpoint_c.tolist()
         self.presence = outlook.presence.tolist()
         if plan.spread_k is not None:

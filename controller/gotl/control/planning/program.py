@@ -1,55 +1,159 @@
-"""A quadratic program that is built up term by term."""
+"""The one program that a plan solves: named variables, the flows that follow, costs and limits.
+
+Variable   By               Added by
+heat       [zone, block]    devices/rooms.py      The share of full heat
+supply_c   [1, block]       devices/heat_pump.py  If it is planned
+
+Flow
+room_c     [zone, step]     devices/rooms.py      At the step's end
+heat_kw    [zone, block]    devices/rooms.py
+bought_kw  [zone, block]    devices/heat_pump.py  With the circulation pump
+
+`house_heat_kw` and `house_bought_kw` are the sums over the zones. A device may add further flows
+for limits and costs of its own.
+"""
+
+import functools
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gotl.control.planning.solvers.qp import UNBOUNDED, Qp
+from gotl.control.planning.blocks import Blocks
+from gotl.control.terms.changes import Changes
+from gotl.control.terms.costs import HOUSE, Cost, Linear
 from gotl.core.signals import Array
 
-_RIDGE = 1e-7  # of the largest curvature: among equal plans, take the one with the least heat
+Indices = NDArray[np.intp]
+
+
+@dataclass(slots=True)
+class Variable:
+    columns: Indices  # [row, block]: its places in the vector of all variables
+    low: Array | float
+    high: Array | float
+
+
+class Rows(NamedTuple):
+    """A flow that is any affine function: `offset[g] + matrix[g] @ x[columns[g]]` in group `g`.
+
+    A group, such as a zone, names only the variables that act on it, so the program stays sparse.
+    """
+
+    matrix: Array  # [group, row, k]
+    columns: Indices  # [group, k]
+    offset: Array  # [group, row]
+    judged: Blocks | None = None  # a range is checked only at the hardest row of each of these
+
+    def value(self, x: Array) -> Array:
+        return self.offset + (self.matrix @ x[self.columns][:, :, None])[:, :, 0]
+
+
+class Power(NamedTuple):
+    """A flow without memory: `offset + Σ per_unit[name] · variable[name]`, by `[zone, block]`.
+
+    An on/off valve's heat also depends on the steps before. In step `t`, `per_unit["heat"]` then
+    grows by `pairs[t] @ heat`. Only the on/off solvers can take that.
+    """
+
+    per_unit: dict[str, Array]
+    offset: Array | float = 0.0
+    pairs: Array | None = None
+
+
+class Limit(NamedTuple):
+    """`flow ≤ high`, which has the flow's shape or is `[step]`, and may be infinite."""
+
+    flow: str
+    high: Array
 
 
 class Program:
-    """Its variables lie between `low` and `high`. Terms may name only the first of them."""
+    """Terms fill `costs`. Devices add the rest.
 
-    def __init__(self, low: Array, high: Array) -> None:
-        self.low, self.high, self.size = low, high, len(low)
-        self.hessian, self.gradient = np.zeros((self.size, self.size)), np.zeros(self.size)
-        self._limits: list[tuple[Array, Array, Array]] = []
-        self._soft: list[tuple[Array, Array, Array, Array]] = []
+    Attributes:
+        costs: The objective, by step.
+        penalties: Further costs, which shape a plan and are not part of its objective.
+    """
 
-    def add_linear(self, gradient: Array) -> None:
-        """`gradient · x`"""
-        self.gradient[: len(gradient)] += gradient
+    def __init__(self, blocks: Blocks, costs: list[Cost]) -> None:
+        self.blocks, self.costs, self.size = blocks, costs, 0
+        self.variables: dict[str, Variable] = {}
+        self.flows: dict[str, Rows | Power] = {}
+        self.limits: list[Limit] = []
+        self.penalties: list[Cost | Changes] = []
 
-    def add_squares(self, rows: Array, target: Array, weight: Array) -> None:
-        """`Σ weight·(rows @ x − target)²`"""
-        count, weighted = rows.shape[1], rows.T * (2 * weight)
-        self.hessian[:count, :count] += weighted.dot(rows)
-        self.gradient[:count] -= weighted.dot(target)
+    def add_variable(self, name: str, rows: int, low: float, high: float) -> Indices:
+        """A value for each of `rows` and each block. Returns their columns."""
+        columns = _columns(self.size, rows, self.blocks.count)
+        self.variables[name] = Variable(columns, low, high)
+        self.size += columns.size
+        return columns
 
-    def add_distances(self, rows: Array, low: Array, high: Array, weight: Array) -> None:
-        """`Σ weight·distance(rows @ x, [low, high])²`, for weights above 0"""
-        self._soft.append((rows, low, high, weight))
+    def rows(self, name: str) -> Rows:
+        """The flow as rows. A `Power` has a group for each block, or for each zone and block."""
+        flow = self.flows[name.removeprefix(HOUSE)]
+        if isinstance(flow, Rows):
+            return flow
+        matrix = np.array([*flow.per_unit.values()])  # [variable, zone, block]
+        columns: Indices = np.empty(matrix.shape, np.intp)
+        offset = np.zeros(matrix.shape[1:]) + flow.offset
+        for i, variable in enumerate(flow.per_unit):
+            columns[i] = self.variables[variable].columns
+        if name.startswith(HOUSE):
+            offset = offset.sum(axis=0)
+        matrix, columns = matrix.reshape(-1, offset.size).T, columns.reshape(-1, offset.size).T
+        return Rows(matrix[:, None], columns, offset.reshape(-1, 1))
 
-    def limit(self, rows: Array, high: Array) -> None:
-        """`rows @ x ≤ high`"""
-        self._limits.append((rows, np.full(len(high), -UNBOUNDED), high))
+    def unit(self, name: str) -> Array:
+        """`[zone, block]`: a `Power` flow for each unit of `heat`."""
+        flow = self.flows[name]
+        assert isinstance(flow, Power)
+        return flow.per_unit["heat"]
 
-    def qp(self) -> Qp:
-        """Each distance becomes a further variable: the move that brings its row into the range."""
-        parts = [part[:3] for part in self._soft] + self._limits
-        weight = np.concatenate([np.empty(0), *(part[3] for part in self._soft)])
-        size, moves = self.size + len(weight), np.arange(len(weight))
-        hessian, gradient = np.zeros((size, size)), np.zeros(size)
-        hessian[: self.size, : self.size], gradient[: self.size] = self.hessian, self.gradient
-        ridge = _RIDGE * max(self.hessian.max(), np.abs(self.gradient).max(), *weight[:1], 1e-9)
-        hessian.flat[:: size + 1] += np.concatenate((np.full(self.size, ridge), 2 * weight))
-        rows, start = np.zeros((sum(len(part[0]) for part in parts), size)), 0
-        for part, _, _ in parts:
-            rows[start : start + len(part), : part.shape[1]] = part
-            start += len(part)
-        rows[moves, self.size + moves] = 1.0
-        free = np.full(len(weight), UNBOUNDED)
-        low = np.concatenate((self.low, -free, *(part[1] for part in parts)))
-        high = np.concatenate((self.high, free, *(part[2] for part in parts)))
-        return Qp(hessian, gradient, rows, low, high)
+    def price(self, name: str) -> Array:
+        """What the linear costs charge for a unit of a zone's flow, in each step."""
+        prices = [
+            cost.price
+            for cost in self.costs
+            if isinstance(cost, Linear) and cost.flow.removeprefix(HOUSE) == name
+        ]
+        return functools.reduce(np.add, prices) if prices else np.zeros(self.blocks.steps)
+
+
+class Solution:
+    """`solution[name]` is a variable by `[row, block]`, or a flow by step."""
+
+    def __init__(self, program: Program, x: Array) -> None:
+        self._program, self._x = program, x
+        self._known = {name: x[one.columns] for name, one in program.variables.items()}
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._known:
+            self._known[name] = self._flow(name)
+        return self._known[name]
+
+    def _flow(self, name: str) -> Array:
+        if name.startswith(HOUSE):
+            return self[name.removeprefix(HOUSE)].sum(axis=0)
+        flow = self._program.flows[name]
+        if isinstance(flow, Rows):
+            return flow.value(self._x)
+        kw = flow.offset + sum(per_unit * self[name] for name, per_unit in flow.per_unit.items())
+        if flow.pairs is not None:
+            kw = kw + self["heat"] * flow.pairs.dot(self["heat"][0])
+        return np.take(kw, self._program.blocks.of_step, axis=1)
+
+    def objectives(self) -> Array:
+        """Each zone's part of the objective. A cost of the house is shared equally."""
+        total = np.zeros(len(self["heat"]))
+        for cost in self._program.costs:
+            value = cost.value(self[cost.flow]).sum(axis=-1)
+            total += value / len(total) if cost.flow.startswith(HOUSE) else value
+        return total
+
+
+@functools.cache
+def _columns(first: int, rows: int, blocks: int) -> Indices:
+    return np.arange(first, first + rows * blocks).reshape(rows, blocks)

@@ -8,7 +8,7 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 from gotl.control.sensing.forecast_reader import Outlook
 from gotl.control.sensing.history import History
-from gotl.core.signals import HEATING, Array, Zone
+from gotl.core.signals import HEATING, Array, Zone, neighbour
 from gotl.learning.filters import convolution
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Predictor
@@ -38,7 +38,12 @@ class RoomModel:
     """Asks a zone's predictor about the future. Call `learned` when the predictor has changed."""
 
     def __init__(self, zone: Zone, settings: ControllerSettings, predictor: Predictor) -> None:
-        self.predictor = predictor
+        self.zone, self.predictor = zone, predictor
+        self.neighbours = {  # the column of each, by its zone's name
+            signal.name.removesuffix("_c"): column
+            for column, signal in enumerate(zone.inputs, 1)
+            if signal == neighbour(signal.name.removesuffix("_c"))
+        }
         self._steps, self._six_hours = settings.mpc.horizon, round(6 / settings.step_h)
         self._column = {name: column for column, name in enumerate(zone.columns)}
         self._known_ahead = [signal.name for signal in zone.inputs if signal.known_ahead]
@@ -64,7 +69,8 @@ class RoomModel:
         for name in self._known_ahead:
             from_now[:, column[name]] = outlook.series[name]
         for name, planned_c in neighbours_c.items():
-            from_now[1:, column[name]] = planned_c
+            if name in self.neighbours:
+                from_now[1:, self.neighbours[name]] = planned_c
         model = getattr(self.predictor, "model", None)
         if not isinstance(model, LinearModel):
             return self._probe(window)
@@ -73,15 +79,15 @@ class RoomModel:
             self._gain = self._gain_of(convolution(pulse_k), pulse_k.cumsum())
         return Response(model.predict(window), self._gain, window)
 
-    def neighbour_effect(self, name: str) -> Array:
-        """`[t, s]`: what 1 K more in a neighbour at the end of step `s` adds at the end of `t`.
+    def neighbour_pulse(self, name: str) -> Array:
+        """What 1 K more in that zone at the end of a step adds at the end of each from then on.
 
         It is 0 for a predictor without a linear model, which would have to be asked too often.
         """
         model, pulse = getattr(self.predictor, "model", None), np.zeros(self._steps)
         if isinstance(model, LinearModel):
-            pulse[1:] = model.pulse_response_k(self._steps, self._column[name])[:-1]
-        return convolution(pulse)
+            pulse[1:] = model.pulse_response_k(self._steps, self.neighbours[name])[:-1]
+        return pulse
 
     def with_heating(self, window: Array, heating: Array) -> Array:
         """A copy of the window, with this heating from now on."""

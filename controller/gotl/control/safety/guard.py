@@ -93,7 +93,7 @@ class Guard(Stateful):
     def check_room(self, seen: Learner, setpoint_c: float) -> Limit | None:
         """The limit that decides this step, if any. It is called once a step."""
         if not self._enabled:
-            return Limit.WINDOW if seen.airing else Limit.BLIND if seen.is_blind else None
+            return Limit.WINDOW if seen.airing.is_open else Limit.BLIND if seen.is_blind else None
         room, release_k = seen.room, self._limits.release_k
         self.frost = room.reported_c < self._frost_c + self.frost * release_k
         room_c = math.nan if seen.is_blind else seen.room_c
@@ -106,7 +106,7 @@ class Guard(Stateful):
         self.cold = room_c < self.floor_c(setpoint_c) + self.cold * release_k
         if self.frost:
             return Limit.COLD
-        if seen.airing:
+        if seen.airing.is_open:
             return Limit.WINDOW
         if self.cold:
             return Limit.COLD
@@ -147,7 +147,7 @@ class Guard(Stateful):
 
     def _hold(self, seen: Learner, last_c: float) -> Limit | None:
         """No blind heating after a warm reading, until the room may be in danger of frost."""
-        hours = seen.estimated_steps * self._step_h
+        hours = seen.estimate.steps * self._step_h
         cooled_c = seen.outdoor_c + (last_c - seen.outdoor_c) * math.exp(-hours / _COOLING_H)
         may_wait = min(cooled_c, seen.room_c) > _HOLD_UNTIL_C and hours < _LONGEST_HOLD_H
         return Limit.LAST_WARM if may_wait else None

@@ -1,4 +1,4 @@
-"""Makes a caller's forecast whole and believable."""
+"""Fills gaps in a forecast, and rejects impossible values."""
 
 import math
 from collections.abc import Mapping
@@ -7,24 +7,27 @@ from datetime import datetime
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.config.prices import MAX_INTENSITY_G_KWH
 from gotl.control.daily import setpoints_c
 from gotl.control.devices.thermostat import NO_COOLING_C, OFF_C
 from gotl.control.sensing.price_memory import PriceMemory
 from gotl.control.terms.kappa import kappa_of
 from gotl.control.types import Forecast
 from gotl.core.actuators import COOLING_SETPOINT
-from gotl.core.signals import BOUNDS, PLAUSIBLE, Array, Zone, plausible_range
+from gotl.core.signals import BOUNDS, CARBON, PLAUSIBLE, Array, Zone, plausible_range
 from gotl.core.state import Stateful
 
 OLD_PRICES = "the forecast has no price, so the last day's prices stand in"
+NO_CARBON = f"the forecast has no {CARBON}, so the plan cannot weigh emissions"
 _RANGES = {"setpoint_c": PLAUSIBLE["setpoint"], "price": PLAUSIBLE["price"], "presence": (0.0, 1.0)}
 
 
-def forecast_names(zone: Zone) -> tuple[str, ...]:
+def forecast_names(zone: Zone, settings: ControllerSettings) -> tuple[str, ...]:
     """Every name that the controller reads in a zone's forecast."""
     ahead = (signal.name for signal in zone.inputs if signal.known_ahead)
     cooling = (COOLING_SETPOINT,) if zone.has_thermostat else ()
-    return tuple(dict.fromkeys((*_RANGES, *ahead, *BOUNDS * zone.has_bounds, *cooling)))
+    carbon = (CARBON,) if settings.carbon else ()
+    return tuple(dict.fromkeys((*_RANGES, *ahead, *BOUNDS * zone.has_bounds, *cooling, *carbon)))
 
 
 class Outlook:
@@ -52,7 +55,7 @@ class ForecastReader(Stateful):
     STATE = {"has_prices": "has_prices", "day_prices": "day_prices", "price_memory": "_memory"}
 
     def __init__(self, zone: Zone, settings: ControllerSettings) -> None:
-        self._names, self._count = forecast_names(zone), settings.mpc.horizon + 1
+        self._names, self._count = forecast_names(zone, settings), settings.mpc.horizon + 1
         self._comfort, self._step_minutes = settings.comfort.of(zone.name), settings.step_minutes
         self._ranges = {signal.name: plausible_range(signal) for signal in zone.inputs} | _RANGES
         self._has_bounds = zone.has_bounds
@@ -61,6 +64,7 @@ class ForecastReader(Stateful):
             self._ranges |= dict.fromkeys(BOUNDS, PLAUSIBLE["room"])
         self._below_k, self._above_k = settings.comfort.below_k, settings.comfort.above_k
         self._ranges[COOLING_SETPOINT] = (OFF_C, NO_COOLING_C)
+        self._ranges[CARBON] = (0.0, MAX_INTENSITY_G_KWH)
         limits = [[self._ranges[name] for name in self._names]] * self._count
         self._low, self._high = np.array(limits).transpose(2, 0, 1).copy()
         self.has_prices, self.day_prices = False, [1.0] * (1440 // settings.step_minutes)
@@ -98,12 +102,15 @@ class ForecastReader(Stateful):
             self._remember(price, time)
         elif self.has_prices:
             faults += (OLD_PRICES,)
+        if CARBON in self._names and math.isnan(given.filled(CARBON, 1, math.nan).item()):
+            faults += (NO_CARBON,)
         otherwise: dict[str, float | Array] = {
             **measured,
             "setpoint_c": setpoints_c(self._comfort, time, self._count, self._step_minutes),
             "price": self._stand_in_prices(given, time),
             "presence": 1.0,
             COOLING_SETPOINT: NO_COOLING_C,
+            CARBON: 0.0,
         }
         scheduled = self._comfort.schedule or self._comfort.weekend
         not_held = ("presence", "setpoint_c") if scheduled else ("presence",)

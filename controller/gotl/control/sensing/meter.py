@@ -114,7 +114,8 @@ class Meter(Stateful):
         if math.isnan(self.kw):
             self.forget_silence()
             return
-        kwh, expected_kwh = (round(one * self._step_h, _DIGITS) for one in (self.kw, expected_kw))
+        kwh = round(self.kw * self._step_h, _DIGITS)
+        expected_kwh = round(expected_kw * self._step_h, _DIGITS)
         self._learn_resolution(kwh)
         usual_kwh = self._ratio * expected_kwh
         is_idle = sure_share * expected_kwh <= _IDLE * self.mean_expected_kwh

@@ -10,11 +10,12 @@ from gotl.core.signals import Zone
 # The keys that version 3 added, by their dotted place. They start as in a new controller.
 _NEW_IN_3_OF_HOUSE = (
     *("source.is_commanded", "source.is_spoiled"),
-    *("source.electricity.pooled", "source.meters"),
+    *("source.electricity.pooled", "source.meters", "terms"),
 )
 _NEW_IN_3_OF_ZONE = (
     *("learner.delivery", "learner.rounding", "learner.heater"),
     *("forecasts.price_memory", "guard.neglected_steps", "fallback.needed", "aim_c"),
+    *("plan.most_kw", "plan.may_store"),
 )
 
 

@@ -45,7 +45,7 @@ class Electricity(Stateful):
     def kw_per_kw(self, supply_c: Any, outdoor_c: Any) -> Any:
         """The electricity for 1 kW of heat, without the base load. It takes arrays too."""
         machine = self.per_carnot * carnot_kw_per_kw(supply_c, outdoor_c) + self.per_heat
-        return np.clip(machine, 1 / self._max_cop, 1.0)
+        return np.minimum(np.maximum(machine, 1 / self._max_cop), 1.0)
 
     def pool(
         self, electricity_kw: float, heat_kw: float, runs: bool, supply_c: float, outdoor_c: float

@@ -10,6 +10,7 @@ third the warmth of the slab. The coefficients are learned where the heat is mea
 """
 
 import math
+import operator
 from collections.abc import Mapping
 
 import numpy as np
@@ -23,7 +24,7 @@ from gotl.learning.recursive import RecursiveLeastSquares
 REFERENCE_SUPPLY_C, REFERENCE_DROP_K = 45.0, 20.0
 STORAGE_H = (1.5, 8.0)  # the time constants of the slow means
 _START_K = (REFERENCE_DROP_K, 2.0, 2.0, 2.0, 0.0)  # a floor, whose water cools almost to the slab
-_LEAST_K = (5.0, 0.0, 0.0, 0.0, -2.0)
+_LEAST_K = np.array([5.0, 0.0, 0.0, 0.0, -2.0])
 _COVARIANCE, _FORGETTING = 200.0, 0.995
 _FLOWING = 0.05
 _MAX_HEAT = 3.0
@@ -62,7 +63,7 @@ class Emitter(Stateful):
     def restored(self) -> None:
         if min(self.full_kw, self.reference_kw) <= 0:
             raise ValueError("the heat at full output must be positive.")
-        coefficients = self.fit.at_least(np.array(_LEAST_K)).tolist()
+        coefficients = self.fit.at_least(_LEAST_K).tolist()
         self.drop_k, self.surface_k, *self.stored_k, self.offset_k = coefficients
 
     def metered_kw(self, measured: Mapping[str, float | None], flow: float) -> float:
@@ -116,7 +117,7 @@ class Emitter(Stateful):
 
     def _idle_c(self, room_c: float) -> float:
         """The supply temperature that would give no heat."""
-        stored_k = sum(k * x for k, x in zip(self.stored_k, self.stored, strict=True))
+        stored_k = sum(map(operator.mul, self.stored_k, self.stored))
         return room_c + stored_k + self.offset_k
 
 

@@ -18,7 +18,7 @@ from gotl.core.timeline import Season
 from gotl.core.wording import WARNING
 from gotl.studies.check.log import check_log
 from gotl.studies.check.plant import check_interface, check_plant
-from gotl.studies.check.prices import price_facts
+from gotl.studies.check.prices import carbon_facts, price_facts
 from gotl.studies.check.result import HouseCheck
 
 
@@ -48,7 +48,7 @@ def _is_config(given: str | Path | Mapping[str, object]) -> bool:
         except NotFound:
             return False
         given = read_yaml(path) if path.suffix.lower() in (".yaml", ".yml", ".json") else {}
-    return any(key in given for key in ("target", "sources", "prices"))
+    return any(key in given for key in ("target", "sources", "prices", "carbon"))
 
 
 def _check_config(config: RunConfig) -> HouseCheck:
@@ -66,6 +66,9 @@ def _check_config(config: RunConfig) -> HouseCheck:
         facts, said = facts | more, [*said, *notes]
     elif config.prices:
         said.append("The prices were not read, since this target cannot be controlled.")
+    if config.carbon and season:
+        more, notes = carbon_facts(config.carbon, season)
+        facts, said = facts | more, [*said, *notes]
     return HouseCheck.of(facts, found.signals, said)
 
 

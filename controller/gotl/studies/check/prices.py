@@ -1,9 +1,10 @@
-"""A run's prices, as `gotl check` shows them."""
+"""A run's prices and carbon intensities, as `gotl check` shows them."""
 
 import numpy as np
 
-from gotl.config.prices import PriceSettings
+from gotl.config.prices import CarbonSettings, PriceSettings
 from gotl.core.timeline import Season
+from gotl.simulation.carbon import season_carbon
 from gotl.simulation.prices import tariff
 
 _SHOWN_PRICES = 8
@@ -34,4 +35,14 @@ def price_facts(prices: PriceSettings, season: Season) -> tuple[dict[str, str], 
     facts["First day"] = ", ".join(
         f"{price:.4g} {word} {clock:%H:%M}" for price, clock in zip(day[shown], clocks, strict=True)
     )
+    if prices.peak_per_kw:
+        facts["Peak charge"] = f"{prices.peak_per_kw:g} {found.currency} a kW, each month"
     return facts, found.notes
+
+
+def carbon_facts(carbon: CarbonSettings, season: Season) -> tuple[dict[str, str], tuple[str, ...]]:
+    """The same for its carbon intensities."""
+    g_kwh, notes = season_carbon(carbon, season)
+    g_kwh, origin = g_kwh[: season.steps], carbon.file.name if carbon.file else "a schedule"
+    found = f"{origin}: {g_kwh.min():.4g} to {g_kwh.max():.4g} g/kWh, mean {g_kwh.mean():.4g}"
+    return {"Carbon": found}, tuple(notes)

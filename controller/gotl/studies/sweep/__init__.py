@@ -20,6 +20,7 @@ from gotl.reports.result import Result
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.prices import currency_of
 from gotl.studies import matching, output
+from gotl.studies.plugins import split_terms
 from gotl.studies.sweep import store, tuning, variants
 from gotl.studies.sweep.grid import Grid, Point, Tuned, points, tuned_points
 from gotl.studies.sweep.jobs import Job
@@ -75,6 +76,7 @@ def sweep(
     comfort: str = "comfort_mse_k2",
     at: float | Iterable[float] | None = None,
     days: int | None = None,
+    terms: object = None,
     solver: str | None = None,
     runtime: str | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -112,6 +114,7 @@ def sweep(
         at: Levels of comfort to compare at. By default the mean over the range that two curves
             share.
         days: Stop after this many days.
+        terms: Your own terms of the objective: objects, factories or `module:factory`s.
         solver: How plans are found: `auto`, `enumerate` or `milp`.
         runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
@@ -131,7 +134,10 @@ def sweep(
     """
     levels = listed(at)
     _check(comfort, levels, jobs, timeout)
-    changes = overrides(settings, source=source, days=days, solver=solver, runtime=runtime)
+    term_names, own_terms = split_terms(terms)
+    changes = overrides(
+        settings, source=source, days=days, terms=term_names, solver=solver, runtime=runtime
+    )
     lists = {
         "kappa": listed(kappa) or listed(changes.get("mpc.kappa")),
         "predictor": listed(predictor),
@@ -151,7 +157,7 @@ def sweep(
     def load(more: Mapping[str, Any]) -> RunConfig:
         return load_config(config, variants.sections_first({**changes, **more}))
 
-    base, wanted = load(grid.first()), points(load, grid)
+    base, wanted = load(grid.first()), points(load, grid, own_terms)
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         targets = {one.row["target"] for one in wanted}
@@ -221,17 +227,22 @@ def _run(
 ) -> tuple[list[Point], list[str]]:
     """Do the fixed runs, tune the baselines, and run those. Gives every point, and warnings."""
 
+    tuned = {place: one for place, one in enumerate(wanted) if isinstance(one, Tuned)}
+    terms = {one.config.terms: one.terms for one in tuned.values()}
+
+    def job(config: RunConfig) -> Job:
+        return Job.of(config, *terms[config.terms])
+
     def figures(config: RunConfig) -> tuning.Figures:
-        return runner.summaries[Job.of(config, None).key]
+        return runner.summaries[job(config).key]
 
     runner.run((one.job for one in wanted if isinstance(one, Point)), "Runs")
     searches = {
         place: tuning.tunings(one.config, one.given, comfort, figures)
-        for place, one in enumerate(wanted)
-        if isinstance(one, Tuned)
+        for place, one in tuned.items()
     }
     for batch in together(map(tuning.in_turn, searches.values())):
-        runner.run((Job.of(config, None) for config in batch), "Tuning the baselines")
+        runner.run(map(job, batch), "Tuning the baselines")
     done, warnings = list[Point](), list[str]()
     for place, one in enumerate(wanted):
         if isinstance(one, Point):

@@ -93,8 +93,9 @@ def _run(sweep: str, job: Job, files: Mapping[str, bytes], timeout_s: float) -> 
 
     key = digest({name: hashlib.sha256(content).hexdigest() for name, content in files.items()})
     here = replace(job, config=job.config.with_files_at(cached("received", key, fill)))
-    if job.plugin and job.plugin.data:  # its module is on the client's disk
-        here = replace(here, plugin=replace(job.plugin, importable=False))
+    # A plugin's module is on the client's disk.
+    sent = (replace(one, importable=False) if one.data else one for one in job.plugins)
+    here = replace(here, plugins=tuple(sent))
     return _POOLS.setdefault(sweep, Pool()).run(here, timeout_s)
 
 

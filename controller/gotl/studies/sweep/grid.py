@@ -17,7 +17,7 @@ from gotl.simulation.baselines import suiting
 from gotl.simulation.scenario import Scenario
 from gotl.simulation.supply import with_supply
 from gotl.studies.closed_loop import ClosedLoop
-from gotl.studies.plugins import Plugin, choices
+from gotl.studies.plugins import Plugin, choices, term_plugins
 from gotl.studies.sweep import variants
 from gotl.studies.sweep.jobs import Job, Packed
 from gotl.studies.sweep.tuning import Tuning, applied, value_of
@@ -90,9 +90,10 @@ class Tuned:
     config: RunConfig  # with the first seed
     seeds: Sequence[int]
     given: Mapping[str, Sequence[float]]
+    terms: Sequence[Packed]
 
 
-def points(load: Load, grid: Grid) -> list[Point | Tuned]:
+def points(load: Load, grid: Grid, own_terms: Sequence[Plugin] = ()) -> list[Point | Tuned]:
     """Every distinct run, checked. Seeds vary fastest, so that workers fill different caches."""
     cases = list(_cases(load, grid))
     first_load = _varied(cases[0][1], variants.combinations(grid.variants)[0])
@@ -103,15 +104,18 @@ def points(load: Load, grid: Grid) -> list[Point | Tuned]:
         if len(cases) * len(seeds) * sum(len(curve.configs) for curve in curves) > MAX_RUNS:
             raise InputError(f"The grid has more than {MAX_RUNS:,} runs.")
         for cells, configs, plugin, load_curve in curves:
-            packed, row = Packed.of(plugin) if plugin else None, cells | of_case
+            terms, row = term_plugins(configs[0], own_terms), cells | of_case
+            packed = [Packed.of(one) for one in (plugin, *terms) if one]
             first = configs[0].model_copy(update={"seed": seeds[0]})
-            ClosedLoop(first, plugin)  # checks the inputs
+            ClosedLoop(first, plugin, *terms)  # checks the inputs
             names = row["target"], row["curve"]
             if first.controller in TUNED:
-                found[*names, ""] = Tuned(row, first, seeds, _given(load_curve, first, grid))
+                found[*names, ""] = Tuned(
+                    row, first, seeds, _given(load_curve, first, grid), packed
+                )
                 continue
             for config, seed in itertools.product(configs, seeds):
-                job = Job.of(config.model_copy(update={"seed": seed}), packed)
+                job = Job.of(config.model_copy(update={"seed": seed}), *packed)
                 found[*names, job.key] = Point(row | _setting_cells(config) | {"seed": seed}, job)
     for key in grid.variants:
         if not any(key in one.row for one in found.values()):
@@ -170,7 +174,7 @@ def tuned_points(tuned: Tuned, tuning: Tuning) -> list[Point]:
         cells = {key.partition(".")[2]: value for key, value in setting.items()}
         cells["setpoint_c"] = _comfort_c(config) + cells.pop("offset_k")
         for seed in tuned.seeds[:1] if trial else dict.fromkeys(tuned.seeds):
-            job = Job.of(config.model_copy(update={"seed": seed}), None)
+            job = Job.of(config.model_copy(update={"seed": seed}), *tuned.terms)
             found.append(Point(row | cells | {"seed": seed, "trial": trial}, job))
     return found
 

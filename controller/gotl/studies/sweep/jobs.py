@@ -37,12 +37,12 @@ class Job:
     """One run of a sweep. `hashes` are those of its input files, and `key` identifies it."""
 
     config: RunConfig
-    plugin: "Packed | None"
+    plugins: "tuple[Packed, ...]"
     hashes: tuple[str, ...]
     key: str
 
     @classmethod
-    def of(cls, config: RunConfig, plugin: "Packed | None") -> "Job":
+    def of(cls, config: RunConfig, *plugins: "Packed") -> "Job":
         named = provenance.hashes(config)
         hashes = tuple(sorted(named.values()))
         # Files count by their content, so that a project's folder can move.
@@ -50,12 +50,11 @@ class Job:
         for file in files_in(config):
             content = named.get(str(file)) or named[file.name]
             settings = settings.replace(json.dumps(str(file)), content)
-        key = digest(settings, hashes, plugin and plugin.key, _software())
-        return cls(config, plugin, hashes, key)
+        key = digest(settings, hashes, [plugin.key for plugin in plugins], _software())
+        return cls(config, plugins, hashes, key)
 
     def run(self, progress: Progress) -> dict[str, Any]:
-        plugin = self.plugin.unpack() if self.plugin else None
-        loop = ClosedLoop(self.config, plugin, progress=progress)
+        loop = ClosedLoop(self.config, *(one.unpack() for one in self.plugins), progress=progress)
         outcome = loop.run()
         summary = outcome.summary
         if tuple(sorted(summary["hashes"].values())) != self.hashes:

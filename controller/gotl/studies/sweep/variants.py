@@ -27,6 +27,7 @@ _OF_CASE = (
     "target",
     "season",
     "prices",
+    "carbon",
     "comfort",
     "setpoints",
     "heat_pump",
@@ -45,6 +46,8 @@ _READERS = {
     "curve": ("curve",),
     **dict.fromkeys(("mpc", "learning", "guard", "sensors"), ("mpc", _OWN)),
     "sources": ("mpc",),
+    "carbon.price_per_kg": ("mpc", _OWN),
+    "terms": ("mpc",),
     "baseline": (),
 }
 
@@ -78,6 +81,8 @@ def changes_case(key: str, comfort: str) -> bool:
     """Whether runs that differ in `key` must not be compared at equal `comfort`."""
     if (key, comfort) == ("mpc.zones", "house_comfort_mse_k2"):
         return False  # this figure covers all zones, whichever are controlled
+    if key == "carbon.price_per_kg":
+        return False  # like κ, it only weighs
     return any(_within(key, other) or _within(other, key) for other in _OF_CASE)
 
 

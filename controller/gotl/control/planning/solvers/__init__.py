@@ -1,8 +1,8 @@
 """Solvers of the planning problem."""
 
 from gotl.config.controller import MpcSettings
-from gotl.control.planning.problem import Solver
 from gotl.control.planning.solvers.compiled import BranchAndBound, Enumeration
+from gotl.control.planning.solvers.problem import Solver
 
 
 def make_solver(settings: MpcSettings) -> Solver:

@@ -4,7 +4,8 @@ Of plans that cost the same, both take the one that is off at the first step whe
 """
 
 from gotl.config.controller import MAX_ENUMERATED
-from gotl.control.planning.problem import Plan, Problem
+from gotl.control.planning.plan import Plan
+from gotl.control.planning.solvers.problem import Problem
 from gotl.core.timeline import MAX_HORIZON
 from gotl.native import kernels
 

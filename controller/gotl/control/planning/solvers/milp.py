@@ -5,7 +5,8 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from gotl.control.planning.problem import Plan, Problem, Switching
+from gotl.control.planning.plan import Plan
+from gotl.control.planning.solvers.problem import Problem, Switching
 from gotl.core.errors import RunError
 from gotl.core.signals import Array
 

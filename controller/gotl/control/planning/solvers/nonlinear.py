@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gotl.control.planning.problem import Plan, Problem, Solver
+from gotl.control.planning.plan import Plan
 from gotl.control.planning.response import Response, RoomModel
+from gotl.control.planning.solvers.problem import Problem, Solver
 from gotl.core.signals import Array
 
 _MAX_ROUNDS = 10

@@ -1,9 +1,10 @@
-"""The planning problem, apart from how it is solved."""
+"""The paper's problem of one on/off room, as its exact solvers take it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from gotl.control.terms.comfort import discomfort
+from gotl.control.planning.plan import Plan
+from gotl.control.terms.costs import Distance
 from gotl.core.signals import Array
 
 
@@ -51,20 +52,9 @@ class Problem:
         return self.free_c + self.gain_k @ heating
 
     def objective(self, heating: Array) -> float:
-        comfort = discomfort(self.temperatures_c(heating), self.low_c, self.high_c, self.weight)
-        return float(comfort.sum() + self.cost @ heating + heating @ self.cross @ heating)
-
-
-@dataclass(slots=True)
-class Plan:
-    heating: Array  # the share of full output in each step
-    room_c: Array  # at the end of each step
-    objective: float
-    gap: float  # the objective less a proven lower bound: 0 for an exact plan
-    spread_k: Array | None = None  # half-widths of 90% intervals around `room_c`
-    warning: str = ""
-    heat: Array | None = None  # what the predictor takes as heating, where that is not `heating`
-    supply_c: Array | None = None
+        comfort = Distance("room_c", self.low_c, self.high_c, self.weight)
+        discomfort = comfort.value(self.temperatures_c(heating)).sum()
+        return float(discomfort + self.cost @ heating + heating @ self.cross @ heating)
 
 
 class Solver(Protocol):

@@ -1,0 +1,68 @@
+"""The shapes that a cost can have. A term is written in these, and every solver reads them.
+
+Each names a flow, and `value` gives its cost in each step of that flow. A zone's flow is
+`[zone, step]`, and a `house_` flow is `[step]`. The rest have the flow's shape, or `[step]`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gotl.core.signals import Array
+
+HOUSE = "house_"  # begins the name of a flow's sum over all zones
+FLOWS = ("room_c", "heat_kw", "bought_kw", "house_heat_kw", "house_bought_kw")
+
+
+class Linear(NamedTuple):
+    """`price · flow` in each step."""
+
+    flow: str
+    price: Any
+
+    def value(self, flow: Array) -> Array:
+        """The cost in each step."""
+        return self.price * flow
+
+    def over(self, steps: slice) -> "Linear":
+        """The same cost in only these steps."""
+        return Linear(self.flow, self.price[..., steps])
+
+
+class Distance(NamedTuple):
+    """`weight · distance(flow, [low, high])²` in each step. A bound may be infinite."""
+
+    flow: str
+    low: Any = -np.inf
+    high: Any = np.inf
+    weight: Any = 1.0
+
+    def value(self, flow: Array) -> Array:
+        """The cost in each step."""
+        return self.weight * (flow - np.minimum(np.maximum(flow, self.low), self.high)) ** 2
+
+    def over(self, steps: slice) -> "Distance":
+        """The same cost in only these steps."""
+        flow, low, high, weight = self
+        return Distance(flow, low[..., steps], high[..., steps], weight[..., steps])
+
+
+class Highest(NamedTuple):
+    """`price` times the most by which a flow of the house exceeds `above` in any step.
+
+    A step pays for what it adds to that.
+    """
+
+    flow: str
+    above: Array
+    price: float
+
+    def value(self, flow: Array) -> Array:
+        excess = np.maximum.accumulate(np.fmax(flow - self.above, 0.0))
+        return self.price * np.diff(excess, prepend=0.0)
+
+    def over(self, steps: slice) -> "Highest":
+        return self._replace(above=self.above[steps])
+
+
+Cost = Linear | Distance | Highest

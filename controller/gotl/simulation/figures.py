@@ -1,0 +1,97 @@
+"""A season's figures, from its ledgers."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gotl.config.run import RunConfig
+from gotl.core.actuators import SETPOINT
+from gotl.plants.base import Layout
+from gotl.simulation import fuels
+from gotl.simulation.accounts import HOUSE, TERM, TOTAL, Ledgers
+from gotl.simulation.booking import SUPPLY_C
+from gotl.simulation.prices import currency_of
+
+
+def comfort(rows: pd.DataFrame, step_h: float) -> dict[str, float]:
+    """The comfort figures of a ledger, over its occupied steps."""
+    occupied = rows[rows["presence"] >= 0.5]
+    error_k = occupied["room_c"] - occupied["setpoint_c"]
+    if SETPOINT.name in occupied:  # a heating set point is a lower limit
+        error_k = error_k.where(occupied[SETPOINT.name].isna(), error_k.clip(upper=0))
+    return {
+        "comfort_mse_k2": (error_k**2).mean(),
+        "band_mse_k2": ((occupied["cold_k"] + occupied["warm_k"]) ** 2).mean(),
+        "too_cold_kh": occupied["cold_k"].sum() * step_h,
+        "too_cold_h": (occupied["cold_k"] > 0).sum() * step_h,
+        "too_warm_kh": occupied["warm_k"].sum() * step_h,
+    }
+
+
+def _of_source(house: pd.DataFrame, has_pump: bool, priced: bool) -> dict[str, float]:
+    """The season's means at the heat source, from the ledgers of all zones."""
+    heat_kwh, bought_kwh = house["heat_kwh"].clip(lower=0), house["bought_kwh"].sum()
+    found = {}
+    if has_pump:
+        supply_c = house[SUPPLY_C if SUPPLY_C in house else "inlet_c"]
+        found["mean_supply_c"] = (supply_c * heat_kwh).sum(min_count=1) / (heat_kwh.sum() or np.nan)
+        source_kwh = (house["bought_kwh"] - house["pump_kwh"].fillna(0)).sum()
+        found["seasonal_cop"] = house["heat_kwh"].sum(min_count=1) / (source_kwh or np.nan)
+    if priced:
+        found["mean_price"] = house["cost"].sum() / (bought_kwh or np.nan)
+    return found
+
+
+def _peak_and_terms(tables: Ledgers, step_h: float) -> dict[str, tuple[float, float]]:
+    """The highest power and the terms' own totals, each of the main zone and of the house."""
+    bought_kw = np.array([table["bought_kwh"] for table in tables.values()]) / step_h
+    found = {"peak_kw": (bought_kw[0].max(), bought_kw.sum(axis=0).max())}
+    for name in next(iter(tables.values())):
+        if name.startswith(TOTAL):
+            totals = [table[name].sum(skipna=False) for table in tables.values()]
+            found[name.removeprefix(TOTAL)] = totals[0], sum(totals)
+    return found
+
+
+def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any]:
+    """Energy is the main zone's or the house's. Comfort is that of the controlled zones."""
+    season, main = layout.season, tables[layout.zones[0].name]
+    house = pd.concat(tables.values())
+    controlled = pd.concat([tables[zone.name] for zone in config.controlled(layout.zones)])
+    totals = ["heat_kwh", "pump_kwh"] + ["bought_kwh"] * bool(config.heat_pump or layout.metered)
+    totals += ["cost"] * bool(config.prices or layout.priced)
+    found: dict[str, Any] = {"steps": season.steps}
+    for name in totals:
+        found[name] = main[name].sum(skipna=False)
+        found[f"house_{name}"] = house[name].sum(skipna=False) if layout.whole_house else np.nan
+    for name, (of_main, of_house) in _peak_and_terms(tables, season.step_h).items():
+        found[name], found[f"house_{name}"] = of_main, of_house if layout.whole_house else np.nan
+    if layout.priced:
+        found["currency"] = "EUR"
+    elif config.prices:
+        found["currency"] = currency_of(config.prices)
+    if metered := fuels.metered(layout):
+        units = ["kwh"] + ["cost"] * bool(config.prices)
+        found["fuels"] = {f: {u: main[f"{HOUSE}{f}_{u}"].sum() for u in units} for f in metered}
+    house_mse_k2 = comfort(house, season.step_h)["comfort_mse_k2"]
+    fortnight = controlled.index < season.start + pd.Timedelta(days=14)
+    return found | {
+        **_of_source(house, "bought_kwh" in found and not metered, "cost" in found),
+        "house_heat_kwh_m2": house["heat_kwh"].sum(skipna=False) / (layout.floor_m2 or np.nan),
+        **comfort(controlled, season.step_h),
+        "house_comfort_mse_k2": house_mse_k2 if layout.whole_house else np.nan,
+        "objective": controlled["objective"].sum(skipna=False),
+        "objective_terms": {
+            name.removeprefix(TERM): controlled[name].sum(skipna=False)
+            for name in controlled
+            if name.startswith(TERM)
+        },
+        "objective_first_two_weeks": controlled["objective"][fortnight].sum(skipna=False),
+        "switches": int(np.count_nonzero(np.diff(main["heating"] >= 0.5))),
+        "full_flow_share": (main["heating"] >= 0.999).mean(),
+        "zones": {
+            name: {"heat_kwh": table["heat_kwh"].sum(skipna=False), **comfort(table, season.step_h)}
+            for name, table in tables.items()
+        },
+    }
