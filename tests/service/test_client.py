@@ -44,8 +44,8 @@ def test_a_run_via_the_service_equals_the_local_run(
 def test_a_peak_charge_and_carbon_pass_through_the_service(open_server):
     carbon = {"schedule": {"06:00": 400, "22:00": 100}, "price_per_kg": 2}
     run = SEASON | {"settings": {"mpc.zones": "all", "prices.peak_per_kw": 300, "carbon": carbon}}
-    local = gotl.run(**run, days=1)
-    assert_same_run(gotl.run(**run, days=1, via=open_server.url), local)
+    local = gotl.run(**run, days=2)
+    assert_same_run(gotl.run(**run, days=2, via=open_server.url), local)
     assert local.summary["largest_gap"] is None  # the charge has ended exact plans
 
 
