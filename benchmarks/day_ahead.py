@@ -14,7 +14,7 @@ from measure import in_turns, ratios, row, seconds
 from gotl.building.export import export_plain, run_alone
 from gotl.config.loading import load_config
 from gotl.config.run import RunConfig
-from gotl.control.planning import planner
+from gotl.control.planning import together
 from gotl.control.planning.solvers.qp import Qp, solve_qp
 from gotl.studies.closed_loop import ClosedLoop
 
@@ -36,7 +36,7 @@ def season(what: str, config: RunConfig) -> None:
 
 
 def recorded_programs() -> list[Qp]:
-    with mock.patch.object(planner, "solve_qp", wraps=solve_qp) as solver:
+    with mock.patch.object(together, "solve_qp", wraps=solve_qp) as solver:
         ClosedLoop(load_config("heat-pump", {"season.days": 30})).run()
     return [call.args[0] for call in solver.call_args_list[::25]]
 

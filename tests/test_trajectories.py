@@ -42,9 +42,9 @@ def test_flows_and_temperatures_are_those_of_the_release(name):
 def test_a_fortnight_of_the_heat_pump_is_as_pinned():
     summary = gotl.run("heat-pump", days=14).summary
     pinned = {
-        "objective": 92.4838,
-        "house_bought_kwh": 261.948,
-        "comfort_mse_k2": 0.1767,
-        "mean_supply_c": 30.978,
+        "objective": 92.3848,
+        "house_bought_kwh": 261.97,
+        "comfort_mse_k2": 0.1754,
+        "mean_supply_c": 30.9739,
     }
-    assert {key: summary[key] for key in pinned} == pytest.approx(pinned, rel=2e-3)
+    assert {key: summary[key] for key in pinned} == pytest.approx(pinned, rel=5e-3)

@@ -51,7 +51,7 @@ class ColdRooms:
         model = LinearModel((HEATING, OUTDOOR), 1, np.array([1 - LOSS, RISE_K, LOSS, 0]))
         return Mpc(self.zones, self.settings, {}, lambda zone: Static(model), terms=self._terms)
 
-    def step(self, carbon=None):
+    def step(self, carbon=None, meters=None):
         """Returns the decisions. `carbon` gives the g/kWh at an hour of the day."""
         rows = self.settings.mpc.horizon + 1
         ahead = {"outdoor_c": np.zeros(rows), "price": np.full(rows, 0.1)}
@@ -66,7 +66,7 @@ class ColdRooms:
         ):
             values |= {"heating": share, "outdoor_c": 0.0, "heat_kw": FULL_KW * share}
         forecasts = dict.fromkeys(measured, Forecast.of(ahead))
-        decisions = self.mpc.step(Measurement(self.time, measured), forecasts)
+        decisions = self.mpc.step(Measurement(self.time, measured, meters or {}), forecasts)
         free_c = (1 - LOSS) * self.room_c
         self.shares = np.array(
             list(itertools.starmap(_share, zip(decisions.values(), free_c, strict=True)))

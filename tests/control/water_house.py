@@ -33,10 +33,10 @@ class WaterHouse:
     def electricity_kw(heat_kw, supply_c, outdoor_c):
         return heat_kw * (supply_c - outdoor_c) / (0.35 * (supply_c + 273.15)) + 0.1 * (heat_kw > 0)
 
-    def controller(self, mpc=None, **settings):
+    def controller(self, mpc=None, terms=(), **settings):
         settings = {"predictor": "bayes", "heat_pump": {}, "mpc": PLANNED | (mpc or {})} | settings
         sources = dict.fromkeys("ab", fleet_model(30))
-        return Mpc(ZONES, ControllerSettings.model_validate(settings), sources)
+        return Mpc(ZONES, ControllerSettings.model_validate(settings), sources, terms=terms)
 
     def ask(self, mpc, **forecast):
         rows = mpc.settings.mpc.horizon + 1

@@ -47,7 +47,7 @@ OF_ZONE = {
     "guard": "cold frost neglected_steps",
     "fallback": "heating degrees_k needed owed",
     "plan": "reason step heating heat supply_c room_c spread_k objective gap setpoint_c presence "
-    "warning interrupted most_kw may_store",
+    "warning interrupted most_kw may_store may_cool",
     "valve": "output held owed",
 }
 OF_PREDICTOR = {

@@ -44,6 +44,13 @@ def test_the_reasons_name_the_tariff_and_the_people_in_local_time(houses):
     }
 
 
+def test_a_room_that_waits_for_the_heat_pumps_capacity_says_so(houses):
+    whys = a_day_of_reasons(houses, slab_setup(heat_pump={"capacity_kw": 0.8}))
+    assert (
+        "not heating, because the house is at its limit of power, so the rooms take turns" in whys
+    )
+
+
 def test_a_tariff_that_does_not_move_the_plan_is_never_the_reason(houses):
     whys = a_day_of_reasons(houses, slab_setup(mpc=DAY_AHEAD | {"kappa": 1e6}))
     assert "heating now, to keep the room at 21 °C" in whys

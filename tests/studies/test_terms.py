@@ -48,7 +48,10 @@ def test_the_summary_is_the_bill_that_follows_from_the_time_series(result, whose
 
 
 def test_the_table_shows_peak_and_emissions(result):
-    assert re.search(r"Peak bought.*\n.*CO₂", str(result))
+    assert re.search(
+        r"Peak bought.*CO₂.*Of that, peak charge.*Term .*NightPrice", str(result), re.S
+    )
+    assert result.summary["mean_price"] == pytest.approx(0.3)
 
 
 def test_a_summary_has_the_peak_without_any_charge_and_emissions_only_with_carbon():
@@ -121,6 +124,7 @@ def test_a_sweep_plans_and_scores_with_a_users_term_as_a_run_does(result, tmp_pa
     ).summary
     assert runs.loc["thermostat", "objective"] == pytest.approx(baseline["objective"])
     assert runs.loc["mpc", "house_co2_kg"] == pytest.approx(result.summary["house_co2_kg"])
+    assert "CO₂, whole house" in (tmp_path / "report.html").read_text()
     assert not set(gotl.sweep("exp3", **options).runs["run"]) & set(runs["run"])
 
 
@@ -128,3 +132,18 @@ def test_a_check_shows_the_peak_charge_and_the_intensities():
     facts = gotl.check({"target": {}, "prices": ALL_TERMS["prices"], "carbon": CARBON}).facts
     assert facts["Peak charge"] == "8 EUR a kW, each month"
     assert facts["Carbon"] == "a schedule: 100 to 400 g/kWh, mean 300"
+
+
+@pytest.mark.parametrize(
+    ("settings", "note"),
+    [
+        ({"heat_pump.capacity_kw": 8}, "limits only the controlled zones, and not"),
+        ({"heat_pump.capacity_kw": 2, "mpc.zones": "all"}, "too cold while the heat was near"),
+        ({"prices.peak_per_kw": 1e6, "mpc.zones": "all"}, "`prices.peak_per_kw` may outweigh"),
+    ],
+)
+def test_a_limit_that_leaves_zones_out_or_cold_is_warned_of_and_kappa_is_not_blamed(settings, note):
+    january = {"season.start": "01-29", "mpc.heating": "modulating"}
+    notes = " ".join(gotl.run("exp3", days=2, settings=january | settings).summary["notes"])
+    assert note in notes
+    assert "outweighs" not in notes

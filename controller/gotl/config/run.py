@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SkipValidation, model_validator
+from pydantic import BeforeValidator, Field, SkipValidation, model_validator
 
 from gotl.config.base import Settings, refuse_newer
 from gotl.config.baselines import BASELINES, TIMER_LOOKAHEAD_H, CurveSettings, PiSettings
@@ -20,6 +20,11 @@ from gotl.core.signals import Zone
 FORMAT_VERSION = 1
 CONTROLLERS = ("mpc", *BASELINES)
 NEED_NO_SOURCE = (*FROM_NOTHING, "oracle")  # of the predictors
+OwnTerm = Annotated[str, named_or_plugin()]
+
+
+def _one_or_more(value: object) -> object:
+    return [value] if isinstance(value, str) else () if value is None else value
 
 
 class UncertaintySettings(Settings):
@@ -53,7 +58,7 @@ class RunConfig(ControllerSettings):
     )
     prices: PriceSettings | None = Field(None, description="Else every kWh costs 1")
     carbon: CarbonSettings | None = Field(None, description="The emissions of a bought kWh")
-    terms: tuple[Annotated[str, named_or_plugin()], ...] = Field(
+    terms: Annotated[tuple[OwnTerm, ...], BeforeValidator(_one_or_more)] = Field(
         (), max_length=20, description="Your own terms of the objective, each as module:factory"
     )
     uncertainty: UncertaintySettings = UncertaintySettings()

@@ -1,5 +1,6 @@
 """The energy that a house has used in the last step, and that its plans expect to use."""
 
+import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
@@ -13,6 +14,7 @@ from gotl.core.signals import BOUGHT, PLAUSIBLE, Array
 # What the energy is known from, best first: a meter of what is bought, measured heat, or a model
 # of the heat that the valves let through.
 Basis = Literal["electricity", "heat", "valves"]
+_MOST_PER_FULL_HEAT = 20.0  # one wild reading must not make the rest of a month's power free
 Zones = Mapping[str, ZoneControl]
 
 
@@ -91,10 +93,12 @@ def bought(
     heat_kw = sum(zone.room.last_heat_kw() for zone in zones.values())
     modelled_kw = _bought_kw(source, zones, heat_kw, last.supply_c)
     house_kw = measurement.house.get(BOUGHT)
-    if house_kw is None:
+    if house_kw is None or math.isnan(house_kw):
         meter = source.meters.electricity if last.basis == "electricity" else source.meters.heat
-        is_batched = meter.has_reading and not meter.resolves_one_step
-        house_kw = modelled_kw if is_batched else last.energy_kwh / source.step_h
+        house_kw = last.energy_kwh / source.step_h
+        is_wild = house_kw > _MOST_PER_FULL_HEAT * sum(z.room.kw_now(1.0) for z in zones.values())
+        if is_wild or (meter.has_reading and not meter.resolves_one_step):
+            house_kw = modelled_kw
     # A heat pump that makes hot water does not heat as well, so that is no further load.
     is_tank = any(zone.learner.delivery.tank_share for zone in zones.values())
     other_kw = 0.0 if is_tank else house_kw - modelled_kw

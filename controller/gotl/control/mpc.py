@@ -9,7 +9,7 @@ import numpy as np
 from gotl.config.controller import ControllerSettings, MpcSettings
 from gotl.control import consumption
 from gotl.control.devices.heat_source import HeatSource
-from gotl.control.devices.turns import take_turns
+from gotl.control.devices.turns import is_held_back, take_turns
 from gotl.control.planning.planner import Planner
 from gotl.control.planning.solvers.problem import Solver
 from gotl.control.sensing.delivery import Supply
@@ -52,8 +52,7 @@ class Mpc:
         self._step = timedelta(minutes=settings.step_minutes)
         self.time: datetime | None = None  # of the last measurement
         self._steps_left = 0  # until the next plan
-        if settings.mpc.min_open > len(zones):
-            raise InputError(f"it can be at most {len(zones)}, the zones.", key="mpc.min_open")
+        self.is_held_back = False  # in the latest decisions, by a limit that the rooms share
         self.source = HeatSource(settings)
         _refuse_valve_settings(zones, settings.mpc)
         terms = terms_of(settings, terms)
@@ -161,17 +160,19 @@ class Mpc:
             source.choose_supply(zones.values())
             commands["supply_c"] = source.supply_c
         outputs = {name: control.choose(source.supply_c) for name, control in zones.items()}
-        is_held_back = take_turns(outputs, zones, source.supply_c)
+        take_turns(outputs, zones, source.supply_c)
+        self.is_held_back = is_held_back(zones)
         if self.settings.mpc.min_open:
-            outputs = source.keep_circuits_open(outputs, zones)
+            valves = {name: zone for name, zone in zones.items() if not zone.zone.has_thermostat}
+            outputs |= source.keep_circuits_open({name: outputs[name] for name in valves}, valves)
         return {
-            name: zones[name].decide(output, commands, is_held_back)
+            name: zones[name].decide(output, commands, self.is_held_back)
             for name, output in outputs.items()
         }
 
     def _catch_up(self, missed: int) -> None:
         if missed < 0:
-            raise InputError(f"it must be at least one step after {self.time}.", key="time")
+            raise InputError(f"a step must begin at least one step after {self.time}.", key="time")
         if missed:
             self._steps_left = 0
             self.source.skip()
@@ -181,7 +182,8 @@ class Mpc:
     def _plan(self) -> None:
         assert self.time
         rooms = [room for zone in self.zones.values() if (room := zone.room_to_plan())]
-        for name, plan in self.planner.plan(rooms, self.time).items():
+        unplanned_kw = sum(zone.unplanned_kw() for zone in self.zones.values())
+        for name, plan in self.planner.plan(rooms, self.time, unplanned_kw).items():
             self.zones[name].follow(plan)
 
     def final_models(self) -> dict[str, LinearModel]:
@@ -218,11 +220,11 @@ class Mpc:
         try:
             self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None
         except ValueError:
-            raise InputError("it takes an ISO 8601 time.", key="state.time") from None
+            raise InputError("this key takes an ISO 8601 time.", key="state.time") from None
         self._steps_left, mpc = loaded["steps_left"], self.settings.mpc
         used = max(control.active.step for control in self.zones.values())
         if self._steps_left + used > mpc.replan_steps:
-            raise InputError("it reaches past the next plan.", key="state.steps_left")
+            raise InputError("the count reaches past the next plan.", key="state.steps_left")
 
     def retuned(
         self,
@@ -245,7 +247,9 @@ class Mpc:
             for part in name.split("."):
                 values = [getattr(value, part) for value in values]
             if values[0] != values[1]:
-                raise InputError("it cannot change without losing what was learned.", key=name)
+                raise InputError(
+                    "this setting cannot change without losing what was learned.", key=name
+                )
         new = Mpc(zones or [control.zone for control in self.zones.values()], settings, sources)
         new.time = self.time
         state.load(new.source, state.dump(self.source))
@@ -258,11 +262,15 @@ class Mpc:
 
 def _refuse_valve_settings(zones: Sequence[Zone], mpc: MpcSettings) -> None:
     """A thermostat moves its own valve, so no plan could keep these."""
-    if all(zone.has_thermostat for zone in zones):
-        for key in ("min_on_steps", "min_off_steps", "min_output", "min_open"):
-            if getattr(mpc, key) != MpcSettings.model_fields[key].default:
-                raise InputError(
-                    "this is a limit of valves, but every controlled zone is heated through its "
-                    "thermostat. Remove the key.",
-                    key=f"mpc.{key}",
-                )
+    valves = sum(not zone.has_thermostat for zone in zones)
+    for key in () if valves else ("min_on_steps", "min_off_steps", "min_output", "min_open"):
+        if getattr(mpc, key) != MpcSettings.model_fields[key].default:
+            raise InputError(
+                "this is a limit of valves, but every controlled zone is heated through its "
+                "thermostat. Remove the key.",
+                key=f"mpc.{key}",
+            )
+    if mpc.min_open > valves:
+        raise InputError(
+            f"this count can be at most {valves}, the zones with a valve.", key="mpc.min_open"
+        )

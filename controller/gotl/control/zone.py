@@ -26,7 +26,7 @@ from gotl.learning.predictors.scoring import Score
 
 _ABOVE_PLAN_K = 1.0  # a strong heater gets no more than would pass the plan by so much
 _LEAST_WHEN_COLD = 0.02
-_NEARLY = 0.8
+_ROUND_UP_SHARE = 0.8  # of a strong heater's least output, from which it gives that
 
 
 class ZoneControl(Stateful):
@@ -150,6 +150,12 @@ class ZoneControl(Stateful):
         self.room.kappa = self.forecasts.kappa(self.outlook)
         return self.room
 
+    def unplanned_kw(self) -> float:
+        """About the heat that it takes while a limit of the guard decides."""
+        if self._limit == Limit.COLD:
+            return self.room.kw_now(min(self._without_plan(), 1.0))
+        return self.room.last_heat_kw() if self._limit == Limit.BLIND else 0.0
+
     def follow(self, plan: Plan | NoPlan) -> None:
         if isinstance(plan, Plan):
             self.active.follow(plan, self.outlook)
@@ -201,17 +207,17 @@ class ZoneControl(Stateful):
     @property
     def gives_planned_heat(self) -> bool:
         """Whether it follows a plan with a valve that can give any share of its heat."""
-        return bool(self.active.plan) and not (self.valve.least or self.zone.has_thermostat)
+        is_plain = not (self.valve.least or self.zone.has_thermostat or self._is_oversized)
+        return bool(self.active.plan) and is_plain
 
     @property
     def can_give_way(self) -> bool:
         """Whether its valve follows a plan, and may open or close now."""
-        is_free = self.valve.is_free and not (self.zone.has_thermostat or self._is_oversized)
-        return bool(self.active.plan) and is_free
+        return bool(self.active.plan) and self.valve.is_free and not self.zone.has_thermostat
 
     def is_pulsed(self, output: float) -> bool:
         """Whether the plan's heat is given in steps at the valve's least output."""
-        if not (0 < self.valve.least >= output and self.can_give_way):
+        if not (0 < self.valve.least >= output and self.can_give_way) or self._is_oversized:
             return False
         return self.planned_heat > 0 and self.may_heat
 
@@ -229,6 +235,7 @@ class ZoneControl(Stateful):
             commands = {**commands, **own}
         step = active.step
         active.step += active.plan is not None
+        is_warned = active.warning and not is_held_back  # then κ is not what keeps the room cold
         by_guard = not active.plan and (self._settings.mpc.guard or self._limit)
         return Decision(
             output,
@@ -238,7 +245,7 @@ class ZoneControl(Stateful):
             active.plan,
             step,
             self._score,
-            (*self._faults, active.warning) if active.warning else self._faults,
+            (*self._faults, active.warning) if is_warned else self._faults,
             commands,
         )
 
@@ -265,7 +272,7 @@ class ZoneControl(Stateful):
             heat = self.learner.emitter.flow_for(heat, supply_c, self._room_c)
         if self._is_oversized and heat < self.valve.least:
             return self.valve.least * (
-                heat >= _NEARLY * self.valve.least or self._needs_pulse(heat)
+                heat >= _ROUND_UP_SHARE * self.valve.least or self._needs_pulse(heat)
             )
         return self.valve.nearest(min(heat, 1.0))
 

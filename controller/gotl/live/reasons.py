@@ -93,6 +93,9 @@ class Reason:
 
     def _for_resting(self) -> str:
         room_c, low_c, present = self._room_c, self._low_c, self._present
+        lacks_heat = self._heating[0] or (present[0] and room_c[0] < low_c[0] - _NEAR_K)
+        if lacks_heat and self._mpc.is_held_back:
+            return "because the house is at its limit of power, so the rooms take turns"
         if self._heating[0]:
             valve, mpc = self._control.valve, self._mpc.settings.mpc
             is_share = self._heating[0] < valve.least

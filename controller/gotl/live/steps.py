@@ -15,7 +15,7 @@ from gotl.control.sensing.forecast_reader import forecast_names
 from gotl.control.sensing.input_sensors import WINDOW, measured_names
 from gotl.control.types import Forecast, Measurement
 from gotl.core.errors import InputError, suggest
-from gotl.core.signals import BOUNDS, PLAUSIBLE, Zone
+from gotl.core.signals import BOUNDS, CARBON, PLAUSIBLE, Zone
 from gotl.core.units import find_unit
 from gotl.live import limits
 from gotl.live.bodies import Step, ZoneLayout, ZoneStep
@@ -75,7 +75,7 @@ def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
         names, ahead = measured_names(control.zone), forecast_names(control.zone, mpc.settings)
         _check_names(given.measured, names, f"zones.{name}.measured")
         _check_names(given.measured_at, names, f"zones.{name}.measured_at")
-        _check_names(given.forecast, ahead, f"zones.{name}.forecast")
+        _check_names(given.forecast, (*ahead, CARBON), f"zones.{name}.forecast")
         measured[name] = values = _current_values(given, control.zone, time, mpc.settings.sensors)
         series: dict[str, Any] = {key: given.forecast.get(key, ()) for key in ahead}
         # An absent window is left out, so that a request stored before there were any repeats.

@@ -65,6 +65,17 @@ def _compared(
         for fuel in fuels if key == "house_bought_kwh" else ():
             name = f"Of that, {fuel.replace('_', ' ')} (kWh)"
             yield fuel, name, fuels[fuel]["kwh"], baseline["fuels"][fuel]["kwh"], 0
+        terms = summary.get("objective_terms", {})
+        if key == "house_cost" and "peak" in terms:
+            yield (
+                "peak",
+                "Of that, peak charge ({})",
+                terms["peak"],
+                baseline["objective_terms"]["peak"],
+                2,
+            )
+        for term in (name for name in terms if key == "switches" and ":" in name):
+            yield "term", f"Term {term}", terms[term], baseline["objective_terms"][term], 2
         if fuels and key == "too_cold_kh":
             name = "Too cold (h, over the zones)"
             yield "too_cold_h", name, summary["too_cold_h"], baseline["too_cold_h"], 1

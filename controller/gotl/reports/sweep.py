@@ -80,6 +80,8 @@ class Findings:
         elif "bought_kwh" in runs:
             names["bought_kwh"] = "Bought, main zone, kWh"
             names["house_bought_kwh"] = "Bought, whole house, kWh"
+        if "house_co2_kg" in runs:
+            names["house_co2_kg"] = "CO₂, whole house, kg"
         known = {key: name for key, name in names.items() if runs[key].notna().any()}
         of_house = {key: name for key, name in known.items() if key.startswith("house_")}
         if "main" not in list(runs.get("mpc.zones", [self.config.mpc.zones])) and of_house:

@@ -80,7 +80,8 @@ def steps_and_flows(
     rows = [
         (
             *(own["room_c"], drawn[name].heat_kw, drawn[name].bought_kw),
-            *(own["price"], own.get(CARBON, 0.0), own["setpoint_c"], *_comfort(own, settings)),
+            *(own["price"], own.get(CARBON, 0.0), own["setpoint_c"]),
+            *(own.get("presence", 1.0), *_comfort(own, settings)),
         )
         for name, own in zones.items()
     ]

@@ -19,6 +19,7 @@ from gotl.simulation.readings import Readings
 _FULL_FLOW_H = 24  # a floor that has run so long has given what it can
 _FLOW_TOLERANCE = 0.1  # of full flow
 _OFTEN = 0.25  # of the steps
+_NEAR_CAPACITY = 0.7
 _DRIFT = 0.01  # of a signal's own spread
 
 
@@ -53,6 +54,45 @@ def set_points_without_control(layout: Layout, config: RunConfig) -> list[str]:
         "thermostats. Set `mpc.zones: all` to control them."
     )
     return [note] if others else []
+
+
+def capacity(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
+    """Warn if the capacity that the user has set leaves rooms cold, or does not cover all zones."""
+    if not (config.controller == "mpc" and config.heat_pump and config.heat_pump.capacity_kw):
+        return []
+    capacity_kw, owned = config.heat_pump.capacity_kw, config.controlled(layout.zones)
+    if others := [zone.name for zone in layout.zones if zone not in owned]:
+        return [
+            f"{WARNING}`heat_pump.capacity_kw` limits only the controlled zones, and not "
+            f"{', '.join(others)}. Set `mpc.zones: all` to limit the whole house."
+        ]
+    # By the day, since on/off valves keep it only on average.
+    heat_kw = sum(table["heat_kw"] for table in tables.values())
+    at_limit = pd.Series(heat_kw).resample("D").mean() > _NEAR_CAPACITY * capacity_kw
+    cold = sum(table["cold_k"] * table["presence"] for table in tables.values())
+    if not (days := int((at_limit & (pd.Series(cold).resample("D").max() > 0)).sum())):
+        return []
+    return [
+        f"{WARNING}on {count(days, 'day')}, rooms were too cold while the heat was near "
+        f"`heat_pump.capacity_kw`, {capacity_kw:g} kW."
+    ]
+
+
+def dear_terms(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
+    """Warn of cold rooms under a cost that plans avoid by not heating, and so hardly pay."""
+    keys = ["`prices.peak_per_kw`"] * bool(config.prices and config.prices.peak_per_kw)
+    keys += ["`terms`"] * bool(config.terms)
+    owned = config.controlled(layout.zones) if keys and config.controller == "mpc" else ()
+    if not (cold := [zone.name for zone in owned if _often_outside(tables[zone.name])]):
+        return []
+    return [
+        f"{WARNING}the rooms of {', '.join(cold)} were often too cold. {' or '.join(keys)} may outweigh "
+        "comfort there; a higher `mpc.kappa` gives it more weight."
+    ]
+
+
+def _often_outside(table: pd.DataFrame) -> bool:
+    return bool((table["cold_k"][table["presence"] > 0] > 0).mean() > _OFTEN)
 
 
 def overruled_by_plant(layout: Layout, config: RunConfig) -> list[str]:

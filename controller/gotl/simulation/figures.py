@@ -39,7 +39,7 @@ def _of_source(house: pd.DataFrame, has_pump: bool, priced: bool) -> dict[str, f
         source_kwh = (house["bought_kwh"] - house["pump_kwh"].fillna(0)).sum()
         found["seasonal_cop"] = house["heat_kwh"].sum(min_count=1) / (source_kwh or np.nan)
     if priced:
-        found["mean_price"] = house["cost"].sum() / (bought_kwh or np.nan)
+        found["mean_price"] = house[TERM + "energy"].sum() / (bought_kwh or np.nan)
     return found
 
 

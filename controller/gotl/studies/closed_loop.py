@@ -134,6 +134,8 @@ class ClosedLoop:
         for zone in scenario.zones if models and not fleet_alone else ():
             notes += transfer(models[zone.name], zone.inputs, config.learning.lags).notes
         notes += cautions.set_points_without_control(layout, config)
+        notes += cautions.capacity(layout, tables, config)
+        notes += cautions.dear_terms(layout, tables, config)
         notes += cautions.overruled_by_plant(layout, config)
         notes += cautions.faults(scenario.zones, decided, tables)
         notes += supply.overruled(config, scenario.supply_c)

@@ -10,7 +10,10 @@ import pandas as pd
 from gotl.config.baselines import BASELINES, BEST_BASELINE
 from gotl.core.signals import Array
 
-COSTS = ("heat_kwh", "house_heat_kwh", "bought_kwh", "house_bought_kwh", "cost", "house_cost")
+COSTS = (
+    *("heat_kwh", "house_heat_kwh", "bought_kwh", "house_bought_kwh", "cost", "house_cost"),
+    "house_co2_kg",
+)
 _PAIR_COLUMNS = ("target", "curve", "against", "of", "seeds", "seeds_compared", "outright")
 _FIGURE_COLUMNS = (
     "comfort_from",

@@ -193,9 +193,8 @@ def own_terms(config: RunConfig, given: Iterable[Plugin | None]) -> MakeTerms:
         def costs(steps: Steps) -> list[object]:
             with blamed(plugin):
                 found = made.costs(steps)
-                return (
-                    [found] if found is None or isinstance(found, Linear | Distance) else [*found]
-                )
+                is_many = isinstance(found, Iterable) and not isinstance(found, Linear | Distance)
+                return [*found] if is_many else [found]
 
         return OwnTerm(plugin.name, costs)
 

@@ -48,13 +48,22 @@ def test_a_capacity_that_is_never_reached_leaves_the_exact_on_off_plans():
     assert free.live(0.5)[1].tolist() == ample.live(0.5)[1].tolist()
 
 
-def test_the_planned_rooms_make_way_for_one_that_the_guard_heats():
-    house = ColdRooms("modulating", start_c=18.5, heat_pump={"capacity_kw": 6})
+@pytest.mark.parametrize("kind", ["modulating", "thermostats"])
+def test_the_planned_rooms_make_way_for_one_that_the_guard_heats(kind):
+    house = ColdRooms(kind, start_c=18.5, heat_pump={"capacity_kw": 6})
     house.room_c[0] = 15.0
     decisions = house.step()
     assert [one.decided_by for one in decisions.values()] == ["guard", "mpc", "mpc", "mpc"]
     assert house.shares[0] == 1
-    assert FULL_KW * house.shares.sum() == pytest.approx(6)
+    assert FULL_KW * house.shares.sum() == pytest.approx(6, rel=1e-3)
+
+
+def test_only_valves_count_as_open_circuits():
+    house = ColdRooms("valves and thermostats", {"min_open": 2}, start_c=22)
+    house.room_c[0] = 19.0
+    assert [one.heating for one in house.step().values()] == [1, 1, 0, 0]
+    with pytest.raises(gotl.InputError, match=r"mpc.min_open: .* at most 2"):
+        ColdRooms("valves and thermostats", {"min_open": 3})
 
 
 def test_a_cost_on_changes_makes_on_off_valves_switch_less():

@@ -13,9 +13,9 @@ from control.water_house import WaterHouse
 from gotl.config.controller import ControllerSettings
 from gotl.control.devices.heat_pump import add_curvature
 from gotl.control.mpc import Mpc
-from gotl.control.planning import planner
+from gotl.control.planning import together
 from gotl.control.planning.blocks import HEAT_BLOCKS_H, Blocks
-from gotl.control.planning.program import Limit, Power, Program, Solution
+from gotl.control.planning.program import AtMost, Power, Program, Solution
 from gotl.control.planning.solvers.qp import by_active_set, by_interior_point, solve_qp
 from gotl.control.planning.solvers.quadratic import quadratic
 from gotl.control.terms.costs import Linear
@@ -84,7 +84,7 @@ def test_a_modulating_plan_is_as_good_as_cvxpys(seed, rooms, band, limited, char
     total = (
         60 / 12 * cp.sum(cp.multiply(presence[:, 1:], cp.square(miss_k)))
         + 0.5 * bought_kw @ (price + charged * 1.5 * g_kwh / 1000)[:-1]
-        + charged * 200 * (steps + 1) / (27 * 48) * cp.max(bought_kw)  # 27 days are left
+        + charged * 200 * steps / (27 * 48) * cp.max(bought_kw)  # 27 days are left
         + change_cost * (cp.sum_squares(heat[:, 0]) + cp.sum_squares(cp.diff(heat, axis=1)))
     )
     limits = [physics, chosen >= 0, chosen <= 1] + [
@@ -121,7 +121,7 @@ def test_the_sparse_and_the_dense_solver_give_the_same_plan_with_a_planned_suppl
     house = WaterHouse()
     controller = house.controller(mpc, heat_pump={"capacity_kw": 5}, prices={"peak_per_kw": 50})
     house.live(controller, 0.5)
-    monkeypatch.setattr(planner, "solve_qp", solve := mock.Mock(wraps=solve_qp))
+    monkeypatch.setattr(together, "solve_qp", solve := mock.Mock(wraps=solve_qp))
     house.live(controller, 0.25)
     for (qp,), _ in solve.call_args_list:
         hessian = qp.dense()[0]
@@ -135,9 +135,9 @@ def test_the_sparse_and_the_dense_solver_give_the_same_plan_with_a_planned_suppl
 
 @pytest.mark.parametrize(("price", "most_kw"), [(1.0, -1.0), (np.nan, 1.0)])
 def test_a_program_with_no_solution_or_no_finite_numbers_is_refused(price, most_kw):
-    program = Program(Blocks(1, 0.5, HEAT_BLOCKS_H), [Linear("heat_kw", np.array([price]))])
+    program = Program(Blocks(1, 0.5, HEAT_BLOCKS_H), [Linear("bought_kw", np.array([price]))])
     program.add_variable("heat", 1, 0, 1)
-    program.flows["heat_kw"] = Power({"heat": np.ones((1, 1))})
-    program.limits.append(Limit("house_heat_kw", np.array([most_kw])))
+    program.flows["heat_kw"] = program.flows["bought_kw"] = Power({"heat": np.ones((1, 1))})
+    program.limits.append(AtMost("house_heat_kw", np.array([most_kw])))
     with pytest.raises(FloatingPointError):
         solve_qp(quadratic(program))

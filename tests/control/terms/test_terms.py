@@ -8,7 +8,9 @@ import pytest
 
 import gotl
 from control.cold_rooms import KINDS, ColdRooms
+from control.water_house import WaterHouse
 from gotl.control.sensing.forecast_reader import NO_CARBON
+from gotl.control.terms.own import OwnTerm
 from gotl.control.terms.peak import Peak
 
 HOURS = np.arange(96) / 2 % 24
@@ -54,7 +56,7 @@ def test_a_users_term_moves_heat_out_of_the_evening(kind, term):
     assert heat_kw[EVENING[:48]].mean() < 2
 
 
-@pytest.mark.parametrize("kind", ["on/off", "modulating"])
+@pytest.mark.parametrize("kind", ["on/off", "modulating", "thermostats"])
 def test_a_users_term_on_the_rooms_temperature_acts_beside_comfort(kind):
     def cool_bedroom(steps):
         is_bedroom = np.array([[zone == "a"] for zone in steps.zones])
@@ -62,6 +64,30 @@ def test_a_users_term_on_the_rooms_temperature_acts_beside_comfort(kind):
 
     room_c = ColdRooms(kind, terms=[cool_bedroom]).live(1)[1][-24:].mean(axis=0)
     assert room_c == pytest.approx([19, 21, 21, 21], abs=0.35)
+
+
+def test_a_range_that_holds_in_one_far_step_is_planned_for():
+    def cool_at_half_past_four(steps):
+        return [gotl.Distance("room_c", 0, np.where(steps.hour == 4.5, 20, 30), weight=1e3)]
+
+    plan = ColdRooms("modulating", terms=[cool_at_half_past_four], start_c=21).step()["a"].plan
+    assert plan.room_c[8] == pytest.approx(20, abs=0.05)
+
+
+def test_on_off_rooms_that_share_a_limit_still_pay_for_each_open_step():
+    def small_steps(steps):
+        return [gotl.Distance("heat_kw", high=2, weight=1e3)]
+
+    house = ColdRooms("on/off", terms=[small_steps, evening_limit], start_c=21)
+    house.time = house.time.replace(hour=16)
+    assert not house.live(0.2)[0].any()
+
+
+def test_one_wild_reading_of_the_meter_is_no_peak():
+    house = ColdRooms("modulating", prices={"peak_per_kw": 300})
+    for step in range(12):
+        house.step(meters={"heat_kw": 5000.0 if step == 9 else 5 + 0.01 * step})
+    assert 5 < house.mpc.state()["terms"]["peak"]["peak_kw"] < 16
 
 
 def test_the_peak_so_far_is_free_survives_a_restart_and_is_forgotten_in_a_new_month():
@@ -81,7 +107,7 @@ def test_the_peak_so_far_is_free_survives_a_restart_and_is_forgotten_in_a_new_mo
 def test_each_month_is_charged_for_its_own_highest_step():
     bought_kw = np.array([3.0, 5.0, 4.0, 2.0, 1.0, 2.5])
     one = np.ones((1, 6))
-    steps = gotl.Steps(datetime(2027, 1, 31, 22, 30), 0.5, ("a",), *[one] * 7)
+    steps = gotl.Steps(datetime(2027, 1, 31, 22, 30), 0.5, ("a",), *[one] * 8)
     charged = sum(cost.value(bought_kw) for cost in Peak(10, 30).costs(steps))
     assert charged.tolist() == [30, 20, 0, 20, 0, 5]
 
@@ -105,3 +131,17 @@ def test_a_forecast_without_intensities_is_named_as_a_fault():
 def test_a_mistake_in_a_users_term_is_named(cost, message):
     with pytest.raises(gotl.RunError, match=f"The term own .*{message}"):
         ColdRooms("on/off", terms=[lambda steps: [cost]]).step()
+
+
+@pytest.mark.parametrize("weight", [1e4, 1e9])
+@pytest.mark.parametrize("mpc", [{}, {"track": "band", "horizon": 96}], ids=["dense", "sparse"])
+def test_a_cost_that_is_never_paid_changes_no_plan_however_large_it_is(weight, mpc):
+    def plan(terms):
+        house = WaterHouse()
+        controller = house.controller(mpc | {"kappa": 1.3}, terms=terms)
+        return house.ask(controller, price=0.3)["a"].plan
+
+    never = OwnTerm(
+        "never", lambda steps: [gotl.Distance("house_heat_kw", high=100, weight=weight)]
+    )
+    assert plan([never]).room_c == pytest.approx(plan([]).room_c, abs=0.01)

@@ -12,7 +12,7 @@ from gotl.config.controller import ControllerSettings, HeatPumpSettings
 from gotl.control.devices.room import Room
 from gotl.control.devices.rooms import last_heat
 from gotl.control.devices.supply import SupplyNeeds
-from gotl.control.planning.program import Limit, Power, Program, Rows, Solution
+from gotl.control.planning.program import AtMost, Power, Program, Rows, Solution
 from gotl.control.terms.costs import Distance
 from gotl.core.signals import Array
 from gotl.learning.equipment.electricity import Electricity
@@ -33,40 +33,55 @@ class HeatPump:
         """What is bought for 1 kW of heat, without the base load. It takes arrays too."""
         return self.electricity.kw_per_kw(supply_c, outdoor_c) if self.is_heat_pump else 1.0
 
-    def add_to(self, program: Program, rooms: Sequence[Room]) -> None:
-        """Add `bought_kw`, which is linearised about the last plan, and the limits."""
+    def add_to(self, program: Program, rooms: Sequence[Room], unplanned_kw: float) -> None:
+        """Add `bought_kw` and the limits. Further rooms take `unplanned_kw` until the next plan."""
         heat, blocks = program.flows["heat_kw"], program.blocks
         assert isinstance(heat, Power)
-        full_kw, pumps_kw = heat.per_unit["heat"], np.array([[room.pump_kw] for room in rooms])
-        if not self.is_heat_pump:
-            program.flows["bought_kw"] = Power({"heat": full_kw + pumps_kw}, pairs=heat.pairs)
-            return
-        last = blocks.means(last_heat(rooms, blocks.steps))
-        last_kw, per_unit, offset_kw = full_kw * last, {}, 0.0
+        pumps_kw, kw_per_kw = np.array([[room.pump_kw] for room in rooms]), 1.0
+        if self.is_heat_pump:
+            kw_per_kw = self._add_electricity(program, rooms, heat, pumps_kw)
+        else:
+            program.flows["bought_kw"] = Power(
+                {"heat": heat.per_unit["heat"] + pumps_kw}, None, heat.pairs
+            )
+        capacity_kw = self._pump.capacity_kw
+        if unplanned_kw:
+            is_soon = np.arange(blocks.steps) < self._settings.mpc.replan_steps
+            kw = blocks.means(np.where(is_soon, min(unplanned_kw, capacity_kw or np.inf), 0.0))[
+                None
+            ]
+            program.further = {"heat_kw": [Power({}, kw)], "bought_kw": [Power({}, kw * kw_per_kw)]}
+        if capacity_kw:
+            program.limits.append(AtMost("house_heat_kw", np.full(blocks.steps, capacity_kw)))
+
+    def _add_electricity(
+        self, program: Program, rooms: Sequence[Room], heat: Power, pumps_kw: Array
+    ) -> Any:
+        """`bought_kw`, linearised about the last plan. Returns the kW for 1 kW of heat."""
+        blocks, full_kw = program.blocks, heat.per_unit["heat"]
+        last, per_unit, offset_kw = blocks.means(last_heat(rooms, blocks.steps)), {}, None
         supply_c: Any = self._pump.supply_c
         if self._needs:
             supply_c, per_unit["supply_c"] = self._add_supply(program, rooms, last, full_kw)
             offset_kw = -per_unit["supply_c"] * supply_c
             flow_per_heat = self._needs.flow_per_heat(last, supply_c)
             pumps_kw = pumps_kw * np.minimum(flow_per_heat, _MAX_FLOW_PER_HEAT)
-        load_kw = np.maximum(last_kw.sum(axis=0), _LEAST_LOAD * np.abs(full_kw).sum(axis=0) + 1e-9)
-        kw_per_kw = self.kw_per_kw(supply_c, blocks.means(rooms[0].outdoor_c()))
-        kw_per_kw = kw_per_kw + self.electricity.base_kw / load_kw
+        least_kw = _LEAST_LOAD * np.abs(full_kw).sum(axis=0) + 1e-9
+        base_per_kw = self.electricity.base_kw / np.maximum((full_kw * last).sum(axis=0), least_kw)
+        kw_per_kw = self.kw_per_kw(supply_c, blocks.means(rooms[0].outdoor_c())) + base_per_kw
         per_unit["heat"] = full_kw * kw_per_kw + pumps_kw
         pairs = None if heat.pairs is None else kw_per_kw[:, None] * heat.pairs
         program.flows["bought_kw"] = Power(per_unit, offset_kw, pairs)
-        if capacity_kw := self._pump.capacity_kw:
-            program.limits.append(Limit("house_heat_kw", np.full(blocks.steps, capacity_kw)))
+        return kw_per_kw
 
-    def commands(self, solution: Solution) -> tuple[Array, Array | None]:
-        """Each valve's opening, and the supply temperature if that is planned, by block."""
+    def _commands(self, solution: Solution) -> dict[str, Array]:
+        """The supply temperature, and the openings that give the planned heat with it."""
+        assert self._needs
         heat, mpc = solution["heat"], self._settings.mpc
-        if not self._needs:
-            return heat, None
         supply_c = np.minimum(
             np.maximum(solution["supply_c"][0], mpc.supply_min_c), mpc.supply_max_c
         )
-        return heat * self._needs.flow_per_heat(heat, supply_c), supply_c
+        return {"supply_c": supply_c, "heating": heat * self._needs.flow_per_heat(heat, supply_c)}
 
     def _add_supply(
         self, program: Program, rooms: Sequence[Room], last: Array, full_kw: Array
@@ -76,9 +91,12 @@ class HeatPump:
         needs, mpc, room_c = self._needs, self._settings.mpc, program.rows("room_c")
         supply = program.add_variable("supply_c", 1, mpc.supply_min_c, mpc.supply_max_c)
         heat = program.variables["heat"].columns
-        needs.update(rooms, room_c.value(last.ravel()))
+        as_last = np.zeros(program.size)
+        as_last[heat] = last
+        needs.update(rooms, room_c.value(as_last))
+        program.readers.append(self._commands)
         program.flows["supply_lack_k"] = needs.lack_k(heat, supply)
-        program.limits.append(Limit("supply_lack_k", np.zeros(program.blocks.count)))
+        program.limits.append(AtMost("supply_lack_k", np.zeros(program.blocks.count)))
         last_c, last_kw = needs.least_c(last), full_kw * last
         per_kw_k = self.electricity.per_carnot / (last_c + KELVIN)
         k_per_kw = (needs.per_heat_k[:, -1].sum(axis=1) / full_kw[:, -1]).mean() / len(rooms)

@@ -23,11 +23,11 @@ _NORMAL_90 = 1.645
 
 
 class ComfortRange(NamedTuple):
-    """From now to the horizon's end: the temperatures that cost nothing, and their weight."""
+    """From now to the horizon's end: the temperatures that cost nothing, and their share of κ."""
 
     low_c: Array
     high_c: Array
-    presence: Array
+    share: Array
 
 
 class Room:

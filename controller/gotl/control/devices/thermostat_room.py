@@ -50,7 +50,7 @@ class ThermostatRoom(Room):
             # A plan without heat only expects the room to stay warm, and that must not be bought.
             if heat > 0 and self._may_pay(low_c):
                 setpoint_c = max(setpoint_c, planned_c)
-            if is_held_back and heat < _FULL:  # or else the thermostat would take the rest
+            if (is_held_back or active.may_cool) and heat < _FULL:  # or it would take the rest
                 setpoint_c = min(setpoint_c, planned_c)
         setpoint_c = min(setpoint_c, high_c.item(0))
         if settings.mpc.guard:

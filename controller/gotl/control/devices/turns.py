@@ -14,18 +14,24 @@ _HELD_BACK = 0.9  # of the shared heat
 Zones = Mapping[str, ZoneControl]
 
 
-def take_turns(outputs: dict[str, float], zones: Zones, supply_c: float) -> bool:
-    """Bring the `outputs` within the plans' `most_kw`. Returns whether that holds the rooms back.
+def is_held_back(zones: Zones) -> bool:
+    """Whether the coming step is planned with about all the heat that the rooms share."""
+    if not (most_kw := _most_kw(zones)):
+        return False
+    planned_kw = sum(
+        zone.room.kw_now(zone.planned_heat) if zone.active.plan else zone.unplanned_kw()
+        for zone in zones.values()
+    )
+    return planned_kw >= _HELD_BACK * most_kw
+
+
+def take_turns(outputs: dict[str, float], zones: Zones, supply_c: float) -> None:
+    """Bring the `outputs` within the plans' `most_kw`.
 
     The guard's rooms and the minimum times come first.
     """
-    most_kw, is_exact = 0.0, True
-    for zone in zones.values():
-        if zone.active.plan:
-            most_kw = zone.active.most_kw.item(zone.active.step)
-        is_exact = is_exact and zone.gives_planned_heat
-    if is_exact or not most_kw:
-        return False
+    if not (most_kw := _most_kw(zones)) or all(one.gives_planned_heat for one in zones.values()):
+        return
     pulsed = {name: zone for name, zone in zones.items() if zone.is_pulsed(outputs[name])}
     kw = {n: zone.kw_at(outputs[n], supply_c) for n, zone in zones.items() if n not in pulsed}
     load_kw = sum(kw.values())
@@ -34,10 +40,16 @@ def take_turns(outputs: dict[str, float], zones: Zones, supply_c: float) -> bool
         for name in yielding_kw:
             share = max(1 - (load_kw - most_kw) / sum(yielding_kw.values()), 0.0)
             outputs[name] = zones[name].valve.nearest(share * outputs[name])
-    planned_kw = load_kw + sum(zone.room.kw_now(zone.planned_heat) for zone in pulsed.values())
     steady_kw = sum(own for name, own in kw.items() if zones[name].zone.has_thermostat)
     _pulse(outputs, pulsed, supply_c, load_kw - steady_kw, _TOLERANCE * most_kw - steady_kw)
-    return planned_kw >= _HELD_BACK * most_kw
+
+
+def _most_kw(zones: Zones) -> float:
+    """In the coming step. All plans hold the same, and it is 0 if the rooms share no limit."""
+    for zone in zones.values():
+        if zone.active.plan:
+            return zone.active.most_kw.item(zone.active.step)
+    return 0.0
 
 
 def _pulse(

@@ -38,6 +38,7 @@ class ActivePlan(Stateful):
         "interrupted": "interrupted",
         "most_kw": "most_kw",
         "may_store": "may_store",
+        "may_cool": "may_cool",
     }
 
     def __init__(self, horizon: int) -> None:
@@ -45,7 +46,7 @@ class ActivePlan(Stateful):
         self.setpoint_c, self.presence = [0.0] * (horizon + 1), [0.0] * (horizon + 1)
         self.objective = self.gap = 0.0
         self.most_kw = self._unlimited = np.zeros(horizon)
-        self.may_store = False
+        self.may_store = self.may_cool = False
         self.drop("there is no plan yet")
 
     def follow(self, plan: Plan, outlook: Outlook) -> None:
@@ -59,7 +60,8 @@ class ActivePlan(Stateful):
         self.heat = plan.heating if plan.heat is None else plan.heat
         if plan.supply_c is not None:
             self.supply_c = plan.supply_c
-        self.objective, self.gap, self.may_store = plan.objective, plan.gap, plan.may_store
+        self.objective, self.gap = plan.objective, plan.gap
+        self.may_store, self.may_cool = plan.may_store, plan.may_cool
         self.most_kw = self._unlimited if plan.most_kw is None else plan.most_kw
         self.setpoint_c = outlook.setpoint_c.tolist()
         self.presence = outlook.presence.tolist()

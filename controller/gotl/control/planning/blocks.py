@@ -28,7 +28,7 @@ class Blocks:
             size_h = next(size for until, size in sizes_h if starts[-1] * step_h < until)
             starts.append(min(starts[-1] + max(round(size_h / step_h), 1), steps))
         first, lengths = np.array(starts[:-1]), np.diff(starts)
-        self.steps, self.count = steps, len(first)
+        self.steps, self.step_h, self.count = steps, step_h, len(first)
         self.of_step = np.repeat(np.arange(self.count), lengths)
         self.spread = np.eye(self.count)[self.of_step]
         self.mean = self.spread.T / lengths[:, None]

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from gotl.core.signals import Array
 
+UNSOLVED = "the plan cannot be computed"
+
 
 class NoPlan(Exception):
     """A zone cannot be planned. The message is the reason that its user sees."""
@@ -21,3 +23,7 @@ class Plan:
     supply_c: Array | None = None
     most_kw: Array | None = None  # of heat that all zones together may take, if they share a limit
     may_store: bool = False  # whether heat can cost more later than now
+    may_cool: bool = False  # whether a term may want the room colder than is wished
+
+
+Plans = dict[str, Plan | NoPlan]  # by zone

@@ -9,13 +9,14 @@ room_c     [zone, step]     devices/rooms.py      At the step's end
 heat_kw    [zone, block]    devices/rooms.py
 bought_kw  [zone, block]    devices/heat_pump.py  With the circulation pump
 
-`house_heat_kw` and `house_bought_kw` are the sums over the zones. A device may add further flows
-for limits and costs of its own.
+`house_heat_kw` and `house_bought_kw` are the sums over the zones, and over what devices have put
+in `Program.further`. A device may add other flows, for limits and costs of its own.
 """
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,6 @@ class Rows(NamedTuple):
     matrix: Array  # [group, row, k]
     columns: Indices  # [group, k]
     offset: Array  # [group, row]
-    judged: Blocks | None = None  # a range is checked only at the hardest row of each of these
 
     def value(self, x: Array) -> Array:
         return self.offset + (self.matrix @ x[self.columns][:, :, None])[:, :, 0]
@@ -58,11 +58,11 @@ class Power(NamedTuple):
     """
 
     per_unit: dict[str, Array]
-    offset: Array | float = 0.0
+    offset: Array | None = None
     pairs: Array | None = None
 
 
-class Limit(NamedTuple):
+class AtMost(NamedTuple):
     """`flow ≤ high`, which has the flow's shape or is `[step]`, and may be infinite."""
 
     flow: str
@@ -75,13 +75,17 @@ class Program:
     Attributes:
         costs: The objective, by step.
         penalties: Further costs, which shape a plan and are not part of its objective.
+        further: By a flow's name, what the house takes beside the zones, each as `[1, block]`.
+        readers: Each turns the solution into its device's commands, by name and block.
     """
 
     def __init__(self, blocks: Blocks, costs: list[Cost]) -> None:
         self.blocks, self.costs, self.size = blocks, costs, 0
         self.variables: dict[str, Variable] = {}
         self.flows: dict[str, Rows | Power] = {}
-        self.limits: list[Limit] = []
+        self.further: dict[str, list[Power]] = {}
+        self.readers: list[Callable[[Solution], dict[str, Array]]] = []
+        self.limits: list[AtMost] = []
         self.penalties: list[Cost | Changes] = []
 
     def add_variable(self, name: str, rows: int, low: float, high: float) -> Indices:
@@ -91,26 +95,38 @@ class Program:
         self.size += columns.size
         return columns
 
+    def parts(self, name: str) -> list[Rows | Power]:
+        """What a flow is the sum of."""
+        if not name.startswith(HOUSE):
+            return [self.flows[name]]
+        name = name.removeprefix(HOUSE)
+        return [self.flows[name], *self.further.get(name, ())]
+
     def rows(self, name: str) -> Rows:
         """The flow as rows. A `Power` has a group for each block, or for each zone and block."""
-        flow = self.flows[name.removeprefix(HOUSE)]
-        if isinstance(flow, Rows):
-            return flow
-        matrix = np.array([*flow.per_unit.values()])  # [variable, zone, block]
-        columns: Indices = np.empty(matrix.shape, np.intp)
-        offset = np.zeros(matrix.shape[1:]) + flow.offset
-        for i, variable in enumerate(flow.per_unit):
-            columns[i] = self.variables[variable].columns
-        if name.startswith(HOUSE):
-            offset = offset.sum(axis=0)
-        matrix, columns = matrix.reshape(-1, offset.size).T, columns.reshape(-1, offset.size).T
-        return Rows(matrix[:, None], columns, offset.reshape(-1, 1))
+        parts = self.parts(name)
+        if isinstance(parts[0], Rows):
+            return parts[0]
+        width = self.blocks.count if name.startswith(HOUSE) else self.variables["heat"].columns.size
+        factors, columns, offset = [], [], np.zeros(width)
+        for part in cast(list[Power], parts):
+            for variable, per_unit in part.per_unit.items():
+                factors.append(per_unit.reshape(-1, width))
+                own = self.variables[variable].columns
+                columns.append(own.repeat(len(per_unit) // len(own), axis=0).reshape(-1, width))
+            if part.offset is not None:
+                offset += part.offset.reshape(-1, width).sum(axis=0)
+        return Rows(np.concatenate(factors).T[:, None], np.concatenate(columns).T, offset[:, None])
 
-    def unit(self, name: str) -> Array:
+    def kw_per_heat(self, name: str) -> Array:
         """`[zone, block]`: a `Power` flow for each unit of `heat`."""
         flow = self.flows[name]
         assert isinstance(flow, Power)
         return flow.per_unit["heat"]
+
+    def step_costs(self) -> Array:
+        """`[zone, step]`: what the prices charge for a step at a heat of 1."""
+        return self.price("bought_kw") * self.kw_per_heat("bought_kw")[:, self.blocks.of_step]
 
     def price(self, name: str) -> Array:
         """What the linear costs charge for a unit of a zone's flow, in each step."""
@@ -134,13 +150,21 @@ class Solution:
             self._known[name] = self._flow(name)
         return self._known[name]
 
+    def further_kw(self, name: str) -> Array | float:
+        """What the house takes of a flow beside the zones, by step."""
+        return sum(self._power_kw(one)[0] for one in self._program.further.get(name, ()))
+
     def _flow(self, name: str) -> Array:
         if name.startswith(HOUSE):
-            return self[name.removeprefix(HOUSE)].sum(axis=0)
+            name = name.removeprefix(HOUSE)
+            return self[name].sum(axis=0) + self.further_kw(name)
         flow = self._program.flows[name]
-        if isinstance(flow, Rows):
-            return flow.value(self._x)
-        kw = flow.offset + sum(per_unit * self[name] for name, per_unit in flow.per_unit.items())
+        return flow.value(self._x) if isinstance(flow, Rows) else self._power_kw(flow)
+
+    def _power_kw(self, flow: Power) -> Array:
+        kw = sum(per_unit * self[name] for name, per_unit in flow.per_unit.items())
+        if flow.offset is not None:
+            kw = kw + flow.offset
         if flow.pairs is not None:
             kw = kw + self["heat"] * flow.pairs.dot(self["heat"][0])
         return np.take(kw, self._program.blocks.of_step, axis=1)

@@ -1,47 +1,33 @@
 """What rooms share: the limits and the costs of the house's power."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gotl.control.planning.plan import Plan
+from gotl.control.planning.in_turn import Searched
 from gotl.control.planning.program import Program, Solution
-from gotl.control.terms.costs import HOUSE, Cost, Distance, Highest
+from gotl.control.terms.costs import HOUSE, Distance, Highest
 from gotl.core.signals import Array
 
-_POWERS = ("house_heat_kw", "house_bought_kw")
 _LEAST_KW, _MOST_KW = 1e-6, 1e9  # a saved plan holds finite numbers, and 0 for no limit
 _NOTHING, _PAID_KW = 1e-9, 0.01
 
 
-class Searched(NamedTuple):
-    """An on/off room's exact plan, its program, and the costs that the search has left out."""
-
-    plan: Plan
-    program: Program
-    left_out: list[Cost]
-
-
-def accept(searched: Sequence[Searched]) -> bool:
-    """Whether the plans keep every limit, and pay none of the costs that were left out.
-
-    If so, each is told the heat that the rooms may take together.
-    """
+def kept_flows(searched: Sequence[Searched]) -> dict[str, Array] | None:
+    """The house's flows, if the plans keep every limit and pay none of the costs left out."""
     solutions = [Solution(one.program, one.plan.heating) for one in searched]
-    house = {name: np.sum([one[name] for one in solutions], axis=0) for name in _POWERS}
+    house = {
+        HOUSE + name: np.sum([one[name][0] for one in solutions], 0) + solutions[0].further_kw(name)
+        for name in ("heat_kw", "bought_kw")
+    }
     for one, solution in zip(searched, solutions, strict=True):
         for cost in one.left_out:
             flow = house[cost.flow] if cost.flow in house else solution[cost.flow]
             if cost.value(flow).sum() > _NOTHING:
-                return False
-    program = searched[0].program
-    if any((house[limit.flow] > limit.high).any() for limit in program.limits):
-        return False
-    most_kw = most_heat_kw(program, house)
-    for one in searched:
-        one.plan.most_kw = most_kw
-    return True
+                return None
+    limits = searched[0].program.limits
+    return None if any((house[limit.flow] > limit.high).any() for limit in limits) else house
 
 
 def most_heat_kw(
@@ -67,9 +53,9 @@ def most_heat_kw(
     most_kw = np.full(program.blocks.steps, _MOST_KW)
     for name, top_kw, is_paid in tops:
         if name != "house_heat_kw":
-            heat_per_kw = program.unit("heat_kw").sum(axis=0) / program.unit("bought_kw").sum(
-                axis=0
-            )
+            heat_per_kw = program.kw_per_heat("heat_kw").sum(axis=0) / program.kw_per_heat(
+                "bought_kw"
+            ).sum(axis=0)
             spare_kw = (top_kw - flows[name]) * heat_per_kw[program.blocks.of_step]
             top_kw = flows["house_heat_kw"] + spare_kw
         most_kw = np.fmin(most_kw, top_kw + is_paid * pulse_kw / 2)

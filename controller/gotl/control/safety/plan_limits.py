@@ -6,9 +6,9 @@ import numpy as np
 
 from gotl.control.devices.room import Room
 from gotl.control.planning.plan import Plan
-from gotl.control.planning.program import Limit, Program
+from gotl.control.planning.program import AtMost, Program
 from gotl.control.planning.solvers.problem import Problem
-from gotl.control.terms.costs import Distance
+from gotl.control.terms.costs import Band
 from gotl.core.signals import Array
 
 _CLEAR_K = 0.75  # of the floor, so that an error of the model does not call the guard
@@ -25,14 +25,14 @@ def add_ceiling(program: Program, rooms: Sequence[Room], room_c: Array) -> bool:
         return False
     ceiling_c = np.array([room.guard.ceilings_c(room.outlook.setpoint_c[1:]) for room in rooms])
     above = program.rows("room_c").offset > ceiling_c
-    program.limits.append(Limit("room_c", np.where(above, np.inf, ceiling_c)))
+    program.limits.append(AtMost("room_c", np.where(above, np.inf, ceiling_c)))
     starts_above = np.concatenate((now_c > ceiling_c[:, :1], above[:, :-1]), axis=1)
     heat = program.variables["heat"]
     heat.high = np.where((above | starts_above).dot(program.blocks.spread) > 0, 0.0, heat.high)
     return True
 
 
-def add_floor(program: Program, rooms: Sequence[Room], room_c: Array, step_cost: Array) -> bool:
+def add_floor(program: Program, rooms: Sequence[Room], room_c: Array) -> bool:
     """If a room is planned so cold that the guard might heat it, make that dear, and return True.
 
     The guard heats at full output, which costs more than never getting there.
@@ -44,8 +44,8 @@ def add_floor(program: Program, rooms: Sequence[Room], room_c: Array, step_cost:
     least_c = np.minimum(floor_c + _CLEAR_K, np.maximum(setpoints_c, floor_c))
     if not (cold := room_c < least_c).any():
         return False
-    weight = cold * (_COLD_STEPS * step_cost[:, None] + 1e-9)
-    program.penalties.append(Distance("room_c", least_c, np.full(cold.shape, np.inf), weight))
+    weight = cold * (_COLD_STEPS * np.abs(program.step_costs()).mean(axis=1, keepdims=True) + 1e-9)
+    program.penalties.append(Band("room_c", least_c, np.full(cold.shape, np.inf), weight))
     return True
 
 

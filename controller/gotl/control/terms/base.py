@@ -26,8 +26,9 @@ class Steps:
         price: Of a kWh that is bought.
         carbon_g_kwh: The emissions of a kWh that is bought, or 0.
         setpoint_c: The wished temperature.
+        presence: Whether somebody is in, from 0 to 1.
         low_c, high_c: The lowest and the highest temperature that cost no comfort.
-        presence: How much comfort counts, from 0 to 1.
+        comfort_share: How much comfort counts. It is the presence, unless a limit always holds.
         is_plan: Whether the steps are still to come.
     """
 
@@ -38,9 +39,10 @@ class Steps:
     price: Array
     carbon_g_kwh: Array
     setpoint_c: Array
+    presence: Array
     low_c: Array
     high_c: Array
-    presence: Array
+    comfort_share: Array
     is_plan: bool = False
 
     @property

@@ -44,7 +44,11 @@ class Distance(NamedTuple):
     def over(self, steps: slice) -> "Distance":
         """The same cost in only these steps."""
         flow, low, high, weight = self
-        return Distance(flow, low[..., steps], high[..., steps], weight[..., steps])
+        return type(self)(flow, low[..., steps], high[..., steps], weight[..., steps])
+
+
+class Band(Distance):
+    """A distance of `room_c` whose range changes slowly. Far ahead, plans check it hourly."""
 
 
 class Highest(NamedTuple):
@@ -58,7 +62,7 @@ class Highest(NamedTuple):
     price: float
 
     def value(self, flow: Array) -> Array:
-        excess = np.maximum.accumulate(np.fmax(flow - self.above, 0.0))
+        excess = np.maximum.accumulate(np.maximum(flow - self.above, 0.0))
         return self.price * np.diff(excess, prepend=0.0)
 
     def over(self, steps: slice) -> "Highest":

@@ -48,7 +48,7 @@ class Peak(Term):
                 # A higher peak serves the rest of the month, and a plan sees only its own part of
                 # that gain. At the whole charge, it would leave the rooms cold for weeks.
                 left_h = (month + 1 - times[within][0]) / np.timedelta64(1, "h")
-                price *= within.sum() * steps.step_h / left_h
+                price *= within[:-1].sum() * steps.step_h / left_h
             yield Highest("house_bought_kw", above_kw, price)
 
     def _slot(self, time: datetime) -> int:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gotl.control.planning.program import Power, Program, Rows
+from gotl.control.planning.program import Power, Program
 from gotl.control.planning.solvers.problem import Problem, Switching
 from gotl.control.terms.changes import Changes
-from gotl.control.terms.costs import HOUSE, Cost, Distance, Linear
+from gotl.control.terms.costs import HOUSE, Band, Cost, Linear
 from gotl.core.signals import Array
 
 
@@ -15,22 +15,18 @@ def on_off_problem(program: Program, switching: Switching) -> tuple[Problem, lis
     Those costs are never negative. So a best plan that they do not charge, and that is within the
     limits, is also the best of the program.
     """
-    room, (comfort, *costs) = program.flows["room_c"], program.costs
-    assert isinstance(room, Rows) and isinstance(comfort, Distance)
-    steps, left_out = program.blocks.steps, list[Cost]()
+    room, steps, left_out = program.rows("room_c"), program.blocks.steps, list[Cost]()
     single, cross = np.zeros(steps), np.zeros((steps, steps))
-    for cost in costs:
-        flow = program.flows[cost.flow.removeprefix(HOUSE)]
-        if isinstance(cost, Linear) and isinstance(flow, Power):
+    for cost in program.costs:
+        if isinstance(cost, Band):
+            comfort = cost
+        elif not isinstance(cost, Linear):
+            left_out.append(cost)
+        elif isinstance(flow := program.flows[cost.flow.removeprefix(HOUSE)], Power):
             single += (cost.price * flow.per_unit["heat"])[0]
             cross += cost.price.reshape(-1, 1) * flow.pairs
-        elif isinstance(cost, Linear):
-            single += cost.price.reshape(-1).dot(room.matrix[0])
-        elif isinstance(flow, Power) and not cost.flow.startswith(HOUSE):
-            when_open = flow.per_unit["heat"]  # as after a pause, which is when it gives most
-            single += (cost.value(when_open) - cost.value(0 * when_open))[0]
         else:
-            left_out.append(cost)
+            single += cost.price.reshape(-1).dot(room.matrix[0])
     for penalty in program.penalties:
         if isinstance(penalty, Changes):
             _add_changes(single, cross, penalty)

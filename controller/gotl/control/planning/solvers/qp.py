@@ -24,7 +24,8 @@ class Entries(NamedTuple):
 class Qp(NamedTuple):
     """Minimise `½·x·hessian·x + gradient·x`, with a positive definite `hessian`.
 
-    `low` and `high` bound first each variable, and then each of `rows @ x`.
+    `low` and `high` bound first each variable, and then each of `rows @ x`. `scale` is the size of
+    the coefficients that matter.
     """
 
     hessian: Sequence[Entries]
@@ -32,6 +33,7 @@ class Qp(NamedTuple):
     rows: Sequence[Entries]
     low: Array
     high: Array
+    scale: float
 
     def dense(self) -> tuple[Array, Array]:
         """The Hessian and the rows."""
@@ -77,7 +79,7 @@ def by_interior_point(qp: Qp) -> Array | None:
     low, high = qp.low[size:], qp.high[size:]
     is_equal, solver = low == high, piqp.SparseSolver()
     # PIQP's tolerances are absolute, so the objective must not depend on the currency.
-    scale = 1 / max(np.abs(qp.gradient).max(), hessian.max())
+    scale = 1 / qp.scale
     solver.setup(
         *(scale * hessian.tocsc(), scale * qp.gradient),
         *(rows[is_equal].tocsc(), low[is_equal]),

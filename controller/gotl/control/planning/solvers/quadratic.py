@@ -4,13 +4,14 @@ import functools
 
 import numpy as np
 
-from gotl.control.planning.program import Indices, Limit, Program, Rows
+from gotl.control.planning.blocks import BAND_BLOCKS_H, blocks_of
+from gotl.control.planning.program import AtMost, Indices, Program, Rows
 from gotl.control.planning.solvers.qp import Entries, Qp
 from gotl.control.terms.changes import Changes
-from gotl.control.terms.costs import HOUSE, Distance, Highest, Linear
+from gotl.control.terms.costs import HOUSE, Band, Distance, Highest, Linear
 from gotl.core.signals import Array
 
-_RIDGE = 1e-7  # of the largest coefficient: among equal plans, take the one with the least heat
+_RIDGE = 1e-7  # of the scale: among equal plans, take the one with the least heat
 _MAX_TIED_ZONES = 6  # the square of a sum ties every pair of zones, unless the sum is a variable
 _TIE_EVERY, _NEGLIGIBLE = 4, 1e-20
 
@@ -28,7 +29,7 @@ def quadratic(program: Program) -> Qp:
                 writer.highest(part)
             case Changes():
                 writer.changes(part)
-            case Limit():
+            case AtMost():
                 writer.limit(part)
     return writer.qp()
 
@@ -41,22 +42,25 @@ class _Writer:
         self._rows: list[Entries] = []
         self._row_bounds: list[tuple[Array, Array]] = []
         self._excess_prices: dict[int, float] = {}  # by column
-        self._largest_weight = 1e-9
+        # The size of comfort and prices. Other costs may be huge and yet never be paid.
+        self._scale = 1e-9
 
     def linear(self, cost: Linear) -> None:
         program = self._program
-        flow = program.flows[cost.flow.removeprefix(HOUSE)]
-        if isinstance(flow, Rows):
-            self._add_gradient(flow.columns, (cost.price[..., None] * flow.matrix).sum(axis=1))
-            return
-        price = program.blocks.sums(cost.price)
-        for name, per_unit in flow.per_unit.items():
-            columns, gradient = program.variables[name].columns, price * per_unit
-            self._gradient[columns] += gradient if len(columns) > 1 else gradient.sum(axis=0)
+        for flow in program.parts(cost.flow):
+            if isinstance(flow, Rows):
+                self._add_gradient(flow.columns, (cost.price[..., None] * flow.matrix).sum(axis=1))
+                continue
+            price = program.blocks.sums(cost.price)
+            for name, per_unit in flow.per_unit.items():
+                columns, gradient = program.variables[name].columns, price * per_unit
+                self._gradient[columns] += gradient if len(columns) > 1 else gradient.sum(axis=0)
 
     def distance(self, cost: Distance) -> None:
         """A range gets a further variable: the move that brings the flow into it."""
         rows, low, high, weight = self._by_row(*cost)
+        if isinstance(cost, Band):
+            self._scale = weight.max(initial=self._scale)
         if (
             not _is_of_many_zones(rows)
             and (is_point := (low == high).all(axis=1, keepdims=True)).any()
@@ -65,9 +69,10 @@ class _Writer:
             if is_point.all():
                 return
             weight = weight * ~is_point
-        if blocks := rows.judged:
-            ease = np.where(low > -np.inf, -low, high)
-            hardest = np.where(weight > 0, ease, np.inf)[:, blocks.members].argmin(axis=2)
+        if isinstance(cost, Band):  # a block is judged by the step that lacks most heat
+            horizon = self._program.blocks
+            blocks = blocks_of(horizon.steps, horizon.step_h, BAND_BLOCKS_H)
+            hardest = np.where(weight > 0, low, -np.inf)[:, blocks.members].argmax(axis=2)
             weight = blocks.sums(weight)
             group, block = weight.nonzero()
             row, weight = blocks.members[block, hardest[group, block]], weight[group, block]
@@ -76,14 +81,13 @@ class _Writer:
             weight = weight[group, row]
         moves = self._add_variables(len(weight))
         self._hessian.append(Entries(moves, moves, 2 * weight))
-        self._largest_weight = weight.max(initial=self._largest_weight)
         self._add_rows(rows, group, row, low[group, row], high[group, row], moves)
 
     def highest(self, cost: Highest) -> None:
         """The excess is a further variable."""
         excess = self._add_variables(1)
         self._excess_prices[excess.item()] = cost.price
-        self.limit(Limit(cost.flow, cost.above), excess)
+        self.limit(AtMost(cost.flow, cost.above), excess)
 
     def changes(self, cost: Changes) -> None:
         columns = self._program.variables[cost.variable].columns
@@ -91,7 +95,7 @@ class _Writer:
         self._hessian.append(Entries(columns[:, :, None], columns[:, None], squares))
         self._gradient[columns[:, 0]] -= 2 * cost.weight * cost.before
 
-    def limit(self, limit: Limit, excess: Indices | None = None) -> None:
+    def limit(self, limit: AtMost, excess: Indices | None = None) -> None:
         rows = self._program.rows(limit.flow)
         high = limit.high
         if not self._is_rows(limit.flow):
@@ -115,11 +119,12 @@ class _Writer:
                 self._hessian += [Entries(rows, columns, values), Entries(columns, rows, values)]
         for column, price in self._excess_prices.items():
             low[column], gradient[column] = 0.0, price
-        ridge = _RIDGE * max(np.abs(gradient).max(), self._largest_weight)
+        scale = np.abs(program.step_costs()).max(initial=self._scale)
         diagonal = np.arange(size)
-        self._hessian.append(Entries(diagonal, diagonal, np.full(size, ridge)))
+        self._hessian.append(Entries(diagonal, diagonal, np.full(size, _RIDGE * scale)))
         lows, highs = zip((low, high), *self._row_bounds, strict=True)
-        return Qp(self._hessian, gradient, self._rows, np.concatenate(lows), np.concatenate(highs))
+        bounds = np.concatenate(lows), np.concatenate(highs)
+        return Qp(self._hessian, gradient, self._rows, *bounds, scale)
 
     def _is_rows(self, name: str) -> bool:
         return isinstance(self._program.flows.get(name), Rows)
@@ -147,7 +152,6 @@ class _Writer:
         squares = weighted @ rows.matrix
         self._hessian.append(Entries(rows.columns[:, :, None], rows.columns[:, None], squares))
         self._add_gradient(rows.columns, -(weighted @ target[:, :, None]))
-        self._largest_weight = max(self._largest_weight, weight.max())
 
     def _add_gradient(self, columns: Indices, values: Array) -> None:
         self._gradient += np.bincount(columns.ravel(), values.ravel(), len(self._gradient))
