@@ -86,8 +86,8 @@ def dear_terms(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
     if not (cold := [zone.name for zone in owned if _often_outside(tables[zone.name])]):
         return []
     return [
-        f"{WARNING}the rooms of {', '.join(cold)} were often too cold. {' or '.join(keys)} may outweigh "
-        "comfort there; a higher `mpc.kappa` gives it more weight."
+        f"{WARNING}the rooms of {', '.join(cold)} were often too cold. "
+        f"{' or '.join(keys)} may outweigh comfort; a higher `mpc.kappa` gives it more weight."
     ]
 
 

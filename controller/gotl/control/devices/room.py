@@ -66,7 +66,7 @@ class Room:
 
     def kw_now(self, heat: float) -> float:
         """The heat of the coming step, at this heating."""
-        return heat and heat * max(self.full_kw(np.array([self.learner.room_c])).item(), 0.0)
+        return heat * self.learner.delivery.unit_kw
 
     def pulse_kw(self) -> float:
         """The least heat with which it can start."""
@@ -123,6 +123,9 @@ class OnOffRoom(Room):
         history = self.learner.history
         drop_k = self.learner.outlet.free_drop_k(history.room_c, history.heating[:-1], free_c)
         return self._beta_kw_k * drop_k
+
+    def kw_now(self, heat: float) -> float:
+        return heat and heat * max(self.full_kw(np.array([self.learner.room_c])).item(), 0.0)
 
     def pairs_kw(self, gain_k: Array) -> Array:
         """`[t, s]`: what heating in step `s` adds to `full_kw` in step `t`."""

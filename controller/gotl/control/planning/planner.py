@@ -84,9 +84,7 @@ class Planner:
             price_whole_steps(program, rooms)
         if mpc.change_cost or not is_on_off:  # the paper's controller has none
             before = np.array([room.learner.history.heating.item(-1) for room in rooms])
-            program.penalties.append(
-                heat_changes(mpc, before, np.abs(program.step_costs()).mean(1))
-            )
+            program.penalties.append(heat_changes(mpc, before, program.step_cost))
         return program
 
     def _costs(

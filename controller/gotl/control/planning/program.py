@@ -124,9 +124,11 @@ class Program:
         assert isinstance(flow, Power)
         return flow.per_unit["heat"]
 
-    def step_costs(self) -> Array:
-        """`[zone, step]`: what the prices charge for a step at a heat of 1."""
-        return self.price("bought_kw") * self.kw_per_heat("bought_kw")[:, self.blocks.of_step]
+    @functools.cached_property
+    def step_cost(self) -> Array:
+        """By zone, the mean size of what the prices charge for a step at a heat of 1."""
+        by_block = self.blocks.sums(self.price("bought_kw")) * self.kw_per_heat("bought_kw")
+        return np.abs(by_block).sum(axis=1) / self.blocks.steps
 
     def price(self, name: str) -> Array:
         """What the linear costs charge for a unit of a zone's flow, in each step."""

@@ -44,7 +44,7 @@ def add_floor(program: Program, rooms: Sequence[Room], room_c: Array) -> bool:
     least_c = np.minimum(floor_c + _CLEAR_K, np.maximum(setpoints_c, floor_c))
     if not (cold := room_c < least_c).any():
         return False
-    weight = cold * (_COLD_STEPS * np.abs(program.step_costs()).mean(axis=1, keepdims=True) + 1e-9)
+    weight = cold * (_COLD_STEPS * program.step_cost[:, None] + 1e-9)
     program.penalties.append(Band("room_c", least_c, np.full(cold.shape, np.inf), weight))
     return True
 

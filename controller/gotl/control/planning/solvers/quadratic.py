@@ -119,7 +119,7 @@ class _Writer:
                 self._hessian += [Entries(rows, columns, values), Entries(columns, rows, values)]
         for column, price in self._excess_prices.items():
             low[column], gradient[column] = 0.0, price
-        scale = np.abs(program.step_costs()).max(initial=self._scale)
+        scale = program.step_cost.max(initial=self._scale)
         diagonal = np.arange(size)
         self._hessian.append(Entries(diagonal, diagonal, np.full(size, _RIDGE * scale)))
         lows, highs = zip((low, high), *self._row_bounds, strict=True)
