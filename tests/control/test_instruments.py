@@ -62,7 +62,9 @@ def test_two_days_after_a_dry_radiator_the_room_is_as_without(seed):
     assert all(NOT_FELT in faults for faults in log.days(3.5, 5).faults)
     assert named(log.days(3)) == {NOT_FELT, STAYS_COLD}
     assert not named(log.days(7))
-    assert_as_without(log, seed, (), 7, more=0.05)  # a floor shifts that much from day to day
+    assert_as_without(log, seed, (), 6, more=0.05)  # heat shifts between single days
+    ours, theirs = log.days(7).room_c, sound(seed, ())[0].days(7).room_c
+    assert ours.mean(axis=0) == pytest.approx(theirs.mean(axis=0), abs=0.2)
     assert not named(sound(seed, ())[0].days(1))
 
 
@@ -106,7 +108,7 @@ def test_daily_interruptions_cost_little_and_leave_the_model_sound(fault, more):
 @pytest.mark.parametrize("thermometer", ["missing", "frozen"])
 def test_a_blind_room_gets_the_usual_heat_at_the_usual_supply(thermometer):
     log, _ = from_day_3(TWO_ROOMS, (), 8, always(thermometer=thermometer))
-    assert_as_without(log, TWO_ROOMS, (), 5, 0.05)
+    assert_as_without(log, TWO_ROOMS, (), 3, 0.05)
     assert log.days(5).supply_c.max() < 40
     assert thermometer == "missing" or STUCK in log.faults[-1]
 
