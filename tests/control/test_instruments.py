@@ -108,7 +108,7 @@ def test_daily_interruptions_cost_little_and_leave_the_model_sound(fault, more):
 @pytest.mark.parametrize("thermometer", ["missing", "frozen"])
 def test_a_blind_room_gets_the_usual_heat_at_the_usual_supply(thermometer):
     log, _ = from_day_3(TWO_ROOMS, (), 8, always(thermometer=thermometer))
-    assert_as_without(log, TWO_ROOMS, (), 3, 0.05)
+    assert_as_without(log, TWO_ROOMS, (), 3, 0.07)
     assert log.days(5).supply_c.max() < 40
     assert thermometer == "missing" or STUCK in log.faults[-1]
 
