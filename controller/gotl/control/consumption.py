@@ -7,15 +7,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gotl.control.devices.heat_source import HeatSource
+from gotl.control.devices.room import OnOffRoom
 from gotl.control.types import Decision, Measurement
-from gotl.control.zone import ZoneControl
+from gotl.control.zone import ZoneControl, Zones
 from gotl.core.signals import BOUGHT, PLAUSIBLE, Array
 
 # What the energy is known from, best first: a meter of what is bought, measured heat, or a model
 # of the heat that the valves let through.
 Basis = Literal["electricity", "heat", "valves"]
 _MOST_PER_FULL_HEAT = 20.0  # one wild reading must not make the rest of a month's power free
-Zones = Mapping[str, ZoneControl]
 
 
 class Used(NamedTuple):
@@ -108,7 +108,8 @@ def bought(
 def is_sized(zone: ZoneControl) -> bool:
     """Whether a zone's heat is known in kW, from its full flow or from measured heat."""
     emitter, outlet = zone.learner.emitter, zone.learner.outlet
-    return emitter.scaled or (outlet.has_learned if zone.room.is_switched else emitter.seen_h > 0)
+    is_measured = outlet.has_learned if isinstance(zone.room, OnOffRoom) else emitter.seen_h > 0
+    return emitter.scaled or is_measured
 
 
 def _bought_kw(source: HeatSource, zones: Zones, heat_kw: float, supply_c: float | None) -> float:

@@ -36,3 +36,8 @@ def setpoints_c(comfort: SetpointSettings, start: datetime, steps: int, step_min
         return np.full(steps, float(comfort.setpoint_c))
     weekday = comfort.schedule or {"00:00": comfort.setpoint_c}
     return by_time_of_day(weekday, comfort.weekend, start, steps, step_minutes)
+
+
+def step_of_day(time: datetime, step_minutes: int) -> int:
+    """The number of the step that `time` lies in, counted from midnight."""
+    return (60 * time.hour + time.minute) // step_minutes

@@ -312,3 +312,6 @@ class ZoneControl(Stateful):
     def _thermostat(self) -> bool:
         width_k = self._settings.thermostat.hysteresis_k
         return hysteresis(self.learner.room_c, self.setpoint_c, width_k, self.valve.on)
+
+
+Zones = Mapping[str, ZoneControl]  # by name

@@ -26,23 +26,19 @@ class Actions:
         self.names = tuple(f"{zone or 'house'}.{one.name}" for zone, one in self._entries)
         self.low = np.array([actuator.low for _, actuator in self._entries])
         self.high = np.array([actuator.high for _, actuator in self._entries])
-        self._last: tuple[list[float], Commands] = [], Commands()
 
-    def commands(self, action: ArrayLike) -> Commands:
+    def _commands(self, action: ArrayLike) -> Commands:
         """An action's commands. Raises `InputError` if it is outside the space."""
-        values = self._numbers(action)
-        if values != self._last[0]:  # a plant skips commands that it has applied already
-            commands = Commands({zone: {} for zone in self.zones}, {})
-            for (zone, actuator), value in zip(self._entries, values):  # noqa: B905
-                if not actuator.low <= value <= actuator.high:
-                    value = _at_bound(value, zone, actuator)
-                (commands.zones[zone] if zone else commands.house)[actuator.name] = value
-            self._last = values, commands
-        return self._last[1]
+        commands = Commands({zone: {} for zone in self.zones}, {})
+        for (zone, actuator), value in zip(self._entries, self._numbers(action), strict=True):
+            if not actuator.low <= value <= actuator.high:
+                value = _at_bound(value, zone, actuator)
+            (commands.zones[zone] if zone else commands.house)[actuator.name] = value
+        return commands
 
     def decisions(self, action: ArrayLike) -> dict[str, Decision]:
-        """The same as a controller's decisions."""
-        commands, decisions = self.commands(action), {}
+        """An action as a controller's decisions."""
+        commands, decisions = self._commands(action), {}
         for zone, own in commands.zones.items():
             further = own | commands.house
             decisions[zone] = Decision(further.pop(VALVE.name, 0.0), "agent", commands=further)

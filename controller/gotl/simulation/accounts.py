@@ -11,7 +11,7 @@ from gotl.control.daily import setpoints_c
 from gotl.control.terms import terms_of
 from gotl.control.terms.base import Steps, Term
 from gotl.core.actuators import SETPOINT
-from gotl.core.signals import BOUGHT, BOUNDS, CARBON, Array
+from gotl.core.signals import BOUNDS, CARBON, Array
 from gotl.simulation import booking, fuels
 from gotl.simulation.readings import Readings
 
@@ -52,9 +52,7 @@ def ledgers(
             values |= {HOUSE + key: series for key, series in of_house.items()}
         for rate in values.keys() & {"price", CARBON}:
             values[rate] = fuels.mixed(rate, house, values)
-        values[booking.PUMPS_METERED] = BOUGHT in house
-        if "supply_c" in house:
-            values[booking.SUPPLY_C] = house["supply_c"]
+        values |= booking.of_house(house)
         zones[name], drawn[name] = values, booking.powers(values, settings, metered_kw.get(name))
     steps, flows = booking.steps_and_flows(season.start, zones, drawn, settings)
     costs = _costs(terms_of(settings, own_terms), steps, flows)

@@ -18,7 +18,7 @@ from gotl.core.signals import BOUGHT, BOUNDS, CARBON, Array
 from gotl.learning.equipment.heat_pump import cop
 from gotl.learning.equipment.water import pump_kw
 
-PUMPS_METERED = "house.pumps_metered"
+_PUMPS_METERED = "house.pumps_metered"
 SUPPLY_C = "house.supply_c"  # among the values, if the plant measures it; no input has such a name
 Values = Mapping[str, Any]
 
@@ -43,8 +43,14 @@ def powers(values: Values, settings: ControllerSettings, metered_kw: Any = None)
     elif pump := settings.heat_pump:
         supply_c = values.get("inlet_c", values.get(SUPPLY_C, pump.supply_c))
         source_kw = heat_kw / cop(pump, supply_c, values["outdoor_c"])
-    pump_apart = "flow_kg_s" in values and not values.get(PUMPS_METERED)
+    pump_apart = "flow_kg_s" in values and not values.get(_PUMPS_METERED)
     return Powers(heat_kw, pumped_kw, source_kw + (pumped_kw if pump_apart else 0.0))
+
+
+def of_house(house: Any) -> dict[str, Any]:
+    """What every zone's values take from the house's columns, for `powers`."""
+    supply = {SUPPLY_C: house["supply_c"]} if "supply_c" in house else {}
+    return {_PUMPS_METERED: BOUGHT in house, **supply}
 
 
 def shares_of_meter(house: Any, zones: Mapping[str, Any]) -> dict[str, Any]:

@@ -43,9 +43,7 @@ class Rewards:
         metered_kw, drawn = booking.shares_of_meter(house, zones), {}
         for zone in self._layout.zones:
             values = zones[zone.name]
-            values[booking.PUMPS_METERED] = BOUGHT in house
-            if "supply_c" in house:
-                values[booking.SUPPLY_C] = house["supply_c"]
+            values |= booking.of_house(house)
             if "heat_kw" not in values:
                 values["heat_kw"] = values["heating"] * beta_kw_k(zone, settings) * DEFAULT_DROP_K
             drawn[zone.name] = booking.powers(values, settings, metered_kw.get(zone.name))

@@ -36,7 +36,6 @@ class Room:
     Its zone's control sets `outlook` in each step, and `kappa` before each plan.
     """
 
-    is_switched = False  # whether it is planned as on or off
     needs_kappa = True  # whether too small a κ leaves it cold
     outlook: Outlook
     kappa: float
@@ -116,8 +115,6 @@ class Room:
 
 class OnOffRoom(Room):
     """The paper's room. While its valve is open it takes `β·drop`, by the model of the outlet."""
-
-    is_switched = True
 
     def full_kw(self, free_c: Array) -> Array:
         history = self.learner.history

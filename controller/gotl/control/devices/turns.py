@@ -4,14 +4,11 @@ A plan gives shares of heat. Valves that follow by their share of steps could al
 the guard may heat rooms that no plan has counted on.
 """
 
-from collections.abc import Mapping
-
-from gotl.control.zone import ZoneControl
+from gotl.control.zone import Zones
 
 _TOLERANCE = 1.02
 _NONE_KW = 1e-9
 _HELD_BACK = 0.9  # of the shared heat
-Zones = Mapping[str, ZoneControl]
 
 
 def is_held_back(zones: Zones) -> bool:

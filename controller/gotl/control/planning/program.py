@@ -125,10 +125,14 @@ class Program:
         return flow.per_unit["heat"]
 
     @functools.cached_property
+    def block_costs(self) -> Array:
+        """`[zone, block]`: what the prices charge for a block at a heat of 1."""
+        return self.blocks.sums(self.price("bought_kw")) * self.kw_per_heat("bought_kw")
+
+    @functools.cached_property
     def step_cost(self) -> Array:
-        """By zone, the mean size of what the prices charge for a step at a heat of 1."""
-        by_block = self.blocks.sums(self.price("bought_kw")) * self.kw_per_heat("bought_kw")
-        return np.abs(by_block).sum(axis=1) / self.blocks.steps
+        """By zone, the mean size of that for one step."""
+        return np.abs(self.block_costs).sum(axis=1) / self.blocks.steps
 
     def price(self, name: str) -> Array:
         """What the linear costs charge for a unit of a zone's flow, in each step."""

@@ -53,9 +53,8 @@ def most_heat_kw(
     most_kw = np.full(program.blocks.steps, _MOST_KW)
     for name, top_kw, is_paid in tops:
         if name != "house_heat_kw":
-            heat_per_kw = program.kw_per_heat("heat_kw").sum(axis=0) / program.kw_per_heat(
-                "bought_kw"
-            ).sum(axis=0)
+            heat_kw, bought_kw = program.kw_per_heat("heat_kw"), program.kw_per_heat("bought_kw")
+            heat_per_kw = heat_kw.sum(axis=0) / bought_kw.sum(axis=0)
             spare_kw = (top_kw - flows[name]) * heat_per_kw[program.blocks.of_step]
             top_kw = flows["house_heat_kw"] + spare_kw
         most_kw = np.fmin(most_kw, top_kw + is_paid * pulse_kw / 2)

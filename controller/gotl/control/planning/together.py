@@ -93,8 +93,8 @@ def _plans_of(
         if not response.is_affine:
             room_c[i] = room.model.predict(response.window, heat[i])
     most_kw = shared.most_heat_kw(program, solution, min(room.pulse_kw() for room in rooms))
-    objectives, price = solution.objectives(), program.blocks.sums(program.price("bought_kw"))
-    step_costs = ((price * program.kw_per_heat("bought_kw")).sum(axis=1) / len(of_step)).tolist()
+    objectives = solution.objectives()
+    step_costs = (program.block_costs.sum(axis=1) / len(of_step)).tolist()
     may_store, may_cool = _may_store(program, rooms[0]), _may_cool(program)
     for i, (room, response) in enumerate(zip(rooms, responses, strict=True)):
         plan = Plan(by_step["heating"][i], room_c[i], objectives.item(i), 0.0, heat=heat[i])

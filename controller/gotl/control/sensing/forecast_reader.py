@@ -8,7 +8,7 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.config.prices import MAX_INTENSITY_G_KWH
-from gotl.control.daily import setpoints_c
+from gotl.control.daily import setpoints_c, step_of_day
 from gotl.control.devices.thermostat import NO_COOLING_C, OFF_C
 from gotl.control.sensing.price_memory import PriceMemory
 from gotl.control.terms.kappa import kappa_of
@@ -153,7 +153,7 @@ class ForecastReader(Stateful):
         return Forecast.of(columns), tuple(faults)
 
     def _slot(self, time: datetime) -> int:
-        return (60 * time.hour + time.minute) // self._step_minutes
+        return step_of_day(time, self._step_minutes)
 
     def _remember(self, price: float, time: datetime) -> None:
         if not self.has_prices:

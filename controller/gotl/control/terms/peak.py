@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from gotl.control.daily import step_of_day
 from gotl.control.terms.base import Steps, Term
 from gotl.control.terms.costs import Highest
 
@@ -33,7 +34,7 @@ class Peak(Term):
     def record(self, start: datetime, bought_kw: float, other_kw: float) -> None:
         if (month := f"{start:%Y-%m}") != self.month:
             self.month, self.peak_kw = month, 0.0
-        self.peak_kw, slot = max(self.peak_kw, bought_kw), self._slot(start)
+        self.peak_kw, slot = max(self.peak_kw, bought_kw), step_of_day(start, self._step_minutes)
         self.other_kw[slot] = other_kw + _KEPT_A_DAY * max(self.other_kw[slot] - other_kw, 0.0)
 
     def costs(self, steps: Steps) -> Iterator[Highest]:
@@ -43,13 +44,10 @@ class Peak(Term):
             within, price = months == month, self._per_kw
             above_kw = np.where(within, self.peak_kw * (str(month) == self.month), np.inf)
             if steps.is_plan:
-                slots = self._slot(steps.start) + np.arange(len(times))
+                slots = step_of_day(steps.start, self._step_minutes) + np.arange(len(times))
                 above_kw -= self.other_kw.take(slots, mode="wrap")
                 # A higher peak serves the rest of the month, and a plan sees only its own part of
                 # that gain. At the whole charge, it would leave the rooms cold for weeks.
                 left_h = (month + 1 - times[within][0]) / np.timedelta64(1, "h")
                 price *= within[:-1].sum() * steps.step_h / left_h
             yield Highest("house_bought_kw", above_kw, price)
-
-    def _slot(self, time: datetime) -> int:
-        return (60 * time.hour + time.minute) // self._step_minutes
