@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gotl.config.base import KeyProblem, Settings, brief
-from gotl.config.comfort import ComfortSettings
-from gotl.config.prices import CarbonPrice, PeakCharge
+from gotl.config.comfort import Clock, ComfortSettings
+from gotl.config.prices import CarbonPrice, Charges
 from gotl.core.errors import suggest
 from gotl.core.timeline import MAX_HORIZON
 
@@ -104,6 +104,12 @@ class MpcSettings(Settings):
     supply: Literal["fixed", "planned"] = Field("fixed", description="The water's temperature")
     supply_min_c: float = Field(20, ge=15, le=90, description="Lowest planned supply temperature")
     supply_max_c: float = Field(50, ge=20, le=90, description="Highest planned supply temperature")
+    supply_writes_per_day: float | None = Field(
+        None, ge=1, le=96, description="Mean changes of the supply; 8 in plans of a day or more"
+    )
+    valve_moves_per_day: float | None = Field(
+        None, ge=2, le=96, description="Mean moves of a valve; 12 in a heat pump's plans of a day"
+    )
     min_open: int = Field(0, ge=0, le=100, description="Circuits that must flow while any does")
     zones: Annotated[Literal["main", "all"] | tuple[str, ...], BeforeValidator(_zones)] = Field(
         "main", description="Zones that the controller owns: `main`, `all`, or a list of names"
@@ -185,6 +191,39 @@ class HeatPumpSettings(Settings):
     supply_c: float = Field(45, ge=20, le=90, description="Where the house does not show it")
     max_cop: float = Field(7, ge=1, le=20, description="COP in mild weather")
     capacity_kw: float | None = Field(None, gt=0, le=1e6, description="Most heat that it gives")
+    least_kw: float | None = Field(
+        None, ge=0, le=1e6, description="Least heat that it gives without starting and stopping"
+    )
+    blocked: dict[Clock, Clock] = Field(
+        {}, max_length=24, description="Daily times when it may not run, each as `from: until`"
+    )
+
+    @model_validator(mode="after")
+    def _can_run(self) -> Self:
+        if self.least_kw and self.capacity_kw and self.least_kw > self.capacity_kw:
+            raise KeyProblem("least_kw", f"this can be at most capacity_kw, {self.capacity_kw:g}.")
+        for start in (start for start, end in self.blocked.items() if start == end):
+            raise KeyProblem("blocked", f"the time from {start} must end at another time.")
+        return self
+
+
+class TankSettings(Settings):
+    """A hot-water tank that the controller heats through its thermostat's set point."""
+
+    comfort_c: float = Field(40, ge=30, le=60, description="Water that is drawn must be so warm")
+    max_c: float = Field(55, ge=40, le=65, description="Highest set point that is sent")
+    hysteresis_k: float = Field(
+        5, ge=0.5, le=15, description="How far below its set point the tank starts to be heated"
+    )
+    volume_l: float = Field(300, ge=30, le=5000, description="Volume of the tank, in litres")
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.max_c < (least_c := self.comfort_c + self.hysteresis_k):
+            raise KeyProblem(
+                "max_c", f"this must be at least comfort_c + hysteresis_k, {least_c:g}."
+            )
+        return self
 
 
 class ControllerSettings(Settings):
@@ -201,7 +240,10 @@ class ControllerSettings(Settings):
     heat_pump: HeatPumpSettings | None = Field(
         None, description="If unset, 1 kWh of heat costs 1 kWh"
     )
-    prices: PeakCharge | None = Field(None, description="A charge beside the forecast's prices")
+    tank: TankSettings | None = Field(
+        None, description="If unset, the heat pump's own thermostat heats the tank"
+    )
+    prices: Charges | None = Field(None, description="Charges beside the forecast's prices")
     carbon: CarbonPrice | None = Field(None, description="If set, the forecast has intensities")
 
     @property

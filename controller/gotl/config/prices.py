@@ -66,16 +66,19 @@ class RateSettings(Settings):
         return self
 
 
-class PeakCharge(Settings):
+class Charges(Settings):
+    """What the controller knows of a tariff beside the forecast's prices."""
+
     peak_per_kw: float = Field(
         0,
         ge=0,
         le=1e9,
         description="Charge for a month's highest step of bought power, with any tax",
     )
+    feed_in: Price = Field(0, description="What an exported kWh of solar power earns")
 
 
-class PriceSettings(PeakCharge, RateSettings):
+class PriceSettings(Charges, RateSettings):
     KEY, NOUN, NOUNS = "prices", "price", "prices"
 
     per: Literal["kWh", "MWh"] | None = Field(None, description="Else as the file says, or kWh")

@@ -20,7 +20,7 @@ def by_time_of_day(
 ) -> Array:
     """The value at each step's start. A value holds until the next entry, past midnight too."""
     entries = [
-        (day * _DAY + int(clock[:2]) * 60 + int(clock[3:]), value)
+        (day * _DAY + _minute(clock), value)
         for day in range(7)
         for clock, value in sorted(((day >= 5 and weekend) or weekday).items())
     ]
@@ -36,6 +36,21 @@ def setpoints_c(comfort: SetpointSettings, start: datetime, steps: int, step_min
         return np.full(steps, float(comfort.setpoint_c))
     weekday = comfort.schedule or {"00:00": comfort.setpoint_c}
     return by_time_of_day(weekday, comfort.weekend, start, steps, step_minutes)
+
+
+def blocked_shares(
+    blocked: Mapping[str, str], start: datetime, steps: int, step_minutes: int
+) -> Array:
+    """The share of each step that lies in one of these daily times, which may pass midnight."""
+    is_blocked = np.zeros(_DAY)
+    for first, end in ((_minute(first), _minute(end)) for first, end in blocked.items()):
+        is_blocked[np.arange(first, end + _DAY * (end < first)) % _DAY] = 1.0
+    shares = is_blocked.reshape(-1, step_minutes).mean(axis=1)
+    return shares.take(step_of_day(start, step_minutes) + np.arange(steps), mode="wrap")
+
+
+def _minute(clock: str) -> int:
+    return int(clock[:2]) * 60 + int(clock[3:])
 
 
 def step_of_day(time: datetime, step_minutes: int) -> int:

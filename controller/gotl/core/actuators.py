@@ -24,6 +24,8 @@ VALVE = Actuator("heating", "1", 0.0, 1.0, "continuous")
 SETPOINT = Actuator("heating_setpoint_c", "degC", 5.0, 35.0, "continuous")  # of a zone's thermostat
 COOLING_SETPOINT = "cooling_setpoint_c"  # only read
 SUPPLY = Actuator("supply_c", "degC", 20.0, 60.0, "continuous")  # of the house
+# The set point of the heat pump's own tank thermostat, which also runs its legionella cycle.
+TANK = Actuator("tank_setpoint_c", "degC", 10.0, 65.0, "continuous")
 
 
 @dataclass(slots=True)

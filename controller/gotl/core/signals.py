@@ -66,6 +66,12 @@ FUELS = (
 BOUGHT = "bought_kw"
 METERS = {BOUGHT, *(f"{fuel}{use}_kw" for fuel in FUELS for use in ("", "_heating"))}
 CARBON = "carbon_g_kwh"  # in a forecast: the emissions of a kWh that is bought
+# In a measurement of the house: the share of the last step in which the heat pump made hot water,
+# and the tank's temperature now.
+HOT_WATER, TANK_C = "hot_water", "tank_c"
+# In a zone's forecast, but of the house: what an exported kWh earns, the solar power that the
+# household leaves, and the share of a step in which the heat pump may not run.
+FEED_IN, SURPLUS, BLOCKED = HOUSE_FORECASTS = ("feed_in", "surplus_kw", "blocked")
 BOUNDS = ("lowest_c", "highest_c")  # of comfort, in the forecast of a zone that `has_bounds`
 
 # The names that gotl's own values have, and which a further input therefore cannot have.
@@ -109,7 +115,7 @@ class Zone:
     If it `has_bounds`, its comfort band is forecast as `BOUNDS`, and holds whoever is in.
 
     If it `has_thermostat`, its measured heating is the heat that was delivered, as a share of
-    `full_heat_kw`.
+    `full_heat_kw`. Without `actuators` it `is_open_loop`.
     """
 
     name: str
@@ -123,6 +129,11 @@ class Zone:
     def has_thermostat(self) -> bool:
         """Whether it is heated through a set point, rather than by a valve."""
         return SETPOINT in self.actuators
+
+    @property
+    def is_open_loop(self) -> bool:
+        """Whether it has no valve, so that the supply temperature alone sets its heat."""
+        return not self.actuators
 
     @property
     def instants(self) -> tuple[str, ...]:

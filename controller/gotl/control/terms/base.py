@@ -1,7 +1,7 @@
 """What a term is, and what it is told."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
@@ -30,6 +30,9 @@ class Steps:
         low_c, high_c: The lowest and the highest temperature that cost no comfort.
         comfort_share: How much comfort counts. It is the presence, unless a limit always holds.
         is_plan: Whether the steps are still to come.
+        house: What only some houses have, each as `[step]`. With solar power, `surplus_kw` is what
+            the household leaves of it, and `feed_in` what an exported kWh earns. With a tank that
+            is controlled, `drawing` is how likely hot water is drawn.
     """
 
     start: datetime
@@ -44,6 +47,7 @@ class Steps:
     high_c: Array
     comfort_share: Array
     is_plan: bool = False
+    house: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def times(self) -> NDArray[np.datetime64]:

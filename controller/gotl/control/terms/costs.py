@@ -69,4 +69,21 @@ class Highest(NamedTuple):
         return self._replace(above=self.above[steps])
 
 
-Cost = Linear | Distance | Highest
+class UpTo(NamedTuple):
+    """`price · min(flow, limit)` in each step, for a flow of the house.
+
+    A negative price is a discount on the first units, which is convex. A positive one is not.
+    """
+
+    flow: str
+    limit: Array
+    price: Array
+
+    def value(self, flow: Array) -> Array:
+        return self.price * np.minimum(flow, self.limit)
+
+    def over(self, steps: slice) -> "UpTo":
+        return UpTo(self.flow, self.limit[steps], self.price[steps])
+
+
+Cost = Linear | Distance | Highest | UpTo
