@@ -9,6 +9,7 @@ WIDTH_M, DEPTH_M, STOREY_HEIGHT_M = 8.0, 6.0, 2.7  # at size 1; the width faces 
 DESIGN_OUTDOOR_C, DESIGN_ROOM_C, SOIL_C = -12.0, 21.0, 15.0
 RADIATOR_EXCESS_K = 12.0  # over the room, at which a radiator gives the design load
 _MILD_CAPACITY = 1.15  # the top of the capacity's curve in `idf/house.idf`
+_LEAST_LOAD = 0.3  # below which its part-load curve has the losses of cycling
 _AIR_WH_M3_K, _WINDOW_W_M2_K = 0.34, 1.3
 # Resistances in m²K/W of the layers in `idf/house.idf`: the insulation, and all the rest.
 _WALL = {"masonry": (2.63, 0.66), "timber": (2.95, 0.50)}
@@ -49,3 +50,9 @@ def most_heat_kw(house: ShippedHouse) -> float | None:
     """What the heat pump gives from about −5 °C up, which is most of a winter."""
     design_kw = capacity_kw(house)
     return design_kw and _MILD_CAPACITY * design_kw
+
+
+def least_heat_kw(house: ShippedHouse) -> float | None:
+    """The least that the heat pump gives without cycling."""
+    most_kw = most_heat_kw(house)
+    return most_kw and _LEAST_LOAD * most_kw

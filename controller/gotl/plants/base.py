@@ -31,6 +31,7 @@ class Layout:
     supply_c: float | None = None  # of the water, where the house file fixes it
     heat_pump: bool = False  # its heat source is one
     capacity_kw: float | None = None  # the most heat that its source gives
+    least_kw: float | None = None  # the least that it gives without cycling
     facts: Mapping[str, str] = field(default_factory=dict)  # how `gotl check` introduces it
     versions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()

@@ -48,6 +48,7 @@ class Simulator:
             supply_c=house.supply_c,
             heat_pump=isinstance(house, ShippedHouse) and house.heat_source == "heat-pump",
             capacity_kw=sizing.most_heat_kw(house) if isinstance(house, ShippedHouse) else None,
+            least_kw=sizing.least_heat_kw(house) if isinstance(house, ShippedHouse) else None,
             facts={
                 "House": f"the shipped house, size {house.size:g}, household {house.presence}"
                 + "".join(f", {variant}" for variant in house.variants)

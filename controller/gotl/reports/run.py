@@ -29,6 +29,9 @@ FIGURES = (  # key, name, digits
     ("too_cold_kh", "Too cold (K·h)", 1),
     ("too_warm_kh", "Too warm (K·h)", 1),
     ("switches", "Switches", 0),
+    ("supply_writes_per_day", "Supply writes a day", 1),
+    ("compressor_starts_per_day", "Compressor starts a day", 1),
+    ("valve_moves_per_day", "Moves a day, busiest valve", 1),
 )
 BOPTEST_KPIS = (
     ("cost_tot", "Cost (EUR/m²)", 3),

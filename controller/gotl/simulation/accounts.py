@@ -20,6 +20,7 @@ Ledgers = Mapping[str, pd.DataFrame]  # by zone, the main one first
 HOUSE = "house."  # the house's own, in the main zone's ledger
 TERM = "term."  # a term's part of the objective
 TOTAL = "total."  # what a term counts for the summary
+OPENING, SUPPLY_SETPOINT = "command.heating", "command.supply_c"  # NaN in a step without one
 _IF_NOT_MEASURED = {"presence": 1.0} | dict.fromkeys(
     ("outdoor_c", "flow_kg_s", "inlet_c", "outlet_c", "solar_w", "heat_kw"), np.nan
 )
@@ -45,11 +46,13 @@ def ledgers(
             "setpoint_c": setpoints_c(comfort, season.start, season.steps, season.step_minutes),
             **{key: series[: season.steps] for key, series in given[name].items()},
             **table,
+            OPENING: readings.openings(name, season.steps),
         }
         if not zones:
             of_house = fuels.booked(layout, house, values)
             of_house |= {key: house[key] for key in layout.recorded}
             values |= {HOUSE + key: series for key, series in of_house.items()}
+            values[SUPPLY_SETPOINT] = readings.supply_setpoints_c(season.steps)
         for rate in values.keys() & {"price", CARBON}:
             values[rate] = fuels.mixed(rate, house, values)
         values |= booking.of_house(house)

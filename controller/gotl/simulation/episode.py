@@ -1,6 +1,7 @@
 """A season of one house, stepped by its caller."""
 
 import array
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import UncertaintySettings
 from gotl.control.types import HANDS_OFF, Decision, Forecast, Measurement
-from gotl.core.actuators import Actuators, Commands
+from gotl.core.actuators import SUPPLY, VALVE, Actuators, Commands
 from gotl.core.errors import RunError
 from gotl.plants.base import Benchmarked, Plant, Reading, Simulator
 from gotl.simulation import own_controls
@@ -57,6 +58,7 @@ class Episode:
         self._benchmarked: Benchmarked | None = None
         self.past: list[Measurement] = []
         self._recorded = array.array("d")
+        self._commanded: list[Commands] = []
 
     @property
     def done(self) -> bool:
@@ -70,7 +72,7 @@ class Episode:
         self.versions, self.elapsed, self._time = plant.versions, 0, season.start
         rows = 1 + max(settings.mpc.horizon, round(settings.lookahead_h / season.step_h))
         self._forecaster = make_forecaster(self.known, season, rows, self._uncertainty, plant)
-        self._recorded = array.array("d")
+        self._recorded, self._commanded = array.array("d"), []
         self._benchmarked = plant if isinstance(plant, Benchmarked) else None
         past = self._benchmarked.past if self._benchmarked else []
         self.past = [
@@ -92,6 +94,7 @@ class Episode:
         commands = self.commands(decisions)
         self.before, self.reading = self.reading, plant.step(commands)
         self._recorded.fromlist(self.reading.values)
+        self._commanded.append(commands)
         self.elapsed += 1
         self._time += self._step_length
         return self._observe()
@@ -99,7 +102,14 @@ class Episode:
     def readings(self) -> Readings:
         """The plant's true readings since the last `reset`."""
         values = np.array(self._recorded).reshape(self.elapsed + 1, -1)
-        return Readings(self.layout, values, self._benchmarked.kpis if self._benchmarked else {})
+        commanded = np.reshape([*map(self._row, self._commanded)], (-1, 1 + len(self.layout.zones)))
+        kpis = self._benchmarked.kpis if self._benchmarked else {}
+        return Readings(self.layout, values, commanded, kpis)
+
+    def _row(self, commands: Commands) -> list[float]:
+        """A row of `Readings.commanded`."""
+        valves = [commands.zones.get(z, {}).get(VALVE.name, math.nan) for z in self.layout.columns]
+        return [commands.house.get(SUPPLY.name, math.nan), *valves]
 
     def close(self) -> None:
         """Stop the plant, if it is running."""

@@ -8,7 +8,7 @@ import pandas as pd
 from gotl.config.run import RunConfig
 from gotl.core.actuators import SETPOINT
 from gotl.plants.base import Layout
-from gotl.simulation import fuels
+from gotl.simulation import fuels, wear
 from gotl.simulation.accounts import HOUSE, TERM, TOTAL, Ledgers
 from gotl.simulation.booking import SUPPLY_C
 from gotl.simulation.prices import currency_of
@@ -90,6 +90,7 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
         "objective_first_two_weeks": controlled["objective"][fortnight].sum(skipna=False),
         "switches": int(np.count_nonzero(np.diff(main["heating"] >= 0.5))),
         "full_flow_share": (main["heating"] >= 0.999).mean(),
+        **wear.figures(layout, tables, config),
         "zones": {
             name: {"heat_kwh": table["heat_kwh"].sum(skipna=False), **comfort(table, season.step_h)}
             for name, table in tables.items()

@@ -14,10 +14,14 @@ class Readings:
     """The true reading at the start of each step, and one more after the last.
 
     `values` has a row for each, which holds the `values` of that `Reading`.
+
+    `commanded` has a row for each step: the supply's set point, and then the opening of each
+    zone's valve in the order of the layout's `columns`. NaN stands for no command.
     """
 
     layout: Layout
     values: Array
+    commanded: Array
     kpis: dict[str, float | None] = field(default_factory=dict)  # of a `Benchmarked` plant
 
     def zone_table(self, zone: Zone, steps: int) -> pd.DataFrame:
@@ -33,6 +37,12 @@ class Readings:
         """A row per step, with what the house's meters showed at its end."""
         names = list(self.layout.house_columns)
         return pd.DataFrame(self.values[1 : steps + 1, : len(names)], self._index(steps), names)
+
+    def supply_setpoints_c(self, steps: int) -> Array:
+        return self.commanded[:steps, 0]
+
+    def openings(self, zone: str, steps: int) -> Array:
+        return self.commanded[:steps, 1 + list(self.layout.columns).index(zone)]
 
     def recording(self, zone: Zone) -> Recording:
         """A zone's season, to learn from."""

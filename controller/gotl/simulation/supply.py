@@ -23,11 +23,15 @@ def mean_inlet_c(readings: Readings | None) -> float | None:
 
 
 def with_heat_pump(settings: ControllerSettings, layout: Layout) -> ControllerSettings:
-    """The settings with the house's heat pump and its capacity, where they lack these."""
+    """The settings with the house's heat pump and its range of output, where they lack these."""
     if not layout.heat_pump:
         return settings
     pump = settings.heat_pump or HeatPumpSettings()
-    pump = pump.model_copy(update={"capacity_kw": pump.capacity_kw or layout.capacity_kw})
+    most_kw = pump.capacity_kw or layout.capacity_kw
+    least_kw = layout.least_kw if pump.least_kw is None else pump.least_kw
+    if most_kw and least_kw:
+        least_kw = min(least_kw, most_kw)
+    pump = pump.model_copy(update={"capacity_kw": most_kw, "least_kw": least_kw})
     return settings.model_copy(update={"heat_pump": pump})
 
 

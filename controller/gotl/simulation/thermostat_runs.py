@@ -88,10 +88,12 @@ class ThermostatRuns:
         def fill(folder: Path) -> None:
             running = episode()
             drive(running, controller, functools.partial(self.progress, task))
-            np.save(folder / "readings.npy", running.readings().values)
+            readings = running.readings()
+            np.save(folder / "readings.npy", readings.values)
+            np.save(folder / "commanded.npy", readings.commanded)
 
-        key = digest(layout.key, key, code_digest(*_CODE))
-        return Readings(layout, np.load(cached("seasons", key, fill) / "readings.npy"))
+        folder = cached("seasons", digest(layout.key, key, code_digest(*_CODE)), fill)
+        return Readings(layout, np.load(folder / "readings.npy"), np.load(folder / "commanded.npy"))
 
 
 def _of_sensors(how: UncertaintySettings | None) -> UncertaintySettings:
