@@ -89,7 +89,7 @@ def test_every_variable_has_a_description_and_every_number_a_unit(fmu):
         f"{zone}.{name}"
         for zone in ("ground", "living", "top")
         for name in ("flow_command_kg_s", "override")
-    } | {"supply_command_c", "supply_override"}
+    } | {"supply_command_c", "supply_override", "source_blocked"}
 
 
 def test_the_same_house_gives_the_same_bytes(fmu, tmp_path, monkeypatch):

@@ -1,8 +1,10 @@
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 
 from gotl.control.planning.review import OUTWEIGHED
+from gotl.simulation.accounts import OPENING
 from gotl.simulation.cautions import faults, undelivered_flow
 from gotl.simulation.loop import DecisionLog
 
@@ -10,8 +12,9 @@ from gotl.simulation.loop import DecisionLog
 def test_a_flow_that_was_not_delivered_is_counted_and_dated():
     index = pd.date_range("2009-11-01", periods=4, freq="30min")
     tables = {"hall": pd.DataFrame({"heating": [0.0, 0.99, 0.0, 0.5]}, index=index)}
-    assert undelivered_flow(tables, {"hall": DecisionLog([0, 1, 0, 0.5])}) == []
-    (warning,) = undelivered_flow(tables, {"hall": DecisionLog([0, 1, 1, 1])})
+    tables["hall"][OPENING], free = 1.0, np.zeros(4)
+    assert undelivered_flow(tables, {"hall": DecisionLog([0, 1, 0, 0.5])}, free) == []
+    (warning,) = undelivered_flow(tables, {"hall": DecisionLog([0, 1, 1, 1])}, free)
     assert "in 2 of 4 steps, first at 01 Nov 01:00" in warning
 
 

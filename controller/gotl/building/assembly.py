@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gotl.building import heat_source, radiant, run_setup, shipped
+from gotl.building import heat_source, home, radiant, run_setup, shipped
 from gotl.building.model import Model, convert_idf
 from gotl.building.wiring import Wiring
 from gotl.building.zones import survey
@@ -42,7 +42,13 @@ def assemble_shipped(
     run_setup.set_run_period(model, run)
     run_setup.fit_zone_step(model, step_minutes)
     run_setup.write_only(model)
-    wiring, heated = radiant.wire(model, survey(model), "LIVING")
+    wiring, heated = radiant.wire(model, survey(model), "LIVING", house.programmed)
+    heated = [
+        home.wire_circuit(house, wiring, one) if one.zone.name in house.programmed else one
+        for one in heated
+    ]
     columns = heat_source.wire(house, wiring)
+    columns += home.wire_tank(wiring) if house.tank_l else []
+    columns += home.wire_solar(wiring) if house.pv_kw else []
     floor_m2 = shipped.floor_m2(house)
     return Assembly("house", model, wiring, season, step_minutes, heated, floor_m2, notes, columns)

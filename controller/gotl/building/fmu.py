@@ -46,7 +46,7 @@ def build_fmu(
     export = export and isinstance(house, ModelHouse)
     files = [source_file(house.weather)]
     if isinstance(house, ShippedHouse):
-        files.append(IDF / "house.idf")
+        files += [IDF / name for name in house.templates]
     else:
         from gotl.building.user_files import input_files
 

@@ -4,9 +4,7 @@ import random
 from dataclasses import dataclass
 from datetime import date
 
-STOREYS = ("ground", "living", "top")
-
-# From each hour of the day on, the people on each of `STOREYS`.
+# From each hour of the day on, the people on the ground, the living and the top storey.
 Plan = dict[float, tuple[int, int, int]]
 _OUT = (0, 0, 0)
 _ODD_DAY = 0.15  # the chance that a day follows any of the household's plans, not its usual one

@@ -1,5 +1,6 @@
 """Wires a model's radiant floors, and what a controller measures, to an FMU's variables."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from gotl.building import erl
@@ -46,9 +47,12 @@ def heating_units(model: Model) -> dict[str, dict[str, Fields]]:
 
 
 def wire(
-    model: Model, zones: dict[str, ZoneSurvey], first: str | None
+    model: Model, zones: dict[str, ZoneSurvey], first: str | None, programmed: Collection[str] = ()
 ) -> tuple[Wiring, list[HeatedZone]]:
-    """Changes `model`, in which every flow must be a number. The zone `first` is listed first."""
+    """Changes `model`, in which every flow must be a number. The zone `first` is listed first.
+
+    The `programmed` zones, by their labels, get no inputs.
+    """
     outdoor = [Term("Environment", "Site Outdoor Air Drybulb Temperature")]
     wiring = Wiring([Output("outdoor_c", "degC", "Outdoor air, mean of the step", "mean", outdoor)])
     for zone in zones.values():
@@ -67,7 +71,8 @@ def wire(
         full_kg_s = float(f"{sum(flows_kg_s.values()):.12g}")
         outputs = _outputs(zone, list(flows_kg_s), full_kg_s)
         wiring.variables += outputs.values()
-        _add_override(model, wiring, zone.label, flows_kg_s, full_kg_s)
+        if zone.label not in programmed:
+            _add_override(model, wiring, zone.label, flows_kg_s, full_kg_s)
         neighbours = {signals.neighbour(zones[z].label): zones[z].label for z in zone.neighbours}
         inputs = [signals.HEATING, signals.INLET, *neighbours, signals.OUTDOOR, signals.SOLAR]
         inputs += [signals.PRESENCE] * zone.has_people
@@ -120,14 +125,20 @@ def sun_and_presence(zone: ZoneSurvey) -> list[Output]:
     return outputs
 
 
-def _add_override(
-    model: Model, wiring: Wiring, zone: str, flows_kg_s: dict[str, float], full_kg_s: float
-) -> None:
+def add_inputs(wiring: Wiring, zone: str, full_kg_s: float) -> tuple[str, str]:
+    """Add a valve's command and its switch. Returns their names."""
     command, switch = command_name(zone), override_name(zone)
     wiring.variables += [
         Input(command, "kg/s", "Flow in the next step, under override", min=0.0, max=full_kg_s),
         Input(switch, "", "Whether the command replaces the zone's own thermostat", "switch"),
     ]
+    return command, switch
+
+
+def _add_override(
+    model: Model, wiring: Wiring, zone: str, flows_kg_s: dict[str, float], full_kg_s: float
+) -> None:
+    command, switch = add_inputs(wiring, zone, full_kg_s)
     for name, flow_kg_s in flows_kg_s.items():
         share = flow_kg_s / sum(flows_kg_s.values())
         valve = ("Hydronic Low Temp Radiant", "Water Mass Flow Rate", name)

@@ -1,15 +1,16 @@
-"""Sizes the shipped house's heat pump and radiators from its design heat load, as EN 12831 does."""
+"""Sizes the shipped house's equipment from its design heat load, as EN 12831 does."""
 
 import math
 
-from gotl.building.households import STOREYS
-from gotl.config.building_houses import ShippedHouse
+from gotl.config.building_houses import STOREYS, ShippedHouse
 
 WIDTH_M, DEPTH_M, STOREY_HEIGHT_M = 8.0, 6.0, 2.7  # at size 1; the width faces south
 DESIGN_OUTDOOR_C, DESIGN_ROOM_C, SOIL_C = -12.0, 21.0, 15.0
 RADIATOR_EXCESS_K = 12.0  # over the room, at which a radiator gives the design load
 _MILD_CAPACITY = 1.15  # the top of the capacity's curve in `idf/house.idf`
 _LEAST_LOAD = 0.3  # below which its part-load curve has the losses of cycling
+_COIL_W_L = 25.0  # what a tank's coil passes on, for each litre of the tank
+_COLD_CAPACITY = 0.75  # the share of its capacity that is left at −20 °C with water at 55 °C
 _AIR_WH_M3_K, _WINDOW_W_M2_K = 0.34, 1.3
 # Resistances in m²K/W of the layers in `idf/house.idf`: the insulation, and all the rest.
 _WALL = {"masonry": (2.63, 0.66), "timber": (2.95, 0.50)}
@@ -37,6 +38,20 @@ def design_loads_w(house: ShippedHouse) -> dict[str, float]:
     loads_w[STOREYS[0]] += floor_m2 * u_value(_SLAB) * (DESIGN_ROOM_C - SOIL_C)
     loads_w[STOREYS[-1]] += floor_m2 * u_value(_ROOF[house.construction]) * cold_k
     return loads_w
+
+
+def flows_kg_s(house: ShippedHouse) -> dict[str, float]:
+    """Each storey's full flow. An installer balances open loops by their design loads."""
+    flows, loads_w = dict.fromkeys(STOREYS, house.flow_kg_s), design_loads_w(house)
+    for storey in house.open_loops:
+        share = loads_w[storey] / sum(loads_w[other] for other in house.open_loops)
+        flows[storey] *= share * len(house.open_loops)
+    return flows
+
+
+def tank_heat_w(house: ShippedHouse) -> float:
+    """The heat pump's output into the tank: what the coil takes, and it can give in any weather."""
+    return min(_COIL_W_L * (house.tank_l or 0), 1000 * _COLD_CAPACITY * (capacity_kw(house) or 0))
 
 
 def capacity_kw(house: ShippedHouse) -> float | None:

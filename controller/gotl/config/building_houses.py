@@ -17,6 +17,7 @@ from gotl.config.dates import SeasonSettings
 from gotl.core.errors import suggest
 
 SHIPPED_WEATHER = ("alpine-foreland", "washington-dc")
+STOREYS = ("ground", "living", "top")  # of the shipped house
 
 
 def _weather(value: object, info: ValidationInfo) -> str | Path:
@@ -40,6 +41,16 @@ def _name(value: object) -> object:
 
 def _one_or_more(value: object) -> object:
     return [value] if isinstance(value, str) else value
+
+
+def _valves(value: object) -> bool | tuple[str, ...]:
+    if isinstance(value, bool):
+        return value
+    if not isinstance(listed := _one_or_more(value), list | tuple):
+        raise ValueError(f"found {brief(value)}, but it takes true, false or a list of storeys.")
+    for name in (name for name in listed if name not in STOREYS):
+        raise ValueError(f"the house has no storey {brief(name)}. {suggest(str(name), STOREYS)}")
+    return tuple(listed)
 
 
 OutputName = Annotated[str, Field(min_length=1, max_length=300)]
@@ -73,24 +84,57 @@ class ShippedHouse(Settings):
     )
     emitter: Literal["floor", "radiators", "convectors"] = "floor"
     construction: Literal["masonry", "timber"] = "masonry"
+    valves: Annotated[bool | tuple[str, ...], BeforeValidator(_valves)] = Field(
+        default=True, description="true, false, or the storeys that have a valve"
+    )
+    tank_l: float | None = Field(
+        default=None, ge=80, le=2000, description="Of a hot-water tank on the heat pump"
+    )
+    pv_kw: float = Field(default=0.0, ge=0, le=100, description="Peak solar power on the roof")
     season: SeasonSettings = SeasonSettings()
 
     @property
+    def open_loops(self) -> tuple[str, ...]:
+        """The storeys without a valve."""
+        with_valve = STOREYS * self.valves if isinstance(self.valves, bool) else self.valves
+        return tuple(storey for storey in STOREYS if storey not in with_valve)
+
+    @property
+    def programmed(self) -> tuple[str, ...]:
+        """The storeys whose flow a program of the model sets."""
+        return STOREYS if self.tank_l else self.open_loops
+
+    @property
+    def templates(self) -> list[str]:
+        """Its files in `idf/`. The first includes the others."""
+        parts = {"circuits.idf": self.programmed, "tank.idf": self.tank_l, "solar.idf": self.pv_kw}
+        return ["house.idf", *(name for name, is_used in parts.items() if is_used)]
+
+    @property
     def variants(self) -> list[str]:
-        """Its construction, emitter and heat source, where they are not the default ones."""
+        """Its construction and equipment, where they are not the default ones."""
         keys = ("construction", "emitter", "heat_source")
-        return [
+        words = [
             getattr(self, k)
             for k in keys
             if getattr(self, k) != ShippedHouse.model_fields[k].default
         ]
+        if self.open_loops == STOREYS:
+            words.append("no valves")
+        elif self.open_loops:
+            words.append(f"no valve in {' and '.join(self.open_loops)}")
+        if self.tank_l:
+            words.append(f"{self.tank_l:g} l tank")
+        return words + [f"{self.pv_kw:g} kW PV"] * bool(self.pv_kw)
 
     @model_validator(mode="after")
-    def _capacity_is_a_heat_pumps(self) -> Self:
+    def _has_the_heat_pump_that_it_needs(self) -> Self:
         if self.capacity_kw and self.heat_source == "ideal":
             raise KeyProblem(
                 "capacity_kw", "the ideal source has no limit. Set `heat_source: heat-pump`."
             )
+        if self.tank_l and self.heat_source == "ideal":
+            raise KeyProblem("tank_l", "a heat pump heats the tank. Set `heat_source: heat-pump`.")
         return self
 
 

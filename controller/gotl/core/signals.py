@@ -72,6 +72,10 @@ HOT_WATER, TANK_C = "hot_water", "tank_c"
 # In a zone's forecast, but of the house: what an exported kWh earns, the solar power that the
 # household leaves, and the share of a step in which the heat pump may not run.
 FEED_IN, SURPLUS, BLOCKED = HOUSE_FORECASTS = ("feed_in", "surplus_kw", "blocked")
+# Further meters of a simulated house: the heat into its tank, the heat that is drawn from it, and
+# its part of the electricity; the solar power, and the household's load without the heat pump.
+TANK_HEAT, TAP_HEAT, TANK_ELECTRICITY = "tank_heat_kw", "tap_heat_kw", "tank_electricity_kw"
+PV, HOUSEHOLD = "pv_kw", "household_kw"
 BOUNDS = ("lowest_c", "highest_c")  # of comfort, in the forecast of a zone that `has_bounds`
 
 # The names that gotl's own values have, and which a further input therefore cannot have.

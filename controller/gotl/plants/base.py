@@ -32,6 +32,8 @@ class Layout:
     heat_pump: bool = False  # its heat source is one
     capacity_kw: float | None = None  # the most heat that its source gives
     least_kw: float | None = None  # the least that it gives without cycling
+    tank_l: float | None = None  # of its hot-water tank
+    can_block: bool = False  # the command `blocked` of the house stops its source altogether
     facts: Mapping[str, str] = field(default_factory=dict)  # how `gotl check` introduces it
     versions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()

@@ -2,29 +2,33 @@
 
 import contextlib
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from gotl.building import engine, setpoint_wiring, sizing
 from gotl.building.fmu import BuiltFmu, build_fmu, from_day
-from gotl.building.heat_source import SUPPLY_COMMAND, SUPPLY_OVERRIDE
+from gotl.building.heat_source import SOURCE_BLOCKED, SUPPLY_COMMAND, SUPPLY_OVERRIDE
+from gotl.building.home import TANK_COMMAND, TANK_OVERRIDE
 from gotl.building.radiant import command_name, override_name
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
-from gotl.core.actuators import SETPOINT, SUPPLY, VALVE, Commands
+from gotl.core.actuators import SETPOINT, SUPPLY, TANK, VALVE, Commands
 from gotl.core.paths import IDF
-from gotl.core.signals import METERS
+from gotl.core.signals import BLOCKED, METERS
 from gotl.plants.base import InputFiles, Layout, Reading
 from gotl.plants.fmi.description import Variable, describe_own
 from gotl.plants.fmi.master import Assignments, Master
 from gotl.readers.weather.shipped import source_file
 
 BuildingHouse = ShippedHouse | ModelHouse
+# For each actuator of the house, the FMU's command and its switch.
+_INPUTS = {SUPPLY.name: (SUPPLY_COMMAND, SUPPLY_OVERRIDE), TANK.name: (TANK_COMMAND, TANK_OVERRIDE)}
 
 
 def input_files(house: BuildingHouse) -> InputFiles:
     weather = source_file(house.weather)
     if isinstance(house, ShippedHouse):
-        return InputFiles(shipped=(weather, IDF / "house.idf"))
+        return InputFiles(shipped=(weather, *(IDF / name for name in house.templates)))
     from gotl.building import user_files
 
     return InputFiles(tuple(user_files.input_files(house)), (weather,))
@@ -40,15 +44,8 @@ class Simulator:
             zones=fmu.zones,
             columns={zone: tuple(columns) for zone, columns in fmu.columns.items()},
             house_columns=fmu.house_columns,
-            recorded=()
-            if isinstance(house, ShippedHouse)
-            else tuple(name for name in fmu.house_columns if name not in METERS),
-            actuators=(SUPPLY,) if isinstance(house, ShippedHouse) else (),
             floor_m2=fmu.floor_m2,
             supply_c=house.supply_c,
-            heat_pump=isinstance(house, ShippedHouse) and house.heat_source == "heat-pump",
-            capacity_kw=sizing.most_heat_kw(house) if isinstance(house, ShippedHouse) else None,
-            least_kw=sizing.least_heat_kw(house) if isinstance(house, ShippedHouse) else None,
             facts={
                 "House": f"the shipped house, size {house.size:g}, household {house.presence}"
                 + "".join(f", {variant}" for variant in house.variants)
@@ -61,6 +58,11 @@ class Simulator:
             versions={"energyplus": engine.version()},
             notes=fmu.notes,
         )
+        if isinstance(house, ShippedHouse):
+            self.layout = _with_equipment(self.layout, house)
+        else:
+            recorded = tuple(name for name in fmu.house_columns if name not in METERS)
+            self.layout = replace(self.layout, recorded=recorded)
 
     def start(self, runtime: str) -> "EnergyPlusPlant":
         return EnergyPlusPlant(self.layout, self._fmu, runtime)
@@ -75,6 +77,18 @@ class Simulator:
             plant = EnergyPlusPlant(self.layout, later, runtime)
             plant.files = stack.pop_all()
         return plant
+
+
+def _with_equipment(layout: Layout, house: ShippedHouse) -> Layout:
+    return replace(
+        layout,
+        actuators=(SUPPLY, TANK) if house.tank_l else (SUPPLY,),
+        heat_pump=house.heat_source == "heat-pump",
+        capacity_kw=sizing.most_heat_kw(house),
+        least_kw=sizing.least_heat_kw(house),
+        tank_l=house.tank_l,
+        can_block=True,
+    )
 
 
 class EnergyPlusPlant:
@@ -116,11 +130,13 @@ class EnergyPlusPlant:
             elif value is not None:
                 flow_kg_s = value * (zone.full_flow_kg_s or 0.0)
                 inputs.append((self._variables[command_name(zone.name)], flow_kg_s))
-        supply_c = commands.house.get(SUPPLY.name)
-        if (supply_c is not None) != (SUPPLY.name in self._applied.house):
-            inputs.append((self._variables[SUPPLY_OVERRIDE], supply_c is not None))
-        if supply_c is not None:
-            inputs.append((self._variables[SUPPLY_COMMAND], supply_c))
+        for name, (command, switch) in _INPUTS.items():
+            if (name in commands.house) != (name in self._applied.house):
+                inputs.append((self._variables[switch], name in commands.house))
+            if name in commands.house:
+                inputs.append((self._variables[command], commands.house[name]))
+        if (BLOCKED in commands.house) != (BLOCKED in self._applied.house):
+            inputs.append((self._variables[SOURCE_BLOCKED], BLOCKED in commands.house))
         return inputs
 
     def close(self) -> None:

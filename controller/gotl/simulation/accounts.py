@@ -12,12 +12,13 @@ from gotl.control.terms import terms_of
 from gotl.control.terms.base import Steps, Term
 from gotl.core.actuators import SETPOINT
 from gotl.core.signals import BOUNDS, CARBON, Array
-from gotl.simulation import booking, fuels
+from gotl.simulation import booking, fuels, home
 from gotl.simulation.readings import Readings
 
 Ledgers = Mapping[str, pd.DataFrame]  # by zone, the main one first
 # These begin the names of columns. No input has such a name.
 HOUSE = "house."  # the house's own, in the main zone's ledger
+HOME = "home."  # of its tank, solar power and grid, also there
 TERM = "term."  # a term's part of the objective
 TOTAL = "total."  # what a term counts for the summary
 OPENING, SUPPLY_SETPOINT = "command.heating", "command.supply_c"  # NaN in a step without one
@@ -57,7 +58,11 @@ def ledgers(
             values[rate] = fuels.mixed(rate, house, values)
         values |= booking.of_house(house)
         zones[name], drawn[name] = values, booking.powers(values, settings, metered_kw.get(name))
-    steps, flows = booking.steps_and_flows(season.start, zones, drawn, settings)
+    tank_before_c, main = readings.tank_c(season.steps), zones[layout.zones[0].name]
+    seen = home.for_terms(house, tank_before_c, settings)
+    steps, flows = booking.steps_and_flows(season.start, zones, drawn, seen, settings)
+    booked = home.columns(house, tank_before_c, flows["house_bought_kw"], main["price"], settings)
+    main |= {HOME + key: series for key, series in booked.items()}
     costs = _costs(terms_of(settings, own_terms), steps, flows)
     return {
         name: pd.DataFrame(
@@ -69,6 +74,12 @@ def ledgers(
         )
         for i, (name, values) in enumerate(zones.items())
     }
+
+
+def of_home(tables: Ledgers) -> dict[str, pd.Series]:
+    """The columns that `home.columns` gave, under its names."""
+    main = next(iter(tables.values()))
+    return {name.removeprefix(HOME): main[name] for name in main if name.startswith(HOME)}
 
 
 def _costs(terms: Sequence[Term], steps: Steps, flows: Mapping[str, Array]) -> dict[str, Array]:

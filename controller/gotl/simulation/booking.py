@@ -14,7 +14,7 @@ from gotl.control.terms.base import Steps, Term
 from gotl.control.terms.comfort import comfort_limits_c
 from gotl.control.terms.kappa import kappa_of
 from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
-from gotl.core.signals import BOUGHT, BOUNDS, CARBON, Array
+from gotl.core.signals import BOUGHT, BOUNDS, CARBON, SURPLUS, TANK_C, Array
 from gotl.learning.equipment.heat_pump import cop
 from gotl.learning.equipment.water import pump_kw
 
@@ -80,9 +80,13 @@ def steps_and_flows(
     start: datetime,
     zones: Mapping[str, Values],
     drawn: Mapping[str, Powers],
+    of_home: Mapping[str, Array],
     settings: ControllerSettings,
 ) -> tuple[Steps, dict[str, Array]]:
-    """What the terms are told of these `zones`, and their flows. The house's add up all `drawn`."""
+    """What the terms are told of these `zones`, and their flows. The house's add up all `drawn`.
+
+    `of_home` is from `home.for_terms`.
+    """
     rows = [
         (
             *(own["room_c"], drawn[name].heat_kw, drawn[name].bought_kw),
@@ -100,7 +104,17 @@ def steps_and_flows(
     flows = {"room_c": room_c, "heat_kw": heat_kw, "bought_kw": bought_kw}
     flows["house_heat_kw"] = np.array(sum(own.heat_kw for own in drawn.values()), ndmin=1)
     flows["house_bought_kw"] = np.array(sum(own.bought_kw for own in drawn.values()), ndmin=1)
-    return Steps(start, settings.step_h, tuple(zones), kappa, *known), flows
+    steps = Steps(start, settings.step_h, tuple(zones), kappa, *known)
+    steps.house = house = dict(of_home)
+    if TANK_C in house:
+        flows[TANK_C] = house.pop(TANK_C)
+    return steps, flows
+
+
+def grid_kw(steps: Steps, flows: Mapping[str, Array]) -> Array:
+    """The part of what the house buys that its own solar power does not cover."""
+    bought_kw = flows["house_bought_kw"]
+    return np.maximum(bought_kw - steps.house[SURPLUS], 0) if SURPLUS in steps.house else bought_kw
 
 
 def valued(

@@ -12,7 +12,7 @@ from gotl.core.actuators import SETPOINT
 from gotl.core.signals import Array, Zone
 from gotl.core.wording import WARNING, count
 from gotl.plants.base import Layout
-from gotl.simulation.accounts import Ledgers
+from gotl.simulation.accounts import OPENING, Ledgers
 from gotl.simulation.loop import DecisionLog
 from gotl.simulation.readings import Readings
 
@@ -26,8 +26,10 @@ _DRIFT = 0.01  # of a signal's own spread
 def undersized(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
     """Zones that are still below their set point after a whole day at full flow."""
     step_h, found = layout.season.step_h, []
-    for name, table in tables.items():
-        if SETPOINT.name in table:  # its full output is only an estimate
+    for zone in layout.zones:
+        name, table = zone.name, tables[zone.name]
+        # A thermostat's full output is only an estimate, and an open loop is always at full flow.
+        if SETPOINT.name in table or zone.is_open_loop:
             continue
         full = (table["heating"] >= 0.999).rolling(round(_FULL_FLOW_H / step_h)).min() == 1
         short_k = table["setpoint_c"] - table["room_c"]
@@ -153,20 +155,24 @@ def failed_forecasts(predictor: str, rmse_k: Array) -> list[str]:
     return [note] if np.isinf(rmse_k).any() else []
 
 
-def undelivered_flow(tables: Ledgers, decided: Mapping[str, DecisionLog]) -> list[str]:
+def undelivered_flow(
+    tables: Ledgers, decided: Mapping[str, DecisionLog], blocked: Array
+) -> list[str]:
     """Warn if the flow was not as commanded.
 
     EnergyPlus shuts a circuit whose water is colder than the slab. That is no fault of the plant
-    in a step whose supply temperature the controller chose.
+    in a step whose supply temperature the controller chose, or in one that is `blocked`.
     """
     found = []
     chosen = list({step for record in decided.values() for step in record.supply_steps})
     for name, record in decided.items():
-        if SETPOINT.name in tables[name]:  # a thermostat chooses its own output
+        if tables[name][OPENING].isna().all():  # it has a thermostat, or no valve
             continue
         excess = tables[name]["heating"] - record.heating
         excess.iloc[chosen] = excess.iloc[chosen].clip(lower=0)
-        missed = excess.abs() > _FLOW_TOLERANCE
+        # The loop has cooled down by then, and may hold a floor shut for another step.
+        is_free = blocked[: len(excess)] + np.roll(blocked, 1)[: len(excess)] == 0
+        missed = (excess.abs() > _FLOW_TOLERANCE) & is_free
         if missed.any():
             found.append(
                 f"{WARNING}zone {name} did not get the flow that was commanded in "

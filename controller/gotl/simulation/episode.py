@@ -11,8 +11,9 @@ from gotl.config.run import UncertaintySettings
 from gotl.control.types import HANDS_OFF, Decision, Forecast, Measurement
 from gotl.core.actuators import SUPPLY, VALVE, Actuators, Commands
 from gotl.core.errors import RunError
+from gotl.core.signals import TANK_C
 from gotl.plants.base import Benchmarked, Plant, Reading, Simulator
-from gotl.simulation import own_controls
+from gotl.simulation import blocking, own_controls
 from gotl.simulation.forecasts import make_forecaster
 from gotl.simulation.noise import NoisySensors
 from gotl.simulation.readings import Readings
@@ -26,7 +27,8 @@ class Episode:
 
     `known` has each controlled zone's `setpoint_c` and `price` over the season, and whatever else
     is known of it beforehand. A plant's own forecasts are laid over these. The other zones stay
-    under the plant's control. `steps` defaults to the whole season.
+    under the plant's control. In the blocked times of `settings`, no command makes heat. `steps`
+    defaults to the whole season.
 
     `reading` and `before` are the plant's true values at the end and the start of the last step.
     After `reset`, `past` has the measurements of the plant's warm-up, if it shows one.
@@ -50,6 +52,8 @@ class Episode:
         self._step_length = layout.season.step
         self._actuators = Actuators({z.name: z.actuators for z in self.zones}, layout.actuators)
         self._thermostats = {zone.name for zone in self.zones if zone.has_thermostat}
+        self._open_loops = {zone.name for zone in self.zones if zone.is_open_loop}
+        self._blocked = blocking.blocked_steps(settings, layout.season).tolist()
         self._requests: dict[str, dict[str, float]] = {}
         self._checked = Commands()
         noisy = uncertainty.sensor_noise_k or uncertainty.sensor_step_k
@@ -92,7 +96,9 @@ class Episode:
         if (plant := self._plant) is None or self.done:
             raise RunError("The episode is not running. `reset` starts it.")
         commands = self.commands(decisions)
-        self.before, self.reading = self.reading, plant.step(commands)
+        is_blocked = self._blocked[self.elapsed]
+        applied = blocking.while_blocked(commands, self.layout) if is_blocked else commands
+        self.before, self.reading = self.reading, plant.step(applied)
         self._recorded.fromlist(self.reading.values)
         self._commanded.append(commands)
         self.elapsed += 1
@@ -134,7 +140,9 @@ class Episode:
                 values = {name: values[name] for name in zone.instants}
             measured[zone.name] = values
         # In the warm-up another controller ran the heat source, in ways that these plans never do.
-        house = {} if is_first or step < 0 else self._house(reading)
+        house = {} if step < 0 else self._house(reading)
+        if is_first:
+            house = {name: house[name] for name in house.keys() & {TANK_C}}
         time = self._time + step * self._step_length if step < 0 else self._time
         return Measurement(time, measured, house)
 
@@ -155,6 +163,8 @@ class Episode:
                 if zone in self._thermostats:
                     state = self.reading.zone(zone), self.known[zone], self.elapsed
                     requests[zone] = own_controls.requests(decision, *state, self._settings)
+                elif zone in self._open_loops:
+                    requests[zone] = dict(decision.commands)
                 elif decision.decided_by != HANDS_OFF or not self.layout.zones[0].has_thermostat:
                     requests[zone] = dict(heating=decision.heating, **decision.commands)
             if requests != self._requests:  # most steps repeat the one before

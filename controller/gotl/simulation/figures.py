@@ -8,8 +8,8 @@ import pandas as pd
 from gotl.config.run import RunConfig
 from gotl.core.actuators import SETPOINT
 from gotl.plants.base import Layout
-from gotl.simulation import fuels, wear
-from gotl.simulation.accounts import HOUSE, TERM, TOTAL, Ledgers
+from gotl.simulation import fuels, home, wear
+from gotl.simulation.accounts import HOUSE, TERM, TOTAL, Ledgers, of_home
 from gotl.simulation.booking import SUPPLY_C
 from gotl.simulation.prices import currency_of
 
@@ -29,23 +29,29 @@ def comfort(rows: pd.DataFrame, step_h: float) -> dict[str, float]:
     }
 
 
-def _of_source(house: pd.DataFrame, has_pump: bool, priced: bool) -> dict[str, float]:
-    """The season's means at the heat source, from the ledgers of all zones."""
+def _of_source(
+    house: pd.DataFrame, tank_kwh: float, has_pump: bool, priced: bool
+) -> dict[str, float]:
+    """The season's means at the heat source, from the ledgers of all zones and the tank's heat."""
     heat_kwh, bought_kwh = house["heat_kwh"].clip(lower=0), house["bought_kwh"].sum()
     found = {}
     if has_pump:
         supply_c = house[SUPPLY_C if SUPPLY_C in house else "inlet_c"]
         found["mean_supply_c"] = (supply_c * heat_kwh).sum(min_count=1) / (heat_kwh.sum() or np.nan)
         source_kwh = (house["bought_kwh"] - house["pump_kwh"].fillna(0)).sum()
-        found["seasonal_cop"] = house["heat_kwh"].sum(min_count=1) / (source_kwh or np.nan)
+        found["seasonal_cop"] = (house["heat_kwh"].sum(min_count=1) + tank_kwh) / (
+            source_kwh or np.nan
+        )
     if priced:
         found["mean_price"] = house[TERM + "energy"].sum() / (bought_kwh or np.nan)
     return found
 
 
 def _peak_and_terms(tables: Ledgers, step_h: float) -> dict[str, tuple[float, float]]:
-    """The highest power and the terms' own totals, each of the main zone and of the house."""
+    """The highest power from the grid and the terms' totals, of the main zone and the house."""
     bought_kw = np.array([table["bought_kwh"] for table in tables.values()]) / step_h
+    if (own_kwh := of_home(tables).get("own_solar_kwh")) is not None:
+        bought_kw *= 1 - own_kwh.to_numpy() / step_h / np.maximum(bought_kw.sum(axis=0), 1e-12)
     found = {"peak_kw": (bought_kw[0].max(), bought_kw.sum(axis=0).max())}
     for name in next(iter(tables.values())):
         if name.startswith(TOTAL):
@@ -76,8 +82,11 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
         found["fuels"] = {f: {u: main[f"{HOUSE}{f}_{u}"].sum() for u in units} for f in metered}
     house_mse_k2 = comfort(house, season.step_h)["comfort_mse_k2"]
     fortnight = controlled.index < season.start + pd.Timedelta(days=14)
+    found |= home.figures(of_home(tables), found.get("house_cost"))
+    tank_kwh, has_valve = found.get("hot_water_heat_kwh", 0.0), not layout.zones[0].is_open_loop
+    switches = int(np.count_nonzero(np.diff(main["heating"] >= 0.5)))
     return found | {
-        **_of_source(house, "bought_kwh" in found and not metered, "cost" in found),
+        **_of_source(house, tank_kwh, "bought_kwh" in found and not metered, "cost" in found),
         "house_heat_kwh_m2": house["heat_kwh"].sum(skipna=False) / (layout.floor_m2 or np.nan),
         **comfort(controlled, season.step_h),
         "house_comfort_mse_k2": house_mse_k2 if layout.whole_house else np.nan,
@@ -88,7 +97,7 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
             if name.startswith(TERM)
         },
         "objective_first_two_weeks": controlled["objective"][fortnight].sum(skipna=False),
-        "switches": int(np.count_nonzero(np.diff(main["heating"] >= 0.5))),
+        "switches": switches if has_valve else np.nan,
         "full_flow_share": (main["heating"] >= 0.999).mean(),
         **wear.figures(layout, tables, config),
         "zones": {

@@ -7,7 +7,7 @@ import numpy as np
 
 from gotl.config.run import UncertaintySettings
 from gotl.control.types import Forecast, Measurement
-from gotl.core.signals import Array
+from gotl.core.signals import SURPLUS, Array
 from gotl.core.timeline import Season
 from gotl.plants.base import Forecasting
 
@@ -69,7 +69,7 @@ class ErringWeather:
             for name, values in zip(erring.names, erring.values.T, strict=True):
                 if name == "outdoor_c":
                     values += self._how.outdoor_error_k * outdoor
-                elif name in ("solar_w", "solar_w_m2"):
+                elif name in ("solar_w", "solar_w_m2", SURPLUS):
                     values *= np.maximum(1 + self._how.solar_error * sun, 0)
         return forecasts
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gotl.config.run import UncertaintySettings
-from gotl.core.signals import OUTDOOR, Zone, neighbour
+from gotl.core.signals import OUTDOOR, TANK_C, Zone, neighbour
 from gotl.plants.base import Layout
 
 
@@ -23,8 +23,11 @@ class NoisySensors:
         shape = (layout.season.forecast_steps + 1, len(numbers))
         draws = np.random.default_rng([how.seed, 0]).standard_normal(shape)
         self._errors_k, self._step_k = how.sensor_noise_k * draws, how.sensor_step_k
-        draws = np.random.default_rng([how.seed, 0, 1]).standard_normal(shape[0])
-        self._supply_errors_k = how.sensor_noise_k * draws
+        self._house_errors_k = {
+            name: how.sensor_noise_k * np.random.default_rng([how.seed, 0, n]).normal(size=shape[0])
+            for n, name in enumerate(("supply_c", TANK_C), 1)
+            if name in layout.house_columns
+        }
 
     def distort(self, step: int, zone: str, values: dict[str, float]) -> None:
         """Change a zone's true values into what its sensors show. A warm-up's steps are below 0."""
@@ -35,9 +38,9 @@ class NoisySensors:
 
     def distort_house(self, step: int, values: dict[str, float]) -> None:
         """The same for the house's own values."""
-        if "supply_c" in values:
-            value_c, step_k = values["supply_c"] + float(self._supply_errors_k[step]), self._step_k
-            values["supply_c"] = round(value_c / step_k) * step_k if step_k else value_c
+        for name, errors_k in self._house_errors_k.items():
+            value_c, step_k = values[name] + float(errors_k[step]), self._step_k
+            values[name] = round(value_c / step_k) * step_k if step_k else value_c
 
 
 def _sensor(zone: Zone, name: str) -> object:

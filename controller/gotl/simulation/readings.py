@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from gotl.core.recording import Recording
-from gotl.core.signals import Array, Zone
+from gotl.core.signals import TANK_C, Array, Zone
 from gotl.plants.base import Layout
 
 
@@ -37,6 +37,11 @@ class Readings:
         """A row per step, with what the house's meters showed at its end."""
         names = list(self.layout.house_columns)
         return pd.DataFrame(self.values[1 : steps + 1, : len(names)], self._index(steps), names)
+
+    def tank_c(self, steps: int) -> Array | None:
+        """The tank's temperature at each step's start, if there is a tank."""
+        names = self.layout.house_columns
+        return self.values[:steps, names.index(TANK_C)] if TANK_C in names else None
 
     def supply_setpoints_c(self, steps: int) -> Array:
         return self.commanded[:steps, 0]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from gotl.config.controller import ControllerSettings
 from gotl.control.terms import terms_of
 from gotl.control.terms.base import Term
-from gotl.core.signals import BOUGHT, CARBON
+from gotl.core.signals import BOUGHT, CARBON, TANK_C
 from gotl.learning.equipment.outlet import DEFAULT_DROP_K
 from gotl.learning.equipment.water import beta_kw_k
-from gotl.simulation import booking, fuels
+from gotl.simulation import booking, fuels, home
 from gotl.simulation.episode import Episode
 
 
@@ -55,16 +55,18 @@ class Rewards:
                 values |= {rate: fuels.mixed(rate, house, values) for rate in rates}
             told = {key: values[key] for key in ("setpoint_c", "price", CARBON) if key in values}
             controlled[name] = told | zones[name] | {"room_c": before.value(name, "room_c")}
-        steps, flows = booking.steps_and_flows(start, controlled, drawn, settings)
+        tank_before_c = before.house()[TANK_C] if TANK_C in house else None
+        of_home = home.for_terms(house, tank_before_c, settings)
+        steps, flows = booking.steps_and_flows(start, controlled, drawn, of_home, settings)
         cost = discomfort = further = 0.0
         for term, value in booking.valued(self._terms, steps, flows):
             total = sum(value.ravel().tolist())
             if term.is_money:
                 cost += total
-            elif term.name == "comfort":
+            elif term.name in ("comfort", "hot_water"):
                 discomfort += total
             else:
                 further += total
         for term in self._terms:
-            term.record(start, flows["house_bought_kw"].item(), 0.0)
+            term.record(start, booking.grid_kw(steps, flows).item(), 0.0)
         return StepCosts(cost, discomfort, further)

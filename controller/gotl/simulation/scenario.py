@@ -20,10 +20,11 @@ from gotl.control.terms.kappa import kappa_of, season_price
 from gotl.control.types import Controller, Forecast
 from gotl.core.cache import digest
 from gotl.core.errors import InputError, suggest
-from gotl.core.signals import CARBON, Array, Zone
+from gotl.core.signals import BLOCKED, CARBON, Array, Zone
 from gotl.plants.base import Forecasting, Layout, Plant, Simulator, StartsAnyDay
 from gotl.plants.host import Host
-from gotl.simulation import accounts, baselines, fuels, own_controls, supply
+from gotl.simulation import accounts, baselines, fuels, home, own_controls, supply
+from gotl.simulation.blocking import blocked_steps
 from gotl.simulation.carbon import season_carbon
 from gotl.simulation.episode import Episode
 from gotl.simulation.figures import figures
@@ -68,6 +69,7 @@ class Scenario:
             )
         if config.heat_pump and "outdoor_c" not in self.zones[0].columns:
             raise InputError("heat_pump: the house has no outdoor temperature.")
+        supply.check(layout, config)
         self.prices, self.price_notes = season_prices(config.prices, layout.season)
         self._rates = {"price": self.prices}  # of a kWh: from the grid
         self._by_fuel = fuels.rates(layout, "price", self.prices, config.prices)
@@ -111,8 +113,9 @@ class Scenario:
         return self.layout.supply_c or supply.mean_inlet_c(self.first_run)
 
     def settings(self) -> ControllerSettings:
-        """The config's settings for a controller, with the house's heat pump and supply."""
-        return supply.with_supply(supply.with_heat_pump(self._settings, self.layout), self.supply_c)
+        """The config's settings for a controller, with the house's heat pump, tank and supply."""
+        settings = supply.with_tank(supply.with_heat_pump(self._settings, self.layout), self.layout)
+        return supply.with_supply(settings, self.supply_c)
 
     def episode(self) -> Episode:
         """A new episode, which is not yet started."""
@@ -151,13 +154,15 @@ class Scenario:
     def baseline(self) -> accounts.Ledgers:
         """The same house under that baseline, with the same sensors."""
         config = self.config.model_copy(update={"controller": self.baseline_name})
+        has_valves = not any(zone.has_thermostat or zone.is_open_loop for zone in self.zones)
+        is_plain = not (config.tank or (config.heat_pump and config.heat_pump.blocked))
         if self.layout.benchmark:
             readings = self.benchmark_baseline
-        elif config.controller == "own":  # as a rule it is the first run
+        elif config.controller == "own" and is_plain:  # as a rule it is the first run
             readings = self.runs.readings(
                 "Own controls", self._simulator, (), training_settings(config)
             )
-        elif config.controller == "thermostat" and not any(z.has_thermostat for z in self.zones):
+        elif config.controller == "thermostat" and is_plain and has_valves:
             # It needs no forecast, and is often the first run.
             readings = self.runs.readings(
                 "Thermostat", self._simulator, self.zones, config, self._uncertainty
@@ -215,7 +220,15 @@ class Scenario:
                 series[rate] = fuels.of_heat(rate, self.first_run, self._rates | self._by_fuel)
         series |= self._of_model(zone)
         names = (*forecast_names(zone, self.config), *self._by_fuel)
-        return Forecast.of({name: series[name] for name in names if name in series})
+        return Forecast.of({n: series[n] for n in names if n in series} | self._of_house)
+
+    @functools.cached_property
+    def _of_house(self) -> dict[str, Array]:
+        """The house's forecasts, which follow each zone's own."""
+        series = home.solar_forecasts(self.first_run, self.config) if self.first_run else {}
+        if self.config.heat_pump and self.config.heat_pump.blocked:
+            series[BLOCKED] = blocked_steps(self.config, self.layout.season)
+        return series
 
 
 def _with_kappa(config: RunConfig, usual_price: float) -> RunConfig:

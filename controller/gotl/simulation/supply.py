@@ -1,8 +1,9 @@
-"""The supply temperature that a heat pump is planned with."""
+"""The heat source that a controller plans with: the house's heat pump, supply and tank."""
 
 import numpy as np
 
-from gotl.config.controller import ControllerSettings, HeatPumpSettings
+from gotl.config.controller import ControllerSettings, HeatPumpSettings, TankSettings
+from gotl.config.run import RunConfig
 from gotl.core.errors import InputError
 from gotl.plants.base import Layout
 from gotl.simulation.readings import Readings
@@ -33,6 +34,32 @@ def with_heat_pump(settings: ControllerSettings, layout: Layout) -> ControllerSe
         least_kw = min(least_kw, most_kw)
     pump = pump.model_copy(update={"capacity_kw": most_kw, "least_kw": least_kw})
     return settings.model_copy(update={"heat_pump": pump})
+
+
+def with_tank(settings: ControllerSettings, layout: Layout) -> ControllerSettings:
+    """The settings with the volume of the house's tank, unless they give another."""
+    if not (settings.tank and layout.tank_l) or settings.tank.volume_l != TankSettings().volume_l:
+        return settings
+    tank = settings.tank.model_copy(update={"volume_l": layout.tank_l})
+    return settings.model_copy(update={"tank": tank})
+
+
+def check(layout: Layout, config: RunConfig) -> None:
+    """Raise `InputError` if the config does not suit the house's tank or its open loops."""
+    if config.tank and not layout.tank_l:
+        raise InputError(
+            "this house has no hot-water tank. Give the shipped house one with `tank_l`, or leave "
+            "this section out with `tank: null`.",
+            key="tank",
+        )
+    if not (open_loops := [zone.name for zone in layout.zones if zone.is_open_loop]):
+        return
+    why = f"there is no valve in {', '.join(open_loops)}, so only the supply sets the heat there."
+    needs = {"mpc.zones: all": len(config.controlled(layout.zones)) < len(layout.zones)}
+    needs["mpc.supply: planned"] = config.controller == "mpc" and config.mpc.supply == "fixed"
+    if lacking := [setting for setting, is_lacking in needs.items() if is_lacking]:
+        fix = " and ".join(f"`{setting}`" for setting in lacking)
+        raise InputError(f"{why} Set {fix}.", key=lacking[0].partition(":")[0])
 
 
 def with_supply(settings: ControllerSettings, supply_c: float | None) -> ControllerSettings:

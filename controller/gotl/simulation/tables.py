@@ -12,8 +12,8 @@ from gotl.core.actuators import SETPOINT
 from gotl.core.signals import BOUNDS, RESERVED
 from gotl.learning.predictors.scoring import Score
 from gotl.plants.base import Layout
-from gotl.simulation import fuels
-from gotl.simulation.accounts import HOUSE, Ledgers
+from gotl.simulation import fuels, home
+from gotl.simulation.accounts import HOUSE, Ledgers, of_home
 from gotl.simulation.booking import SUPPLY_C
 from gotl.simulation.loop import DecisionLog
 
@@ -69,7 +69,7 @@ def _of_house(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, p
             axis=1, min_count=1
         )
 
-    main = tables[layout.zones[0].name]
+    main, booked = tables[layout.zones[0].name], of_home(tables)
     columns: dict[str, pd.Series | float] = {}
     if SUPPLY_C in main:
         columns["supply_c"] = main[SUPPLY_C]
@@ -78,10 +78,12 @@ def _of_house(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, p
         columns["house_bought_kwh"] = total("bought_kwh")
     elif config.heat_pump or layout.metered:
         heat_kwh, source_kwh = total("heat_kwh"), total("bought_kwh") - total("pump_kwh").fillna(0)
+        heat_kwh += booked.get("tank_heat_kwh", 0.0)
         columns["cop"] = step_cop(heat_kwh, source_kwh, config.heat_pump, layout.metered)
         columns["house_bought_kwh"] = total("bought_kwh") if layout.whole_house else np.nan
     if config.prices or layout.priced:
         columns["house_cost"] = total("cost") if layout.whole_house else np.nan
+    columns |= {name: booked[name] for name in (*home.OF_TANK, *home.OF_SUN) if name in booked}
     return columns | {name: main[HOUSE + name] for name in layout.recorded}
 
 

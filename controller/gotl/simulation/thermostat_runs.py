@@ -4,7 +4,7 @@ They are the training data, the baseline, and the origin of an FMU's forecasts.
 """
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,9 +12,10 @@ import numpy as np
 
 from gotl.config.controller import ControllerSettings
 from gotl.config.run import RunConfig, UncertaintySettings
-from gotl.control.baselines.thermostat import Thermostat
+from gotl.control.baselines.thermostat import Thermostat, hysteresis
 from gotl.control.daily import setpoints_c
-from gotl.control.types import Controller, Forecast
+from gotl.control.types import Controller, Decision, Forecast, Measurement
+from gotl.core.actuators import SUPPLY
 from gotl.core.cache import cached, code_digest, digest
 from gotl.core.signals import Zone
 from gotl.plants.base import Layout, Simulator
@@ -29,6 +30,27 @@ def training_settings(config: RunConfig) -> ControllerSettings:
     """The thermostat of source seasons and first runs. The baseline's settings do not change it."""
     thermostat = {"setpoint_c": config.learning.source_setpoint_c}
     return ControllerSettings.model_validate({"thermostat": thermostat})
+
+
+class _SwitchedSupply(Thermostat):
+    """A thermostat that also switches the supply, by the mean of the rooms without a valve."""
+
+    def __init__(self, zones: Sequence[Zone], settings: ControllerSettings, on_c: float) -> None:
+        super().__init__(zones, settings)
+        self._open_loops = [zone.name for zone in zones if zone.is_open_loop]
+        self._on_c, self._band_k, self._is_on = on_c, settings.thermostat.hysteresis_k, False
+
+    def step(
+        self, measurement: Measurement, forecasts: Mapping[str, Forecast]
+    ) -> dict[str, Decision]:
+        rooms_c = np.array([measurement.zones[zone]["room_c"] for zone in self._open_loops], float)
+        targets_c = np.array([self.target_c(forecasts[zone]) for zone in self._open_loops])
+        self._is_on = hysteresis(rooms_c.mean(), targets_c.mean(), self._band_k, self._is_on)
+        decisions = super().step(measurement, forecasts)
+        for zone in self._open_loops:
+            supply = {SUPPLY.name: self._on_c if self._is_on else SUPPLY.low}
+            decisions[zone] = Decision(1.0, "thermostat", commands=supply)
+        return decisions
 
 
 @dataclass(frozen=True)
@@ -73,7 +95,10 @@ class ThermostatRuns:
             float(thermostat.offset_k),
             sensors.model_dump(),
         )
-        return self.season(task, layout, key, episode, Thermostat(zones, settings))
+        controller = Thermostat(zones, settings)
+        if layout.supply_c and any(zone.is_open_loop for zone in zones):
+            controller = _SwitchedSupply(zones, settings, layout.supply_c)
+        return self.season(task, layout, key, episode, controller)
 
     def season(
         self,

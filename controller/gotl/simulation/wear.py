@@ -4,9 +4,9 @@ import numpy as np
 
 from gotl.config.run import RunConfig
 from gotl.core.actuators import SUPPLY
-from gotl.core.signals import Array
+from gotl.core.signals import HOT_WATER, Array
 from gotl.plants.base import Layout
-from gotl.simulation.accounts import OPENING, SUPPLY_SETPOINT, Ledgers
+from gotl.simulation.accounts import OPENING, SUPPLY_SETPOINT, Ledgers, of_home
 
 MOST_STARTS_PER_H = 3.0  # of a compressor that cycles, which it reaches at half its least output
 _IDLE_SHARE = 0.01  # of the season's highest heat: below it, only warm pipes give off theirs
@@ -22,7 +22,8 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, flo
     heat_kw = np.sum([table["heat_kw"] for table in tables.values()], axis=0)
     if layout.whole_house and np.isfinite(heat_kw).all():
         least_kw = layout.least_kw or (config.heat_pump and config.heat_pump.least_kw) or 0.0
-        totals["compressor_starts"] = starts(heat_kw, 0 * heat_kw, least_kw, layout.season.step_h)
+        hot_water = np.asarray(of_home(tables).get(HOT_WATER, 0 * heat_kw))
+        totals["compressor_starts"] = starts(heat_kw, hot_water, least_kw, layout.season.step_h)
     openings = [table[OPENING] for table in tables.values() if table[OPENING].notna().any()]
     if openings:
         totals["valve_moves"] = max(changes(opening.to_numpy()) for opening in openings)

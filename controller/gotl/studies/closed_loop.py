@@ -22,6 +22,7 @@ from gotl.learning.predictors.scoring import coverage, rmse_summary
 from gotl.learning.transfer.source import SourceModel, transfer
 from gotl.simulation import accounts, cautions, supply
 from gotl.simulation.baselines import BASELINES
+from gotl.simulation.blocking import blocked_steps
 from gotl.simulation.figures import figures
 from gotl.simulation.loop import DecisionLog, Progress, drive, silent
 from gotl.simulation.scenario import Scenario
@@ -141,7 +142,7 @@ class ClosedLoop:
         notes += supply.overruled(config, scenario.supply_c)
         notes += cautions.unknown_pump(tables, config)
         notes += cautions.failed_forecasts(config.predictor, rmse_k)
-        notes += cautions.undelivered_flow(tables, decided)
+        notes += cautions.undelivered_flow(tables, decided, blocked_steps(config, layout.season))
         if scenario.first_run:
             notes += cautions.wrong_forecasts(tables, scenario.first_run, config)
         return list(dict.fromkeys(notes))

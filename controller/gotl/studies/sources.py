@@ -90,7 +90,8 @@ def source_house(name: str, seen: Recording, settings: ControllerSettings) -> So
         drop_k = (table["inlet_c"] - table["outlet_c"]).to_numpy()
     if "heat_kw" in table:
         drop_k = np.where(np.isnan(drop_k), _drop_that_carries_the_heat(seen, settings), drop_k)
-    if settings.mpc.supply == "planned" and "heat_kw" in table and table["heat_kw"].sum() > 0:
+    by_supply = settings.mpc.supply == "planned" or seen.zone.is_open_loop
+    if by_supply and "heat_kw" in table and table["heat_kw"].sum() > 0:
         seen = _with_heat_as_heating(seen, settings)
     return SourceHouse.of(name, seen.zone.inputs, seen.rows(), drop_k, settings.learning.lags)
 
