@@ -17,7 +17,8 @@ METER = (
 )
 OF_HOUSE = {
     "": "format_version time steps_left",
-    "source": "supply_c is_commanded is_spoiled",
+    "source": "supply_c is_written is_commanded is_spoiled surplus_kw",
+    "source.wear": "credit",
     "source.meters.heat": METER,
     "source.meters.electricity": METER,
     "source.electricity": "unit_kw pooled",
@@ -49,6 +50,7 @@ OF_ZONE = {
     "plan": "reason step heating heat supply_c room_c spread_k objective gap setpoint_c presence "
     "warning interrupted most_kw may_store may_cool",
     "valve": "output held owed",
+    "wear": "credit",
 }
 OF_PREDICTOR = {
     "gotl": {"target.fit": FIT, "rule": "risk index"},

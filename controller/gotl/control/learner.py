@@ -72,7 +72,7 @@ class Learner(Stateful):
         self.delivery = Delivery(zone, settings, self.emitter, self.history)
         self.airing, self.heater = Airing(zone, settings.step_h), HeaterSize(self.history)
         self.estimate = RoomEstimate(settings, predictor, self.history, self.room)
-        self._modulates = settings.mpc.heating == "modulating" and not zone.has_thermostat
+        self._modulates = settings.mpc.heating == "modulating" and zone.has_valve
         self._beta_kw_k = beta_kw_k(zone, settings)
         self._instants = set(zone.instants)
         self._people = [signal.name for signal in zone.inputs if signal.role == "presence"]
@@ -135,6 +135,8 @@ class Learner(Stateful):
         opening = commanded if "heating" in faults else inputs["heating"]
         self._disturbed = self.airing.disturbs(measured, self.estimate.steps >= room.bridge_steps)
         heated = opening > _HEATED or not self.idle_steps
+        if self._zone.is_open_loop and not supply.is_commanded and measured.get("inlet_c") is None:
+            faults["heating"] = "inlet_c is missing, and nothing else shows an open loop's heat"
         rise_k = opening * self.heater.most_rise_k if self._modulates else 0.0
         room.read(measured.get("room_c"), heated, self._disturbed or self._held, rise_k)
         row = inputs | {"heating": opening}
@@ -161,7 +163,8 @@ class Learner(Stateful):
             is_own = room.leaps or 0 < change_k < _JOLT_MARGIN * rise_k
             if sudden and not is_own and all(inputs[name] == before[name] for name in self._people):
                 history.doubt(1)
-        self.idle_steps = 0 if opening > _HEATED else self.idle_steps + 1
+        given = row["heating"] if self._zone.is_open_loop else opening
+        self.idle_steps = 0 if given > _HEATED else self.idle_steps + 1
 
     def judge(self, meters: HouseMeters, low_c: float) -> None:
         """After `record`, settle what heat arrived and how warm the room is.
@@ -206,7 +209,9 @@ class Learner(Stateful):
         return self.training.learn(self.history, self.idle_steps)
 
     def _with_heating(self, measured: Mapping[str, float | None]) -> Mapping[str, float | None]:
-        """A flow serves as the heating where that is not given."""
+        """A flow serves as the heating where that is not given. An open loop is always open."""
+        if self._zone.is_open_loop:
+            return {**measured, "heating": 1.0}
         if (heating := measured.get("heating")) is not None and not math.isnan(heating):
             return measured
         flow_kg_s, full_kg_s = measured.get("flow_kg_s"), self._zone.full_flow_kg_s

@@ -1,5 +1,6 @@
 """The model predictive controller, as the season loop and the service call it."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,10 +10,14 @@ import numpy as np
 from gotl.config.controller import ControllerSettings, MpcSettings
 from gotl.control import consumption
 from gotl.control.devices.heat_source import HeatSource
+from gotl.control.devices.tank import Tank
 from gotl.control.devices.turns import is_held_back, take_turns
-from gotl.control.planning.planner import Planner
+from gotl.control.planning.plan import Plan
+from gotl.control.planning.planner import House, Planner
 from gotl.control.planning.solvers.problem import Solver
 from gotl.control.sensing.delivery import Supply
+from gotl.control.sensing.hot_water import reported_share
+from gotl.control.sensing.house_forecast import HouseForecast, HouseOutlook
 from gotl.control.state.carry_over import carry_over
 from gotl.control.state.migration import from_version_1, from_version_2
 from gotl.control.terms import terms_of
@@ -20,8 +25,9 @@ from gotl.control.terms.base import Term
 from gotl.control.types import Decision, Forecast, Measurement
 from gotl.control.zone import ZoneControl
 from gotl.core import state
+from gotl.core.actuators import SUPPLY, TANK
 from gotl.core.errors import InputError
-from gotl.core.signals import Zone
+from gotl.core.signals import SURPLUS, TANK_C, Zone
 from gotl.learning.equipment.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Predictor
@@ -56,6 +62,8 @@ class Mpc:
         self.source = HeatSource(settings)
         _refuse_valve_settings(zones, settings.mpc)
         terms = terms_of(settings, terms)
+        self.tank = Tank(settings, self.source.machine) if settings.tank else None
+        self._house_forecast, self.house_outlook = HouseForecast(zones, settings), HouseOutlook()
         self.planner = Planner(settings, terms, self.source.machine, solver)
         self._remembering = {term.name: term for term in terms if term.remembers}
         self.zones: dict[str, ZoneControl] = {}
@@ -107,6 +115,7 @@ class Mpc:
         for name, control in self.zones.items():
             measured = measurement.zones.get(name) or {}
             control.reconsider(measured, forecasts.get(name, _NO_FORECAST), measurement.time)
+        self._read_house_forecast(forecasts, measurement.time)
         held = {control.valve: control.valve.held for control in self.zones.values()}
         self._steps_left = 0
         before_c, was_commanded = self.source.supply_c, self.source.is_commanded
@@ -124,6 +133,8 @@ class Mpc:
         """
         self._steps_left = 0
         self.source.release()
+        if self.tank:
+            self.tank.release()
         for control in self.zones.values():
             control.valve.release(control.learner.inputs.values["heating"])
 
@@ -132,7 +143,11 @@ class Mpc:
         if self.time is not None and time - self.time != self._step:
             self._catch_up(round((time - self.time) / self._step) - 1)
         self.time = time
-        supply = Supply(source.supply_c, source.is_commanded)
+        share = reported_share(measurement.house)
+        if self.tank:
+            share = self.tank.record(time, measurement.house.get(TANK_C), share)
+        supply = Supply(source.supply_c, source.is_commanded, share)
+        source.setpoint.wear.pass_step()
         for name, control in zones.items():
             measured = measurement.zones.get(name) or {}
             control.record(measured, forecasts.get(name, _NO_FORECAST), time, supply)
@@ -141,9 +156,31 @@ class Mpc:
             control.learn(source.meters)
         if self.settings.mpc.is_continuous:
             source.learn(zones.values())
-        if self._remembering and (bought := consumption.bought(source, zones, measurement)):
-            for term in self._remembering.values():
-                term.record(time - self._step, *bought)
+        if self.tank and share and (tank_kw := source.tank_kw(zones.values())):
+            self.tank.learn_electricity(tank_kw, share, self._first.learner.outdoor_c)
+        if self._remembering:
+            self._tell_terms(measurement)
+        self._read_house_forecast(forecasts, time)
+
+    def _read_house_forecast(self, forecasts: Mapping[str, Forecast], time: datetime) -> None:
+        self.house_outlook = outlook = self._house_forecast.read(forecasts, time)
+        self.source.surplus_kw = 0.0 if outlook.surplus_kw is None else outlook.surplus_kw.item(0)
+        for control in self.zones.values():
+            control.is_blocked = outlook.is_blocked
+
+    def _tell_terms(self, measurement: Measurement) -> None:
+        """The last forecast of the surplus stands in for a measurement of it."""
+        if not (bought := consumption.bought(self.source, self.zones, measurement)):
+            return
+        surplus_kw = measurement.house.get(SURPLUS)
+        if surplus_kw is None or not surplus_kw >= 0:
+            surplus_kw = self.source.surplus_kw
+        for term in self._remembering.values():
+            term.record(measurement.time - self._step, max(bought[0] - surplus_kw, 0.0), bought[1])
+
+    @property
+    def _first(self) -> ZoneControl:
+        return next(iter(self.zones.values()))
 
     def _decide(self) -> dict[str, Decision]:
         zones, source = self.zones, self.source
@@ -158,17 +195,26 @@ class Mpc:
         commands = {}
         if source.is_planned:
             source.choose_supply(zones.values())
-            commands["supply_c"] = source.supply_c
+            commands[SUPPLY.name] = source.supply_c
+        if self.tank:
+            assert self.time
+            outdoor_c = self._first.room.outdoor_c()
+            commands[TANK.name] = self.tank.choose(
+                self.time, outdoor_c, self.house_outlook.is_blocked
+            )
         outputs = {name: control.choose(source.supply_c) for name, control in zones.items()}
         take_turns(outputs, zones, source.supply_c)
         self.is_held_back = is_held_back(zones)
         if self.settings.mpc.min_open:
             valves = {name: zone for name, zone in zones.items() if not zone.zone.has_thermostat}
             outputs |= source.keep_circuits_open({name: outputs[name] for name in valves}, valves)
-        return {
+        decisions = {
             name: zones[name].decide(output, commands, self.is_held_back)
             for name, output in outputs.items()
         }
+        if self.tank and self.tank.fault:
+            next(iter(decisions.values())).faults += (self.tank.fault,)
+        return decisions
 
     def _catch_up(self, missed: int) -> None:
         if missed < 0:
@@ -176,6 +222,8 @@ class Mpc:
         if missed:
             self._steps_left = 0
             self.source.skip()
+            if self.tank:
+                self.tank.skip(missed)
             for control in self.zones.values():
                 control.skip(missed)
 
@@ -183,8 +231,13 @@ class Mpc:
         assert self.time
         rooms = [room for zone in self.zones.values() if (room := zone.room_to_plan())]
         unplanned_kw = sum(zone.unplanned_kw() for zone in self.zones.values())
-        for name, plan in self.planner.plan(rooms, self.time, unplanned_kw).items():
+        tank = self.tank if self.tank and not math.isnan(self.tank.temperature_c) else None
+        plans = self.planner.plan(rooms, self.time, House(self.house_outlook, unplanned_kw, tank))
+        for name, plan in plans.items():
             self.zones[name].follow(plan)
+        if self.tank:
+            made = (plan.tank_share for plan in plans.values() if isinstance(plan, Plan))
+            self.tank.follow(next(made, None))
 
     def final_models(self) -> dict[str, LinearModel]:
         """Each zone's linear model as it stands, unless it has none or that has diverged."""
@@ -204,6 +257,7 @@ class Mpc:
             "source": state.dump(self.source),
             "zones": state.dump(self.zones),
             "terms": state.dump(self._remembering),
+            "tank": state.dump(self.tank or {}),
         }
 
     def restore(self, saved: Any) -> None:
@@ -215,7 +269,12 @@ class Mpc:
             saved = from_version_1(saved, self.state(), zones)
         elif saved["format_version"] == 2:
             saved = from_version_2(saved, self.state())
-        parts = {"source": self.source, "zones": self.zones, "terms": self._remembering}
+        parts: dict[str, object] = {
+            "source": self.source,
+            "zones": self.zones,
+            "terms": self._remembering,
+        }
+        parts["tank"] = self.tank or {}
         loaded = state.load(self.state() | parts, saved)
         try:
             self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None
@@ -253,6 +312,8 @@ class Mpc:
         new = Mpc(zones or [control.zone for control in self.zones.values()], settings, sources)
         new.time = self.time
         state.load(new.source, state.dump(self.source))
+        if new.tank and self.tank:
+            new.tank.go_on_from(self.tank)
         for name in new._remembering.keys() & self._remembering.keys():
             state.load(new._remembering[name], state.dump(self._remembering[name]))
         for name in new.zones.keys() & self.zones.keys():
@@ -263,11 +324,12 @@ class Mpc:
 def _refuse_valve_settings(zones: Sequence[Zone], mpc: MpcSettings) -> None:
     """A thermostat moves its own valve, so no plan could keep these."""
     valves = sum(not zone.has_thermostat for zone in zones)
-    for key in () if valves else ("min_on_steps", "min_off_steps", "min_output", "min_open"):
+    has_valve = any(zone.has_valve for zone in zones)
+    for key in () if has_valve else ("min_on_steps", "min_off_steps", "min_output", "min_open"):
         if getattr(mpc, key) != MpcSettings.model_fields[key].default:
             raise InputError(
                 "this is a limit of valves, but every controlled zone is heated through its "
-                "thermostat. Remove the key.",
+                "thermostat or has no valve. Remove the key.",
                 key=f"mpc.{key}",
             )
     if mpc.min_open > valves:

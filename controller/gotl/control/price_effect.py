@@ -8,6 +8,7 @@ import numpy as np
 from gotl.control.devices.valve import Valve
 from gotl.control.mpc import Mpc
 from gotl.control.planning.plan import Plan
+from gotl.control.planning.planner import House
 from gotl.control.sensing.forecast_reader import Outlook
 from gotl.core.signals import Array
 
@@ -43,7 +44,7 @@ def price_effect(mpc: Mpc, zone: str, is_heating: bool) -> PriceEffect | None:
         supposed = copy.copy(room)
         supposed.outlook = Outlook({**control.outlook.series, "price": prices})
         supposed.valve = Valve(mpc.settings.mpc.model_copy(update=_NO_MINIMUM_TIMES))
-        plan = planner.plan([supposed], mpc.time)[zone]
+        plan = planner.plan([supposed], mpc.time, House(mpc.house_outlook))[zone]
         if not isinstance(plan, Plan):
             return np.nan
         return float((plan.heating if plan.heat is None else plan.heat)[:steps].mean())

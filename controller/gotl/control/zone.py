@@ -8,6 +8,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.baselines.thermostat import hysteresis
 from gotl.control.devices.room import OnOffRoom, Room
 from gotl.control.devices.thermostat_room import ThermostatRoom
+from gotl.control.devices.wear import lasting_value, valve_wear
 from gotl.control.learner import Learner
 from gotl.control.planning.plan import NoPlan, Plan
 from gotl.control.safety.fallback import WeatherFallback
@@ -26,6 +27,8 @@ from gotl.learning.predictors.scoring import Score
 
 _ABOVE_PLAN_K = 1.0  # a strong heater gets no more than would pass the plan by so much
 _LEAST_WHEN_COLD = 0.02
+_HEAT_PER_K = 0.15
+_WIDEST_HEAT, _LONGEST_HOLD_H, _AHEAD_H = 0.5, 6.0, 6.0
 _ROUND_UP_SHARE = 0.8  # of a strong heater's least output, from which it gives that
 
 
@@ -39,6 +42,7 @@ class ZoneControl(Stateful):
         "fallback": "fallback",
         "plan": "active",
         "valve": "valve",
+        "wear": "wear",
         "aim_c": "aim_c",
     }
 
@@ -48,6 +52,12 @@ class ZoneControl(Stateful):
         needs_outdoor = settings.heat_pump or settings.mpc.supply == "planned"
         if needs_outdoor and "outdoor_c" not in zone.columns:
             raise InputError(f"zone {zone.name!r} has no outdoor temperature.", key="heat_pump")
+        if zone.is_open_loop and settings.mpc.supply != "planned":
+            raise InputError(
+                f"zone {zone.name!r} has no valve, so only the supply temperature can control it. "
+                "Use 'planned'.",
+                key="mpc.supply",
+            )
         self.zone, self._settings = zone, settings
         self.learner = Learner(zone, settings, predictor, outlet)
         self.forecasts = ForecastReader(zone, settings)
@@ -57,6 +67,8 @@ class ZoneControl(Stateful):
         kind = ThermostatRoom if zone.has_thermostat else kind
         self.room = room = kind(zone, settings, self.learner, self.guard)
         self._model, self.active, self.valve = room.model, room.active, room.valve
+        self.wear = valve_wear(settings)
+        self.is_blocked = False  # whether the heat pump may not run in the coming step
         self.setpoint_c = self._low_c = math.nan
         self.aim_c = float(settings.comfort.setpoint_c)  # of the heating without a thermometer
         self._score: Score | None = None
@@ -84,6 +96,7 @@ class ZoneControl(Stateful):
         """Take in a measurement and a forecast."""
         self.learner.record(measured, self.valve.output, supply, self.aim_c)
         self._faults = self._read_forecast(forecast, time)
+        self.wear.pass_step()
 
     def learn(self, meters: HouseMeters) -> None:
         """Learn from what was recorded, and check the room against the guard's limits."""
@@ -166,15 +179,38 @@ class ZoneControl(Stateful):
     def may_heat(self) -> bool:
         """Whether the guard and the minimum times would let the valve open now."""
         forbidden = self.guard.forbids_heating(self.learner, self.setpoint_c)
-        return not (forbidden or self.learner.airing.is_open) and self.valve.within_times(1.0) > 0
+        is_held = forbidden or self.learner.airing.is_open or self.is_blocked
+        return not is_held and self.valve.within_times(1.0) > 0
+
+    @property
+    def is_cold(self) -> bool:
+        """Whether the guard heats it."""
+        return self._limit == Limit.COLD
+
+    @property
+    def is_too_warm(self) -> bool:
+        return bool(self.guard.forbids_heating(self.learner, self.setpoint_c))
+
+    @property
+    def lacks_heat(self) -> bool:
+        """Whether it is below its comfort band, or may be so unseen."""
+        is_low = self._limit == Limit.BLIND or self.learner.room_c < self._low_c
+        return is_low and not (self.is_too_warm or self._limit == Limit.WINDOW)
+
+    def weather_supply_c(self, room_influence: bool = False) -> float:
+        """The heating curve that it has learned: the supply that such weather has needed lately."""
+        heat = self.fallback.usual(self.aim_c - self.learner.outdoor_c)
+        heat += room_influence * _HEAT_PER_K * (self.setpoint_c - self._room_c)
+        return self.learner.emitter.supply_for(heat, self._room_c) if heat > 0 else -math.inf
 
     def needed_supply_c(self) -> float:
-        """The supply temperature that the coming step needs."""
-        plan = self.active.plan
-        if plan and plan.supply_c is not None:
-            return plan.supply_c.item(self.active.step)
-        heat = self._without_plan()
-        if not heat or self.guard.forbids_heating(self.learner, self.setpoint_c):
+        """The supply temperature that the coming step needs, while it has no plan."""
+        if self.is_too_warm or self._limit == Limit.WINDOW:
+            return -math.inf
+        if self.zone.is_open_loop and self._limit != Limit.BLIND and self._settings.mpc.guard:
+            # Switched like a valve, the supply would overheat the slab, and the other rooms too.
+            return math.inf if self.guard.frost else self.weather_supply_c(room_influence=True)
+        if not (heat := self._without_plan()):
             return -math.inf
         if math.isinf(heat):
             return math.inf if self._limit == Limit.COLD else REFERENCE_SUPPLY_C
@@ -185,8 +221,14 @@ class ZoneControl(Stateful):
         active, learner = self.active, self.learner
         if self.zone.has_thermostat:
             return self._expected_share()
+        if self.zone.is_open_loop:
+            return 1.0
+        if self.is_blocked and not self.is_cold:
+            return 0.0
         heat = self._planned() if active.plan else self._without_plan()
         output = self._opening_for(heat, supply_c)
+        if self._is_spared:
+            output = self._spared(output, heat, supply_c)
         fast = active.plan and learner.room.is_fast and not (active.warning or self._is_oversized)
         if fast and (limit := self.guard.check_swing(learner.room_c, output > 0, self.outlook)):
             output = 0.0 if output else self._opening_for(self._by_guard(), supply_c)
@@ -207,13 +249,13 @@ class ZoneControl(Stateful):
     @property
     def gives_planned_heat(self) -> bool:
         """Whether it follows a plan with a valve that can give any share of its heat."""
-        is_plain = not (self.valve.least or self.zone.has_thermostat or self._is_oversized)
+        is_plain = self.zone.has_valve and not (self.valve.least or self._is_oversized)
         return bool(self.active.plan) and is_plain
 
     @property
     def can_give_way(self) -> bool:
         """Whether its valve follows a plan, and may open or close now."""
-        return bool(self.active.plan) and self.valve.is_free and not self.zone.has_thermostat
+        return bool(self.active.plan) and self.valve.is_free and self.zone.has_valve
 
     def is_pulsed(self, output: float) -> bool:
         """Whether the plan's heat is given in steps at the valve's least output."""
@@ -230,8 +272,10 @@ class ZoneControl(Stateful):
     def decide(self, output: float, commands: Mapping[str, float], is_held_back: bool) -> Decision:
         """Commit to an output, and say what led to it. `commands` are those of the house."""
         active, learner = self.active, self.learner
+        if output != self.valve.output:
+            self.wear.spend()
         self.valve.set(output)
-        if own := self.room.commands(is_held_back):
+        if own := self.room.commands(is_held_back, self.is_blocked and not self.is_cold):
             commands = {**commands, **own}
         step = active.step
         active.step += active.plan is not None
@@ -275,6 +319,30 @@ class ZoneControl(Stateful):
                 heat >= _ROUND_UP_SHARE * self.valve.least or self._needs_pulse(heat)
             )
         return self.valve.nearest(min(heat, 1.0))
+
+    @property
+    def _is_spared(self) -> bool:
+        """A heater that lifts its room by kelvins in a step cannot be left as it is."""
+        return self.wear.is_limited and bool(self.active.plan) and not self._is_oversized
+
+    def _spared(self, output: float, heat: float, supply_c: float) -> float:
+        """The opening as it is, unless that is too far from the planned heat."""
+        valve, active = self.valve, self.active
+        if valve.least and (output > 0) != valve.on:
+            is_due = valve.held * self._settings.step_h >= self.wear.band(_LONGEST_HOLD_H)
+            valve.owed += 0.0 if is_due else output - valve.output
+            return output if is_due else valve.output
+        given, band = valve.output, self.wear.band(_WIDEST_HEAT)
+        wanted = output
+        if self._settings.mpc.supply == "planned":
+            heat_at = self.learner.emitter.heat_at
+            given, wanted = (heat_at(one, supply_c, self._room_c) for one in (given, output))
+        ahead = active.heat[active.step :][: round(_AHEAD_H / self._settings.step_h)]
+        if abs(wanted - given) <= band and ahead[: len(ahead) // 2].any():
+            return valve.output
+        if not output or valve.least or heat < ahead.item(0):
+            return output
+        return self._opening_for(lasting_value(ahead, band), supply_c)
 
     def _needs_pulse(self, heat: float) -> bool:
         """Where the least output is too much, its pulses should swing about the set point."""

@@ -135,6 +135,10 @@ class Zone:
         return SETPOINT in self.actuators
 
     @property
+    def has_valve(self) -> bool:
+        return not (self.has_thermostat or self.is_open_loop)
+
+    @property
     def is_open_loop(self) -> bool:
         """Whether it has no valve, so that the supply temperature alone sets its heat."""
         return not self.actuators

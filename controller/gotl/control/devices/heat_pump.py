@@ -3,6 +3,7 @@
 Without `heat_pump` or a planned supply, heat is bought as it is. docs/heat-pump.md has the method.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,14 +21,15 @@ from gotl.learning.equipment.heat_pump import KELVIN
 
 _LEAST_LOAD = 0.15  # of full heat: a base load is never spread over less
 _MAX_FLOW_PER_HEAT = 5.0
+_TIE_STEPS = 10.0  # of the usual cost, for each K² by which an open loop's water is too warm
 
 
 class HeatPump:
     def __init__(self, settings: ControllerSettings) -> None:
         self._settings, self._pump = settings, settings.heat_pump or HeatPumpSettings()
         self.electricity = Electricity(self._pump)
-        self._needs = SupplyNeeds(settings) if settings.mpc.supply == "planned" else None
-        self.is_heat_pump = bool(settings.heat_pump or self._needs)
+        self._is_planned = settings.mpc.supply == "planned"
+        self.is_heat_pump = bool(settings.heat_pump) or self._is_planned
 
     def kw_per_kw(self, supply_c: Any, outdoor_c: Any) -> Any:
         """What is bought for 1 kW of heat, without the base load. It takes arrays too."""
@@ -50,9 +52,27 @@ class HeatPump:
             kw = blocks.means(np.where(is_soon, min(unplanned_kw, capacity_kw or np.inf), 0.0))[
                 None
             ]
-            program.further = {"heat_kw": [Power({}, kw)], "bought_kw": [Power({}, kw * kw_per_kw)]}
+            program.add_further("heat_kw", Power({}, kw))
+            program.add_further("bought_kw", Power({}, kw * kw_per_kw))
         if capacity_kw:
             program.limits.append(AtMost("house_heat_kw", np.full(blocks.steps, capacity_kw)))
+        if "tank" in program.variables:
+            self._share_time(program)
+
+    def _share_time(self, program: Program) -> None:
+        """The rooms get nothing while the tank is heated. For the supply, see `SupplyNeeds`."""
+        heat, tank = (program.variables[name].columns for name in ("heat", "tank"))
+        each_block, zones = np.eye(program.blocks.count), len(heat)
+        if not self._is_planned:
+            matrix = np.hstack((each_block, each_block))[None].repeat(zones, 0)
+            columns = np.hstack((heat, tank.repeat(zones, 0)))
+            program.flows["valve_time"] = Rows(matrix, columns, np.zeros(heat.shape))
+            program.limits.append(AtMost("valve_time", np.ones(heat.shape)))
+        if capacity_kw := self._pump.capacity_kw:
+            loads = np.vstack((program.kw_per_heat("heat_kw") / capacity_kw, np.ones(tank.shape)))
+            zero = np.zeros((program.blocks.count, 1))
+            program.flows["load"] = Rows(loads.T[:, None], np.vstack((heat, tank)).T, zero)
+            program.limits.append(AtMost("load", zero + 1))
 
     def _add_electricity(
         self, program: Program, rooms: Sequence[Room], heat: Power, pumps_kw: Array
@@ -61,48 +81,67 @@ class HeatPump:
         blocks, full_kw = program.blocks, heat.per_unit["heat"]
         last, per_unit, offset_kw = blocks.means(last_heat(rooms, blocks.steps)), {}, None
         supply_c: Any = self._pump.supply_c
-        if self._needs:
-            supply_c, per_unit["supply_c"] = self._add_supply(program, rooms, last, full_kw)
-            offset_kw = -per_unit["supply_c"] * supply_c
-            flow_per_heat = self._needs.flow_per_heat(last, supply_c)
-            pumps_kw = pumps_kw * np.minimum(flow_per_heat, _MAX_FLOW_PER_HEAT)
+        if self._is_planned:
+            needs = self._needs(program, rooms, last)
+            supply_c, per_unit["supply_c"] = self._add_supply(program, needs, last, full_kw)
+            always_kw = (
+                pumps_kw * needs.is_open_loop[:, None]
+            )  # an open loop flows without heat too
+            offset_kw = always_kw - per_unit["supply_c"] * supply_c
+            flow_per_heat = np.minimum(needs.flow_per_heat(last, supply_c), _MAX_FLOW_PER_HEAT)
+            pumps_kw = (pumps_kw - always_kw) * flow_per_heat
         least_kw = _LEAST_LOAD * np.abs(full_kw).sum(axis=0) + 1e-9
         base_per_kw = self.electricity.base_kw / np.maximum((full_kw * last).sum(axis=0), least_kw)
         kw_per_kw = self.kw_per_kw(supply_c, blocks.means(rooms[0].outdoor_c())) + base_per_kw
         per_unit["heat"] = full_kw * kw_per_kw + pumps_kw
         pairs = None if heat.pairs is None else kw_per_kw[:, None] * heat.pairs
         program.flows["bought_kw"] = Power(per_unit, offset_kw, pairs)
+        if self._is_planned and needs.is_open_loop.any():
+            tie_open_loops(program, needs)
         return kw_per_kw
 
-    def _commands(self, solution: Solution) -> dict[str, Array]:
+    def _needs(self, program: Program, rooms: Sequence[Room], last: Array) -> SupplyNeeds:
+        as_last = np.zeros(program.size)
+        as_last[program.variables["heat"].columns] = last
+        room_c = program.rows("room_c").value(as_last)
+        return SupplyNeeds(rooms, room_c, last, program.blocks, self._settings.mpc)
+
+    def _commands(self, needs: SupplyNeeds, solution: Solution) -> dict[str, Array]:
         """The supply temperature, and the openings that give the planned heat with it."""
-        assert self._needs
         heat, mpc = solution["heat"], self._settings.mpc
         supply_c = np.minimum(
             np.maximum(solution["supply_c"][0], mpc.supply_min_c), mpc.supply_max_c
         )
-        return {"supply_c": supply_c, "heating": heat * self._needs.flow_per_heat(heat, supply_c)}
+        if needs.is_open_loop.any():  # water that is just as warm as the floors would heat a little
+            supply_c = np.where(heat.any(axis=0), supply_c, mpc.supply_min_c)
+        flow = heat * needs.flow_per_heat(heat, supply_c)
+        return {"supply_c": supply_c, "heating": np.where(needs.is_open_loop[:, None], 1.0, flow)}
 
     def _add_supply(
-        self, program: Program, rooms: Sequence[Room], last: Array, full_kw: Array
+        self, program: Program, needs: SupplyNeeds, last: Array, full_kw: Array
     ) -> tuple[Array, Array]:
         """Returns the supply that the last plan needs now, and what a kelvin more adds to it."""
-        assert self._needs
-        needs, mpc, room_c = self._needs, self._settings.mpc, program.rows("room_c")
+        mpc, tank = self._settings.mpc, program.variables.get("tank")
         supply = program.add_variable("supply_c", 1, mpc.supply_min_c, mpc.supply_max_c)
         heat = program.variables["heat"].columns
-        as_last = np.zeros(program.size)
-        as_last[heat] = last
-        needs.update(rooms, room_c.value(as_last))
-        program.readers.append(self._commands)
-        program.flows["supply_lack_k"] = needs.lack_k(heat, supply)
+        program.readers.append(functools.partial(self._commands, needs))
+        program.flows["supply_lack_k"] = needs.lack_k(heat, supply, tank.columns if tank else None)
         program.limits.append(AtMost("supply_lack_k", np.zeros(program.blocks.count)))
         last_c, last_kw = needs.least_c(last), full_kw * last
         per_kw_k = self.electricity.per_carnot / (last_c + KELVIN)
-        k_per_kw = (needs.per_heat_k[:, -1].sum(axis=1) / full_kw[:, -1]).mean() / len(rooms)
+        k_per_kw = (needs.per_heat_k[:, -1].sum(axis=1) / full_kw[:, -1]).mean() / len(heat)
         price = program.blocks.sums(program.price("bought_kw")).reshape(-1, len(last_c))[0]
         add_curvature(program, price * per_kw_k, full_kw, last_kw.sum(axis=0), last_c, k_per_kw)
         return last_c, last_kw * per_kw_k
+
+
+def tie_open_loops(program: Program, needs: SupplyNeeds) -> None:
+    """An open loop cannot refuse heat. This is a steep cost and no limit, so that a plan exists."""
+    may_run = np.broadcast_to(program.variables["heat"].high, needs.idle_c.shape) > 0
+    steps = program.blocks.sums(np.ones(program.blocks.steps))
+    weight = _TIE_STEPS * program.usual_cost * steps * may_run * needs.is_open_loop[:, None]
+    zero = np.zeros(weight.shape)
+    program.penalties.append(Distance("supply_lack_k", zero, zero, weight))
 
 
 def add_curvature(

@@ -4,11 +4,13 @@ from collections.abc import Collection, Mapping
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
 from gotl.control.devices.heat_pump import HeatPump
+from gotl.control.devices.supply_setpoint import SupplySetpoint
 from gotl.control.sensing.house_meters import Expected, HouseMeters
 from gotl.control.zone import ZoneControl
+from gotl.core.signals import HOT_WATER, SURPLUS, TANK_C
 from gotl.core.state import Stateful
 
-HOUSE_MEASUREMENTS = ("electricity_kw", "heat_kw")
+HOUSE_MEASUREMENTS = ("electricity_kw", "heat_kw", HOT_WATER, TANK_C, SURPLUS)
 
 
 class HeatSource(Stateful):
@@ -16,7 +18,9 @@ class HeatSource(Stateful):
 
     Attributes:
         supply_c: The last command, or else the fixed supply temperature.
+        is_written: Whether that is a command.
         is_commanded: Whether that command holds for the whole step.
+        surplus_kw: The solar power that was forecast for the step in force.
         is_spoiled: Whether the electricity meter's next count will hold a step that must not teach.
     """
 
@@ -24,6 +28,9 @@ class HeatSource(Stateful):
         "electricity": "electricity",
         "supply_c": "supply_c",
         "is_commanded": "is_commanded",
+        "is_written": "is_written",
+        "wear": "setpoint.wear",
+        "surplus_kw": "surplus_kw",
         "meters": "meters",
         "is_spoiled": "is_spoiled",
     }
@@ -35,7 +42,9 @@ class HeatSource(Stateful):
         self.electricity, self.supply_c = self.machine.electricity, float(self._pump.supply_c)
         self.meters = HouseMeters(settings.step_h)
         self.is_planned = settings.mpc.supply == "planned"
-        self.is_commanded = self.is_spoiled = False
+        self.setpoint = SupplySetpoint(settings)
+        self.is_written = self.is_commanded = self.is_spoiled = False
+        self.surplus_kw = 0.0
 
     def read_meters(
         self, house: Mapping[str, float | None], zones: Collection[ZoneControl]
@@ -78,6 +87,14 @@ class HeatSource(Stateful):
         ):
             self.electricity.learn()
 
+    def tank_kw(self, zones: Collection[ZoneControl]) -> float | None:
+        """What the meter has counted in the last step beside the rooms' heat, if it shows that."""
+        if not self.meters.electricity.resolves_one_step:
+            return None
+        bought_kw = self.meters.electricity.kw
+        heat_kw = sum(zone.learner.delivery.heat_kw for zone in zones)
+        return bought_kw - heat_kw * float(self.machine.kw_per_kw(*self._conditions_c(zones)))
+
     def skip(self) -> None:
         """Account for steps that had no measurement at all."""
         self.meters.forget_silence()
@@ -85,12 +102,13 @@ class HeatSource(Stateful):
 
     def release(self) -> None:
         """Another control sets the supply. Unless that is measured, it is taken as fixed."""
-        self.supply_c, self.is_commanded = float(self._pump.supply_c), False
+        self.supply_c = float(self._pump.supply_c)
+        self.is_written = self.is_commanded = False
 
     def choose_supply(self, zones: Collection[ZoneControl]) -> None:
-        """Set `supply_c` to the most that any zone needs in the coming step."""
-        needed_c = max(self._mpc.supply_min_c, *(zone.needed_supply_c() for zone in zones))
-        self.supply_c, self.is_commanded = float(min(needed_c, self._mpc.supply_max_c)), True
+        """Set `supply_c` for the coming step."""
+        self.supply_c = self.setpoint.choose(zones, self.supply_c if self.is_written else None)
+        self.is_commanded = self.is_written = True
 
     def _conditions_c(self, zones: Collection[ZoneControl]) -> tuple[float, float]:
         """The supply and the outdoor temperature in the step that has ended."""

@@ -69,7 +69,7 @@ class Room:
 
     def pulse_kw(self) -> float:
         """The least heat with which it can start."""
-        return 0.0 if self.zone.has_thermostat else self.kw_now(self.valve.least)
+        return self.kw_now(self.valve.least) if self.zone.has_valve else 0.0
 
     def heat_kw(self, heat: Array, room_c: Array) -> Array:
         """The heat of the coming steps under a plan."""
@@ -98,7 +98,7 @@ class Room:
         spread = getattr(self.model.predictor, "spread", None)
         return spread(self.model.with_heating(response.window, heating)) if spread else None
 
-    def commands(self, is_held_back: bool) -> dict[str, float]:
+    def commands(self, is_held_back: bool, is_blocked: bool) -> dict[str, float]:
         """For its actuators besides the valve. `is_held_back` by a limit that the rooms share."""
         return {}
 

@@ -25,12 +25,16 @@ def add_on_off_room(program: Program, room: Room, response: Response) -> None:
 
 
 def add_rooms(
-    program: Program, rooms: Sequence[Room], responses: Sequence[Response], coupling: Coupling
+    program: Program,
+    rooms: Sequence[Room],
+    responses: Sequence[Response],
+    coupling: Coupling,
+    may_run: Array,
 ) -> None:
-    """Rooms that warm each other, with any share of their heat in each block."""
+    """Rooms that warm each other, with any share of their heat in each block that `may_run`."""
     settings, blocks = rooms[0].settings, program.blocks
     most = _MAX_HEAT if settings.mpc.supply == "planned" else 1.0
-    heat = program.add_variable("heat", len(rooms), 0.0, most)
+    heat = program.add_variable("heat", len(rooms), 0.0, most * may_run)
     now_c = np.array([room.learner.room_c for room in rooms])
     program.flows["room_c"] = coupling.room_c(responses, now_c, heat)
     full_kw = np.array([room.full_kw(r.free_c) for room, r in zip(rooms, responses, strict=True)])
@@ -44,7 +48,7 @@ def price_whole_steps(program: Program, rooms: Sequence[Room]) -> None:
     """
     for place, cost in enumerate(program.costs[:]):
         if isinstance(cost, Distance) and cost.flow in ("heat_kw", "bought_kw"):
-            is_valve = np.array([[not room.zone.has_thermostat] for room in rooms])
+            is_valve = np.array([[room.zone.has_valve] for room in rooms])
             open_kw = np.maximum(program.kw_per_heat(cost.flow), _LEAST_KW)[
                 :, program.blocks.of_step
             ]

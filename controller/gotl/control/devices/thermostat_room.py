@@ -37,10 +37,10 @@ class ThermostatRoom(Room):
         low_c[1:] = np.minimum(np.maximum(low_c[:-1], low_c[1:]), high_c[1:])
         return ComfortRange(low_c, high_c, np.ones(len(low_c)))
 
-    def commands(self, is_held_back: bool) -> dict[str, float]:
+    def commands(self, is_held_back: bool, is_blocked: bool) -> dict[str, float]:
         """The planned temperature, within the limits. Without a plan it is the wished set point."""
         active, guard, settings = self.active, self.guard, self.settings
-        if active.reason in _OFF:
+        if active.reason in _OFF or is_blocked:
             return {SETPOINT.name: thermostat.OFF_C}
         low_c, high_c = self._setpoint_limits_c()
         setpoint_c = wished_c = self.outlook.setpoint_c.item(0)

@@ -37,7 +37,7 @@ def take_turns(outputs: dict[str, float], zones: Zones, supply_c: float) -> None
         for name in yielding_kw:
             share = max(1 - (load_kw - most_kw) / sum(yielding_kw.values()), 0.0)
             outputs[name] = zones[name].valve.nearest(share * outputs[name])
-    steady_kw = sum(own for name, own in kw.items() if zones[name].zone.has_thermostat)
+    steady_kw = sum(own for name, own in kw.items() if not zones[name].zone.has_valve)
     _pulse(outputs, pulsed, supply_c, load_kw - steady_kw, _TOLERANCE * most_kw - steady_kw)
 
 

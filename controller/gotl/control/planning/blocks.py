@@ -13,7 +13,7 @@ BAND_BLOCKS_H = ((2, 0), (np.inf, 1))
 
 
 class Blocks:
-    """A division of the horizon.
+    """A division of the horizon. No block reaches across the start of a step in `cuts`.
 
     Attributes:
         of_step: Each step's block.
@@ -22,11 +22,18 @@ class Blocks:
         members: `[block, k]`, each block's steps. A short block repeats its last.
     """
 
-    def __init__(self, steps: int, step_h: float, sizes_h: tuple[tuple[float, float], ...]) -> None:
+    def __init__(
+        self,
+        steps: int,
+        step_h: float,
+        sizes_h: tuple[tuple[float, float], ...],
+        cuts: tuple[int, ...] = (),
+    ) -> None:
         starts = [0]
         while starts[-1] < steps:
             size_h = next(size for until, size in sizes_h if starts[-1] * step_h < until)
-            starts.append(min(starts[-1] + max(round(size_h / step_h), 1), steps))
+            end = next((cut for cut in cuts if cut > starts[-1]), steps)
+            starts.append(min(starts[-1] + max(round(size_h / step_h), 1), end))
         first, lengths = np.array(starts[:-1]), np.diff(starts)
         self.steps, self.step_h, self.count = steps, step_h, len(first)
         self.of_step = np.repeat(np.arange(self.count), lengths)
@@ -43,4 +50,4 @@ class Blocks:
         return by_step if self.count == self.steps else by_step.dot(self.mean.T)
 
 
-blocks_of = functools.cache(Blocks)
+blocks_of = functools.lru_cache(256)(Blocks)

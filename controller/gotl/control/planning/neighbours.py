@@ -23,7 +23,7 @@ class Coupling:
     def __init__(
         self, models: Sequence[RoomModel], responses: Sequence[Response], blocks: Blocks
     ) -> None:
-        self._gains = [response.gain for response in responses]
+        self._gains, self._blocks = [response.gain for response in responses], blocks
         own_k = np.array([gain.matrix_k for gain in self._gains]) @ blocks.spread
         rooms, steps = len(models), blocks.steps
         self._near: Indices = np.arange(rooms)[:, None]  # [room, k]: the rooms that act on it
@@ -39,11 +39,11 @@ class Coupling:
         self._gain_k = (filters @ own_k[self._near]).transpose(0, 2, 1, 3).reshape(rooms, steps, -1)
         self._filters = filters.transpose(0, 2, 1, 3).reshape(rooms, steps, -1)
 
-    def fits(self, responses: Sequence[Response]) -> bool:
-        """Whether it was made from the same models."""
-        return len(responses) == len(self._gains) and all(
-            response.gain is gain for response, gain in zip(responses, self._gains, strict=True)
-        )
+    def fits(self, responses: Sequence[Response], blocks: Blocks) -> bool:
+        """Whether it was made from the same models and blocks."""
+        if blocks is not self._blocks or len(responses) != len(self._gains):
+            return False
+        return all(one.gain is gain for one, gain in zip(responses, self._gains, strict=True))
 
     def room_c(self, responses: Sequence[Response], now_c: Array, heat: Indices) -> Rows:
         """The temperatures, as a flow of the variables in the columns `heat`."""

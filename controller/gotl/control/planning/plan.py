@@ -21,6 +21,7 @@ class Plan:
     warning: str = ""
     heat: Array | None = None  # what the predictor takes as heating, where that is not `heating`
     supply_c: Array | None = None
+    tank_share: Array | None = None  # of each step, in which hot water is made
     most_kw: Array | None = None  # of heat that all zones together may take, if they share a limit
     may_store: bool = False  # whether heat can cost more later than now
     may_cool: bool = False  # whether a term may want the room colder than is wished

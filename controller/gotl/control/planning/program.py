@@ -3,11 +3,13 @@
 Variable   By               Added by
 heat       [zone, block]    devices/rooms.py      The share of full heat
 supply_c   [1, block]       devices/heat_pump.py  If it is planned
+tank       [1, block]       devices/tank.py       The share of the time in which hot water is made
 
 Flow
 room_c     [zone, step]     devices/rooms.py      At the step's end
 heat_kw    [zone, block]    devices/rooms.py
 bought_kw  [zone, block]    devices/heat_pump.py  With the circulation pump
+tank_c     [1, step]        devices/tank.py       At the step's end
 
 `house_heat_kw` and `house_bought_kw` are the sums over the zones, and over what devices have put
 in `Program.further`. A device may add other flows, for limits and costs of its own.
@@ -23,7 +25,7 @@ from numpy.typing import NDArray
 
 from gotl.control.planning.blocks import Blocks
 from gotl.control.terms.changes import Changes
-from gotl.control.terms.costs import HOUSE, Cost, Linear
+from gotl.control.terms.costs import HOUSE, Band, Cost, Linear
 from gotl.core.signals import Array
 
 Indices = NDArray[np.intp]
@@ -88,7 +90,10 @@ class Program:
         self.limits: list[AtMost] = []
         self.penalties: list[Cost | Changes] = []
 
-    def add_variable(self, name: str, rows: int, low: float, high: float) -> Indices:
+    def add_further(self, flow: str, power: Power) -> None:
+        self.further.setdefault(flow, []).append(power)
+
+    def add_variable(self, name: str, rows: int, low: float, high: Array | float) -> Indices:
         """A value for each of `rows` and each block. Returns their columns."""
         columns = _columns(self.size, rows, self.blocks.count)
         self.variables[name] = Variable(columns, low, high)
@@ -133,6 +138,12 @@ class Program:
     def step_cost(self) -> Array:
         """By zone, the mean size of that for one step."""
         return np.abs(self.block_costs).sum(axis=1) / self.blocks.steps
+
+    @functools.cached_property
+    def usual_cost(self) -> float:
+        """The size of one step's costs: of full heat, or of 1 K² of discomfort."""
+        weights = (cost.weight.max() for cost in self.costs if isinstance(cost, Band))
+        return float(max(self.step_cost.max(), *weights))
 
     def price(self, name: str) -> Array:
         """What the linear costs charge for a unit of a zone's flow, in each step."""
@@ -180,7 +191,7 @@ class Solution:
         total = np.zeros(len(self["heat"]))
         for cost in self._program.costs:
             value = cost.value(self[cost.flow]).sum(axis=-1)
-            total += value / len(total) if cost.flow.startswith(HOUSE) else value
+            total += value if value.shape == total.shape else value / len(total)
         return total
 
 

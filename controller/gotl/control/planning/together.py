@@ -12,7 +12,7 @@ from gotl.control.planning.response import Response
 from gotl.control.planning.solvers.qp import solve_qp
 from gotl.control.planning.solvers.quadratic import quadratic
 from gotl.control.safety.plan_limits import add_ceiling, add_floor
-from gotl.control.terms.costs import HOUSE, Band, Linear
+from gotl.control.terms.costs import HOUSE, Band, Linear, UpTo
 
 MakeProgram = Callable[[Sequence[Room], Sequence[Response]], Program]
 _TRICKLE = 1e-4
@@ -74,7 +74,10 @@ def _within_guard(program: Program, rooms: Sequence[Room]) -> Solution:
 
 
 def _solution(program: Program) -> Solution:
+    """Where a cost is not convex, a first solution shows which of its pieces holds."""
     x, heat = solve_qp(quadratic(program)), program.variables["heat"]
+    if any(isinstance(c, UpTo) and (c.price * c.limit > 0).any() for c in program.costs):
+        x = solve_qp(quadratic(program, near=Solution(program, x)))
     shares = np.minimum(x[heat.columns], heat.high)
     x[heat.columns] = np.where(shares < _TRICKLE, 0.0, shares)
     return Solution(program, x)
@@ -99,6 +102,7 @@ def _plans_of(
     for i, (room, response) in enumerate(zip(rooms, responses, strict=True)):
         plan = Plan(by_step["heating"][i], room_c[i], objectives.item(i), 0.0, heat=heat[i])
         plan.spread_k, plan.supply_c = room.spread_k(response, heat[i]), by_step.get("supply_c")
+        plan.tank_share = by_step.get("tank_share")
         plan.most_kw, plan.may_store, plan.may_cool = most_kw, may_store, may_cool
         if room.needs_kappa:
             plan.warning = review.cost_warning(

@@ -50,10 +50,14 @@ class WeatherFallback(Stateful):
             heating, degrees_k = heating + room.heating, degrees_k + max(room.degrees_k, 0.0)
         self._guess_per_k = heating / degrees_k
 
-    def wanted(self, lift_k: float) -> float:
-        """The heating for the coming step. `lift_k` is the room's aim less the outdoors."""
+    def usual(self, lift_k: float) -> float:
+        """The heating that such weather has needed. `lift_k` is the aim less the outdoors."""
         degrees_k = max(self.degrees_k, 0.0)
         prior_k = max(_PRIOR_K - degrees_k / 4, _LEAST_PRIOR_K)
         per_k = (self.heating + prior_k * self._guess_per_k) / (degrees_k + prior_k)
-        self.needed = min(max(per_k * (lift_k - _FREE_HEAT_K), 0.0), 1.0)
+        return min(max(per_k * (lift_k - _FREE_HEAT_K), 0.0), 1.0)
+
+    def wanted(self, lift_k: float) -> float:
+        """The heating for the coming step, with what is owed."""
+        self.needed = self.usual(lift_k)
         return min(max(self.needed + self.owed * self._step_h / _CATCH_UP_H, 0.0), 1.0)

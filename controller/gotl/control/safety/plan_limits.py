@@ -18,12 +18,17 @@ _COLD_STEPS = 5.0  # of full heat, which a kelvin below that is worth in each st
 def add_ceiling(program: Program, rooms: Sequence[Room], room_c: Array) -> bool:
     """If a room is planned above its ceiling, forbid that, and return True.
 
-    Where a room is too warm even without heating, its blocks there get no heat.
+    Where a room is too warm even without heating, its blocks there get no heat. An open loop
+    cannot be held back alone, so it only pays for that.
     """
     now_c = np.array([[room.learner.room_c] for room in rooms])
     if max(room_c.max(), now_c.max()) <= rooms[0].guard.lowest_ceiling_c:
         return False
     ceiling_c = np.array([room.guard.ceilings_c(room.outlook.setpoint_c[1:]) for room in rooms])
+    if (is_open_loop := np.array([[room.zone.is_open_loop] for room in rooms])).any():
+        weight = is_open_loop * (room_c > ceiling_c) * _COLD_STEPS * program.usual_cost
+        program.penalties.append(Band("room_c", np.full(room_c.shape, -np.inf), ceiling_c, weight))
+        ceiling_c = np.where(is_open_loop, np.inf, ceiling_c)
     above = program.rows("room_c").offset > ceiling_c
     program.limits.append(AtMost("room_c", np.where(above, np.inf, ceiling_c)))
     starts_above = np.concatenate((now_c > ceiling_c[:, :1], above[:, :-1]), axis=1)

@@ -31,10 +31,14 @@ _BUDGET_PER_H, _WEAK_COST = 2.0, 3.0
 
 
 class Supply(NamedTuple):
-    """The supply temperature that stands in for a missing `inlet_c`, and whether gotl set it."""
+    """The supply temperature that stands in for a missing `inlet_c`, and whether gotl set it.
+
+    `tank_share` is the share of the step in which hot water was made, if that is known.
+    """
 
     supply_c: float
     is_commanded: bool
+    tank_share: float | None = None
 
 
 class Delivery(Stateful):
@@ -74,6 +78,7 @@ class Delivery(Stateful):
         self._may_have_tank = self._planned or bool(settings.heat_pump)
         # A thermostat's heating is measured heat, and the paper's controller believes its valves.
         self._is_checked = not zone.has_thermostat and (settings.mpc.guard or self._planned)
+        self._is_measured = zone.has_thermostat
         self._tested_steps = round(_TESTED_H / settings.step_h)
         self.offered = [0.0] * (len(history.rows) - 1)
         stated_c = (settings.heat_pump or HeatPumpSettings()).supply_c
@@ -124,14 +129,8 @@ class Delivery(Stateful):
         self, measured: Mapping[str, float | None], opening: float, room_c: float, supply: Supply
     ) -> float:
         """The heating of the step that has ended, by the zone's own instruments."""
-        emitter, inlet_c = self._emitter, measured.get("inlet_c")
-        self.supply_c, self.tank_share = supply.supply_c, 0.0
-        if inlet_c is not None and PLAUSIBLE["inlet"][0] < inlet_c < PLAUSIBLE["inlet"][1]:
-            self.supply_c = inlet_c
-            if self._may_have_tank and self._is_checked:
-                commanded_c = supply.supply_c if supply.is_commanded else None
-                self.tank_share = self.hot_water.share(inlet_c, commanded_c)
-                self.supply_c = self.hot_water.supply_c
+        emitter = self._emitter
+        self._read_water(measured.get("inlet_c"), supply)
         heating = opening
         if self._planned:
             heating = emitter.heat_at(opening, self.supply_c, room_c)
@@ -139,7 +138,8 @@ class Delivery(Stateful):
             self.sure_share = least / heating if heating else 0.0
         is_lukewarm = self.supply_c < min(room_c + 2 * _SUPPLY_ERROR_K, supply.supply_c - 10)
         self._has_cold_supply = is_lukewarm and opening > 0 and supply.is_commanded
-        heating *= 1 - self.tank_share
+        if not self._is_measured:
+            heating *= 1 - self.tank_share
         if self.tank_share:
             self.meter.pass_over(None)
         else:
@@ -151,6 +151,20 @@ class Delivery(Stateful):
         self.offered = [*self.offered[1:], offered]
         self.opening, self._room_c, self.heating = opening, room_c, heating
         return heating
+
+    def _read_water(self, inlet_c: float | None, supply: Supply) -> None:
+        """Set `supply_c` and `tank_share`. The inlet's mean may hold the tank's hotter water."""
+        self.supply_c, self.tank_share = supply.supply_c, supply.tank_share or 0.0
+        if inlet_c is None or not PLAUSIBLE["inlet"][0] < inlet_c < PLAUSIBLE["inlet"][1]:
+            return
+        commanded_c = supply.supply_c if supply.is_commanded else None
+        if supply.tank_share is not None:
+            self.supply_c = self.hot_water.rooms_c(inlet_c, commanded_c, supply.tank_share)
+        elif self._may_have_tank and self._is_checked:
+            self.tank_share = self.hot_water.share(inlet_c, commanded_c)
+            self.supply_c = self.hot_water.supply_c
+        else:
+            self.supply_c = inlet_c
 
     def check_meters(self, house: HouseMeters) -> None:
         """Go by the zone's own meter, or else by the house's."""

@@ -91,8 +91,12 @@ class ForecastReader(Stateful):
     def _completed(
         self, given: Forecast, time: datetime, measured: Mapping[str, float]
     ) -> tuple[Outlook, tuple[str, ...]]:
-        values = given.values[: self._count]
-        if given.names == self._names and len(values) == self._count and self._in_range(values):
+        width = len(self._names)  # the house's own series may follow
+        values, is_in_order = (
+            given.values[: self._count, :width],
+            given.names[:width] == self._names,
+        )
+        if is_in_order and len(values) == self._count and self._in_range(values):
             outlook = Outlook(dict(zip(self._names, values.T, strict=True)), self._in_bounds)
             self._remember(outlook.price.item(0), time)
             return outlook, ()

@@ -1,16 +1,26 @@
 """Recognises, by the supply temperature, that a heat pump is heating its tank and not the rooms."""
 
+from collections.abc import Mapping
+
+from gotl.core.signals import HOT_WATER
 from gotl.core.state import Stateful
 
 _JUMP_K = 5.0  # a compressor that cycles overshoots by less
 _KNOWN_JUMP_K, _KNOWN_SHARE = 2.5, 0.01  # enough where a tank is known, for a run's first minutes
 _TANK_MIN_C, _TANK_MAX_C, _TANK_LIFT_K = 48.0, 55.0, 8.0  # the supply in a whole step of hot water
 _TANK_FADING_K = 0.25
+_ROUNDED_SHARE = 1.05
 _LONGEST_H = 3.0  # of one run, with a legionella cycle
 _MOST_SHARE, _MEMORY_H = 0.3, 24.0  # of the time
 # These settle at the upper quartile. So the end of a night set-back is no jump, and a run of the
 # tank that was missed does not hide the next.
 _RISING_K_H, _FALLING_K_H = 1.2, 0.4
+
+
+def reported_share(house: Mapping[str, float | None]) -> float | None:
+    """The share of the last step in which hot water was made, if the house says so."""
+    share = house.get(HOT_WATER)
+    return min(float(share), 1.0) if share is not None and 0 <= share <= _ROUNDED_SHARE else None
 
 
 class HotWater(Stateful):
@@ -64,3 +74,11 @@ class HotWater(Stateful):
             self.excess_k = 0.0 if commanded_c is None else max(inlet_c - commanded_c, 0.0)
         self.mean_share += self._step_h / _MEMORY_H * (share - self.mean_share)
         return share
+
+    def rooms_c(self, inlet_c: float, commanded_c: float | None, share: float) -> float:
+        """In place of `share`, where that is reported: the temperature of the rooms' water."""
+        if not share:
+            self.supply_c = self.usual_c = inlet_c
+        elif commanded_c is not None or self.supply_c:
+            self.supply_c = min(inlet_c, commanded_c or self.supply_c)
+        return self.supply_c or min(inlet_c, self._stated_c)

@@ -11,11 +11,12 @@ from gotl.core.signals import Zone
 _NEW_IN_3_OF_HOUSE = (
     *("source.is_commanded", "source.is_spoiled"),
     *("source.electricity.pooled", "source.meters", "terms"),
+    *("source.is_written", "source.wear", "source.surplus_kw", "tank"),
 )
 _NEW_IN_3_OF_ZONE = (
     *("learner.delivery", "learner.rounding", "learner.heater"),
     *("forecasts.price_memory", "guard.neglected_steps", "fallback.needed", "aim_c"),
-    *("plan.most_kw", "plan.may_store", "plan.may_cool"),
+    *("plan.most_kw", "plan.may_store", "plan.may_cool", "wear"),
 )
 
 

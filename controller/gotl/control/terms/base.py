@@ -80,7 +80,7 @@ class Term(Stateful):
         raise NotImplementedError
 
     def record(self, start: datetime, bought_kw: float, other_kw: float) -> None:
-        """Take in what the house bought in a step. `other_kw` of that is not the plans' doing."""
+        """Take in a step's power from the grid. `other_kw` of that is not the plans' doing."""
 
     def amounts(self, steps: Steps, flows: Mapping[str, Array]) -> dict[str, Array]:
         """What a summary adds up besides, as `[zone, step]`: under its name, and as `house_…`."""

@@ -48,7 +48,7 @@ class Distance(NamedTuple):
 
 
 class Band(Distance):
-    """A distance of `room_c` whose range changes slowly. Far ahead, plans check it hourly."""
+    """A distance of a temperature whose range changes slowly. Far ahead, plans check it hourly."""
 
 
 class Highest(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gotl.control.terms.base import Steps, Term
-from gotl.control.terms.costs import Distance
+from gotl.control.terms.costs import Band
 from gotl.core.signals import TANK_C
 
 DRAWING, RESERVE = "drawing", "reserve_k"  # in `Steps.house`; only a plan keeps a reserve
@@ -15,9 +15,9 @@ class HotWaterComfort(Term):
     def __init__(self, comfort_c: float) -> None:
         self._comfort_c = comfort_c
 
-    def costs(self, steps: Steps) -> list[Distance]:
+    def costs(self, steps: Steps) -> list[Band]:
         if (drawing := steps.house.get(DRAWING)) is None:
             return []
         low_c = self._comfort_c + steps.house.get(RESERVE, np.zeros(len(drawing)))
         weight = steps.kappa.max() / round(6 / steps.step_h) * drawing
-        return [Distance(TANK_C, low_c, np.full(len(low_c), np.inf), weight)]
+        return [Band(TANK_C, low_c, np.full(len(low_c), np.inf), weight)]

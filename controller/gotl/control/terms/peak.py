@@ -1,4 +1,4 @@
-"""A charge for the highest step of bought power in each calendar month."""
+"""A charge for the highest step of power from the grid in each calendar month."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -8,6 +8,7 @@ import numpy as np
 from gotl.control.daily import step_of_day
 from gotl.control.terms.base import Steps, Term
 from gotl.control.terms.costs import Highest
+from gotl.core.signals import SURPLUS
 
 _KEPT_A_DAY = 0.85  # of an hour's unplanned power, so that a weekend does not wipe out the week
 
@@ -43,6 +44,7 @@ class Peak(Term):
         for month in np.unique(months):
             within, price = months == month, self._per_kw
             above_kw = np.where(within, self.peak_kw * (str(month) == self.month), np.inf)
+            above_kw += steps.house.get(SURPLUS, 0.0)
             if steps.is_plan:
                 slots = step_of_day(steps.start, self._step_minutes) + np.arange(len(times))
                 above_kw -= self.other_kw.take(slots, mode="wrap")

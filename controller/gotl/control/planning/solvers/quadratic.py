@@ -1,14 +1,15 @@
 """Writes a program as a convex quadratic program."""
 
 import functools
+from typing import cast
 
 import numpy as np
 
 from gotl.control.planning.blocks import BAND_BLOCKS_H, blocks_of
-from gotl.control.planning.program import AtMost, Indices, Program, Rows
+from gotl.control.planning.program import AtMost, Indices, Power, Program, Rows, Solution
 from gotl.control.planning.solvers.qp import Entries, Qp
 from gotl.control.terms.changes import Changes
-from gotl.control.terms.costs import HOUSE, Band, Distance, Highest, Linear
+from gotl.control.terms.costs import HOUSE, Band, Distance, Highest, Linear, UpTo
 from gotl.core.signals import Array
 
 _RIDGE = 1e-7  # of the scale: among equal plans, take the one with the least heat
@@ -16,8 +17,11 @@ _MAX_TIED_ZONES = 6  # the square of a sum ties every pair of zones, unless the 
 _TIE_EVERY, _NEGLIGIBLE = 4, 1e-20
 
 
-def quadratic(program: Program) -> Qp:
-    """Its first variables are the program's. On/off valves are relaxed to shares."""
+def quadratic(program: Program, near: Solution | None = None) -> Qp:
+    """Its first variables are the program's. On/off valves are relaxed to shares.
+
+    A cost that is not convex is made linear, `near` an earlier solution if there is one.
+    """
     writer = _Writer(program)
     for part in (*program.costs, *program.penalties, *program.limits):
         match part:
@@ -27,6 +31,8 @@ def quadratic(program: Program) -> Qp:
                 writer.distance(part)
             case Highest():
                 writer.highest(part)
+            case UpTo():
+                writer.up_to(part, near)
             case Changes():
                 writer.changes(part)
             case AtMost():
@@ -46,15 +52,38 @@ class _Writer:
         self._scale = 1e-9
 
     def linear(self, cost: Linear) -> None:
+        """A zone's price is paid by the house's further devices too, as the zones' mean."""
         program = self._program
-        for flow in program.parts(cost.flow):
-            if isinstance(flow, Rows):
-                self._add_gradient(flow.columns, (cost.price[..., None] * flow.matrix).sum(axis=1))
-                continue
-            price = program.blocks.sums(cost.price)
-            for name, per_unit in flow.per_unit.items():
-                columns, gradient = program.variables[name].columns, price * per_unit
-                self._gradient[columns] += gradient if len(columns) > 1 else gradient.sum(axis=0)
+        flow, *further = program.parts(HOUSE + cost.flow.removeprefix(HOUSE))
+        if isinstance(flow, Rows):
+            self._add_gradient(flow.columns, (cost.price[..., None] * flow.matrix).sum(axis=1))
+            return
+        price = program.blocks.sums(cost.price)
+        self._add_price(flow, price)
+        for power in cast(list[Power], further):
+            self._add_price(power, np.atleast_2d(price).mean(axis=0))
+
+    def up_to(self, cost: UpTo, near: Solution | None) -> None:
+        """A discount is given on the whole flow, and taken back on the excess.
+
+        A surcharge is concave, so it is replaced by its tangent. Without a solution to go by, that
+        is its chord up to the flow at full heat.
+        """
+        program, blocks = self._program, self._program.blocks
+        rows, price = program.rows(cost.flow), np.where(cost.limit > 0, cost.price, 0.0)
+        if near:
+            share = 1.0 * (near[cost.flow] < cost.limit)
+        else:
+            full = program.kw_per_heat(cost.flow.removeprefix(HOUSE)).sum(axis=0)[blocks.of_step]
+            share = cost.limit / np.maximum(full, cost.limit + 1e-9)
+        self.linear(Linear(cost.flow, np.where(price > 0, share * price, price)))
+        discount = -blocks.sums(np.minimum(price, 0.0))
+        (block,) = discount.nonzero()
+        limit = -blocks.sums(np.minimum(price, 0.0) * cost.limit)[block] / discount[block]
+        excess = self._add_variables(len(block))
+        self._excess_prices |= zip(excess.tolist(), discount[block].tolist(), strict=True)
+        high = limit - rows.offset[block, 0]
+        self._add_rows(rows, block, 0 * block, np.full(len(block), -np.inf), high, excess)
 
     def distance(self, cost: Distance) -> None:
         """A range gets a further variable: the move that brings the flow into it."""
@@ -152,6 +181,11 @@ class _Writer:
         squares = weighted @ rows.matrix
         self._hessian.append(Entries(rows.columns[:, :, None], rows.columns[:, None], squares))
         self._add_gradient(rows.columns, -(weighted @ target[:, :, None]))
+
+    def _add_price(self, flow: Power, price: Array) -> None:
+        for name, per_unit in flow.per_unit.items():
+            columns, gradient = self._program.variables[name].columns, price * per_unit
+            self._gradient[columns] += gradient if len(columns) > 1 else gradient.sum(axis=0)
 
     def _add_gradient(self, columns: Indices, values: Array) -> None:
         self._gradient += np.bincount(columns.ravel(), values.ravel(), len(self._gradient))

@@ -1,0 +1,136 @@
+"""A hot-water tank as one temperature: how fast it is heated, cools down, and is drawn from.
+
+    change = rise·share − loss·(tank − surroundings) − draw
+
+Only the tank's thermometer is needed. What it loses in its quietest hours is taken as its standing
+loss, and the rest as water that was drawn.
+"""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from gotl.core.signals import WATER_KJ_KG_K, Array
+from gotl.core.state import Stateful
+
+SURROUNDINGS_C = 20.0
+_DAYS = 14  # that are remembered: two of each weekday
+_LIKE_DAY, _PRIOR_DAYS = 3.0, 1.0  # weights of a day of the same kind, and of the first guess
+_FIRST_KW, _FIRST_LOSS_PER_H, _MOST_LOSS_PER_H = 6.0, 0.008, 0.05
+_FIRST_USE_KWH, _FIRST_RESERVE_KWH, _AWAKE_H = 6.0, 2.5, (6, 23)  # a day of a family; a bath
+_QUIET_H, _DRAW_H, _HABIT_H = 4.0, 1.0, 1.0  # the last is how much earlier or later people draw
+_RARE = 0.9  # the quantile of the days' draws that the reserve covers
+_DRAWN_K, _HEATED_K, _RUN_SHARE = 0.75, 1.0, 0.2
+# Water that is drawn during a run hides some of its rise, so a faster rise is believed sooner.
+_FASTER, _SLOWER = 0.3, 0.05
+
+
+class Use(NamedTuple):
+    """For each coming step.
+
+    Attributes:
+        draw_k: How much drawn water is expected to cool the tank.
+        reserve_k: How much it does so within an hour, on a day with much use.
+        likelihood: Of a draw within an hour of that time.
+    """
+
+    draw_k: Array
+    reserve_k: Array
+    likelihood: Array
+
+
+class TankModel(Stateful):
+    """Remembers how the tank cooled in each step of the last two weeks.
+
+    Attributes:
+        cooled_k: By day and step, with the heating taken out. It counts only where `is_known`.
+        rise_k_h: While the tank is heated.
+        mean_c: The running mean of its temperature.
+    """
+
+    STATE = {
+        "cooled_k": "cooled_k",
+        "is_known": "is_known",
+        "rise_k_h": "rise_k_h",
+        "mean_c": "mean_c",
+    }
+
+    def __init__(self, volume_l: float, heat_kw: float | None, step_minutes: int) -> None:
+        self.kwh_k, self._step_h = volume_l * WATER_KJ_KG_K / 3600, step_minutes / 60
+        self._per_day = 1440 // step_minutes
+        self.cooled_k, self.is_known = np.zeros((2, _DAYS, self._per_day))
+        self.rise_k_h, self.mean_c = (heat_kw or _FIRST_KW) / self.kwh_k, 48.0
+
+    def restored(self) -> None:
+        if self.rise_k_h <= 0:
+            raise ValueError("the tank's rise must be positive.")
+
+    @property
+    def heat_kw(self) -> float:
+        """While the tank is heated."""
+        return self.rise_k_h * self.kwh_k
+
+    def learn(self, start: datetime, before_c: float, after_c: float, share: float) -> None:
+        """Take in the step that began at `start`, of which the tank was heated for a `share`."""
+        change_k, place = after_c - before_c, self._place(start)
+        self.mean_c += self._step_h / 72 * (after_c - self.mean_c)
+        if share > _RUN_SHARE and change_k > _HEATED_K:
+            seen_k_h = change_k / (share * self._step_h)
+            rate = share * (_FASTER if seen_k_h > self.rise_k_h else _SLOWER)
+            self.rise_k_h += rate * (seen_k_h - self.rise_k_h)
+        cooled_k = self.rise_k_h * share * self._step_h - change_k
+        self.cooled_k.flat[place] = cooled_k
+        # Something else, such as an immersion heater, hides what was drawn.
+        self.is_known.flat[place] = cooled_k > -_HEATED_K
+
+    def forget(self, start: datetime) -> None:
+        """In place of `learn`, for a step that was not measured."""
+        self.is_known.flat[self._place(start)] = 0.0
+
+    @property
+    def loss_per_h(self) -> float:
+        """The share of its excess over the surroundings that the tank loses in an hour."""
+        width = round(_QUIET_H / self._step_h)
+        days = _around(self.is_known.sum(axis=0), 0, width).sum(axis=0)
+        cooled_k = _around((self.cooled_k * self.is_known).sum(axis=0), 0, width).sum(axis=0)
+        if days.min() < width:  # until a whole day has been seen
+            return _FIRST_LOSS_PER_H
+        excess_k = max(self.mean_c - SURROUNDINGS_C, 5.0)
+        return float(
+            np.clip((cooled_k / days).min() / self._step_h / excess_k, 0, _MOST_LOSS_PER_H)
+        )
+
+    def use(self, start: datetime, steps: int) -> Use:
+        """What is drawn from `start` on. Working days and weekends each have their own habits."""
+        lost_k = self.loss_per_h * self._step_h * (self.mean_c - SURROUNDINGS_C)
+        drawn_k = (self.cooled_k - lost_k) * self.is_known
+        hour, habit = (round(hours / self._step_h) for hours in (_DRAW_H, _HABIT_H))
+        most_k = _around(_around(drawn_k, 0, hour).sum(axis=0), -habit, habit + 1).max(axis=0)
+        is_weekend = (np.arange(_DAYS) - 1) % 7 >= 5  # the ordinal of a Monday is 1
+        hours = np.arange(self._per_day) * self._step_h
+        is_awake = 1.0 * ((hours >= _AWAKE_H[0]) & (hours < _AWAKE_H[1]))
+        first_k = _FIRST_USE_KWH / self.kwh_k * is_awake / is_awake.sum()
+        by_kind = []
+        for kind in (False, True):
+            weights = self.is_known * np.where(is_weekend == kind, _LIKE_DAY, 1.0)[:, None]
+            total = weights.sum(axis=0) + _PRIOR_DAYS
+            mean_k = ((weights * drawn_k).sum(axis=0) + _PRIOR_DAYS * first_k) / total
+            drew = ((weights * (most_k > _DRAWN_K)).sum(axis=0) + _PRIOR_DAYS * is_awake) / total
+            by_kind.append((np.maximum(_around(mean_k, -1, 2).mean(axis=0), 0.0), drew))
+        # A day that was not seen may have had a bath at any waking hour.
+        most_k[~self.is_known.any(axis=1)] = _FIRST_RESERVE_KWH / self.kwh_k * is_awake
+        reserve_k = np.maximum(np.sort(most_k, axis=0)[int(_RARE * _DAYS)], 0.0)
+        day, slot = np.divmod(self._place(start) + np.arange(steps), self._per_day)
+        draw_k, likelihood = np.array(by_kind)[1 * is_weekend[day % _DAYS], :, slot].T
+        return Use(draw_k, reserve_k[slot], likelihood)
+
+    def _place(self, time: datetime) -> int:
+        slot = (time.hour + time.minute / 60) // self._step_h
+        return time.toordinal() % _DAYS * self._per_day + int(slot)
+
+
+def _around(by_slot: Array, first: int, end: int) -> Array:
+    """`[k, ..., slot]`: the values from `first` to before `end` steps later, round the clock."""
+    slots = np.arange(first, end)[:, None] + np.arange(by_slot.shape[-1])
+    return np.moveaxis(by_slot.take(slots, axis=-1, mode="wrap"), -2, 0)
