@@ -33,3 +33,25 @@ class CurveSettings(ProgrammeSettings):
     timer_supply_k: float = Field(
         0, ge=0, le=50, description="Supply in cheap hours, over dear ones"
     )
+    room_gain: float | None = Field(
+        None, ge=0, le=50, description="Rise of the supply for each kelvin that the rooms lack"
+    )
+    coldest_share: float = Field(
+        0.5, ge=0, le=1, description="In that lack: 1 takes the coldest room, 0 the rooms' mean"
+    )
+
+    tank_first_h: float = Field(4, ge=0, lt=24, description="Start of the tank's first window")
+    tank_first_c: float = Field(50, ge=10, le=65, description="The tank's set point in it")
+    tank_second_h: float = Field(14, ge=0, lt=24, description="Start of its second window")
+    tank_second_c: float = Field(50, ge=10, le=65, description="The set point in that")
+    tank_window_h: float = Field(2, ge=0, le=24, description="Length of each window")
+    tank_low_c: float = Field(45, ge=10, le=65, description="The set point outside the windows")
+
+    solar_above_kw: float = Field(1, ge=0, le=1e6, description="Surplus that starts the solar rule")
+    solar_k: float = Field(1, ge=0, le=10, description="The rule's raise of the rooms' targets")
+    solar_supply_k: float = Field(4, ge=0, le=50, description="Its raise of the supply")
+    solar_tank_c: float = Field(55, ge=10, le=65, description="Its set point of the tank")
+    midday_h: float = Field(
+        0, ge=0, le=24, description="If above 0, the rule goes by the clock, for so many hours"
+    )
+    midday_from_h: float = Field(10, ge=0, lt=24, description="Start of those hours")

@@ -40,8 +40,22 @@ SETTINGS = {  # the columns that tell a curve's points apart, with their heading
     "integral_h": "Integral, h",
     "cold_c": "Supply when cold, °C",
     "mild_c": "Supply when mild, °C",
+    "room_gain": "Room influence, K/K",
+    "coldest_share": "Share of the coldest room",
     "timer_k": "Timer, K",
     "timer_supply_k": "Timer of supply, K",
+    "tank_first_h": "Tank's first window, h",
+    "tank_first_c": "First window, °C",
+    "tank_second_h": "Second window, h",
+    "tank_second_c": "Second window, °C",
+    "tank_window_h": "Windows' length, h",
+    "tank_low_c": "Tank outside them, °C",
+    "solar_above_kw": "Solar rule from, kW",
+    "midday_from_h": "Midday from, h",
+    "midday_h": "Midday for, h",
+    "solar_k": "Solar raise, K",
+    "solar_supply_k": "Solar raise of supply, K",
+    "solar_tank_c": "Solar tank, °C",
 }
 _MOST_FAILURES_SHOWN = 10
 

@@ -13,8 +13,9 @@ from gotl.core.signals import HEATING, Zone
 
 def supplies_c(outdoors_c, price=(1, 1), **own):
     settings = CurveSettings(**{"cold_c": 40, "mild_c": 30, "mean_h": 0} | own)
-    rooms = RoomThermostats([Zone("z", (HEATING,))], settings, 1.0)
-    controller = HeatingCurve(rooms, settings, SUPPLY, 1.0)
+    zones = [Zone("z", (HEATING,))]
+    rooms = RoomThermostats(zones, settings, 1.0)
+    controller = HeatingCurve(rooms, zones, rooms.target_c, settings, SUPPLY, 1.0)
     series = {"setpoint_c": [21, 21], "presence": [1, 1], "price": price}
     forecast = {"z": Forecast.of(series | {"outdoor_c": outdoors_c[:1] * 2})}
     readings = ({"z": {"room_c": 20, "outdoor_c": one}} for one in outdoors_c)

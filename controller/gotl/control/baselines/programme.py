@@ -1,5 +1,7 @@
 """A time programme: the room temperature that a baseline aims for."""
 
+from datetime import datetime
+
 import numpy as np
 
 from gotl.config.baselines import TIMER_LOOKAHEAD_H, ProgrammeSettings
@@ -12,6 +14,11 @@ def wanted_c(forecast: Forecast, steps: int) -> float | None:
     present = forecast["presence"][:steps].tolist()
     occupied = (value for value, here in zip(setpoints_c, present, strict=True) if here >= 0.5)
     return max(occupied, default=None)
+
+
+def is_in_window(time: datetime, from_h: float, length_h: float) -> bool:
+    """Whether `time` lies in a daily window, which may pass midnight."""
+    return (time.hour + time.minute / 60 - from_h) % 24 < length_h
 
 
 def timer(forecast: Forecast, step_h: float) -> float:

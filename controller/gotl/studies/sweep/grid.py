@@ -166,8 +166,7 @@ def _given(load: Load, config: RunConfig, grid: Grid) -> dict[str, list[float]]:
 
 def tuned_points(tuned: Tuned, tuning: Tuning) -> list[Point]:
     """A finished search's curve for every seed, and then its other trials."""
-    timed = any(key.endswith(".timer_k") for key in tuning.axes)
-    row = {**tuned.row, "curve": tuned.row["curve"] + " with timer" * timed}
+    row = {**tuned.row, "curve": tuned.row["curve"] + tuning.parts.suffix}
     kept, found = tuning.kept(), []
     for setting in sorted(tuning.tried, key=lambda setting: setting not in kept):
         config, trial = applied(tuning.config, setting), setting not in kept

@@ -13,69 +13,29 @@ from gotl.core.wording import WARNING
 from gotl.simulation import baselines
 from gotl.simulation.scenario import Scenario
 from gotl.studies import matching
-from gotl.studies.sweep.search import Axes, Move, Search, Setting, descend, together, walk
-
-_OFFSETS_K = (-5, -4, -3, -2.5, -2, -1.5, -1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)
-_SUPPLIES_C = (*range(20, 44), *range(44, 60, 2), *range(60, 91, 3))
-_GRID: Axes = {
-    "offset_k": _OFFSETS_K,
-    "setback_k": (0, 0.25, 0.5, 1, 2, 4, 8, 16),
-    "preheat_h": (0, 0.5, 1, 2, 3, 4, 6, 9, 12),
-    "band_k": (0.125, 0.25, 0.5, 1, 2, 4, 8, 16),
-    "integral_h": (1.5, 6, 24, 96, 384, 1536),
-    "cold_c": _SUPPLIES_C,
-    "mild_c": _SUPPLIES_C,
-    "timer_k": (0, 0.5, 1, 1.5, 2, 3, 4, 6, 10),
-    "timer_supply_k": (0, 4, 8, 12, 16, 22, 30, 40),
-}
-# Settings that act together need moves of their own: a deeper set-back pays only with a longer
-# pre-heating, and cooler water only if the thermostats stay open. Along single axes, the search
-# stops about 1% short. Each move points the way that more often gains.
-_MOVES: Sequence[Move] = (
-    {"cold_c": -2, "mild_c": -2},
-    {"timer_k": 1, "timer_supply_k": 1},
-    {"offset_k": -1},
-    {"setback_k": 1, "preheat_h": 1},
-    {"setback_k": -1},
-    {"preheat_h": 1},
-    {"band_k": -1},
-    {"integral_h": 1},
-    {"timer_k": 1},
-    {"timer_supply_k": 1},
-    {"cold_c": -2},
-    {"mild_c": -1},
-    {"cold_c": -2, "mild_c": 1},
-    {"offset_k": 1, "cold_c": -1, "mild_c": -1},
+from gotl.studies.sweep.axes import (
+    MIDDAY_TIMER,
+    SURPLUS_RULE,
+    Parts,
+    axes_of,
+    goes_on_beyond,
+    moves_on,
+    name_of,
 )
-_TIMER_START = {"timer_k": 1.0, "timer_supply_k": 8.0}
+from gotl.studies.sweep.search import Axes, Search, Setting, descend, together, walk
+
+# Where a search starts if the config has 0.
+_START = {"timer_k": 1.0, "timer_supply_k": 8.0, "room_gain": 2.0, "midday_h": 6.0}
 # The share of the cost that 1 K² of comfort error is worth. A kelvin less saves about 7%, so these
 # settle about 0.1, 0.02 and 0.6 K below the most comfortable setting. The first leads the others.
 _WEIGHTS = (0.3, 1.5, 0.06)
 _FURTHEST_K2 = 0.7  # the others add no more error; a heat pump would save its way to a cold house
 _TOLERANCE = 0.0005  # of the cost
 _COOLER_K = (0.5, 1.0)  # carry the curve on beyond the thriftiest setting
+# Cold water at the tap raises the cost by this many times its share of the season. An hour of it
+# in a winter then costs 0.3%, and an hour each day more than all hot water does.
+_COLD_WATER = 10.0
 Figures = Mapping[str, Any]  # a run's summary; empty if it failed
-
-
-def axes_of(scenario: Scenario, timed: bool) -> Axes:
-    """What is tuned of the scenario's controller, by dotted key. Its supply's bounds hold."""
-    config, layout = scenario.config, scenario.layout
-    kind, supply = config.controller, baselines.supply_of(layout)
-    keys = [f"{kind}.{name}" for name in ("offset_k", "setback_k", "preheat_h")]
-    keys += ["pi.band_k", "pi.integral_h"] * (kind == "pi") + [f"{kind}.timer_k"] * timed
-    axes = {key: _GRID[key.partition(".")[2]] for key in keys}
-    if supply and (kind == "curve" or baselines.follows_curve(layout, config)):
-        for name in ("cold_c", "mild_c"):
-            axes[f"curve.{name}"] = [c for c in _GRID[name] if supply.low <= c <= supply.high]
-        axes |= {"curve.timer_supply_k": _GRID["timer_supply_k"]} if timed else {}
-    return axes
-
-
-def moves_on(axes: Axes) -> list[Move]:
-    """The moves that these axes allow, by dotted key."""
-    keys = {key.partition(".")[2]: key for key, values in axes.items() if len(values) > 1}
-    possible = (move for move in _MOVES if move.keys() <= keys.keys())
-    return [{keys[name]: steps for name, steps in move.items()} for move in possible]
 
 
 def applied(config: RunConfig, setting: Setting) -> RunConfig:
@@ -100,6 +60,7 @@ class Tuning:
     """
 
     config: RunConfig
+    parts: Parts
     axes: Axes
     comfort: str
     figures: Callable[[RunConfig], Figures]
@@ -108,12 +69,12 @@ class Tuning:
     _seen: dict[tuple[float, ...], Figures] = field(default_factory=dict, init=False)
 
     def search(self, after: "Tuning | None" = None) -> Search[RunConfig, None]:
-        """Yield the configs to run. A timer's search starts from the best of the one `after`."""
+        """Yield the configs to run. The search starts from the best setting of the one `after`."""
         known = after.best[0] if after else {}
         start = {}
         for key, values in self.axes.items():
-            wanted = known.get(key, value_of(self.config, key))
-            wanted = wanted or _TIMER_START.get(key.partition(".")[2], 0.0)
+            usual = value_of(self.config, key) or _START.get(name_of(key), 0.0)
+            wanted = known.get(key, usual)
             start[key] = min(values, key=lambda value: abs(value - wanted))
         for batch in self._stages(start):
             self.tried += [setting for setting in batch if setting not in self.tried]
@@ -125,12 +86,13 @@ class Tuning:
         if not (costs := self._costs(first)) or first.get(self.comfort) is None:
             self.best = [start]  # it failed, or nobody was in: there is nothing to tune for
             return
-        gain, moves = functools.partial(self._gain, first, costs[0]), moves_on(self.axes)
+        gain = functools.partial(self._gain, first, costs[0])
         lead = functools.partial(gain, _WEIGHTS[0], math.inf)
-        middle = yield from descend(self.axes, moves, start, lead)
+        middle = yield from descend(self.axes, moves_on(self.axes), start, lead)
         limit = self._discomfort(middle) + _FURTHEST_K2
         rest = [functools.partial(gain, weight, limit) for weight in _WEIGHTS[1:]]
         starts = [max(self.tried, key=functools.partial(one, middle)) for one in rest]
+        moves = moves_on(self.axes, with_tank=False)  # the rooms' comfort does not weigh on it
         others = yield from together(
             walk(self.axes, moves, *both) for both in zip(starts, rest, strict=True)
         )
@@ -152,6 +114,15 @@ class Tuning:
                 return known[-1:] if self.config.mpc.zones != "main" else known
         return []
 
+    def _charged(self, figures: Figures, cost: str) -> float:
+        """The cost with the charge for cold water, or NaN if the run gave none."""
+        if figures.get(cost) is None:
+            return math.nan
+        if not (self.config.tank and (cold_h := figures.get("hot_water_too_cold_h"))):
+            return figures[cost]
+        share = cold_h / (figures["steps"] * self.config.step_h)
+        return figures[cost] + _COLD_WATER * share * abs(figures[cost])
+
     def _discomfort(self, setting: Setting) -> float:
         """The comfort figure as a mean over time, or infinite if the run gave none."""
         figures = self._figures(setting)
@@ -167,7 +138,8 @@ class Tuning:
         before, after = self._figures(old), self._figures(new)
         if after.get(cost) is None or self._discomfort(new) >= limit:
             return -math.inf
-        saved = (before[cost] - after[cost]) / (abs(first[cost]) or 1.0)
+        saved = self._charged(before, cost) - self._charged(after, cost)
+        saved /= abs(first[cost]) or 1.0
         return saved + weight * (self._discomfort(old) - self._discomfort(new)) - _TOLERANCE
 
     def kept(self) -> list[Setting]:
@@ -175,17 +147,17 @@ class Tuning:
         figures = [self._figures(setting) for setting in self.tried]
         places = {self.tried.index(self.best[0])}
         for cost in self._costs(figures[0]):
-            points = np.array([(one.get(self.comfort), one.get(cost)) for one in figures], float)
-            places.update(matching.lower_hull(*points.T))
+            points = [(one.get(self.comfort), self._charged(one, cost)) for one in figures]
+            places.update(matching.lower_hull(*np.array(points, float).T))
         return [self.tried[place] for place in sorted(places)]
 
     def at_edge(self, name: str) -> list[str]:
-        """Warn of each best value that ends its axis, unless it is 0, which turns its part off."""
+        """Warn of each best value that ends its axis, where a wider one might be better."""
         ends = {
             (key, setting[key]): None
             for setting in self.best
             for key, values in self.axes.items()
-            if len(values) > 1 and setting[key] and setting[key] in (values[0], values[-1])
+            if goes_on_beyond(key, setting[key], values)
         }
         return [
             f"{WARNING}the best `{key}` of {name} is {value:g}, at the edge of "
@@ -200,20 +172,40 @@ def tunings(
     comfort: str,
     figures: Callable[[RunConfig], Figures],
 ) -> list[Tuning]:
-    """The search without a timer, and on a tariff that with one.
+    """A search for each set of parts that suits the house.
 
     `given` has the user's own values by dotted key, which replace the grid's.
     """
     scenario = Scenario(config)
     config = config.model_copy(update={"curve": baselines.curve_settings(scenario.layout, config)})
     found = []
-    for timed in (False, True) if np.ptp(scenario.prices) else (False,):
+    for parts in _sets_of_parts(scenario, given):
         axes = {
-            key: sorted({*given.get(key, own)}) for key, own in axes_of(scenario, timed).items()
+            key: sorted({*given.get(key, own)}) for key, own in axes_of(scenario, parts).items()
         }
-        no_timer = dict.fromkeys((f"{config.controller}.timer_k", "curve.timer_supply_k"), 0.0)
-        found.append(Tuning(config if timed else applied(config, no_timer), axes, comfort, figures))
+        raises: tuple[str, ...] = (f"{config.controller}.timer_k", "curve.timer_supply_k")
+        raises += ("curve.solar_k", "curve.midday_h") if parts.solar else ()
+        off = {key: 0.0 for key in raises if key not in axes}
+        found.append(Tuning(applied(config, off), parts, axes, comfort, figures))
     return found
+
+
+def _sets_of_parts(scenario: Scenario, given: Mapping[str, Sequence[float]]) -> list[Parts]:
+    """On a tariff, without a timer and with one. With solar power, each kind of solar rule.
+
+    Tank and solar power make a search long, so it is then only done with the timer, which may
+    still end at 0.
+    """
+    config, layout = scenario.config, scenario.layout
+    is_on_curve, is_tariff = baselines.is_on_curve(layout, config), bool(np.ptp(scenario.prices))
+    if is_on_curve and baselines.has_solar_power(layout):
+        rules = [SURPLUS_RULE, MIDDAY_TIMER]
+        if hours := given.get("curve.midday_h"):
+            rules = [MIDDAY_TIMER if any(hours) else SURPLUS_RULE]
+        return [Parts(is_tariff, rule) for rule in rules]
+    if is_on_curve and baselines.commands_tank(layout, config):
+        return [Parts(is_tariff)]
+    return [Parts(), Parts(timer=True)] if is_tariff else [Parts()]
 
 
 def in_turn(tunings: Sequence[Tuning]) -> Search[RunConfig, None]:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from gotl.config.baselines import BASELINES
+from gotl.config.baselines import BASELINES, ProgrammeSettings
 from gotl.config.loading import listed
 from gotl.config.run import NEED_NO_SOURCE
 from gotl.core.errors import InputError
@@ -31,6 +31,7 @@ _OF_CASE = (
     "comfort",
     "setpoints",
     "heat_pump",
+    "tank",
     "mpc.gamma_kw_s_m3",
     "mpc.zones",
 )
@@ -42,8 +43,8 @@ _READERS = {
     "thermostat.preheat_h": ("programmable", _OWN),
     "thermostat": ("thermostat", "programmable", _OWN),
     "pi": ("pi",),
-    **{f"curve.{key}": ("curve", "pi") for key in ("cold_c", "mild_c", "mean_h", "timer_supply_k")},
-    "curve": ("curve",),
+    **{f"curve.{key}": ("curve",) for key in (*ProgrammeSettings.model_fields, "hysteresis_k")},
+    "curve": ("curve", "pi"),
     **dict.fromkeys(("mpc", "learning", "guard", "sensors"), ("mpc", _OWN)),
     "sources": ("mpc",),
     "carbon.price_per_kg": ("mpc", _OWN),
