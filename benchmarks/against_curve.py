@@ -43,12 +43,16 @@ Loop = Callable[[RunConfig], ClosedLoop]
 
 @dataclass(frozen=True)
 class Case:
-    """A shipped config with `settings` by dotted key. `tuning` holds more for the curve alone."""
+    """A shipped config with `settings` by dotted key.
+
+    The tuning begins at the values in `start`, and holds those in `fixed`.
+    """
 
     name: str
     config: str
     settings: Mapping[str, Any] = field(default_factory=dict)
-    tuning: Mapping[str, Any] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)  # of the section `curve`
+    fixed: Mapping[str, float] = field(default_factory=dict)  # by dotted key
 
     @property
     def folder(self) -> Path:
@@ -77,8 +81,8 @@ def options(cases: Sequence[Case], about: str | None) -> tuple[list[Case], argpa
 def tuned(case: Case, jobs: int | None = None) -> pd.DataFrame:
     """The points of the tuned curves on seed 0, the most comfortable first."""
     if not (table := case.folder / "sweep.csv").exists():
-        settings = {**case.settings, **case.tuning}
-        gotl.sweep(case.config, controller="curve", settings=settings, out=case.folder, jobs=jobs)
+        config = case.load({"curve": dict(case.start)}).dump()
+        gotl.sweep(config, controller="curve", settings=case.fixed, out=case.folder, jobs=jobs)
     return pd.read_csv(table, dtype={"run": str}).query("not trial").sort_values(COMFORT)
 
 
@@ -151,7 +155,9 @@ def compare(
     savings = pd.concat([one["saving"].drop("gotl") for one in seeds], axis=1)
     for name, of_seeds in savings.iterrows():
         spread = f"{of_seeds.min():.1f} to {of_seeds.max():.1f}"
-        print(f"Saving against the {name}: {of_seeds.mean(skipna=False):.1f}% ({spread})", flush=True)
+        print(
+            f"Saving against the {name}: {of_seeds.mean(skipna=False):.1f}% ({spread})", flush=True
+        )
     return savings.mean(axis=1, skipna=False)
 
 

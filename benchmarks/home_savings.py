@@ -20,13 +20,17 @@ from gotl.studies.closed_loop import ClosedLoop
 HOURLY = {"prices": hourly_prices.tariff(FOLDER)}
 # The sunniest fortnight of `alpine-foreland` before May: 6.9 °C, and 4 kWh/m² a day.
 FORTNIGHT = {"season.start": "03-24", "season.end": "04-06"}
-HOME = Case("home", "home", tuning={"curve.midday_h": 0})
+# The best curve of this house at a flat price, from which a tuning has less far to go.
+FLAT = {"cold_c": 37, "mild_c": 28, "room_gain": 2, "coldest_share": 1, "setback_k": 0.25}
+TIMED = FLAT | {"timer_supply_k": 4}
+SUNNY = FORTNIGHT | {"target.pv_kw": 8, "prices.feed_in": 0.08}
+HOME = Case("home", "home", start=FLAT, fixed={"curve.midday_h": 0})
 DEVICES = replace(HOME, name="home-by-device")  # only its name is used
 CASES = (
-    Case("no-valves", "heat-pump", HOURLY | {"target.valves": False}),
-    Case("reported-tank", "heat-pump", HOURLY | {"target.tank_l": 300}),
+    Case("no-valves", "heat-pump", HOURLY | {"target.valves": False}, {"timer_supply_k": 4}),
+    Case("reported-tank", "heat-pump", HOURLY | {"target.tank_l": 300}, TIMED),
     HOME,
-    Case("sunny-fortnight", "heat-pump", FORTNIGHT | {"target.pv_kw": 8, "prices.feed_in": 0.08}),
+    Case("sunny-fortnight", "heat-pump", SUNNY, FLAT),
 )
 
 

@@ -41,11 +41,11 @@ class CurveSettings(ProgrammeSettings):
     )
 
     tank_first_h: float = Field(4, ge=0, lt=24, description="Start of the tank's first window")
-    tank_first_c: float = Field(50, ge=10, le=65, description="The tank's set point in it")
+    tank_first_c: float = Field(52, ge=10, le=65, description="The tank's set point in it")
     tank_second_h: float = Field(14, ge=0, lt=24, description="Start of its second window")
-    tank_second_c: float = Field(50, ge=10, le=65, description="The set point in that")
+    tank_second_c: float = Field(52, ge=10, le=65, description="The set point in that")
     tank_window_h: float = Field(2, ge=0, le=24, description="Length of each window")
-    tank_low_c: float = Field(45, ge=10, le=65, description="The set point outside the windows")
+    tank_low_c: float = Field(48, ge=10, le=65, description="The set point outside the windows")
 
     solar_above_kw: float = Field(1, ge=0, le=1e6, description="Surplus that starts the solar rule")
     solar_k: float = Field(1, ge=0, le=10, description="The rule's raise of the rooms' targets")

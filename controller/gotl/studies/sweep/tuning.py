@@ -193,8 +193,8 @@ def tunings(
 def _sets_of_parts(scenario: Scenario, given: Mapping[str, Sequence[float]]) -> list[Parts]:
     """On a tariff, without a timer and with one. With solar power, each kind of solar rule.
 
-    Tank and solar power make a search long, so it is then only done with the timer, which may
-    still end at 0.
+    The search without a timer is left out if the config has one, and where tank or solar power
+    make a search long. The timer may still end at 0.
     """
     config, layout = scenario.config, scenario.layout
     is_on_curve, is_tariff = baselines.is_on_curve(layout, config), bool(np.ptp(scenario.prices))
@@ -203,7 +203,8 @@ def _sets_of_parts(scenario: Scenario, given: Mapping[str, Sequence[float]]) -> 
         if hours := given.get("curve.midday_h"):
             rules = [MIDDAY_TIMER if any(hours) else SURPLUS_RULE]
         return [Parts(is_tariff, rule) for rule in rules]
-    if is_on_curve and baselines.commands_tank(layout, config):
+    has_timer = config.curve.timer_supply_k > 0
+    if is_on_curve and (has_timer or baselines.commands_tank(layout, config)):
         return [Parts(is_tariff)]
     return [Parts(), Parts(timer=True)] if is_tariff else [Parts()]
 
