@@ -5,13 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from gotl.config.controller import TankSettings
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.config.sources import label
 from gotl.core.wording import count
 from gotl.reports import html
 from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number, percent
 
-CHARTS = ("season", "week", "source-season", "source-week")  # all that a run may have
+OPTIONAL_CHARTS = ("source-season", "source-week", "tank", "sun-and-grid")
+CHARTS = ("season", "week", *OPTIONAL_CHARTS)
 FIGURES = (  # key, name, digits
     ("heat_kwh", "Heat, main zone (kWh)", 0),
     ("house_heat_kwh", "Heat, whole house (kWh)", 0),
@@ -167,6 +169,10 @@ def page(
     ]
     if "cop" in series or "price" in series:
         blocks += _heat_source(summary, series, week)
+    if "hot_water_heat_kwh" in summary:
+        blocks += _tank(config, summary["baseline"], week, baseline)
+    if "house_export_kwh" in summary:
+        blocks += _sun_and_grid(summary["baseline"], run_charts.sunniest_week(series), baseline)
     blocks += [Heading("Zones"), _zones(summary)]
     if reasons := summary["fallback_reasons"]:
         rows = [[reason, number(hours, 1)] for reason, hours in reasons.items()]
@@ -194,6 +200,36 @@ def _heat_source(
             "Each step of the coldest week. Supply and COP have gaps while no heat flows, and the "
             "COP also while next to no electricity does.",
             "source-week",
+        ),
+    ]
+
+
+def _tank(
+    config: RunConfig, baseline_name: str, week: pd.DataFrame, baseline: pd.DataFrame
+) -> list[Block]:
+    from gotl.reports import home_charts
+
+    name, comfort_c = controller_name(config), (config.tank or TankSettings()).comfort_c
+    return [
+        Heading("Hot water"),
+        Chart(
+            home_charts.tank(week, baseline.loc[week.index], name, baseline_name, comfort_c),
+            "Each step of the coldest week. The rooms get no heat while the tank does. Once a "
+            "week, the heat pump's own legionella cycle takes it to 60 °C.",
+        ),
+    ]
+
+
+def _sun_and_grid(baseline_name: str, week: pd.DataFrame, baseline: pd.DataFrame) -> list[Block]:
+    from gotl.reports import home_charts
+
+    return [
+        Heading(f"Sun and grid in the sunniest week, from {week.index[0].day} {week.index[0]:%B}"),
+        Chart(
+            home_charts.sun_and_grid(week, baseline.loc[week.index], baseline_name),
+            "Each step. The household takes its solar power first. Heating includes hot water. "
+            "The grid's power is the whole home's, and is below 0 while that exports.",
+            "sun-and-grid",
         ),
     ]
 

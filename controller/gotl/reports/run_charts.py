@@ -10,7 +10,15 @@ from gotl.reports.rendering import Figure
 
 
 def coldest_week(series: pd.DataFrame) -> pd.DataFrame:
-    daily = series["outdoor_c"].resample("D").mean().rolling(7).mean().dropna()
+    return _lowest_week(series, series["outdoor_c"])
+
+
+def sunniest_week(series: pd.DataFrame) -> pd.DataFrame:
+    return _lowest_week(series, -series["pv_kwh"])
+
+
+def _lowest_week(series: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
+    daily = values.resample("D").mean().rolling(7).mean().dropna()
     start = daily.idxmin() - pd.Timedelta(days=6) if len(daily) else series.index[0]
     return series[(series.index >= start) & (series.index < start + pd.Timedelta(days=7))]
 

@@ -38,11 +38,14 @@ def _panels(
     panels: dict[str, dict[str, pd.Series]] = {}  # by the axis' label, its lines by name
     if "cop" in series:
         panels["°C"] = {"supply": mean(series.get("supply_c", series["inlet_c"]), heat_kwh)}
-        panels["COP"] = {"heat ÷ electricity": 1 / mean(1 / series["cop"], heat_kwh)}
+        made_kwh = heat_kwh + series.get("tank_heat_kwh", 0.0)
+        panels["COP"] = {"heat ÷ electricity": 1 / mean(1 / series["cop"], made_kwh)}
         panels[f"kWh/{per}"] = {"electricity": scale * total(bought_kwh)}
     if "price" in series:
+        paid = "price paid to the grid" if "own_solar_kwh" in series else "price paid"
+        grid_kwh = bought_kwh - series.get("own_solar_kwh", 0.0)
         panels[f"{currency}/kWh"] = {
-            "price paid": mean(series["price"], bought_kwh.clip(lower=0)),
+            paid: mean(series["price"], grid_kwh.clip(lower=0)),
             "mean price": series["price"].resample(period).mean(),
         }
         panels[f"{currency}/{per}"] = {"cost": scale * total(_widest(series, "cost"))}

@@ -38,7 +38,10 @@ def solar_forecasts(first_run: Readings, settings: ControllerSettings) -> dict[s
         return {}
     house = first_run.house_table(first_run.layout.season.forecast_steps)
     times = pd.DatetimeIndex(house.index)
-    usual_kw = house[HOUSEHOLD].groupby([times.weekday >= 5, times.time]).transform("mean")
+    load_kw = house[HOUSEHOLD]
+    alike = load_kw.groupby([times.day_of_week >= 5, times.time])
+    # A step's own load is left out, or a short season would give it away.
+    usual_kw = (alike.transform("sum") - load_kw + load_kw.mean()) / alike.transform("size")
     surplus_kw = (house[PV] - usual_kw).clip(lower=0).to_numpy()
     return {FEED_IN: np.full(len(house), _feed_in(settings)), SURPLUS: surplus_kw}
 

@@ -32,7 +32,7 @@ FILES = (
     *("config.yaml", TIMESERIES_FILE, BASELINE_FILE, "forecasts.csv", MODEL_FILE),
     *(*chart_files(*report.CHARTS), "report.html", output.SUMMARY),
 )
-_OPTIONAL = (MODEL_FILE, *chart_files("source-season", "source-week"))
+_OPTIONAL = (MODEL_FILE, *chart_files(*report.OPTIONAL_CHARTS))
 _NO_MODEL = "The run is too short to serve as a source."
 _OF_CONTROLLER = ["alpha", "decided_by", "predicted_c", "predicted_spread_k", "rmse_k"]
 

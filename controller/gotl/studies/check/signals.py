@@ -6,12 +6,27 @@ import pandas as pd
 
 from gotl.config.signal_houses import Signal
 from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
-from gotl.core.signals import APART, BOUNDS, Input, Zone, kept_apart
+from gotl.core.signals import (
+    APART,
+    BOUNDS,
+    HOT_WATER,
+    HOUSEHOLD,
+    PV,
+    SURPLUS,
+    TANK_C,
+    TANK_ELECTRICITY,
+    TANK_HEAT,
+    TAP_HEAT,
+    Input,
+    Zone,
+    kept_apart,
+)
 from gotl.plants.mapped.heat_source import COLUMNS
 from gotl.readers.signal_map import MEASURED
 
 _UNITS = {"room_c": "degC", "outlet_c": "degC", "flow_kg_s": "kg/s", "heat_kw": "kW"}
-_UNITS |= {"supply_c": "degC", "electricity_kw": "kW"}
+_UNITS |= {"supply_c": "degC", "electricity_kw": "kW", HOT_WATER: "1", TANK_C: "degC"}
+_UNITS |= dict.fromkeys((TANK_HEAT, TAP_HEAT, TANK_ELECTRICITY, PV, HOUSEHOLD, SURPLUS), "kW")
 _UNITS |= dict.fromkeys((SETPOINT.name, COOLING_SETPOINT), "degC")
 
 
@@ -22,6 +37,8 @@ def signal_table(zone: Zone, table: pd.DataFrame, mapped: Mapping[str, Signal]) 
     uses = {"room_c": "predicted"}
     uses |= {i.name: "known ahead" if i.known_ahead else "held in a plan" for i in zone.inputs}
     uses["heating"] = "planned" if zone.has_thermostat else "controlled"
+    if zone.is_open_loop:
+        uses |= {"heating": "always open", "supply_c": "controlled"}
     uses |= {SETPOINT.name: "controlled", COOLING_SETPOINT: "known ahead"}
     uses |= dict.fromkeys(("setpoint_c", "price", *BOUNDS), "known ahead")
     units = _UNITS | dict.fromkeys(("setpoint_c", *BOUNDS), "degC") | {"price": "EUR/kWh"}

@@ -1,4 +1,4 @@
-"""Tries whether a zone's valve follows its commands, and warms the room."""
+"""Tries whether a zone's valve, or the supply of an open loop, heats the room as commanded."""
 
 import contextlib
 from collections.abc import Iterable
@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from gotl.core.actuators import Commands
+from gotl.core.actuators import SUPPLY, Commands
 from gotl.core.signals import Zone
 from gotl.core.wording import WARNING
-from gotl.plants.base import Reading, Simulator
+from gotl.plants.base import Layout, Reading, Simulator
 
 _PULSE_H = 6
 _MIN_GAIN_K = 0.1  # below this, the MPC's guard does not trust a model
@@ -43,9 +43,18 @@ def _day(simulator: Simulator, plan: Iterable[float]) -> pd.DataFrame:
     """A row for each step: the reading at its end."""
     zone = simulator.layout.zones[0].name
     with contextlib.closing(simulator.start("auto")) as plant:
-        commands = (Commands({zone: {"heating": float(fraction)}}) for fraction in plan)
+        commands = (_commands(simulator.layout, float(fraction)) for fraction in plan)
         readings = map(plant.step, commands)
         return pd.DataFrame([reading.zone(zone) | _of_source(reading) for reading in readings])
+
+
+def _commands(layout: Layout, fraction: float) -> Commands:
+    """Where the rooms would choose the supply, it is held at the house's own, or switched."""
+    zone, full_c = layout.zones[0], layout.supply_c or SUPPLY.high
+    if zone.is_open_loop:
+        return Commands({}, {SUPPLY.name: full_c if fraction else SUPPLY.low})
+    supply = {SUPPLY.name: full_c} if any(other.is_open_loop for other in layout.zones) else {}
+    return Commands({zone.name: {"heating": fraction}}, supply)
 
 
 def _of_source(reading: Reading) -> dict[str, float]:
@@ -58,7 +67,7 @@ def _trial_warnings(
     zone: Zone, plan: np.ndarray, heated: pd.DataFrame, unheated: pd.DataFrame
 ) -> list[str]:
     found = []
-    if missed := int((abs(heated["heating"] - plan) > 0.05).sum()):
+    if not zone.is_open_loop and (missed := int((abs(heated["heating"] - plan) > 0.05).sum())):
         found.append(
             f"The flow was not the one commanded in {missed} of {len(plan)} steps. Look for a "
             "pump or a loop that is off or too small, and for water that is colder than the floor."
