@@ -38,6 +38,8 @@ HEADINGS = {
     "compressor_starts_per_day": "Starts",
     "valve_moves_per_day": "Moves",
 }
+# Where the curve is read: at gotl's comfort error, and further on if gotl's rooms are colder there.
+MATCHES = {"at equal error": [COMFORT], "no warmer either": [COMFORT, "too_cold_kh"]}
 Loop = Callable[[RunConfig], ClosedLoop]
 
 
@@ -106,48 +108,52 @@ def _curve_run(case: Case, run: str, seed: int) -> pd.Series:
     return pd.Series(json.loads(file.read_text()), dtype=float)
 
 
-def _curve_at(case: Case, points: pd.DataFrame, seed: int, error_k2: float) -> pd.Series:
-    """The curve's figures at this comfort, between the two points around it.
+def _curve_at(case: Case, points: pd.DataFrame, seed: int, ours: pd.Series) -> pd.Series:
+    """The curve's figures where it is first no better than `ours`, in any of those figures.
 
-    If no point is as comfortable, they are those of the best one, and the saving is understated.
+    They lie between two of its points. If even its best point is worse, they are those of that.
     """
 
     def point(place: int) -> pd.Series:
         return _curve_run(case, points["run"].iloc[place], seed)
 
+    def is_no_better(place: int) -> bool:
+        return bool((point(place)[ours.index] >= ours).all())
+
     last = len(points) - 1
-    place = min(int(np.searchsorted(points[COMFORT], error_k2)), last)
-    while place < last and point(place)[COMFORT] < error_k2:
+    place = min(int((points[ours.index] < ours).any(axis=1).sum()), last)  # as on seed 0
+    while place < last and not is_no_better(place):
         place += 1
-    while place > 0 and point(place - 1)[COMFORT] >= error_k2:
+    while place > 0 and is_no_better(place - 1):
         place -= 1
-    if point(place)[COMFORT] < error_k2:
+    if not is_no_better(place):
         return point(place) * np.nan
     if place == 0:
         return point(0)
-    better, worse = point(place - 1), point(place)
-    share = (error_k2 - better[COMFORT]) / (worse[COMFORT] - better[COMFORT])
-    return better + share * (worse - better)
+    better, rise = point(place - 1), point(place) - point(place - 1)
+    lack = ours - better[ours.index]
+    return better + (lack / rise)[lack.index[lack > 0]].max() * rise
 
 
 def _of_seed(case: Case, changes: Mapping[str, Any], loop: Loop, seed: int) -> pd.DataFrame:
     ours = _figures(loop(case.load({**changes, "seed": seed})))
     rows = {"gotl": ours}
     for name, points in tuned(case).groupby("curve"):
-        theirs = rows[str(name)] = _curve_at(case, points, seed, ours[COMFORT])
-        theirs["saving"] = 100 * (1 - ours[COST] / theirs[COST])
+        for match, keys in MATCHES.items():
+            theirs = rows[f"{name}, {match}"] = _curve_at(case, points, seed, ours[keys])
+            theirs["saving"] = 100 * (1 - ours[COST] / theirs[COST])
     return pd.DataFrame(rows).T
 
 
 def compare(
     case: Case, given: argparse.Namespace, title: str = "", loop: Loop = ClosedLoop
-) -> pd.Series:
-    """Print the means over the seeds. Gives the saving against each curve, in percent."""
+) -> float:
+    """Print the means over the seeds. Gives the least of the savings, in percent."""
     points = tuned(case, given.jobs)
     print(f"\n{case.name}{title}", flush=True)
     if not given.seeds:
         print(_table(points.set_index("curve")))
-        return pd.Series(dtype=float)
+        return np.nan
     with ProcessPoolExecutor(given.jobs) as pool:
         one_seed = functools.partial(_of_seed, case, given.changes, loop)
         seeds = list(pool.map(one_seed, range(given.seeds)))
@@ -158,7 +164,7 @@ def compare(
         print(
             f"Saving against the {name}: {of_seeds.mean(skipna=False):.1f}% ({spread})", flush=True
         )
-    return savings.mean(axis=1, skipna=False)
+    return float(savings.mean(axis=1, skipna=False).min(skipna=False))
 
 
 def _table(rows: pd.DataFrame) -> str:

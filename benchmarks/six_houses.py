@@ -40,6 +40,6 @@ CASES = (
 
 if __name__ == "__main__":
     cases, given = options(CASES, __doc__)
-    savings = [saving for case in cases for saving in compare(case, given)]
-    if savings:
+    savings = [compare(case, given) for case in cases]
+    if given.seeds:
         print(f"\nThe savings range from {np.min(savings):.1f} to {np.max(savings):.1f}%.")

@@ -81,6 +81,38 @@ def test_a_first_trial_that_fails_ends_the_search():
     assert len(trials) == len(search.kept()) == 1
 
 
+def searches_of(config, changes, figures=lambda config: {}, given=None):
+    config = load_config(config, {"controller": "curve", "season.days": 7} | changes)
+    return tuning.tunings(config, given or {}, "comfort_mse_k2", figures)
+
+
+def test_a_house_without_valves_tunes_only_what_acts_on_its_supply():
+    _, timed = searches_of("heat-pump", TWO_RATES | {"target.valves": False})
+    assert {"curve.room_gain", "curve.setback_k", "curve.timer_supply_k"} <= timed.axes.keys()
+    assert not any("tank" in key or "solar" in key or "timer_k" in key for key in timed.axes)
+
+
+def test_solar_power_is_tuned_by_the_surplus_and_by_the_clock_unless_the_user_chooses():
+    rule, clock = searches_of("home", {})
+    assert rule.parts.suffix == " with timer and surplus rule"
+    assert "curve.midday_h" in clock.axes.keys() - rule.axes.keys()
+    (only,) = searches_of("home", {}, given={"curve.midday_h": [0]})
+    assert only.parts == rule.parts
+
+
+def test_cold_water_does_not_pay_although_it_is_cheaper():
+    def figures(config):
+        own = config.curve
+        cost = 1000 + 70 * own.offset_k + 5 * own.tank_low_c
+        cold = {"hot_water_too_cold_h": 10 * max(46 - own.tank_low_c, 0), "steps": 7248}
+        return {"house_cost": cost, "comfort_mse_k2": 0.2 + own.offset_k**2} | cold
+
+    (search,) = searches_of("home", {"target.pv_kw": 0}, figures)
+    list(search.search())
+    assert min(one["curve.tank_low_c"] for one in search.tried) < 46
+    assert {one["curve.tank_low_c"] for one in search.kept()} == {46}
+
+
 @pytest.mark.slow
 def test_a_sweep_tunes_on_one_seed_and_runs_the_best_settings_for_all(tmp_path):
     fixed = {"curve.offset_k": 0, "curve.preheat_h": 1, "curve.cold_c": 40, "heat_pump": {}}
