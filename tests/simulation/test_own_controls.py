@@ -60,6 +60,14 @@ def test_the_baseline_as_a_controller_is_the_baseline_and_fuels_have_their_own_p
 
 
 @pytest.mark.slow
+def test_blocked_times_hold_for_the_own_controls_too(box):
+    blocked = {"heat_pump.blocked": {"07:00": "09:00"}}
+    run = gotl.run("building", target=box, controller="own", settings=blocked)
+    for steps in (run.timeseries, run.baseline):
+        hour = steps["time"].dt.hour
+        assert steps["heat_kwh"][hour.between(7, 8)].max() == 0 < steps["heat_kwh"][hour == 9].min()
+
+
 def test_the_guards_maximum_holds_and_the_papers_predictor_runs_too(box):
     settings = TWO_RATES | {"guard.maximum_c": 20.5, "predictor": "target"}
     assert gotl.run("building", target=box, settings=settings).timeseries[SENT].max() <= 20.5

@@ -148,7 +148,7 @@ def _dotted(section: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for name, value in section.items():
         if name == "sources" and isinstance(value, list):
             value = dict(enumerate(value))
-        if isinstance(value, dict) and name not in ("schedule", "weekend"):
+        if isinstance(value, dict) and name not in ("schedule", "weekend", "blocked"):
             found |= _dotted(value, f"{prefix}{name}.")
         elif value not in (None, {}):
             found[f"{prefix}{name}"] = value

@@ -71,7 +71,11 @@ class PreparedSource:
         zones = zones[:1] if self._config.mpc.zones == "main" else zones
         settings = training_settings(self._config)
         readings = runs.readings(f"Thermostat: {self.name}", self._simulator, zones, settings)
-        return [readings.recording(zone) for zone in zones]
+        # An open loop's opening never changes, and so would teach nothing.
+        return [
+            _with_heat_as_heating(seen, self._config) if seen.zone.is_open_loop else seen
+            for seen in map(readings.recording, zones)
+        ]
 
     def model(self, zone: Zone | None, runs: ThermostatRuns) -> SourceModel:
         """The model of the source's zone of that name, or else of its main zone."""
