@@ -18,6 +18,7 @@ gymnasium = pytest.importorskip("gymnasium")
 
 NOISY = {"uncertainty": {"sensor_noise_k": 0.2, "outdoor_error_k": 1, "presence": "learned"}}
 TWO_RATES = {"prices.schedule": {"06:00": 0.4, "22:00": 0.1}}
+BLOCKED = {"heat_pump.blocked": {"17:00": "19:00"}}
 CLOCKED = TWO_RATES | {"comfort.schedule": {"06:00": 22, "22:00": 18}, "mpc.track": "band"}
 
 
@@ -57,6 +58,9 @@ def test_it_passes_gymnasiums_checks(house):
         ("exp3", {"controller": "programmable", "settings": NOISY | {"mpc.zones": "all"}}),
         pytest.param("heat-pump", {}, marks=pytest.mark.slow),
         pytest.param("heat-pump", {"controller": "pi"}, marks=pytest.mark.slow),
+        pytest.param("home", {"settings": BLOCKED | NOISY}, marks=pytest.mark.slow),
+        pytest.param("home", {"controller": "curve"}, marks=pytest.mark.slow),
+        pytest.param("heat-pump", {"settings": {"target.valves": False}}, marks=pytest.mark.slow),
         pytest.param(
             "heat-pump",
             {"controller": "curve", "target": "large-family-heat-pump"},

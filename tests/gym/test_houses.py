@@ -5,7 +5,7 @@ import pytest
 import gotl
 from boptest_stand_in import TWO_ZONES, StandIn
 from building import rooms
-from gym.test_env import TWO_RATES, half_open, play
+from gym.test_env import BLOCKED, TWO_RATES, half_open, play
 
 
 @pytest.mark.slow
@@ -71,3 +71,26 @@ def test_a_zone_that_is_not_the_main_one_also_starts_on_any_day_in_a_child_proce
         assert play(env, half_open)[1].tolist() == here
         assert env._host._child.runs == 1
         assert -sum(here) == pytest.approx(env.summary()["objective"], rel=1e-12)
+
+
+@pytest.mark.slow
+def test_a_home_without_valves_has_the_supply_and_the_tank_as_its_actions():
+    settings = BLOCKED | {"target.valves": False}
+    with gotl.make_env("home", days=60, start_day=50, episode_days=2, settings=settings) as env:
+        assert env.action_names == ("house.supply_c", "house.tank_setpoint_c")
+        hot, rewards = play(env, lambda _: [33, 55])
+        assert -rewards.sum() == pytest.approx(env.summary()["objective"], rel=1e-12)
+        cold, _ = play(env, lambda _: [33, 10])
+    seen = dict(zip(env.observation_names, hot.T, strict=True))
+    assert seen["house.tank_c"][-1] > cold[-1, env.observation_names.index("house.tank_c")] + 10
+    assert seen["house.surplus_kw"].max() > 0
+    assert seen["house.surplus_kw+2"][:-2] == pytest.approx(seen["house.surplus_kw+0"][2:])
+    assert seen["house.feed_in+0"] == pytest.approx(0.08)
+    assert seen["hour"][seen["house.blocked+0"] == 1].tolist() == [17, 17.5, 18, 18.5] * 2
+
+
+@pytest.mark.slow
+def test_a_tank_that_the_config_does_not_control_is_observed_and_is_no_action():
+    with gotl.make_env("home", days=2, settings={"tank": None}) as env:
+        assert env.action_names[-2:] == ("top.heating", "house.supply_c")
+        assert {"house.tank_c", "house.hot_water"} <= set(env.observation_names)

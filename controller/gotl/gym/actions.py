@@ -19,6 +19,7 @@ class Actions:
 
     def __init__(self, zones: Sequence[Zone], house: Sequence[Actuator]) -> None:
         self.zones = tuple(zone.name for zone in zones)
+        self._open_loops = {zone.name for zone in zones if zone.is_open_loop}
         self._entries: list[tuple[str | None, Actuator]] = [
             (zone.name, actuator) for zone in zones for actuator in zone.actuators
         ]
@@ -41,7 +42,8 @@ class Actions:
         commands, decisions = self._commands(action), {}
         for zone, own in commands.zones.items():
             further = own | commands.house
-            decisions[zone] = Decision(further.pop(VALVE.name, 0.0), "agent", commands=further)
+            heating = further.pop(VALVE.name, float(zone in self._open_loops))
+            decisions[zone] = Decision(heating, "agent", commands=further)
         return decisions
 
     def action(self, commands: Commands) -> Array:
@@ -55,7 +57,7 @@ class Actions:
         if given.keys() != set(self.names):
             raise InputError(
                 f"it sets {', '.join(given)}, but the actions are {', '.join(self.names)}. "
-                "`mpc.supply` says whether the supply is one of them.",
+                "`mpc.supply` and `tank` say whether the supply and the tank are among them.",
                 key="controller",
             )
         return np.array([given[name] for name in self.names])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from gotl.config.run import RunConfig
 from gotl.control.sensing.forecast_reader import forecast_names
 from gotl.control.terms.kappa import kappa_of
-from gotl.core.actuators import SUPPLY, Actuator
+from gotl.core.actuators import SUPPLY, TANK, Actuator
 from gotl.core.errors import InputError, RunError, suggest
 from gotl.core.signals import Array
 from gotl.gym.actions import Actions
@@ -48,6 +48,7 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
             layout.house_measured,
             {zone.name: layout.columns[zone.name] for zone in zones},
             {zone.name: forecast_names(zone, config) for zone in zones},
+            scenario.house_forecasts,
             config.mpc.horizon + 1,
             observations,
         )
@@ -180,6 +181,9 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
 def _house_actuators(scenario: Scenario) -> list[Actuator]:
     """An agent has the levers of the config's controller, so that the two can be compared."""
     config, layout = scenario.config, scenario.layout
-    on_curve = config.controller == "pi" and baselines.follows_curve(layout, config)
-    sets_supply = config.mpc.supply == "planned" or config.controller == "curve" or on_curve
-    return [one for one in layout.actuators if sets_supply or one.name != SUPPLY.name]
+    sets_supply = config.mpc.supply == "planned" or baselines.is_on_curve(layout, config)
+    is_owned = {
+        SUPPLY.name: sets_supply or any(zone.is_open_loop for zone in scenario.zones),
+        TANK.name: config.tank is not None,
+    }
+    return [one for one in layout.actuators if is_owned.get(one.name, True)]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gotl.control.types import Forecast, Measurement
 from gotl.core.errors import InputError, suggest
+from gotl.core.signals import TANK_C
 
 Vector = NDArray[np.float32]
 LIMIT = 1e9  # of the observation space: finite, and beyond any value that a house can show
@@ -24,7 +25,8 @@ class Observer:
     """Lines up the clock, the house's meters, each zone's sensors, and each zone's forecasts.
 
     Their names are `hour`, `weekday`, `house.heat_kw`, `living.room_c`, and `living.price+3` for
-    the step that starts three steps from now. `wanted` picks some of them, in its own order.
+    the step that starts three steps from now. The house's own forecasts come last, such as
+    `house.surplus_kw+3`. `wanted` picks some of them, in its own order.
     """
 
     def __init__(
@@ -32,6 +34,7 @@ class Observer:
         house: Sequence[str],
         measured: Mapping[str, Sequence[str]],
         forecast: Mapping[str, tuple[str, ...]],
+        house_forecast: tuple[str, ...],
         rows: int,
         wanted: str | Sequence[str],
     ) -> None:
@@ -41,6 +44,10 @@ class Observer:
         self._forecasts_from = len(names)
         for zone, own in forecast.items():
             names += [f"{zone}.{name}+{row}" for row in range(rows) for name in own]
+        names += [f"house.{name}+{row}" for row in range(rows) for name in house_forecast]
+        self._series = list(forecast.items())
+        if house_forecast:  # each zone's forecast carries them
+            self._series.append((next(iter(forecast)), house_forecast))
         self._size, self._places = len(names), np.array(_places(names, wanted))
         self.names = tuple(names[place] for place in self._places)
         self._wants_all = self.names == tuple(names)
@@ -49,7 +56,7 @@ class Observer:
         """Raises `InputError` if the house does not show a value that is wanted."""
         vector, start = np.empty(self._size, np.float32), self._forecasts_from
         vector[:start] = [*clock(measurement.time), *self._sensed(measurement, forecasts)]
-        for zone, names in self.forecast.items():
+        for zone, names in self._series:
             end = start + self.rows * len(names)
             vector[start:end] = self._ahead(forecasts[zone], names).ravel()
             start = end
@@ -77,7 +84,7 @@ class Observer:
             pass
         # In an episode's first step the means are absent: the house's, and mostly the zones' too.
         main = next(iter(self.measured))
-        places = [(house, not house, main, self.house)]
+        places = [(house, house.keys() <= {TANK_C}, main, self.house)]
         places += [
             (zones[z], "heating" not in zones[z], z, own) for z, own in self.measured.items()
         ]
@@ -88,8 +95,8 @@ class Observer:
         ]
 
     def _ahead(self, forecast: Forecast, names: tuple[str, ...]) -> NDArray[np.float64]:
-        if forecast.names == names and len(forecast.values) >= self.rows:
-            return forecast.values[: self.rows]
+        if forecast.names[: len(names)] == names and len(forecast.values) >= self.rows:
+            return forecast.values[: self.rows, : len(names)]
         columns = [forecast.filled(name, self.rows, math.nan, hold=False) for name in names]
         return np.column_stack(columns)
 
@@ -98,6 +105,8 @@ def _stand_in(name: str, measured: Mapping[str, float | None], forecast: Forecas
     """For a mean over the step before the first: its forecast, or else the value at rest."""
     if name in forecast.names:
         return forecast[name].item(0)
+    if name == TANK_C:  # it is no mean, so this house lacks it
+        return math.nan
     return measured["room_c"] if name.endswith("_c") else 0.0
 
 

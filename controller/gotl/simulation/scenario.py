@@ -222,6 +222,11 @@ class Scenario:
         names = (*forecast_names(zone, self.config), *self._by_fuel)
         return Forecast.of({n: series[n] for n in names if n in series} | self._of_house)
 
+    @property
+    def house_forecasts(self) -> tuple[str, ...]:
+        """The names of the house's own forecasts."""
+        return tuple(self._of_house)
+
     @functools.cached_property
     def _of_house(self) -> dict[str, Array]:
         """The house's forecasts, which follow each zone's own."""
