@@ -60,6 +60,16 @@ def test_the_weather_and_the_stored_heat_do_not_count_as_a_saving():
     assert "2 weeks with gotl and 2 with the old control" in result.method
 
 
+def test_solar_power_in_the_weeks_of_one_control_does_not_count_as_its_saving():
+    random, days = np.random.default_rng(1), []
+    for day in made_up(4):
+        solar_kwh = random.uniform(0, 10) + 10 * (day.control == "gotl")
+        energy_kwh = 5 * (18 - day.outdoor_c)
+        cost = day.price * (energy_kwh - 0.7 * solar_kwh)
+        days.append(day.model_copy(update={"surplus_kwh": solar_kwh, "cost": cost}))
+    assert saving.estimate(days).cost.share == pytest.approx(0, abs=1e-9)
+
+
 def test_the_interval_holds_the_truth_when_whole_weeks_err_alike():
     found = [saving.estimate(made_up(8, seed, noise_kwh=2)).energy_kwh for seed in range(100)]
     assert sum(one.low < 0.1 < one.high for one in found) >= 92

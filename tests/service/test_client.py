@@ -139,3 +139,19 @@ def test_a_house_that_was_deleted_ends_the_run(api, open_server):
 def test_what_is_no_url_is_refused(url):
     with pytest.raises(InputError, match="--via: it takes a URL"):
         remote(url)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "run",
+    [
+        {"config": "home", "settings": {"heat_pump.blocked": {"17:00": "19:00"}}},
+        {"config": "heat-pump", "settings": {"target.valves": False}},
+    ],
+    ids=["tank, sun and blocked times", "no valves"],
+)
+def test_a_whole_home_equals_its_local_run(open_server, run):
+    via, local = gotl.run(**run, days=2, via=open_server.url), gotl.run(**run, days=2)
+    assert local.timeseries["supply_c"].nunique() > 3
+    pd.testing.assert_frame_equal(via.timeseries, local.timeseries, check_exact=True)
+    assert via.summary | {"loop_seconds": 0} == local.summary | {"loop_seconds": 0}

@@ -11,6 +11,7 @@ import pytest
 
 from service.running import TOKEN, live, ok, slab_setup
 from service.slab_house import DAY, START, SlabHouse
+from service.whole_home import SETUP, WholeHome
 
 JSON = {"Content-Type": "application/json"}
 _QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
@@ -80,6 +81,27 @@ def test_the_page_opens_with_a_line_for_each_room_on_a_phone_too(api, open_serve
         assert page.locator(f".desk .{name}").first.evaluate("p => p.getBBox().width") > 0
     assert f"± {latest['plan']['spread_k'][-1]:.2f} K" in page.inner_text("main")
     assert "α" not in page.content()
+
+
+def test_tank_sun_and_grid_show_only_where_a_house_has_them(api, open_server, page):
+    ok(api.put("/houses/plain", json=slab_setup()))
+    live(api, "plain", SlabHouse(), 3)
+    ok(api.put("/houses/whole", json=SETUP))
+    home = WholeHome()
+    home.step, home.tank_c = 14, 38
+    answers = home.live(lambda body: ok(api.post("/houses/whole/step", json=body)), 6)
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.goto(open_server.url)
+    plain, whole = (page.get_by_role("region", name=name) for name in ("plain", "whole"))
+    for kind in ("grid", "sun", "water", "sun.coming", "water.coming", "surplus.ahead"):
+        assert whole.locator(f".phone path.{kind}").first.evaluate("p => p.getBBox().width") > 0
+        assert plain.locator(f".{kind}").count() == 0
+    assert f"Hot water\t{answers[-1]['tank']['tank_c']:.1f} °C" in whole.inner_text()
+    solar_kwh = sum(answer["used"]["solar_kwh"] for answer in answers[1:])
+    assert f"Of that, solar\n{solar_kwh:.1f} kWh" in whole.inner_text()
+    assert not re.search("valve|Heating\n", whole.inner_text())
+    assert not re.search("Hot water|solar|may not run", plain.inner_text())
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_a_failing_house_says_why_and_its_names_stay_text(api, open_server, page):

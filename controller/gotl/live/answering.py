@@ -4,31 +4,33 @@ It does not build those models, to be quick.
 """
 
 from collections.abc import Mapping
-from datetime import timedelta
 from typing import Any
 
-import numpy as np
 from pydantic_core import from_json, to_json
 
-from gotl.control import consumption
 from gotl.control.mpc import Mpc
 from gotl.control.types import Decision
 from gotl.control.zone import ZoneControl
-from gotl.core.signals import Array
-from gotl.live import trial
+from gotl.core.signals import HOUSE_FORECASTS, SURPLUS, Array
+from gotl.live import energy, trial
+from gotl.live.energy import HUGE
 from gotl.live.house import House
+from gotl.live.prospect import Prospect
 from gotl.live.reasons import Reason
-from gotl.live.steps import Question
+from gotl.live.records import Records
+from gotl.live.steps import Question, is_in_fahrenheit
+from gotl.live.tank_reasons import tank_reason
 
 _OF_THE_PAST = ("measured", "faults", "score")
 _BY_PLAN = "the plan has the least cost for its comfort"
-_HUGE = 1e15  # only a model that has diverged gives such a figure
 
 
-def answer(asked: Question, decisions: Mapping[str, Decision], house: House) -> bytes:
+def answer(
+    asked: Question, decisions: Mapping[str, Decision], house: House, records: Records
+) -> bytes:
     """The answer for the `decisions` that the `house`'s controller has just made, as JSON."""
-    whole = _decided(asked, decisions, house) | {"used": _used(asked, house.mpc)}
-    return to_json(whole, inf_nan_mode="null")
+    past = {"house": asked.of_house, "used": energy.used(asked, house.mpc, records)}
+    return to_json(_decided(asked, decisions, house) | past, inf_nan_mode="null")
 
 
 def revised(before: bytes, asked: Question, house: House) -> bytes:
@@ -44,14 +46,20 @@ def revised(before: bytes, asked: Question, house: House) -> bytes:
 
 def _decided(asked: Question, decisions: Mapping[str, Decision], house: House) -> dict[str, Any]:
     mpc, blueprint, time = house.mpc, house.blueprint, asked.measurement.time
-    expected, zones = consumption.expected(mpc.source, mpc.zones, decisions), {}
+    planned, zones, tank = energy.planned(asked, decisions, mpc), {}, None
+    prospect = Prospect(mpc, time, blueprint.clock, planned.house_kw, asked.advice)
     for layout in blueprint.zones:
         decision, control = decisions[layout.name], mpc.zones[layout.name]
-        why = Reason(mpc, layout, decision, time, blueprint.clock).sentence(asked.advice)
+        why = Reason(mpc, layout, decision, prospect).sentence()
         zones[layout.name] = zone = _zone(decision, control, why)
         if decision.plan:
-            zone["plan"] |= _plan_totals(expected[layout.name], control, mpc)
-    priced, first = _priced_zone(mpc), next(iter(mpc.zones.values()))
+            zone["plan"]["expected"] = planned.zones[layout.name]
+    priced = energy.priced_zone(asked, mpc)
+    price = priced.outlook.price[:-1] if priced else None
+    if mpc.tank:
+        why = tank_reason(mpc, prospect, price, is_in_fahrenheit(blueprint.zones))
+        tank = _tank(mpc, planned.tank, why)
+    forecast = _forecast(mpc, price)
     return {
         "time": time.isoformat(),
         "late": False,
@@ -59,16 +67,25 @@ def _decided(asked: Question, decisions: Mapping[str, Decision], house: House) -
         "trial": trial.week_of(blueprint, time),
         "zones": zones,
         "supply_c": mpc.source.supply_c if mpc.source.is_planned else None,
-        "forecast": {
-            "price": priced and priced.outlook.price[:-1].tolist(),
-            "outdoor_c": _listed(first.outlook.series.get("outdoor_c"), slice(-1)),
-        },
+        "tank": tank,
+        "forecast": forecast,
+        "planned_kw": planned.house_kw.round(4).tolist() if SURPLUS in forecast else None,
     }
+
+
+def _forecast(mpc: Mpc, price: Array | None) -> dict[str, Any]:
+    first, ahead = next(iter(mpc.zones.values())), slice(mpc.settings.mpc.horizon)
+    outdoor_c = first.outlook.series.get("outdoor_c")
+    view = {"price": _listed(price), "outdoor_c": _listed(outdoor_c, ahead)}
+    for name in HOUSE_FORECASTS:
+        if (values := getattr(mpc.house_outlook, name)) is not None:
+            view[name] = _listed(values.astype(float), ahead)
+    return view
 
 
 def _zone(decision: Decision, control: ZoneControl, why: str) -> dict[str, Any]:
     full_kg_s, plan, score = control.zone.full_flow_kg_s, decision.plan, decision.score
-    if score and not (score.rmse_k < _HUGE and sum(_listed(score.spread_k) or ()) < _HUGE):
+    if score and not (score.rmse_k < HUGE and sum(_listed(score.spread_k) or ()) < HUGE):
         score = None
     return {
         "heating": decision.heating,
@@ -100,34 +117,20 @@ def _zone(decision: Decision, control: ZoneControl, why: str) -> dict[str, Any]:
     }
 
 
-def _plan_totals(expected: consumption.Expected, control: ZoneControl, mpc: Mpc) -> dict[str, Any]:
-    heat_kwh, energy_kwh = expected
-    cost = energy_kwh @ control.outlook.price[: len(energy_kwh)]
-    if not np.abs([heat_kwh.sum(), cost]).max() < _HUGE:
-        return {"expected": None}
-    totals = {
-        "hours": len(energy_kwh) * mpc.settings.step_h,
-        "heat_kwh": round(float(heat_kwh.sum()), 4),
-        "energy_kwh": round(float(energy_kwh.sum()), 4),
-        "cost": round(float(cost), 4) if control.forecasts.has_prices else None,
-        "rough": not consumption.is_sized(control),
+def _tank(mpc: Mpc, expected: energy.Totals | None, why: str) -> dict[str, Any]:
+    tank = mpc.tank
+    assert tank
+    plan = {"tank_c": tank.planned_c.tolist(), "hot_water": tank.planned_share.tolist()}
+    return {
+        "setpoint_c": tank.setpoint_c,
+        "runs": tank.run_steps > 0,
+        "decided_by": tank.decided_by,
+        "reason": tank.reason or _BY_PLAN,
+        "why": why,
+        "faults": [tank.fault] if tank.fault else [],
+        "tank_c": tank.temperature_c,
+        "plan": plan | {"expected": expected} if len(tank.planned_c) else None,
     }
-    return {"expected": totals}
-
-
-def _used(asked: Question, mpc: Mpc) -> dict[str, Any] | None:
-    used = consumption.used(mpc.source, mpc.zones, asked.measurement, asked.advice)
-    if not used or not used.energy_kwh < _HUGE:
-        return None
-    start = asked.measurement.time - timedelta(minutes=mpc.settings.step_minutes)
-    priced = _priced_zone(mpc)
-    cost = priced and used.energy_kwh * priced.forecasts.latest_price(start)
-    return used._asdict() | {"cost": cost}
-
-
-def _priced_zone(mpc: Mpc) -> ZoneControl | None:
-    """The zone whose prices count as the house's."""
-    return next((zone for zone in mpc.zones.values() if zone.forecasts.has_prices), None)
 
 
 def _listed(values: Array | None, part: slice = slice(None)) -> list[float] | None:

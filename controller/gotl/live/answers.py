@@ -27,12 +27,20 @@ Series = Annotated[list[Number], Field(max_length=limits.FORECAST_STEPS, fail_fa
 
 
 class ExpectedView(BaseModel):
-    """What a zone's plan uses, from the coming step to its end."""
+    """What the plan of a zone or of the tank uses, from the coming step to its end."""
 
     hours: Number
-    heat_kwh: Number
     energy_kwh: Number = Field(description="Bought: the heat or its electricity, and the pump's")
-    cost: Number | None = Field(description="In the money of the prices, if there are any")
+    cost: Number | None = Field(
+        description="In the money of the prices, if there are any. Own solar power costs the "
+        "feed-in price."
+    )
+
+
+class ZoneExpected(ExpectedView):
+    """What a zone's plan uses, from the coming step to its end."""
+
+    heat_kwh: Number
     rough: bool = Field(description="The zone has no full flow and no measured heat to go by")
 
 
@@ -46,7 +54,7 @@ class PlanView(BaseModel):
     supply_c: Series | None = Field(None, description="If the supply temperature is planned")
     objective: Number
     gap: Number = Field(description="0 if the plan is proven best")
-    expected: ExpectedView | None = None
+    expected: ZoneExpected | None = None
 
 
 class ScoreView(BaseModel):
@@ -61,7 +69,7 @@ class ZoneAnswer(BaseModel):
     """What to do in a zone during the coming step."""
 
     heating: Number = Field(
-        description="1 to open the valve, 0 to close it, or a share if modulating"
+        description="1 to open the valve, 0 to close it, a share if modulating; 1 without one"
     )
     flow_kg_s: Number | None = Field(description="The same, if the zone states its full flow")
     decided_by: Literal["mpc", "guard"]
@@ -74,6 +82,27 @@ class ZoneAnswer(BaseModel):
     presence: Number = Field(1, description="As forecast for the coming step")
     plan: PlanView | None
     score: ScoreView | None
+
+
+class TankPlan(BaseModel):
+    """The tank's plan, from the coming step on."""
+
+    tank_c: Series = Field(description="Predicted, at the end of each step")
+    hot_water: Series = Field(description="The share of each step in which the tank is heated")
+    expected: ExpectedView | None
+
+
+class TankAnswer(BaseModel):
+    """What to do with the hot-water tank during the coming step."""
+
+    setpoint_c: Number = Field(description="To set on the heat pump's own tank thermostat")
+    runs: bool = Field(description="Whether that set point is meant to start or continue a run")
+    decided_by: Literal["mpc", "guard"]
+    reason: str = Field(description="Fixed wording, for programs")
+    why: str = Field(max_length=1000, description="For people. Its wording may change.")
+    faults: list[str] = Field(fail_fast=True, description="What was not believed, or is wrong")
+    tank_c: Number | None = Field(description="The temperature that is believed")
+    plan: TankPlan | None
 
 
 class TrialWeek(BaseModel):
@@ -89,7 +118,9 @@ class UsedView(BaseModel):
     """What the house used in the step that has ended."""
 
     energy_kwh: Number = Field(description="Bought: the heat or its electricity, and the pump's")
-    cost: Number | None
+    solar_kwh: Number | None = Field(None, description="The part of it that was own solar power")
+    export_kwh: Number | None = Field(None, description="The solar power that was still left")
+    cost: Number | None = Field(description="Own solar power costs the feed-in price")
     basis: Basis = Field(description="What was measured. From `valves` the heat is modelled.")
     supply_c: Number | None = Field(description="The highest measured `inlet_c`")
 
@@ -99,6 +130,9 @@ class ForecastView(BaseModel):
 
     price: Series | None = None
     outdoor_c: Series | None = None
+    surplus_kw: Series | None = Field(None, description="Only with solar power")
+    feed_in: Series | None = Field(None, description="Only with solar power")
+    blocked: Series | None = Field(None, description="Only if the heat pump has such times")
 
 
 class StepAnswer(BaseModel):
@@ -110,7 +144,14 @@ class StepAnswer(BaseModel):
     trial: TrialWeek | None = None
     zones: dict[ZoneName, ZoneAnswer]
     supply_c: Number | None = Field(None, description="To set, if `mpc.supply` is `planned`")
+    tank: TankAnswer | None = Field(None, description="If the settings have `tank`")
+    house: dict[str, Number] = Field(
+        {}, description="The step's `hot_water`, `tank_c` and `surplus_kw`, where they are possible"
+    )
     forecast: ForecastView = ForecastView()
+    planned_kw: Series | None = Field(
+        None, description="With solar power: what all plans take, from the coming step on"
+    )
     used: UsedView | None = Field(None, description="Null if nothing shows it")
 
 
@@ -127,6 +168,7 @@ class TrialDay(Body):
     price: Number | None = Field(description="The day's mean")
     outdoor_c: Number
     sun: Number | None = Field(description="The mean of the house's first solar input")
+    surplus_kwh: Number | None = Field(None, description="Solar power that the household left")
     room_c: Number
     occupied_c: Number | None = Field(description="The same, while somebody is expected")
     presence: Number

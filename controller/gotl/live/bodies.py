@@ -23,6 +23,7 @@ from gotl.config.comfort import Setpoint
 from gotl.config.controller import ControllerSettings
 from gotl.config.quantities import Date, TimeZone, time_zone
 from gotl.core import signals
+from gotl.core.actuators import VALVE
 from gotl.core.errors import suggest
 from gotl.learning.transfer.model_format import InputData, ModelData
 from gotl.live import limits
@@ -70,10 +71,18 @@ def _standard_input(value: Any) -> Any:
     return vars(STANDARD_INPUTS[value])
 
 
-def _window_as_number(measured: Any) -> Any:
-    if isinstance(measured, dict) and isinstance(is_open := measured.get("window_open"), bool):
-        return measured | {"window_open": float(is_open)}
-    return measured
+def _flag(name: str) -> BeforeValidator:
+    """Takes true and false for 1 and 0 under the key `name`, also in a list."""
+
+    def number(value: Any) -> Any:
+        return float(value) if isinstance(value, bool) else value
+
+    def convert(values: Any) -> Any:
+        if not isinstance(values, dict) or (given := values.get(name)) is None:
+            return values
+        return values | {name: [*map(number, given)] if isinstance(given, list) else number(given)}
+
+    return BeforeValidator(convert)
 
 
 def _printable(name: str) -> str:
@@ -136,6 +145,9 @@ class ZoneLayout(Body):
         max_length=limits.INPUTS,
         description="What the model gets besides `room_c` and `heating`",
     )
+    drive: Literal["valve", "none"] = Field(
+        "valve", description="With `none` it has no valve, and the supply temperature heats it"
+    )
     full_flow_kg_s: float | None = Field(None, ge=1e-6, le=1e3, description="With the valve open")
     has_bounds: bool = Field(
         False, description="Its forecasts give the comfort band, as `lowest_c` and `highest_c`"
@@ -157,7 +169,11 @@ class ZoneLayout(Body):
     def zone(self) -> signals.Zone:
         inputs = (signals.Input(**signal.model_dump()) for signal in self.inputs)
         return signals.Zone(
-            self.name, (signals.HEATING, *inputs), self.full_flow_kg_s, has_bounds=self.has_bounds
+            self.name,
+            (signals.HEATING, *inputs),
+            self.full_flow_kg_s,
+            (VALVE,) if self.drive == "valve" else (),
+            has_bounds=self.has_bounds,
         )
 
 
@@ -194,13 +210,21 @@ class HouseOptions(Body):
 class HouseSetup(HouseOptions):
     """Every key is optional: `{}` is one room with an outdoor temperature."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [{"source": "fleet"}]})
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"source": "fleet"},
+                {"zones": [{"name": "room", "drive": "none"}], "settings": {"tank": {}}},
+            ]
+        }
+    )
 
     settings: ControllerSettings = Field(
         {},
         validate_default=True,
         description="The same keys as in a run's config. Without `predictor`, a new house gets "
-        f"`{FIRST_PREDICTOR}`, and one that exists keeps its own.",
+        f"`{FIRST_PREDICTOR}`, and one that exists keeps its own. A tank or a zone without a "
+        "valve brings `heat_pump` and a day's horizon, and that zone a planned supply.",
     )
     source: Source = Field(  # type: ignore[assignment]
         "fleet", description="The contents of a model.json, or 'fleet'"
@@ -208,13 +232,6 @@ class HouseSetup(HouseOptions):
     zones: Annotated[list[ZoneSetup], Distinct] = Field(
         [{"name": "room"}], validate_default=True, min_length=1, max_length=limits.ZONES
     )
-
-    def with_predictor(self, name: str) -> Self:
-        """This set-up with the predictor `name`, unless it names one itself."""
-        if "predictor" in self.settings.model_fields_set:
-            return self
-        settings = self.settings.model_copy(update={"predictor": name})
-        return self.model_copy(update={"settings": settings})
 
 
 class Retune(HouseOptions):
@@ -234,6 +251,7 @@ class Retune(HouseOptions):
 Forecasts = dict[
     str, Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]
 ]
+HouseForecasts = Annotated[Forecasts, _flag(signals.BLOCKED)]
 Advice = Annotated[
     bool, Field(description="Another control heats in this step, and the answer is not applied")
 ]
@@ -244,7 +262,7 @@ class ZoneStep(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    measured: Annotated[dict[str, Reading], BeforeValidator(_window_as_number)] = Field(
+    measured: Annotated[dict[str, Reading], _flag("window_open")] = Field(
         default_factory=dict,
         description="`room_c`, neighbours and `window_open` now; the rest are means of a step",
     )
@@ -273,16 +291,33 @@ class Step(BaseModel):
                             "forecast": {"outdoor_c": [-2.5, -2, -2, -1]},
                         }
                     },
-                }
+                },
+                {
+                    "time": "2026-01-15T11:00:00+01:00",
+                    "zones": {"room": {"measured": {"room_c": 20.9, "outdoor_c": 3.5}}},
+                    "house": {"electricity_kw": 1.4, "hot_water": 0, "tank_c": 44.5},
+                    "forecast": {
+                        "price": [0.31, 0.31, 0.28, 0.28],
+                        "feed_in": [0.08],
+                        "surplus_kw": [2.1, 2.6, 2.8, 2.4],
+                        "blocked": [0, 1, 1, 0],
+                    },
+                },
             ]
         },
     )
 
     time: Time = Field(description=f"Within {limits.SNAP_MINUTES} minutes of a step's start")
     zones: dict[str, ZoneStep] = Field(default_factory=dict, description="By the zone's name")
-    house: dict[str, Reading] = Field(
+    house: Annotated[dict[str, Reading], _flag(signals.HOT_WATER)] = Field(
         default_factory=dict,
-        description="The heat source's `electricity_kw` and `heat_kw`: means over the last step",
+        description="`tank_c` now. Means over the last step: the heat source's `electricity_kw` "
+        "and `heat_kw`, its share of time on `hot_water`, and the solar `surplus_kw`",
+    )
+    forecast: HouseForecasts = Field(
+        default_factory=dict,
+        description="Of the house, for each step from now on: `price`, `feed_in`, `surplus_kw`, "
+        "`blocked`, `carbon_g_kwh`. A zone's own goes first.",
     )
     advice: Advice = False
 
@@ -303,6 +338,9 @@ class Revision(BaseModel):
 
     time: Time = Field(description="Any time in the step in force")
     zones: dict[str, ZoneRevision] = Field(default_factory=dict, description="By the zone's name")
+    forecast: HouseForecasts = Field(
+        default_factory=dict, description="As in a step. It starts with the step in force."
+    )
     advice: Advice = False
 
     def as_step(self, start: datetime) -> Step:
@@ -311,7 +349,9 @@ class Revision(BaseModel):
             name: {"measured": {"window_open": zone.window_open}, "forecast": zone.forecast}
             for name, zone in self.zones.items()
         }
-        return Step.model_validate({"time": start, "zones": zones, "advice": self.advice})
+        return Step.model_validate(
+            {"time": start, "zones": zones, "forecast": self.forecast, "advice": self.advice}
+        )
 
 
 class Past(BaseModel):

@@ -39,6 +39,7 @@ def summed_up(blueprint: Blueprint, day: date, answers: Sequence[StepAnswer]) ->
     starts, ends, uses = zip(*(one for one in steps if one[2].basis == basis), strict=True)
     prices = [start.forecast.price[0] for start in starts if start.forecast.price]
     costs = [used.cost for used in uses if used.cost is not None]
+    surpluses_kwh = [(used.solar_kwh or 0.0) + (used.export_kwh or 0.0) for used in uses]
     rooms = [
         (room_c, zone.setpoint_c, zone.presence >= 0.5)
         for start in starts
@@ -62,6 +63,7 @@ def summed_up(blueprint: Blueprint, day: date, answers: Sequence[StepAnswer]) ->
         price=_mean(prices),
         outdoor_c=fmean(outdoor_c),
         sun=_mean(_measured(blueprint, ends, "solar")),
+        surplus_kwh=fmean(surpluses_kwh) * (_DAY / step) or None,
         room_c=fmean(room_c for room_c, _, _ in rooms),
         occupied_c=_mean(room_c for room_c, _ in occupied),
         presence=len(occupied) / len(rooms),

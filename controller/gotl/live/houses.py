@@ -17,6 +17,7 @@ from gotl.live import answering, exports, limits, retuning, saving, sources, ste
 from gotl.live.answers import Blueprint, Export, SavingView, StepAnswer, TrialDay
 from gotl.live.bodies import FIRST_PREDICTOR, HouseOptions, HouseSetup, Past, Retune, Revision, Step
 from gotl.live.clock import ClockWatch
+from gotl.live.defaults import completed
 from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse, keys_under
 from gotl.live.house import House, Texts, blueprint_of, successor
 from gotl.live.records import Records
@@ -60,13 +61,13 @@ class Houses:
         named, zones = setup.settings.comfort.zones, [zone.name for zone in setup.zones]
         with self._turn(id):
             if self._store.blueprint(id) is None:
-                blueprint, texts = blueprint_of(setup.with_predictor(FIRST_PREDICTOR))
+                blueprint, texts = blueprint_of(completed(setup, FIRST_PREDICTOR))
                 retuning.check_zone_names(named, zones, ComfortSettings())
                 self._add(id, House.admitted(blueprint, texts), texts, [], [])
                 return True
             house = self._open(id)
             predictor = house.blueprint.settings.predictor
-            blueprint, texts = blueprint_of(setup.with_predictor(predictor))
+            blueprint, texts = blueprint_of(completed(setup, predictor))
             texts = {**self._texts(house.blueprint), **texts}
             blueprint = successor(house.blueprint, blueprint, texts)
             retuning.check_zone_names(named, zones, house.blueprint.settings.comfort)
@@ -210,12 +211,13 @@ class Houses:
         if before and time <= before:
             mpc.time = time - 48 * _HOUR  # the true gap is unknown, so take a long one
         decisions = mpc.step(asked.measurement, asked.forecasts)
-        answer = answering.answer(asked, decisions, house)
+        records = self._records(id, house)
+        answer = answering.answer(asked, decisions, house, records)
         row = StepRow(round(time.timestamp()), asked.digest, answer)
         if asked.advice:
             mpc.stand_by()
         state = house.state()
-        ended = before and self._records(id, house).ended_day(before, time, row)
+        ended = before and records.ended_day(before, time, row)
         keep = limits.kept_steps(len(mpc.zones))
         self._store.add_step(id, state, row, keep, _day_rows([ended] if ended else []))
         self._clocks.forget(id)

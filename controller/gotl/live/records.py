@@ -33,6 +33,11 @@ class Records:
             raise DamagedHouse(message, key="id")
         return row
 
+    def answer_at(self, time: datetime) -> StepAnswer | None:
+        """The newest answer for the step at `time`, unless there is none or it is damaged."""
+        row = self.store.step(self.id, round(time.timestamp()))
+        return self._parsed(row) if row else None
+
     def all(self) -> list[StepRow]:
         """Every sound answer, in the order of arrival."""
         return [row for row in self.store.steps(self.id) if self._parsed(row)]

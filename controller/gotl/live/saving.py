@@ -21,7 +21,7 @@ _LEAST_DAYS = 3  # settled ones, for a week to count
 _MEASURED = {
     "electricity": "The energy is the heat source's metered electricity.",
     "heat": "The energy follows from the measured heat, for a heat pump by a modelled efficiency.",
-    "valves": "No energy is measured, so it is modelled from the valves' opening. The interval "
+    "valves": "No energy is measured, so it is modelled from what was commanded. The interval "
     "does not hold that model's error: send a meter's readings for a figure to rely on.",
 }
 
@@ -46,7 +46,10 @@ def estimate(all_days: Sequence[TrialDay]) -> SavingView:
     energy_kwh, cost = np.array([day.energy_kwh for day in days]), None
     if all(day.cost is not None and day.price is not None for day in days):
         costs, prices = np.array([(day.cost, day.price) for day in days]).T
-        cost = _saved(days, fitted, weather * prices[:, None], costs)
+        # A day's solar power lowers its cost, whoever heats.
+        solar_kwh = np.array([day.surplus_kwh or 0.0 for day in days])
+        causes = np.column_stack([weather, solar_kwh]) if solar_kwh.any() else weather
+        cost = _saved(days, fitted, causes * prices[:, None], costs)
     method = (
         f"Estimated from {count(weeks['gotl'], 'week')} with gotl and {weeks['old']} with the old "
         f"control, between {days[0].date} and {days[-1].date}. Each day's use is fitted to its "

@@ -1,7 +1,7 @@
 """Translates a step's request for the controller."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -15,7 +15,16 @@ from gotl.control.sensing.forecast_reader import forecast_names
 from gotl.control.sensing.input_sensors import WINDOW, measured_names
 from gotl.control.types import Forecast, Measurement
 from gotl.core.errors import InputError, suggest
-from gotl.core.signals import BOUNDS, CARBON, PLAUSIBLE, Zone
+from gotl.core.signals import (
+    BOUNDS,
+    CARBON,
+    HOT_WATER,
+    HOUSE_FORECASTS,
+    PLAUSIBLE,
+    SURPLUS,
+    TANK_C,
+    Zone,
+)
 from gotl.core.units import find_unit
 from gotl.live import limits
 from gotl.live.bodies import Step, ZoneLayout, ZoneStep
@@ -24,19 +33,33 @@ _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
 _RESTING = ("heating", "flow_kg_s", "presence", "inlet_c", WINDOW)
 _LONGEST_REST = timedelta(hours=24)
 _NOTHING = ZoneStep()
+_POSSIBLE = {HOT_WATER: (0.0, 1.0), TANK_C: (0.0, 100.0), SURPLUS: (0.0, 1e6)}
+_OF_THE_HOUSE = ("price", *HOUSE_FORECASTS, CARBON)
 
 
 @dataclass(frozen=True)
 class Question:
     """A step's request in the controller's terms.
 
-    `digest` is equal for requests that say the same, however they are written.
+    `digest` is equal for requests that say the same, however they are written. `own_prices`
+    names the zones whose prices are not the house's.
     """
 
     measurement: Measurement
     forecasts: dict[str, Forecast]
     digest: str
     advice: bool
+    own_prices: frozenset[str]
+
+    @property
+    def of_house(self) -> dict[str, float]:
+        """What was measured of the tank and the sun, without impossible values."""
+        house = self.measurement.house
+        return {
+            name: value
+            for name, (low, high) in _POSSIBLE.items()
+            if (value := house.get(name)) is not None and low <= value <= high
+        }
 
 
 def snap(time: datetime, step_minutes: int) -> datetime:
@@ -61,13 +84,16 @@ def in_force(mpc: Mpc, time: datetime) -> datetime | None:
     return mpc.time if mpc.time and -_TOLERANCE <= time - mpc.time < step else None
 
 
-def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
+def question(step: Step, mpc: Mpc, layouts: Sequence[ZoneLayout]) -> Question:
     """What `step` asks of `mpc`, converted from the units that the zones' `layouts` state.
 
     Raises `InputError` for an unknown name, or a time that is not near a step's start.
     """
     time = snap(step.time, mpc.settings.step_minutes)
     _check_names(step.zones, mpc.zones, "zones")
+    _check_names(step.forecast, _OF_THE_HOUSE, "forecast")
+    # These are in the digest only if they are sent, so that a request stored without them repeats.
+    shared = {key: step.forecast[key] for key in HOUSE_FORECASTS if step.forecast.get(key)}
     measured, forecasts, said = {}, {}, []
     for layout in layouts:
         name, control = layout.name, mpc.zones[layout.name]
@@ -75,9 +101,15 @@ def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
         names, ahead = measured_names(control.zone), forecast_names(control.zone, mpc.settings)
         _check_names(given.measured, names, f"zones.{name}.measured")
         _check_names(given.measured_at, names, f"zones.{name}.measured_at")
+        for key in (key for key in HOUSE_FORECASTS if key in given.forecast and key not in ahead):
+            message = "this is a forecast of the house. Send it in `forecast`, beside `zones`."
+            raise InputError(message, key=f"zones.{name}.forecast.{key}")
         _check_names(given.forecast, (*ahead, CARBON), f"zones.{name}.forecast")
         measured[name] = values = _current_values(given, control.zone, time, mpc.settings.sensors)
-        series: dict[str, Any] = {key: given.forecast.get(key, ()) for key in ahead}
+        series: dict[str, Any] = {
+            key: given.forecast.get(key) or step.forecast.get(key, ()) for key in ahead
+        }
+        series |= {key: values for key, values in shared.items() if key not in series}
         # An absent window is left out, so that a request stored before there were any repeats.
         sent = (key for key in names if key != WINDOW or key in (*control.zone.columns, *values))
         said.append(([values.get(key) for key in sent], series))
@@ -88,7 +120,23 @@ def question(step: Step, mpc: Mpc, layouts: Iterable[ZoneLayout]) -> Question:
     if meters := {name: step.house[name] for name in sorted(step.house)}:
         said.append(([*meters.values()], dict.fromkeys(meters)))
     digest = hashlib.blake2b(to_json(said, inf_nan_mode="null"), digest_size=12).hexdigest()
-    return Question(Measurement(time, measured, meters), forecasts, digest, step.advice)
+    if is_in_fahrenheit(layouts):
+        meters |= {key: _celsius(value) for key, value in meters.items() if key.endswith("_c")}
+    own_prices = frozenset(
+        name
+        for name, given in step.zones.items()
+        if given.forecast.get("price") and step.forecast.get("price")
+    )
+    return Question(Measurement(time, measured, meters), forecasts, digest, step.advice, own_prices)
+
+
+def is_in_fahrenheit(layouts: Iterable[ZoneLayout]) -> bool:
+    """Whether the house's own temperatures are in °F, because those of all its zones are."""
+    return all(layout.temperature_unit == "degF" for layout in layouts)
+
+
+def _celsius(value_f: float | None) -> float | None:
+    return None if value_f is None else round(find_unit("degF").convert(value_f), 6)
 
 
 def _in_celsius(
@@ -104,7 +152,7 @@ def _in_celsius(
             return value
         if name == "setpoint_c" and value <= PLAUSIBLE["setpoint"][1]:
             return value
-        return round(find_unit("degF").convert(value), 6)
+        return _celsius(value)
 
     return (
         {name: convert(name, value) for name, value in measured.items()},

@@ -1,10 +1,10 @@
-"""The house's part of the status page: price, weather, supply temperature, energy and cost."""
+"""The house's part of the status page: price, weather, supply, sun, grid and cost."""
 
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import Any
 
-from gotl.live.answers import StepAnswer
+from gotl.live.answers import StepAnswer, UsedView
 from gotl.service.chart import Chart, Points, Timeline, known
 
 _SUMMED = timedelta(hours=24)
@@ -18,6 +18,10 @@ class HouseChart:
         self._price_name = f"Price, {currency}/kWh" if currency else "Price of a kWh"
         self._step_h = timeline.step / timedelta(hours=1)
         self._plans = [zone.plan for zone in self._latest.zones.values() if zone.plan]
+        self._has_solar = any(
+            one.forecast.surplus_kw or (one.used and one.used.solar_kwh is not None)
+            for one in steps
+        )
 
     def view(self) -> dict[str, Any]:
         """What the template shows."""
@@ -27,14 +31,25 @@ class HouseChart:
             "outdoor_c": _outdoor_c(latest),
             "supply_c": _set_supply_c(latest) or (latest.used and latest.used.supply_c),
             "used": self._used(),
+            "solar": self._solar(),
             "expected": self._expected(),
             "charts": self._timeline.charts(self._draw),
         }
 
-    def _used(self) -> dict[str, Any] | None:
+    def _last_uses(self) -> list[UsedView]:
         now = self._latest.time
-        uses = [one.used for one in self._steps if one.used and now - one.time < _SUMMED]
-        if not uses:
+        return [one.used for one in self._steps if one.used and now - one.time < _SUMMED]
+
+    def _solar(self) -> dict[str, float] | None:
+        if not self._has_solar:
+            return None
+        return {
+            "own_kwh": sum(used.solar_kwh or 0.0 for used in self._last_uses()),
+            "export_kwh": sum(used.export_kwh or 0.0 for used in self._last_uses()),
+        }
+
+    def _used(self) -> dict[str, Any] | None:
+        if not (uses := self._last_uses()):
             return None
         is_modelled = any(used.basis == "valves" for used in uses)
         return _totals(uses) | {"hours": len(uses) * self._step_h, "rough": is_modelled}
@@ -42,7 +57,9 @@ class HouseChart:
     def _expected(self) -> dict[str, Any] | None:
         if not (parts := [plan.expected for plan in self._plans if plan.expected]):
             return None
-        return _totals(parts) | {
+        tank = self._latest.tank
+        of_tank = [tank.plan.expected] if tank and tank.plan and tank.plan.expected else []
+        return _totals([*parts, *of_tank]) | {
             "hours": parts[0].hours,
             "rough": any(part.rough for part in parts),
             "unplanned": len(self._latest.zones) - len(parts),
@@ -63,15 +80,43 @@ class HouseChart:
                 panel = chart.panel(name, 48)
                 panel.fit(values, ticks=2, least=least)
                 panel.draw({kind: past, f"{kind} ahead": coming})
-        bought_kw = [
-            (one.time - timeline.step, one.used.energy_kwh / self._step_h)
-            for one in self._steps
-            if one.used
-        ]
-        if bought_kw:
+        if self._has_solar:
+            self._draw_sun_and_grid(chart)
+        elif bought_kw := self._power_kw(lambda used: used.energy_kwh):
             panel = chart.panel("Energy bought, kW", 48)
             panel.fit((0, *known(bought_kw)), ticks=2, least=0.1)
             panel.fill({"bought": bought_kw}, timeline.step)
+        before = [(one.time, (one.forecast.blocked or [0.0])[0]) for one in self._steps[:-1]]
+        if any(known(blocked := [*before, *timeline.ahead(forecast.blocked or [])])):
+            chart.panel("The heat pump may not run", 10).fill({"other": blocked}, timeline.step)
+
+    def _draw_sun_and_grid(self, chart: Chart) -> None:
+        """The heating's power as bars, of which the lower part is solar, and the surplus."""
+        timeline, latest = self._timeline, self._latest
+        taken_kw = self._power_kw(lambda used: used.energy_kwh)
+        surplus_kw = self._power_kw(lambda used: (used.solar_kwh or 0) + (used.export_kwh or 0))
+        planned_kw, forecast_kw = latest.planned_kw or [], latest.forecast.surplus_kw or []
+        panel = chart.panel("Sun and grid, kW", 90)
+        panel.fit((0, *known(taken_kw, surplus_kw), *planned_kw, *forecast_kw), ticks=3, least=1)
+        own_kw = [*map(min, planned_kw, forecast_kw)]
+        bars = {
+            "grid": taken_kw,
+            "sun": self._power_kw(lambda used: used.solar_kwh or 0.0),
+            "grid coming": timeline.ahead(planned_kw),
+            "sun coming": timeline.ahead(own_kw),
+        }
+        panel.fill(bars, timeline.step)
+        panel.draw(
+            {
+                "surplus": timeline.stairs(timeline.broken(surplus_kw)),
+                "surplus ahead": timeline.stairs(timeline.ahead(forecast_kw)),
+            }
+        )
+
+    def _power_kw(self, read_kwh: Callable[[UsedView], float]) -> Points:
+        """By the start of each step whose use is known."""
+        uses = ((one.time - self._timeline.step, one.used) for one in self._steps)
+        return [(start, read_kwh(used) / self._step_h) for start, used in uses if used]
 
     def _supply_c(self) -> Points:
         """As measured in each step, or else as it was set."""

@@ -9,6 +9,7 @@ from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gotl.core.errors import GotlError
+from gotl.core.signals import HOT_WATER, SURPLUS, TANK_C
 from gotl.live.answers import StepAnswer
 from gotl.live.houses import Houses
 
@@ -20,6 +21,14 @@ _OF_ZONES = {
     "alpha": "Weight of the source model",
     "guard": "1 while the guard decides",
     "faults": "Values of the latest step that were not believed",
+}
+_OF_HOUSES = {
+    "supply_celsius": "Supply temperature that was asked for",
+    "tank_celsius": "Temperature of the hot-water tank",
+    "tank_setpoint_celsius": "Set point of the tank",
+    "tank_guard": "1 while the guard decides for the tank",
+    "hot_water_ratio": "Share of the last step in which hot water was made",
+    "surplus_watts": "Solar power that the household left in the last step",
 }
 
 
@@ -50,6 +59,10 @@ class Metrics(Collector):
             GaugeMetricFamily(f"gotl_{name}", about, labels=("house", "zone"))
             for name, about in _OF_ZONES.items()
         ]
+        of_houses = [
+            GaugeMetricFamily(f"gotl_{name}", about, labels=("house",))
+            for name, about in _OF_HOUSES.items()
+        ]
         damaged = GaugeMetricFamily(
             "gotl_damaged", "1 if the set-up or the latest answer cannot be read", labels=("house",)
         )
@@ -58,6 +71,9 @@ class Metrics(Collector):
                 damaged.add_metric((id,), 1)
                 continue
             stepped.add_metric((id,), step.time.timestamp())
+            for gauge, value in zip(of_houses, _of_house(step), strict=True):
+                if value is not None:
+                    gauge.add_metric((id,), value)
             for name, zone in step.zones.items():
                 room_c, guarded = zone.measured.get("room_c"), zone.decided_by == "guard"
                 values = (
@@ -72,7 +88,7 @@ class Metrics(Collector):
                     if value is not None:
                         gauge.add_metric((id, name), value)
         yield GaugeMetricFamily("gotl_houses", "Houses set up", len(ids))
-        yield from (stepped, damaged, *gauges)
+        yield from (stepped, damaged, *of_houses, *gauges)
 
     def _latest_steps(self, ids: list[str]) -> Iterator[tuple[str, StepAnswer | None]]:
         for id in ids:
@@ -80,6 +96,19 @@ class Metrics(Collector):
                 yield from ((id, step) for step in self._houses.recent(id, 1))
             except GotlError:
                 yield id, None
+
+
+def _of_house(step: StepAnswer) -> tuple[float | None, ...]:
+    """The values of `_OF_HOUSES`, with None for what the house does not have."""
+    tank, surplus_kw = step.tank, step.house.get(SURPLUS)
+    return (
+        step.supply_c,
+        step.house.get(TANK_C),
+        tank.setpoint_c if tank else None,
+        tank.decided_by == "guard" if tank else None,
+        step.house.get(HOT_WATER),
+        None if surplus_kw is None else 1000 * surplus_kw,
+    )
 
 
 class Timed:

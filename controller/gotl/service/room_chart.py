@@ -6,16 +6,18 @@ from statistics import fmean
 from typing import Any
 
 from gotl.live.answers import StepAnswer, ZoneAnswer
+from gotl.live.bodies import ZoneLayout
 from gotl.service.chart import Band, Chart, Points, Timeline, known
 
 _SPREAD_AT = timedelta(hours=6)
 
 
 class RoomChart:
-    """The zone `name` in these `steps`, of which the latest has it."""
+    """The `zone` in these `steps`, of which the latest has it."""
 
-    def __init__(self, name: str, steps: Sequence[StepAnswer], timeline: Timeline) -> None:
-        self._name, self._timeline = name, timeline
+    def __init__(self, zone: ZoneLayout, steps: Sequence[StepAnswer], timeline: Timeline) -> None:
+        self._name = name = zone.name
+        self._timeline, self._has_valve = timeline, zone.drive == "valve"
         self._steps = [one for one in steps if name in one.zones]
         self._past = [(one.time, one.zones[name]) for one in self._steps]
         self._latest = self._past[-1][1]
@@ -28,9 +30,14 @@ class RoomChart:
     def view(self) -> dict[str, Any]:
         """What the template shows."""
         spread_k = self._spread_k[: _SPREAD_AT // self._timeline.step]
+        of_tank = (
+            tank.faults if (tank := self._steps[-1].tank) else []
+        )  # the first zone repeats them
         return {
             "name": self._name,
             "latest": self._latest,
+            "faults": [fault for fault in self._latest.faults if fault not in of_tank],
+            "has_valve": self._has_valve,
             "error_k": self._scores[-1][1].rmse_k if self._scores else None,
             "spread_k": spread_k[-1] if spread_k else None,
             "spread_h": len(spread_k) * self._timeline.step / timedelta(hours=1),
@@ -47,7 +54,8 @@ class RoomChart:
         room.shade("interval", [planned, *past])
         room.draw({"setpoint": setpoint_c, "predicted": self._predicted_c(), "measured": room_c})
         room.draw({"plan": [room_c[-1], *self._plan_c]})
-        chart.panel("Heating", 18).fill(self._heating(), self._timeline.step)
+        if self._has_valve:
+            chart.panel("Heating", 18).fill(self._heating(), self._timeline.step)
         if any(zone.alpha is not None for _, zone in self._past):
             alpha = chart.panel("α", 40)
             alpha.fit((0, 1), ticks=2, least=1)

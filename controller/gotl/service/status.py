@@ -13,6 +13,7 @@ from gotl.service.chart import SHOWN, Timeline
 from gotl.service.house_chart import HouseChart
 from gotl.service.pages import render
 from gotl.service.room_chart import RoomChart
+from gotl.service.tank_chart import TankChart
 
 _PER_PAGE = 10
 _LEAST_AHEAD = timedelta(hours=6)
@@ -44,12 +45,16 @@ def _card(houses: Houses, id: str) -> dict[str, Any]:
     timeline = _timeline(blueprint, latest, step)
     if (age := datetime.now(UTC) - latest.time) > 2 * step:
         card["silent"] = duration(age.total_seconds())
+    tank = blueprint.settings.tank
     return card | {
         "latest": latest,
         "time": timeline.now,
         "zones": [
-            RoomChart(name, steps, timeline).view() for name in names if name in latest.zones
+            RoomChart(zone, steps, timeline).view()
+            for zone in blueprint.zones
+            if zone.name in latest.zones
         ],
+        "tank": TankChart(steps, timeline, tank.comfort_c if tank else None).view(),
         "new_zones": [name for name in names if name not in latest.zones],
         "house": HouseChart(steps, timeline, blueprint.currency).view(),
         "saving": saving if blueprint.trial or saving.energy_kwh else None,

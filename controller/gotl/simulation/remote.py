@@ -20,8 +20,9 @@ from gotl.control.planning.plan import Plan
 from gotl.control.sensing.forecast_reader import forecast_names
 from gotl.control.sensing.input_sensors import measured_names
 from gotl.control.types import Decision, Forecast, Measurement
+from gotl.core.actuators import SUPPLY, TANK
 from gotl.core.errors import InputError, RunError
-from gotl.core.signals import Array, Zone
+from gotl.core.signals import HOUSE_FORECASTS, Array, Zone
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors.scoring import Score
 from gotl.learning.transfer.model_format import FinalData, to_data
@@ -150,25 +151,27 @@ def step_body(
 ) -> dict[str, Any]:
     """The request for a step of these `zones`, with as much of the `forecasts` as a plan reads."""
     sent, rows = {}, settings.mpc.horizon + 1
+    of_house: dict[str, Any] = {}
     for zone in zones:
         measured, ahead = measurement.zones.get(zone.name) or {}, forecasts.get(zone.name)
         sent[zone.name] = {
             "measured": {n: _finite(measured.get(n)) for n in measured_names(zone)},
-            "forecast": {
-                name: [_finite(value) for value in ahead[name][:rows].tolist()]
-                for name in forecast_names(zone, settings)
-                if ahead and name in ahead.names
-            },
+            "forecast": _series(ahead, forecast_names(zone, settings), rows),
         }
+        of_house = _series(ahead, HOUSE_FORECASTS, rows) | of_house
     # A season's clock has no offset. Any will do, because schedules follow the clock as sent.
     now = measurement.time.replace(tzinfo=measurement.time.tzinfo or UTC)
-    meters = {name: _finite(measurement.house.get(name)) for name in HOUSE_MEASUREMENTS}
-    return {"time": now.isoformat(), "zones": sent, "house": meters}
+    house = measurement.house
+    meters = {name: _finite(house[name]) for name in HOUSE_MEASUREMENTS if name in house}
+    body = {"time": now.isoformat(), "zones": sent, "house": meters}
+    return body | ({"forecast": of_house} if of_house else {})
 
 
 def decisions_of(answer: Mapping[str, Any]) -> dict[str, Decision]:
     """Each zone's decision in the service's `answer` to a step."""
-    commands = {} if answer["supply_c"] is None else {"supply_c": answer["supply_c"]}
+    commands = {} if answer["supply_c"] is None else {SUPPLY.name: answer["supply_c"]}
+    if tank := answer.get("tank"):
+        commands[TANK.name] = tank["setpoint_c"]
     return {name: _decision(zone, commands) for name, zone in answer["zones"].items()}
 
 
@@ -184,12 +187,22 @@ def _service_url(text: str) -> str:
 
 
 def _zone_setup(zone: Zone, source: SourceModel | None) -> dict[str, Any]:
-    return {
+    setup = {
         "name": zone.name,
         "inputs": [vars(signal) for signal in zone.inputs[1:]],
         "full_flow_kg_s": zone.full_flow_kg_s,
         "source": source and to_data(source),
-    } | ({"has_bounds": True} if zone.has_bounds else {})
+    }
+    setup |= {"has_bounds": True} if zone.has_bounds else {}
+    return setup | ({"drive": "none"} if zone.is_open_loop else {})
+
+
+def _series(forecast: Forecast | None, names: Sequence[str], rows: int) -> dict[str, Any]:
+    return {
+        name: [_finite(value) for value in forecast[name][:rows].tolist()]
+        for name in names
+        if forecast and name in forecast.names
+    }
 
 
 def _finite(value: float | None) -> float | None:
