@@ -52,7 +52,8 @@ class Prospect:
         """The end of a sentence about a pause that lasts until the step `start`, if that is set."""
         if not start:
             return ""
-        return f"; heating is planned from {self.at(start)}{', on solar power' * self.is_solar(start, least_kw)}"
+        solar = ", on solar power" if self.is_solar(start, least_kw) else ""
+        return f"; heating is planned from {self.at(start)}{solar}"
 
     def while_blocked(self) -> str:
         """The cause of the pause if the heat pump may not run now, and else nothing."""
