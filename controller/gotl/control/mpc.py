@@ -202,9 +202,12 @@ class Mpc:
             commands[TANK.name] = self.tank.choose(
                 self.time, outdoor_c, self.house_outlook.is_blocked
             )
-        outputs = {name: control.choose(source.supply_c) for name, control in zones.items()}
-        take_turns(outputs, zones, source.supply_c)
         self.is_held_back = is_held_back(zones)
+        outputs = {
+            name: control.choose(source.supply_for(control, self.is_held_back))
+            for name, control in zones.items()
+        }
+        take_turns(outputs, zones, source.supply_c)
         if self.settings.mpc.min_open:
             valves = {name: zone for name, zone in zones.items() if not zone.zone.has_thermostat}
             outputs |= source.keep_circuits_open({name: outputs[name] for name in valves}, valves)

@@ -20,15 +20,14 @@ from gotl.control.types import Decision, Forecast
 from gotl.core.errors import InputError
 from gotl.core.signals import Zone
 from gotl.core.state import Stateful
-from gotl.learning.equipment.emitter import REFERENCE_SUPPLY_C
 from gotl.learning.equipment.outlet import OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.predictors.scoring import Score
 
 _ABOVE_PLAN_K = 1.0  # a strong heater gets no more than would pass the plan by so much
 _LEAST_WHEN_COLD = 0.02
-_HEAT_PER_K = 0.15
-_WIDEST_HEAT, _LONGEST_HOLD_H, _AHEAD_H = 0.5, 6.0, 6.0
+_WIDEST_HEAT, _LONGEST_REST_H = 0.5, 6.0  # the dead bands of a valve that has no credit left
+_AHEAD_H = 6.0
 _ROUND_UP_SHARE = 0.8  # of a strong heater's least output, from which it gives that
 
 
@@ -69,10 +68,10 @@ class ZoneControl(Stateful):
         self._model, self.active, self.valve = room.model, room.active, room.valve
         self.wear = valve_wear(settings)
         self.is_blocked = False  # whether the heat pump may not run in the coming step
-        self.setpoint_c = self._low_c = math.nan
+        self.setpoint_c = self.low_c = math.nan
         self.aim_c = float(settings.comfort.setpoint_c)  # of the heating without a thermometer
         self._score: Score | None = None
-        self._limit: Limit | None = None
+        self.limit: Limit | None = None
         self._faults: tuple[str, ...] = ()
 
     def restored(self) -> None:
@@ -101,14 +100,14 @@ class ZoneControl(Stateful):
     def learn(self, meters: HouseMeters) -> None:
         """Learn from what was recorded, and check the room against the guard's limits."""
         learner, delivery = self.learner, self.learner.delivery
-        learner.judge(meters, self._low_c)
+        learner.judge(meters, self.low_c)
         self._score = None
         if learner.interval_ended:
             self._score = learner.learn()
             self._model.learned()
         # A blind room cannot contradict a meter, so making up for a long denial could overheat it.
         self.fallback.book(delivery.offered[-1] if delivery.is_in_doubt else delivery.heating)
-        self.guard.watch(learner, self._low_c, self.outlook.presence.item(0) >= 0.5)
+        self.guard.watch(learner, self.low_c, self.outlook.presence.item(0) >= 0.5)
         is_usual = not (learner.estimate.steps or learner.flat or delivery.is_in_doubt)
         if learner.steps > 1 and is_usual and not self.guard.neglected_steps:
             change_k = learner.room_c - learner.history.room_c.item(-2)
@@ -128,35 +127,35 @@ class ZoneControl(Stateful):
         if learner.steps:
             self._check_limits()
         else:  # the zone was added during the step
-            self._limit = Limit.BLIND
-            self.active.drop(self._limit)
+            self.limit = Limit.BLIND
+            self.active.drop(self.limit)
 
     def _read_forecast(self, forecast: Forecast, time: datetime) -> tuple[str, ...]:
         self.outlook, faults = self.forecasts.read(forecast, time, self.learner.inputs.values)
         self.room.outlook = self.outlook
         self.setpoint_c = self.aim_c = self.outlook.setpoint_c.item(0)
-        self._low_c = self.setpoint_c - self._settings.comfort.below_k
+        self.low_c = self.setpoint_c - self._settings.comfort.below_k
         if self.outlook.bounds_c:
-            self._low_c = self.outlook.bounds_c[0].item(0)
+            self.low_c = self.outlook.bounds_c[0].item(0)
         if self._settings.mpc.track == "band":
-            self.aim_c = (self.setpoint_c + self._low_c) / 2
+            self.aim_c = (self.setpoint_c + self.low_c) / 2
         return faults
 
     def _check_limits(self) -> None:
-        self._limit = self.guard.check_room(self.learner, self.setpoint_c)
-        if self._limit:
-            self.active.drop(self._limit, interrupted=self._limit != Limit.COLD)
+        self.limit = self.guard.check_room(self.learner, self.setpoint_c)
+        if self.limit:
+            self.active.drop(self.limit, interrupted=self.limit != Limit.COLD)
         elif self.active.reason == Limit.COLD and not self._thermostat():
             self.active.interrupted = True
 
     @property
     def needs_plan(self) -> bool:
         """Whether it cannot wait for the next regular plan."""
-        return not self._limit and self.active.is_outdated(self.learner.room_c, self.outlook)
+        return not self.limit and self.active.is_outdated(self.learner.room_c, self.outlook)
 
     def room_to_plan(self) -> Room | None:
         """Its device, unless a limit of the guard decides this step."""
-        if self._limit:
+        if self.limit:
             return None
         if self.learner.steps == 1:
             self._model.assume_past(self.learner.history, self.outlook)
@@ -165,9 +164,9 @@ class ZoneControl(Stateful):
 
     def unplanned_kw(self) -> float:
         """About the heat that it takes while a limit of the guard decides."""
-        if self._limit == Limit.COLD:
-            return self.room.kw_now(min(self._without_plan(), 1.0))
-        return self.room.last_heat_kw() if self._limit == Limit.BLIND else 0.0
+        if self.limit == Limit.COLD:
+            return self.room.kw_now(min(self.without_plan(), 1.0))
+        return self.room.last_heat_kw() if self.limit == Limit.BLIND else 0.0
 
     def follow(self, plan: Plan | NoPlan) -> None:
         if isinstance(plan, Plan):
@@ -185,36 +184,11 @@ class ZoneControl(Stateful):
     @property
     def is_cold(self) -> bool:
         """Whether the guard heats it."""
-        return self._limit == Limit.COLD
+        return self.limit == Limit.COLD
 
     @property
     def is_too_warm(self) -> bool:
         return bool(self.guard.forbids_heating(self.learner, self.setpoint_c))
-
-    @property
-    def lacks_heat(self) -> bool:
-        """Whether it is below its comfort band, or may be so unseen."""
-        is_low = self._limit == Limit.BLIND or self.learner.room_c < self._low_c
-        return is_low and not (self.is_too_warm or self._limit == Limit.WINDOW)
-
-    def weather_supply_c(self, room_influence: bool = False) -> float:
-        """The heating curve that it has learned: the supply that such weather has needed lately."""
-        heat = self.fallback.usual(self.aim_c - self.learner.outdoor_c)
-        heat += room_influence * _HEAT_PER_K * (self.setpoint_c - self._room_c)
-        return self.learner.emitter.supply_for(heat, self._room_c) if heat > 0 else -math.inf
-
-    def needed_supply_c(self) -> float:
-        """The supply temperature that the coming step needs, while it has no plan."""
-        if self.is_too_warm or self._limit == Limit.WINDOW:
-            return -math.inf
-        if self.zone.is_open_loop and self._limit != Limit.BLIND and self._settings.mpc.guard:
-            # Switched like a valve, the supply would overheat the slab, and the other rooms too.
-            return math.inf if self.guard.frost else self.weather_supply_c(room_influence=True)
-        if not (heat := self._without_plan()):
-            return -math.inf
-        if math.isinf(heat):
-            return math.inf if self._limit == Limit.COLD else REFERENCE_SUPPLY_C
-        return self.learner.emitter.supply_for(heat, self._room_c)
 
     def choose(self, supply_c: float) -> float:
         """The output for the coming step. The guard's limits outrank the minimum times."""
@@ -225,15 +199,15 @@ class ZoneControl(Stateful):
             return 1.0
         if self.is_blocked and not self.is_cold:
             return 0.0
-        heat = self._planned() if active.plan else self._without_plan()
-        output = self._opening_for(heat, supply_c)
-        if self._is_spared:
+        heat = self._planned() if active.plan else self.without_plan()
+        output = self.opening_for(heat, supply_c)
+        if self.wear.is_limited and active.plan:
             output = self._spared(output, heat, supply_c)
-        fast = active.plan and learner.room.is_fast and not (active.warning or self._is_oversized)
+        fast = active.plan and learner.room.is_fast and not (active.warning or self.is_oversized)
         if fast and (limit := self.guard.check_swing(learner.room_c, output > 0, self.outlook)):
-            output = 0.0 if output else self._opening_for(self._by_guard(), supply_c)
+            output = 0.0 if output else self.opening_for(self._by_guard(), supply_c)
             active.drop(limit, interrupted=True)
-        if self._limit not in (Limit.COLD, Limit.WINDOW):
+        if self.limit not in (Limit.COLD, Limit.WINDOW):
             wanted, output = output, self.valve.within_times(output)
             if active.plan:
                 self.valve.owed += wanted - output
@@ -249,7 +223,7 @@ class ZoneControl(Stateful):
     @property
     def gives_planned_heat(self) -> bool:
         """Whether it follows a plan with a valve that can give any share of its heat."""
-        is_plain = self.zone.has_valve and not (self.valve.least or self._is_oversized)
+        is_plain = self.zone.has_valve and not (self.valve.least or self.is_oversized)
         return bool(self.active.plan) and is_plain
 
     @property
@@ -259,14 +233,14 @@ class ZoneControl(Stateful):
 
     def is_pulsed(self, output: float) -> bool:
         """Whether the plan's heat is given in steps at the valve's least output."""
-        if not (0 < self.valve.least >= output and self.can_give_way) or self._is_oversized:
+        if not (0 < self.valve.least >= output and self.can_give_way) or self.is_oversized:
             return False
         return self.planned_heat > 0 and self.may_heat
 
     def kw_at(self, output: float, supply_c: float) -> float:
         """The heat of the coming step at this output."""
         if self._settings.mpc.supply == "planned":
-            output = self.learner.emitter.heat_at(output, supply_c, self._room_c)
+            output = self.learner.emitter.heat_at(output, supply_c, self.room_c)
         return self.room.kw_now(output)
 
     def decide(self, output: float, commands: Mapping[str, float], is_held_back: bool) -> Decision:
@@ -280,7 +254,7 @@ class ZoneControl(Stateful):
         step = active.step
         active.step += active.plan is not None
         is_warned = active.warning and not is_held_back  # then κ is not what keeps the room cold
-        by_guard = not active.plan and (self._settings.mpc.guard or self._limit)
+        by_guard = not active.plan and (self._settings.mpc.guard or self.limit)
         return Decision(
             output,
             "guard" if by_guard else "mpc",
@@ -300,65 +274,66 @@ class ZoneControl(Stateful):
             return 0.0
         if self.active.plan:
             return self.planned_heat
-        return min(self._without_plan(), 1.0)
+        return min(self.without_plan(), 1.0)
 
     @property
-    def _room_c(self) -> float:
+    def room_c(self) -> float:
         """A blind room's estimate drifts, so its aim is the better guess."""
-        return self.aim_c if self._limit == Limit.BLIND else self.learner.room_c
+        return self.aim_c if self.limit == Limit.BLIND else self.learner.room_c
 
     @property
-    def _is_oversized(self) -> bool:
+    def is_oversized(self) -> bool:
         return self.learner.heater.is_strong and not self.learner.is_blind
 
-    def _opening_for(self, heat: float, supply_c: float) -> float:
+    def opening_for(self, heat: float, supply_c: float) -> float:
         if self._settings.mpc.supply == "planned" and not math.isinf(heat):
-            heat = self.learner.emitter.flow_for(heat, supply_c, self._room_c)
-        if self._is_oversized and heat < self.valve.least:
+            heat = self.learner.emitter.flow_for(heat, supply_c, self.room_c)
+        if self.is_oversized and heat < self.valve.least:
             return self.valve.least * (
                 heat >= _ROUND_UP_SHARE * self.valve.least or self._needs_pulse(heat)
             )
         return self.valve.nearest(min(heat, 1.0))
 
-    @property
-    def _is_spared(self) -> bool:
-        """A heater that lifts its room by kelvins in a step cannot be left as it is."""
-        return self.wear.is_limited and bool(self.active.plan) and not self._is_oversized
-
     def _spared(self, output: float, heat: float, supply_c: float) -> float:
-        """The opening as it is, unless that is too far from the planned heat."""
-        valve, active = self.valve, self.active
+        """The opening as it is, unless the plan is too far from it, or the room suffers."""
+        valve, room_c = self.valve, self.room_c
+        is_too_low = room_c < self.low_c and self.outlook.presence.item(1) >= 0.5
+        is_too_high = (
+            room_c > max(self.setpoint_c, self.active.room_c[self.active.step]) + _ABOVE_PLAN_K
+        )
+        if not self.is_slow and (is_too_low if output > valve.output else is_too_high):
+            return output
         if valve.least and (output > 0) != valve.on:
-            is_due = valve.held * self._settings.step_h >= self.wear.band(_LONGEST_HOLD_H)
-            valve.owed += 0.0 if is_due else output - valve.output
-            return output if is_due else valve.output
-        given, band = valve.output, self.wear.band(_WIDEST_HEAT)
-        wanted = output
-        if self._settings.mpc.supply == "planned":
-            heat_at = self.learner.emitter.heat_at
-            given, wanted = (heat_at(one, supply_c, self._room_c) for one in (given, output))
-        ahead = active.heat[active.step :][: round(_AHEAD_H / self._settings.step_h)]
-        if abs(wanted - given) <= band and ahead[: len(ahead) // 2].any():
+            return valve.after_rest(output, self.wear.band(_LONGEST_REST_H) / self._settings.step_h)
+        error = self.kw_at(output, supply_c) - self.kw_at(valve.output, supply_c)
+        band = self.wear.band(_WIDEST_HEAT)
+        ahead = self.active.heat[self.active.step :][: round(_AHEAD_H / self._settings.step_h)]
+        if abs(error) <= band * self.room.kw_now(1.0) and ahead[: len(ahead) // 2].any():
             return valve.output
         if not output or valve.least or heat < ahead.item(0):
             return output
-        return self._opening_for(lasting_value(ahead, band), supply_c)
+        return self.opening_for(lasting_value(ahead, band), supply_c)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it evens out heat that comes an hour early or late."""
+        return not (self.learner.room.is_fast or self.is_oversized)
 
     def _needs_pulse(self, heat: float) -> bool:
         """Where the least output is too much, its pulses should swing about the set point."""
         is_wanted = self.outlook.presence.item(1) >= 0.5 and not self.active.warning
-        if self._limit or not (is_wanted and self._settings.mpc.guard):
+        if self.limit or not (is_wanted and self._settings.mpc.guard):
             return heat >= self.valve.least / 2
-        target_c = self._low_c if self.outlook.bounds_c else self.setpoint_c
+        target_c = self.low_c if self.outlook.bounds_c else self.setpoint_c
         if self.active.plan and heat:  # it may heat ahead
             target_c = max(target_c, self.active.room_c.item(self.active.step))
         return self.learner.heater.is_due(self.valve.least, target_c)
 
     def _planned(self) -> float:
         active = self.active
-        target_c = max(active.room_c.item(active.step), self._low_c) + _ABOVE_PLAN_K
+        target_c = max(active.room_c.item(active.step), self.low_c) + _ABOVE_PLAN_K
         heat = min(self.planned_heat, self.guard.most_heating(self.learner, target_c))
-        if self._is_oversized and not active.warning:
+        if self.is_oversized and not active.warning:
             lacks = self.guard.check_swing(self.learner.room_c, False, self.outlook)
             return max(heat, self._by_guard()) if lacks else heat
         return heat
@@ -367,15 +342,15 @@ class ZoneControl(Stateful):
         """What the guard gives when it heats: infinite, unless that is too much for the room."""
         return self.guard.most_heating(self.learner, self.setpoint_c)
 
-    def _without_plan(self) -> float:
+    def without_plan(self) -> float:
         """The heating that the guard or the fallback wants. It is infinite for full flow."""
-        if self._limit == Limit.BLIND:
+        if self.limit == Limit.BLIND:
             return self.fallback.wanted(self.aim_c - self.learner.outdoor_c)
-        if self._limit == Limit.COLD:
+        if self.limit == Limit.COLD:
             return max(self._by_guard(), self.valve.least, _LEAST_WHEN_COLD)
-        if self._limit or not self._settings.mpc.guard:
+        if self.limit or not self._settings.mpc.guard:
             return 0.0
-        return self._by_guard() if self._is_oversized or self._thermostat() else 0.0
+        return self._by_guard() if self.is_oversized or self._thermostat() else 0.0
 
     def _thermostat(self) -> bool:
         width_k = self._settings.thermostat.hysteresis_k

@@ -110,6 +110,16 @@ class HeatSource(Stateful):
         self.supply_c = self.setpoint.choose(zones, self.supply_c if self.is_written else None)
         self.is_commanded = self.is_written = True
 
+    def supply_for(self, zone: ZoneControl, is_held_back: bool) -> float:
+        """The supply temperature that a zone's valve is set for.
+
+        A supply that is written seldom is now above the plan and now below. If valves throttled
+        the excess, a slow room would lose by both. So they open as for the planned supply.
+        """
+        if not (self.is_planned and zone.active.plan and zone.is_slow) or is_held_back:
+            return self.supply_c
+        return self.setpoint.wanted_c
+
     def _conditions_c(self, zones: Collection[ZoneControl]) -> tuple[float, float]:
         """The supply and the outdoor temperature in the step that has ended."""
         busiest = max((zone.learner for zone in zones), key=lambda one: one.delivery.offered_kw)

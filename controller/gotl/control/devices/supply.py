@@ -5,14 +5,70 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gotl.config.controller import MpcSettings
+from gotl.config.controller import ControllerSettings, MpcSettings
 from gotl.control.devices.room import Room
+from gotl.control.devices.wear import supply_wear
 from gotl.control.planning.blocks import Blocks
-from gotl.control.planning.program import Indices, Rows
+from gotl.control.planning.program import AtMost, Indices, Program, Rows, Solution
+from gotl.control.terms.changes import Changes
+from gotl.control.terms.costs import Distance
 from gotl.core.signals import Array
 from gotl.learning.equipment.emitter import storage_filters
 
-_LEAST_HEAT = 0.05
+_LEAST_HEAT, _MAX_FLOW_PER_HEAT = 0.05, 5.0
+# What 1 K² costs, in steps of full heat: of a change in supply, and of too warm an open loop.
+_CHANGE_STEPS, _TIE_STEPS = 0.005, 10.0
+
+
+class PlannedSupply:
+    """Adds `supply_c` to a program, as warm as every zone needs. `last` is the last plan's heat.
+
+    Attributes:
+        last_c: The supply that the last plan needs now.
+    """
+
+    def __init__(self, program: Program, rooms: Sequence[Room], last: Array) -> None:
+        self._mpc, self._last = rooms[0].settings.mpc, last
+        heat, tank = program.variables["heat"].columns, program.variables.get("tank")
+        supply = program.add_variable("supply_c", 1, self._mpc.supply_min_c, self._mpc.supply_max_c)
+        as_last = np.zeros(program.size)
+        as_last[heat] = last
+        room_c = program.rows("room_c").value(as_last)
+        self._needs = needs = SupplyNeeds(rooms, room_c, last, program.blocks, self._mpc)
+        self._is_open_loop, self.last_c = needs.is_open_loop[:, None], needs.least_c(last)
+        program.flows["supply_lack_k"] = needs.lack_k(heat, supply, tank.columns if tank else None)
+        program.limits.append(AtMost("supply_lack_k", np.zeros(program.blocks.count)))
+        program.readers.append(self._commands)
+
+    def pumps_kw(self, full_kw: Array) -> tuple[Array, Array]:
+        """The pumps' power in any case, and for each unit of heat. An open loop always flows."""
+        always_kw = full_kw * self._is_open_loop
+        flow_per_heat = self._needs.flow_per_heat(self._last, self.last_c)
+        return always_kw, (full_kw - always_kw) * np.minimum(flow_per_heat, _MAX_FLOW_PER_HEAT)
+
+    def k_per_kw(self, full_kw: Array) -> float:
+        """How much warmer the supply must be for one more kW in the house, in the long run."""
+        return float((self._needs.steady_k / full_kw[:, -1]).mean()) / len(full_kw)
+
+    def add_penalties(self, program: Program, settings: ControllerSettings) -> None:
+        """They go by the program's costs, so `bought_kw` must be there."""
+        if supply_wear(settings).is_limited:  # a spike would take two writes
+            weight = np.array([_CHANGE_STEPS * program.step_cost.sum()])
+            program.penalties.append(Changes("supply_c", self.last_c[:1], weight))
+        if self._is_open_loop.any():
+            # An open loop cannot refuse heat. That is a steep cost and no limit, so a plan exists.
+            counts = self._is_open_loop & (np.asarray(program.variables["heat"].high) > 0)
+            weight = _TIE_STEPS * program.usual_cost * counts * program.blocks.spread.sum(axis=0)
+            program.penalties.append(Distance("supply_lack_k", 0 * weight, 0 * weight, weight))
+
+    def _commands(self, solution: Solution) -> dict[str, Array]:
+        """The supply temperature, and the openings that give the planned heat with it."""
+        heat, low_c = solution["heat"], self._mpc.supply_min_c
+        supply_c = np.minimum(np.maximum(solution["supply_c"][0], low_c), self._mpc.supply_max_c)
+        if self._is_open_loop.any():  # water that is about as warm as the floors heats a little
+            supply_c = np.where(heat.any(axis=0), supply_c, low_c)
+        flow = heat * self._needs.flow_per_heat(heat, supply_c)
+        return {"supply_c": supply_c, "heating": np.where(self._is_open_loop, 1.0, flow)}
 
 
 class SupplyNeeds:
@@ -30,6 +86,7 @@ class SupplyNeeds:
         emitters = [room.learner.emitter for room in rooms]
         by_kind = np.array([[e.drop_k + e.surface_k, *e.stored_k] for e in emitters])
         self.per_heat_k = by_kind.dot(of_heat.reshape(-1, count**2)).reshape(-1, count, count)
+        self.steady_k = self.per_heat_k[:, -1].sum(axis=1)  # for a unit of heat that lasts
         stored_k = (by_kind[:, 1:] * [e.stored for e in emitters]).dot(fading)
         idle_c = room_c.dot(blocks.mean.T) + stored_k + [[e.offset_k] for e in emitters]
         self.idle_c = np.minimum(idle_c, mpc.supply_max_c)  # so that no heat at all is possible

@@ -149,7 +149,7 @@ class Tank(Stateful):
             "bought_kw", Power({"tank": self.bought_kw(blocks.means(outdoor_c))[None]})
         )
         # All that is drawn is made again at the tank's temperature, so each kelvin worsens its COP.
-        warmer, usual = (self._heat_pump.kw_per_kw(self._water_c + k, outdoor_c) for k in (1, 0))
+        warmer, usual = (self._modelled_kw(outdoor_c, k) / self.model.heat_kw for k in (1, 0))
         kw_k = np.mean(warmer - usual) * self._draw_k.mean() * self.model.kwh_k / self._step_h
         price = max(program.price("bought_kw").mean(), 0.0) * kw_k
         program.penalties.append(Linear(TANK_C, np.full((1, blocks.steps), price)))
@@ -214,12 +214,8 @@ class Tank(Stateful):
         free_c = SURROUNDINGS_C + (self.temperature_c - SURROUNDINGS_C) * kept[1:]
         return free_c - lasting @ draw_k, lasting * self.model.rise_k_h * self._step_h
 
-    @property
-    def _water_c(self) -> float:
-        return self._warm_c + _COIL_K
-
-    def _modelled_kw(self, outdoor_c: Array | float) -> Array:
-        kw_per_kw = self._heat_pump.kw_per_kw(self._water_c, outdoor_c)
+    def _modelled_kw(self, outdoor_c: Array | float, warmer_k: float = 0.0) -> Array:
+        kw_per_kw = self._heat_pump.kw_per_kw(self._warm_c + _COIL_K + warmer_k, outdoor_c)
         return self.model.heat_kw * kw_per_kw * np.ones_like(outdoor_c)
 
 

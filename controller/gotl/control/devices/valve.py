@@ -51,6 +51,13 @@ class Valve(Stateful):
             return output
         return min(self.output, self.ajar)
 
+    def after_rest(self, output: float, steps: float) -> float:
+        """It opens or closes only once it has rested for so many steps. Until then it is owed."""
+        if self.held >= steps:
+            return output
+        self.owed += output - self.output
+        return self.output
+
     def release(self, output: float) -> None:
         """Another control moves it, and last gave this output. No minimum time holds it."""
         self.output, self.owed = min(max(output, 0.0), 1.0), 0.0

@@ -57,6 +57,9 @@ def valve_wear(settings: ControllerSettings) -> Wear:
 
 
 def _wear(per_day: float | None, usual: float, settings: ControllerSettings) -> Wear:
-    has_heat_pump = settings.heat_pump or settings.mpc.supply == "planned"
+    """The paper's exact on/off plans are followed as they are, unless a budget is set."""
+    has_heat_pump = settings.mpc.supply == "planned" or (
+        settings.heat_pump and settings.mpc.is_continuous
+    )
     is_day_ahead = settings.mpc.horizon * settings.step_h >= _DAY_AHEAD_H
     return Wear(per_day or (usual if has_heat_pump and is_day_ahead else None), settings.step_h)

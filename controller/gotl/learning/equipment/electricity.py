@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from gotl.config.controller import HeatPumpSettings
+from gotl.core.signals import Array
 from gotl.core.state import Stateful
-from gotl.learning.equipment.heat_pump import carnot_kw_per_kw
+from gotl.learning.equipment.heat_pump import KELVIN, carnot_kw_per_kw
 from gotl.learning.recursive import RecursiveLeastSquares
 
 # How far each coefficient may be from its start, against an error of 10% in one step.
@@ -46,6 +47,10 @@ class Electricity(Stateful):
         """The electricity for 1 kW of heat, without the base load. It takes arrays too."""
         machine = self.per_carnot * carnot_kw_per_kw(supply_c, outdoor_c) + self.per_heat
         return np.minimum(np.maximum(machine, 1 / self._max_cop), 1.0)
+
+    def kw_per_kw_k(self, supply_c: Array, outdoor_c: Array) -> Array:
+        """What a kelvin more of supply adds to `kw_per_kw`."""
+        return self.per_carnot * (outdoor_c + KELVIN) / (supply_c + KELVIN) ** 2
 
     def pool(
         self, electricity_kw: float, heat_kw: float, runs: bool, supply_c: float, outdoor_c: float
