@@ -71,7 +71,8 @@ class HeatPump:
             always_kw, pumps_kw = supply.pumps_kw(pumps_kw)
             per_unit = {"heat": full_kw * kw_per_kw + pumps_kw, "supply_c": last_kw * per_k}
             program.flows["bought_kw"] = Power(per_unit, always_kw - last_kw * per_k * supply_c)
-            add_curvature(program, per_k, full_kw, house_kw, supply_c, supply.k_per_kw(full_kw))
+            weight = per_k * np.atleast_2d(blocks.sums(program.price("bought_kw")))[0]
+            add_curvature(program, weight, full_kw, house_kw, supply_c, supply.k_per_kw(full_kw))
             supply.add_penalties(program, self._settings)
         else:
             pairs = None if heat.pairs is None else kw_per_kw[:, None] * heat.pairs
@@ -113,16 +114,15 @@ def price_cycling(program: Program, full_kw: Array, last_kw: Array, least_kw: fl
 
 
 def add_curvature(
-    program: Program, per_k: Array, full_kw: Array, last_kw: Array, last_c: Array, k_per_kw: float
+    program: Program, weight: Array, full_kw: Array, last_kw: Array, last_c: Array, k_per_kw: float
 ) -> None:
-    """What linearising `Σ price·per_k·Q·Ts` about the last plan leaves out, as far as it is convex.
+    """What linearising `Σ weight·Q·Ts` about the last plan leaves out, as far as it is convex.
 
     `Q·Ts = ¼·(a·Q + Ts/a)² − ¼·(a·Q − Ts/a)²`, for the total heat `Q`. With the second square
     linearised, the product's gradient is left, and the first square of the changes. It fits best
     where `a²` is the rise in supply that one more kW needs.
     """
     a, variables = k_per_kw**0.5, program.variables
-    weight = per_k * program.blocks.sums(program.price("bought_kw")).reshape(-1, len(last_c))[0]
     matrix = np.concatenate((a * full_kw, np.full((1, len(weight)), 1 / a))).T[:, None]
     columns = np.concatenate((variables["heat"].columns, variables["supply_c"].columns)).T
     program.flows["lift_change"] = Rows(matrix, columns, -(a * last_kw + last_c / a)[:, None])
