@@ -197,11 +197,7 @@ class Mpc:
             source.choose_supply(zones.values())
             commands[SUPPLY.name] = source.supply_c
         if self.tank:
-            assert self.time
-            outdoor_c = self._first.room.outdoor_c()
-            commands[TANK.name] = self.tank.choose(
-                self.time, outdoor_c, self.house_outlook.is_blocked
-            )
+            commands[TANK.name] = self._choose_tank(self.tank)
         self.is_held_back = is_held_back(zones)
         outputs = {
             name: control.choose(source.supply_for(control, self.is_held_back))
@@ -218,6 +214,14 @@ class Mpc:
         if self.tank and self.tank.fault:
             next(iter(decisions.values())).faults += (self.tank.fault,)
         return decisions
+
+    def _choose_tank(self, tank: Tank) -> float:
+        assert self.time
+        outdoor_c = self._first.room.outdoor_c()
+        setpoint_c = tank.choose(self.time, outdoor_c, self.house_outlook.is_blocked)
+        for control in self.zones.values():
+            control.room_time = 1 - float(tank.planned_share[:1].sum())
+        return setpoint_c
 
     def _catch_up(self, missed: int) -> None:
         if missed < 0:

@@ -28,6 +28,7 @@ _ABOVE_PLAN_K = 1.0  # a strong heater gets no more than would pass the plan by 
 _LEAST_WHEN_COLD = 0.02
 _WIDEST_HEAT, _LONGEST_REST_H = 0.5, 6.0  # the dead bands of a valve that has no credit left
 _AHEAD_H = 6.0
+_LEAST_ROOM_TIME = 0.3
 _ROUND_UP_SHARE = 0.8  # of a strong heater's least output, from which it gives that
 
 
@@ -67,6 +68,8 @@ class ZoneControl(Stateful):
         self.room = room = kind(zone, settings, self.learner, self.guard)
         self._model, self.active, self.valve = room.model, room.active, room.valve
         self.wear = valve_wear(settings)
+        self.is_urgent = False  # whether a new wish, or the guard's handing back, outranks wear
+        self.room_time = 1.0  # the share of the coming step that the plan leaves beside the tank
         self.is_blocked = False  # whether the heat pump may not run in the coming step
         self.setpoint_c = self.low_c = math.nan
         self.aim_c = float(settings.comfort.setpoint_c)  # of the heating without a thermometer
@@ -94,7 +97,9 @@ class ZoneControl(Stateful):
     ) -> None:
         """Take in a measurement and a forecast."""
         self.learner.record(measured, self.valve.output, supply, self.aim_c)
+        aim_c = self.aim_c
         self._faults = self._read_forecast(forecast, time)
+        self.is_urgent = self.aim_c != aim_c or not self.active.plan
         self.wear.pass_step()
 
     def learn(self, meters: HouseMeters) -> None:
@@ -123,7 +128,7 @@ class ZoneControl(Stateful):
         learner = self.learner
         learner.airing.notice(measured, was_open=self.active.reason == Limit.WINDOW)
         self._read_forecast(forecast, time)
-        self.valve.owed = 0.0
+        self.valve.owed, self.is_urgent = 0.0, True
         if learner.steps:
             self._check_limits()
         else:  # the zone was added during the step
@@ -199,9 +204,11 @@ class ZoneControl(Stateful):
             return 1.0
         if self.is_blocked and not self.is_cold:
             return 0.0
+        if active.plan and self.room_time < _LEAST_ROOM_TIME and self.may_heat:
+            return self.valve.output
         heat = self._planned() if active.plan else self.without_plan()
         output = self.opening_for(heat, supply_c)
-        if self.wear.is_limited and active.plan:
+        if self.wear.is_limited and active.plan and not self.is_urgent:
             output = self._spared(output, heat, supply_c)
         fast = active.plan and learner.room.is_fast and not (active.warning or self.is_oversized)
         if fast and (limit := self.guard.check_swing(learner.room_c, output > 0, self.outlook)):
@@ -310,7 +317,7 @@ class ZoneControl(Stateful):
         ahead = self.active.heat[self.active.step :][: round(_AHEAD_H / self._settings.step_h)]
         if abs(error) <= band * self.room.kw_now(1.0) and ahead[: len(ahead) // 2].any():
             return valve.output
-        if not output or valve.least or heat < ahead.item(0):
+        if not output or valve.least or heat != ahead.item(0):
             return output
         return self.opening_for(lasting_value(ahead, band), supply_c)
 
@@ -332,7 +339,10 @@ class ZoneControl(Stateful):
     def _planned(self) -> float:
         active = self.active
         target_c = max(active.room_c.item(active.step), self.low_c) + _ABOVE_PLAN_K
-        heat = min(self.planned_heat, self.guard.most_heating(self.learner, target_c))
+        heat = min(
+            self.planned_heat / max(self.room_time, _LEAST_ROOM_TIME),
+            self.guard.most_heating(self.learner, target_c),
+        )
         if self.is_oversized and not active.warning:
             lacks = self.guard.check_swing(self.learner.room_c, False, self.outlook)
             return max(heat, self._by_guard()) if lacks else heat

@@ -17,7 +17,7 @@ from gotl.learning.equipment.emitter import storage_filters
 
 _LEAST_HEAT, _MAX_FLOW_PER_HEAT = 0.05, 5.0
 # What 1 K² costs, in steps of full heat: of a change in supply, and of too warm an open loop.
-_CHANGE_STEPS, _TIE_STEPS = 0.005, 10.0
+_CHANGE_STEPS, _TIE_STEPS = 0.003, 10.0
 
 
 class PlannedSupply:
@@ -94,9 +94,9 @@ class SupplyNeeds:
         self._lift_k = by_kind[:, :1] * last  # the part of the need that flowing water must bring
         self.is_open_loop = np.array([room.zone.is_open_loop for room in rooms])
         if self.is_open_loop.any():
-            self._start_together()
+            self._start_together(blocks)
 
-    def _start_together(self) -> None:
+    def _start_together(self, blocks: Blocks) -> None:
         """Give every zone's line the foot of the coolest open loop's, and keep it at the last plan.
 
         A zone that is warmer than the water takes nothing, which no straight line can say. As they
@@ -105,7 +105,9 @@ class SupplyNeeds:
         idle_c = self.needed_c(self._last) - self._lift_k
         gap_k = np.maximum(idle_c - idle_c[self.is_open_loop].min(axis=0), 0.0)
         self.idle_c = self.idle_c - gap_k
-        steeper_k = gap_k / np.maximum(self._last, _LEAST_HEAT)
+        # Fitted to a low heat, a line would be so steep that plans swing to get around it.
+        usual = np.maximum(self._last @ blocks.spread.mean(axis=0), _LEAST_HEAT)
+        steeper_k = gap_k / np.maximum(self._last, usual[:, None])
         self.per_heat_k = self.per_heat_k + steeper_k[:, :, None] * np.eye(gap_k.shape[1])
 
     def needed_c(self, heat: Array) -> Array:

@@ -13,6 +13,7 @@ from gotl.core.signals import Array
 from gotl.learning.equipment.emitter import REFERENCE_SUPPLY_C
 
 _WIDEST_K = 8.0  # the dead band while there is no credit left
+_URGENT_K = 2.0  # the dead band for a room that cannot wait
 _AHEAD_H = 12.0
 _RESOLUTION_K = 0.5  # of most heat pumps' set points
 _HEAT_PER_K = 0.15  # the room's influence on an open loop without a plan
@@ -44,7 +45,8 @@ class SupplySetpoint:
         if is_lowest and not (open_loops or len(planned_c)):  # no water flows
             return last_c
         must_fall = bool(open_loops) and is_lowest
-        must_rise = wanted_c > last_c + 1 and any(zone.is_cold for zone in zones)
+        is_urgent = any(zone.is_cold or (zone.is_urgent and zone.active.plan) for zone in zones)
+        must_rise = is_urgent and wanted_c > last_c + _URGENT_K
         if abs(wanted_c - last_c) <= band_k and not (must_fall or must_rise):
             return last_c
         if wanted_c > guard_c:

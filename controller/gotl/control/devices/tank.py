@@ -8,6 +8,7 @@ import math
 from datetime import datetime, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
 from gotl.control.devices.heat_pump import HeatPump
@@ -25,12 +26,15 @@ BLIND = "there is no tank temperature, so the tank is kept warm"
 NO_PLAN = "there is no plan, so the tank is kept warm"
 COLD = "the tank is too cold"
 _COIL_K = 5.0  # by which the heat pump's water must be warmer than the tank
+_MARGIN_K = 2.0  # above `comfort_c`, at which the thermostat starts by itself between runs
+_UNPLANNED_K, _IN_TIME_H = 3.0, 0.5
 _CLEAR_K = 1.0  # a set point must pass the hysteresis by this, for the thermostat to start
 _REACHED_K, _RISEN_K = 1.5, 1.0
 _LEAST_LIKELIHOOD = 0.1  # somebody may draw at any time
 _STARTING_K = 1.0  # the least planned rise in a step for which a run starts
 _ONE_RUN_H, _LONGEST_RUN_H = 2.0, 2.0
 _BLOCKED_C = 30.0  # the set point while the heat pump may not run
+_TRICKLE = 1e-4
 _METER_MEMORY, _METER_LIMITS = 0.98, (0.5, 3.0)
 
 
@@ -64,8 +68,9 @@ class Tank(Stateful):
         capacity_kw = (settings.heat_pump or HeatPumpSettings()).capacity_kw
         self.model = TankModel(self._tank.volume_l, capacity_kw, settings.step_minutes)
         self.sensor = TankSensor(settings)
-        self._idle_c = self._tank.comfort_c + self._tank.hysteresis_k  # it starts at `comfort_c`
-        self._warm_c = min(self._idle_c + self._tank.hysteresis_k, self._tank.max_c)
+        tank = settings.tank
+        self._idle_c = min(tank.comfort_c + _MARGIN_K + tank.hysteresis_k, tank.max_c)
+        self._warm_c = min(self._idle_c + _UNPLANNED_K, tank.max_c)
         self.setpoint_c, self.run_steps = float(self._warm_c), 0
         self.shares, self.has_plan, self.step = np.zeros(self._horizon), False, 0
         self.metered_kw = self.modelled_kw = self.model.heat_kw
@@ -129,14 +134,18 @@ class Tank(Stateful):
         factor = np.clip(self.metered_kw / max(self.modelled_kw, 1e-9), *_METER_LIMITS)
         return factor * self._modelled_kw(outdoor_c)
 
-    def series(self, time: datetime) -> dict[str, Array]:
-        """What the terms are told of the horizon."""
-        use, tank = self.model.use(time, self._horizon + 1), self._tank
+    def series(self, time: datetime, blocked: NDArray[np.bool_] | None) -> dict[str, Array]:
+        """What the terms are told of the horizon.
+
+        The thermostat starts by itself during a spell of use. So unless the heat pump is blocked,
+        the tank need only hold what that cannot make in time.
+        """
+        use = self.model.use(time, self._horizon + 1)
+        made_k = self.model.rise_k_h * _IN_TIME_H * (1.0 if blocked is None else ~blocked)
+        reserve_k = np.clip(use.reserve_k - made_k, 0.0, self._tank.max_c - self._idle_c)
         self._draw_k = use.draw_k[:-1]
-        return {
-            DRAWING: np.maximum(use.likelihood, _LEAST_LIKELIHOOD),
-            RESERVE: np.minimum(use.reserve_k, tank.max_c - self._idle_c),
-        }
+        likelihood = np.maximum(use.likelihood, _LEAST_LIKELIHOOD)
+        return {DRAWING: likelihood, RESERVE: _MARGIN_K + reserve_k}
 
     def add_to(self, program: Program, outdoor_c: Array, may_run: Array) -> None:
         """Add `tank` and `tank_c`, after `series`. It heats only in blocks that `may_run`."""
@@ -220,4 +229,5 @@ class Tank(Stateful):
 
 
 def _shares(solution: Solution) -> dict[str, Array]:
-    return {"tank_share": np.clip(solution["tank"][0], 0.0, 1.0)}
+    shares = solution["tank"][0]
+    return {"tank_share": np.where(shares < _TRICKLE, 0.0, np.minimum(shares, 1.0))}

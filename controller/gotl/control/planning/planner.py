@@ -152,7 +152,8 @@ class Planner:
 
 def _series(house: House, time: datetime) -> dict[str, Array]:
     """The house's own series, for the terms."""
-    series, outlook = house.tank.series(time) if house.tank else {}, house.outlook
+    outlook = house.outlook
+    series = house.tank.series(time, outlook.blocked) if house.tank else {}
     if outlook.has_surplus:
         assert outlook.surplus_kw is not None and outlook.feed_in is not None
         series |= {SURPLUS: outlook.surplus_kw, FEED_IN: outlook.feed_in}

@@ -19,9 +19,12 @@ _DAYS = 14  # that are remembered: two of each weekday
 _LIKE_DAY, _PRIOR_DAYS = 3.0, 1.0  # weights of a day of the same kind, and of the first guess
 _FIRST_KW, _FIRST_LOSS_PER_H, _MOST_LOSS_PER_H = 6.0, 0.008, 0.05
 _FIRST_USE_KWH, _FIRST_RESERVE_KWH, _AWAKE_H = 6.0, 2.5, (6, 23)  # a day of a family; a bath
-_QUIET_H, _DRAW_H, _HABIT_H = 4.0, 1.0, 1.0  # the last is how much earlier or later people draw
+_QUIET_H = 4.0
+_SPELL_H = (1.5, 1.5)  # before and after a time: a spell of use, such as the morning's showers
+_IS_WEEKEND = (np.arange(_DAYS) - 1) % 7 >= 5  # by a date's ordinal, which is 1 on a Monday
+_FIRST_DAYS = 5
 _RARE = 0.9  # the quantile of the days' draws that the reserve covers
-_DRAWN_K, _HEATED_K, _RUN_SHARE = 0.75, 1.0, 0.2
+_DRAWN_K, _HEATED_K, _RUN_SHARE = 1.0, 1.0, 0.2
 # Water that is drawn during a run hides some of its rise, so a faster rise is believed sooner.
 _FASTER, _SLOWER = 0.3, 0.05
 
@@ -31,8 +34,8 @@ class Use(NamedTuple):
 
     Attributes:
         draw_k: How much drawn water is expected to cool the tank.
-        reserve_k: How much it does so within an hour, on a day with much use.
-        likelihood: Of a draw within an hour of that time.
+        reserve_k: How much the spell of use around that time may still cool it, on a busy day.
+        likelihood: Of such a spell.
     """
 
     draw_k: Array
@@ -59,6 +62,8 @@ class TankModel(Stateful):
     def __init__(self, volume_l: float, heat_kw: float | None, step_minutes: int) -> None:
         self.kwh_k, self._step_h = volume_l * WATER_KJ_KG_K / 3600, step_minutes / 60
         self._per_day = 1440 // step_minutes
+        hours = np.arange(self._per_day) * self._step_h
+        self._is_awake = np.where((hours >= _AWAKE_H[0]) & (hours < _AWAKE_H[1]), 1.0, 0.0)
         self.cooled_k, self.is_known = np.zeros((2, _DAYS, self._per_day))
         self.rise_k_h, self.mean_c = (heat_kw or _FIRST_KW) / self.kwh_k, 48.0
 
@@ -80,7 +85,8 @@ class TankModel(Stateful):
             rate = share * (_FASTER if seen_k_h > self.rise_k_h else _SLOWER)
             self.rise_k_h += rate * (seen_k_h - self.rise_k_h)
         cooled_k = self.rise_k_h * share * self._step_h - change_k
-        self.cooled_k.flat[place] = cooled_k
+        # An error in the rise must not pass for a quiet hour.
+        self.cooled_k.flat[place] = max(cooled_k, self._lost_k) if share else cooled_k
         # Something else, such as an immersion heater, hides what was drawn.
         self.is_known.flat[place] = cooled_k > -_HEATED_K
 
@@ -103,27 +109,32 @@ class TankModel(Stateful):
 
     def use(self, start: datetime, steps: int) -> Use:
         """What is drawn from `start` on. Working days and weekends each have their own habits."""
-        lost_k = self.loss_per_h * self._step_h * (self.mean_c - SURROUNDINGS_C)
-        drawn_k = (self.cooled_k - lost_k) * self.is_known
-        hour, habit = (round(hours / self._step_h) for hours in (_DRAW_H, _HABIT_H))
-        most_k = _around(_around(drawn_k, 0, hour).sum(axis=0), -habit, habit + 1).max(axis=0)
-        is_weekend = (np.arange(_DAYS) - 1) % 7 >= 5  # the ordinal of a Monday is 1
-        hours = np.arange(self._per_day) * self._step_h
-        is_awake = 1.0 * ((hours >= _AWAKE_H[0]) & (hours < _AWAKE_H[1]))
-        first_k = _FIRST_USE_KWH / self.kwh_k * is_awake / is_awake.sum()
-        by_kind = []
-        for kind in (False, True):
-            weights = self.is_known * np.where(is_weekend == kind, _LIKE_DAY, 1.0)[:, None]
-            total = weights.sum(axis=0) + _PRIOR_DAYS
-            mean_k = ((weights * drawn_k).sum(axis=0) + _PRIOR_DAYS * first_k) / total
-            drew = ((weights * (most_k > _DRAWN_K)).sum(axis=0) + _PRIOR_DAYS * is_awake) / total
-            by_kind.append((np.maximum(_around(mean_k, -1, 2).mean(axis=0), 0.0), drew))
-        # A day that was not seen may have had a bath at any waking hour.
-        most_k[~self.is_known.any(axis=1)] = _FIRST_RESERVE_KWH / self.kwh_k * is_awake
-        reserve_k = np.maximum(np.sort(most_k, axis=0)[int(_RARE * _DAYS)], 0.0)
-        day, slot = np.divmod(self._place(start) + np.arange(steps), self._per_day)
-        draw_k, likelihood = np.array(by_kind)[1 * is_weekend[day % _DAYS], :, slot].T
-        return Use(draw_k, reserve_k[slot], likelihood)
+        drawn_k = (self.cooled_k - self._lost_k) * self.is_known
+        before, after = (round(hours / self._step_h) for hours in _SPELL_H)
+        spells_k = _around(drawn_k, -before, after).sum(axis=0)
+        places = (self._place(start) + np.arange(-before, steps)) % drawn_k.size
+        day, slot = np.divmod(places[before:], self._per_day)
+        is_like = np.where(_IS_WEEKEND[:, None] == _IS_WEEKEND[day], _LIKE_DAY, 1.0)
+        weights, is_awake = is_like * self.is_known[:, slot], self._is_awake[slot]
+
+        def usual(by_day: Array, first_guess: Array) -> Array:
+            total = (weights * by_day[:, slot]).sum(axis=0) + _PRIOR_DAYS * first_guess
+            return total / (weights.sum(axis=0) + _PRIOR_DAYS)
+
+        first_k = is_awake * (_FIRST_USE_KWH / self.kwh_k / float(self._is_awake.sum()))
+        draw_k = np.maximum(usual(_around(drawn_k, -1, 2).mean(axis=0), first_k), 0.0)
+        days_k = spells_k[self.is_known.any(axis=1)][:, slot]
+        if len(days_k) < _FIRST_DAYS:  # until then, there may be a bath at any waking hour
+            days_k = np.vstack((days_k, _FIRST_RESERVE_KWH / self.kwh_k * is_awake))
+        # What a spell has already drawn is not needed again.
+        so_far_k = np.concatenate(([0.0], drawn_k.flat[places[:before]], draw_k)).cumsum()
+        had_k = so_far_k[before:-1] - so_far_k[:steps]
+        reserve_k = np.sort(days_k, axis=0)[int(_RARE * len(days_k))] - had_k
+        return Use(draw_k, np.maximum(reserve_k, 0.0), usual(1.0 * (spells_k > _DRAWN_K), is_awake))
+
+    @property
+    def _lost_k(self) -> float:
+        return self.loss_per_h * self._step_h * (self.mean_c - SURROUNDINGS_C)
 
     def _place(self, time: datetime) -> int:
         slot = (time.hour + time.minute / 60) // self._step_h

@@ -1,0 +1,82 @@
+"""Few writes, moves and starts, and times when the heat pump may not run."""
+
+import functools
+
+import numpy as np
+import pytest
+
+from control.whole_home import WholeHome, changes_per_day, error_k, two_rates
+from gotl.simulation.wear import starts
+
+FREE = {"supply_writes_per_day": 96, "valve_moves_per_day": 96}
+BLOCKED = {"11:00": "12:15", "23:00": "01:00"}
+
+
+@functools.cache
+def lived(**mpc):
+    home = WholeHome(price=two_rates)
+    return home.live(home.controller(mpc), 8, scored=6)
+
+
+def objective(log):
+    return log.cost.sum() + 3 / 12 * ((log[["a_c", "b_c"]] - 21) ** 2).sum(axis=None)
+
+
+@pytest.mark.parametrize("heating", ["modulating", "on-off"])
+def test_a_day_ahead_plan_spares_supply_and_valves_for_little(heating):
+    log, free = lived(heating=heating), lived(heating=heating, **FREE)
+    assert changes_per_day(free.supply_c) > 40 and changes_per_day(free.b) > 12
+    assert changes_per_day(log.supply_c) <= 8
+    assert max(changes_per_day(log.a), changes_per_day(log.b)) <= 12
+    assert objective(log) < 1.02 * objective(free)
+
+
+def test_a_smaller_budget_is_kept_too():
+    log = lived(supply_writes_per_day=4, valve_moves_per_day=6)
+    assert changes_per_day(log.supply_c) <= 4.5 and changes_per_day(log.b) <= 6
+    assert error_k(log) < 0.2
+
+
+def test_a_new_set_point_does_not_wait_for_the_budget():
+    home = WholeHome()
+    mpc = home.controller({"supply_writes_per_day": 1, "valve_moves_per_day": 2})
+    before = home.live(mpc, 3).iloc[-1]
+    home.series["setpoint_c"] = lambda _: 17.0
+    assert before.a > 0 and {d.heating for d in home.ask(mpc).values()} == {0}
+
+
+def test_in_mild_weather_the_compressor_rests_or_runs_steadily():
+    counted = []
+    for least_kw in (None, 3.0):
+        home = WholeHome()
+        home.outdoor_c = lambda ahead=0, home=home: WholeHome.outdoor_c(home, ahead) + 10
+        log = home.live(home.controller(heat_pump={"least_kw": least_kw}), 6)
+        counted.append(starts(log.heat_kw.to_numpy(), np.zeros(len(log)), 3.0, 0.5))
+        assert error_k(log) < 0.15
+    assert counted[1] < 0.6 * counted[0]
+
+
+@pytest.mark.parametrize(
+    ("open_loops", "mpc"), [("", {}), ("a", {}), ("", {"heating": "on-off", "supply": "fixed"})]
+)
+def test_blocked_times_are_kept_and_planned_for(open_loops, mpc):
+    home = WholeHome(open_loops, tank=True)
+    controller = home.controller(mpc, heat_pump={"blocked": BLOCKED}, tank={})
+    log = home.live(controller, 4)
+    is_blocked = log.hour.isin([11, 11.5, 12, 23, 23.5, 0, 0.5])
+    assert not log.bought_kw[is_blocked].any() and error_k(log) < 0.2 and not log.faults.sum()
+    plan = home.ask(controller)["a"].plan  # at midnight
+    assert np.flatnonzero(plan.heat + plan.tank_share == 0)[:2].tolist() == [0, 1]
+    assert not (plan.heat + plan.tank_share)[[22, 23, 24, 46, 47]].any()
+
+
+def test_a_long_block_in_the_forecast_is_met_with_heat_before_it():
+    home = WholeHome(blocked=lambda hour: 15 <= hour < 21)
+    log = home.live(home.controller(), 6)
+    assert not log.heat_kw[log.hour.between(15, 20.5)].any()
+    assert log.heat_kw[log.hour.between(12, 14.5)].mean() > 1.2 * log.heat_kw[log.hour < 9].mean()
+
+
+def test_a_block_that_never_ends_does_not_take_the_rooms_past_the_guard():
+    home = WholeHome(blocked=lambda _: 1.0)
+    assert home.live(home.controller(), 6)[["a_c", "b_c"]].min(axis=None) > 15.3
