@@ -1,5 +1,9 @@
-"""The savings in docs/heat-pump.md: about 500 seasons, which are kept under runs/savings."""
+"""`heat-pump` on two rates, with imperfect information, and against `pi` and the oracle.
 
+six_houses.py has its saving at a flat price. The tunings are kept under runs/savings.
+"""
+
+from against_curve import Case, compare, options
 from savings import EXAMPLES, SEEDS, runs, show
 
 import gotl
@@ -7,19 +11,13 @@ from gotl.config.yaml_file import read_yaml
 
 TWO_RATES = {"prices.schedule": read_yaml(EXAMPLES / "two-rate.yaml")["prices"]["schedule"]}
 IMPERFECT = {"uncertainty": read_yaml(EXAMPLES / "imperfect.yaml")["uncertainty"]}
+CASES = (Case("two-rate", "heat-pump", TWO_RATES), Case("imperfect", "heat-pump", IMPERFECT))
 KAPPA = (1.3,)  # the config's
 
 
-def against_the_curve() -> None:
-    for name, settings in {"flat": {}, "two-rate": TWO_RATES, "imperfect": IMPERFECT}.items():
-        options = {"controller": ("mpc", "curve"), "kappa": KAPPA, "settings": settings}
-        found = runs("heat-pump", f"heat-pump-{name}", **options)
-        show(name, [found], ["house_bought_kwh", "house_cost"], "curve", "curve with timer")
-
-
 def against_pi() -> None:
-    options = {"controller": ("mpc", "pi"), "kappa": KAPPA, "target": ["timber-radiators"]}
-    show("Timber, radiators", [runs("heat-pump", "timber", **options)], ["house_bought_kwh"], "pi")
+    grid = {"controller": ("mpc", "pi"), "kappa": KAPPA, "target": ["timber-radiators"]}
+    show("Timber, radiators", [runs("heat-pump", "timber", **grid)], ["house_bought_kwh"], "pi")
 
 
 def against_the_oracle() -> None:
@@ -32,6 +30,9 @@ def against_the_oracle() -> None:
 
 
 if __name__ == "__main__":
-    against_the_curve()
-    against_pi()
-    against_the_oracle()
+    cases, given = options(CASES, __doc__)
+    for case in cases:
+        compare(case, given)
+    if given.seeds and not given.cases:
+        against_pi()
+        against_the_oracle()
