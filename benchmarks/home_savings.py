@@ -24,7 +24,11 @@ FORTNIGHT = {"season.start": "03-24", "season.end": "04-06"}
 FLAT = {"cold_c": 37, "mild_c": 28, "room_gain": 2, "coldest_share": 1, "setback_k": 0.25}
 TIMED = FLAT | {"timer_supply_k": 4}
 SUNNY = FORTNIGHT | {"target.pv_kw": 8, "prices.feed_in": 0.08}
-HOME = Case("home", "home", start=FLAT, fixed={"curve.midday_h": 0})
+# Where a tuning of `home` from that curve has led.
+NEAR = FLAT | {"offset_k": -0.25, "preheat_h": 3, "cold_c": 41, "mild_c": 29, "room_gain": 1}
+NEAR |= {"timer_k": 0.5, "timer_supply_k": 4, "solar_k": 1.5}
+NEAR |= {"tank_first_h": 5, "tank_first_c": 55, "tank_second_h": 12, "tank_second_c": 48}
+HOME = Case("home", "home", start=NEAR, fixed={"curve.midday_h": 0})
 DEVICES = replace(HOME, name="home-by-device")  # only its name is used
 CASES = (
     Case("no-valves", "heat-pump", HOURLY | {"target.valves": False}, {"timer_supply_k": 4}),

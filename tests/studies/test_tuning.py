@@ -59,6 +59,21 @@ def test_it_does_not_save_its_way_to_a_cold_house():
     assert [one["pi.offset_k"] for one in search.best] == [-0.25, 0, -0.75]
 
 
+def test_a_wide_gap_in_the_curve_is_searched_with_its_own_weight_of_comfort():
+    # By band and pre-heating. The last point is no neighbour of the most comfortable one, and the
+    # step towards it gains only with a high weight of comfort.
+    known = {(1, 1): (1000, 0.5), (0.5, 1): (1200, 0.2), (1, 2): (1025, 0.45), (1, 3): (1080, 0.3)}
+
+    def figures(config):
+        own = config.pi
+        cost, error = known.get((own.band_k, own.preheat_h), (2000, 2))
+        others = (own.offset_k, own.setback_k, own.integral_h) != (0, 0.5, 24)
+        return {"heat_kwh": cost + 500 * others, "comfort_mse_k2": error}
+
+    (search,), _ = searched(figures)
+    assert (1, 3) in {(one["pi.band_k"], one["pi.preheat_h"]) for one in search.kept()}
+
+
 def test_a_best_setting_at_the_edge_of_the_grid_is_a_warning():
     (search,), _ = searched(bowl(band_k=100))
     (warning,) = search.at_edge("pi")

@@ -47,9 +47,11 @@ class CurveSettings(ProgrammeSettings):
     tank_window_h: float = Field(2, ge=0, le=24, description="Length of each window")
     tank_low_c: float = Field(48, ge=10, le=65, description="The set point outside the windows")
 
-    solar_above_kw: float = Field(1, ge=0, le=1e6, description="Surplus that starts the solar rule")
+    solar_above_kw: float = Field(
+        0.5, ge=0, le=1e6, description="Surplus that starts the solar rule"
+    )
     solar_k: float = Field(1, ge=0, le=10, description="The rule's raise of the rooms' targets")
-    solar_supply_k: float = Field(4, ge=0, le=50, description="Its raise of the supply")
+    solar_supply_k: float = Field(0, ge=0, le=50, description="Its raise of the supply")
     solar_tank_c: float = Field(55, ge=10, le=65, description="Its set point of the tank")
     midday_h: float = Field(
         0, ge=0, le=24, description="If above 0, the rule goes by the clock, for so many hours"

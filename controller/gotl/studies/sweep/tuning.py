@@ -31,6 +31,7 @@ _START = {"timer_k": 1.0, "timer_supply_k": 8.0, "room_gain": 2.0, "midday_h": 6
 _WEIGHTS = (0.3, 1.5, 0.06)
 _FURTHEST_K2 = 0.7  # the others add no more error; a heat pump would save its way to a cold house
 _TOLERANCE = 0.0005  # of the cost
+_WIDEST_GAP = 0.04  # of the cost, between two points of the curve
 _COOLER_K = (0.5, 1.0)  # carry the curve on beyond the thriftiest setting
 # Cold water at the tap raises the cost by this many times its share of the season. An hour of it
 # in a winter then costs 0.3%, and an hour each day more than all hot water does.
@@ -97,9 +98,27 @@ class Tuning:
             walk(self.axes, moves, *both) for both in zip(starts, rest, strict=True)
         )
         self.best = [middle, *others]
+        if gap := self._widest_gap(costs[0], self._discomfort(middle)):
+            cheaper, slope = gap
+            weight = slope / abs(first[costs[0]])
+            yield from walk(self.axes, moves, cheaper, functools.partial(gain, weight, limit))
         key, thrifty = f"{self.config.controller}.offset_k", others[-1]
         if len(self.axes[key]) > 1:
             yield [thrifty | {key: thrifty[key] - cooler_k} for cooler_k in _COOLER_K]
+
+    def _widest_gap(self, cost: str, up_to: float) -> tuple[Setting, float] | None:
+        """The cheaper end and the slope of the curve's widest gap, up to this discomfort.
+
+        The true curve sags below a straight line, so a wide gap would make the baseline look dear.
+        """
+        errors = np.array([self._discomfort(one) for one in self.tried])
+        costs = np.array([self._charged(self._figures(one), cost) for one in self.tried])
+        hull = [place for place in matching.lower_hull(errors, costs) if errors[place] <= up_to]
+        falls = -np.diff(costs[hull])
+        if not len(falls) or not 0 < _WIDEST_GAP * abs(costs[0]) < falls.max():
+            return None
+        dearer, cheaper = hull[falls.argmax()], hull[falls.argmax() + 1]
+        return self.tried[cheaper], falls.max() / (errors[cheaper] - errors[dearer])
 
     def _figures(self, setting: Setting) -> Figures:
         if (values := tuple(setting.values())) not in self._seen:
