@@ -12,4 +12,4 @@ mpc:
   heating: modulating
   supply: planned
   horizon: 48
-  kappa: 1.3  # in euros, like the cost
+  kappa: 2  # in euros; the rooms are then about as seldom too cold as under a tuned curve

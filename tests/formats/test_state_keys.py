@@ -18,6 +18,7 @@ METER = (
 OF_HOUSE = {
     "": "format_version time steps_left",
     "source": "supply_c is_written is_commanded is_spoiled surplus_kw",
+    "source.runs": "steps",
     "source.wear": "credit",
     "source.meters.heat": METER,
     "source.meters.electricity": METER,

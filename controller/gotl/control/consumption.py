@@ -78,7 +78,8 @@ def used(
                     return None
                 own_kw, basis = zone.room.last_heat_kw(), "valves"
             heat_kw += own_kw
-    return Used(source.step_h * _bought_kw(source, zones, heat_kw, supply_c), basis, supply_c)
+    bought_kw = _bought_kw(source, zones, heat_kw, supply_c) + source.hot_water_kw
+    return Used(source.step_h * bought_kw, basis, supply_c)
 
 
 def bought(

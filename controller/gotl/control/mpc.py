@@ -10,13 +10,13 @@ import numpy as np
 from gotl.config.controller import ControllerSettings, MpcSettings
 from gotl.control import consumption
 from gotl.control.devices.heat_source import HeatSource
+from gotl.control.devices.output import choose_output
 from gotl.control.devices.tank import Tank
 from gotl.control.devices.turns import is_held_back, take_turns
 from gotl.control.planning.plan import Plan
 from gotl.control.planning.planner import House, Planner
 from gotl.control.planning.solvers.problem import Solver
 from gotl.control.sensing.delivery import Supply
-from gotl.control.sensing.hot_water import reported_share
 from gotl.control.sensing.house_forecast import HouseForecast, HouseOutlook
 from gotl.control.state.carry_over import carry_over
 from gotl.control.state.migration import from_version_1, from_version_2
@@ -27,7 +27,7 @@ from gotl.control.zone import ZoneControl
 from gotl.core import state
 from gotl.core.actuators import SUPPLY, TANK
 from gotl.core.errors import InputError
-from gotl.core.signals import SURPLUS, TANK_C, Zone
+from gotl.core.signals import HOT_WATER, SURPLUS, TANK_C, Zone
 from gotl.learning.equipment.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Predictor
@@ -143,7 +143,7 @@ class Mpc:
         if self.time is not None and time - self.time != self._step:
             self._catch_up(round((time - self.time) / self._step) - 1)
         self.time = time
-        share = reported_share(measurement.house)
+        share = source.runs.read(measurement.house.get(HOT_WATER))
         if self.tank:
             share = self.tank.record(time, measurement.house.get(TANK_C), share)
         supply = Supply(source.supply_c, source.is_commanded, share)
@@ -156,11 +156,19 @@ class Mpc:
             control.learn(source.meters)
         if self.settings.mpc.is_continuous:
             source.learn(zones.values())
-        if self.tank and share and (tank_kw := source.tank_kw(zones.values())):
-            self.tank.learn_electricity(tank_kw, share, self._first.learner.outdoor_c)
+        source.hot_water_kw = (
+            self._account_for_run(self.tank, share) if self.tank and share else 0.0
+        )
         if self._remembering:
             self._tell_terms(measurement)
         self._read_house_forecast(forecasts, time)
+
+    def _account_for_run(self, tank: Tank, share: float) -> float:
+        """Learn what hot water takes. Returns the model's mean power for the last step."""
+        outdoor_c = self._first.learner.outdoor_c
+        if metered_kw := self.source.metered_beside_rooms_kw(self.zones.values()):
+            tank.learn_electricity(metered_kw, share, outdoor_c)
+        return share * float(tank.bought_kw(outdoor_c))
 
     def _read_house_forecast(self, forecasts: Mapping[str, Forecast], time: datetime) -> None:
         self.house_outlook = outlook = self._house_forecast.read(forecasts, time)
@@ -200,7 +208,7 @@ class Mpc:
             commands[TANK.name] = self._choose_tank(self.tank)
         self.is_held_back = is_held_back(zones)
         outputs = {
-            name: control.choose(source.supply_for(control, self.is_held_back))
+            name: choose_output(control, source.supply_for(control, self.is_held_back))
             for name, control in zones.items()
         }
         take_turns(outputs, zones, source.supply_c)
@@ -211,8 +219,8 @@ class Mpc:
             name: zones[name].decide(output, commands, self.is_held_back)
             for name, output in outputs.items()
         }
-        if self.tank and self.tank.fault:
-            next(iter(decisions.values())).faults += (self.tank.fault,)
+        of_house = filter(None, (source.runs.fault, self.tank.fault if self.tank else ""))
+        next(iter(decisions.values())).faults += tuple(of_house)
         return decisions
 
     def _choose_tank(self, tank: Tank) -> float:

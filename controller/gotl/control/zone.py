@@ -8,7 +8,7 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.baselines.thermostat import hysteresis
 from gotl.control.devices.room import OnOffRoom, Room
 from gotl.control.devices.thermostat_room import ThermostatRoom
-from gotl.control.devices.wear import lasting_value, valve_wear
+from gotl.control.devices.wear import valve_wear
 from gotl.control.learner import Learner
 from gotl.control.planning.plan import NoPlan, Plan
 from gotl.control.safety.fallback import WeatherFallback
@@ -24,16 +24,14 @@ from gotl.learning.equipment.outlet import OutletModel
 from gotl.learning.predictors import Predictor
 from gotl.learning.predictors.scoring import Score
 
-_ABOVE_PLAN_K = 1.0  # a strong heater gets no more than would pass the plan by so much
 _LEAST_WHEN_COLD = 0.02
-_WIDEST_HEAT, _LONGEST_REST_H = 0.5, 6.0  # the dead bands of a valve that has no credit left
-_AHEAD_H = 6.0
-_LEAST_ROOM_TIME = 0.3
-_ROUND_UP_SHARE = 0.8  # of a strong heater's least output, from which it gives that
 
 
 class ZoneControl(Stateful):
-    """Each step is `record`, `learn`, `follow` if a plan is due, `choose`, and `decide`."""
+    """Each step is `record`, `learn`, `follow` if a plan is due, and `decide`.
+
+    `devices/output.py` chooses the output to decide on.
+    """
 
     STATE = {
         "learner": "learner",
@@ -195,34 +193,6 @@ class ZoneControl(Stateful):
     def is_too_warm(self) -> bool:
         return bool(self.guard.forbids_heating(self.learner, self.setpoint_c))
 
-    def choose(self, supply_c: float) -> float:
-        """The output for the coming step. The guard's limits outrank the minimum times."""
-        active, learner = self.active, self.learner
-        if self.zone.has_thermostat:
-            return self._expected_share()
-        if self.zone.is_open_loop:
-            return 1.0
-        if self.is_blocked and not self.is_cold:
-            return 0.0
-        if active.plan and self.room_time < _LEAST_ROOM_TIME and self.may_heat:
-            return self.valve.output
-        heat = self._planned() if active.plan else self.without_plan()
-        output = self.opening_for(heat, supply_c)
-        if self.wear.is_limited and active.plan and not self.is_urgent:
-            output = self._spared(output, heat, supply_c)
-        fast = active.plan and learner.room.is_fast and not (active.warning or self.is_oversized)
-        if fast and (limit := self.guard.check_swing(learner.room_c, output > 0, self.outlook)):
-            output = 0.0 if output else self.opening_for(self._by_guard(), supply_c)
-            active.drop(limit, interrupted=True)
-        if self.limit not in (Limit.COLD, Limit.WINDOW):
-            wanted, output = output, self.valve.within_times(output)
-            if active.plan:
-                self.valve.owed += wanted - output
-        if output and (limit := self.guard.forbids_heating(learner, self.setpoint_c)):
-            output = 0.0
-            active.drop(limit, interrupted=True)
-        return output
-
     @property
     def planned_heat(self) -> float:
         return self.active.heat.item(self.active.step)
@@ -274,15 +244,6 @@ class ZoneControl(Stateful):
             commands,
         )
 
-    def _expected_share(self) -> float:
-        """A thermostat is sent a temperature, so its output is only what that should bring."""
-        if limit := self.guard.forbids_heating(self.learner, self.setpoint_c):
-            self.active.drop(limit, interrupted=True)
-            return 0.0
-        if self.active.plan:
-            return self.planned_heat
-        return min(self.without_plan(), 1.0)
-
     @property
     def room_c(self) -> float:
         """A blind room's estimate drifts, so its aim is the better guess."""
@@ -292,63 +253,12 @@ class ZoneControl(Stateful):
     def is_oversized(self) -> bool:
         return self.learner.heater.is_strong and not self.learner.is_blind
 
-    def opening_for(self, heat: float, supply_c: float) -> float:
-        if self._settings.mpc.supply == "planned" and not math.isinf(heat):
-            heat = self.learner.emitter.flow_for(heat, supply_c, self.room_c)
-        if self.is_oversized and heat < self.valve.least:
-            return self.valve.least * (
-                heat >= _ROUND_UP_SHARE * self.valve.least or self._needs_pulse(heat)
-            )
-        return self.valve.nearest(min(heat, 1.0))
-
-    def _spared(self, output: float, heat: float, supply_c: float) -> float:
-        """The opening as it is, unless the plan is too far from it, or the room suffers."""
-        valve, room_c = self.valve, self.room_c
-        is_too_low = room_c < self.low_c and self.outlook.presence.item(1) >= 0.5
-        is_too_high = (
-            room_c > max(self.setpoint_c, self.active.room_c[self.active.step]) + _ABOVE_PLAN_K
-        )
-        if not self.is_slow and (is_too_low if output > valve.output else is_too_high):
-            return output
-        if valve.least and (output > 0) != valve.on:
-            return valve.after_rest(output, self.wear.band(_LONGEST_REST_H) / self._settings.step_h)
-        error = self.kw_at(output, supply_c) - self.kw_at(valve.output, supply_c)
-        band = self.wear.band(_WIDEST_HEAT)
-        ahead = self.active.heat[self.active.step :][: round(_AHEAD_H / self._settings.step_h)]
-        if abs(error) <= band * self.room.kw_now(1.0) and ahead[: len(ahead) // 2].any():
-            return valve.output
-        if not output or valve.least or heat != ahead.item(0):
-            return output
-        return self.opening_for(lasting_value(ahead, band), supply_c)
-
     @property
     def is_slow(self) -> bool:
         """Whether it evens out heat that comes an hour early or late."""
         return not (self.learner.room.is_fast or self.is_oversized)
 
-    def _needs_pulse(self, heat: float) -> bool:
-        """Where the least output is too much, its pulses should swing about the set point."""
-        is_wanted = self.outlook.presence.item(1) >= 0.5 and not self.active.warning
-        if self.limit or not (is_wanted and self._settings.mpc.guard):
-            return heat >= self.valve.least / 2
-        target_c = self.low_c if self.outlook.bounds_c else self.setpoint_c
-        if self.active.plan and heat:  # it may heat ahead
-            target_c = max(target_c, self.active.room_c.item(self.active.step))
-        return self.learner.heater.is_due(self.valve.least, target_c)
-
-    def _planned(self) -> float:
-        active = self.active
-        target_c = max(active.room_c.item(active.step), self.low_c) + _ABOVE_PLAN_K
-        heat = min(
-            self.planned_heat / max(self.room_time, _LEAST_ROOM_TIME),
-            self.guard.most_heating(self.learner, target_c),
-        )
-        if self.is_oversized and not active.warning:
-            lacks = self.guard.check_swing(self.learner.room_c, False, self.outlook)
-            return max(heat, self._by_guard()) if lacks else heat
-        return heat
-
-    def _by_guard(self) -> float:
+    def guard_heat(self) -> float:
         """What the guard gives when it heats: infinite, unless that is too much for the room."""
         return self.guard.most_heating(self.learner, self.setpoint_c)
 
@@ -357,10 +267,10 @@ class ZoneControl(Stateful):
         if self.limit == Limit.BLIND:
             return self.fallback.wanted(self.aim_c - self.learner.outdoor_c)
         if self.limit == Limit.COLD:
-            return max(self._by_guard(), self.valve.least, _LEAST_WHEN_COLD)
+            return max(self.guard_heat(), self.valve.least, _LEAST_WHEN_COLD)
         if self.limit or not self._settings.mpc.guard:
             return 0.0
-        return self._by_guard() if self.is_oversized or self._thermostat() else 0.0
+        return self.guard_heat() if self.is_oversized or self._thermostat() else 0.0
 
     def _thermostat(self) -> bool:
         width_k = self._settings.thermostat.hysteresis_k

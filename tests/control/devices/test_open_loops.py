@@ -23,7 +23,7 @@ def test_the_supply_alone_does_as_well_as_the_best_steady_one(reports):
     assert ((log[["a_c", "b_c"]] - 21) ** 2).mean(axis=None) < 1.05 * min(
         map(steady_error_k2, range(27, 37))
     )
-    assert changes_per_day(log.supply_c) <= 8
+    assert changes_per_day([row["supply_c"] for row in home.rows]) <= 8
     assert not log.faults.sum() and not log.guard.any()
 
 

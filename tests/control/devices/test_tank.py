@@ -114,3 +114,13 @@ def test_a_whole_home_that_is_restored_before_every_step_equals_one_that_never_s
         assert home.ask(restored)["a"].commands == decisions["a"].commands
         assert restored.state() == steady.state()
         home.apply(decisions)
+
+
+@pytest.mark.parametrize(("report", "fault"), [(1.0, "is stuck"), (50.0, "is out of range")])
+def test_a_wrong_report_of_hot_water_is_named_and_leaves_the_rooms_warm(report, fault):
+    home = WholeHome(tank=True)
+    mpc = home.controller()
+    home.live(mpc, 2)
+    home.distort = lambda zones, house: house.update(hot_water=report)
+    log = home.live(mpc, 3, scored=3)
+    assert log.faults.iloc[-1] == (f"hot_water {fault}",) and error_k(log) < 0.2

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
 from gotl.control.devices.heat_pump import HeatPump
 from gotl.control.devices.supply_setpoint import SupplySetpoint
+from gotl.control.sensing.hot_water import ReportedRuns
 from gotl.control.sensing.house_meters import Expected, HouseMeters
 from gotl.control.zone import ZoneControl
 from gotl.core.signals import HOT_WATER, SURPLUS, TANK_C
@@ -21,6 +22,7 @@ class HeatSource(Stateful):
         is_written: Whether that is a command.
         is_commanded: Whether that command holds for the whole step.
         surplus_kw: The solar power that was forecast for the step in force.
+        hot_water_kw: What a planned tank took in the last step, by its model.
         is_spoiled: Whether the electricity meter's next count will hold a step that must not teach.
     """
 
@@ -31,6 +33,7 @@ class HeatSource(Stateful):
         "is_written": "is_written",
         "wear": "setpoint.wear",
         "surplus_kw": "surplus_kw",
+        "runs": "runs",
         "meters": "meters",
         "is_spoiled": "is_spoiled",
     }
@@ -44,7 +47,7 @@ class HeatSource(Stateful):
         self.is_planned = settings.mpc.supply == "planned"
         self.setpoint = SupplySetpoint(settings)
         self.is_written = self.is_commanded = self.is_spoiled = False
-        self.surplus_kw = 0.0
+        self.runs, self.surplus_kw, self.hot_water_kw = ReportedRuns(settings.step_h), 0.0, 0.0
 
     def read_meters(
         self, house: Mapping[str, float | None], zones: Collection[ZoneControl]
@@ -87,7 +90,7 @@ class HeatSource(Stateful):
         ):
             self.electricity.learn()
 
-    def tank_kw(self, zones: Collection[ZoneControl]) -> float | None:
+    def metered_beside_rooms_kw(self, zones: Collection[ZoneControl]) -> float | None:
         """What the meter has counted in the last step beside the rooms' heat, if it shows that."""
         if not self.meters.electricity.resolves_one_step:
             return None

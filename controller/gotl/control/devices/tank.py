@@ -26,8 +26,9 @@ BLIND = "there is no tank temperature, so the tank is kept warm"
 NO_PLAN = "there is no plan, so the tank is kept warm"
 COLD = "the tank is too cold"
 _COIL_K = 5.0  # by which the heat pump's water must be warmer than the tank
-_MARGIN_K = 2.0  # above `comfort_c`, at which the thermostat starts by itself between runs
-_UNPLANNED_K, _IN_TIME_H = 3.0, 0.5
+_MARGIN_K = 3.0  # above `comfort_c`, at which the thermostat starts by itself between runs
+_UNPLANNED_K = 2.0  # the further margin without a plan
+_IN_TIME_H = 0.5  # what the heat pump makes in this time counts against a spell of use
 _CLEAR_K = 1.0  # a set point must pass the hysteresis by this, for the thermostat to start
 _REACHED_K, _RISEN_K = 1.5, 1.0
 _LEAST_LIKELIHOOD = 0.1  # somebody may draw at any time
@@ -120,7 +121,7 @@ class Tank(Stateful):
     def go_on_from(self, old: "Tank") -> None:
         """Take over what the same tank has learned under other settings."""
         state.load(self, state.dump(old) | {"shares": self.shares.tolist()})
-        self.has_plan = False
+        self.release()
 
     def learn_electricity(self, metered_kw: float, share: float, outdoor_c: float) -> None:
         """`metered_kw` is what a step took beside the rooms' heat."""

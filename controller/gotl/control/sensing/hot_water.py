@@ -1,6 +1,6 @@
-"""Recognises, by the supply temperature, that a heat pump is heating its tank and not the rooms."""
+"""Finds when a heat pump heats its tank and not the rooms: by its report, or by its supply."""
 
-from collections.abc import Mapping
+import math
 
 from gotl.core.signals import HOT_WATER
 from gotl.core.state import Stateful
@@ -9,7 +9,7 @@ _JUMP_K = 5.0  # a compressor that cycles overshoots by less
 _KNOWN_JUMP_K, _KNOWN_SHARE = 2.5, 0.01  # enough where a tank is known, for a run's first minutes
 _TANK_MIN_C, _TANK_MAX_C, _TANK_LIFT_K = 48.0, 55.0, 8.0  # the supply in a whole step of hot water
 _TANK_FADING_K = 0.25
-_ROUNDED_SHARE = 1.05
+_ROUNDED_SHARE, _LONGEST_REPORT_H = 1.05, 4.0
 _LONGEST_H = 3.0  # of one run, with a legionella cycle
 _MOST_SHARE, _MEMORY_H = 0.3, 24.0  # of the time
 # These settle at the upper quartile. So the end of a night set-back is no jump, and a run of the
@@ -17,10 +17,28 @@ _MOST_SHARE, _MEMORY_H = 0.3, 24.0  # of the time
 _RISING_K_H, _FALLING_K_H = 1.2, 0.4
 
 
-def reported_share(house: Mapping[str, float | None]) -> float | None:
-    """The share of the last step in which hot water was made, if the house says so."""
-    share = house.get(HOT_WATER)
-    return min(float(share), 1.0) if share is not None and 0 <= share <= _ROUNDED_SHARE else None
+class ReportedRuns(Stateful):
+    """Checks the house's own report of hot water. `steps` counts those of the present run."""
+
+    STATE = {"steps": "steps"}
+
+    def __init__(self, step_h: float) -> None:
+        self._most_steps = round(_LONGEST_REPORT_H / step_h)
+        self.steps, self.fault = 0, ""
+
+    def read(self, share: float | None) -> float | None:
+        """The share of the last step in which hot water was made, or None if that is not known."""
+        self.fault = ""
+        if share is None or math.isnan(share):
+            return None
+        if not 0 <= share <= _ROUNDED_SHARE:
+            self.fault = f"{HOT_WATER} is out of range"
+            return None
+        self.steps = self.steps + 1 if share else 0
+        if self.steps > self._most_steps:  # believed, it would hide all the rooms' heat
+            self.fault = f"{HOT_WATER} is stuck"
+            return None
+        return min(float(share), 1.0)
 
 
 class HotWater(Stateful):
