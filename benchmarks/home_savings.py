@@ -18,12 +18,14 @@ from gotl.core.signals import SURPLUS
 from gotl.studies.closed_loop import ClosedLoop
 
 HOURLY = {"prices": hourly_prices.tariff(FOLDER)}
-# The sunniest fortnight of `alpine-foreland` before May: 6.9 °C, and 4 kWh/m² a day.
-FORTNIGHT = {"season.start": "03-24", "season.end": "04-06"}
+SOLAR = {"target.pv_kw": 8, "prices.feed_in": 0.08}
+# The season's sunniest fortnight has 3.9 °C and 3.3 kWh/m² a day. The sunniest before May has
+# 6.9 °C and 4 kWh/m², and the house then needs hardly any heating.
+MARCH = {"season.start": "03-18", "season.end": "03-31"}
+APRIL = {"season.start": "03-24", "season.end": "04-06"}
 # The best curve of this house at a flat price, from which a tuning has less far to go.
 FLAT = {"cold_c": 37, "mild_c": 28, "room_gain": 2, "coldest_share": 1, "setback_k": 0.25}
 TIMED = FLAT | {"timer_supply_k": 4}
-SUNNY = FORTNIGHT | {"target.pv_kw": 8, "prices.feed_in": 0.08}
 # Where a tuning of `home` from that curve has led.
 NEAR = FLAT | {"offset_k": -0.25, "preheat_h": 3, "cold_c": 41, "mild_c": 29, "room_gain": 1}
 NEAR |= {"timer_k": 0.5, "timer_supply_k": 4, "solar_k": 1.5}
@@ -34,7 +36,8 @@ CASES = (
     Case("no-valves", "heat-pump", HOURLY | {"target.valves": False}, {"timer_supply_k": 4}),
     Case("reported-tank", "heat-pump", HOURLY | {"target.tank_l": 300}, TIMED),
     HOME,
-    Case("sunny-fortnight", "heat-pump", SUNNY, FLAT),
+    Case("sunny-march", "heat-pump", SOLAR | MARCH, FLAT),
+    Case("sunny-april", "heat-pump", SOLAR | APRIL, FLAT),
 )
 
 
