@@ -27,7 +27,10 @@ def midday_sun(hour):
 
 
 class WholeHome(WaterHouse):
-    """`series` are forecasts as functions of the hour. `distort` may change a measurement."""
+    """`series` are functions of the hour, and are forecast unless `hidden`.
+
+    `distort` may change a measurement.
+    """
 
     def __init__(self, open_loops="", tank=False, reports=True, **series):
         super().__init__()
@@ -37,7 +40,7 @@ class WholeHome(WaterHouse):
         ]
         self.series, self.has_tank, self.reports = {"price": lambda _: 0.3} | series, tank, reports
         self.tank_c, self.is_charging, self.hysteresis_k = 48.0, False, 5.0
-        self.rows, self.distort = [], lambda zones, house: None
+        self.rows, self.hidden, self.distort = [], (), lambda zones, house: None
 
     def controller(self, mpc=None, **settings):
         mpc = PLANNED | {"horizon": 48, "kappa": 3} | (mpc or {})
@@ -50,7 +53,8 @@ class WholeHome(WaterHouse):
 
     def ask(self, mpc):
         rows = range(mpc.settings.mpc.horizon + 1)
-        ahead = {name: [of(self.hour(k)) for k in rows] for name, of in self.series.items()}
+        told = {name: of for name, of in self.series.items() if name not in self.hidden}
+        ahead = {name: [of(self.hour(k)) for k in rows] for name, of in told.items()}
         ahead = Forecast.of({"outdoor_c": [self.outdoor_c(k) for k in rows]} | ahead)
         a, b = self.room_c.tolist()
         zones = {"a": {"room_c": a, "b_c": b}, "b": {"room_c": b, "a_c": a}}
@@ -112,3 +116,7 @@ def error_k(log):
 
 def changes_per_day(values):
     return np.count_nonzero(np.diff(values)) / (len(values) / 48)
+
+
+def objective(log):
+    return log.cost.sum() + 3 / 12 * ((log[["a_c", "b_c"]] - 21) ** 2).sum(axis=None)

@@ -18,7 +18,8 @@ METER = (
 OF_HOUSE = {
     "": "format_version time steps_left",
     "source": "supply_c is_written is_commanded is_spoiled surplus_kw",
-    "source.runs": "steps",
+    "house_forecast": "is_blocking blocked_steps",
+    "source.runs": "steps run_h",
     "source.wear": "credit",
     "source.meters.heat": METER,
     "source.meters.electricity": METER,

@@ -219,9 +219,11 @@ class TankSettings(Settings):
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:
-        if self.max_c < (least_c := self.comfort_c + self.hysteresis_k):
+        if self.max_c < (least_c := self.comfort_c + self.hysteresis_k + 5):
             raise KeyProblem(
-                "max_c", f"this must be at least comfort_c + hysteresis_k, {least_c:g}."
+                "max_c",
+                f"this must be at least {least_c:g}, 5 K above comfort_c + hysteresis_k. "
+                "Below that, a plan cannot choose when the tank is heated.",
             )
         return self
 
@@ -249,6 +251,11 @@ class ControllerSettings(Settings):
     @property
     def step_h(self) -> float:
         return self.step_minutes / 60
+
+    @property
+    def feed_in(self) -> float:
+        """What an exported kWh earns, where no forecast says so."""
+        return self.prices.feed_in if self.prices else 0.0
 
     @property
     def lookahead_h(self) -> float:

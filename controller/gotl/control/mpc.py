@@ -145,6 +145,7 @@ class Mpc:
         self.time = time
         share = source.runs.read(measurement.house.get(HOT_WATER))
         if self.tank:
+            self.tank.forget(time, source.runs.misled_steps)
             share = self.tank.record(time, measurement.house.get(TANK_C), share)
         supply = Supply(source.supply_c, source.is_commanded, share)
         source.setpoint.wear.pass_step()
@@ -161,6 +162,7 @@ class Mpc:
         )
         if self._remembering:
             self._tell_terms(measurement)
+        self._house_forecast.pass_step()
         self._read_house_forecast(forecasts, time)
 
     def _account_for_run(self, tank: Tank, share: float) -> float:
@@ -201,11 +203,12 @@ class Mpc:
         for blind in (control for control in zones.values() if control.learner.is_blind):
             blind.fallback.guess_from(one.fallback for one in zones.values() if one is not blind)
         commands = {}
+        tank_c = self._choose_tank(self.tank) if self.tank else None
         if source.is_planned:
             source.choose_supply(zones.values())
             commands[SUPPLY.name] = source.supply_c
-        if self.tank:
-            commands[TANK.name] = self._choose_tank(self.tank)
+        if tank_c is not None:
+            commands[TANK.name] = tank_c
         self.is_held_back = is_held_back(zones)
         outputs = {
             name: choose_output(control, source.supply_for(control, self.is_held_back))
@@ -213,14 +216,13 @@ class Mpc:
         }
         take_turns(outputs, zones, source.supply_c)
         if self.settings.mpc.min_open:
-            valves = {name: zone for name, zone in zones.items() if not zone.zone.has_thermostat}
-            outputs |= source.keep_circuits_open({name: outputs[name] for name in valves}, valves)
+            outputs |= source.keep_circuits_open(outputs, zones)
         decisions = {
             name: zones[name].decide(output, commands, self.is_held_back)
             for name, output in outputs.items()
         }
-        of_house = filter(None, (source.runs.fault, self.tank.fault if self.tank else ""))
-        next(iter(decisions.values())).faults += tuple(of_house)
+        of_house = (source.runs, self._house_forecast, self.tank)
+        next(iter(decisions.values())).faults += tuple(p.fault for p in of_house if p and p.fault)
         return decisions
 
     def _choose_tank(self, tank: Tank) -> float:
@@ -229,6 +231,7 @@ class Mpc:
         setpoint_c = tank.choose(self.time, outdoor_c, self.house_outlook.is_blocked)
         for control in self.zones.values():
             control.room_time = 1 - float(tank.planned_share[:1].sum())
+            control.is_blocked |= tank.runs_alone
         return setpoint_c
 
     def _catch_up(self, missed: int) -> None:
@@ -273,6 +276,7 @@ class Mpc:
             "zones": state.dump(self.zones),
             "terms": state.dump(self._remembering),
             "tank": state.dump(self.tank or {}),
+            "house_forecast": state.dump(self._house_forecast),
         }
 
     def restore(self, saved: Any) -> None:
@@ -288,8 +292,9 @@ class Mpc:
             "source": self.source,
             "zones": self.zones,
             "terms": self._remembering,
+            "tank": self.tank or {},
+            "house_forecast": self._house_forecast,
         }
-        parts["tank"] = self.tank or {}
         loaded = state.load(self.state() | parts, saved)
         try:
             self.time = datetime.fromisoformat(loaded["time"]) if loaded["time"] else None
@@ -327,6 +332,7 @@ class Mpc:
         new = Mpc(zones or [control.zone for control in self.zones.values()], settings, sources)
         new.time = self.time
         state.load(new.source, state.dump(self.source))
+        state.load(new._house_forecast, state.dump(self._house_forecast))
         if new.tank and self.tank:
             new.tank.go_on_from(self.tank)
         for name in new._remembering.keys() & self._remembering.keys():

@@ -199,9 +199,9 @@ class ZoneControl(Stateful):
 
     @property
     def gives_planned_heat(self) -> bool:
-        """Whether it follows a plan with a valve that can give any share of its heat."""
+        """Whether it follows a plan with a valve that gives any share of its heat, at any time."""
         is_plain = self.zone.has_valve and not (self.valve.least or self.is_oversized)
-        return bool(self.active.plan) and is_plain
+        return bool(self.active.plan) and is_plain and not self.wear.is_limited
 
     @property
     def can_give_way(self) -> bool:
@@ -219,6 +219,14 @@ class ZoneControl(Stateful):
         if self._settings.mpc.supply == "planned":
             output = self.learner.emitter.heat_at(output, supply_c, self.room_c)
         return self.room.kw_now(output)
+
+    def output_for(self, share: float, output: float, supply_c: float) -> float:
+        """The output that gives this share of the heat of `output`."""
+        if self._settings.mpc.supply != "planned":
+            return share * output
+        emitter = self.learner.emitter
+        heat = share * emitter.heat_at(output, supply_c, self.room_c)
+        return min(emitter.flow_for(heat, supply_c, self.room_c), output)
 
     def decide(self, output: float, commands: Mapping[str, float], is_held_back: bool) -> Decision:
         """Commit to an output, and say what led to it. `commands` are those of the house."""

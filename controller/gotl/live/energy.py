@@ -95,7 +95,7 @@ def _solar_before(asked: Question, mpc: Mpc, records: Records, start: datetime) 
     surplus_kw, outlook = asked.of_house.get(SURPLUS), mpc.house_outlook
     if surplus_kw is None and outlook.surplus_kw is None:
         return {}
-    feed_in = mpc.settings.prices.feed_in if mpc.settings.prices else 0.0
+    feed_in = mpc.settings.feed_in
     then = answer.forecast if (answer := records.answer_at(start)) else None
     if then and then.feed_in:
         feed_in = then.feed_in[0]

@@ -11,6 +11,7 @@ from pydantic_core import to_json
 from gotl.config.controller import SensorSettings
 from gotl.control.devices.heat_source import HOUSE_MEASUREMENTS
 from gotl.control.mpc import Mpc
+from gotl.control.sensing import tank_sensor
 from gotl.control.sensing.forecast_reader import forecast_names
 from gotl.control.sensing.input_sensors import WINDOW, measured_names
 from gotl.control.types import Forecast, Measurement
@@ -33,7 +34,7 @@ _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
 _RESTING = ("heating", "flow_kg_s", "presence", "inlet_c", WINDOW)
 _LONGEST_REST = timedelta(hours=24)
 _NOTHING = ZoneStep()
-_POSSIBLE = {HOT_WATER: (0.0, 1.0), TANK_C: (0.0, 100.0), SURPLUS: (0.0, 1e6)}
+_POSSIBLE = {HOT_WATER: (0.0, 1.0), TANK_C: tank_sensor.POSSIBLE_C, SURPLUS: (0.0, 1e6)}
 _OF_THE_HOUSE = ("price", *HOUSE_FORECASTS, CARBON)
 
 

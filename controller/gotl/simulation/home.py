@@ -43,7 +43,7 @@ def solar_forecasts(first_run: Readings, settings: ControllerSettings) -> dict[s
     # A step's own load is left out, or a short season would give it away.
     usual_kw = (alike.transform("sum") - load_kw + load_kw.mean()) / alike.transform("size")
     surplus_kw = (house[PV] - usual_kw).clip(lower=0).to_numpy()
-    return {FEED_IN: np.full(len(house), _feed_in(settings)), SURPLUS: surplus_kw}
+    return {FEED_IN: np.full(len(house), settings.feed_in), SURPLUS: surplus_kw}
 
 
 def for_terms(house: Any, tank_before_c: Any, settings: ControllerSettings) -> dict[str, Array]:
@@ -53,7 +53,7 @@ def for_terms(house: Any, tank_before_c: Any, settings: ControllerSettings) -> d
     """
     series: dict[str, Any] = {}
     if SURPLUS in house:
-        series |= {SURPLUS: house[SURPLUS], FEED_IN: 0 * house[SURPLUS] + _feed_in(settings)}
+        series |= {SURPLUS: house[SURPLUS], FEED_IN: 0 * house[SURPLUS] + settings.feed_in}
     if TAP_HEAT in house:
         series[DRAWING] = house[TAP_HEAT] > _REAL_DRAW_KW
         series[TANK_C] = np.minimum(tank_before_c, house[TANK_C])
@@ -81,7 +81,7 @@ def columns(
         powers_kw |= {PV: house[PV], HOUSEHOLD: house[HOUSEHOLD], "own_solar_kw": own_kw}
         powers_kw["import_kw"] = lacking_kw + bought_kw - own_kw
         powers_kw["export_kw"] = house[SURPLUS] - own_kw
-        found["bill_unheated"] = (price * lacking_kw - _feed_in(settings) * house[SURPLUS]) * step_h
+        found["bill_unheated"] = (price * lacking_kw - settings.feed_in * house[SURPLUS]) * step_h
     return found | {f"{name}h": power_kw * step_h for name, power_kw in powers_kw.items()}
 
 
@@ -102,7 +102,3 @@ def figures(booked: Mapping[str, pd.Series], house_cost: float | None) -> dict[s
     if "bill_unheated" in booked and house_cost is not None:
         found["home_bill"] = booked["bill_unheated"].sum() + house_cost
     return found
-
-
-def _feed_in(settings: ControllerSettings) -> float:
-    return settings.prices.feed_in if settings.prices else 0.0

@@ -89,3 +89,27 @@ def test_a_cold_house_is_warmed_up_without_overshooting():
 def test_an_open_loop_needs_a_planned_supply():
     with pytest.raises(InputError, match=r"^mpc\.supply: zone 'a' has no valve"):
         WholeHome("a").controller({"supply": "fixed"})
+
+
+@pytest.mark.parametrize("mpc", [{"supply_writes_per_day": 96}, {"horizon": 12}])
+def test_the_supply_of_open_loops_does_not_swing_where_writes_are_free(mpc):
+    home = WholeHome("ab")
+    assert home.live(home.controller(mpc), 4).supply_c.diff().abs().max() < 4
+
+
+@pytest.mark.parametrize("min_open", [1, 2])
+def test_an_open_loop_counts_as_an_open_circuit_and_is_never_told_to_shut(min_open):
+    home = WholeHome("a")
+    mpc = home.controller({"min_open": min_open})
+    home.distort = lambda zones, house: zones["b"].update(window_open=1.0)
+    assert (home.live(mpc, 0.25, scored=0.25).a == 1).all()
+
+
+def test_a_room_with_a_valve_and_no_plan_does_not_overheat_the_open_loop_beside_it():
+    home = WholeHome("a")
+    mpc = home.controller()
+    home.live(mpc, 2)
+    mpc.zones["b"].guard.check_model = lambda *_: "the model is not trusted"
+    log = home.live(mpc, 2, scored=2)
+    assert log.guard[2:].all() and log.supply_c.max() < 40
+    assert np.abs(log[["a_c", "b_c"]] - 21).max(axis=None) < 1.5

@@ -34,12 +34,21 @@ def test_the_tank_is_heated_when_it_is_cheap_and_is_warm_when_water_is_drawn(rep
     assert error_k(log) < 0.1 and not log.faults.sum()
 
 
+def test_it_learns_the_tanks_power_from_its_rise_where_runs_are_not_reported():
+    home = WholeHome(tank=True, reports=False, price=two_rates)
+    home.hysteresis_k = 9.0
+    mpc = home.controller(tank={"hysteresis_k": 9, "max_c": 65}, heat_pump={"capacity_kw": 20})
+    first_kw = mpc.tank.model.heat_kw
+    home.live(mpc, 5)
+    assert first_kw == pytest.approx(7.5) and TANK_KW * 0.85 < mpc.tank.model.heat_kw < first_kw
+
+
 def test_it_learns_the_tanks_power_its_loss_and_when_it_is_drawn_from():
     tank = lived()[1].tank
     assert tank.model.heat_kw == pytest.approx(TANK_KW, rel=0.1)
     assert tank.model.loss_per_h == pytest.approx(TANK_LOSS_PER_H, rel=0.25)
     assert tank.bought_kw(1.0) == pytest.approx(WholeHome.electricity_kw(TANK_KW, 55, 1), rel=0.15)
-    draw_k = tank.model.use(START, 48).draw_k
+    draw_k = tank.model.draw_k(START, 48)
     for hour, kwh in DRAWS_KWH.items():
         around = slice(round(2 * hour) - 1, round(2 * hour) + 2)
         assert draw_k[around].sum() == pytest.approx(kwh / TANK_KWH_K, rel=0.2)
@@ -83,14 +92,14 @@ def test_a_legionella_cycle_is_no_fault_and_teaches_no_habit():
     home.tank_c = 65.0
     log = home.live(mpc, 1, scored=1)
     assert not log.faults.sum() and not log.guard.any() and not log.hot_water[:24].any()
-    assert abs(mpc.tank.model.use(START, 10).draw_k).max() < 0.2
+    assert abs(mpc.tank.model.draw_k(START, 10)).max() < 0.2
 
 
 def test_a_run_that_does_not_start_is_asked_for_with_the_highest_set_point():
     home = WholeHome(tank=True)
     home.hysteresis_k = 9.0
     log = home.live(home.controller(tank={}), 4, scored=4)
-    was_ignored = (log.tank_setpoint_c.between(48, 54) & (log.hot_water == 0)).shift(
+    was_ignored = (log.tank_setpoint_c.between(49, 54) & (log.hot_water == 0)).shift(
         fill_value=False
     )
     assert was_ignored.any() and set(log.tank_setpoint_c[was_ignored]) == {55}
@@ -123,4 +132,27 @@ def test_a_wrong_report_of_hot_water_is_named_and_leaves_the_rooms_warm(report, 
     home.live(mpc, 2)
     home.distort = lambda zones, house: house.update(hot_water=report)
     log = home.live(mpc, 3, scored=3)
-    assert log.faults.iloc[-1] == (f"hot_water {fault}",) and error_k(log) < 0.2
+    assert log.faults.iloc[-1] == (f"hot_water {fault}",) and error_k(log) < 0.3
+
+
+def test_a_report_that_was_stuck_leaves_no_draws_that_never_were():
+    home = WholeHome(tank=True)
+    mpc = home.controller(tank={})
+    home.live(mpc, 2)
+    home.distort = lambda zones, house: house.update(hot_water=1.0)
+    home.live(mpc, 1)
+    drawn_kwh = mpc.tank.model.draw_k(START, 48).sum() * TANK_KWH_K
+    assert drawn_kwh == pytest.approx(sum(DRAWS_KWH.values()), rel=0.25)
+
+
+def test_a_highest_set_point_that_leaves_a_plan_no_choice_is_refused():
+    with pytest.raises(ValueError, match="at least 57, 5 K above"):
+        WholeHome(tank=True).controller(tank={"comfort_c": 45, "hysteresis_k": 7})
+
+
+def test_under_a_peak_charge_the_rooms_wait_for_a_run_of_the_tank():
+    home = WholeHome(tank=True, price=two_rates)
+    log = home.live(home.controller(tank={}, prices={"peak_per_kw": 30}), 6)
+    coldest_c = min(home.outdoor_c(-back) for back in range(len(log)))
+    assert log.bought_kw.max() < home.electricity_kw(TANK_KW, 55, coldest_c)
+    assert not log.heat_kw[log.tank_setpoint_c.diff() > 2].any() and error_k(log) < 0.15

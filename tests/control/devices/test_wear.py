@@ -5,7 +5,8 @@ import functools
 import numpy as np
 import pytest
 
-from control.whole_home import WholeHome, changes_per_day, error_k, two_rates
+from control.whole_home import WholeHome, changes_per_day, error_k, objective, two_rates
+from gotl.learning.transfer.fleet import fleet_model
 from gotl.simulation.wear import starts
 
 FREE = {"supply_writes_per_day": 96, "valve_moves_per_day": 96}
@@ -16,10 +17,6 @@ BLOCKED = {"11:00": "12:15", "23:00": "01:00"}
 def lived(**mpc):
     home = WholeHome(price=two_rates)
     return home.live(home.controller(mpc), 8, scored=6)
-
-
-def objective(log):
-    return log.cost.sum() + 3 / 12 * ((log[["a_c", "b_c"]] - 21) ** 2).sum(axis=None)
 
 
 @pytest.mark.parametrize("heating", ["modulating", "on-off"])
@@ -77,6 +74,31 @@ def test_a_long_block_in_the_forecast_is_met_with_heat_before_it():
     assert log.heat_kw[log.hour.between(12, 14.5)].mean() > 1.2 * log.heat_kw[log.hour < 9].mean()
 
 
-def test_a_block_that_never_ends_does_not_take_the_rooms_past_the_guard():
-    home = WholeHome(blocked=lambda _: 1.0)
-    assert home.live(home.controller(), 6)[["a_c", "b_c"]].min(axis=None) > 15.3
+def test_a_block_that_never_ends_is_named_and_not_believed_until_it_lets_go():
+    home = WholeHome(tank=True, blocked=lambda _: 1.0)
+    mpc = home.controller(tank={})
+    log = home.live(mpc, 3, scored=3)
+    assert not log.bought_kw[:32].any() and "blocked is stuck" in log.faults[32]
+    assert error_k(log[-48:]) < 0.2 and log.tank_c[-48:].min() > 40
+    home.series["blocked"] = lambda hour: 1 <= hour < 2
+    log = home.live(mpc, 4 / 48, scored=4 / 48)
+    assert not log.faults.sum() and not log.bought_kw[2:].any()
+
+
+@pytest.mark.parametrize("open_loops", ["", "ab"])
+def test_a_peak_charge_outranks_wear(open_loops):
+    peaks_kw = []
+    for mpc in ({}, FREE):
+        home = WholeHome(open_loops, price=two_rates)
+        log = home.live(home.controller(mpc, prices={"peak_per_kw": 30}), 6)
+        peaks_kw.append(log.bought_kw.max())
+    assert peaks_kw[0] < 1.06 * peaks_kw[1]
+
+
+def test_a_lower_limit_of_the_supply_does_not_wait_for_the_budget():
+    home = WholeHome()
+    mpc = home.controller({"supply_writes_per_day": 1})
+    most_c = home.live(mpc, 2).supply_c.iloc[-1] - 1
+    lowered = home.controller({"supply_writes_per_day": 1, "supply_max_c": most_c})
+    mpc = mpc.retuned(lowered.settings, dict.fromkeys("ab", fleet_model(30)))
+    assert home.ask(mpc)["a"].commands["supply_c"] <= most_c

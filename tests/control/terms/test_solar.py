@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from control.whole_home import WholeHome, error_k, midday_sun
+from control.whole_home import WholeHome, error_k, objective, midday_sun
 from gotl.control.planning.blocks import EACH_STEP, Blocks
 from gotl.control.planning.program import Power, Program, Rows, Solution
 from gotl.control.planning.together import _solution
@@ -80,14 +80,13 @@ def test_with_a_feed_in_price_above_the_tariff_plans_are_near_the_best():
         {"feed_in": lambda _: 0.08, "price": lambda hour: -0.1 if 11 <= hour < 14 else 0.3},
     ],
 )
-def test_knowing_of_the_sun_lowers_the_bill(series):
+def test_knowing_of_the_sun_lowers_the_objective(series):
     costs = []
     for knows in (True, False):
         home = WholeHome(surplus_kw=midday_sun, **series)
         mpc = home.controller()
-        if not knows:
-            mpc._house_forecast._names.clear()
+        home.hidden = () if knows else ("surplus_kw", "feed_in")
         log = home.live(mpc, 4)
         assert error_k(log) < 0.2
-        costs.append(log.cost.sum())
+        costs.append(objective(log))
     assert costs[0] < costs[1]

@@ -134,13 +134,19 @@ class HeatSource(Stateful):
     ) -> dict[str, float]:
         """While any zone heats, open the coldest others until `mpc.min_open` circuits flow.
 
-        If too few may be heated, only those heat that the guard wants heated.
+        Open loops always flow. If too few may be heated, only those heat that the guard wants
+        heated. Returns the valves' outputs.
         """
-        if not any(outputs.values()):
+        open_loops = sum(zone.zone.is_open_loop for zone in zones.values())
+        needed = self._mpc.min_open - open_loops
+        outputs = {name: one for name, one in outputs.items() if zones[name].zone.has_valve}
+        if needed <= 0 or not (
+            any(outputs.values()) or (open_loops and self.supply_c > self._mpc.supply_min_c)
+        ):
             return outputs
-        able = [name for name, zone in zones.items() if outputs[name] or zone.may_heat]
-        if len(able) < self._mpc.min_open:
-            return {name: 0.0 if zones[name].active.plan else outputs[name] for name in zones}
+        able = [name for name in outputs if outputs[name] or zones[name].may_heat]
+        if len(able) < needed:
+            return {name: 0.0 if zones[name].active.plan else outputs[name] for name in outputs}
         able.sort(key=lambda n: (-outputs[n], zones[n].learner.room_c - zones[n].setpoint_c))
-        opened = able[: self._mpc.min_open]
+        opened = able[:needed]
         return outputs | {name: max(outputs[name], zones[name].valve.ajar) for name in opened}

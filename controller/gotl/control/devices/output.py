@@ -31,6 +31,8 @@ def _expected_share(zone: ZoneControl) -> float:
     if limit := zone.guard.forbids_heating(zone.learner, zone.setpoint_c):
         zone.active.drop(limit, interrupted=True)
         return 0.0
+    if zone.is_blocked and not zone.is_cold:
+        return 0.0
     return zone.planned_heat if zone.active.plan else min(zone.without_plan(), 1.0)
 
 
@@ -98,13 +100,12 @@ def _spared(zone: ZoneControl, output: float, heat: float, supply_c: float) -> f
     if valve.least and (output > 0) != valve.on:
         return valve.after_rest(output, zone.wear.band(_LONGEST_REST_H) / step_h)
     error_kw = zone.kw_at(output, supply_c) - zone.kw_at(valve.output, supply_c)
-    band, ahead = (
-        zone.wear.band(_WIDEST_HEAT),
-        active.heat[active.step :][: round(_AHEAD_H / step_h)],
-    )
+    band = zone.wear.band(_WIDEST_HEAT)
+    ahead = active.heat[active.step :][: round(_AHEAD_H / step_h)]
     is_ending = not ahead[: len(ahead) // 2].any()  # a trickle must not be left running
     if abs(error_kw) <= band * zone.room.kw_now(1.0) and not is_ending:
         return valve.output
-    if not output or valve.least or heat != ahead.item(0):
+    is_as_planned = heat == zone.planned_heat  # neither the tank nor the heater's size changed it
+    if not output or valve.least or not is_as_planned:
         return output
     return _opening_for(zone, lasting_value(ahead, band), supply_c)

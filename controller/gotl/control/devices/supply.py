@@ -16,8 +16,10 @@ from gotl.core.signals import Array
 from gotl.learning.equipment.emitter import storage_filters
 
 _LEAST_HEAT, _MAX_FLOW_PER_HEAT = 0.05, 5.0
-# What 1 K² costs, in steps of full heat: of a change in supply, and of too warm an open loop.
-_CHANGE_STEPS, _TIE_STEPS = 0.003, 10.0
+# What 1 K² of a change in supply costs, in steps of full heat. A spike would take two writes. With
+# open loops, a lower cost lets one plan after another swing between warm and cool water.
+_SPIKE_STEPS, _SWING_STEPS = 0.003, 0.01
+_TIE_STEPS = 10.0  # the same, for water that is warmer than an open loop's planned heat needs
 
 
 class PlannedSupply:
@@ -52,8 +54,9 @@ class PlannedSupply:
 
     def add_penalties(self, program: Program, settings: ControllerSettings) -> None:
         """They go by the program's costs, so `bought_kw` must be there."""
-        if supply_wear(settings).is_limited:  # a spike would take two writes
-            weight = np.array([_CHANGE_STEPS * program.step_cost.sum()])
+        steps = _SWING_STEPS if self._is_open_loop.any() else _SPIKE_STEPS
+        if supply_wear(settings).is_limited or self._is_open_loop.any():
+            weight = np.array([steps * program.step_cost.sum()])
             program.penalties.append(Changes("supply_c", self.last_c[:1], weight))
         if self._is_open_loop.any():
             # An open loop cannot refuse heat. That is a steep cost and no limit, so a plan exists.
@@ -97,10 +100,11 @@ class SupplyNeeds:
             self._start_together(blocks)
 
     def _start_together(self, blocks: Blocks) -> None:
-        """Give every zone's line the foot of the coolest open loop's, and keep it at the last plan.
+        """Let all zones need the same supply for no heat: that of the coolest open loop.
 
-        A zone that is warmer than the water takes nothing, which no straight line can say. As they
-        are, the warmest zone would hold the supply up, and open loops could never be stopped.
+        A zone that is warmer than the water takes nothing, which no straight line can say. So the
+        warmest zone would hold the supply up, and open loops could never be stopped. Each line is
+        made steeper instead, so that it is still right at the last plan's heat.
         """
         idle_c = self.needed_c(self._last) - self._lift_k
         gap_k = np.maximum(idle_c - idle_c[self.is_open_loop].min(axis=0), 0.0)

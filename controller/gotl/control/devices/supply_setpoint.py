@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from gotl.config.controller import ControllerSettings
+from gotl.control.devices.turns import is_too_much
 from gotl.control.devices.wear import lasting_value, supply_wear
 from gotl.control.safety.guard import Limit
 from gotl.control.zone import ZoneControl
@@ -14,6 +15,7 @@ from gotl.learning.equipment.emitter import REFERENCE_SUPPLY_C
 
 _WIDEST_K = 8.0  # the dead band while there is no credit left
 _URGENT_K = 2.0  # the dead band for a room that cannot wait
+_OVER_K = 1.0  # and above what a room that is too warm allows
 _AHEAD_H = 12.0
 _RESOLUTION_K = 0.5  # of most heat pumps' set points
 _HEAT_PER_K = 0.15  # the room's influence on an open loop without a plan
@@ -37,19 +39,20 @@ class SupplySetpoint:
         # An open loop without a plan is heated along with those that have one.
         followers = open_loops if any(zone.active.plan for zone in open_loops) else []
         unplanned = (z for z in zones if not z.active.plan and (z.is_cold or z not in followers))
-        guard_c = max([self._low_c, *map(self._unplanned_c, unplanned)])
+        guard_c = max([self._low_c, *(self._unplanned_c(z, bool(open_loops)) for z in unplanned)])
         self.wanted_c = wanted_c = min(max([guard_c, *planned_c[:1].tolist()]), most_c)
-        if not self.wear.is_limited or last_c is None:
+        if not self.wear.is_limited or last_c is None or not self._low_c <= last_c <= self._high_c:
             return float(wanted_c)
         band_k, is_lowest = self.wear.band(_WIDEST_K), wanted_c == self._low_c
         if is_lowest and not (open_loops or len(planned_c)):  # no water flows
             return last_c
-        must_fall = bool(open_loops) and is_lowest
+        is_over = bool(open_loops) and last_c > wanted_c and is_too_much(zones, last_c)
+        must_fall = is_over or (bool(open_loops) and is_lowest) or last_c > most_c + _OVER_K
         is_urgent = any(zone.is_cold or (zone.is_urgent and zone.active.plan) for zone in zones)
         must_rise = is_urgent and wanted_c > last_c + _URGENT_K
         if abs(wanted_c - last_c) <= band_k and not (must_fall or must_rise):
             return last_c
-        if wanted_c > guard_c:
+        if wanted_c > guard_c and not is_over:
             wanted_c = max(lasting_value(planned_c[: self._ahead], band_k), guard_c)
         if not is_lowest:
             wanted_c = max(round(wanted_c / _RESOLUTION_K) * _RESOLUTION_K, self._low_c)
@@ -68,12 +71,12 @@ class SupplySetpoint:
         is_idle = sum(plan.heat[plan.step :] for plan in plans) == 0
         return supply_c[: np.argmax(np.append(is_idle, True))]
 
-    def _unplanned_c(self, zone: ZoneControl) -> float:
+    def _unplanned_c(self, zone: ZoneControl, has_open_loops: bool) -> float:
         """What a zone needs while the guard decides."""
         if zone.is_too_warm or zone.limit == Limit.WINDOW or (zone.is_blocked and not zone.is_cold):
             return -math.inf
-        if zone.zone.is_open_loop and zone.limit != Limit.BLIND and self._has_guard:
-            # Switched like a valve, the supply would overheat the slab, and the other rooms too.
+        if has_open_loops and zone.limit != Limit.BLIND and self._has_guard:
+            # Switched like a valve, the supply would overheat the slabs of the open loops.
             lacking_k = zone.setpoint_c - zone.room_c
             return math.inf if zone.guard.frost else _by_weather_c(zone, _HEAT_PER_K * lacking_k)
         if not (heat := zone.without_plan()):

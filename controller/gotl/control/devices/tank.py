@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from gotl.config.controller import ControllerSettings, HeatPumpSettings
 from gotl.control.devices.heat_pump import HeatPump
-from gotl.control.planning.program import AtMost, Power, Program, Rows, Solution
+from gotl.control.planning.program import TRICKLE, AtMost, Power, Program, Rows, Solution
 from gotl.control.sensing.tank_sensor import TankSensor
-from gotl.control.terms.costs import Linear
+from gotl.control.terms.costs import Distance, Highest, Linear
 from gotl.control.terms.hot_water import DRAWING, RESERVE
 from gotl.core import state
 from gotl.core.signals import TANK_C, Array
@@ -35,7 +35,6 @@ _LEAST_LIKELIHOOD = 0.1  # somebody may draw at any time
 _STARTING_K = 1.0  # the least planned rise in a step for which a run starts
 _ONE_RUN_H, _LONGEST_RUN_H = 2.0, 2.0
 _BLOCKED_C = 30.0  # the set point while the heat pump may not run
-_TRICKLE = 1e-4
 _METER_MEMORY, _METER_LIMITS = 0.98, (0.5, 3.0)
 
 
@@ -47,6 +46,7 @@ class Tank(Stateful):
         run_steps: For how many steps that has asked for a run, or 0.
         shares: Of each step of the plan, in which hot water is made.
         step: The coming step's place in `shares`.
+        is_peak_priced: Whether the plan's costs rise faster than the house's power.
         metered_kw, modelled_kw: Running sums of the electricity of its runs.
     """
 
@@ -58,6 +58,7 @@ class Tank(Stateful):
         "shares": "shares",
         "has_plan": "has_plan",
         "step": "step",
+        "is_peak_priced": "is_peak_priced",
         "metered_kw": "metered_kw",
         "modelled_kw": "modelled_kw",
     }
@@ -70,10 +71,11 @@ class Tank(Stateful):
         self.model = TankModel(self._tank.volume_l, capacity_kw, settings.step_minutes)
         self.sensor = TankSensor(settings)
         tank = settings.tank
-        self._idle_c = min(tank.comfort_c + _MARGIN_K + tank.hysteresis_k, tank.max_c)
-        self._warm_c = min(self._idle_c + _UNPLANNED_K, tank.max_c)
+        self._idle_c = tank.comfort_c + _MARGIN_K + tank.hysteresis_k
+        self._warm_c = self._idle_c + _UNPLANNED_K
         self.setpoint_c, self.run_steps = float(self._warm_c), 0
         self.shares, self.has_plan, self.step = np.zeros(self._horizon), False, 0
+        self.is_peak_priced = False
         self.metered_kw = self.modelled_kw = self.model.heat_kw
         self.decided_by, self.reason = "guard", NO_PLAN
         self.planned_share = self.planned_c = self.planned_kw = np.empty(0)
@@ -85,6 +87,11 @@ class Tank(Stateful):
     @property
     def fault(self) -> str:
         return self.sensor.fault
+
+    @property
+    def runs_alone(self) -> bool:
+        """Whether the rooms must wait in the coming step. A run and their heat would set a peak."""
+        return self.is_peak_priced and self.run_steps == 1
 
     def record(self, time: datetime, tank_c: float | None, share: float | None) -> float | None:
         """Take in the step that has ended. Returns the share of it in which hot water was made.
@@ -99,6 +106,9 @@ class Tank(Stateful):
             self.model.forget(start)
             return share
         rise_k = sensor.last_c - before_c
+        is_running = self.run_steps and sensor.last_c < self.setpoint_c - _REACHED_K
+        if share is None and is_running and rise_k >= _RISEN_K:
+            share = 1.0  # the thermostat starts at once, and has not stopped
         if share is not None or rise_k < _RISEN_K:
             self.model.learn(start, before_c, sensor.last_c, share or 0.0)
         else:
@@ -108,6 +118,11 @@ class Tank(Stateful):
         if self.run_steps:
             self._follow_run(rise_k, share)
         return share
+
+    def forget(self, time: datetime, steps: int) -> None:
+        """Unlearn so many steps before the one that ends at `time`."""
+        for back in range(2, steps + 2):
+            self.model.forget(time - timedelta(hours=back * self._step_h))
 
     def skip(self, steps: int) -> None:
         """Account for steps that had no measurement at all."""
@@ -141,18 +156,21 @@ class Tank(Stateful):
         The thermostat starts by itself during a spell of use. So unless the heat pump is blocked,
         the tank need only hold what that cannot make in time.
         """
-        use = self.model.use(time, self._horizon + 1)
+        spells = self.model.spells(time, self._horizon + 1)
         made_k = self.model.rise_k_h * _IN_TIME_H * (1.0 if blocked is None else ~blocked)
-        reserve_k = np.clip(use.reserve_k - made_k, 0.0, self._tank.max_c - self._idle_c)
-        self._draw_k = use.draw_k[:-1]
-        likelihood = np.maximum(use.likelihood, _LEAST_LIKELIHOOD)
+        reserve_k = np.clip(spells.reserve_k - made_k, 0.0, self._tank.max_c - self._idle_c)
+        likelihood = np.maximum(spells.likelihood, _LEAST_LIKELIHOOD)
         return {DRAWING: likelihood, RESERVE: _MARGIN_K + reserve_k}
 
-    def add_to(self, program: Program, outdoor_c: Array, may_run: Array) -> None:
-        """Add `tank` and `tank_c`, after `series`. It heats only in blocks that `may_run`."""
-        blocks = program.blocks
+    def add_to(self, program: Program, time: datetime, outdoor_c: Array, may_run: Array) -> None:
+        """Add `tank` and `tank_c`. It heats only in blocks that `may_run`."""
+        blocks, draw_k = program.blocks, self.model.draw_k(time, self._horizon)
+        self.is_peak_priced = any(
+            isinstance(cost, Highest | Distance) and cost.flow == "house_bought_kw"
+            for cost in program.costs
+        )
         share = program.add_variable("tank", 1, 0.0, may_run)
-        free_c, gain_k = self._response(self._draw_k)
+        free_c, gain_k = self._response(draw_k)
         program.flows[TANK_C] = Rows((gain_k @ blocks.spread)[None], share, free_c[None])
         program.limits.append(AtMost(TANK_C, np.maximum(free_c, self._tank.max_c)[None]))
         program.add_further(
@@ -160,7 +178,7 @@ class Tank(Stateful):
         )
         # All that is drawn is made again at the tank's temperature, so each kelvin worsens its COP.
         warmer, usual = (self._modelled_kw(outdoor_c, k) / self.model.heat_kw for k in (1, 0))
-        kw_k = np.mean(warmer - usual) * self._draw_k.mean() * self.model.kwh_k / self._step_h
+        kw_k = np.mean(warmer - usual) * draw_k.mean() * self.model.kwh_k / self._step_h
         price = max(program.price("bought_kw").mean(), 0.0) * kw_k
         program.penalties.append(Linear(TANK_C, np.full((1, blocks.steps), price)))
         program.readers.append(_shares)
@@ -195,7 +213,8 @@ class Tank(Stateful):
         rise_k = self.planned_share.item(0) * self.model.rise_k_h * self._step_h
         if rise_k < _STARTING_K or lowest_c - _CLEAR_K > self._tank.max_c:
             return None
-        planned_c = round(self.planned_c[: round(_ONE_RUN_H / self._step_h)].max())
+        steps = 1 if self.is_peak_priced else round(_ONE_RUN_H / self._step_h)
+        planned_c = round(self.planned_c[:steps].max())
         return min(max(planned_c, lowest_c, self._idle_c + 1), self._tank.max_c)
 
     def _follow_run(self, rise_k: float, share: float | None) -> None:
@@ -213,7 +232,7 @@ class Tank(Stateful):
         self.planned_share = self.planned_c = self.planned_kw = np.empty(0)
         if self.has_plan:
             self.planned_share = shares = self.shares[self.step :]
-            free_c, gain_k = self._response(self.model.use(time, len(shares)).draw_k)
+            free_c, gain_k = self._response(self.model.draw_k(time, len(shares)))
             self.planned_c = free_c + gain_k @ shares
             self.planned_kw = shares * self.bought_kw(outdoor_c[: len(shares)])
 
@@ -231,4 +250,4 @@ class Tank(Stateful):
 
 def _shares(solution: Solution) -> dict[str, Array]:
     shares = solution["tank"][0]
-    return {"tank_share": np.where(shares < _TRICKLE, 0.0, np.minimum(shares, 1.0))}
+    return {"tank_share": np.where(shares < TRICKLE, 0.0, np.minimum(shares, 1.0))}

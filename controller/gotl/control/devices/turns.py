@@ -4,7 +4,9 @@ A plan gives shares of heat. Valves that follow by their share of steps could al
 the guard may heat rooms that no plan has counted on.
 """
 
-from gotl.control.zone import Zones
+from collections.abc import Collection
+
+from gotl.control.zone import ZoneControl, Zones
 
 _TOLERANCE = 1.02
 _NONE_KW = 1e-9
@@ -13,13 +15,15 @@ _HELD_BACK = 0.9  # of the shared heat
 
 def is_held_back(zones: Zones) -> bool:
     """Whether the coming step is planned with about all the heat that the rooms share."""
-    if not (most_kw := _most_kw(zones)):
-        return False
-    planned_kw = sum(
-        zone.room.kw_now(zone.planned_heat) if zone.active.plan else zone.unplanned_kw()
-        for zone in zones.values()
-    )
-    return planned_kw >= _HELD_BACK * most_kw
+    most_kw = _most_kw(zones.values())
+    return bool(most_kw) and sum(map(_planned_kw, zones.values())) >= _HELD_BACK * most_kw
+
+
+def is_too_much(zones: Collection[ZoneControl], supply_c: float) -> bool:
+    """Whether the open loops would take more at this supply than the other rooms leave them."""
+    most_kw = _most_kw(zones)
+    kw = (z.kw_at(1.0, supply_c) if z.zone.is_open_loop else _planned_kw(z) for z in zones)
+    return bool(most_kw) and sum(kw) > _TOLERANCE * most_kw
 
 
 def take_turns(outputs: dict[str, float], zones: Zones, supply_c: float) -> None:
@@ -27,7 +31,8 @@ def take_turns(outputs: dict[str, float], zones: Zones, supply_c: float) -> None
 
     The guard's rooms and the minimum times come first.
     """
-    if not (most_kw := _most_kw(zones)) or all(one.gives_planned_heat for one in zones.values()):
+    most_kw = _most_kw(zones.values())
+    if not most_kw or all(one.gives_planned_heat for one in zones.values()):
         return
     pulsed = {name: zone for name, zone in zones.items() if zone.is_pulsed(outputs[name])}
     kw = {n: zone.kw_at(outputs[n], supply_c) for n, zone in zones.items() if n not in pulsed}
@@ -36,14 +41,20 @@ def take_turns(outputs: dict[str, float], zones: Zones, supply_c: float) -> None
         yielding_kw = {name: own for name, own in kw.items() if own and zones[name].can_give_way}
         for name in yielding_kw:
             share = max(1 - (load_kw - most_kw) / sum(yielding_kw.values()), 0.0)
-            outputs[name] = zones[name].valve.nearest(share * outputs[name])
+            outputs[name] = zones[name].valve.nearest(
+                zones[name].output_for(share, outputs[name], supply_c)
+            )
     steady_kw = sum(own for name, own in kw.items() if not zones[name].zone.has_valve)
     _pulse(outputs, pulsed, supply_c, load_kw - steady_kw, _TOLERANCE * most_kw - steady_kw)
 
 
-def _most_kw(zones: Zones) -> float:
+def _planned_kw(zone: ZoneControl) -> float:
+    return zone.room.kw_now(zone.planned_heat) if zone.active.plan else zone.unplanned_kw()
+
+
+def _most_kw(zones: Collection[ZoneControl]) -> float:
     """In the coming step. All plans hold the same, and it is 0 if the rooms share no limit."""
-    for zone in zones.values():
+    for zone in zones:
         if zone.active.plan:
             return zone.active.most_kw.item(zone.active.step)
     return 0.0

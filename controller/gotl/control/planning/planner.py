@@ -106,7 +106,7 @@ class Planner:
                 program, rooms, responses, self._coupling_of(rooms, responses, blocks), may_run
             )
         if house.tank:
-            house.tank.add_to(program, rooms[0].outdoor_c(), may_run)
+            house.tank.add_to(program, time, rooms[0].outdoor_c(), may_run)
         self._heat_pump.add_to(program, rooms, house.unplanned_kw)
         if mpc.heating == "on-off":
             price_whole_steps(program, rooms)

@@ -2,7 +2,7 @@
 
 Variable   By               Added by
 heat       [zone, block]    devices/rooms.py      The share of full heat
-supply_c   [1, block]       devices/heat_pump.py  If it is planned
+supply_c   [1, block]       devices/supply.py     If it is planned
 tank       [1, block]       devices/tank.py       The share of the time in which hot water is made
 
 Flow
@@ -29,6 +29,7 @@ from gotl.control.terms.costs import HOUSE, Band, Cost, Linear
 from gotl.core.signals import Array
 
 Indices = NDArray[np.intp]
+TRICKLE = 1e-4  # a smaller share in a solution is the solver's rounding
 
 
 @dataclass(slots=True)

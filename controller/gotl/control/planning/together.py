@@ -7,7 +7,7 @@ import numpy as np
 from gotl.control.devices.room import Room
 from gotl.control.planning import review, shared
 from gotl.control.planning.plan import UNSOLVED, NoPlan, Plan, Plans
-from gotl.control.planning.program import Program, Solution
+from gotl.control.planning.program import TRICKLE, Program, Solution
 from gotl.control.planning.response import Response
 from gotl.control.planning.solvers.qp import solve_qp
 from gotl.control.planning.solvers.quadratic import quadratic
@@ -15,7 +15,6 @@ from gotl.control.safety.plan_limits import add_ceiling, add_floor
 from gotl.control.terms.costs import HOUSE, Band, Linear, UpTo
 
 MakeProgram = Callable[[Sequence[Room], Sequence[Response]], Program]
-_TRICKLE = 1e-4
 _LINEARISATIONS, _SECANT = 4, 0.25  # the latter is wide, for models that move in steps
 
 
@@ -79,7 +78,7 @@ def _solution(program: Program) -> Solution:
     if any(isinstance(c, UpTo) and (c.price * c.limit > 0).any() for c in program.costs):
         x = solve_qp(quadratic(program, near=Solution(program, x)))
     shares = np.minimum(x[heat.columns], heat.high)
-    x[heat.columns] = np.where(shares < _TRICKLE, 0.0, shares)
+    x[heat.columns] = np.where(shares < TRICKLE, 0.0, shares)
     return Solution(program, x)
 
 

@@ -18,26 +18,32 @@ _RISING_K_H, _FALLING_K_H = 1.2, 0.4
 
 
 class ReportedRuns(Stateful):
-    """Checks the house's own report of hot water. `steps` counts those of the present run."""
+    """Checks the house's own report of hot water.
 
-    STATE = {"steps": "steps"}
+    Attributes:
+        steps, run_h: Of the present run, and the time in them in which hot water was made.
+        misled_steps: In the step that shows the report to be stuck, for how many it was believed.
+    """
+
+    STATE = {"steps": "steps", "run_h": "run_h"}
 
     def __init__(self, step_h: float) -> None:
-        self._most_steps = round(_LONGEST_REPORT_H / step_h)
-        self.steps, self.fault = 0, ""
+        self._step_h = step_h
+        self.steps, self.run_h, self.misled_steps, self.fault = 0, 0.0, 0, ""
 
     def read(self, share: float | None) -> float | None:
         """The share of the last step in which hot water was made, or None if that is not known."""
-        self.fault = ""
+        self.fault, self.misled_steps = "", 0
         if share is None or math.isnan(share):
             return None
         if not 0 <= share <= _ROUNDED_SHARE:
             self.fault = f"{HOT_WATER} is out of range"
             return None
-        self.steps = self.steps + 1 if share else 0
-        if self.steps > self._most_steps:  # believed, it would hide all the rooms' heat
-            self.fault = f"{HOT_WATER} is stuck"
+        self.run_h = self.run_h + share * self._step_h if share else 0.0
+        if self.run_h > _LONGEST_REPORT_H:  # believed, it would hide all the rooms' heat
+            self.fault, self.misled_steps, self.steps = f"{HOT_WATER} is stuck", self.steps, 0
             return None
+        self.steps = self.steps + 1 if share else 0
         return min(float(share), 1.0)
 
 

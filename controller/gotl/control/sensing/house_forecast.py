@@ -11,6 +11,9 @@ from gotl.config.controller import ControllerSettings
 from gotl.control.daily import blocked_shares
 from gotl.control.types import Forecast
 from gotl.core.signals import BLOCKED, FEED_IN, HOUSE_FORECASTS, PLAUSIBLE, SURPLUS, Array, Zone
+from gotl.core.state import Stateful
+
+_LONGEST_BLOCK_H = 16.0
 
 
 class HouseOutlook(NamedTuple):
@@ -36,18 +39,35 @@ class HouseOutlook(NamedTuple):
         return self.surplus_kw is not None and bool(self.surplus_kw.any())
 
 
-class HouseForecast:
+class HouseForecast(Stateful):
     """Reads the house's series from the first zone whose forecast has them.
 
-    Where a series ends or is impossible, there is no surplus and no block.
+    Where a series ends or is impossible, there is no surplus and no block. A forecast that has
+    blocked the heat pump for longer than any utility does is not believed, until it lets go.
+
+    Attributes:
+        is_blocking: Whether the forecast blocks the step in force.
+        blocked_steps: For how many steps before that it has done so.
     """
+
+    STATE = {"is_blocking": "is_blocking", "blocked_steps": "blocked_steps"}
 
     def __init__(self, zones: Sequence[Zone], settings: ControllerSettings) -> None:
         self._count, self._step_minutes = settings.mpc.horizon + 1, settings.step_minutes
         self._daily = settings.heat_pump.blocked if settings.heat_pump else {}
-        self._feed_in = settings.prices.feed_in if settings.prices else 0.0
+        self._feed_in = settings.feed_in
         # A user's further input may have one of these names, and is then only an input.
         self._names = set(HOUSE_FORECASTS).difference(*(zone.columns for zone in zones))
+        self._most_steps = round(_LONGEST_BLOCK_H / settings.step_h)
+        self.is_blocking, self.blocked_steps = False, 0
+
+    @property
+    def fault(self) -> str:
+        is_stuck = self.is_blocking and self.blocked_steps >= self._most_steps
+        return f"{BLOCKED} is stuck" if is_stuck else ""
+
+    def pass_step(self) -> None:
+        self.blocked_steps = self.blocked_steps + 1 if self.is_blocking else 0
 
     def read(self, forecasts: Mapping[str, Forecast], time: datetime) -> HouseOutlook:
         series: dict[str, Array] = {}
@@ -56,6 +76,9 @@ class HouseForecast:
                 values = forecast[name][: self._count]
                 if (is_possible := np.abs(values) <= PLAUSIBLE["price"][1]).any():
                     series[name] = np.where(is_possible, values, np.nan)
+        self.is_blocking = BLOCKED in series and series[BLOCKED].item(0) > 0
+        if self.fault:
+            del series[BLOCKED]
         if not (series or self._daily):
             return HouseOutlook()
         given = Forecast.of(series)

@@ -5,7 +5,7 @@ import math
 from gotl.config.controller import ControllerSettings
 from gotl.core.state import Stateful
 
-_PLAUSIBLE_C = (2.0, 99.0)
+POSSIBLE_C = (2.0, 99.0)
 _STUCK_H = 18.0  # even a tank that nobody draws from loses a few kelvins in this time
 
 
@@ -21,7 +21,7 @@ class TankSensor(Stateful):
         self.fault = ""
 
     def read(self, tank_c: float | None) -> None:
-        if tank_c is None or not _PLAUSIBLE_C[0] <= tank_c <= _PLAUSIBLE_C[1]:
+        if tank_c is None or not POSSIBLE_C[0] <= tank_c <= POSSIBLE_C[1]:
             is_missing = tank_c is None or math.isnan(tank_c)
             self.fault = f"tank_c is {'missing' if is_missing else 'out of range'}"
             self.age += 1

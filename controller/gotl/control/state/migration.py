@@ -11,7 +11,8 @@ from gotl.core.signals import Zone
 _NEW_IN_3_OF_HOUSE = (
     *("source.is_commanded", "source.is_spoiled"),
     *("source.electricity.pooled", "source.meters", "terms"),
-    *("source.is_written", "source.wear", "source.runs", "source.surplus_kw", "tank"),
+    *("source.is_written", "source.wear", "source.runs", "source.surplus_kw"),
+    *("tank", "house_forecast"),
 )
 _NEW_IN_3_OF_ZONE = (
     *("learner.delivery", "learner.rounding", "learner.heater"),

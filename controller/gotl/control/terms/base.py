@@ -32,7 +32,8 @@ class Steps:
         is_plan: Whether the steps are still to come.
         house: What only some houses have, each as `[step]`. With solar power, `surplus_kw` is what
             the household leaves of it, and `feed_in` what an exported kWh earns. With a tank that
-            is controlled, `drawing` is how likely hot water is drawn.
+            is controlled, `drawing` is how likely hot water is drawn, and in a plan `reserve_k` is
+            how far above `tank.comfort_c` the tank should then be.
     """
 
     start: datetime

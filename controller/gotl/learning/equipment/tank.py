@@ -19,6 +19,7 @@ _DAYS = 14  # that are remembered: two of each weekday
 _LIKE_DAY, _PRIOR_DAYS = 3.0, 1.0  # weights of a day of the same kind, and of the first guess
 _FIRST_KW, _FIRST_LOSS_PER_H, _MOST_LOSS_PER_H = 6.0, 0.008, 0.05
 _FIRST_USE_KWH, _FIRST_RESERVE_KWH, _AWAKE_H = 6.0, 2.5, (6, 23)  # a day of a family; a bath
+_COIL_KW_L = 0.025  # a tank's coil seldom takes more for each litre
 _QUIET_H = 4.0
 _SPELL_H = (1.5, 1.5)  # before and after a time: a spell of use, such as the morning's showers
 _IS_WEEKEND = (np.arange(_DAYS) - 1) % 7 >= 5  # by a date's ordinal, which is 1 on a Monday
@@ -29,16 +30,14 @@ _DRAWN_K, _HEATED_K, _RUN_SHARE = 1.0, 1.0, 0.2
 _FASTER, _SLOWER = 0.3, 0.05
 
 
-class Use(NamedTuple):
+class Spells(NamedTuple):
     """For each coming step.
 
     Attributes:
-        draw_k: How much drawn water is expected to cool the tank.
         reserve_k: How much the spell of use around that time may still cool it, on a busy day.
         likelihood: Of such a spell.
     """
 
-    draw_k: Array
     reserve_k: Array
     likelihood: Array
 
@@ -65,7 +64,8 @@ class TankModel(Stateful):
         hours = np.arange(self._per_day) * self._step_h
         self._is_awake = np.where((hours >= _AWAKE_H[0]) & (hours < _AWAKE_H[1]), 1.0, 0.0)
         self.cooled_k, self.is_known = np.zeros((2, _DAYS, self._per_day))
-        self.rise_k_h, self.mean_c = (heat_kw or _FIRST_KW) / self.kwh_k, 48.0
+        first_kw = min(heat_kw or _FIRST_KW, _COIL_KW_L * volume_l)
+        self.rise_k_h, self.mean_c = first_kw / self.kwh_k, 48.0
 
     def restored(self) -> None:
         if self.rise_k_h <= 0:
@@ -107,30 +107,41 @@ class TankModel(Stateful):
             np.clip((cooled_k / days).min() / self._step_h / excess_k, 0, _MOST_LOSS_PER_H)
         )
 
-    def use(self, start: datetime, steps: int) -> Use:
-        """What is drawn from `start` on. Working days and weekends each have their own habits."""
-        drawn_k = (self.cooled_k - self._lost_k) * self.is_known
+    def draw_k(self, start: datetime, steps: int) -> Array:
+        """How much drawn water is expected to cool the tank, in each step from `start` on."""
+        first_k = _FIRST_USE_KWH / self.kwh_k * self._is_awake / self._is_awake.sum()
+        smooth_k = _around(self._drawn_k, -1, 2).mean(axis=0)
+        return np.maximum(self._usual(smooth_k, first_k, start, steps), 0.0)
+
+    def spells(self, start: datetime, steps: int) -> Spells:
+        """The spells of use around each step from `start` on."""
+        drawn_k, now = self._drawn_k, self._place(start)
         before, after = (round(hours / self._step_h) for hours in _SPELL_H)
         spells_k = _around(drawn_k, -before, after).sum(axis=0)
-        places = (self._place(start) + np.arange(-before, steps)) % drawn_k.size
-        day, slot = np.divmod(places[before:], self._per_day)
-        is_like = np.where(_IS_WEEKEND[:, None] == _IS_WEEKEND[day], _LIKE_DAY, 1.0)
-        weights, is_awake = is_like * self.is_known[:, slot], self._is_awake[slot]
-
-        def usual(by_day: Array, first_guess: Array) -> Array:
-            total = (weights * by_day[:, slot]).sum(axis=0) + _PRIOR_DAYS * first_guess
-            return total / (weights.sum(axis=0) + _PRIOR_DAYS)
-
-        first_k = is_awake * (_FIRST_USE_KWH / self.kwh_k / float(self._is_awake.sum()))
-        draw_k = np.maximum(usual(_around(drawn_k, -1, 2).mean(axis=0), first_k), 0.0)
-        days_k = spells_k[self.is_known.any(axis=1)][:, slot]
+        days_k = spells_k[self.is_known.any(axis=1)]
         if len(days_k) < _FIRST_DAYS:  # until then, there may be a bath at any waking hour
-            days_k = np.vstack((days_k, _FIRST_RESERVE_KWH / self.kwh_k * is_awake))
+            days_k = np.vstack((days_k, _FIRST_RESERVE_KWH / self.kwh_k * self._is_awake))
+        busy_k = np.sort(days_k, axis=0)[int(_RARE * len(days_k))]
         # What a spell has already drawn is not needed again.
-        so_far_k = np.concatenate(([0.0], drawn_k.flat[places[:before]], draw_k)).cumsum()
+        past_k = drawn_k.take(now + np.arange(-before, 0), mode="wrap")
+        so_far_k = np.concatenate(([0.0], past_k, self.draw_k(start, steps))).cumsum()
         had_k = so_far_k[before:-1] - so_far_k[:steps]
-        reserve_k = np.sort(days_k, axis=0)[int(_RARE * len(days_k))] - had_k
-        return Use(draw_k, np.maximum(reserve_k, 0.0), usual(1.0 * (spells_k > _DRAWN_K), is_awake))
+        reserve_k = np.maximum(busy_k.take(now + np.arange(steps), mode="wrap") - had_k, 0.0)
+        return Spells(
+            reserve_k, self._usual(1.0 * (spells_k > _DRAWN_K), self._is_awake, start, steps)
+        )
+
+    def _usual(self, by_day: Array, first_guess: Array, start: datetime, steps: int) -> Array:
+        """The days' mean for each coming step. Working days and weekends have their own habits."""
+        day, slot = np.divmod((self._place(start) + np.arange(steps)) % by_day.size, self._per_day)
+        is_like = np.where(_IS_WEEKEND[:, None] == _IS_WEEKEND[day], _LIKE_DAY, 1.0)
+        weights = is_like * self.is_known[:, slot]
+        total = (weights * by_day[:, slot]).sum(axis=0) + _PRIOR_DAYS * first_guess[slot]
+        return total / (weights.sum(axis=0) + _PRIOR_DAYS)
+
+    @property
+    def _drawn_k(self) -> Array:
+        return (self.cooled_k - self._lost_k) * self.is_known
 
     @property
     def _lost_k(self) -> float:
