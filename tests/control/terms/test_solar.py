@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from control.whole_home import WholeHome, error_k, objective, midday_sun
+from control.whole_home import WholeHome, error_k, midday_sun, objective
 from gotl.control.planning.blocks import EACH_STEP, Blocks
 from gotl.control.planning.program import Power, Program, Rows, Solution
 from gotl.control.planning.together import _solution
