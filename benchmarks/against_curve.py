@@ -40,6 +40,9 @@ HEADINGS = {
 }
 # Where the curve is read: at gotl's comfort error, and further on if gotl's rooms are colder there.
 MATCHES = {"at equal error": [COMFORT], "no warmer either": [COMFORT, "too_cold_kh"]}
+# The best curve of the shipped house at a flat price, which shortens a tuning.
+FLAT = {"cold_c": 37, "mild_c": 28, "room_gain": 2, "coldest_share": 1, "setback_k": 0.25}
+TIMED = FLAT | {"timer_supply_k": 4}
 Loop = Callable[[RunConfig], ClosedLoop]
 
 

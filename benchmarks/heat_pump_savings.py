@@ -3,7 +3,7 @@
 six_houses.py has its saving at a flat price. The tunings are kept under runs/savings.
 """
 
-from against_curve import Case, compare, options
+from against_curve import FLAT, TIMED, Case, compare, options
 from savings import EXAMPLES, SEEDS, runs, show
 
 import gotl
@@ -11,7 +11,10 @@ from gotl.config.yaml_file import read_yaml
 
 TWO_RATES = {"prices.schedule": read_yaml(EXAMPLES / "two-rate.yaml")["prices"]["schedule"]}
 IMPERFECT = {"uncertainty": read_yaml(EXAMPLES / "imperfect.yaml")["uncertainty"]}
-CASES = (Case("two-rate", "heat-pump", TWO_RATES), Case("imperfect", "heat-pump", IMPERFECT))
+CASES = (
+    Case("two-rate", "heat-pump", TWO_RATES, TIMED),
+    Case("imperfect", "heat-pump", IMPERFECT, FLAT),
+)
 KAPPA = (1.3,)  # the config's
 
 

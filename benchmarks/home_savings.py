@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import hourly_prices
-from against_curve import FOLDER, Case, compare, curve_settings, options, tuned
+from against_curve import FLAT, FOLDER, TIMED, Case, compare, curve_settings, options, tuned
 
 from gotl.config.baselines import CurveSettings
 from gotl.config.controller import TankSettings
@@ -23,10 +23,7 @@ SOLAR = {"target.pv_kw": 8, "prices.feed_in": 0.08}
 # 6.9 °C and 4 kWh/m², and the house then needs hardly any heating.
 MARCH = {"season.start": "03-18", "season.end": "03-31"}
 APRIL = {"season.start": "03-24", "season.end": "04-06"}
-# The best curve of this house at a flat price, from which a tuning has less far to go.
-FLAT = {"cold_c": 37, "mild_c": 28, "room_gain": 2, "coldest_share": 1, "setback_k": 0.25}
-TIMED = FLAT | {"timer_supply_k": 4}
-# Where a tuning of `home` from that curve has led.
+# Where a tuning of `home` from `FLAT` has led.
 NEAR = FLAT | {"offset_k": -0.25, "preheat_h": 3, "cold_c": 41, "mild_c": 29, "room_gain": 1}
 NEAR |= {"timer_k": 0.5, "timer_supply_k": 4, "solar_k": 1.5}
 NEAR |= {"tank_first_h": 5, "tank_first_c": 55, "tank_second_h": 12, "tank_second_c": 48}
