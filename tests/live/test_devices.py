@@ -141,3 +141,31 @@ def test_a_step_is_booked_with_its_own_feed_in_price_and_surplus(houses, measure
     forecast = {"price": [0.2], "feed_in": [0.1], "surplus_kw": [5]}
     used = step(houses, 1, house={"electricity_kw": 3} | measured, forecast=forecast)["used"]
     assert used["cost"] == pytest.approx((0.4 * solar_kw + 0.3 * (3 - solar_kw)) / 2)
+
+
+def test_the_reason_names_the_cold_room_that_is_heated_in_a_blocked_time(houses):
+    put(houses, OPEN_LOOP)
+    cold = {"room": {"measured": {"room_c": 14, "outdoor_c": 0}}}
+    answer = step(houses, zones=cold, forecast={"blocked": [1, 1]})
+    assert answer["zones"]["room"]["why"].startswith("heating now") and answer["supply_c"] > 30
+    assert answer["supply_c"] % 0.5 == 0
+
+
+def test_a_surplus_in_watts_is_named_and_not_believed(houses):
+    put(houses, OPEN_LOOP)
+    step(houses)
+    answer = step(houses, 1, house={"surplus_kw": 1800}, forecast={"surplus_kw": [90, 2600]})
+    assert "the forecast of surplus_kw is out of range" in answer["zones"]["room"]["faults"]
+    assert not answer["house"] and "surplus_kw" not in answer["forecast"]
+    assert not (answer["used"] or {}).get("export_kwh")
+
+
+def test_a_forecast_that_is_null_is_as_one_that_is_absent(houses):
+    put(houses, OPEN_LOOP)
+    zones = {"room": ROOM["room"] | {"forecast": {"outdoor_c": None}}}
+    assert step(houses, zones=zones, forecast={"surplus_kw": None, "price": None}) == step(houses)
+
+
+def test_a_block_that_is_written_backwards_is_refused():
+    with pytest.raises(ValueError, match=r"add up to 23\.0 hours"):
+        HouseSetup.model_validate({"settings": {"heat_pump": {"blocked": {"12:00": "11:00"}}}})

@@ -86,11 +86,11 @@ def test_no_controller_runs_the_heat_pump_in_a_step_that_a_blocked_time_touches(
 @pytest.mark.slow
 def test_the_thermostat_baseline_is_blocked_too():
     plain = scenario(
-        "heat-pump", baseline="thermostat", **{"heat_pump.blocked": {"00:00": "20:00"}}
+        "heat-pump", baseline="thermostat", **{"heat_pump.blocked": {"00:00": "16:00"}}
     )
     living = plain.baseline()["living"]
     source_kwh = living.bought_kwh - living.pump_kwh
-    assert source_kwh.between_time("00:00", "19:30").max() < 1e-9 < source_kwh.max()
+    assert source_kwh.between_time("00:00", "15:30").max() < 1e-9 < source_kwh.max()
 
 
 def test_a_source_without_a_contact_is_blocked_through_its_valves_and_supply():
@@ -123,6 +123,12 @@ def test_noise_reaches_the_tank_and_the_suns_error_the_surplus():
 
     erring = first(uncertainty={"sensor_noise_k": 0.3, "solar_error": 0.3})
     assert all(abs(a - b) > 1e-3 for a, b in zip(first(), erring, strict=True))
+
+
+@pytest.mark.slow
+def test_a_least_output_above_the_houses_capacity_is_refused():
+    with pytest.raises(InputError, match=r"heat_pump\.least_kw: this can be at most 11\.5,"):
+        scenario(**{"heat_pump.least_kw": 100, "target.capacity_kw": 10}).settings()
 
 
 @pytest.mark.slow

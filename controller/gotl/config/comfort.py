@@ -15,6 +15,11 @@ def _clock(value: object) -> str:
     return f"{int(match[1]):02}:{match[2]}"
 
 
+def minute_of_day(clock: str) -> int:
+    """Of a `Clock`."""
+    return int(clock[:2]) * 60 + int(clock[3:])
+
+
 Clock = Annotated[str, BeforeValidator(_clock)]
 Setpoint = Annotated[float, Field(ge=5, le=35)]
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gotl.config.base import KeyProblem, Settings, brief
-from gotl.config.comfort import Clock, ComfortSettings
+from gotl.config.comfort import Clock, ComfortSettings, minute_of_day
 from gotl.config.prices import CarbonPrice, Charges
 from gotl.core.errors import suggest
 from gotl.core.timeline import MAX_HORIZON
@@ -186,6 +186,9 @@ class SensorSettings(Settings):
     bridge_h: float = Field(2, ge=0, le=24, description="How long the model stands in for it")
 
 
+LONGEST_BLOCK_H = 16  # no utility blocks a heat pump for longer
+
+
 class HeatPumpSettings(Settings):
     carnot_share: float = Field(0.45, gt=0, le=1, description="Share of the ideal COP")
     supply_c: float = Field(45, ge=20, le=90, description="Where the house does not show it")
@@ -204,6 +207,16 @@ class HeatPumpSettings(Settings):
             raise KeyProblem("least_kw", f"this can be at most capacity_kw, {self.capacity_kw:g}.")
         for start in (start for start, end in self.blocked.items() if start == end):
             raise KeyProblem("blocked", f"the time from {start} must end at another time.")
+        minutes = sum(
+            (minute_of_day(end) - minute_of_day(start)) % 1440
+            for start, end in self.blocked.items()
+        )
+        if minutes > 60 * LONGEST_BLOCK_H:
+            raise KeyProblem(
+                "blocked",
+                f"these times add up to {minutes / 60:.1f} hours a day, and {LONGEST_BLOCK_H} is "
+                "the most. Each is written as `from: until`.",
+            )
         return self
 
 
@@ -223,7 +236,7 @@ class TankSettings(Settings):
             raise KeyProblem(
                 "max_c",
                 f"this must be at least {least_c:g}, 5 K above comfort_c + hysteresis_k. "
-                "Below that, a plan cannot choose when the tank is heated.",
+                "Or lower one of those, so that a plan can choose when the tank is heated.",
             )
         return self
 

@@ -144,6 +144,8 @@ def _nearest_key(key: object) -> str:
     for section, field in RunConfig.model_fields.items():
         if key in getattr(type(field.default), "model_fields", ()):
             return f"Did you mean '{section}.{key}'?"
+    if key in ("valves", "tank_l", "pv_kw"):
+        return f"Did you mean 'target.{key}'?"
     if key in ("size", "weather", "idf", "fmu", "log", "boptest", "testcase", "scenario"):
         return "It belongs to a house, which a config names as its `target`, or --target swaps in."
     return suggest(key, RunConfig.model_fields)

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from gotl.config.comfort import SetpointSettings
+from gotl.config.comfort import SetpointSettings, minute_of_day
 from gotl.core.signals import Array
 
 _DAY = 1440
@@ -20,7 +20,7 @@ def by_time_of_day(
 ) -> Array:
     """The value at each step's start. A value holds until the next entry, past midnight too."""
     entries = [
-        (day * _DAY + _minute(clock), value)
+        (day * _DAY + minute_of_day(clock), value)
         for day in range(7)
         for clock, value in sorted(((day >= 5 and weekend) or weekday).items())
     ]
@@ -43,14 +43,12 @@ def blocked_shares(
 ) -> Array:
     """The share of each step that lies in one of these daily times, which may pass midnight."""
     is_blocked = np.zeros(_DAY)
-    for first, end in ((_minute(first), _minute(end)) for first, end in blocked.items()):
+    for first, end in (
+        (minute_of_day(first), minute_of_day(end)) for first, end in blocked.items()
+    ):
         is_blocked[np.arange(first, end + _DAY * (end < first)) % _DAY] = 1.0
     shares = is_blocked.reshape(-1, step_minutes).mean(axis=1)
     return shares.take(step_of_day(start, step_minutes) + np.arange(steps), mode="wrap")
-
-
-def _minute(clock: str) -> int:
-    return int(clock[:2]) * 60 + int(clock[3:])
 
 
 def step_of_day(time: datetime, step_minutes: int) -> int:

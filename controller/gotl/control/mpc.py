@@ -27,7 +27,7 @@ from gotl.control.zone import ZoneControl
 from gotl.core import state
 from gotl.core.actuators import SUPPLY, TANK
 from gotl.core.errors import InputError
-from gotl.core.signals import HOT_WATER, SURPLUS, TANK_C, Zone
+from gotl.core.signals import HOT_WATER, PLAUSIBLE, SURPLUS, TANK_C, Zone
 from gotl.learning.equipment.outlet import SIZE, OutletModel, fit_outlet
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Predictor
@@ -183,7 +183,7 @@ class Mpc:
         if not (bought := consumption.bought(self.source, self.zones, measurement)):
             return
         surplus_kw = measurement.house.get(SURPLUS)
-        if surplus_kw is None or not surplus_kw >= 0:
+        if surplus_kw is None or not 0 <= surplus_kw <= PLAUSIBLE["surplus"][1]:
             surplus_kw = self.source.surplus_kw
         for term in self._remembering.values():
             term.record(measurement.time - self._step, max(bought[0] - surplus_kw, 0.0), bought[1])
@@ -221,8 +221,11 @@ class Mpc:
             name: zones[name].decide(output, commands, self.is_held_back)
             for name, output in outputs.items()
         }
-        of_house = (source.runs, self._house_forecast, self.tank)
-        next(iter(decisions.values())).faults += tuple(p.fault for p in of_house if p and p.fault)
+        of_house = (source.runs.fault, self.tank.fault if self.tank else "")
+        next(iter(decisions.values())).faults += (
+            *filter(None, of_house),
+            *self._house_forecast.faults,
+        )
         return decisions
 
     def _choose_tank(self, tank: Tank) -> float:

@@ -24,6 +24,7 @@ PLAUSIBLE = {
     "inlet": (0.0, 110.0),
     "setpoint": (5.0, 35.0),
     "price": (-1e6, 1e6),
+    "surplus": (0.0, 200.0),  # kW. More is taken for a reading in watts.
 }
 _PLAUSIBLE_SOLAR = {"W": (-100.0, 2e5), "W/m2": (-50.0, 2000.0)}
 

@@ -248,9 +248,8 @@ class Retune(HouseOptions):
     )
 
 
-Forecasts = dict[
-    str, Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]
-]
+Series = Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS, fail_fast=True)]
+Forecasts = dict[str, Annotated[Series | None, AfterValidator(lambda values: values or [])]]
 HouseForecasts = Annotated[Forecasts, _flag(signals.BLOCKED)]
 Advice = Annotated[
     bool, Field(description="Another control heats in this step, and the answer is not applied")

@@ -56,7 +56,7 @@ class Reason:
 
     def sentence(self) -> str:
         """For example "heating now, because power is dear from 06:00"."""
-        if pause := self._prospect.while_blocked():
+        if (pause := self._prospect.while_blocked()) and not self._control.is_cold:
             return self._prospect.sentence(False, pause)
         if not self._decision.plan:
             cause = self._without_plan()

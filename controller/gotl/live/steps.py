@@ -34,7 +34,7 @@ _TOLERANCE = timedelta(minutes=limits.SNAP_MINUTES)
 _RESTING = ("heating", "flow_kg_s", "presence", "inlet_c", WINDOW)
 _LONGEST_REST = timedelta(hours=24)
 _NOTHING = ZoneStep()
-_POSSIBLE = {HOT_WATER: (0.0, 1.0), TANK_C: tank_sensor.POSSIBLE_C, SURPLUS: (0.0, 1e6)}
+_POSSIBLE = {HOT_WATER: (0.0, 1.0), TANK_C: tank_sensor.POSSIBLE_C, SURPLUS: PLAUSIBLE["surplus"]}
 _OF_THE_HOUSE = ("price", *HOUSE_FORECASTS, CARBON)
 
 

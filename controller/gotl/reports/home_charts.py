@@ -28,7 +28,9 @@ def tank(
 
 
 @drawing.chart
-def sun_and_grid(series: pd.DataFrame, baseline: pd.DataFrame, baseline_name: str) -> Figure:
+def sun_and_grid(
+    series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name: str
+) -> Figure:
     """Where the solar power goes, and where the heating's comes from, in each step."""
     figure, (sun, heating, grid) = drawing.panels([1.2, 1.2, 1.2])
     names = ["pv_kwh", "own_solar_kwh", "export_kwh", "import_kwh", "house_bought_kwh"]
@@ -44,7 +46,7 @@ def sun_and_grid(series: pd.DataFrame, baseline: pd.DataFrame, baseline_name: st
     bought_kw = power_kw["house_bought_kwh"].fillna(series["house_heat_kwh"] / _step_h(series))
     _stack(heating, {"from the sun": (own_kw, ORANGE), "from the grid": (bought_kw - own_kw, BLUE)})
     heating.set(ylabel="Heating, kW", ylim=(0, None))
-    for table, colour, text in ((baseline, GREY, baseline_name), (series, BLUE, "this run")):
+    for table, colour, text in ((baseline, GREY, baseline_name), (series, BLUE, name)):
         net_kw = (table["import_kwh"] - table["export_kwh"]) / _step_h(series)
         grid.plot(net_kw, color=colour, drawstyle="steps-post", lw=1.0, label=text)
     grid.axhline(0, color=BLACK, lw=0.6)

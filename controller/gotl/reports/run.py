@@ -22,7 +22,7 @@ FIGURES = (  # key, name, digits
     ("bought_kwh", "Electricity, main zone (kWh)", 0),
     ("house_bought_kwh", "Electricity, whole house (kWh)", 0),
     ("hot_water_electricity_kwh", "Of that, for hot water (kWh)", 0),
-    ("house_own_solar_kwh", "Of that, own solar power (kWh)", 0),
+    ("house_own_solar_kwh", "Own solar power in that electricity (kWh)", 0),
     ("pv_kwh", "Solar power made (kWh)", 0),
     ("house_export_kwh", "Exported (kWh)", 0),
     ("house_import_kwh", "Imported, with the household (kWh)", 0),
@@ -172,7 +172,9 @@ def page(
     if "hot_water_heat_kwh" in summary:
         blocks += _tank(config, summary["baseline"], week, baseline)
     if "house_export_kwh" in summary:
-        blocks += _sun_and_grid(summary["baseline"], run_charts.sunniest_week(series), baseline)
+        blocks += _sun_and_grid(
+            controller_name(config), summary["baseline"], run_charts.sunniest_week(series), baseline
+        )
     blocks += [Heading("Zones"), _zones(summary)]
     if reasons := summary["fallback_reasons"]:
         rows = [[reason, number(hours, 1)] for reason, hours in reasons.items()]
@@ -220,13 +222,15 @@ def _tank(
     ]
 
 
-def _sun_and_grid(baseline_name: str, week: pd.DataFrame, baseline: pd.DataFrame) -> list[Block]:
+def _sun_and_grid(
+    name: str, baseline_name: str, week: pd.DataFrame, baseline: pd.DataFrame
+) -> list[Block]:
     from gotl.reports import home_charts
 
     return [
         Heading(f"Sun and grid in the sunniest week, from {week.index[0].day} {week.index[0]:%B}"),
         Chart(
-            home_charts.sun_and_grid(week, baseline.loc[week.index], baseline_name),
+            home_charts.sun_and_grid(week, baseline.loc[week.index], name, baseline_name),
             "Each step. The household takes its solar power first. Heating includes hot water. "
             "The grid's power is the whole home's, and is below 0 while that exports.",
             "sun-and-grid",

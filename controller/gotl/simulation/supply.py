@@ -45,12 +45,18 @@ def with_tank(settings: ControllerSettings, layout: Layout) -> ControllerSetting
 
 
 def check(layout: Layout, config: RunConfig) -> None:
-    """Raise `InputError` if the config does not suit the house's tank or its open loops."""
+    """Raise `InputError` if the config does not suit the house's heat pump, tank or loops."""
     if config.tank and not layout.tank_l:
         raise InputError(
             "this house has no hot-water tank. Give the shipped house one with `tank_l`, or leave "
             "this section out with `tank: null`.",
             key="tank",
+        )
+    pump = config.heat_pump or HeatPumpSettings()
+    if (most_kw := pump.capacity_kw or layout.capacity_kw) and (pump.least_kw or 0) > most_kw:
+        raise InputError(
+            f"this can be at most {most_kw:g}, the capacity of the house's heat pump.",
+            key="heat_pump.least_kw",
         )
     if not (open_loops := [zone.name for zone in layout.zones if zone.is_open_loop]):
         return

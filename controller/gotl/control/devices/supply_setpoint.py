@@ -41,8 +41,10 @@ class SupplySetpoint:
         unplanned = (z for z in zones if not z.active.plan and (z.is_cold or z not in followers))
         guard_c = max([self._low_c, *(self._unplanned_c(z, bool(open_loops)) for z in unplanned)])
         self.wanted_c = wanted_c = min(max([guard_c, *planned_c[:1].tolist()]), most_c)
-        if not self.wear.is_limited or last_c is None or not self._low_c <= last_c <= self._high_c:
+        if not self.wear.is_limited:
             return float(wanted_c)
+        if last_c is None or not self._low_c <= last_c <= self._high_c:
+            return self._rounded_c(wanted_c, most_c)
         band_k, is_lowest = self.wear.band(_WIDEST_K), wanted_c == self._low_c
         if is_lowest and not (open_loops or len(planned_c)):  # no water flows
             return last_c
@@ -54,11 +56,14 @@ class SupplySetpoint:
             return last_c
         if wanted_c > guard_c and not is_over:
             wanted_c = max(lasting_value(planned_c[: self._ahead], band_k), guard_c)
-        if not is_lowest:
-            wanted_c = max(round(wanted_c / _RESOLUTION_K) * _RESOLUTION_K, self._low_c)
-        if (wanted_c := min(wanted_c, most_c)) != last_c:
+        if (wanted_c := self._rounded_c(wanted_c, most_c)) != last_c:
             self.wear.spend()
-        return float(wanted_c)
+        return wanted_c
+
+    def _rounded_c(self, wanted_c: float, most_c: float) -> float:
+        if wanted_c != self._low_c:
+            wanted_c = max(round(wanted_c / _RESOLUTION_K) * _RESOLUTION_K, self._low_c)
+        return float(min(wanted_c, most_c))
 
     def _planned_c(self, zones: Collection[ZoneControl], open_loops: list[ZoneControl]) -> Array:
         """The plan's supply from the coming step on. It may end where no water flows."""

@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gotl.config.controller import ControllerSettings
+from gotl.config.controller import LONGEST_BLOCK_H, ControllerSettings
 from gotl.control.daily import blocked_shares
 from gotl.control.types import Forecast
 from gotl.core.signals import BLOCKED, FEED_IN, HOUSE_FORECASTS, PLAUSIBLE, SURPLUS, Array, Zone
 from gotl.core.state import Stateful
-
-_LONGEST_BLOCK_H = 16.0
 
 
 class HouseOutlook(NamedTuple):
@@ -58,13 +56,9 @@ class HouseForecast(Stateful):
         self._feed_in = settings.feed_in
         # A user's further input may have one of these names, and is then only an input.
         self._names = set(HOUSE_FORECASTS).difference(*(zone.columns for zone in zones))
-        self._most_steps = round(_LONGEST_BLOCK_H / settings.step_h)
+        self._most_steps = round(LONGEST_BLOCK_H / settings.step_h)
         self.is_blocking, self.blocked_steps = False, 0
-
-    @property
-    def fault(self) -> str:
-        is_stuck = self.is_blocking and self.blocked_steps >= self._most_steps
-        return f"{BLOCKED} is stuck" if is_stuck else ""
+        self.faults: list[str] = []
 
     def pass_step(self) -> None:
         self.blocked_steps = self.blocked_steps + 1 if self.is_blocking else 0
@@ -77,8 +71,13 @@ class HouseForecast(Stateful):
                 if (is_possible := np.abs(values) <= PLAUSIBLE["price"][1]).any():
                     series[name] = np.where(is_possible, values, np.nan)
         self.is_blocking = BLOCKED in series and series[BLOCKED].item(0) > 0
-        if self.fault:
+        self.faults = []
+        if self.is_blocking and self.blocked_steps >= self._most_steps:
+            self.faults.append(f"{BLOCKED} is stuck")
             del series[BLOCKED]
+        if SURPLUS in series and (series[SURPLUS] > PLAUSIBLE["surplus"][1]).any():
+            self.faults.append(f"the forecast of {SURPLUS} is out of range")
+            del series[SURPLUS]  # in watts, its small values are wrong too
         if not (series or self._daily):
             return HouseOutlook()
         given = Forecast.of(series)
