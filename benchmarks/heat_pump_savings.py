@@ -1,10 +1,10 @@
-"""`heat-pump` on two rates, with imperfect information, and against `pi` and the oracle.
+"""`heat-pump` on two rates, with imperfect information, and against the oracle.
 
 six_houses.py has its saving at a flat price. The tunings are kept under runs/savings.
 """
 
 from against_curve import FLAT, TIMED, Case, compare, options
-from savings import EXAMPLES, SEEDS, runs, show
+from savings import EXAMPLES, SEEDS
 
 import gotl
 from gotl.config.yaml_file import read_yaml
@@ -15,12 +15,6 @@ CASES = (
     Case("two-rate", "heat-pump", TWO_RATES, TIMED),
     Case("imperfect", "heat-pump", IMPERFECT, FLAT),
 )
-KAPPA = (1.3,)  # the config's
-
-
-def against_pi() -> None:
-    grid = {"controller": ("mpc", "pi"), "kappa": KAPPA, "target": ["timber-radiators"]}
-    show("Timber, radiators", [runs("heat-pump", "timber", **grid)], ["house_bought_kwh"], "pi")
 
 
 def against_the_oracle() -> None:
@@ -37,5 +31,4 @@ if __name__ == "__main__":
     for case in cases:
         compare(case, given)
     if given.seeds and not given.cases:
-        against_pi()
         against_the_oracle()
