@@ -13,5 +13,6 @@ mpc:
   heating: modulating
   min_output: 0.33  # so that the compressor runs for ten minutes at least
   change_cost: 0.01
+  valve_moves_per_day: 96  # its output is the compressor's speed, and moves no valve
   horizon: 48
   replan_steps: 1

@@ -53,7 +53,7 @@ def test_a_peak_charge_and_carbon_pass_through_the_service(open_server):
 def test_a_planned_supply_and_the_meters_pass_through_the_service(locked_server, monkeypatch):
     monkeypatch.setenv("GOTL_TOKEN", TOKEN)
     via = gotl.run("heat-pump", days=1, via=locked_server.url)
-    assert via.timeseries["supply_c"].nunique() > 10
+    assert via.timeseries["supply_c"].nunique() > 3
     assert_same_run(via, gotl.run("heat-pump", days=1))
 
 

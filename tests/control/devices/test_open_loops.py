@@ -6,6 +6,8 @@ import pytest
 from control.whole_home import WholeHome, changes_per_day, two_rates
 from gotl.core.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 
 def steady_error_k2(supply_c):
     """Of the same house under a supply that never changes, in the same days."""

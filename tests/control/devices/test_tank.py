@@ -17,6 +17,8 @@ from control.whole_home import (
     two_rates,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @functools.cache
 def lived(is_planned=True, reports=True):

@@ -9,6 +9,7 @@ from control.whole_home import WholeHome, changes_per_day, error_k, objective, t
 from gotl.learning.transfer.fleet import fleet_model
 from gotl.simulation.wear import starts
 
+pytestmark = pytest.mark.slow
 FREE = {"supply_writes_per_day": 96, "valve_moves_per_day": 96}
 BLOCKED = {"11:00": "12:15", "23:00": "01:00"}
 

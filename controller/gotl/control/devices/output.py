@@ -91,13 +91,15 @@ def _needs_pulse(zone: ZoneControl, heat: float) -> bool:
 
 
 def _spared(zone: ZoneControl, output: float, heat: float, supply_c: float) -> float:
-    """The opening as it is, unless the plan is too far from it, or a quick room suffers."""
+    """The opening as it is, unless the plan is too far from it, or the room suffers."""
     valve, active, step_h = zone.valve, zone.active, zone.room.settings.step_h
     is_too_low = zone.room_c < zone.low_c and zone.outlook.presence.item(1) >= 0.5
     is_too_high = zone.room_c > max(zone.setpoint_c, active.room_c[active.step]) + _ABOVE_PLAN_K
     if not zone.is_slow and (is_too_low if output > valve.output else is_too_high):
         return output
     if valve.least and (output > 0) != valve.on:
+        if output and is_too_low:  # shut, it gives no heat at all
+            return output
         return valve.after_rest(output, zone.wear.band(_LONGEST_REST_H) / step_h)
     error_kw = zone.kw_at(output, supply_c) - zone.kw_at(valve.output, supply_c)
     band = zone.wear.band(_WIDEST_HEAT)
