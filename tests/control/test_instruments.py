@@ -27,6 +27,7 @@ from gotl.control.sensing.delivery import COLD_SUPPLY, METER_STUCK, NOT_FELT, NO
 from gotl.control.sensing.room_sensor import STUCK
 from gotl.control.types import Forecast, Measurement
 
+pytestmark = pytest.mark.slow
 RADIATORS, FLOOR, TWO_ROOMS = 0, 3, 1  # seeds
 BOTH = ("heat_kw", "electricity_kw")
 
@@ -119,7 +120,11 @@ def test_a_blind_room_gets_the_usual_heat_at_the_usual_supply(thermometer):
     log, _ = from_day_3(TWO_ROOMS, (), 8, always(thermometer=thermometer))
     assert_as_without(log, TWO_ROOMS, (), 3, 0.07)
     assert log.days(5).supply_c.max() < 40
-    assert thermometer == "missing" or STUCK in log.faults[-1]
+
+
+def test_a_frozen_thermometer_is_named_once_the_room_should_have_moved():
+    log, _ = from_day_3(RADIATORS, (), 5, always(thermometer="frozen"))
+    assert STUCK in log.faults[-1]
 
 
 @pytest.mark.parametrize("meters", [BOTH, ("electricity_kw",)])
