@@ -180,14 +180,18 @@ class ZoneControl(Stateful):
     @property
     def may_heat(self) -> bool:
         """Whether the guard and the minimum times would let the valve open now."""
-        forbidden = self.guard.forbids_heating(self.learner, self.setpoint_c)
-        is_held = forbidden or self.learner.airing.is_open or self.is_blocked
+        is_held = self.is_too_warm or self.learner.airing.is_open or self.is_blocked
         return not is_held and self.valve.within_times(1.0) > 0
 
     @property
     def is_cold(self) -> bool:
         """Whether the guard heats it."""
         return self.limit == Limit.COLD
+
+    @property
+    def must_wait(self) -> bool:
+        """Whether it gets no heat in a blocked step. A room that the guard heats still asks."""
+        return self.is_blocked and not self.is_cold
 
     @property
     def is_too_warm(self) -> bool:
@@ -234,7 +238,7 @@ class ZoneControl(Stateful):
         if output != self.valve.output:
             self.wear.spend()
         self.valve.set(output)
-        if own := self.room.commands(is_held_back, self.is_blocked and not self.is_cold):
+        if own := self.room.commands(is_held_back, self.must_wait):
             commands = {**commands, **own}
         step = active.step
         active.step += active.plan is not None

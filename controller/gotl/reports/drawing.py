@@ -84,3 +84,8 @@ def colours(names: Iterable[str]) -> dict[str, str]:
 def smoothed(errors: pd.Series) -> pd.Series:
     """The exponentially weighted mean. A gap stays a gap."""
     return errors.ewm(span=SMOOTHING, ignore_na=True).mean().where(errors.notna())
+
+
+def step_h(series: pd.DataFrame) -> float:
+    """Of a table that is indexed by time."""
+    return (series.index[1] - series.index[0]) / pd.Timedelta(hours=1)

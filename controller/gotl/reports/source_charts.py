@@ -17,7 +17,7 @@ def season(series: pd.DataFrame, currency: str | None) -> Figure:
 @drawing.chart
 def week(series: pd.DataFrame, currency: str | None) -> Figure:
     """The figures of each step."""
-    hours = (series.index[1] - series.index[0]) / pd.Timedelta(hours=1)
+    hours = drawing.step_h(series)
     return _panels(series, currency, hours, "h", 1 / hours)
 
 

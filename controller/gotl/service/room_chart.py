@@ -30,9 +30,8 @@ class RoomChart:
     def view(self) -> dict[str, Any]:
         """What the template shows."""
         spread_k = self._spread_k[: _SPREAD_AT // self._timeline.step]
-        of_tank = (
-            tank.faults if (tank := self._steps[-1].tank) else []
-        )  # the first zone repeats them
+        tank = self._steps[-1].tank
+        of_tank = tank.faults if tank else []  # the first zone repeats them
         return {
             "name": self._name,
             "latest": self._latest,

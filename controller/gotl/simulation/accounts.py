@@ -61,7 +61,8 @@ def ledgers(
     tank_before_c, main = readings.tank_c(season.steps), zones[layout.zones[0].name]
     seen = home.for_terms(house, tank_before_c, settings)
     steps, flows = booking.steps_and_flows(season.start, zones, drawn, seen, settings)
-    booked = home.columns(house, tank_before_c, flows["house_bought_kw"], main["price"], settings)
+    bought_kw = flows["house_bought_kw"]
+    booked = home.columns(house, tank_before_c, seen, bought_kw, main["price"], settings)
     main |= {HOME + key: series for key, series in booked.items()}
     costs = _costs(terms_of(settings, own_terms), steps, flows)
     return {

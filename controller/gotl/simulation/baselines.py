@@ -47,7 +47,7 @@ def suiting(layout: Layout, config: RunConfig) -> list[str]:
 
 
 def follows_curve(layout: Layout, config: RunConfig) -> bool:
-    """Whether cooler water is cheaper in this house, and or a room has no valve.
+    """Whether cooler water is cheaper in this house, or a room has no valve.
 
     The supply must be one that can be set.
     """

@@ -63,15 +63,19 @@ def for_terms(house: Any, tank_before_c: Any, settings: ControllerSettings) -> d
 def columns(
     house: pd.DataFrame,
     tank_before_c: Array | None,
+    seen: Mapping[str, Array],
     bought_kw: Array,
     price: Any,
     settings: ControllerSettings,
 ) -> dict[str, Any]:
-    """The ledger's columns. `bought_kw` is for heating and hot water, from sun and grid alike."""
+    """The ledger's columns. `seen` is from `for_terms`.
+
+    `bought_kw` is for heating and hot water, from sun and grid alike.
+    """
     step_h, found = settings.step_h, dict[str, Any]()
     powers_kw: dict[str, Any] = {}
     if TAP_HEAT in house:
-        seen, tank = for_terms(house, tank_before_c, settings), settings.tank or TankSettings()
+        tank = settings.tank or TankSettings()
         too_cold_h = seen[DRAWING] * (seen[TANK_C] < tank.comfort_c) * step_h
         found = {TANK_C: tank_before_c, HOT_WATER: house[HOT_WATER], "too_cold_h": too_cold_h}
         powers_kw = {name: house[name] for name in (TANK_HEAT, TAP_HEAT, TANK_ELECTRICITY)}

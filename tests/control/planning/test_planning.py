@@ -14,7 +14,7 @@ from gotl.control.devices.heat_pump import HeatPump
 from gotl.control.devices.room import OnOffRoom
 from gotl.control.learner import Learner
 from gotl.control.mpc import Mpc
-from gotl.control.planning.planner import Planner
+from gotl.control.planning.planner import House, Planner
 from gotl.control.planning.solvers.problem import Switching
 from gotl.control.safety.guard import Guard
 from gotl.control.sensing.forecast_reader import Outlook
@@ -102,7 +102,7 @@ class Case:
         room.valve.switching = lambda: switching or Switching()
         room.respond = lambda planned_c: OnOffRoom.respond(room, self.planned)
         planner = Planner(config, terms_of(config), HeatPump(config))
-        return planner.plan([room], datetime(2027, 1, 5))[ZONE.name]
+        return planner.plan([room], datetime(2027, 1, 5), House())[ZONE.name]
 
 
 def allowed(flows, rule):

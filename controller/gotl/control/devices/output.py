@@ -19,7 +19,7 @@ def choose_output(zone: ZoneControl, supply_c: float) -> float:
         return _expected_share(zone)
     if zone.zone.is_open_loop:
         return 1.0
-    if zone.is_blocked and not zone.is_cold:
+    if zone.must_wait:
         return 0.0
     if zone.active.plan and zone.room_time < _LEAST_ROOM_TIME and zone.may_heat:
         return zone.valve.output
@@ -31,7 +31,7 @@ def _expected_share(zone: ZoneControl) -> float:
     if limit := zone.guard.forbids_heating(zone.learner, zone.setpoint_c):
         zone.active.drop(limit, interrupted=True)
         return 0.0
-    if zone.is_blocked and not zone.is_cold:
+    if zone.must_wait:
         return 0.0
     return zone.planned_heat if zone.active.plan else min(zone.without_plan(), 1.0)
 

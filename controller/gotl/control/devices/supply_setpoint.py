@@ -78,7 +78,7 @@ class SupplySetpoint:
 
     def _unplanned_c(self, zone: ZoneControl, has_open_loops: bool) -> float:
         """What a zone needs while the guard decides."""
-        if zone.is_too_warm or zone.limit == Limit.WINDOW or (zone.is_blocked and not zone.is_cold):
+        if zone.is_too_warm or zone.limit == Limit.WINDOW or zone.must_wait:
             return -math.inf
         if has_open_loops and zone.limit != Limit.BLIND and self._has_guard:
             # Switched like a valve, the supply would overheat the slabs of the open loops.

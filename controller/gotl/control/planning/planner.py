@@ -42,9 +42,6 @@ class House(NamedTuple):
     tank: Tank | None = None
 
 
-_ROOMS_ONLY = House()
-
-
 class Planner:
     """`solver` replaces the exact one that the settings name."""
 
@@ -61,7 +58,7 @@ class Planner:
         self._coupling: Coupling | None = None
         self._no_carbon = np.zeros(settings.mpc.horizon + 1)
 
-    def plan(self, rooms: Sequence[Room], time: datetime, house: House = _ROOMS_ONLY) -> Plans:
+    def plan(self, rooms: Sequence[Room], time: datetime, house: House) -> Plans:
         """A plan for each room from `time` on, or the reason why it has none.
 
         On/off rooms get the paper's exact plans, unless those break something that rooms share.
@@ -97,16 +94,15 @@ class Planner:
     ) -> Program:
         """The terms' costs, and then each device. If it `is_on_off`, it is of one room."""
         mpc, costs = self._settings.mpc, self._costs(rooms, responses, time, house)
-        blocks, may_run = self._blocks_of(house.outlook)
-        program = Program(self._steps if is_on_off else blocks, costs)
         if is_on_off:
+            program = Program(self._steps, costs)
             add_on_off_room(program, rooms[0], responses[0])
         else:
-            add_rooms(
-                program, rooms, responses, self._coupling_of(rooms, responses, blocks), may_run
-            )
-        if house.tank:
-            house.tank.add_to(program, time, rooms[0].outdoor_c(), may_run)
+            blocks, may_run = self._blocks_of(house.outlook)
+            program, coupling = Program(blocks, costs), self._coupling_of(rooms, responses, blocks)
+            add_rooms(program, rooms, responses, coupling, may_run)
+            if house.tank:
+                house.tank.add_to(program, time, rooms[0].outdoor_c(), may_run)
         self._heat_pump.add_to(program, rooms, house.unplanned_kw)
         if mpc.heating == "on-off":
             price_whole_steps(program, rooms)
