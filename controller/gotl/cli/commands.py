@@ -58,6 +58,9 @@ def run(
     solver: o.Solver = None,
     runtime: o.Runtime = None,
     seed: o.Seed = None,
+    untuned: Annotated[
+        bool, Option("--no-tune-baseline", help="Skip the search for the baseline's best level.")
+    ] = False,
     assignments: o.Set = None,
     via: Annotated[str | None, Option(metavar="URL", help="Let this service decide.")] = None,
     overwrite: o.Overwrite = False,
@@ -76,6 +79,7 @@ def run(
             solver=solver,
             runtime=runtime,
             seed=seed,
+            tune_baseline=False if untuned else None,
             settings=o.settings(assignments),
             via=via,
             out=out or _folder(config, fresh=not overwrite),

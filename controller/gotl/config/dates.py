@@ -39,7 +39,8 @@ class SeasonSettings(Settings):
     days: int | None = Field(default=None, ge=1, le=366, description="Stop after this many days")
 
     def over(self, other: "SeasonSettings") -> "SeasonSettings":
-        return other.model_copy(update=self.model_dump(exclude_none=True))
+        dates = self.model_dump(include=set(SeasonSettings.model_fields), exclude_none=True)
+        return other.model_copy(update=dates)
 
     def in_year(self, year: int, step_minutes: int) -> Season:
         """The season that starts in `year`, cut to `days`."""
@@ -58,3 +59,11 @@ class SeasonSettings(Settings):
                 "Set `season.end` for a longer season."
             )
         return Season(first, self.days or days, step_minutes)
+
+
+class RunSeasonSettings(SeasonSettings):
+    """A run's season. A house file has only the dates."""
+
+    burn_in_days: int = Field(
+        default=0, ge=0, le=365, description="First days, which run and count in no total"
+    )

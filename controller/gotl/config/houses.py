@@ -28,8 +28,23 @@ class Kind:
     suffixes: tuple[str, ...] = ()  # of the file that `key` names
 
 
+_NUMBERS = {  # of the shipped house, which its label has where they are not the default ones
+    "insulation": "insulation {}",
+    "thermal_mass": "thermal mass {}",
+    "glazing": "glazing {}",
+    "air_changes_per_h": "{} air changes an hour",
+    "flow_kg_s": "flow {} kg/s",
+    "supply_c": "supply {} °C",
+    "capacity_kw": "capacity {} kW",
+    "seed": "household {}",
+}
+
+
 def _shipped_label(house: ShippedHouse) -> str:
     words = [f"size {house.size:g}", Path(house.weather).name, house.presence, *house.variants]
+    for key, name in _NUMBERS.items():
+        if (value := getattr(house, key)) != ShippedHouse.model_fields[key].default:
+            words.append(name.format(f"{value:g}"))
     return ", ".join(words)
 
 

@@ -1,5 +1,6 @@
 """A run's settings: the houses, the season, and the controller between them."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -10,7 +11,7 @@ from gotl.config.baselines import BASELINES, TIMER_LOOKAHEAD_H, CurveSettings, P
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.comfort import SetpointSettings
 from gotl.config.controller import FROM_NOTHING, ControllerSettings, named_or_plugin, one_of
-from gotl.config.dates import SeasonSettings
+from gotl.config.dates import RunSeasonSettings
 from gotl.config.houses import House
 from gotl.config.prices import CarbonSettings, PriceSettings
 from gotl.config.sources import Source, dump_source
@@ -20,6 +21,7 @@ from gotl.core.signals import Zone
 FORMAT_VERSION = 1
 CONTROLLERS = ("mpc", *BASELINES)
 NEED_NO_SOURCE = (*FROM_NOTHING, "oracle")  # of the predictors
+_WITH_OFFSET = ("thermostat", "pi", "curve")  # the sections whose `offset_k` a run may tune
 OwnTerm = Annotated[str, named_or_plugin()]
 
 
@@ -50,9 +52,10 @@ class RunConfig(ControllerSettings):
     baseline: Annotated[str, one_of("auto", *BASELINES)] = Field(
         "auto", description="What a run is shown beside; `auto` suits the house"
     )
+    tune_baseline: bool = Field(True, description="Search for that baseline's best level")
     runtime: Literal["auto", "pyfmi", "fmpy"] = Field("auto", description="Of the FMU")
     seed: int = Field(0, ge=0, description="Added to each shipped house's seed, and the noise's")
-    season: SeasonSettings = SeasonSettings()
+    season: RunSeasonSettings = RunSeasonSettings()
     setpoints: Literal["model", "comfort"] = Field(
         "model", description="Of a model's thermostats; it is `comfort` once that gives any"
     )
@@ -69,6 +72,30 @@ class RunConfig(ControllerSettings):
     @classmethod
     def _not_newer(cls, data: Any) -> Any:
         return refuse_newer(data, FORMAT_VERSION)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_unset_offsets(cls, data: Any) -> Any:
+        """`offset_k: null` is how `dump` writes an offset that the user has not set."""
+        for name in _WITH_OFFSET:
+            if isinstance(own := data.get(name), dict) and own.get("offset_k", 0) is None:
+                data = data | {name: {key: own[key] for key in own if key != "offset_k"}}
+        return data
+
+    def is_set(self, key: str) -> bool:
+        """Whether the user has given a value for this dotted key of a section."""
+        name, _, field = key.partition(".")
+        section = getattr(self, name)
+        return field in section.model_fields_set and getattr(section, field) is not None
+
+    def applied(self, values: Mapping[str, float]) -> Self:
+        """This config with these values by dotted key, which have been checked."""
+        config = self
+        for key, value in values.items():
+            name, _, field = key.partition(".")
+            section = getattr(config, name).model_copy(update={field: float(value)})
+            config = config.model_copy(update={name: section})
+        return config
 
     @property
     def lookahead_h(self) -> float:
@@ -109,11 +136,15 @@ class RunConfig(ControllerSettings):
 
     def dump(self) -> dict[str, Any]:
         """Every setting as plain data, which loads to an equal config from any folder."""
-        return {
+        data: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "target": self.target.model_dump(mode="json"),
             "sources": [dump_source(source) for source in self.sources],
         } | self.model_dump(mode="json", exclude={"target", "sources"})
+        for name in _WITH_OFFSET:
+            if not self.is_set(f"{name}.offset_k"):
+                data[name]["offset_k"] = None
+        return data
 
     def with_files_at(self, root: Path) -> Self:
         """The same config, on a machine where each file `/a/b` lies at `root/a/b`."""

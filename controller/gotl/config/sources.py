@@ -1,7 +1,7 @@
 """What can be a source: a house, a saved model, a run's folder, or the shipped fleet."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -56,3 +56,23 @@ def label(source: Source) -> str:
     if isinstance(source, SavedModel):
         return source.model.parent.name if source.rows else source.model.name
     return source if isinstance(source, str) else kind_of(source).label(source)
+
+
+def labels(sources: Sequence[Source]) -> list[str]:
+    """Each one's `label`, with whatever else sets it apart from those that have the same."""
+    names = [label(source) for source in sources]
+    keys = [{} if isinstance(one, str) else one.model_dump(mode="json") for one in sources]
+    found = []
+    for name, own in zip(names, keys, strict=True):
+        alike = [other for same, other in zip(names, keys, strict=True) if same == name]
+        differing = (key for key in own if any(other.get(key) != own[key] for other in alike))
+        found.append(", ".join([name, *(f"{key} {_briefly(own[key])}" for key in differing)]))
+    return found
+
+
+def _briefly(value: object) -> str:
+    if isinstance(value, dict):
+        return " ".join(_briefly(one) for one in value.values() if one is not None)[:40] or "unset"
+    if isinstance(value, str) and Path(value).is_absolute():
+        return str(Path(*Path(value).parts[-2:]))
+    return f"{value:g}" if isinstance(value, float) else "unset" if value is None else str(value)

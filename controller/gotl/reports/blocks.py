@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+import urllib.parse
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -18,12 +19,43 @@ class Heading:
 
 
 @dataclass(frozen=True)
+class Verdict:
+    """The answer to the user's question, which stands out on a page."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Link:
+    """`path` leads from the page to a file of the result."""
+
+    text: str
+    path: str
+
+    @property
+    def url(self) -> str:
+        return urllib.parse.quote(self.path)
+
+
+@dataclass(frozen=True)
+class Links:
+    """A line of links, which only a saved page shows."""
+
+    lead: str
+    links: Sequence[Link]
+
+
+@dataclass(frozen=True)
 class Table:
-    """The first `words` columns are text, and the rest are numbers."""
+    """The first `words` columns are text, and the rest are numbers.
+
+    `links` has those of each row, for a last column that only a saved page shows.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: int = 1
+    links: Sequence[Sequence[Link]] = ()
 
     def __str__(self) -> str:
         widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
@@ -62,7 +94,14 @@ class Folded:
     content: str | Table
 
 
-Block = str | Heading | Table | Notes | Chart | Folded
+@dataclass(frozen=True)
+class Command:
+    """A line for the user's shell."""
+
+    text: str
+
+
+Block = str | Heading | Verdict | Table | Notes | Chart | Links | Folded | Command
 
 
 def number(value: float | None, digits: int = 0, sign: bool = False) -> str:
@@ -83,12 +122,12 @@ def as_text(blocks: Iterable[Block]) -> str:
     parts = []
     for block in blocks:
         match block:
-            case Heading():
+            case Heading() | Command():
                 parts.append(block.text)
             case Table():
                 parts.append(str(block))
             case Notes() if block.lines:
                 parts.append("\n".join(block.lines))
-            case str():
-                parts.append(textwrap.fill(block, 100, break_on_hyphens=False))
+            case Verdict(text) | str(text):
+                parts.append(textwrap.fill(text, 100, break_on_hyphens=False))
     return "\n\n".join(parts)

@@ -7,11 +7,21 @@ from typing import Any
 import pandas as pd
 
 from gotl.reports import html
-from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number
+from gotl.reports.blocks import (
+    MISSING,
+    Block,
+    Chart,
+    Folded,
+    Heading,
+    Link,
+    Links,
+    Notes,
+    Table,
+    number,
+)
 from gotl.reports.run import BOPTEST_KPIS, FIGURES
 
 _MORE = (  # key, name, digits
-    ("house_comfort_mse_k2", "Comfort error, all zones (K²)", 3),
     ("fallback_hours", "Hours under the guard", 1),
     ("rmse_first_week_k", "Forecast error, first week (K)", 3),
     ("rmse_season_k", "Forecast error, season (K)", 3),
@@ -28,13 +38,13 @@ def overview(
         [name, *(number(value, digits) for value in figures.loc[key])]
         for key, name, digits in _shown(summary, figures)
     ]
-    differing = [[key, *map(_written, values)] for key, *values in settings.itertuples(name=None)]
+    differing = [[key, *map(written, values)] for key, *values in settings.itertuples(name=None)]
     return [
-        Table(["", *figures.columns], rows),
-        "A difference in cost is a saving only at equal comfort: the command “gotl sweep” "
+        Table(["", *summary["headings"]], rows),
+        "A difference in cost is a saving only at equal comfort: the command `gotl sweep` "
         "measures that.",
         Heading("Settings that differ"),
-        Table(["", *settings.columns], differing) if differing else "None.",
+        Table(["", *summary["headings"]], differing) if differing else "None.",
         Notes(summary["notes"]),
     ]
 
@@ -44,8 +54,15 @@ def page(summary: Mapping[str, Any], figures: pd.DataFrame, settings: pd.DataFra
     from gotl.reports import compare_charts
 
     names = {key: name for key, name, _ in _shown(summary, figures)}
-    chart = Chart(compare_charts.bars(figures, names), "Each run's figures.")
-    return html.Page("Runs side by side", [*overview(summary, figures, settings), chart])
+    headed = figures.set_axis(summary["headings"], axis=1)
+    folders = Table(["Column", "Run"], list(zip(headed, figures, strict=True)), words=2)
+    blocks = [
+        *overview(summary, figures, settings),
+        Chart(compare_charts.bars(headed, names), "Each run's figures."),
+        Links("The data:", [Link(file, file) for file in ("figures.csv", "settings.csv")]),
+        Folded("Which run each column is", folders),
+    ]
+    return html.Page("Runs side by side", blocks)
 
 
 def _shown(summary: Mapping[str, Any], figures: pd.DataFrame) -> Sequence[tuple[str, str, int]]:
@@ -58,7 +75,8 @@ def _shown(summary: Mapping[str, Any], figures: pd.DataFrame) -> Sequence[tuple[
     ]
 
 
-def _written(value: object) -> str:
+def written(value: object) -> str:
+    """A setting's value, as a cell of a table."""
     if value is None:
         return MISSING
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

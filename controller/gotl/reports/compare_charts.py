@@ -11,7 +11,7 @@ from gotl.reports.rendering import Figure
 _PANELS = (
     ("house_cost", "cost", "house_bought_kwh", "bought_kwh", "heat_kwh"),
     ("house_heat_kwh",),
-    ("comfort_mse_k2",),
+    ("house_comfort_mse_k2", "comfort_mse_k2"),
 )
 
 

@@ -21,14 +21,11 @@ _COLOURS = {
     "ensemble": PINK,
     "warm": SKY,
     "bayes": RED,
-    "rc": "#7f7f00",
-    "oracle": "#6a3d9a",
     "thermostat": GREY,
     "programmable": BLACK,
-    "pi": "#8c564b",
-    "curve": "#1b4f2a",
 }
-_SPARE = ("#b5bd00", "#17becf", "#e7298a", "#a6761d", "#000080", "#9e9ac8", "#fb8072")
+# Okabe and Ito's colours for colour-blind readers, and then three of Paul Tol's.
+_PALETTE = (BLUE, RED, GREEN, PINK, ORANGE, BLACK, SKY, GREY, "#882255", "#332288", "#999933")
 SMOOTHING = 28  # intervals: a week of the usual six hours
 WIDTH_IN = 9.6
 P = ParamSpec("P")
@@ -53,9 +50,16 @@ def panels(heights_in: Sequence[float]) -> tuple[Figure, list[Axes]]:
         top_in -= gap_in + height_in
         place = (0.07, top_in / total_in, 0.91, height_in / total_in)
         axes.append(figure.add_axes(place, sharex=axes[0] if axes else None))
-    locator = matplotlib.dates.AutoDateLocator(minticks=4, maxticks=9)
-    axes[0].xaxis.set_major_locator(locator)
-    axes[0].xaxis.set_major_formatter(
+    date_axis(axes[0])
+    for one in axes[:-1]:
+        one.tick_params(labelbottom=False)
+    return figure, axes
+
+
+def date_axis(axes: Axes, most_ticks: int = 9) -> None:
+    locator = matplotlib.dates.AutoDateLocator(minticks=most_ticks // 2, maxticks=most_ticks)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(
         matplotlib.dates.ConciseDateFormatter(
             locator,
             formats=["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"],
@@ -63,9 +67,6 @@ def panels(heights_in: Sequence[float]) -> tuple[Figure, list[Axes]]:
             show_offset=False,
         )
     )
-    for one in axes[:-1]:
-        one.tick_params(labelbottom=False)
-    return figure, axes
 
 
 def legend_above(axes: Axes) -> None:
@@ -76,9 +77,10 @@ def legend_above(axes: Axes) -> None:
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
-    """A predictor has the same colour in every chart."""
-    spare = itertools.cycle(_SPARE)
-    return {name: _COLOURS.get(name) or next(spare) for name in names}
+    """Those in `_COLOURS` have the same colour in every chart. The others get the unused ones."""
+    fixed = {name: _COLOURS.get(name) for name in names}
+    spare = itertools.cycle([one for one in _PALETTE if one not in fixed.values()])
+    return {name: colour or next(spare) for name, colour in fixed.items()}
 
 
 def smoothed(errors: pd.Series) -> pd.Series:
@@ -89,3 +91,8 @@ def smoothed(errors: pd.Series) -> pd.Series:
 def step_h(series: pd.DataFrame) -> float:
     """Of a table that is indexed by time."""
     return (series.index[1] - series.index[0]) / pd.Timedelta(hours=1)
+
+
+def period_h(series: pd.DataFrame) -> int:
+    """What a chart of the whole season takes means over: a day, or less in a very short run."""
+    return 24 if series.index[-1] - series.index[0] >= pd.Timedelta(days=4) else 3

@@ -1,13 +1,17 @@
 """A report's files, and its blocks in a notebook. Everything but the charts' markup is escaped."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gotl.core.version import VERSION
 from gotl.core.wording import WARNING
-from gotl.reports.blocks import Block, Chart, Folded, Table
+from gotl.reports.blocks import Block, Chart, Folded, Link, Table
+
+if TYPE_CHECKING:
+    import jinja2
 
 
 @dataclass(frozen=True)
@@ -28,13 +32,19 @@ class Page:
         return found
 
     def files(self, pdf: bool) -> dict[str, str | bytes]:
-        """One page with nothing outside it, and each of its charts as SVG, and also as `pdf`."""
+        """One page that loads nothing else, and each of its charts as SVG, and also as `pdf`."""
         files: dict[str, str | bytes] = {}
         for name, chart in self.charts.items():
             files[f"{name}.svg"] = chart.drawing.svg
             if pdf:
                 files[f"{name}.pdf"] = chart.drawing.pdf
-        return files | {"report.html": _render("page.html", self.blocks, title=self.title)}
+        places = (place for place, block in enumerate(self.blocks) if isinstance(block, Chart))
+        chart_links = {
+            place: [Link(file, file) for file in chart_files(name) if file in files]
+            for place, name in zip(places, self.charts, strict=True)
+        }
+        page = _render("page.html", self.blocks, title=self.title, chart_links=chart_links)
+        return files | {"report.html": page}
 
 
 def chart_files(*names: str) -> tuple[str, ...]:
@@ -47,18 +57,24 @@ def fragment(blocks: Iterable[Block]) -> str:
     return _render("notebook.html", blocks, in_notebook=True)
 
 
-def _render(template: str, blocks: Iterable[Block], **values: object) -> str:
+@functools.cache
+def _environment() -> "jinja2.Environment":
     import jinja2
 
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    environment = jinja2.Environment(
-        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.get_template(template).render(
-        blocks=[(type(block).__name__, block) for block in blocks],
-        version=VERSION,
-        warning=WARNING,
-        **values,
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
+def _render(template: str, blocks: Iterable[Block], **values: object) -> str:
+    return (
+        _environment()
+        .get_template(template)
+        .render(
+            blocks=[(type(block).__name__, block) for block in blocks],
+            version=VERSION,
+            warning=WARNING,
+            **values,
+        )
     )
 
 

@@ -11,6 +11,8 @@ from gotl.core.wording import WARNING, count
 from gotl.reports import html, sweep
 from gotl.reports.blocks import Block, Chart, Heading, Notes, Table, number
 from gotl.reports.predict import ERRORS_CAPTION
+from gotl.reports.sweep_findings import Findings
+from gotl.reports.sweep_tables import savings_tables
 
 CHARTS = ("exp1", "exp2", "exp3", "exp4", "unguarded", "guarded")
 _EXPERIMENTS = {
@@ -47,7 +49,7 @@ def page(
     errors: pd.DataFrame,
     scores: pd.DataFrame,
     crossovers: pd.DataFrame,
-    sweeps: tuple[sweep.Findings, sweep.Findings],
+    sweeps: tuple[Findings, Findings],
 ) -> html.Page:
     from gotl.reports import predict_charts
 
@@ -87,8 +89,8 @@ def page(
         sweeps,
         strict=True,
     ):
-        blocks += [Heading(title), sweep.curves_chart(findings, findings.runs, name)]
-        blocks += sweep.overview(findings)[2:]
+        blocks += [Heading(title), sweep.curves_chart(findings, name)]
+        blocks += [*savings_tables(findings), sweep.notes(findings)]
     blocks += [
         Heading("The crossover and the initial covariance"),
         "Weeks until the target model overtakes the source. The paper does not say how its "

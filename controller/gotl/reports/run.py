@@ -7,37 +7,51 @@ import pandas as pd
 
 from gotl.config.controller import TankSettings
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
-from gotl.config.sources import label
+from gotl.config.sources import labels
 from gotl.core.wording import count
 from gotl.reports import html
-from gotl.reports.blocks import MISSING, Block, Chart, Heading, Notes, Table, number, percent
+from gotl.reports.blocks import (
+    MISSING,
+    Block,
+    Chart,
+    Heading,
+    Link,
+    Links,
+    Notes,
+    Table,
+    Verdict,
+    number,
+    percent,
+)
 
-OPTIONAL_CHARTS = ("source-season", "source-week", "tank", "sun-and-grid")
+ZoneSeries = Mapping[str, tuple[pd.DataFrame, pd.DataFrame]]  # the run's and the baseline's
+OPTIONAL_CHARTS = ("zones", "source-season", "source-week", "tank", "sun-and-grid")
 CHARTS = ("season", "week", *OPTIONAL_CHARTS)
 FIGURES = (  # key, name, digits
-    ("heat_kwh", "Heat, main zone (kWh)", 0),
-    ("house_heat_kwh", "Heat, whole house (kWh)", 0),
-    ("hot_water_heat_kwh", "Heat, hot water (kWh)", 0),
-    ("pump_kwh", "Pump, main zone (kWh)", 1),
-    ("bought_kwh", "Electricity, main zone (kWh)", 0),
+    ("house_cost", "Cost, whole house ({})", 2),
     ("house_bought_kwh", "Electricity, whole house (kWh)", 0),
     ("hot_water_electricity_kwh", "Of that, for hot water (kWh)", 0),
-    ("house_own_solar_kwh", "Own solar power in that electricity (kWh)", 0),
-    ("pv_kwh", "Solar power made (kWh)", 0),
-    ("house_export_kwh", "Exported (kWh)", 0),
-    ("house_import_kwh", "Imported, with the household (kWh)", 0),
-    ("house_peak_kw", "Peak bought, whole house (kW)", 1),
-    ("house_co2_kg", "CO₂, whole house (kg)", 1),
-    ("cost", "Cost, main zone ({})", 2),
-    ("house_cost", "Cost, whole house ({})", 2),
-    ("home_bill", "Bill, with the household ({})", 2),
-    ("mean_price", "Price paid ({}/kWh)", 3),
-    ("mean_supply_c", "Supply, weighted by heat (°C)", 1),
-    ("seasonal_cop", "Seasonal COP", 2),
+    ("house_own_solar_kwh", "Of that, own solar power (kWh)", 0),
+    ("house_heat_kwh", "Heat, whole house (kWh)", 0),
+    ("hot_water_heat_kwh", "Heat for hot water, besides (kWh)", 0),
+    ("house_comfort_mse_k2", "Comfort error, whole house (K²)", 3),
     ("comfort_mse_k2", "Comfort error (K²)", 3),
     ("too_cold_kh", "Too cold (K·h)", 1),
     ("too_warm_kh", "Too warm (K·h)", 1),
     ("hot_water_too_cold_h", "Hot water too cold (h)", 1),
+    ("cost", "Cost, main zone ({})", 2),
+    ("bought_kwh", "Electricity, main zone (kWh)", 0),
+    ("heat_kwh", "Heat, main zone (kWh)", 0),
+    ("pump_kwh", "Pump, main zone (kWh)", 1),
+    ("pv_kwh", "Solar power made (kWh)", 0),
+    ("house_export_kwh", "Exported (kWh)", 0),
+    ("house_import_kwh", "Imported, with the household (kWh)", 0),
+    ("home_bill", "Bill, with the household ({})", 2),
+    ("house_peak_kw", "Peak bought, whole house (kW)", 1),
+    ("house_co2_kg", "CO₂, whole house (kg)", 1),
+    ("mean_price", "Mean cost of a kWh ({})", 3),
+    ("mean_supply_c", "Supply, weighted by heat (°C)", 1),
+    ("seasonal_cop", "Seasonal COP", 2),
     ("switches", "Switches", 0),
     ("supply_writes_per_day", "Supply writes a day", 1),
     ("compressor_starts_per_day", "Compressor starts a day", 1),
@@ -52,6 +66,19 @@ BOPTEST_KPIS = (
     ("pgas_tot", "Peak gas (kW/m²)", 4),
     ("idis_tot", "Air quality discomfort (ppm·h)", 1),
 )
+_OF_CONTROLLED = ("comfort_mse_k2", "too_cold_kh", "too_warm_kh")
+# Its cost has a price for each fuel, and ours would contradict it.
+_PRICED_BY_BOPTEST: tuple[str, ...] = ("cost", "house_cost", "mean_price")
+_DATA = ("timeseries.csv", "baseline.csv", "forecasts.csv", "summary.json", "config.yaml")
+_FORECAST_CAPTION = (
+    " Each forecast runs over one interval from a measured temperature, with the inputs that "
+    "really acted."
+)
+
+
+def baseline_column(config: RunConfig, summary: Mapping[str, Any]) -> str:
+    """The baseline's name in tables and charts, which is never that of the run's controller."""
+    return "baseline" if summary["baseline"] == config.controller else summary["baseline"]
 
 
 def controller_name(config: RunConfig) -> str:
@@ -59,9 +86,9 @@ def controller_name(config: RunConfig) -> str:
 
 
 def houses_sentence(config: RunConfig, with_sources: bool) -> str:
-    names = [label(source) for source in config.sources] if with_sources else []
+    target, *names = labels([config.target, *config.sources * with_sources])
     origin = "; ".join(names) if len(names) <= 4 else count(len(names), "house")
-    return f"Target: {label(config.target)}." + f" Source: {origin}." * bool(names)
+    return f"Target: {target}." + f" Source: {origin}." * bool(names)
 
 
 def _compared(
@@ -94,47 +121,88 @@ def _compared(
             yield "too_cold_h", name, summary["too_cold_h"], baseline["too_cold_h"], 1
 
 
-def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
-    baseline, rows = summary["thermostat"], []
+def figure_rows(
+    config: RunConfig, summary: Mapping[str, Any], baseline: Mapping[str, Any]
+) -> list[list[str]]:
+    """Each known figure's name, its value, the baseline's, and the change."""
+    zones, rows = list(summary["zones"]), []
+    left_out = _PRICED_BY_BOPTEST * ("cost_tot" in summary.get("boptest", ()))
+    if len(zones) == 1 and summary["house_heat_kwh"] is not None:
+        left_out += ("cost", "bought_kwh", "heat_kwh")
+    is_part = summary["house_comfort_mse_k2"] not in (None, summary["comfort_mse_k2"])
+    left_out += ("house_comfort_mse_k2",) * (not is_part)
     for key, name, ours, theirs, digits in _compared(summary, baseline):
-        if ours is not None:
-            big_enough = theirs and abs(theirs) >= 10 ** (1 - digits)
-            change = percent((ours - theirs) / abs(theirs), 1, True) if big_enough else MISSING
-            if key.endswith("_c"):  # a share of a Celsius value means nothing
-                change = MISSING if theirs is None else f"{number(ours - theirs, 1, True)} K"
-            name = name.format(summary.get("currency"))
-            rows.append([name, number(ours, digits), number(theirs, digits), change])
-    is_mpc = config.controller == "mpc"
-    if is_mpc:
-        rows.append(["Hours under the guard", number(summary["fallback_hours"], 1), "", ""])
+        if ours is None or key in left_out:
+            continue
+        if is_part and key in _OF_CONTROLLED:
+            part = "main zone" if config.mpc.zones == "main" else "controlled zones"
+            name = name.replace(" (", f", {part} (")
+        change = _change(ours, theirs, digits)
+        if key.endswith("_c"):  # a share of a Celsius value means nothing
+            change = MISSING if theirs is None else f"{number(ours - theirs, 1, True)} K"
+        name = name.format(summary.get("currency"))
+        rows.append([name, number(ours, digits), number(theirs, digits), change])
+    return rows + [[name, value, "", ""] for name, value in _of_controller(config, summary)]
+
+
+def _change(ours: float, theirs: float | None, digits: int) -> str:
+    """A share of next to nothing says nothing."""
+    if not theirs or abs(theirs) < 10 ** (1 - digits):
+        return MISSING
+    share = (ours - theirs) / abs(theirs)
+    return percent(share, 1, sign=bool(round(share, 3)))
+
+
+def _of_controller(config: RunConfig, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    if config.controller == "mpc":
+        yield "Hours under the guard", number(summary["fallback_hours"], 1)
         hours = config.learning.interval_steps * config.step_h
         for key, name in (("first_week", "first week"), ("season", "season")):
-            rows.append(
-                [f"{hours:g} h error, {name} (K)", number(summary["rmse_k"][key], 3), "", ""]
-            )
+            yield f"{hours:g} h error, {name} (K)", number(summary["rmse_k"][key], 3)
     if summary["coverage_90"] is not None:
-        rows.append(["Outcomes in the 90% interval", percent(summary["coverage_90"]), "", ""])
+        yield "Outcomes in the 90% interval", percent(summary["coverage_90"])
+
+
+def setting_sentence(config: RunConfig, summary: Mapping[str, Any]) -> str:
+    """The houses, the days, the weight of comfort, and the main zone."""
+    is_mpc, (main, *others) = config.controller == "mpc", summary["zones"]
     days = count(summary["steps"] * config.step_minutes // 1440, "day")
-    borrows = is_mpc and config.predictor not in NEED_NO_SOURCE
+    if burn_in := config.season.burn_in_days:
+        days += f" after a burn-in of {burn_in}"
+    return (
+        f"{houses_sentence(config, is_mpc and config.predictor not in NEED_NO_SOURCE)} {days}"
+        + (f", κ = {config.mpc.kappa:g}" if is_mpc else "")
+        + "."
+        + f" Main zone: {main}." * bool(others)
+    )
+
+
+def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
+    names = [controller_name(config), baseline_column(config, summary), "change"]
     return [
-        f"{houses_sentence(config, borrows)} {days}" + f", κ = {config.mpc.kappa:g}" * is_mpc + ".",
-        Table(["", controller_name(config), summary["baseline"], "change"], rows),
-        *_boptest(controller_name(config), summary),
+        Verdict(summary["verdict"]),
+        setting_sentence(config, summary),
+        *_boptest(names, summary),
+        Table(["", *names], figure_rows(config, summary, summary["thermostat"])),
         Notes(summary["notes"]),
     ]
 
 
-def _boptest(controller: str, summary: Mapping[str, Any]) -> list[Block]:
+def _boptest(names: list[str], summary: Mapping[str, Any]) -> list[Block]:
     """BOPTEST's own KPIs, if it has run the house."""
     if not (ours := summary.get("boptest")):
         return []
     theirs = summary["thermostat"]["boptest"]
     rows = [
-        [name, number(ours[key], digits), number(theirs.get(key), digits)]
-        for key, name, digits in BOPTEST_KPIS
-        if ours.get(key) is not None
+        [
+            name,
+            *(number(one.get(key), n) for one in (ours, theirs)),
+            _change(own, theirs.get(key), n),
+        ]
+        for key, name, n in BOPTEST_KPIS
+        if (own := ours.get(key)) is not None
     ]
-    return [Table(["BOPTEST's KPIs", controller, summary["baseline"]], rows)]
+    return [Table(["BOPTEST's KPIs", *names], rows)]
 
 
 def page(
@@ -143,64 +211,77 @@ def page(
     summary: Mapping[str, Any],
     series: pd.DataFrame,
     baseline: pd.DataFrame,
+    zones: ZoneSeries,
 ) -> html.Page:
     from gotl.reports import run_charts
 
     series, name = series.set_index("time"), controller_name(config)
-    week = run_charts.coldest_week(series)
+    week, names = run_charts.coldest_week(series), (name, baseline_column(config, summary))
+    main = f"Main zone: {next(iter(zones))}" if len(summary["zones"]) > 1 else ""
     blocks: list[Block] = [
         *overview(config, summary),
         "The comfort error is the mean squared distance from the set point while somebody is in. "
-        "The two columns differ in comfort, so the change in heat is not a saving at equal "
-        "comfort: the command “gotl sweep” measures that.",
+        "The command `gotl sweep` compares controllers at equal comfort.",
         Heading("The season"),
-        Chart(
-            run_charts.season(series, baseline, name, summary["baseline"]),
-            "Means over a day, or over three hours in a very short run. The shade spans the "
-            "lowest to the highest room temperature. "
-            "α is the weight of the source model, for predictors that have one.",
-        ),
+        Chart(run_charts.season(series, baseline, *names, main), _season_caption(series)),
         Heading(f"The coldest week, from {week.index[0].day} {week.index[0]:%B}"),
         Chart(
-            run_charts.week(week, baseline.loc[week.index], name, summary["baseline"]),
-            "Green shade: somebody is in. Each forecast runs over one interval from a measured "
-            "temperature, with the inputs that really acted.",
+            run_charts.week(week, baseline.loc[week.index], *names, main),
+            "Green shade: somebody is in."
+            + _FORECAST_CAPTION * bool(week["predicted_c"].notna().any()),
         ),
+        Heading("Zones"),
+        _zones(summary, names[1]),
     ]
+    if len(zones) > 1:
+        caption = "Each controlled zone's temperature, and its heat since the start."
+        blocks.append(Chart(run_charts.zones(zones, *names), caption))
     if "cop" in series or "price" in series:
         blocks += _heat_source(summary, series, week)
     if "hot_water_heat_kwh" in summary:
-        blocks += _tank(config, summary["baseline"], week, baseline)
+        blocks += _tank(config, names[1], week, baseline)
     if "house_export_kwh" in summary:
-        blocks += _sun_and_grid(
-            controller_name(config), summary["baseline"], run_charts.sunniest_week(series), baseline
-        )
-    blocks += [Heading("Zones"), _zones(summary)]
+        blocks += _sun_and_grid(*names, run_charts.sunniest_week(series), baseline)
     if reasons := summary["fallback_reasons"]:
         rows = [[reason, number(hours, 1)] for reason, hours in reasons.items()]
         blocks += [Heading("The guard"), Table(["It took over because", "Hours"], rows)]
-    blocks += [Heading("How it was made"), *html.origins(config_text, summary)]
+    blocks += [
+        Heading("How it was made"),
+        Links("The data:", [Link(file, file) for file in _DATA]),
+        *html.origins(config_text, summary),
+    ]
     return html.Page(f"A heating season under the {name}", blocks)
+
+
+def _season_caption(series: pd.DataFrame) -> str:
+    from gotl.reports import drawing
+
+    period = "a day" if drawing.period_h(series) == 24 else "three hours"
+    return (
+        f"Means over {period}. The shade spans the lowest to the highest room temperature."
+        + " α is the weight of the source model." * bool(series["alpha"].notna().any())
+    )
 
 
 def _heat_source(
     summary: Mapping[str, Any], series: pd.DataFrame, week: pd.DataFrame
 ) -> list[Block]:
-    from gotl.reports import source_charts
+    from gotl.reports import drawing, source_charts
 
-    currency = summary.get("currency")
+    currency, has_cop = summary.get("currency"), "cop" in series
+    season = "Each day." if drawing.period_h(series) == 24 else "Every three hours."
+    season += " The supply temperature is weighted by heat. The COP leaves out the pump." * has_cop
+    season += " The price paid is weighted by what was bought." * ("price" in series)
+    gaps = (
+        " Supply and COP have gaps while no heat flows, and the COP also while next to no "
+        "electricity does."
+    )
     return [
         Heading("The heat source"),
-        Chart(
-            source_charts.season(series, currency),
-            "Each day, or every three hours in a very short run. The supply temperature is "
-            "weighted by heat, and the price paid by what was bought. The COP leaves out the pump.",
-            "source-season",
-        ),
+        Chart(source_charts.season(series, currency), season, "source-season"),
         Chart(
             source_charts.week(week, currency),
-            "Each step of the coldest week. Supply and COP have gaps while no heat flows, and the "
-            "COP also while next to no electricity does.",
+            "Each step of the coldest week." + gaps * has_cop,
             "source-week",
         ),
     ]
@@ -238,7 +319,7 @@ def _sun_and_grid(
     ]
 
 
-def _zones(summary: Mapping[str, Any]) -> Table:
+def _zones(summary: Mapping[str, Any], baseline_name: str) -> Table:
     rows = []
     for zone, ours in summary["zones"].items():
         theirs = summary["thermostat"]["zones"][zone]
@@ -246,4 +327,4 @@ def _zones(summary: Mapping[str, Any]) -> Table:
         cells = [f"{number(ours[key], n)} ({number(theirs[key], n)})" for key, n in keys]
         rows.append([zone, *cells])
     header = ["Heat, kWh", "Comfort error, K²", "Too cold, K·h", "Too warm, K·h"]
-    return Table([f"Zone ({summary['baseline']} in brackets)", *header], rows)
+    return Table([f"Zone ({baseline_name} in brackets)", *header], rows)

@@ -1,5 +1,7 @@
 """The charts of one season. Tables here are indexed by time."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,6 +9,8 @@ from matplotlib.axes import Axes
 from gotl.reports import drawing
 from gotl.reports.drawing import BLACK, BLUE, GREEN, GREY, ORANGE, RED, SKY
 from gotl.reports.rendering import Figure
+
+_DAYS_BY_STEP = 14  # the chart of the zones shows daily means of a longer run
 
 
 def coldest_week(series: pd.DataFrame) -> pd.DataFrame:
@@ -24,24 +28,38 @@ def _lowest_week(series: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
 
 
 @drawing.chart
-def season(series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name: str) -> Figure:
+def season(
+    series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name: str, title: str
+) -> Figure:
     learns, blends = series["rmse_k"].notna().any(), series["alpha"].notna().any()
-    figure, axes = drawing.panels([1.7, 0.9, 1.2] + [1.0] * int(learns) + [0.6] * int(blends))
+    has_house = bool(title) and series["house_heat_kwh"].notna().all()
+    heights_in = [1.0] * int(has_house) + [1.0] * int(learns) + [0.6] * int(blends)
+    figure, axes = drawing.panels([1.7, 0.9, 1.0, *heights_in])
     room, outdoor, heat, *rest = axes
-    hours = 24 if series.index[-1] - series.index[0] >= pd.Timedelta(days=4) else 3
+    hours = drawing.period_h(series)
     period = f"{hours}h"
     for table, colour, text in ((baseline, GREY, baseline_name), (series, BLUE, name)):
         daily = table["room_c"].resample(period).agg(["min", "mean", "max"])
         room.fill_between(daily.index, daily["min"], daily["max"], color=colour, alpha=0.18, lw=0)
         room.plot(daily["mean"], color=colour, label=text)
-        used_kwh = table["heat_kwh"].resample(period).sum(min_count=1)
-        heat.plot(used_kwh * 24 / hours, color=colour)
+        used_kwh = table[["heat_kwh", "house_heat_kwh"]].resample(period).sum(min_count=1)
+        heat.plot(used_kwh["heat_kwh"] * 24 / hours, color=colour)
+        if has_house:
+            rest[0].plot(used_kwh["house_heat_kwh"] * 24 / hours, color=colour)
     room.plot(series["setpoint_c"].resample(period).mean(), ":", color=BLACK, label="set point")
     room.set_ylabel("Room, °C")
+    room.set_title(title, loc="right")
+    if "scored" in series:
+        _shade(room, ~series["scored"].astype(bool), BLACK, 0.07, "burn-in")
     drawing.legend_above(room)
     outdoor.plot(series["outdoor_c"].resample(period).mean(), color=SKY)
     outdoor.set_ylabel("Outdoors, °C")
     heat.set(ylabel="Heat, kWh a day", ylim=(0, None))
+    heat.set_title(title, loc="right")
+    if has_house:
+        house = rest.pop(0)
+        house.set(ylabel="Heat, kWh a day", ylim=(0, None))
+        house.set_title("Whole house", loc="right")
     if learns:
         error = rest.pop(0)
         rmse_k = series["rmse_k"].dropna().clip(upper=100)
@@ -56,7 +74,9 @@ def season(series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_nam
 
 
 @drawing.chart
-def week(series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name: str) -> Figure:
+def week(
+    series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name: str, title: str
+) -> Figure:
     priced = "price" in series
     figure, (room, flow, heat, weather, *price) = drawing.panels(
         [2.1, 0.6, 0.9, 0.9] + [0.6] * priced
@@ -66,6 +86,7 @@ def week(series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name:
     room.plot(series["room_c"], color=BLUE, label=name)
     room.plot(series["setpoint_c"], ":", color=BLACK, drawstyle="steps-post", label="set point")
     room.set_ylabel("Room, °C")
+    room.set_title(title, loc="right")
     if series["predicted_c"].notna().any():
         _forecasts(room, series)
     drawing.legend_above(room)
@@ -87,6 +108,35 @@ def week(series: pd.DataFrame, baseline: pd.DataFrame, name: str, baseline_name:
     if priced:
         price[0].plot(series["price"], color=BLACK, drawstyle="steps-post")
         price[0].set_ylabel("Price")
+    return figure
+
+
+@drawing.chart
+def zones(
+    series: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], name: str, baseline_name: str
+) -> Figure:
+    """A row for each zone, the main one first. `series` has the run's and the baseline's tables."""
+    row_in, head_in, foot_in = 1.45, 0.55, 0.35
+    height_in = row_in * len(series) + head_in
+    figure = Figure((drawing.WIDTH_IN, height_in))
+    for row, (zone, (ours, theirs)) in enumerate(series.items()):
+        bottom = (height_in - head_in - row_in * (row + 1) + foot_in) / height_in
+        room, heat = (
+            figure.add_axes((left, bottom, width, (row_in - 0.5) / height_in))
+            for left, width in ((0.07, 0.62), (0.78, 0.2))
+        )
+        is_long = ours.index[-1] - ours.index[0] > pd.Timedelta(days=_DAYS_BY_STEP)
+        for table, colour, text in ((theirs, GREY, baseline_name), (ours, BLUE, name)):
+            shown = table.resample("D").mean() if is_long else table
+            room.plot(shown["room_c"], color=colour, lw=1.0, label=text)
+            heat.plot(table["heat_kwh"].cumsum(), color=colour)
+        room.plot(shown["setpoint_c"], ":", color=BLACK, drawstyle="steps-post", label="set point")
+        room.set_ylabel("Daily mean, °C" if is_long else "Room, °C")
+        room.set_title(zone if row else f"{zone}, the main zone")
+        heat.set(ylabel="Heat, kWh", ylim=(0, None))
+        drawing.date_axis(room)
+        drawing.date_axis(heat, 4)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper right", ncols=3)
     return figure
 
 

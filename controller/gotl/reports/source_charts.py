@@ -10,7 +10,7 @@ from gotl.reports.rendering import Figure
 @drawing.chart
 def season(series: pd.DataFrame, currency: str | None) -> Figure:
     """Daily figures, or those of three hours in a very short run."""
-    hours = 24 if series.index[-1] - series.index[0] >= pd.Timedelta(days=4) else 3
+    hours = drawing.period_h(series)
     return _panels(series, currency, hours, "day", 24 / hours)
 
 
@@ -40,7 +40,7 @@ def _panels(
         panels["°C"] = {"supply": mean(series.get("supply_c", series["inlet_c"]), heat_kwh)}
         made_kwh = heat_kwh + series.get("tank_heat_kwh", 0.0)
         panels["COP"] = {"heat ÷ electricity": 1 / mean(1 / series["cop"], made_kwh)}
-        panels[f"kWh/{per}"] = {"electricity": scale * total(bought_kwh)}
+        panels["kW" if per == "h" else f"kWh/{per}"] = {"electricity": scale * total(bought_kwh)}
     if "price" in series:
         paid = "price paid to the grid" if "own_solar_kwh" in series else "price paid"
         grid_kwh = bought_kwh - series.get("own_solar_kwh", 0.0)

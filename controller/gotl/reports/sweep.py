@@ -1,230 +1,167 @@
 """What is said about a sweep."""
 
-from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from gotl.config.baselines import BASELINES, BEST_BASELINE
-from gotl.config.run import RunConfig
 from gotl.core.wording import WARNING, count
 from gotl.reports import html
+from gotl.reports import sweep_tables as tables
 from gotl.reports.blocks import (
-    MISSING,
     Block,
     Chart,
     Folded,
     Heading,
+    Link,
+    Links,
     Notes,
-    Table,
+    Verdict,
     number,
+    percent,
 )
+from gotl.reports.sweep_findings import COMFORTS, SETTINGS, Advice, Findings
 
-COMFORTS = {
-    "comfort_mse_k2": "Comfort error, K²",
-    "band_mse_k2": "Error outside the comfort band, K²",
-    "too_cold_kh": "Too cold, K·h",
-    "house_comfort_mse_k2": "Comfort error of all zones, K²",
-}
-CURVES_CAPTION = (
-    "Lower left is better. A point is one setting's mean over the seeds, with their range, and a "
-    "line joins the points that no other of its curve beats, and the rest are hollow. A "
-    "percentage at a point is its share of hours under the guard; a point without one had none."
-)
-SETTINGS = {  # the columns that tell a curve's points apart, with their headings
-    "kappa": "κ",
-    "setpoint_c": "Set point, °C",
-    "setback_k": "Set-back, K",
-    "preheat_h": "Pre-heating, h",
-    "band_k": "Band, K",
-    "integral_h": "Integral, h",
-    "cold_c": "Supply when cold, °C",
-    "mild_c": "Supply when mild, °C",
-    "room_gain": "Room influence, K/K",
-    "coldest_share": "Share of the coldest room",
-    "timer_k": "Timer, K",
-    "timer_supply_k": "Timer of supply, K",
-    "tank_first_h": "Tank's first window, h",
-    "tank_first_c": "First window, °C",
-    "tank_second_h": "Second window, h",
-    "tank_second_c": "Second window, °C",
-    "tank_window_h": "Windows' length, h",
-    "tank_low_c": "Tank outside them, °C",
-    "solar_above_kw": "Solar rule from, kW",
-    "midday_from_h": "Midday from, h",
-    "midday_h": "Midday for, h",
-    "solar_k": "Solar raise, K",
-    "solar_supply_k": "Solar raise of supply, K",
-    "solar_tank_c": "Solar tank, °C",
-}
 _MOST_FAILURES_SHOWN = 10
-
-
-@dataclass(frozen=True)
-class Findings:
-    """`savings` and `levels` are the tables of `gotl.studies.matching`."""
-
-    runs: pd.DataFrame
-    savings: pd.DataFrame
-    levels: pd.DataFrame
-    comfort: str
-    notes: list[str]
-    config: RunConfig
-    currency: str | None = None  # of the prices, for when no run gets as far as to state it
-
-    @property
-    def points(self) -> pd.DataFrame:
-        """The runs that make the curves: all but the trials of a baseline's tuning."""
-        return self.runs[~self.runs["trial"]]
-
-    def of(self, target: str) -> "Findings":
-        """Those of one target, which may differ from the others in what it pays for."""
-        own = (table[table["target"] == target] for table in (self.runs, self.savings, self.levels))
-        return replace(self, runs=next(own), savings=next(own), levels=next(own))
-
-    def costs(self) -> dict[str, str]:
-        """The columns to show, with their names. One that no run knows is left out."""
-        names = {"heat_kwh": "Heat, main zone, kWh", "house_heat_kwh": "Heat, whole house, kWh"}
-        runs, prices = self.runs, self.config.prices
-        stated = list(runs["currency"].dropna()) if "currency" in runs else []
-        if stated or (prices and runs["error"].notna().all()):
-            currency = stated[0] if stated else self.currency
-            names["cost"] = f"Cost, main zone, {currency}"
-            names["house_cost"] = f"Cost, whole house, {currency}"
-        elif "bought_kwh" in runs:
-            names["bought_kwh"] = "Bought, main zone, kWh"
-            names["house_bought_kwh"] = "Bought, whole house, kWh"
-        if "house_co2_kg" in runs:
-            names["house_co2_kg"] = "CO₂, whole house, kg"
-        known = {key: name for key, name in names.items() if runs[key].notna().any()}
-        of_house = {key: name for key, name in known.items() if key.startswith("house_")}
-        if "main" not in list(runs.get("mpc.zones", [self.config.mpc.zones])) and of_house:
-            return of_house  # one zone's cost does not buy the comfort of all
-        return known or names
+_SHORT_DAYS = 14
+_DATA = ("sweep.csv", "savings.csv")
 
 
 def overview(findings: Findings) -> list[Block]:
-    runs = findings.runs
-    blocks: list[Block] = [
-        f"{count(len(runs), 'run')}, {count(runs['seed'].nunique(), 'seed')}. Savings are at equal "
-        f"{findings.comfort}, as a mean over the range of it that both curves cover. Lowest and "
-        "highest are of the seeds. Heat leaves out the pump; cost and electricity include it."
-    ]
-    for target in runs["target"].unique():
+    blocks: list[Block] = []
+    for target in findings.runs["target"].unique():
         own = findings.of(target)
-        tables = _savings_tables(own) or [_points_table(own, own.points)]
-        blocks += [Heading(f"Target: {target}"), *tables]
-    return [*blocks, Notes(findings.notes + _failures(runs))]
+        means, savings = own.means(), tables.savings_tables(own)
+        by_kappa = means[~means["controller"].isin(BASELINES)]
+        shown = by_kappa if savings and len(by_kappa) else means
+        blocks += [Heading(f"Target: {target}"), *_answer(own), tables.points_table(own, shown)]
+        blocks += savings
+    return [*blocks, _method(findings), notes(findings)]
 
 
 def page(findings: Findings, config_text: str) -> html.Page:
     """Each target has a chart."""
-    intro, *_, notes = overview(findings)
-    blocks = [intro, notes]
-    for target, runs in findings.points.groupby("target", sort=False):
-        own = findings.of(str(target))
-        blocks += [Heading(f"Target: {target}"), curves_chart(own, runs), *_savings_tables(own)]
-        if (cheapest := _levels_table(own)).rows:
-            blocks += [
-                "The cheapest at each level of comfort, of the curves that reach it:",
-                cheapest,
-            ]
-        blocks.append(Folded("Every point, as a mean over the seeds", _points_table(own, runs)))
+    blocks: list[Block] = [notes(findings)]
+    for target in findings.runs["target"].unique():
+        own = findings.of(target)
+        blocks += [Heading(f"Target: {target}"), *_answer(own), curves_chart(own)]
+        means = own.means()
+        is_baseline = means["controller"].isin(BASELINES)
+        if not is_baseline.all():
+            blocks.append(tables.points_table(own, means[~is_baseline]))
+        if is_baseline.any():
+            blocks.append(
+                Folded("The baselines' points", tables.points_table(own, means[is_baseline]))
+            )
+        blocks += tables.savings_tables(own)
+        if means["curve"].nunique() > 1 and (cheapest := tables.levels_table(own)).rows:
+            lead = "The cheapest at each level of comfort, of the curves that reach it:"
+            blocks += [lead, cheapest]
     blocks += [
         Heading("How it was made"),
+        _method(findings),
+        Links("Every run and every saving:", [Link(file, file) for file in _DATA]),
         Folded("The settings that all runs start from", config_text),
     ]
     return html.Page("Comfort against cost", blocks)
 
 
-def curves_chart(findings: Findings, runs: pd.DataFrame, name: str = "") -> Chart:
+def curves_chart(findings: Findings, name: str = "") -> Chart:
+    """Of one target."""
     from gotl.reports import sweep_charts
 
-    drawn = sweep_charts.curves(
-        runs, findings.comfort, COMFORTS[findings.comfort], findings.costs(), SETTINGS
+    caption = (
+        "Lower left is better. A line joins the points that no other of its curve beats, and any "
+        "others are hollow. Each point is labelled with its κ, or with a baseline's set point."
     )
-    return Chart(drawn, CURVES_CAPTION, name)
+    if has_seeds := findings.runs["seed"].nunique() > 1:
+        caption += " It is the mean over the seeds, with their range."
+    if findings.folder is not None:
+        caption += " It links to its run" + " with the first seed" * has_seeds + "."
+    return Chart(sweep_charts.curves(findings), caption, name)
 
 
-def _savings_tables(findings: Findings) -> list[Block]:
-    """For each cost, the first curve against all others, and the rest against the best baseline."""
-    savings, runs = findings.savings, findings.runs
-    baselines = runs["curve"][runs["controller"].isin(BASELINES)].unique()
-    shown = savings["curve"] == runs["curve"].iloc[0]
-    shown |= savings["against"].isin([BEST_BASELINE] if len(baselines) > 1 else baselines)
-    blocks: list[Block] = []
-    for cost, name in findings.costs().items():
-        if not (pairs := savings[shown & (savings["of"] == cost)]).empty:
-            what, _, unit = name.rpartition(", ")
-            blocks += [f"{what}:", _savings_table(pairs, findings.comfort, unit)]
-    return blocks
-
-
-def _savings_table(pairs: pd.DataFrame, comfort: str, unit: str) -> Table:
-    comfort_unit = COMFORTS[comfort].rpartition(", ")[2]
-    digits = 0 if pairs["saving"].abs().max() >= 100 else 1
-    amounts = {"Saving": "saving"}
-    if pairs["seeds"].max() > 1:
-        amounts |= {"Lowest": "saving_min", "Highest": "saving_max"}
-    columns = {
-        "Curve": list(pairs["curve"]),
-        "Against": list(pairs["against"]),
-        f"From, {comfort_unit}": [_level(one) for one in pairs["comfort_from"]],
-        f"To, {comfort_unit}": [_level(one) for one in pairs["comfort_to"]],
-        "Saving, %": [number(100 * share, 1) for share in pairs["saving_share"]],
-    }
-    for name, key in amounts.items():
-        columns[f"{name}, {unit}"] = [number(one, digits) for one in pairs[key]]
-    if any(remarks := [_remark(row) for row in pairs.itertuples()]):
-        columns["Remark"] = remarks
-    return Table(list(columns), list(zip(*columns.values(), strict=True)), words=2)
-
-
-def _level(comfort: float) -> str:
-    return MISSING if pd.isna(comfort) else number(comfort, 3 if comfort < 10 else 0)
-
-
-def _remark(row: Any) -> str:
-    if row.seeds and not row.seeds_compared:
-        return "no overlap" + {1: ", better in both", -1: ", worse in both"}.get(row.outright, "")
-    return f"{row.seeds_compared} of {row.seeds} seeds" * (row.seeds_compared < row.seeds)
-
-
-def _levels_table(findings: Findings) -> Table:
-    levels = findings.levels
-    curves, rows = list(levels["curve"].unique()), []
-    for cost, name in findings.costs().items():
-        for comfort, found in levels[levels["of"] == cost].groupby("comfort"):
-            means = found.set_index("curve")["mean"]
-            if means.notna().any():
-                cells = [number(means[curve], 0 if cost.endswith("kwh") else 2) for curve in curves]
-                rows.append([name, f"{comfort:g}", str(means.idxmin()), *cells])
-    return Table(["", COMFORTS[findings.comfort], "Cheapest", *curves], rows, words=3)
-
-
-def _setting(row: Any) -> str:
-    return ", ".join(f"{key} {row[key]:g}" for key in SETTINGS if pd.notna(row.get(key)))
-
-
-def _points_table(findings: Findings, runs: pd.DataFrame) -> Table:
-    costs = findings.costs()
-    keys = [key for key in SETTINGS if key in runs and runs[key].notna().any()]
-    figures = [findings.comfort, *costs, "fallback_share"]
-    means = runs.groupby(["curve", *keys], sort=False, dropna=False)[figures].mean().reset_index()
-    columns = {"Curve": list(means["curve"])}
-    for key in keys:
-        columns[SETTINGS[key]] = ["" if pd.isna(one) else f"{one:g}" for one in means[key]]
-    columns[COMFORTS[findings.comfort]] = [number(one, 3) for one in means[findings.comfort]]
-    columns |= {name: [number(one, 1) for one in means[cost]] for cost, name in costs.items()}
-    columns["Under the guard, %"] = [number(100 * one, 1) for one in means["fallback_share"]]
-    return Table(list(columns), list(zip(*columns.values(), strict=True)))
-
-
-def _failures(runs: pd.DataFrame) -> list[str]:
-    failed = runs[runs["error"].notna()]
+def notes(findings: Findings) -> Notes:
+    """The runs' notes, and why some have failed."""
+    failed = findings.runs[findings.runs["error"].notna()]
     lines = [
-        f"{WARNING}{row['curve']}, {_setting(row)}, seed {row['seed']} failed: {row['error']}"
+        f"{WARNING}{row['curve']} failed with {_setting(row)}seed {row['seed']}: {row['error']}"
         for _, row in failed.head(_MOST_FAILURES_SHOWN).iterrows()
     ]
-    rest = len(failed) - len(lines)
-    return lines + [f"{WARNING}{rest} more failed; see the column `error`."] * bool(rest)
+    if rest := len(failed) - len(lines):
+        lines.append(f"{WARNING}{rest} more failed. The table of all runs has each cause.")
+    return Notes(findings.notes + lines)
+
+
+def _setting(run: pd.Series) -> str:
+    names = {key: name.partition(", ") for key, name in SETTINGS.items() if pd.notna(run.get(key))}
+    return "".join(
+        f"{name.lower()} {run[key]:g} {unit}".strip() + ", "
+        for key, (name, _, unit) in names.items()
+    )
+
+
+def _method(findings: Findings) -> str:
+    runs, savings, costs = findings.runs, findings.savings, findings.costs()
+    text = f"{count(len(runs), 'run')}, {count(runs['seed'].nunique(), 'seed')}."
+    if len(savings):
+        text += " A saving is taken at equal comfort, as the mean over the range that is shown."
+    if savings["saving_share_ci_low"].notna().any():
+        text += " Its interval is paired by seed."
+    days = runs["steps"].min() * findings.config.step_h / 24 if "steps" in runs else _SHORT_DAYS
+    if len(savings) and days < _SHORT_DAYS:
+        text += (
+            " In runs this short, heat that is borrowed from the building can pass for a saving."
+        )
+    if any(not cost.endswith(("heat_kwh", "co2_kg")) for cost in costs):
+        text += " Of the energy figures, only heat leaves out the pump."
+    return text
+
+
+def _answer(findings: Findings) -> list[Block]:
+    """What the first curve saves in one target, and which κ to take on each."""
+    cost, name = next(iter(findings.costs().items()))
+    pairs = tables.against_baseline(findings)
+    pairs = pairs[(pairs["of"] == cost) & (pairs["curve"] == findings.runs["curve"].iloc[0])]
+    unit = COMFORTS[findings.comfort].rpartition(", ")[2]
+    what, scope = name.split(", ")[:2]
+    of = f"the {scope}'s {what[0].lower()}{what[1:]}"
+    saved = [_saving(row, of, unit) for row in pairs.itertuples() if row.seeds]
+    advised = [text for one in findings.advice if (text := _advice(one, unit))]
+    return [*[Verdict(" ".join(saved))] * bool(saved), *map(Verdict, advised)]
+
+
+def _saving(row: Any, of: str, unit: str) -> str:
+    against = "the " * (row.against == BEST_BASELINE) + row.against
+    if pd.isna(row.saving_share):
+        if row.outright:
+            rank = "better" if row.outright > 0 else "worse"
+            return f"{row.curve} is {rank} than {against} in both comfort and {of}."
+        if pd.notna(row.comfort_from):
+            return f"{row.curve} and {against} do not both reach {row.comfort_from:g} {unit}."
+        return (
+            f"{row.curve} and {against} share too little of their range of comfort for a figure. "
+            "Add values of κ, or name a level with `--at`."
+        )
+    share, low, high = row.saving_share, row.saving_share_ci_low, row.saving_share_ci_high
+    size = percent(abs(share), 1)
+    start = f"At equal comfort, {tables.comfort_range(row)} {unit}, {of} under {row.curve} is"
+    text = f"{start} {size} {'lower' if share > 0 else 'higher'} than under {against}"
+    if pd.isna(low):
+        return text + ", on one seed" * (row.seeds_compared == 1) + "."
+    if low < 0 < high:
+        return f"{text}, which these {row.seeds_compared} seeds do not tell from no difference."
+    least, most = sorted(100 * abs(one) for one in (low, high))
+    return f"{text}, with a 95% interval of {number(least, 1)} to {number(most, 1)}%."
+
+
+def _advice(advice: Advice, unit: str) -> str:
+    parts = [f"The knee is at κ = {advice.knee:g}."] if advice.knee is not None else []
+    if advice.enough is not None:
+        parts.append(f"A κ above {advice.enough:g} buys no more comfort.")
+    for level, kappa in advice.kappa_at.items():
+        if kappa is None:
+            parts.append(f"{level:g} {unit} lies outside what these values of κ give.")
+        else:
+            parts.append(f"For {level:g} {unit}, take κ = {kappa:g}.")
+    return f"{advice.curve}: {' '.join(parts)}" if parts else ""

@@ -1,87 +1,125 @@
 """Comfort against cost."""
 
-from collections.abc import Iterable, Mapping
+import itertools
+import textwrap
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from gotl.reports import drawing
+from gotl.config.baselines import BASELINES
+from gotl.core.signals import Array
+from gotl.reports import drawing, point_labels
+from gotl.reports.point_labels import Label
 from gotl.reports.rendering import Figure
+from gotl.reports.sweep_findings import COMFORTS, Findings
 
-_LABEL = np.array([0.11, 0.035])  # the room that a κ takes, as shares of a panel
-_LINES_BELOW = (1, 2, 3)
+_MARKERS = "osD^vPX"
+_GUARDED = 0.01  # a point with a larger share of its hours under the guard gets a ring
+_RING = {"marker": "o", "ms": 10, "mfc": "none", "mec": drawing.BLACK, "mew": 0.6, "ls": ""}
+_LOG_FROM = 8  # the ratio of the comfort figures above which their axis is logarithmic
+
+
+class _Style(NamedTuple):
+    colour: str
+    marker: str
+    dashes: str
 
 
 @drawing.chart
-def curves(
-    runs: pd.DataFrame,
-    comfort: str,
-    comfort_name: str,
-    costs: Mapping[str, str],
-    settings: Iterable[str],
-) -> Figure:
-    """A panel for each cost, two in a row. The columns `settings` tell a curve's points apart."""
-    keys = [key for key in settings if key in runs]
-    rows = (len(costs) + 1) // 2
-    figure = Figure((drawing.WIDTH_IN, 0.5 + 3.7 * rows), layout="constrained")
-    colours = drawing.colours(runs["curve"].unique())
+def curves(findings: Findings) -> Figure:
+    """One target, with a panel for each cost, two in a row."""
+    means, costs, comfort = findings.means(), findings.costs(), findings.comfort
+    rows, styles = (len(costs) + 1) // 2, _styles(means)
+    figure = Figure((drawing.WIDTH_IN, 1.0 + 3.9 * rows), layout="constrained")
+    title = f"Comfort against cost: {findings.runs['target'].iloc[0]}"
+    figure.suptitle(textwrap.fill(title, 110), x=0.01, ha="left", size=11)
+    drawn = []
     for place, (cost, name) in enumerate(costs.items(), 1):
         axes = figure.add_subplot(rows, min(len(costs), 2), place)
-        for curve, own in runs.dropna(subset=[comfort, cost]).groupby("curve", sort=False):
-            _curve(axes, own, keys, comfort, cost, str(curve), colours[str(curve)])
-        axes.set(xlabel=comfort_name, title=name, xmargin=0.07, ymargin=0.08)
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
-        if runs[comfort].max() > 30 * runs[comfort].min() > 0:
-            axes.set_xscale("log")
-            wide = runs[comfort].max() > 300 * runs[comfort].min()
-            axes.xaxis.set_major_locator(LogLocator(subs=(1,) if wide else (1, 2, 5)))
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-            axes.xaxis.set_minor_formatter(NullFormatter())
-        _kappas(axes, runs, comfort, cost, colours)
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    if handles:
-        columns = max(1, min(len(labels), 130 // (8 + max(map(len, labels)))))
-        figure.legend(handles, labels, loc="outside upper left", ncols=columns)
+        known = means.dropna(subset=[comfort, cost])
+        lines, labels = [np.empty((0, 2))], list[Label]()
+        for curve, own in known.groupby("curve", sort=False):
+            line, best = _curve(axes, own, comfort, cost, styles[str(curve)])
+            lines.append(line)
+            labels += _labels(own, best, comfort, cost, styles[str(curve)].colour)
+        guarded = known[known["fallback_share"] > _GUARDED]
+        axes.plot(guarded[comfort], guarded[cost], **_RING)  # type: ignore[arg-type]
+        axes.set(xlabel=COMFORTS[comfort], ylabel=name, xmargin=0.1, ymargin=0.1)
+        _scales(axes, means[comfort])
+        drawn.append((axes, labels, known[[comfort, cost]].to_numpy(float), np.vstack(lines)))
+    _legend(figure, styles, bool((means["fallback_share"] > _GUARDED).any()))
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for panel in drawn:
+        point_labels.write(*panel)
     return figure
 
 
+def _styles(means: pd.DataFrame) -> dict[str, _Style]:
+    """Each curve has a marker of its own as well as a colour, and baselines are dashed."""
+    curves = means.drop_duplicates("curve")
+    colours, markers = drawing.colours(curves["curve"]), itertools.cycle(_MARKERS)
+    return {
+        curve: _Style(colours[curve], next(markers), "--" if controller in BASELINES else "-")
+        for curve, controller in zip(curves["curve"], curves["controller"], strict=True)
+    }
+
+
 def _curve(
-    axes: Axes, runs: pd.DataFrame, keys: list[str], x: str, y: str, name: str, colour: str
-) -> None:
-    settings = runs.groupby(keys, dropna=False)[[x, y, "fallback_share"]]
-    mean, low, high = settings.mean().sort_values([x, y]), settings.min(), settings.max()
-    best = mean[y] < mean[y].cummin().shift(fill_value=np.inf)
+    axes: Axes, means: pd.DataFrame, x: str, y: str, style: _Style
+) -> tuple[Array, pd.DataFrame]:
+    """Draw a curve. Gives points along its line, and the rows that the line joins."""
+    means = means.sort_values([x, y])
+    is_best = means[y] < means[y].cummin().shift(fill_value=np.inf)
+    best, colour = means[is_best], style.colour
     # Straight in the comfort figure itself, as the savings are, also on a logarithmic axis.
-    line_x = np.union1d(mean[x][best], np.linspace(mean[x][best].min(), mean[x][best].max(), 60))
-    dashes = "-" if runs["kappa"].notna().any() else "--"
-    axes.plot(line_x, np.interp(line_x, mean[x][best], mean[y][best]), dashes, c=colour, label=name)
-    axes.plot(mean[x][best], mean[y][best], "o", color=colour, ms=4)
-    axes.plot(mean[x][~best], mean[y][~best], "o", color=colour, ms=3.5, mfc="none", alpha=0.55)
-    if runs["seed"].nunique() > 1:
-        means = settings.mean()
-        axes.vlines(means[x], low[y], high[y], color=colour, lw=0.7, alpha=0.45)
-        axes.hlines(means[y], low[x], high[x], color=colour, lw=0.7, alpha=0.45)
-    for comfort, cost, share in mean[mean["fallback_share"] > 0].itertuples(index=False):
-        text = f"{share:.0%}" if share >= 0.01 else "<1%"
-        axes.annotate(text, (comfort, cost), (3, 3), textcoords="offset points", c=colour, size=7)
+    along = np.linspace(0, len(best) - 1, 20 * len(best) - 19)
+    line = np.column_stack([np.interp(along, range(len(best)), best[key]) for key in (x, y)])
+    axes.plot(*line.T, style.dashes, color=colour)
+    if (means[f"{y}_min"] < means[f"{y}_max"]).any():
+        axes.vlines(best[x], best[f"{y}_min"], best[f"{y}_max"], color=colour, lw=0.7, alpha=0.45)
+        axes.hlines(best[y], best[f"{x}_min"], best[f"{x}_max"], color=colour, lw=0.7, alpha=0.45)
+    for rows, face, layer in ((means[~is_best], "white", 2.5), (best, colour, 3)):
+        marks = axes.scatter(rows[x], rows[y], 20, face, marker=style.marker, zorder=layer)
+        marks.set(edgecolor=colour, linewidth=0.7)
+        marks.set_urls([links[0].url if links else None for links in rows["links"]] or [None])
+    return line, best
 
 
-def _kappas(axes: Axes, runs: pd.DataFrame, x: str, y: str, colours: Mapping[str, str]) -> None:
-    """Write κ under each point, on the first free line. Points that nearly meet may share one."""
-    axes.autoscale_view()
-    to_panel, taken = axes.transScale + axes.transLimits, list[tuple[np.ndarray, float]]()
-    means = runs.groupby(["curve", "kappa"], sort=False)[[x, y]].mean().dropna().reset_index()
-    for curve, kappa, *point in means.itertuples(index=False):
-        for line in _LINES_BELOW:
-            place = to_panel.transform(point) - (0, line * _LABEL[1])
-            there = [other for at, other in taken if (abs(at - place) < 0.99 * _LABEL).all()]
-            if kappa in there:
-                break
-            if not there:
-                taken.append((place, kappa))
-                text, offset = f"κ {kappa:g}", (0, -3 - 8 * line)
-                label = axes.annotate(text, point, offset, textcoords="offset points", size=7)
-                label.set(color=colours[curve], horizontalalignment="center")
-                break
+def _labels(means: pd.DataFrame, best: pd.DataFrame, x: str, y: str, colour: str) -> list[Label]:
+    """Each κ, and of a baseline the points on its line, since it has many others."""
+    if means["controller"].iloc[0] not in BASELINES:
+        rows, texts = means, [f"κ {kappa:g}" for kappa in means["kappa"]]
+    elif "setpoint_c" in best and means["controller"].iloc[0] != "own":
+        rows, texts = best, [f"{setpoint_c:g} °C" for setpoint_c in best["setpoint_c"]]
+    else:
+        rows, texts = best, list(best["curve"])
+    points = zip(rows[x], rows[y], strict=True)
+    return [Label(point, text, colour) for point, text in zip(points, texts, strict=True)]
+
+
+def _scales(axes: Axes, comfort: pd.Series) -> None:
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    if comfort.max() > _LOG_FROM * comfort.min() > 0:
+        axes.set_xscale("log")
+        wide = comfort.max() > 300 * comfort.min()
+        axes.xaxis.set_major_locator(LogLocator(subs=(1,) if wide else (1, 2, 5)))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _legend(figure: Figure, styles: dict[str, _Style], has_rings: bool) -> None:
+    entries = {
+        curve: Line2D([], [], color=colour, marker=marker, ms=4.5, ls=dashes)
+        for curve, (colour, marker, dashes) in styles.items()
+    }
+    if has_rings:
+        entries["often under the guard"] = Line2D([], [], **_RING)  # type: ignore[arg-type]
+    columns = max(1, min(len(entries), 130 // (10 + max(map(len, entries)))))
+    figure.legend(
+        entries.values(), entries, loc="outside lower left", ncols=columns, handlelength=3
+    )

@@ -14,14 +14,19 @@ from gotl.simulation.booking import SUPPLY_C
 from gotl.simulation.prices import currency_of
 
 
+def error_k(rows: pd.DataFrame) -> pd.Series:
+    """How far the room is above its set point, in each row of a ledger."""
+    above_k = rows["room_c"] - rows["setpoint_c"]
+    if SETPOINT.name in rows:  # a heating set point is a lower limit
+        return above_k.where(rows[SETPOINT.name].isna(), above_k.clip(upper=0))
+    return above_k
+
+
 def comfort(rows: pd.DataFrame, step_h: float) -> dict[str, float]:
     """The comfort figures of a ledger, over its occupied steps."""
     occupied = rows[rows["presence"] >= 0.5]
-    error_k = occupied["room_c"] - occupied["setpoint_c"]
-    if SETPOINT.name in occupied:  # a heating set point is a lower limit
-        error_k = error_k.where(occupied[SETPOINT.name].isna(), error_k.clip(upper=0))
     return {
-        "comfort_mse_k2": (error_k**2).mean(),
+        "comfort_mse_k2": (error_k(occupied) ** 2).mean(),
         "band_mse_k2": ((occupied["cold_k"] + occupied["warm_k"]) ** 2).mean(),
         "too_cold_kh": occupied["cold_k"].sum() * step_h,
         "too_cold_h": (occupied["cold_k"] > 0).sum() * step_h,
@@ -60,15 +65,19 @@ def _peak_and_terms(tables: Ledgers, step_h: float) -> dict[str, tuple[float, fl
     return found
 
 
+def totals_of(layout: Layout, config: RunConfig) -> list[str]:
+    """The ledger's columns of energy and money that mean something in this house."""
+    totals = ["heat_kwh", "pump_kwh"] + ["bought_kwh"] * bool(config.heat_pump or layout.metered)
+    return totals + ["cost"] * bool(config.prices or layout.priced)
+
+
 def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any]:
     """Energy is the main zone's or the house's. Comfort is that of the controlled zones."""
     season, main = layout.season, tables[layout.zones[0].name]
     house = pd.concat(tables.values())
     controlled = pd.concat([tables[zone.name] for zone in config.controlled(layout.zones)])
-    totals = ["heat_kwh", "pump_kwh"] + ["bought_kwh"] * bool(config.heat_pump or layout.metered)
-    totals += ["cost"] * bool(config.prices or layout.priced)
     found: dict[str, Any] = {"steps": season.steps}
-    for name in totals:
+    for name in totals_of(layout, config):
         found[name] = main[name].sum(skipna=False)
         found[f"house_{name}"] = house[name].sum(skipna=False) if layout.whole_house else np.nan
     for name, (of_main, of_house) in _peak_and_terms(tables, season.step_h).items():

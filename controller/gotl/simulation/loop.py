@@ -2,8 +2,11 @@
 
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gotl.control.planning.plan import Plan
 from gotl.control.types import Controller, Decision
@@ -21,14 +24,14 @@ def silent(task: str, done: int, total: int) -> None:
 
 @dataclass
 class DecisionLog:
-    """One zone's decisions over a season. Plans and scores are keyed by their step."""
+    """One zone's decisions over a season. Plans, scores and reasons are keyed by their step."""
 
     heating: list[float] = field(default_factory=list)
     decided_by: list[str] = field(default_factory=list)
     alpha: list[float] = field(default_factory=list)
     plans: dict[int, Plan] = field(default_factory=dict)
     scores: dict[int, Score] = field(default_factory=dict)
-    reasons: dict[str, int] = field(default_factory=dict)  # the guard's, with their steps
+    reasons: dict[int, str] = field(default_factory=dict)  # the guard's
     faults: dict[str, int] = field(default_factory=dict)  # with their steps
     supply_steps: list[int] = field(default_factory=list)  # with a command for `supply_c`
 
@@ -43,9 +46,14 @@ class DecisionLog:
         if decision.score:
             self.scores[step] = decision.score
         if decision.decided_by == "guard":
-            self.reasons[decision.reason] = self.reasons.get(decision.reason, 0) + 1
+            self.reasons[step] = decision.reason
         for fault in decision.faults:
             self.faults[fault] = self.faults.get(fault, 0) + 1
+
+
+def guarded_steps(logs: Mapping[str, DecisionLog]) -> NDArray[np.bool_]:
+    """In which steps the guard decided in any zone."""
+    return np.any([np.array(log.decided_by) == "guard" for log in logs.values()], axis=0)
 
 
 def show_past(episode: Episode, controller: Controller) -> None:

@@ -1,6 +1,7 @@
 """A plant's readings over a run."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
 
 import pandas as pd
 
@@ -23,6 +24,14 @@ class Readings:
     values: Array
     commanded: Array
     kpis: dict[str, float | None] = field(default_factory=dict)  # of a `Benchmarked` plant
+
+    def after(self, days: int) -> "Readings":
+        """The readings without their first `days`."""
+        season = self.layout.season
+        rest = replace(season, start=season.start + timedelta(days), days=season.days - days)
+        first = season.steps - rest.steps
+        layout = replace(self.layout, season=rest)
+        return Readings(layout, self.values[first:], self.commanded[first:], self.kpis)
 
     def zone_table(self, zone: Zone, steps: int) -> pd.DataFrame:
         """A row per step: temperatures at its start, and the means over it."""

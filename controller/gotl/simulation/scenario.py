@@ -2,11 +2,12 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+import pandas as pd
 
 from gotl import plants
 from gotl.config.controller import ControllerSettings
@@ -39,6 +40,14 @@ MakeTerms = Callable[[Sequence[Zone], ControllerSettings], Sequence[Term]]
 _ASKED_H = 7 * 24  # of a plant's own prices
 
 
+class Scored(NamedTuple):
+    """A season's ledgers, those of the steps that count, and their figures."""
+
+    whole: accounts.Ledgers
+    counted: accounts.Ledgers
+    figures: dict[str, Any]
+
+
 class Scenario:
     """Makes the episodes of a config. Making it checks house and prices, and simulates nothing.
 
@@ -69,6 +78,7 @@ class Scenario:
             )
         if config.heat_pump and "outdoor_c" not in self.zones[0].columns:
             raise InputError("heat_pump: the house has no outdoor temperature.")
+        _check_burn_in(layout, config.season.burn_in_days)
         supply.check(layout, config)
         self.prices, self.price_notes = season_prices(config.prices, layout.season)
         self._rates = {"price": self.prices}  # of a kWh: from the grid
@@ -151,31 +161,50 @@ class Scenario:
         kpis = {self.layout.benchmark: readings.kpis} if self.layout.benchmark else {}
         return figures(episode.layout, self.ledgers(readings), self.config) | kpis
 
-    def baseline(self) -> accounts.Ledgers:
-        """The same house under that baseline, with the same sensors."""
-        config = self.config.model_copy(update={"controller": self.baseline_name})
+    def baseline(self, level: Mapping[str, float], task: str = "Baseline") -> Readings:
+        """The same house under that baseline, with the same sensors.
+
+        `level` has changes to the baseline's settings, by dotted key.
+        """
+        config = self.config.applied(level).model_copy(update={"controller": self.baseline_name})
         has_valves = not any(zone.has_thermostat or zone.is_open_loop for zone in self.zones)
         is_plain = not (config.tank or (config.heat_pump and config.heat_pump.blocked))
         if self.layout.benchmark:
-            readings = self.benchmark_baseline
-        elif config.controller == "own" and is_plain:  # as a rule it is the first run
-            readings = self.runs.readings(
-                "Own controls", self._simulator, (), training_settings(config)
-            )
-        elif config.controller == "thermostat" and is_plain and has_valves:
+            return self._on_benchmark(config, task)
+        if config.controller == "own" and is_plain:  # as a rule it is the first run
+            return self.runs.readings(task, self._simulator, (), training_settings(config))
+        if config.controller == "thermostat" and is_plain and has_valves:
             # It needs no forecast, and is often the first run.
-            readings = self.runs.readings(
-                "Thermostat", self._simulator, self.zones, config, self._uncertainty
-            )
+            return self.runs.readings(task, self._simulator, self.zones, config, self._uncertainty)
+        unused = {"mpc", "predictor", "learning", "guard", "sensors", "target", "sources"}
+        unused |= {"carbon", "terms", "season", "tune_baseline"}
+        settings = config.model_dump(mode="json", exclude=unused)
+        key = digest(settings, config.mpc.zones, self.prices.tolist())
+        controller = baselines.BASELINES[config.controller](self.layout, config)
+        episode = functools.partial(self._episode, config)
+        return self.runs.season(task, self.layout, key, episode, controller)
+
+    def _on_benchmark(self, config: RunConfig, task: str) -> Readings:
+        """A baseline's season with its KPIs. No cache can tell if a server has changed."""
+        controller: Controller = baselines.HandsOff()
+        if config.controller == baselines.BUILT_IN:
+            episode = Episode(self._simulator, {}, config)
         else:
-            unused = {"mpc", "predictor", "learning", "guard", "sensors", "target", "sources"}
-            unused |= {"carbon", "terms"}
-            settings = config.model_dump(mode="json", exclude=unused)
-            key = digest(settings, config.mpc.zones, self.prices.tolist())
+            episode = self._episode(config)
             controller = baselines.BASELINES[config.controller](self.layout, config)
-            episode = functools.partial(self._episode, config)
-            readings = self.runs.season("Baseline", self.layout, key, episode, controller)
-        return self.ledgers(readings)
+        drive(episode, controller, functools.partial(self.runs.progress, task))
+        return episode.readings()
+
+    def scored(self, readings: Readings) -> Scored:
+        """The accounts of a whole season, whose figures leave out the burn-in."""
+        rest = readings.after(self.config.season.burn_in_days)
+        counted = whole = self.ledgers(rest)
+        if first := self.layout.season.steps - rest.layout.season.steps:
+            # Booked apart, so that a peak during the burn-in does not pay for its whole month.
+            before = self.ledgers(readings)
+            whole = {zone: pd.concat([before[zone][:first], counted[zone]]) for zone in counted}
+        kpis = {self.layout.benchmark: readings.kpis} if self.layout.benchmark else {}
+        return Scored(whole, counted, figures(rest.layout, counted, self.config) | kpis)
 
     def ledgers(self, readings: Readings) -> accounts.Ledgers:
         """The accounts of a run of this season, or of some of its days."""
@@ -192,19 +221,6 @@ class Scenario:
         if not (zone.has_thermostat and self.first_run):
             return self._by_fuel
         return self._by_fuel | own_controls.schedules(self.first_run, zone, self.config)
-
-    @functools.cached_property
-    def benchmark_baseline(self) -> Readings:
-        """The baseline on a benchmark, with its KPIs. No cache can tell if a server has changed."""
-        config = self.config.model_copy(update={"controller": self.baseline_name})
-        controller: Controller = baselines.HandsOff()
-        if config.controller == baselines.BUILT_IN:
-            episode = Episode(self._simulator, {}, config)
-        else:
-            episode = self._episode(config)
-            controller = baselines.BASELINES[config.controller](self.layout, config)
-        drive(episode, controller, functools.partial(self.runs.progress, "Baseline"))
-        return episode.readings()
 
     def _known(self, zone: Zone) -> Forecast:
         season, steps = self.layout.season, self.layout.season.forecast_steps
@@ -234,6 +250,19 @@ class Scenario:
         if self.config.heat_pump and self.config.heat_pump.blocked:
             series[BLOCKED] = blocked_steps(self.config, self.layout.season)
         return series
+
+
+def _check_burn_in(layout: Layout, days: int) -> None:
+    key = "season.burn_in_days"
+    if days and layout.benchmark:
+        raise InputError(
+            "BOPTEST's KPIs count every day of a test, after a warm-up of its own.", key=key
+        )
+    if days >= layout.season.days:
+        raise InputError(
+            f"found {days}, which leaves none of the season's {layout.season.days} days to score.",
+            key=key,
+        )
 
 
 def _with_kappa(config: RunConfig, usual_price: float) -> RunConfig:

@@ -50,6 +50,8 @@ def timeseries(
         columns |= {_column(other.name, name, tables): own[name] for name in names}
     for name, values in _of_house(layout, tables, config).items():
         columns.setdefault(name, values)  # a further input of that name keeps its column
+    if days := config.season.burn_in_days:
+        columns.setdefault("scored", main.index >= layout.season.start + pd.Timedelta(days=days))
     return pd.DataFrame(columns, index=main.index).reset_index()
 
 

@@ -1,5 +1,6 @@
 """One closed-loop season, from a config to its figures."""
 
+import collections
 import contextlib
 import functools
 import os
@@ -7,7 +8,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gotl.config.controller import FROM_NOTHING
@@ -20,12 +20,11 @@ from gotl.core.signals import Array
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors.scoring import coverage, rmse_summary
 from gotl.learning.transfer.source import SourceModel, transfer
-from gotl.simulation import accounts, cautions, supply
+from gotl.simulation import cautions, supply, warmth
 from gotl.simulation.baselines import BASELINES
 from gotl.simulation.blocking import blocked_steps
-from gotl.simulation.figures import figures
-from gotl.simulation.loop import DecisionLog, Progress, drive, silent
-from gotl.simulation.scenario import Scenario
+from gotl.simulation.loop import DecisionLog, Progress, drive, guarded_steps, silent
+from gotl.simulation.scenario import Scenario, Scored
 from gotl.simulation.tables import scored
 from gotl.studies import provenance, sources
 from gotl.studies.plugins import Plugin, blamed, chosen, own_terms
@@ -36,7 +35,7 @@ SUMMARY_VERSION = 1
 @dataclass(frozen=True)
 class Outcome:
     decided: dict[str, DecisionLog]
-    tables: accounts.Ledgers
+    season: Scored
     summary: dict[str, Any]
     final: LinearModel | None  # the main zone's model at the end
 
@@ -106,35 +105,35 @@ class ClosedLoop:
                 episode, controller, functools.partial(self._progress, "Season")
             )
             final = controller.final_models() if hasattr(controller, "final_models") else {}
-        readings = episode.readings()
-        tables = scenario.ledgers(readings)
+        season = scenario.scored(episode.readings())
         main = scenario.zones[0].name
         scores = scored(decided[main].scores, layout.season.steps)
         summary = {
             "format_version": SUMMARY_VERSION,
-            **figures(layout, tables, config),
-            **({layout.benchmark: readings.kpis} if layout.benchmark else {}),
-            **self._controller_figures(decided, tables[main], scores),
+            **season.figures,
+            **self._controller_figures(decided, season.counted[main], scores),
             "loop_seconds": seconds,
-            "notes": self._notes(self._models, decided, tables, scores["rmse_k"]),
+            "notes": self._notes(self._models, decided, season, scores["rmse_k"]),
             "versions": {**provenance.versions(config), **layout.versions, **episode.versions},
             "hashes": provenance.hashes(config),
         }
-        return Outcome(decided, tables, summary, final.get(main))
+        return Outcome(decided, season, summary, final.get(main))
 
     def _notes(
         self,
         models: Mapping[str, SourceModel],
         decided: Mapping[str, DecisionLog],
-        tables: accounts.Ledgers,
+        season: Scored,
         rmse_k: Array,
     ) -> list[str]:
         config, scenario, layout = self.config, self.scenario, self.scenario.layout
         notes = [*layout.notes, *sources.notes_of(self._sources), *scenario.price_notes]
+        tables = season.whole
         fleet_alone = config.predictor == "bayes" and set(map(label, config.sources)) == {"fleet"}
         for zone in scenario.zones if models and not fleet_alone else ():
             notes += transfer(models[zone.name], zone.inputs, config.learning.lags).notes
         notes += cautions.set_points_without_control(layout, config)
+        notes += warmth.notes([season.counted[zone.name] for zone in scenario.zones])
         notes += cautions.capacity(layout, tables, config)
         notes += cautions.dear_terms(layout, tables, config)
         notes += cautions.overruled_by_plant(layout, config)
@@ -167,12 +166,16 @@ class ClosedLoop:
     def _controller_figures(
         self, decided: Mapping[str, DecisionLog], main: pd.DataFrame, scores: Mapping[str, Array]
     ) -> dict[str, Any]:
+        """`main` is the main zone's ledger of the steps that count, which are the last ones."""
         records, step_h = list(decided.values()), self.config.step_h
-        guarded = np.any([np.array(record.decided_by) == "guard" for record in records], axis=0)
-        reasons: dict[str, float] = {}
-        for reason, steps in (item for record in records for item in record.reasons.items()):
-            reasons[reason] = reasons.get(reason, 0) + steps * step_h
+        first = self.scenario.layout.season.steps - len(main)
+        scores = {name: series[first:] for name, series in scores.items()}
+        guarded = guarded_steps(decided)[first:]
+        reasons = collections.Counter(
+            reason for record in records for step, reason in record.reasons.items() if step >= first
+        )
         interval, mpc = self.config.learning.interval_steps, self.config.mpc
+        first_end = interval + -first % interval  # of an interval that lies after the burn-in
         plans = [plan for record in records for plan in record.plans.values()]
         # A relaxed valve or a linearised supply is solved exactly, but as another problem.
         shares = mpc.is_continuous or any((plan.heating % 1).any() for plan in plans)
@@ -180,11 +183,11 @@ class ClosedLoop:
         return {
             "fallback_hours": guarded.sum() * step_h,
             "fallback_share": guarded.mean(),
-            "fallback_reasons": reasons,
+            "fallback_reasons": {reason: steps * step_h for reason, steps in reasons.items()},
             "refused_readings": sum(
                 cautions.refused_readings(self.scenario.zones, decided).values()
             ),
-            "rmse_k": rmse_summary(scores["rmse_k"][interval::interval], interval * step_h),
+            "rmse_k": rmse_summary(scores["rmse_k"][first_end::interval], interval * step_h),
             "coverage_90": coverage(
                 scores["predicted_c"] - main["room_c"].to_numpy(), scores["predicted_spread_k"]
             ),

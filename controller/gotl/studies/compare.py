@@ -19,6 +19,7 @@ from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
 from gotl.studies import output, own_files
 from gotl.studies.run import RunResult
+from gotl.studies.run_names import headings
 from gotl.studies.sweep import variants
 
 FILES = ("figures.csv", "settings.csv", *chart_files("bars"), "report.html", output.SUMMARY)
@@ -79,6 +80,7 @@ def compare(
     summary = {
         "format_version": FORMAT_VERSION,
         "runs": names,
+        "headings": _distinct(headings([run.settings for run in read], names)),
         "currencies": [run.summary.get("currency") for run in read],
         "fuels": sorted({fuel for run in read for fuel in _section(run.summary, "fuels")}),
         "notes": _notes(settings.index),

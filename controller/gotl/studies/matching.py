@@ -24,7 +24,11 @@ _FIGURE_COLUMNS = (
     "saving_std",
     "saving_share",
     "saving_at_best_comfort",
+    *("saving_ci_low", "saving_ci_high", "saving_share_ci_low", "saving_share_ci_high"),
 )
+# Curves that share less than this part of their comfort figure meet only at their ends, where a
+# curve is steep and the distance says nothing of the rest.
+_LEAST_OVERLAP = 0.1
 LEVEL_COLUMNS = ("target", "curve", "of", "comfort", "mean", "min", "max")
 
 
@@ -76,10 +80,13 @@ class Saving(NamedTuple):
 
 
 def saving(ours: Frontier, theirs: Frontier, level: float | None = None) -> Saving | None:
-    """The saving over the range of comfort that both cover, or at one level; None without any."""
+    """The saving over the range of comfort that both cover, or at one level.
+
+    It is None if that range is too short, or the level lies outside it.
+    """
     knots = np.union1d(ours.comfort, theirs.comfort) if level is None else np.array([level])
     knots = knots[~np.isnan(ours.at(knots) + theirs.at(knots))]
-    if not len(knots):
+    if not len(knots) or (level is None and np.ptp(knots) <= _LEAST_OVERLAP * knots[-1]):
         return None
     reference = theirs.at(knots)
     saved = reference - ours.at(knots)
@@ -133,6 +140,8 @@ def _lowest(fronts: Sequence[Frontier]) -> Frontier:
 def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> pd.DataFrame:
     """A row for each ordered pair of curves, cost and level. The spread is over seeds."""
     wanted: list[float | None] = [*levels] or [None]
+    # A model's own controls have nothing to set, so they are compared at their one level.
+    fixed = set(runs["curve"][runs["controller"] == "own"]) if "controller" in runs else set()
     rows = []
     for (target, own), cost in itertools.product(
         runs.groupby("target", sort=False), costs_in(runs)
@@ -140,21 +149,50 @@ def savings(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> p
         pairs = _pairs(own, comfort, cost)
         for ((curve, ours), (against, theirs)), level in itertools.product(pairs, wanted):
             seeds = sorted(ours.keys() & theirs.keys()) if own[cost].notna().any() else []
-            found = [one for seed in seeds if (one := saving(ours[seed], theirs[seed], level))]
+            point = ours if curve in fixed else theirs if against in fixed else {}
+            at = {seed: one.comfort[0] for seed, one in point.items() if len(one.comfort)}
+            found = [
+                one
+                for seed in seeds
+                if (
+                    one := saving(
+                        ours[seed], theirs[seed], at.get(seed) if level is None else level
+                    )
+                )
+            ]
             row = {"target": target, "curve": curve, "against": against, "of": cost}
             row |= {"seeds": len(seeds), "seeds_compared": len(found)}
             row["outright"] = all(ours[seed].beats(theirs[seed]) for seed in seeds) - all(
                 theirs[seed].beats(ours[seed]) for seed in seeds
             )
-            row |= {"comfort_from": level, "comfort_to": level}
-            if found:
-                saved = [one.saving for one in found]
-                row |= dict(zip(Saving._fields, np.mean(found, axis=0), strict=True))
-                row |= {"saving_min": min(saved), "saving_max": max(saved)}
-                row["saving_std"] = np.std(saved, ddof=1) if len(saved) > 1 else np.nan
-            rows.append(row)
+            rows.append(row | {"comfort_from": level, "comfort_to": level} | _over_seeds(found))
     table = pd.DataFrame(rows, columns=[*_PAIR_COLUMNS, *_FIGURE_COLUMNS])
     return table.astype(dict.fromkeys(_FIGURE_COLUMNS, float))
+
+
+def _over_seeds(found: Sequence[Saving]) -> dict[str, float]:
+    """The means of the seeds' savings, and their spread."""
+    if not found:
+        return {}
+    saved = [one.saving for one in found]
+    row = dict(zip(Saving._fields, np.mean(found, axis=0), strict=True))
+    row |= {"saving_min": min(saved), "saving_max": max(saved)}
+    row["saving_std"] = np.std(saved, ddof=1) if len(saved) > 1 else np.nan
+    for name in ("saving", "saving_share"):
+        low, high = interval_95([getattr(one, name) for one in found])
+        row |= {f"{name}_ci_low": low, f"{name}_ci_high": high}
+    return row
+
+
+def interval_95(differences: Sequence[float]) -> tuple[float, float]:
+    """Student's interval for the mean of paired differences. NaN if they show no spread."""
+    from scipy.special import stdtrit
+
+    if not np.ptp(differences) > 0:  # one seed, or seeds that change nothing
+        return np.nan, np.nan
+    seeds, mean = len(differences), float(np.mean(differences))
+    half = stdtrit(seeds - 1, 0.975) * np.std(differences, ddof=1) / np.sqrt(seeds)
+    return mean - half, mean + half
 
 
 def at_levels(runs: pd.DataFrame, comfort: str, levels: Sequence[float] = ()) -> pd.DataFrame:

@@ -18,10 +18,12 @@ from gotl.reports import run as report
 from gotl.reports.blocks import Block
 from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
-from gotl.simulation import accounts, cautions, tables
-from gotl.simulation.figures import figures
+from gotl.simulation import accounts, cautions, tables, warmth
 from gotl.simulation.loop import DecisionLog, Progress, silent
-from gotl.studies import output, own_files
+from gotl.simulation.scenario import Scenario, Scored
+from gotl.simulation.stored_heat import stored_kwh
+from gotl.studies import output, own_files, verdict
+from gotl.studies.baseline_level import Level, baseline_level
 from gotl.studies.closed_loop import ClosedLoop, Outcome
 from gotl.studies.model_files import model_text
 from gotl.studies.plugins import split_choice, split_terms
@@ -35,6 +37,7 @@ FILES = (
 _OPTIONAL = (MODEL_FILE, *chart_files(*report.OPTIONAL_CHARTS))
 _NO_MODEL = "The run is too short to serve as a source."
 _OF_CONTROLLER = ["alpha", "decided_by", "predicted_c", "predicted_spread_k", "rmse_k"]
+_OF_ZONES = ["room_c", "setpoint_c", "heat_kwh"]  # what the chart of the zones shows
 
 
 @dataclass(repr=False, eq=False)
@@ -46,6 +49,7 @@ class RunResult(Result):
     forecasts: pd.DataFrame
     _config: RunConfig
     _baseline: pd.DataFrame
+    _zones: report.ZoneSeries
     _model: SourceModel | None
     folder: Path | None = field(default=None, init=False)
 
@@ -101,7 +105,8 @@ class RunResult(Result):
 
     def _page(self) -> Page:
         config = output.yaml_text(self.config)
-        return report.page(self._config, config, self.summary, self.timeseries, self._baseline)
+        series = self.timeseries, self._baseline, self._zones
+        return report.page(self._config, config, self.summary, *series)
 
 
 def run(
@@ -117,6 +122,7 @@ def run(
     solver: str | None = None,
     runtime: str | None = None,
     seed: int | None = None,
+    tune_baseline: bool | None = None,
     settings: Mapping[str, Any] | None = None,
     via: str | None = None,
     out: str | Path | None = None,
@@ -124,7 +130,7 @@ def run(
     pdf: bool = False,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Drive a house through a season, beside the baseline that suits it.
+    """Drive a house through a season, beside the baseline that suits it, at its best level.
 
     An option that is None keeps the config's setting.
 
@@ -143,6 +149,8 @@ def run(
         solver: How plans are found: `auto`, `enumerate` or `milp`.
         runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
         seed: Selects another draw of the households and of the noise.
+        tune_baseline: `False` skips the search for the baseline's best level, which takes about
+            eight seasons the first time.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
         via: The URL of a `gotl serve` that is to decide. Its token is read from `GOTL_TOKEN`.
         out: The folder for the result. Without it, nothing is written.
@@ -173,6 +181,7 @@ def run(
         solver=solver,
         runtime=runtime,
         seed=seed,
+        tune_baseline=tune_baseline,
     )
     loaded = load_config(config, changes)
     if out is not None:
@@ -187,29 +196,57 @@ def run(
 
 
 def _result(loop: ClosedLoop, outcome: Outcome) -> RunResult:
-    config, layout, decided = loop.config, loop.scenario.layout, outcome.decided
-    baseline, zone = loop.scenario.baseline(), layout.zones[0]
-    summary = dict(outcome.summary)
-    summary["baseline"] = loop.scenario.baseline_name
-    summary["thermostat"] = figures(layout, baseline, config)
-    if layout.benchmark:
-        summary["thermostat"][layout.benchmark] = loop.scenario.benchmark_baseline.kpis
-    summary["notes"] += cautions.undersized(layout, baseline, config)
+    config, scenario, decided = loop.config, loop.scenario, outcome.decided
+    layout, ours, level = scenario.layout, outcome.season, baseline_level(scenario)
+    task = "Own controls" if scenario.baseline_name == "own" else "Baseline"
+    theirs = scenario.scored(scenario.baseline(level.settings, task))
+    summary = _beside_baseline(scenario, outcome, theirs, level)
     try:
-        seen = Recording(zone, outcome.tables[zone.name], config.step_minutes)
+        zone = layout.zones[0]
+        seen = Recording(zone, ours.whole[zone.name], config.step_minutes)
         house = source_house(label(config.target), seen, config)
         model = SourceModel((house,), config.step_minutes, final=outcome.final)
     except InputError:
         model = None
         summary["notes"].append(_NO_MODEL)
     return RunResult(
-        output.plain(summary),
-        tables.timeseries(layout, outcome.tables, decided, config),
+        summary,
+        tables.timeseries(layout, ours.whole, decided, config),
         tables.plans(layout, decided, config.mpc.horizon),
         config,
-        _baseline_series(layout, baseline, config),
+        _baseline_series(layout, theirs.whole, config),
+        {
+            zone.name: (ours.whole[zone.name][_OF_ZONES], theirs.whole[zone.name][_OF_ZONES])
+            for zone in scenario.zones
+        },
         model,
     )
+
+
+def _beside_baseline(
+    scenario: Scenario, outcome: Outcome, theirs: Scored, level: Level
+) -> dict[str, Any]:
+    """The run's summary, with the baseline's figures and the verdict."""
+    config, ours = scenario.config, outcome.season
+    of_baseline = {
+        "baseline": scenario.baseline_name,
+        "baseline_level": {"how": level.how, "settings": level.settings},
+        "thermostat": theirs.figures,
+        "stored_heat_kwh": stored_kwh(
+            ours.whole, theirs.whole, ours.figures["steps"], config.step_h
+        ),
+    }
+    summary = output.plain(outcome.summary | of_baseline)
+    untuned = theirs.whole  # a lower level would hide a small heater, and cooler water feign one
+    if level.settings != level.untuned:
+        untuned = scenario.ledgers(scenario.baseline(level.untuned))
+    summary["notes"] += cautions.undersized(scenario.layout, untuned, config)
+    summary["notes"] += verdict.store_notes(summary)
+    controlled = [theirs.counted[zone.name] for zone in scenario.zones]
+    both_idle = warmth.NO_HEAT in summary["notes"] and warmth.needed_no_heat(controlled)
+    setpoints_c = pd.concat(controlled)["setpoint_c"]
+    setpoint_c = setpoints_c.iloc[0] if setpoints_c.nunique() == 1 else None
+    return {"verdict": verdict.verdict(config, summary, setpoint_c, both_idle)} | summary
 
 
 def _baseline_series(layout: Layout, ledgers: accounts.Ledgers, config: RunConfig) -> pd.DataFrame:

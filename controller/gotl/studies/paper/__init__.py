@@ -1,7 +1,7 @@
 """All of the paper's studies, with a verdict on each of its claims."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from gotl.reports import paper as report
 from gotl.reports.blocks import Block
 from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
-from gotl.reports.sweep import Findings
+from gotl.reports.sweep_findings import Findings
 from gotl.simulation.loop import Progress, silent
 from gotl.studies import output
 from gotl.studies.paper import claims
@@ -132,7 +132,11 @@ def reproduce(
         "notes": opened.notes,
     }
     runs = pd.concat([bare.runs.assign(guard=False), guarded.runs.assign(guard=True)])
-    runs, sweeps = runs.reset_index(drop=True), (bare._findings, guarded._findings)
+    runs = runs.reset_index(drop=True)
+    sweeps = (
+        replace(bare._findings, folder=None if out is None else "unguarded/"),
+        replace(guarded._findings, folder=None if out is None else "guarded/"),
+    )
     scores, crossovers = opened.scores, opened.crossovers
     result = ReproduceResult(summary, table, scores, crossovers, runs, opened.errors, sweeps)
     if out is not None:

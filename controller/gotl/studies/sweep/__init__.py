@@ -4,7 +4,7 @@ import contextlib
 import math
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +17,19 @@ from gotl.reports import sweep as report
 from gotl.reports.blocks import Block
 from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
+from gotl.reports.sweep_findings import COMFORTS, Findings
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.prices import currency_of
 from gotl.studies import matching, output
 from gotl.studies.plugins import split_terms
+from gotl.studies.search import together
 from gotl.studies.sweep import store, tuning, variants
+from gotl.studies.sweep.advice import advice
 from gotl.studies.sweep.grid import Grid, Point, Tuned, points, tuned_points
 from gotl.studies.sweep.jobs import Job
 from gotl.studies.sweep.pool import Workers, cores, workers_here
 from gotl.studies.sweep.runner import Runner
-from gotl.studies.sweep.search import together
+from gotl.studies.sweep.table import runs_table
 
 FILES = (
     "config.yaml",
@@ -37,9 +40,6 @@ FILES = (
     output.SUMMARY,
 )
 FORMAT_VERSION = 1
-_SETTINGS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
-_FIRST = ("controller", "predictor", *_SETTINGS, "target", "source", "seed", "curve")
-_ALWAYS = ("heat_kwh", "house_heat_kwh", "fallback_share", *report.COMFORTS)
 
 
 @dataclass(repr=False, eq=False)
@@ -49,7 +49,7 @@ class SweepResult(Result):
     summary: dict[str, Any]
     runs: pd.DataFrame
     savings: pd.DataFrame
-    _findings: report.Findings
+    _findings: Findings
     folder: Path | None = field(default=None, init=False)
 
     def _overview(self) -> list[Block]:
@@ -112,7 +112,7 @@ def sweep(
         comfort: What must be equal: `comfort_mse_k2`, `band_mse_k2`, `too_cold_kh` or
             `house_comfort_mse_k2`.
         at: Levels of comfort to compare at. By default the mean over the range that two curves
-            share.
+            share. The result also names the κ that gives each.
         days: Stop after this many days.
         terms: Your own terms of the objective: objects, factories or `module:factory`s.
         solver: How plans are found: `auto`, `enumerate` or `milp`.
@@ -165,10 +165,10 @@ def sweep(
         workers = _workers(jobs or cores(), scheduler, timeout)
         runner = Runner(folder, workers, stack, progress or silent)
         done, warnings = _run(wanted, runner, comfort)
-    runs, notes = _table(done, runner, list(varied))
+    runs, notes = runs_table(done, runner, list(varied))
     notes += warnings
     curves = runs[~runs["trial"]]
-    findings = report.Findings(
+    findings = Findings(
         runs,
         _with_varied(
             matching.savings(curves, comfort, levels), runs, [*grid.cases, *grid.variants]
@@ -178,12 +178,15 @@ def sweep(
         notes,
         base,
         currency_of(base.prices) if base.prices else None,
+        folder=None if out is None else "",
     )
+    findings = replace(findings, advice=advice(findings, levels))
     summary = {
         "format_version": FORMAT_VERSION,
         "runs": len(runs),
         "failed": len(runner.errors),
         "comfort": comfort,
+        "advice": [one._asdict() for one in findings.advice],
         "notes": notes,
     }
     result = SweepResult(summary, runs, findings.savings, findings)
@@ -200,8 +203,8 @@ def sweep(
 
 
 def _check(comfort: str, levels: Sequence[Any], jobs: int | None, timeout: float) -> None:
-    if comfort not in report.COMFORTS:
-        raise InputError(f"found {comfort!r}. {suggest(comfort, report.COMFORTS)}", key="--comfort")
+    if comfort not in COMFORTS:
+        raise InputError(f"found {comfort!r}. {suggest(comfort, COMFORTS)}", key="--comfort")
     if not all(isinstance(level, int | float) and 0 <= level < math.inf for level in levels):
         raise InputError(f"found {levels}, but it takes numbers of at least 0.", key="--at")
     if jobs is not None and jobs < 1:
@@ -260,40 +263,3 @@ def _with_varied(savings: pd.DataFrame, runs: pd.DataFrame, keys: Sequence[str])
     """The savings, with each curve's values of the varied keys."""
     values = runs[["target", "curve", *keys]].drop_duplicates(["target", "curve"])
     return savings.merge(values, how="left") if keys else savings
-
-
-def _table(
-    done: Sequence[Point], runner: Runner, varied: Sequence[str]
-) -> tuple[pd.DataFrame, list[str]]:
-    rows, notes, errors = [], dict[str, str](), runner.errors
-    tuned = [name for name in report.SETTINGS if any(name in point.row for point in done)]
-    empty = dict.fromkeys((*_FIRST, *varied, *tuned)) | {"trial": False}
-    for point in done:
-        summary, config = runner.summaries[point.job.key], point.job.config
-        always = [*_ALWAYS, *["cost", "house_cost"] * bool(config.prices)]
-        always += ["bought_kwh", "house_bought_kwh"] * bool(config.heat_pump)
-        figures = dict.fromkeys(always) | {
-            key: value for key, value in summary.items() if not isinstance(value, dict | list)
-        }
-        figures |= {f"rmse_{key}_k": value for key, value in summary.get("rmse_k", {}).items()}
-        figures |= {f"boptest_{key}": value for key, value in summary.get("boptest", {}).items()}
-        figures.pop("format_version", None)
-        last = {"run": point.job.key, "error": errors.get(point.job.key)}
-        rows.append({**empty, **point.row, **figures, **last})
-        # Seeds and set points give the same note with other numbers.
-        for note in () if point.row.get("trial") else summary.get("notes", ()):
-            notes.setdefault("".join(filter(str.isalpha, note)), note)
-    runs = pd.DataFrame(rows)
-    words = ("controller", "predictor", "target", "source", "curve", "currency", "run", "error")
-    numeric = [name for name in runs if name not in (*words, *varied)]
-    runs[numeric] = runs[numeric].apply(pd.to_numeric)
-    for key, column in (("mpc.kappa", "kappa"), ("sources", "source")):
-        if key in varied:
-            runs[key] = runs[column]
-    by_seed = runs[~runs["trial"]].groupby("seed")["comfort_mse_k2"].sum()
-    if len(by_seed) > 1 and by_seed.nunique() == 1:
-        notes["seeds"] = (
-            "All seeds give the same runs. A seed draws the households of shipped houses, and the "
-            "noise that `uncertainty` sets."
-        )
-    return runs[[*runs.columns.drop(list(last)), *last]], list(notes.values())

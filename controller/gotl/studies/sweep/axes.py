@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gotl.simulation import baselines
 from gotl.simulation.scenario import Scenario
-from gotl.studies.sweep.search import Axes, Move
+from gotl.studies.search import Axes, Move
 
 _OFFSETS_K = (-5, -4, -3, -2.5, -2, -1.5, -1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)
 _SUPPLIES_C = (*range(20, 44), *range(44, 60, 2), *range(60, 91, 3))

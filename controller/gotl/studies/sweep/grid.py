@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.loading import listed
 from gotl.config.run import NEED_NO_SOURCE, RunConfig
-from gotl.config.sources import Source, label
+from gotl.config.sources import Source, labels
 from gotl.control.terms.kappa import kappa_of
 from gotl.core.errors import InputError
 from gotl.learning.equipment.heat_pump import cop
@@ -20,7 +20,7 @@ from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.plugins import Plugin, choices, term_plugins
 from gotl.studies.sweep import variants
 from gotl.studies.sweep.jobs import Job, Packed
-from gotl.studies.sweep.tuning import Tuning, applied, value_of
+from gotl.studies.sweep.tuning import Tuning, value_of
 from gotl.studies.sweep.variants import LISTS, Variant
 
 KAPPAS = (10.0, 20.0, 30.0, 50.0, 100.0, 300.0, 1000.0)
@@ -169,7 +169,7 @@ def tuned_points(tuned: Tuned, tuning: Tuning) -> list[Point]:
     row = {**tuned.row, "curve": tuned.row["curve"] + tuning.parts.suffix}
     kept, found = tuning.kept(), []
     for setting in sorted(tuning.tried, key=lambda setting: setting not in kept):
-        config, trial = applied(tuning.config, setting), setting not in kept
+        config, trial = tuning.config.applied(setting), setting not in kept
         cells = {key.partition(".")[2]: value for key, value in setting.items()}
         cells["setpoint_c"] = _comfort_c(config) + cells.pop("offset_k")
         for seed in tuned.seeds[:1] if trial else dict.fromkeys(tuned.seeds):
@@ -281,17 +281,17 @@ def _setting_cells(config: RunConfig) -> dict[str, float]:
 
 def _names(groups: Sequence[Sequence[Source]], given: Sequence[Sequence[object]]) -> list[str]:
     """The user's own words for each group of houses, where there are any. No two are equal."""
-    names: list[str] = []
+    names, own = list[str](), iter(labels([house for group in groups for house in group]))
     for i, group in enumerate(groups):
         said = given[i] if given else group
-        name = " + ".join(_name(*pair) for pair in zip(group, said, strict=True))
+        name = " + ".join(_name(*pair, next(own)) for pair in zip(group, said, strict=True))
         names.append(f"{name} ({i + 1})" if name in names else name)
     return names
 
 
-def _name(house: Source, said: object) -> str:
+def _name(house: Source, said: object, label: str) -> str:
     if isinstance(said, str | Path):
         return str(said).removesuffix(".yaml")
     if isinstance(said, Mapping) and isinstance(house, ShippedHouse):
-        return ", ".join(f"{key} {value}" for key, value in said.items()) or label(house)
-    return label(house)
+        return ", ".join(f"{key} {value}" for key, value in said.items()) or label
+    return label

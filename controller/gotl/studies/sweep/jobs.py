@@ -17,17 +17,22 @@ from typing import Any
 import cloudpickle
 
 from gotl.config.base import files_in
+from gotl.config.baselines import BASELINES
 from gotl.config.run import RunConfig
+from gotl.control.terms.kappa import kappa_of
 from gotl.core.cache import code_digest, digest, file_digest
 from gotl.core.errors import InputError, RunError
 from gotl.core.paths import PACKAGE
 from gotl.simulation import cautions
+from gotl.simulation.daily import daily
 from gotl.simulation.loop import Progress
 from gotl.studies import provenance
 from gotl.studies.closed_loop import ClosedLoop
 from gotl.studies.output import plain
 from gotl.studies.plugins import Plugin
 
+DAILY = "daily"
+_LONGEST_NAME = 60
 # cloudpickle tags each class with a random number, which is no part of its meaning.
 _CLASS_TAG = re.compile(rb"\x8c [0-9a-f]{32}\x94Nt")
 
@@ -53,7 +58,20 @@ class Job:
         key = digest(settings, hashes, [plugin.key for plugin in plugins], _software())
         return cls(config, plugins, hashes, key)
 
+    @property
+    def name(self) -> str:
+        """Of its folder: what tells most runs apart, and then the start of the key."""
+        config, mpc = self.config, self.config.mpc
+        words = [config.predictor if config.controller == "mpc" else config.controller]
+        if config.controller not in BASELINES:
+            words.append(f"kappa-{kappa_of(mpc):g}")
+        elif config.controller == "thermostat" and config.thermostat.setpoint_c:
+            words.append(f"{config.thermostat.setpoint_c:g}C")
+        readable = re.sub(r"[^A-Za-z0-9.]+", "-", "-".join(words))[-_LONGEST_NAME:].strip("-.")
+        return f"{readable}-seed-{config.seed}-{self.key[:12]}"
+
     def run(self, progress: Progress) -> dict[str, Any]:
+        """The run's summary, with the columns of its daily figures under `DAILY`."""
         loop = ClosedLoop(self.config, *(one.unpack() for one in self.plugins), progress=progress)
         outcome = loop.run()
         summary = outcome.summary
@@ -61,9 +79,10 @@ class Job:
             raise RunError("An input file changed while the sweep ran.")
         if self.config.controller == "thermostat":
             summary["notes"] += cautions.undersized(
-                loop.scenario.layout, outcome.tables, self.config
+                loop.scenario.layout, outcome.season.whole, self.config
             )
-        return plain(summary)
+        days = daily(loop.scenario.layout, outcome.season.whole, outcome.decided, loop.config)
+        return plain(summary | {DAILY: days.to_dict("list")})
 
 
 @functools.cache

@@ -45,6 +45,5 @@ class Runner:
             if isinstance(answer, str):
                 self.errors[job.key], self.summaries[job.key] = answer, {}
             else:
-                store.keep(self._folder, job, answer)
-                self.summaries[job.key] = answer
+                self.summaries[job.key] = store.keep(self._folder, job, answer)
             self._progress(task, len(self.summaries), total)

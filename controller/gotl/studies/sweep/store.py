@@ -1,4 +1,4 @@
-"""A sweep's folder: each finished run under its key, and the tables made from them."""
+"""A sweep's folder: each finished run under its name, and the tables made from them."""
 
 import itertools
 import json
@@ -7,9 +7,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from gotl.reports import sweep_run
 from gotl.reports.html import chart_files
+from gotl.reports.sweep_findings import RUNS
 from gotl.studies import output, own_files
-from gotl.studies.sweep.jobs import Job
+from gotl.studies.sweep.jobs import DAILY, Job
 
 _LIST = "These are its files:"  # in a folder's mark, above their names
 
@@ -67,15 +71,20 @@ def _recorded(folder: Path, kind: str, names: Iterable[str]) -> set[str]:
 def load(folder: Path, job: Job) -> dict[str, Any] | None:
     """A finished run's summary, or None if it is missing or damaged."""
     try:
-        summary = json.loads((folder / "runs" / job.key / output.SUMMARY).read_bytes())
+        summary = json.loads((folder / RUNS / job.name / output.SUMMARY).read_bytes())
     except (OSError, ValueError):
         return None
     return summary if isinstance(summary, dict) and "hashes" in summary else None
 
 
-def keep(folder: Path, job: Job, summary: Mapping[str, Any]) -> None:
-    files = {
+def keep(folder: Path, job: Job, answer: Mapping[str, Any]) -> dict[str, Any]:
+    """Write a finished run's folder. Gives its summary."""
+    summary, place = dict(answer), folder / RUNS / job.name
+    days = pd.DataFrame(summary.pop(DAILY))
+    files = sweep_run.page(job.config, summary, days, place).files(pdf=False) | {
         "config.yaml": output.yaml_text(job.config.dump()),
+        "daily.csv": output.csv_text(days),
         output.SUMMARY: output.json_text(summary),
     }
-    output.write_folder(folder / "runs" / job.key, files, overwrite=True)
+    output.write_folder(place, files, overwrite=True)
+    return summary

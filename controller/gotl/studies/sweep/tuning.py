@@ -13,6 +13,7 @@ from gotl.core.wording import WARNING
 from gotl.simulation import baselines
 from gotl.simulation.scenario import Scenario
 from gotl.studies import matching
+from gotl.studies.search import Axes, Search, Setting, descend, together, walk
 from gotl.studies.sweep.axes import (
     MIDDAY_TIMER,
     SURPLUS_RULE,
@@ -22,7 +23,6 @@ from gotl.studies.sweep.axes import (
     moves_on,
     name_of,
 )
-from gotl.studies.sweep.search import Axes, Search, Setting, descend, together, walk
 
 # Where a search starts if the config has 0.
 _START = {"timer_k": 1.0, "timer_supply_k": 8.0, "room_gain": 2.0, "midday_h": 6.0}
@@ -37,15 +37,6 @@ _COOLER_K = (0.5, 1.0)  # carry the curve on beyond the thriftiest setting
 # in a winter then costs 0.3%, and an hour each day more than all hot water does.
 _COLD_WATER = 10.0
 Figures = Mapping[str, Any]  # a run's summary; empty if it failed
-
-
-def applied(config: RunConfig, setting: Setting) -> RunConfig:
-    """`config` with these values, which have been checked."""
-    for key, value in setting.items():
-        section, _, name = key.partition(".")
-        changed = getattr(config, section).model_copy(update={name: float(value)})
-        config = config.model_copy(update={section: changed})
-    return config
 
 
 def value_of(config: RunConfig, key: str) -> Any:
@@ -79,7 +70,7 @@ class Tuning:
             start[key] = min(values, key=lambda value: abs(value - wanted))
         for batch in self._stages(start):
             self.tried += [setting for setting in batch if setting not in self.tried]
-            yield [applied(self.config, setting) for setting in batch]
+            yield [self.config.applied(setting) for setting in batch]
 
     def _stages(self, start: Setting) -> Search[Setting, None]:
         yield [start]
@@ -122,7 +113,7 @@ class Tuning:
 
     def _figures(self, setting: Setting) -> Figures:
         if (values := tuple(setting.values())) not in self._seen:
-            self._seen[values] = self.figures(applied(self.config, setting))
+            self._seen[values] = self.figures(self.config.applied(setting))
         return self._seen[values]
 
     def _costs(self, figures: Figures) -> list[str]:
@@ -205,7 +196,7 @@ def tunings(
         raises: tuple[str, ...] = (f"{config.controller}.timer_k", "curve.timer_supply_k")
         raises += ("curve.solar_k", "curve.midday_h") if parts.solar else ()
         off = {key: 0.0 for key in raises if key not in axes}
-        found.append(Tuning(applied(config, off), parts, axes, comfort, figures))
+        found.append(Tuning(config.applied(off), parts, axes, comfort, figures))
     return found
 
 

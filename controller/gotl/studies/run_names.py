@@ -1,0 +1,42 @@
+"""Names finished runs after the settings that tell them apart."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+from typing import Any
+
+from gotl.reports.compare import written
+from gotl.studies.sweep import variants
+
+Settings = Mapping[str, Any]  # by dotted key
+_FIRST = ("controller", "predictor", "mpc.kappa", "seed", "target", "sources")
+_NAMES = {"controller": "", "predictor": "", "mpc.kappa": "κ"}
+_MOST_KEYS = 3
+
+
+def headings(runs: Sequence[Settings], folders: Sequence[str]) -> list[str]:
+    """Each run's values of the fewest keys that set the runs apart, or else its folder's name."""
+    keys = sorted({key for run in runs for key in run}, key=_rank)
+    parts: list[tuple[str, ...]] = [()] * len(runs)
+    for key in keys:
+        longer = [(*own, _part(run, key)) for own, run in zip(parts, runs, strict=True)]
+        if len(set(longer)) > len(set(parts)) and len(parts[0]) < _MOST_KEYS:
+            parts = longer
+    return [", ".join(filter(None, own)) or name for own, name in zip(parts, folders, strict=True)]
+
+
+def _rank(key: str) -> tuple[int, str]:
+    """The settings that users vary most come first."""
+    places = (i for i, first in enumerate(_FIRST) if f"{key}.".startswith(f"{first}."))
+    return next(places, len(_FIRST)), key
+
+
+def _part(run: Settings, key: str) -> str:
+    """Nothing for a setting that the run's controller does not read."""
+    value, controller = run.get(key), str(run["controller"])
+    is_read = variants.reads(key, controller, str(run["predictor"]))
+    if value is None or not is_read or (key == "predictor" and controller != "mpc"):
+        return ""
+    if isinstance(value, str) and PurePath(value).is_absolute():
+        value = PurePath(value).name
+    name = _NAMES.get(key, key.replace("sources.0.", "source ").removeprefix("target."))
+    return f"{name} {written(value)}".strip()

@@ -1,0 +1,229 @@
+"""A run's verdict: how it did against its baseline, and how that was set.
+
+`ours` is the run's summary, and `theirs` the baseline's figures in it.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from gotl.config.run import RunConfig
+from gotl.core.wording import WARNING
+from gotl.reports.blocks import number, percent
+from gotl.reports.run import baseline_column, controller_name
+from gotl.simulation import warmth
+from gotl.simulation.baselines import BUILT_IN
+
+Figures = Mapping[str, Any]
+_SAME_COST = 0.0005  # as a share; a smaller difference prints as 0.0%
+_LARGE_STORE = 0.01  # of the baseline's heat
+_STORE_PER_CHANGE = 0.25  # and of the change in cost, both as shares
+# A further measure of comfort is worse only by more than this much a day, and this share.
+_NOTICED_A_DAY, _NOTICED_SHARE = 0.1, 0.05
+_HOW = {
+    "best": "at its best level for the same objective",
+    "given": "as you set it",
+    "untuned": "untuned, which may flatter the run",
+}
+
+
+class Measure(NamedTuple):
+    """A figure of both runs, of which less is better."""
+
+    name: str
+    ours: float
+    theirs: float
+    unit: str = ""
+    digits: int = 1
+
+    @property
+    def share(self) -> float:
+        """The change, as a share of the baseline's figure, or of ours if that is 0."""
+        return (self.ours - self.theirs) / (abs(self.theirs) or abs(self.ours) or 1.0)
+
+    @property
+    def sign(self) -> int:
+        """1 if ours is worse as it is printed, −1 if it is better, and else 0."""
+        ours, theirs = round(self.ours, self.digits), round(self.theirs, self.digits)
+        return (ours > theirs) - (ours < theirs)
+
+    def __str__(self) -> str:
+        ours, theirs = number(self.ours, self.digits), number(self.theirs, self.digits)
+        return f"{self.name} {ours} {self.unit} against {theirs}"
+
+
+def verdict(config: RunConfig, ours: Figures, setpoint_c: float | None, both_idle: bool) -> str:
+    """Two sentences. `setpoint_c` is the controlled rooms', if they always have the same one.
+
+    `both_idle` says that neither run needed heat in them.
+    """
+    is_warm = warmth.TOO_WARM in ours["notes"]
+    if both_idle and "hot_water_heat_kwh" not in ours:
+        outcome = "No heat was needed, so there is nothing to compare"
+        outcome += "; the comfort error is warmth, and gotl does not cool" * is_warm
+    else:
+        outcome = _outcome(config, ours)
+        outcome += "; the rooms needed no heat" * both_idle
+        outcome += "; most of the comfort error is warmth, and gotl does not cool" * is_warm
+    return f"{outcome}. {_baseline(config, ours, setpoint_c, both_idle)}."
+
+
+def store_notes(ours: Figures) -> list[str]:
+    """A warning if the heat that the run has stored or borrowed distorts the comparison."""
+    if not (stored_kwh := _large_store_kwh(ours)):
+        return []
+    return [
+        f"{WARNING}compared with the baseline, the run {_store(stored_kwh)}, and so seems "
+        f"{'dearer' if stored_kwh > 0 else 'cheaper'} than it is. Run more days, or leave out the "
+        "first ones with `season.burn_in_days`."
+    ]
+
+
+def _store(stored_kwh: float) -> str:
+    did, where = ("left", "in") if stored_kwh > 0 else ("borrowed", "from")
+    return f"{did} about {number(abs(stored_kwh))} kWh of heat {where} the building"
+
+
+def _outcome(config: RunConfig, ours: Figures) -> str:
+    cost, discomforts = _cost(ours), _discomforts(config, ours)
+    if not (cost and discomforts):
+        lacking = "Nobody was in" if cost else "The house shows neither its heat nor its cost"
+        return f"{lacking}, so comfort cannot be set against cost"
+    (comfort, *further), days = discomforts, ours["steps"] * config.step_h / 24
+    worse = [one for one in further if comfort.sign <= 0 and _is_noticed(one, days)]
+    cost_sign = (cost.share > _SAME_COST) - (cost.share < -_SAME_COST)
+    headline = f"{_headline(cost_sign, {comfort.sign, *(1 for _ in worse)})} {_scope(ours)}"
+    is_saving = cost_sign < 0 and comfort.sign <= 0 and not worse
+    stored_kwh = _large_store_kwh(ours)
+    if is_saving and stored_kwh < 0:
+        headline, is_saving = f"{headline}, but in too short a run to trust", False
+    clauses = [
+        f"{headline}: the {controller_name(config)} "
+        f"{_change(cost, cost_sign, is_saving)}, with {comfort}",
+        *(f"but {one}" for one in worse[:1]),
+        *[f"and it {_store(stored_kwh)}"] * bool(stored_kwh),
+    ]
+    return ", ".join(clauses)
+
+
+def _headline(cost_sign: int, comfort_signs: set[int]) -> str:
+    if {1, -1} <= {cost_sign, *comfort_signs}:
+        return "A trade-off"
+    return {
+        (-1, -1): "Better in both cost and comfort",
+        (-1, 0): "Better in cost and equal in comfort",
+        (0, -1): "Equal in cost and better in comfort",
+        (0, 0): "Equal in both cost and comfort",
+        (0, 1): "Equal in cost and worse in comfort",
+        (1, 0): "Worse in cost and equal in comfort",
+        (1, 1): "Worse in both cost and comfort",
+    }[cost_sign, max(comfort_signs)]
+
+
+def _scope(ours: Figures) -> str:
+    if _kpis(ours):
+        return "by BOPTEST's own KPIs"
+    is_whole = ours["house_comfort_mse_k2"] is not None
+    return "for the whole house" if is_whole else "for the zones that the house shows"
+
+
+def _change(cost: Measure, sign: int, is_saving: bool) -> str:
+    share, is_money = percent(abs(cost.share), 1), cost.name == "cost"
+    if is_saving:
+        return f"saves {share} of the {cost.name}"
+    if not sign:
+        return "costs the same" if is_money else f"takes the same {cost.name}"
+    if not cost.theirs:
+        return f"has some {cost.name} where the baseline has none"
+    change = f"{share} {'more' if sign > 0 else 'less'}"
+    return f"costs {change}" if is_money else f"takes {change} {cost.name}"
+
+
+def _kpis(ours: Figures) -> list[Measure]:
+    """BOPTEST's cost and discomfort, if it has given both."""
+    own, theirs = ours.get("boptest", {}), ours["thermostat"].get("boptest", {})
+    found = [
+        _known("cost", own, theirs, "cost_tot"),
+        _known("a thermal discomfort of", own, theirs, "tdis_tot", "K·h", 2),
+    ]
+    return [one for one in found if one] if all(found) else []
+
+
+def _known(
+    name: str, ours: Figures, theirs: Figures, key: str, unit: str = "", digits: int = 1
+) -> Measure | None:
+    values = ours.get(key), theirs.get(key)
+    return None if None in values else Measure(name, ours[key], theirs[key], unit, digits)
+
+
+def _cost(ours: Figures) -> Measure | None:
+    """Money, else bought energy, else heat: of the whole house, where that is known."""
+    if kpis := _kpis(ours):
+        return kpis[0]
+    bought = "bought energy" if set(ours.get("fuels", ())) - {"electricity"} else "electricity"
+    names = {"cost": "cost", "bought_kwh": bought, "heat_kwh": "heat"}
+    found = (
+        _known(name, ours, ours["thermostat"], scope + key)
+        for scope in ("house_", "")
+        for key, name in names.items()
+    )
+    return next(filter(None, found), None)
+
+
+def _discomforts(config: RunConfig, ours: Figures) -> list[Measure]:
+    """The measure that the controller aims at, and then those that must not be worse either."""
+    if kpis := _kpis(ours):
+        return kpis[1:]
+    theirs = ours["thermostat"]
+    key = "comfort_mse_k2" if ours["house_comfort_mse_k2"] is None else "house_comfort_mse_k2"
+    if not (aim := _known("a comfort error of", ours, theirs, key, "K²", 3)):
+        return []
+    cold, warm = (
+        [sum(zone[name] for zone in one["zones"].values()) for one in (ours, theirs)]
+        for name in ("too_cold_kh", "too_warm_kh")
+    )
+    if config.mpc.track == "band":
+        name = "its rooms outside the comfort band for"
+        aim = Measure(name, cold[0] + warm[0], cold[1] + warm[1], "K·h")
+    water = _known("its hot water too cold for", ours, theirs, "hot_water_too_cold_h", "h")
+    return [aim, Measure("its rooms too cold for", cold[0], cold[1], "K·h"), *filter(None, [water])]
+
+
+def _is_noticed(measure: Measure, days: float) -> bool:
+    more = measure.ours - measure.theirs
+    return more > max(_NOTICED_A_DAY * days, _NOTICED_SHARE * measure.theirs)
+
+
+def _large_store_kwh(ours: Figures) -> float:
+    """The stored heat, or 0 if it is small beside the season's heat or the change in cost."""
+    theirs, stored_kwh, cost = ours["thermostat"], ours["stored_heat_kwh"], _cost(ours)
+    if stored_kwh is None or not cost:
+        return 0.0
+    least = max(_LARGE_STORE, _STORE_PER_CHANGE * abs(cost.share))
+    heat_kwh = sum(zone["heat_kwh"] for zone in theirs["zones"].values())
+    return stored_kwh if abs(stored_kwh) > max(least * heat_kwh, 1.0) else 0.0
+
+
+def _baseline(config: RunConfig, ours: Figures, setpoint_c: float | None, is_idle: bool) -> str:
+    start, level = (
+        f"The baseline is the column “{baseline_column(config, ours)}”",
+        ours["baseline_level"],
+    )
+    if level["how"] == "own":
+        owner = "BOPTEST's" if ours["baseline"] == BUILT_IN else "the model's"
+        return f"{start}: {owner} own controls, as they are"
+    values = {key.partition(".")[2]: value for key, value in level["settings"].items()}
+    offset_k, setpoint_c = values["offset_k"], values.get("setpoint_c", setpoint_c)
+    if setpoint_c is not None:
+        parts = f"a set point of {setpoint_c + offset_k:g} °C"
+    elif offset_k:
+        parts = (
+            f"set points {abs(offset_k):g} K {'above' if offset_k > 0 else 'below'} the wanted ones"
+        )
+    else:
+        parts = "the wanted set points"
+    if "cold_c" in values:
+        parts += (
+            f", and a supply of {values['cold_c']:g} °C at −10 °C outdoors and "
+            f"{values['mild_c']:g} °C at 10 °C"
+        )
+    return f"{start}, with {parts}" if is_idle else f"{start}, {_HOW[level['how']]}: {parts}"
