@@ -28,3 +28,19 @@ def outside_data():
     if not folder.is_dir():
         pytest.skip("the outside files in ../shared/data are absent")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_search_for_the_baseline():
+    """The search takes about eight seasons, so only a test that asks for `searching` has it."""
+    from gotl.studies import baseline_level
+
+    with pytest.MonkeyPatch.context() as patch:
+        moves = baseline_level._MOVES
+        patch.setattr(baseline_level, "_MOVES", ())
+        yield moves
+
+
+@pytest.fixture
+def searching(_no_search_for_the_baseline, monkeypatch):
+    monkeypatch.setattr("gotl.studies.baseline_level._MOVES", _no_search_for_the_baseline)

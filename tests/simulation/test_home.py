@@ -88,7 +88,7 @@ def test_the_thermostat_baseline_is_blocked_too():
     plain = scenario(
         "heat-pump", baseline="thermostat", **{"heat_pump.blocked": {"00:00": "16:00"}}
     )
-    living = plain.baseline()["living"]
+    living = plain.ledgers(plain.baseline({}))["living"]
     source_kwh = living.bought_kwh - living.pump_kwh
     assert source_kwh.between_time("00:00", "15:30").max() < 1e-9 < source_kwh.max()
 

@@ -129,5 +129,8 @@ def as_text(blocks: Iterable[Block]) -> str:
             case Notes() if block.lines:
                 parts.append("\n".join(block.lines))
             case Verdict(text) | str(text):
-                parts.append(textwrap.fill(text, 100, break_on_hyphens=False))
+                lines = (
+                    textwrap.fill(one, 100, break_on_hyphens=False) for one in text.split("\n")
+                )
+                parts.append("\n".join(lines))
     return "\n\n".join(parts)

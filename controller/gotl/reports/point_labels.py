@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 
 from gotl.core.signals import Array
 
 _SIZE_PT, _MARKER_PT, _GAP_PT = 7, 4.0, 1.5
+_DARKER = 0.8  # small text in a light colour is hard to read
 _DISTANCES_PT = (5, 12, 21, 32)  # beyond the first, a label gets a line to its point
 _ANGLES = np.radians([45, 225, 0, 180, 90, 270, 315, 135, 22, 202, 68, 248])
-_CROSSING_PT = 9  # a label goes this much further, rather than lie on a curve
+_CROSSING_PT = 20  # a label goes this much further, rather than lie on a curve
 
 
 class Label(NamedTuple):
@@ -39,7 +41,8 @@ def write(axes: Axes, labels: Iterable[Label], points: Array, lines: Array) -> N
     distances = np.repeat(_DISTANCES_PT, len(_ANGLES))
     for point, text, colour in labels:
         note = axes.annotate(text, point, (0, 0), textcoords="offset points", size=_SIZE_PT)
-        note.set(color=colour, ha="center", va="center", in_layout=False)
+        ink = tuple(_DARKER * np.array(to_rgb(colour)))
+        note.set(color=ink, ha="center", va="center", in_layout=False)
         half = np.array(note.get_window_extent().size) / px_per_pt / 2 + _GAP_PT / 2
         to_edge = (half / np.maximum(abs(ways), 1e-9)).min(axis=1)
         offsets = ways * (distances + to_edge)[:, None]

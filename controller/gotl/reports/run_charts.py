@@ -1,6 +1,7 @@
 """The charts of one season. Tables here are indexed by time."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,22 +38,27 @@ def season(
     figure, axes = drawing.panels([1.7, 0.9, 1.0, *heights_in])
     room, outdoor, heat, *rest = axes
     hours = drawing.period_h(series)
-    period = f"{hours}h"
+
+    def by_period(values: Any) -> Any:
+        """Stamped at each period's middle."""
+        period = pd.Timedelta(hours=hours)
+        return values.shift(freq=period / 2).resample(period, offset=period / 2)
+
     for table, colour, text in ((baseline, GREY, baseline_name), (series, BLUE, name)):
-        daily = table["room_c"].resample(period).agg(["min", "mean", "max"])
+        daily = by_period(table["room_c"]).agg(["min", "mean", "max"])
         room.fill_between(daily.index, daily["min"], daily["max"], color=colour, alpha=0.18, lw=0)
         room.plot(daily["mean"], color=colour, label=text)
-        used_kwh = table[["heat_kwh", "house_heat_kwh"]].resample(period).sum(min_count=1)
+        used_kwh = by_period(table[["heat_kwh", "house_heat_kwh"]]).sum(min_count=1)
         heat.plot(used_kwh["heat_kwh"] * 24 / hours, color=colour)
         if has_house:
             rest[0].plot(used_kwh["house_heat_kwh"] * 24 / hours, color=colour)
-    room.plot(series["setpoint_c"].resample(period).mean(), ":", color=BLACK, label="set point")
+    room.plot(by_period(series["setpoint_c"]).mean(), ":", color=BLACK, label="set point")
     room.set_ylabel("Room, °C")
     room.set_title(title, loc="right")
     if "scored" in series:
         _shade(room, ~series["scored"].astype(bool), BLACK, 0.07, "burn-in")
     drawing.legend_above(room)
-    outdoor.plot(series["outdoor_c"].resample(period).mean(), color=SKY)
+    outdoor.plot(by_period(series["outdoor_c"]).mean(), color=SKY)
     outdoor.set_ylabel("Outdoors, °C")
     heat.set(ylabel="Heat, kWh a day", ylim=(0, None))
     heat.set_title(title, loc="right")

@@ -20,7 +20,7 @@ from gotl.reports.blocks import (
     number,
     percent,
 )
-from gotl.reports.sweep_findings import COMFORTS, SETTINGS, Advice, Findings
+from gotl.reports.sweep_findings import COMFORTS, SETTINGS, Advice, Findings, in_words
 
 _MOST_FAILURES_SHOWN = 10
 _SHORT_DAYS = 14
@@ -41,10 +41,12 @@ def overview(findings: Findings) -> list[Block]:
 
 def page(findings: Findings, config_text: str) -> html.Page:
     """Each target has a chart."""
-    blocks: list[Block] = [notes(findings)]
-    for target in findings.runs["target"].unique():
+    targets = findings.runs["target"].unique()
+    blocks: list[Block] = [notes(findings)] * (len(targets) > 1)
+    for target in targets:
         own = findings.of(target)
-        blocks += [Heading(f"Target: {target}"), *_answer(own), curves_chart(own)]
+        blocks += [Heading(f"Target: {target}"), *_answer(own)]
+        blocks += [*[notes(findings)] * (len(targets) == 1), curves_chart(own)]
         means = own.means()
         is_baseline = means["controller"].isin(BASELINES)
         if not is_baseline.all():
@@ -94,11 +96,8 @@ def notes(findings: Findings) -> Notes:
 
 
 def _setting(run: pd.Series) -> str:
-    names = {key: name.partition(", ") for key, name in SETTINGS.items() if pd.notna(run.get(key))}
-    return "".join(
-        f"{name.lower()} {run[key]:g} {unit}".strip() + ", "
-        for key, (name, _, unit) in names.items()
-    )
+    known = (key for key in SETTINGS if pd.notna(run.get(key)))
+    return "".join(" ".join(in_words(key, run[key])) + ", " for key in known)
 
 
 def _method(findings: Findings) -> str:
@@ -128,7 +127,7 @@ def _answer(findings: Findings) -> list[Block]:
     of = f"the {scope}'s {what[0].lower()}{what[1:]}"
     saved = [_saving(row, of, unit) for row in pairs.itertuples() if row.seeds]
     advised = [text for one in findings.advice if (text := _advice(one, unit))]
-    return [*[Verdict(" ".join(saved))] * bool(saved), *map(Verdict, advised)]
+    return [Verdict("\n".join(saved + advised))] if saved or advised else []
 
 
 def _saving(row: Any, of: str, unit: str) -> str:

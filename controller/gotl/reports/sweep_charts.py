@@ -1,6 +1,7 @@
 """Comfort against cost."""
 
 import itertools
+import math
 import textwrap
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from gotl.reports.sweep_findings import COMFORTS, Findings
 _MARKERS = "osD^vPX"
 _GUARDED = 0.01  # a point with a larger share of its hours under the guard gets a ring
 _RING = {"marker": "o", "ms": 10, "mfc": "none", "mec": drawing.BLACK, "mew": 0.6, "ls": ""}
+_FEW_CURVES = 3
 _LOG_FROM = 8  # the ratio of the comfort figures above which their axis is logarithmic
 
 
@@ -31,15 +33,17 @@ class _Style(NamedTuple):
 
 @drawing.chart
 def curves(findings: Findings) -> Figure:
-    """One target, with a panel for each cost, two in a row."""
+    """One target, with a panel for each cost. They stand two in a row unless they are crowded."""
     means, costs, comfort = findings.means(), findings.costs(), findings.comfort
-    rows, styles = (len(costs) + 1) // 2, _styles(means)
-    figure = Figure((drawing.WIDTH_IN, 1.0 + 3.9 * rows), layout="constrained")
+    styles = _styles(means)
+    columns = 1 if len(styles) > _FEW_CURVES else min(len(costs), 2)
+    rows, row_in = math.ceil(len(costs) / columns), 3.9 if columns > 1 else 4.8
+    figure = Figure((drawing.WIDTH_IN, 1.0 + row_in * rows), layout="constrained")
     title = f"Comfort against cost: {findings.runs['target'].iloc[0]}"
     figure.suptitle(textwrap.fill(title, 110), x=0.01, ha="left", size=11)
     drawn = []
     for place, (cost, name) in enumerate(costs.items(), 1):
-        axes = figure.add_subplot(rows, min(len(costs), 2), place)
+        axes = figure.add_subplot(rows, columns, place)
         known = means.dropna(subset=[comfort, cost])
         lines, labels = [np.empty((0, 2))], list[Label]()
         for curve, own in known.groupby("curve", sort=False):
@@ -48,7 +52,7 @@ def curves(findings: Findings) -> Figure:
             labels += _labels(own, best, comfort, cost, styles[str(curve)].colour)
         guarded = known[known["fallback_share"] > _GUARDED]
         axes.plot(guarded[comfort], guarded[cost], **_RING)  # type: ignore[arg-type]
-        axes.set(xlabel=COMFORTS[comfort], ylabel=name, xmargin=0.1, ymargin=0.1)
+        axes.set(xlabel=COMFORTS[comfort], ylabel=name, xmargin=0.05 * columns, ymargin=0.1)
         _scales(axes, means[comfort])
         drawn.append((axes, labels, known[[comfort, cost]].to_numpy(float), np.vstack(lines)))
     _legend(figure, styles, bool((means["fallback_share"] > _GUARDED).any()))

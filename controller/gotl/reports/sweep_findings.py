@@ -44,6 +44,12 @@ SETTINGS = {  # the columns that tell a curve's points apart, with their heading
 }
 
 
+def in_words(key: str, value: float) -> tuple[str, str]:
+    """A setting's name inside a sentence, and its value with the unit."""
+    name, _, unit = {**SETTINGS, "offset_k": "Offset of the set point, K"}[key].partition(", ")
+    return name.lower(), f"{value:g} {unit}".strip()
+
+
 class Advice(NamedTuple):
     """Which κ to take on one curve. What the curve does not show is None."""
 

@@ -82,7 +82,7 @@ def _key(scenario: Scenario, free: list[str]) -> str:
     settings = config.model_dump(mode="json", exclude=unused)
     alone = {"sources": (), "predictor": "target"}
     files = sorted(provenance.hashes(config.model_copy(update=alone)).values())
-    return digest(scenario.layout.key, settings, files, free, code_digest(*_CODE))
+    return digest(scenario.layout.key, settings, files, free, _MOVES, code_digest(*_CODE))
 
 
 def _search(scenario: Scenario, untuned: Setting, free: list[str]) -> Setting:

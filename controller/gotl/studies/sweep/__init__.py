@@ -253,7 +253,7 @@ def _run(
             continue
         for search in searches[place]:
             done += tuned_points(one, search)
-            warnings += search.at_edge(f"{one.row['curve']} in {one.row['target']}")
+            warnings += search.at_edge(f"in “{one.row['target']}”, {one.row['curve']}")
     if searches:
         runner.run((point.job for point in done), "Runs of the tuned baselines")
     return done, list(dict.fromkeys(warnings))

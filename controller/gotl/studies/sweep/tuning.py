@@ -10,6 +10,7 @@ import numpy as np
 
 from gotl.config.run import RunConfig
 from gotl.core.wording import WARNING
+from gotl.reports.sweep_findings import in_words
 from gotl.simulation import baselines
 from gotl.simulation.scenario import Scenario
 from gotl.studies import matching
@@ -169,10 +170,11 @@ class Tuning:
             for key, values in self.axes.items()
             if goes_on_beyond(key, setting[key], values)
         }
+        settings = (" at ".join(in_words(name_of(key), value)) for key, value in ends)
         return [
-            f"{WARNING}the best `{key}` of {name} is {value:g}, at the edge of "
-            "its grid. The baseline may be stronger beyond it."
-            for key, value in ends
+            f"{WARNING}{name} does best with its {setting}, at the edge of its grid. The baseline "
+            "may be stronger beyond it."
+            for setting in settings
         ]
 
 
