@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -44,3 +45,15 @@ def _no_search_for_the_baseline():
 @pytest.fixture
 def searching(_no_search_for_the_baseline, monkeypatch):
     monkeypatch.setattr("gotl.studies.baseline_level._MOVES", _no_search_for_the_baseline)
+
+
+_QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+_QUIET += ["--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("chromium is not on PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=_QUIET)

@@ -15,12 +15,13 @@ GOTL = [sys.executable, "-m", "gotl"]
 
 
 def test_a_run_prints_its_table_and_never_reuses_a_folder(call, tmp_path):
-    status, said, _ = call("run exp3 --days 7 --kappa 30 --set mpc.horizon=8")
+    status, said, _ = call("run exp3 --days 2 --kappa 30 --set mpc.horizon=8 --no-tune-baseline")
+    assert "untuned" in said
     summary = json.loads((tmp_path / "runs/exp3/summary.json").read_text())
     assert status == 0
     assert f"{summary['thermostat']['house_heat_kwh']:,.0f}" in said
     assert "horizon: 8" in (tmp_path / "runs/exp3/config.yaml").read_text()
-    assert "exp3-2/report.html" in call("run exp3 --days 7 --controller thermostat")[1]
+    assert "exp3-2/report.html" in call("run exp3 --days 2 --controller thermostat")[1]
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,7 @@ def test_a_broken_model_leaves_the_thermostat_in_charge(value, reason):
 def test_a_house_that_cannot_get_warm_is_warned_of(usual):
     weak = run(days=3, settings=COLD | {"target.flow_kg_s": 0.01, "target.insulation": 0.3})
     assert any("cannot reach its set point" in note for note in weak.summary["notes"])
-    assert usual.summary["notes"] == []
+    assert [note for note in usual.summary["notes"] if "borrowed" not in note] == []
 
 
 @pytest.mark.slow

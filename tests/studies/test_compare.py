@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -80,3 +81,10 @@ def test_a_folder_without_a_finished_run_is_refused_by_name(tmp_path, summary, m
     with pytest.raises(gotl.InputError, match=message) as refused:
         gotl.compare(VERSION_1, tmp_path)
     assert str(tmp_path) in refused.value.origin
+
+
+def test_columns_are_headed_with_what_differs(copies):
+    runs = [copies("a"), copies("b", "horizon: 12", "horizon: 8")]
+    assert gotl.compare(runs).summary["headings"] == ["mpc.horizon 12", "mpc.horizon 8"]
+    runs.append(copies("c", "controller: mpc", "controller: pi"))
+    assert re.match(r" +mpc, mpc.horizon 12 +mpc, mpc.horizon 8 +pi\n", str(gotl.compare(runs)))

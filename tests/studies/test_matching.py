@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from gotl.studies import matching
 from gotl.studies.matching import Frontier
@@ -34,7 +35,7 @@ def test_a_saving_is_the_mean_distance_inside_both_ranges(ours, theirs):
     ours, theirs = frontier(ours), frontier(theirs)
     low, high = max(ours.comfort[0], theirs.comfort[0]), min(ours.comfort[-1], theirs.comfort[-1])
     found = matching.saving(ours, theirs)
-    if low > high:
+    if low >= 0.9 * high:
         assert found is None
         return
     fine = np.linspace(low, high, 20_001)
@@ -92,3 +93,31 @@ def test_curves_apart_still_say_which_is_better_in_both():
     runs = table({("a", 0): [(1, 100)], ("b", 0): [(2, 120), (3, 110)], ("c", 0): [(9, 5)]})
     outright = matching.savings(runs, "comfort").set_index(["curve", "against"])["outright"]
     assert (outright["a", "b"], outright["b", "a"], outright["a", "c"]) == (1, -1, 0)
+
+
+@pytest.mark.parametrize("ours", [[(0.2, 110), (0.294, 100)], [(0.5, 100)]])
+def test_curves_that_barely_meet_give_a_figure_only_at_a_level_that_is_asked_for(ours):
+    runs = table({("a", 0): ours, ("b", 0): [(0.286, 220), (0.31, 120), (1, 90)]})
+    row = matching.savings(runs, "comfort").iloc[0]
+    assert row["seeds_compared"] == 0 and np.isnan(row["saving"])
+    assert matching.savings(runs, "comfort", [ours[-1][0]])["saving"][0] > 0
+
+
+def test_a_models_own_controls_are_compared_at_their_one_level():
+    runs = table({("a", 0): [(0, 110), (1, 90)], ("own", 0): [(0.5, 125)]})
+    found = matching.savings(runs.assign(controller=runs["curve"]), "comfort")
+    assert found["saving"].tolist() == [25, -25]
+
+
+def test_the_interval_is_that_of_a_paired_t_test():
+    ours, theirs = [100, 205, 298, 404], [110, 212, 310, 412]
+    curves = {
+        (name, seed): [(0, cost), (1, cost - 50)]
+        for name, costs in (("a", ours), ("b", theirs))
+        for seed, cost in enumerate(costs)
+    }
+    row = matching.savings(table(curves), "comfort").iloc[0]
+    expected = stats.ttest_rel(theirs, ours).confidence_interval()
+    assert (row["saving_ci_low"], row["saving_ci_high"]) == pytest.approx(expected)
+    assert 0 < row["saving_share"] - row["saving_share_ci_low"] < 0.1
+    assert np.isnan(matching.interval_95([3, 3, 3])).all()

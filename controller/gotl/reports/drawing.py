@@ -56,8 +56,8 @@ def panels(heights_in: Sequence[float]) -> tuple[Figure, list[Axes]]:
     return figure, axes
 
 
-def date_axis(axes: Axes, most_ticks: int = 9) -> None:
-    locator = matplotlib.dates.AutoDateLocator(minticks=most_ticks // 2, maxticks=most_ticks)
+def date_axis(axes: Axes) -> None:
+    locator = matplotlib.dates.AutoDateLocator(minticks=4, maxticks=9)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(
         matplotlib.dates.ConciseDateFormatter(

@@ -59,4 +59,6 @@ def write(axes: Axes, labels: Iterable[Label], points: Array, lines: Array) -> N
         if distances[best] > _DISTANCES_PT[0]:
             line = {"arrowstyle": "-", "color": colour, "lw": 0.4, "shrinkA": 0, "shrinkB": 3}
             end = tuple(ways[best] * distances[best])
-            axes.annotate("", point, end, textcoords="offset points", arrowprops=line)
+            axes.annotate(
+                "", point, end, textcoords="offset points", arrowprops=line, in_layout=False
+            )

@@ -129,7 +129,7 @@ def zones(
         bottom = (height_in - head_in - row_in * (row + 1) + foot_in) / height_in
         room, heat = (
             figure.add_axes((left, bottom, width, (row_in - 0.5) / height_in))
-            for left, width in ((0.07, 0.62), (0.78, 0.2))
+            for left, width in ((0.07, 0.62), (0.77, 0.2))
         )
         is_long = ours.index[-1] - ours.index[0] > pd.Timedelta(days=_DAYS_BY_STEP)
         for table, colour, text in ((theirs, GREY, baseline_name), (ours, BLUE, name)):
@@ -141,7 +141,8 @@ def zones(
         room.set_title(zone if row else f"{zone}, the main zone")
         heat.set(ylabel="Heat, kWh", ylim=(0, None))
         drawing.date_axis(room)
-        drawing.date_axis(heat, 4)
+        ends = ours.index[[0, -1]]
+        heat.set_xticks(ends, [f"{end:%d %b}" for end in ends])
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper right", ncols=3)
     return figure
 

@@ -56,8 +56,7 @@ def curves(findings: Findings) -> Figure:
         _scales(axes, means[comfort])
         drawn.append((axes, labels, known[[comfort, cost]].to_numpy(float), np.vstack(lines)))
     _legend(figure, styles, bool((means["fallback_share"] > _GUARDED).any()))
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    figure.draw_without_rendering()  # settles the layout
     for panel in drawn:
         point_labels.write(*panel)
     return figure

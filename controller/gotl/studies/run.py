@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gotl.config.loading import Config, load_config, overrides
@@ -243,10 +244,13 @@ def _beside_baseline(
     summary["notes"] += cautions.undersized(scenario.layout, untuned, config)
     summary["notes"] += verdict.store_notes(summary)
     controlled = [theirs.counted[zone.name] for zone in scenario.zones]
-    both_idle = warmth.NO_HEAT in summary["notes"] and warmth.needed_no_heat(controlled)
     setpoints_c = pd.concat(controlled)["setpoint_c"]
-    setpoint_c = setpoints_c.iloc[0] if setpoints_c.nunique() == 1 else None
-    return {"verdict": verdict.verdict(config, summary, setpoint_c, both_idle)} | summary
+    season = verdict.Circumstances(
+        setpoint_c=setpoints_c.iloc[0] if setpoints_c.nunique() == 1 else None,
+        is_idle=warmth.NO_HEAT in summary["notes"] and warmth.needed_no_heat(controlled),
+        has_tariff=bool(np.ptp(scenario.prices)),
+    )
+    return {"verdict": verdict.verdict(config, summary, season)} | summary
 
 
 def _baseline_series(layout: Layout, ledgers: accounts.Ledgers, config: RunConfig) -> pd.DataFrame:

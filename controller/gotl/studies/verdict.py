@@ -51,20 +51,25 @@ class Measure(NamedTuple):
         return f"{self.name} {ours} {self.unit} against {theirs}"
 
 
-def verdict(config: RunConfig, ours: Figures, setpoint_c: float | None, both_idle: bool) -> str:
-    """Two sentences. `setpoint_c` is the controlled rooms', if they always have the same one.
+class Circumstances(NamedTuple):
+    """What the verdict must know of the season, besides its figures."""
 
-    `both_idle` says that neither run needed heat in them.
-    """
+    setpoint_c: float | None = None  # of the controlled rooms, if they always have the same one
+    is_idle: bool = False  # neither the run nor its baseline needed heat in them
+    has_tariff: bool = False  # the price varies
+
+
+def verdict(config: RunConfig, ours: Figures, season: Circumstances) -> str:
+    """Two sentences: the outcome, and the baseline."""
     is_warm = warmth.TOO_WARM in ours["notes"]
-    if both_idle and "hot_water_heat_kwh" not in ours:
+    if season.is_idle and "hot_water_heat_kwh" not in ours:
         outcome = "No heat was needed, so there is nothing to compare"
         outcome += "; the comfort error is warmth, and gotl does not cool" * is_warm
     else:
         outcome = _outcome(config, ours)
-        outcome += "; the rooms needed no heat" * both_idle
+        outcome += "; the rooms needed no heat" * season.is_idle
         outcome += "; most of the comfort error is warmth, and gotl does not cool" * is_warm
-    return f"{outcome}. {_baseline(config, ours, setpoint_c, both_idle)}."
+    return f"{outcome}. {_baseline(config, ours, season)}."
 
 
 def store_notes(ours: Figures) -> list[str]:
@@ -203,27 +208,37 @@ def _large_store_kwh(ours: Figures) -> float:
     return stored_kwh if abs(stored_kwh) > max(least * heat_kwh, 1.0) else 0.0
 
 
-def _baseline(config: RunConfig, ours: Figures, setpoint_c: float | None, is_idle: bool) -> str:
-    start, level = (
-        f"The baseline is the column “{baseline_column(config, ours)}”",
-        ours["baseline_level"],
-    )
-    if level["how"] == "own":
-        owner = "BOPTEST's" if ours["baseline"] == BUILT_IN else "the model's"
+def _baseline(config: RunConfig, ours: Figures, season: Circumstances) -> str:
+    start = f"The baseline is the column “{baseline_column(config, ours)}”"
+    name, how = ours["baseline"], ours["baseline_level"]["how"]
+    if how == "own":
+        owner = "BOPTEST's" if name == BUILT_IN else "the model's"
         return f"{start}: {owner} own controls, as they are"
-    values = {key.partition(".")[2]: value for key, value in level["settings"].items()}
-    offset_k, setpoint_c = values["offset_k"], values.get("setpoint_c", setpoint_c)
+    parts = _level(ours["baseline_level"]["settings"], season.setpoint_c)
+    if season.has_tariff and not _has_timer(config, name):
+        parts.append("no timer for the cheap hours")
+    *first, last = parts
+    listed = f"{', '.join(first)}, and {last}" if first else last
+    return f"{start}, with {listed}" if season.is_idle else f"{start}, {_HOW[how]}: {listed}"
+
+
+def _has_timer(config: RunConfig, baseline: str) -> bool:
+    programme = {"pi": config.pi, "curve": config.curve}.get(baseline)
+    return bool(programme and (programme.timer_k or config.curve.timer_supply_k))
+
+
+def _level(settings: Mapping[str, float], wanted_c: float | None) -> list[str]:
+    """The baseline's set point and its heating curve, in words."""
+    values = {key.partition(".")[2]: value for key, value in settings.items()}
+    offset_k, setpoint_c = values["offset_k"], values.get("setpoint_c", wanted_c)
     if setpoint_c is not None:
-        parts = f"a set point of {setpoint_c + offset_k:g} °C"
+        parts = [f"a set point of {setpoint_c + offset_k:g} °C"]
     elif offset_k:
-        parts = (
-            f"set points {abs(offset_k):g} K {'above' if offset_k > 0 else 'below'} the wanted ones"
-        )
+        side = "above" if offset_k > 0 else "below"
+        parts = [f"set points {abs(offset_k):g} K {side} the wanted ones"]
     else:
-        parts = "the wanted set points"
+        parts = ["the wanted set points"]
     if "cold_c" in values:
-        parts += (
-            f", and a supply of {values['cold_c']:g} °C at −10 °C outdoors and "
-            f"{values['mild_c']:g} °C at 10 °C"
-        )
-    return f"{start}, with {parts}" if is_idle else f"{start}, {_HOW[level['how']]}: {parts}"
+        cold_c, mild_c = values["cold_c"], values["mild_c"]
+        parts.append(f"a supply of {cold_c:g} °C at −10 °C outdoors and {mild_c:g} °C at 10 °C")
+    return parts
