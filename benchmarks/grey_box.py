@@ -23,10 +23,10 @@ def show_forecasts(title: str, configs: list[object]) -> None:
 
 def show_control(config: str) -> None:
     rows = {}
-    gotl.run(config)  # so that no run pays for filling the cache
+    gotl.run(config, tune_baseline=False)  # so that no run pays for filling the cache
     for name in COMPARED:
         start_s = time.process_time()
-        summary = gotl.run(config, predictor=name).summary
+        summary = gotl.run(config, predictor=name, tune_baseline=False).summary
         rows[name] = {key: summary[key] for key in ("objective_first_two_weeks", "objective")}
         rows[name]["processor time"] = time.process_time() - start_s
     table = pd.DataFrame(rows)

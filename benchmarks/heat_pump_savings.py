@@ -19,7 +19,7 @@ CASES = (
 
 def against_the_oracle() -> None:
     def objective(seed: int, predictor: str) -> float:
-        summary = gotl.run("heat-pump", seed=seed, predictor=predictor).summary
+        summary = gotl.run("heat-pump", seed=seed, predictor=predictor, tune_baseline=False).summary
         return float(summary["objective_first_two_weeks"])
 
     shares = [round(objective(seed, "bayes") / objective(seed, "oracle"), 3) for seed in SEEDS]

@@ -28,6 +28,7 @@ def main() -> None:
                 config,
                 source="fleet",
                 predictor="bayes",
+                tune_baseline=False,
                 settings=settings | {"prices.peak_per_kw": per_kw},
             ).summary
             for per_kw in (0, PER_KW)

@@ -112,7 +112,9 @@ def control(title: str, seeds: int, **options: object) -> None:
     for name in EXPERIMENTS:
         for seed in range(seeds):
             old, new = (
-                gotl.run(name, predictor=predictor, seed=seed, **options).summary
+                gotl.run(
+                    name, predictor=predictor, seed=seed, tune_baseline=False, **options
+                ).summary
                 for predictor in ("gotl", "bayes")
             )
             rows[f"{name} seed {seed}"] = {

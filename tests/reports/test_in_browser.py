@@ -77,7 +77,7 @@ def test_a_point_leads_to_its_run_whose_command_gives_the_full_report(browser, s
         folder = Path(unquote(urlparse(opened.value.url).path)).parent
         row = six.runs.set_index("run").loc[folder.name]
         *command, config = shlex.split(opened.value.locator("pre").inner_text())
-    assert command == ["gotl", "run"] and folder.name.startswith("programmable-seed-0-")
+    assert command == ["gotl", "run"] and folder.name.startswith("programmable-2")
     days, full = pd.read_csv(folder / "daily.csv"), gotl.run(config)
     assert full.summary["heat_kwh"] == row["heat_kwh"]
     by_day = full.timeseries.set_index("time")["heat_kwh"].resample("D").sum()

@@ -61,6 +61,21 @@ def test_the_run_keeps_its_own_set_point_when_it_is_a_thermostat_too():
     assert "the column “baseline”" in tuned.summary["verdict"]
 
 
+def test_a_search_that_fails_loses_no_run_and_is_tried_again(monkeypatch):
+    config, baseline = room(mpc={"kappa": 2.5}), Scenario.baseline
+
+    def failing(scenario, level, task="Baseline"):
+        if task.endswith("season 2"):
+            raise gotl.RunError("The plant has crashed.")
+        return baseline(scenario, level, task)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Scenario, "baseline", failing)
+        summary = gotl.run(config).summary
+    assert "untuned" in summary["verdict"] and "has crashed" in " ".join(summary["notes"])
+    assert baseline_level(Scenario(load_config(config))).how == "best"
+
+
 @pytest.mark.slow
 def test_no_set_point_on_a_fine_grid_beats_the_one_that_is_found():
     scenario = Scenario(load_config("exp3", {"season.days": 10}))

@@ -85,6 +85,8 @@ def test_a_folder_without_a_finished_run_is_refused_by_name(tmp_path, summary, m
 
 def test_columns_are_headed_with_what_differs(copies):
     runs = [copies("a"), copies("b", "horizon: 12", "horizon: 8")]
-    assert gotl.compare(runs).summary["headings"] == ["mpc.horizon 12", "mpc.horizon 8"]
+    assert gotl.compare(runs).summary["headings"] == ["horizon 12", "horizon 8"]
     runs.append(copies("c", "controller: mpc", "controller: pi"))
-    assert re.match(r" +mpc, mpc.horizon 12 +mpc, mpc.horizon 8 +pi\n", str(gotl.compare(runs)))
+    assert re.match(r" +mpc, horizon 12 +mpc, horizon 8 +pi\n", str(gotl.compare(runs)))
+    runs[2] = copies("d", "heat_pump: null", "heat_pump: {supply_c: 40}")
+    assert gotl.compare(runs[::2]).summary["headings"] == ["no heat pump", "with heat pump"]

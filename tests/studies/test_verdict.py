@@ -37,7 +37,7 @@ def said(*args, **more):
         (figures(900, 0.2), "Better in both", "saves 10.0% of the heat"),
         (figures(900, 0.3), "Better in cost and equal", "saves 10.0% of the heat"),
         (figures(900, 0.301), "A trade-off", "takes 10.0% less heat"),
-        (figures(900, 0.2, cold_kh=9), "A trade-off", "too cold for 9.0 K·h against 2.0"),
+        (figures(900, 0.2, cold_kh=9), "A trade-off", "9.0 K·h too cold in all rooms against 2.0"),
         (figures(1100, 0.2), "A trade-off", "takes 10.0% more heat"),
         (figures(1100, 0.4), "Worse in both", "takes 10.0% more heat"),
         (figures(), "Equal in both", "takes the same heat"),
@@ -55,9 +55,17 @@ def test_money_counts_before_heat_and_a_lower_income_is_no_saving():
     assert "costs 20.0% more" in said(figures(house_cost=-8), figures(house_cost=-10))
 
 
+def test_without_a_figure_for_the_house_the_zones_are_added_up():
+    def zones(*heats_kwh):
+        own = {str(kwh): figures(kwh)["zones"]["a"] for kwh in heats_kwh}
+        return figures(house_heat_kwh=None, zones=own)
+
+    assert "takes 15.0% more heat" in said(zones(80, 150), zones(99, 101))
+
+
 def test_cold_tap_water_is_worse_comfort():
     text = said(figures(900, 0.2, hot_water_too_cold_h=6), figures(hot_water_too_cold_h=0))
-    assert text.startswith("A trade-off") and "hot water too cold for 6.0 h" in text
+    assert text.startswith("A trade-off") and "6.0 h of cold tap water" in text
 
 
 def test_on_boptest_its_kpis_decide():

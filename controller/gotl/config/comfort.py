@@ -33,6 +33,11 @@ class SetpointSettings(Settings):
         {}, max_length=96, description="The schedule of Saturday and Sunday, if it differs"
     )
 
+    @property
+    def highest_c(self) -> float:
+        """Of a working day."""
+        return max(self.schedule.values(), default=self.setpoint_c)
+
 
 class ComfortSettings(SetpointSettings):
     below_k: float = Field(1, ge=0, le=20, description="The comfort band, below the set point")

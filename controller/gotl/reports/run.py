@@ -179,30 +179,25 @@ def setting_sentence(config: RunConfig, summary: Mapping[str, Any]) -> str:
 
 def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
     names = [controller_name(config), baseline_column(config, summary), "change"]
+    kpis = kpi_rows(summary, summary["thermostat"])
     return [
         Verdict(summary["verdict"]),
         setting_sentence(config, summary),
-        *_boptest(names, summary),
+        *[Table(["BOPTEST's KPIs", *names], kpis)] * bool(kpis),
         Table(["", *names], figure_rows(config, summary, summary["thermostat"])),
         Notes(summary["notes"]),
     ]
 
 
-def _boptest(names: list[str], summary: Mapping[str, Any]) -> list[Block]:
-    """BOPTEST's own KPIs, if it has run the house."""
-    if not (ours := summary.get("boptest")):
-        return []
-    theirs = summary["thermostat"]["boptest"]
-    rows = [
-        [
-            name,
-            *(number(one.get(key), n) for one in (ours, theirs)),
-            _change(own, theirs.get(key), n),
-        ]
-        for key, name, n in BOPTEST_KPIS
-        if (own := ours.get(key)) is not None
-    ]
-    return [Table(["BOPTEST's KPIs", *names], rows)]
+def kpi_rows(summary: Mapping[str, Any], baseline: Mapping[str, Any]) -> list[list[str]]:
+    """As `figure_rows`, of BOPTEST's own KPIs, if it has run the house."""
+    rows = []
+    for key, name, digits in BOPTEST_KPIS:
+        ours, theirs = (one.get("boptest", {}).get(key) for one in (summary, baseline))
+        if ours is not None:
+            values = number(ours, digits), number(theirs, digits), _change(ours, theirs, digits)
+            rows.append([name, *values])
+    return rows
 
 
 def page(

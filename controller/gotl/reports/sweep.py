@@ -20,7 +20,7 @@ from gotl.reports.blocks import (
     number,
     percent,
 )
-from gotl.reports.sweep_findings import COMFORTS, SETTINGS, Advice, Findings, in_words
+from gotl.reports.sweep_findings import BOPTEST_COST, COMFORTS, SETTINGS, Advice, Findings, in_words
 
 _MOST_FAILURES_SHOWN = 10
 _SHORT_DAYS = 14
@@ -124,7 +124,7 @@ def _answer(findings: Findings) -> list[Block]:
     pairs = pairs[(pairs["of"] == cost) & (pairs["curve"] == findings.runs["curve"].iloc[0])]
     unit = COMFORTS[findings.comfort].rpartition(", ")[2]
     what, scope = name.split(", ")[:2]
-    of = f"the {scope}'s {what[0].lower()}{what[1:]}"
+    of = f"{'' if cost == BOPTEST_COST else 'the '}{scope}'s {what[0].lower()}{what[1:]}"
     saved = [_saving(row, of, unit) for row in pairs.itertuples() if row.seeds]
     advised = [text for one in findings.advice if (text := _advice(one, unit))]
     return [Verdict("\n".join(saved + advised))] if saved or advised else []
@@ -140,16 +140,18 @@ def _saving(row: Any, of: str, unit: str) -> str:
             return f"{row.curve} and {against} do not both reach {row.comfort_from:g} {unit}."
         return (
             f"{row.curve} and {against} share too little of their range of comfort for a figure. "
-            "Add values of κ, or name a level with `--at`."
+            "Add values of κ."
         )
     share, low, high = row.saving_share, row.saving_share_ci_low, row.saving_share_ci_high
     size = percent(abs(share), 1)
     start = f"At equal comfort, {tables.comfort_range(row)} {unit}, {of} under {row.curve} is"
     text = f"{start} {size} {'lower' if share > 0 else 'higher'} than under {against}"
+    if row.seeds_compared < row.seeds:
+        return f"{text}, but only {row.seeds_compared} of {row.seeds} seeds overlap enough."
     if pd.isna(low):
-        return text + ", on one seed" * (row.seeds_compared == 1) + "."
+        return text + ", on one seed" * (row.seeds == 1) + "."
     if low < 0 < high:
-        return f"{text}, which these {row.seeds_compared} seeds do not tell from no difference."
+        return f"{text}, which is not significant with {row.seeds} seeds."
     least, most = sorted(100 * abs(one) for one in (low, high))
     return f"{text}, with a 95% interval of {number(least, 1)} to {number(most, 1)}%."
 

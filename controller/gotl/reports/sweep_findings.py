@@ -10,6 +10,7 @@ from gotl.config.run import RunConfig
 from gotl.reports.blocks import Link
 
 RUNS = "runs"  # the folder of a sweep's runs
+BOPTEST_COST = "boptest_cost_tot"
 COMFORTS = {
     "comfort_mse_k2": "Comfort error, K²",
     "band_mse_k2": "Error outside the comfort band, K²",
@@ -114,18 +115,20 @@ class Findings:
         """
         runs, units = self.runs, {"heat_kwh": ("Heat", "kWh")}
         stated = list(runs["currency"].dropna()) if "currency" in runs else []
-        if stated or (self.config.prices and runs["error"].notna().all()):
+        names = {}
+        if BOPTEST_COST in runs and runs[BOPTEST_COST].notna().any():
+            names[BOPTEST_COST] = "Cost, BOPTEST, EUR/m²"  # ours may price its fuels differently
+        elif stated or (self.config.prices and runs["error"].notna().all()):
             units = {"cost": ("Cost", str(stated[0] if stated else self.currency)), **units}
         elif "bought_kwh" in runs:
             units = {"bought_kwh": ("Bought energy", "kWh"), **units}
-        names = {}
         for key, (what, unit) in units.items():
             names[f"house_{key}"] = f"{what}, whole house, {unit}"
             names[key] = f"{what}, main zone, {unit}"
         if "house_co2_kg" in runs:
             names["house_co2_kg"] = "CO₂, whole house, kg"
         known = {key: name for key, name in names.items() if runs[key].notna().any()}
-        of_house = {key: name for key, name in known.items() if key.startswith("house_")}
+        of_house = {key: name for key, name in known.items() if "main zone" not in name}
         if "main" not in list(runs.get("mpc.zones", [self.config.mpc.zones])) and of_house:
             return of_house  # one zone's cost does not buy the comfort of all
         return known or names

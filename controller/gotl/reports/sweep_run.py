@@ -27,8 +27,10 @@ def page(
     """`days` has its daily figures, and `folder` is the run's."""
     name = run.controller_name(config)
     rows = [row[:2] for row in run.figure_rows(config, summary, baseline=summary)]
+    kpis = [row[:2] for row in run.kpi_rows(summary, baseline=summary)]
     blocks: list[Block] = [
         run.setting_sentence(config, summary),
+        *[Table(["BOPTEST's KPIs", name], kpis)] * bool(kpis),
         Table(["", name], rows),
         Notes(summary["notes"]),
         "This command gives the run's full report, with its charts:",

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gotl.config.baselines import BASELINES, BEST_BASELINE
 from gotl.reports.blocks import MISSING, Block, Table, number
-from gotl.reports.sweep_findings import COMFORTS, SETTINGS, Findings
+from gotl.reports.sweep_findings import BOPTEST_COST, COMFORTS, SETTINGS, Findings
 
 
 def against_baseline(findings: Findings) -> pd.DataFrame:
@@ -30,7 +30,7 @@ def savings_tables(findings: Findings) -> list[Block]:
 
 
 def _savings_table(pairs: pd.DataFrame, comfort: str, unit: str) -> Table:
-    digits = 0 if pairs["saving"].abs().max() >= 100 else 1
+    digits = 0 if pairs["saving"].abs().max() >= 100 else _digits(pairs["of"].iloc[0])
     columns = {
         "Curve": list(pairs["curve"]),
         "Against": list(pairs["against"]),
@@ -43,6 +43,10 @@ def _savings_table(pairs: pd.DataFrame, comfort: str, unit: str) -> Table:
     if any(remarks := [_remark(row) for row in pairs.itertuples()]):
         columns["Remark"] = remarks
     return Table(list(columns), list(zip(*columns.values(), strict=True)), words=2)
+
+
+def _digits(cost: str) -> int:
+    return {BOPTEST_COST: 3, "cost": 2, "house_cost": 2}.get(cost, 1)
 
 
 def interval(row: Any) -> str:
@@ -77,7 +81,7 @@ def levels_table(findings: Findings) -> Table:
         for comfort, found in levels[levels["of"] == cost].groupby("comfort"):
             means = found.set_index("curve")["mean"]
             if means.notna().any():
-                cells = [number(means[curve], 0 if cost.endswith("kwh") else 2) for curve in curves]
+                cells = [number(means[curve], _digits(cost)) for curve in curves]
                 rows.append([name, f"{comfort:g}", str(means.idxmin()), *cells])
     return Table(["", COMFORTS[findings.comfort], "Cheapest", *curves], rows, words=3)
 
@@ -88,7 +92,7 @@ def points_table(findings: Findings, means: pd.DataFrame) -> Table:
     for key in (key for key in SETTINGS if key in means and means[key].notna().any()):
         columns[SETTINGS[key]] = ["" if pd.isna(one) else f"{one:g}" for one in means[key]]
     for key, name in findings.costs().items():
-        columns[name] = [number(one, 2 if key.endswith("cost") else 1) for one in means[key]]
+        columns[name] = [number(one, _digits(key)) for one in means[key]]
     columns[COMFORTS[findings.comfort]] = [number(one, 3) for one in means[findings.comfort]]
     columns[COMFORTS["too_cold_kh"]] = [number(one, 1) for one in means["too_cold_kh"]]
     if (means["fallback_share"] > 0).any():

@@ -77,7 +77,7 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
     house = pd.concat(tables.values())
     controlled = pd.concat([tables[zone.name] for zone in config.controlled(layout.zones)])
     found: dict[str, Any] = {"steps": season.steps}
-    for name in totals_of(layout, config):
+    for name in (totals := totals_of(layout, config)):
         found[name] = main[name].sum(skipna=False)
         found[f"house_{name}"] = house[name].sum(skipna=False) if layout.whole_house else np.nan
     for name, (of_main, of_house) in _peak_and_terms(tables, season.step_h).items():
@@ -110,7 +110,8 @@ def figures(layout: Layout, tables: Ledgers, config: RunConfig) -> dict[str, Any
         "full_flow_share": (main["heating"] >= 0.999).mean(),
         **wear.figures(layout, tables, config),
         "zones": {
-            name: {"heat_kwh": table["heat_kwh"].sum(skipna=False), **comfort(table, season.step_h)}
+            name: {key: table[key].sum(skipna=False) for key in totals if key != "pump_kwh"}
+            | comfort(table, season.step_h)
             for name, table in tables.items()
         },
     }

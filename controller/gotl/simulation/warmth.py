@@ -17,7 +17,7 @@ TOO_WARM = (
 _NONE_KWH = 0.1  # a day, in all these rooms
 _IDLE = 0.002  # the mean share of full output, where the heat is not measured
 _COLD_SHARE = 0.01  # of the occupied steps; with more, the heat was needed and withheld
-_AFTERGLOW = "24h"  # for so long, warmth may stem from the heating
+_UNHEATED_FOR = "24h"  # until then, warmth may stem from the heating
 _NOTICED_K2 = 0.25
 
 
@@ -47,5 +47,5 @@ def _error_is_warmth(tables: Sequence[pd.DataFrame]) -> bool:
 
 def _is_idle(table: pd.DataFrame) -> pd.Series:
     if table["heat_kwh"].isna().any():
-        return table["heating"].rolling(_AFTERGLOW).mean() < _IDLE
-    return table["heat_kwh"].rolling(_AFTERGLOW).sum() < _NONE_KWH
+        return table["heating"].rolling(_UNHEATED_FOR).mean() < _IDLE
+    return table["heat_kwh"].rolling(_UNHEATED_FOR).sum() < _NONE_KWH

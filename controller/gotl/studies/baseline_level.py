@@ -5,7 +5,6 @@ Against these, any controller seems to save.
 """
 
 import json
-import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -14,6 +13,7 @@ import numpy as np
 
 from gotl.core.cache import cached, code_digest, digest
 from gotl.core.errors import RunError
+from gotl.core.wording import WARNING
 from gotl.simulation import baselines
 from gotl.simulation.scenario import Scenario
 from gotl.studies import provenance
@@ -25,7 +25,8 @@ _AXES: Axes = {_OFFSET: np.arange(-6, 3.01, 0.25).tolist(), _CURVE: range(-20, 2
 _MOVES: tuple[Move, ...] = ({_CURVE: -3}, {_OFFSET: -3}, {_CURVE: -1}, {_OFFSET: -1})
 _POINTS = ("curve.cold_c", "curve.mild_c")
 _TOLERANCE = 0.0005  # of the objective
-_CODE = ("simulation", "control", "learning/equipment", "plants", "studies/baseline_level.py")
+_CODE: tuple[str, ...] = ("simulation", "control", "learning/equipment", "plants")
+_CODE += ("studies/baseline_level.py", "studies/search.py")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Level:
     how: Literal["best", "given", "untuned", "own"]
     settings: Setting
     untuned: Setting
+    notes: tuple[str, ...] = ()
 
 
 def baseline_level(scenario: Scenario) -> Level:
@@ -54,14 +56,22 @@ def baseline_level(scenario: Scenario) -> Level:
         return Level("given", untuned, untuned)
     if not config.tune_baseline or scenario.layout.benchmark:  # whose seasons have no cache
         return Level("untuned", untuned, untuned)
+    try:
+        return Level("best", _best(scenario, untuned, free), untuned)
+    except RunError as error:  # the run itself is done, and must not be lost
+        note = f"{WARNING}the search for the baseline's best level failed: {error}"
+        return Level("untuned", untuned, untuned, (note,))
+
+
+def _best(scenario: Scenario, untuned: Setting, free: list[str]) -> Setting:
     if scenario.own_terms:  # no key stands for their code, so only the seasons are cached
-        return Level("best", _search(scenario, untuned, free), untuned)
+        return _search(scenario, untuned, free)
 
     def fill(folder: Path) -> None:
         (folder / "level.json").write_text(json.dumps(_search(scenario, untuned, free)))
 
     folder = cached("baseline-levels", _key(scenario, free), fill)
-    return Level("best", json.loads((folder / "level.json").read_text()), untuned)
+    return json.loads((folder / "level.json").read_text())
 
 
 def _untuned(scenario: Scenario) -> Setting:
@@ -96,13 +106,8 @@ def _search(scenario: Scenario, untuned: Setting, free: list[str]) -> Setting:
     def objective(shifts: Setting) -> float:
         if (values := tuple(level(shifts).values())) not in objectives:
             task = f"Finding the baseline's best level, season {len(objectives) + 1}"
-            try:
-                season = scenario.scored(scenario.baseline(level(shifts), task))
-                objectives[values] = season.figures["objective"]
-            except RunError:
-                if not objectives:
-                    raise
-                objectives[values] = math.inf  # such as a set point that the plant refuses
+            season = scenario.scored(scenario.baseline(level(shifts), task))
+            objectives[values] = season.figures["objective"]
         return objectives[values]
 
     best: Setting = {_OFFSET: 0.0, _CURVE: 0}

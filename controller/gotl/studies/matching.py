@@ -12,7 +12,7 @@ from gotl.core.signals import Array
 
 COSTS = (
     *("heat_kwh", "house_heat_kwh", "bought_kwh", "house_bought_kwh", "cost", "house_cost"),
-    "house_co2_kg",
+    *("house_co2_kg", "boptest_cost_tot"),
 )
 _PAIR_COLUMNS = ("target", "curve", "against", "of", "seeds", "seeds_compared", "outright")
 _FIGURE_COLUMNS = (

@@ -242,7 +242,7 @@ def _beside_baseline(
     if level.settings != level.untuned:
         untuned = scenario.ledgers(scenario.baseline(level.untuned))
     summary["notes"] += cautions.undersized(scenario.layout, untuned, config)
-    summary["notes"] += verdict.store_notes(summary)
+    summary["notes"] += [*level.notes, *verdict.store_notes(summary)]
     controlled = [theirs.counted[zone.name] for zone in scenario.zones]
     setpoints_c = pd.concat(controlled)["setpoint_c"]
     season = verdict.Circumstances(

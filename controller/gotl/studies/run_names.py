@@ -10,6 +10,7 @@ from gotl.studies.sweep import variants
 Settings = Mapping[str, Any]  # by dotted key
 _FIRST = ("controller", "predictor", "mpc.kappa", "seed", "target", "sources")
 _NAMES = {"controller": "", "predictor": "", "mpc.kappa": "κ"}
+_OPTIONAL = ("heat_pump", "tank", "prices", "carbon")  # sections that a run may lack
 _MOST_KEYS = 3
 
 
@@ -18,7 +19,7 @@ def headings(runs: Sequence[Settings], folders: Sequence[str]) -> list[str]:
     keys = sorted({key for run in runs for key in run}, key=_rank)
     parts: list[tuple[str, ...]] = [()] * len(runs)
     for key in keys:
-        longer = [(*own, _part(run, key)) for own, run in zip(parts, runs, strict=True)]
+        longer = [(*own, _part(run, key, runs)) for own, run in zip(parts, runs, strict=True)]
         if len(set(longer)) > len(set(parts)) and len(parts[0]) < _MOST_KEYS:
             parts = longer
     return [", ".join(filter(None, own)) or name for own, name in zip(parts, folders, strict=True)]
@@ -30,13 +31,22 @@ def _rank(key: str) -> tuple[int, str]:
     return next(places, len(_FIRST)), key
 
 
-def _part(run: Settings, key: str) -> str:
+def _part(run: Settings, key: str, runs: Sequence[Settings]) -> str:
     """Nothing for a setting that the run's controller does not read."""
     value, controller = run.get(key), str(run["controller"])
     is_read = variants.reads(key, controller, str(run["predictor"]))
-    if value is None or not is_read or (key == "predictor" and controller != "mpc"):
+    if not is_read or (key == "predictor" and controller != "mpc"):
+        return ""
+    section = key.partition(".")[0]
+    if section in _OPTIONAL and not all(_has(one, section) for one in runs):
+        return f"{'with' if _has(run, section) else 'no'} {section.replace('_', ' ')}"
+    if value is None:
         return ""
     if isinstance(value, str) and PurePath(value).is_absolute():
         value = PurePath(value).name
-    name = _NAMES.get(key, key.replace("sources.0.", "source ").removeprefix("target."))
-    return f"{name} {written(value)}".strip()
+    short = key.replace("sources.0.", "source ").removeprefix("target.").removeprefix("mpc.")
+    return f"{_NAMES.get(key, short)} {written(value)}".strip()
+
+
+def _has(run: Settings, section: str) -> bool:
+    return any(key.startswith(f"{section}.") for key in run)

@@ -17,8 +17,20 @@ Figures = Mapping[str, Any]
 _SAME_COST = 0.0005  # as a share; a smaller difference prints as 0.0%
 _LARGE_STORE = 0.01  # of the baseline's heat
 _STORE_PER_CHANGE = 0.25  # and of the change in cost, both as shares
-# A further measure of comfort is worse only by more than this much a day, and this share.
+# A further measure of comfort counts as worse if it rises by this much a day, and by this share.
 _NOTICED_A_DAY, _NOTICED_SHARE = 0.1, 0.05
+_TRADE_OFF = "A trade-off"
+_HEADLINES = {  # by the signs of the changes in cost and in discomfort
+    (-1, -1): "Better in both cost and comfort",
+    (-1, 0): "Better in cost and equal in comfort",
+    (-1, 1): _TRADE_OFF,
+    (0, -1): "Equal in cost and better in comfort",
+    (0, 0): "Equal in both cost and comfort",
+    (0, 1): "Equal in cost and worse in comfort",
+    (1, -1): _TRADE_OFF,
+    (1, 0): "Worse in cost and equal in comfort",
+    (1, 1): "Worse in both cost and comfort",
+}
 _HOW = {
     "best": "at its best level for the same objective",
     "given": "as you set it",
@@ -27,12 +39,11 @@ _HOW = {
 
 
 class Measure(NamedTuple):
-    """A figure of both runs, of which less is better."""
+    """A figure of both runs, of which less is better. A discomfort's name has `{}` for ours."""
 
     name: str
     ours: float
     theirs: float
-    unit: str = ""
     digits: int = 1
 
     @property
@@ -48,7 +59,7 @@ class Measure(NamedTuple):
 
     def __str__(self) -> str:
         ours, theirs = number(self.ours, self.digits), number(self.theirs, self.digits)
-        return f"{self.name} {ours} {self.unit} against {theirs}"
+        return f"{self.name.format(ours)} against {theirs}"
 
 
 class Circumstances(NamedTuple):
@@ -94,34 +105,19 @@ def _outcome(config: RunConfig, ours: Figures) -> str:
         lacking = "Nobody was in" if cost else "The house shows neither its heat nor its cost"
         return f"{lacking}, so comfort cannot be set against cost"
     (comfort, *further), days = discomforts, ours["steps"] * config.step_h / 24
-    worse = [one for one in further if comfort.sign <= 0 and _is_noticed(one, days)]
     cost_sign = (cost.share > _SAME_COST) - (cost.share < -_SAME_COST)
-    headline = f"{_headline(cost_sign, {comfort.sign, *(1 for _ in worse)})} {_scope(ours)}"
-    is_saving = cost_sign < 0 and comfort.sign <= 0 and not worse
-    stored_kwh = _large_store_kwh(ours)
+    headline, is_saving = _HEADLINES[cost_sign, comfort.sign], cost_sign < 0 and comfort.sign <= 0
+    figures, doubt = f"with {comfort}", ""
+    worse = next((one for one in further if _is_noticed(one, days)), None)
+    if worse and comfort.sign <= 0:
+        headline = _TRADE_OFF if comfort.sign else _HEADLINES[cost_sign, 1]
+        figures, is_saving = f"{figures}, but with {worse}", False
+    if stored_kwh := _large_store_kwh(ours):
+        figures += f", and it {_store(stored_kwh)}"
     if is_saving and stored_kwh < 0:
-        headline, is_saving = f"{headline}, but in too short a run to trust", False
-    clauses = [
-        f"{headline}: the {controller_name(config)} "
-        f"{_change(cost, cost_sign, is_saving)}, with {comfort}",
-        *(f"but {one}" for one in worse[:1]),
-        *[f"and it {_store(stored_kwh)}"] * bool(stored_kwh),
-    ]
-    return ", ".join(clauses)
-
-
-def _headline(cost_sign: int, comfort_signs: set[int]) -> str:
-    if {1, -1} <= {cost_sign, *comfort_signs}:
-        return "A trade-off"
-    return {
-        (-1, -1): "Better in both cost and comfort",
-        (-1, 0): "Better in cost and equal in comfort",
-        (0, -1): "Equal in cost and better in comfort",
-        (0, 0): "Equal in both cost and comfort",
-        (0, 1): "Equal in cost and worse in comfort",
-        (1, 0): "Worse in cost and equal in comfort",
-        (1, 1): "Worse in both cost and comfort",
-    }[cost_sign, max(comfort_signs)]
+        doubt, is_saving = ", but in too short a run to trust", False
+    change = _change(cost, cost_sign, is_saving)
+    return f"{headline} {_scope(ours)}{doubt}: the {controller_name(config)} {change}, {figures}"
 
 
 def _scope(ours: Figures) -> str:
@@ -148,16 +144,14 @@ def _kpis(ours: Figures) -> list[Measure]:
     own, theirs = ours.get("boptest", {}), ours["thermostat"].get("boptest", {})
     found = [
         _known("cost", own, theirs, "cost_tot"),
-        _known("a thermal discomfort of", own, theirs, "tdis_tot", "K·h", 2),
+        _known("a thermal discomfort of {} K·h", own, theirs, "tdis_tot", 2),
     ]
     return [one for one in found if one] if all(found) else []
 
 
-def _known(
-    name: str, ours: Figures, theirs: Figures, key: str, unit: str = "", digits: int = 1
-) -> Measure | None:
+def _known(name: str, ours: Figures, theirs: Figures, key: str, digits: int = 1) -> Measure | None:
     values = ours.get(key), theirs.get(key)
-    return None if None in values else Measure(name, ours[key], theirs[key], unit, digits)
+    return None if None in values else Measure(name, ours[key], theirs[key], digits)
 
 
 def _cost(ours: Figures) -> Measure | None:
@@ -166,12 +160,17 @@ def _cost(ours: Figures) -> Measure | None:
         return kpis[0]
     bought = "bought energy" if set(ours.get("fuels", ())) - {"electricity"} else "electricity"
     names = {"cost": "cost", "bought_kwh": bought, "heat_kwh": "heat"}
-    found = (
-        _known(name, ours, ours["thermostat"], scope + key)
-        for scope in ("house_", "")
-        for key, name in names.items()
-    )
-    return next(filter(None, found), None)
+    theirs = ours["thermostat"]
+    of_house = (_known(name, ours, theirs, f"house_{key}") for key, name in names.items())
+    of_zones = (_known(name, _summed(ours), _summed(theirs), key) for key, name in names.items())
+    return next(filter(None, (*of_house, *of_zones)), None)
+
+
+def _summed(figures: Figures) -> dict[str, float]:
+    """The figures that every zone has, added up. Only those that are totals mean anything."""
+    zones = list(figures["zones"].values())
+    known = (key for key in zones[0] if all(zone[key] is not None for zone in zones))
+    return {key: sum(zone[key] for zone in zones) for key in known}
 
 
 def _discomforts(config: RunConfig, ours: Figures) -> list[Measure]:
@@ -180,17 +179,15 @@ def _discomforts(config: RunConfig, ours: Figures) -> list[Measure]:
         return kpis[1:]
     theirs = ours["thermostat"]
     key = "comfort_mse_k2" if ours["house_comfort_mse_k2"] is None else "house_comfort_mse_k2"
-    if not (aim := _known("a comfort error of", ours, theirs, key, "K²", 3)):
+    if not (aim := _known("a comfort error of {} K²", ours, theirs, key, 3)):
         return []
-    cold, warm = (
-        [sum(zone[name] for zone in one["zones"].values()) for one in (ours, theirs)]
-        for name in ("too_cold_kh", "too_warm_kh")
-    )
+    zones = _summed(ours), _summed(theirs)
     if config.mpc.track == "band":
-        name = "its rooms outside the comfort band for"
-        aim = Measure(name, cold[0] + warm[0], cold[1] + warm[1], "K·h")
-    water = _known("its hot water too cold for", ours, theirs, "hot_water_too_cold_h", "h")
-    return [aim, Measure("its rooms too cold for", cold[0], cold[1], "K·h"), *filter(None, [water])]
+        outside = (one["too_cold_kh"] + one["too_warm_kh"] for one in zones)
+        aim = Measure("{} K·h outside the comfort band", next(outside), next(outside))
+    cold = _known("{} K·h too cold in all rooms", *zones, "too_cold_kh")
+    water = _known("{} h of cold tap water", ours, theirs, "hot_water_too_cold_h")
+    return [one for one in (aim, cold, water) if one]
 
 
 def _is_noticed(measure: Measure, days: float) -> bool:
@@ -204,7 +201,7 @@ def _large_store_kwh(ours: Figures) -> float:
     if stored_kwh is None or not cost:
         return 0.0
     least = max(_LARGE_STORE, _STORE_PER_CHANGE * abs(cost.share))
-    heat_kwh = sum(zone["heat_kwh"] for zone in theirs["zones"].values())
+    heat_kwh = _summed(theirs)["heat_kwh"]
     return stored_kwh if abs(stored_kwh) > max(least * heat_kwh, 1.0) else 0.0
 
 

@@ -81,7 +81,9 @@ def test_our_controller_as_an_agent_gets_the_kpis_of_a_run(server):
 @pytest.mark.slow
 def test_a_sweep_has_the_kpis_as_columns(server, tmp_path):
     options = {"controller": "thermostat", "setpoint": [20, 22], "jobs": 1, "out": tmp_path}
-    runs = gotl.sweep("boptest", target=server.house(), days=1, **options).runs
+    result = gotl.sweep("boptest", target=server.house(), days=1, **options)
+    runs = result.runs
+    assert "Cost, BOPTEST" in str(result) and "Cost, whole house" not in str(result)
     assert runs.boptest_cost_tot.tolist() == pytest.approx(runs.house_cost / FLOOR_M2, rel=1e-4)
     assert runs.boptest_tdis_tot.is_monotonic_decreasing
 

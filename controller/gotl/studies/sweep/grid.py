@@ -171,7 +171,7 @@ def tuned_points(tuned: Tuned, tuning: Tuning) -> list[Point]:
     for setting in sorted(tuning.tried, key=lambda setting: setting not in kept):
         config, trial = tuning.config.applied(setting), setting not in kept
         cells = {key.partition(".")[2]: value for key, value in setting.items()}
-        cells["setpoint_c"] = _comfort_c(config) + cells.pop("offset_k")
+        cells["setpoint_c"] = config.comfort.highest_c + cells.pop("offset_k")
         for seed in tuned.seeds[:1] if trial else dict.fromkeys(tuned.seeds):
             job = Job.of(config.model_copy(update={"seed": seed}), *tuned.terms)
             found.append(Point(row | cells | {"seed": seed, "trial": trial}, job))
@@ -262,11 +262,7 @@ def _settings(kind: str, base: RunConfig, grid: Grid) -> list[Changes]:
 
 
 def _usual_setpoint_c(config: RunConfig) -> float:
-    return config.thermostat.setpoint_c or _comfort_c(config)
-
-
-def _comfort_c(config: RunConfig) -> float:
-    return max(config.comfort.schedule.values(), default=config.comfort.setpoint_c)
+    return config.thermostat.setpoint_c or config.comfort.highest_c
 
 
 def _setting_cells(config: RunConfig) -> dict[str, float]:

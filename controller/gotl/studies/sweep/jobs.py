@@ -65,8 +65,8 @@ class Job:
         words = [config.predictor if config.controller == "mpc" else config.controller]
         if config.controller not in BASELINES:
             words.append(f"kappa-{kappa_of(mpc):g}")
-        elif config.controller == "thermostat" and config.thermostat.setpoint_c:
-            words.append(f"{config.thermostat.setpoint_c:g}C")
+        elif config.controller != "own":
+            words += _programme(config)
         readable = re.sub(r"[^A-Za-z0-9.]+", "-", "-".join(words))[-_LONGEST_NAME:].strip("-.")
         return f"{readable}-seed-{config.seed}-{self.key[:12]}"
 
@@ -83,6 +83,14 @@ class Job:
             )
         days = daily(loop.scenario.layout, outcome.season.whole, outcome.decided, loop.config)
         return plain(summary | {DAILY: days.to_dict("list")})
+
+
+def _programme(config: RunConfig) -> list[str]:
+    """A baseline's set point, set-back and pre-heating."""
+    own: Any = {"pi": config.pi, "curve": config.curve}.get(config.controller, config.thermostat)
+    setpoint_c = (getattr(own, "setpoint_c", None) or config.comfort.highest_c) + own.offset_k
+    more = [f"setback-{own.setback_k:g}K", f"preheat-{own.preheat_h:g}h"]
+    return [f"{setpoint_c:g}C", *more * (config.controller != "thermostat")]
 
 
 @functools.cache

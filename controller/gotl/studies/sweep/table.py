@@ -1,15 +1,18 @@
 """A sweep's table of runs, and their notes."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
 
+from gotl.control.planning.review import OUTWEIGHED
 from gotl.reports.sweep_findings import COMFORTS, SETTINGS
 from gotl.studies.sweep.grid import Point
 from gotl.studies.sweep.runner import Runner
 
 _SETTINGS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
 _FIRST = ("controller", "predictor", *_SETTINGS, "target", "source", "seed", "curve")
+_ASKS_FOR_KAPPA = re.compile(f"{OUTWEIGHED}|a higher `mpc.kappa`")
 _ALWAYS = ("heat_kwh", "house_heat_kwh", "fallback_share", *COMFORTS)
 
 
@@ -34,9 +37,11 @@ def runs_table(
         last = {"run": point.job.name, "error": errors.get(point.job.key)}
         rows.append({**empty, **point.row, **figures, **last})
         # Seeds and set points give the same note with other numbers.
+        # A cold end is what the curve is for. Only the highest κ can be too low for the prices.
         is_top = point.row.get("kappa") == top_kappas.get((point.row["target"], point.row["curve"]))
+        may_be_low = is_top and "currency" in summary
         for note in () if point.row.get("trial") else summary.get("notes", ()):
-            if is_top or "`mpc.kappa" not in note:  # a cold end is what the curve is for
+            if may_be_low or not _ASKS_FOR_KAPPA.search(note):
                 notes.setdefault("".join(filter(str.isalpha, note)), note)
     runs = pd.DataFrame(rows)
     words = ("controller", "predictor", "target", "source", "curve", "currency", "run", "error")
