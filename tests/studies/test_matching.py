@@ -35,7 +35,7 @@ def test_a_saving_is_the_mean_distance_inside_both_ranges(ours, theirs):
     ours, theirs = frontier(ours), frontier(theirs)
     low, high = max(ours.comfort[0], theirs.comfort[0]), min(ours.comfort[-1], theirs.comfort[-1])
     found = matching.saving(ours, theirs)
-    if low >= 0.9 * high:
+    if low > 0.9 * high:
         assert found is None
         return
     fine = np.linspace(low, high, 20_001)

@@ -77,7 +77,8 @@ def test_on_boptest_its_kpis_decide():
 def test_borrowed_heat_is_no_saving_where_it_is_large():
     assert "sav" not in (text := said(figures(950, 0.2), stored_kwh=-40))
     assert "borrowed about 40 kWh" in text
-    assert "seems dearer" in store_notes(summary(figures(1050), stored_kwh=40))[0]
+    assert "too short a run to tell the cost" in said(figures(950, 0.2), stored_kwh=-60)
+    assert "seems dearer" in store_notes(CONFIG, summary(figures(1050), stored_kwh=40))[0]
     assert "saves" in said(figures(800, 0.2), stored_kwh=-40)
 
 

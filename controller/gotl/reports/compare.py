@@ -19,7 +19,7 @@ from gotl.reports.blocks import (
     Table,
     number,
 )
-from gotl.reports.run import BOPTEST_KPIS, FIGURES
+from gotl.reports.run import BOPTEST_KPIS, FIGURES, OF_CONTROLLED
 
 _MORE = (  # key, name, digits
     ("fallback_hours", "Hours under the guard", 1),
@@ -69,6 +69,13 @@ def _shown(summary: Mapping[str, Any], figures: pd.DataFrame) -> Sequence[tuple[
     currency = " | ".join(dict.fromkeys(str(one) for one in summary["currencies"] if one))
     known = (one for one in (*FIGURES, *_MORE) if one[0] in figures.index)
     bought = "Bought" if set(summary["fuels"]) - {"electricity"} else "Electricity"
+    if not figures.reindex(["house_comfort_mse_k2", "comfort_mse_k2"]).diff().iloc[1].any():
+        known = (one for one in known if one[0] != "house_comfort_mse_k2")
+    else:
+        known = (
+            (key, name.replace(" (", ", controlled zones (") if key in OF_CONTROLLED else name, n)
+            for key, name, n in known
+        )
     return [
         (key, name.replace("Electricity,", f"{bought},").format(currency), digits)
         for key, name, digits in known

@@ -18,7 +18,7 @@ _PANELS = (
 @drawing.chart
 def bars(figures: pd.DataFrame, names: Mapping[str, str]) -> Figure:
     """Cost, heat and comfort, with a bar for each run."""
-    known = figures.dropna().index
+    known = figures.dropna().index.intersection(list(names))
     keys = [key for group in _PANELS for key in [one for one in group if one in known][:1]]
     figure = Figure((drawing.WIDTH_IN, 0.8 + 0.35 * figures.shape[1]), layout="constrained")
     for place, key in enumerate(keys, 1):

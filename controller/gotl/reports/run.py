@@ -66,7 +66,7 @@ BOPTEST_KPIS = (
     ("pgas_tot", "Peak gas (kW/m²)", 4),
     ("idis_tot", "Air quality discomfort (ppm·h)", 1),
 )
-_OF_CONTROLLED = ("comfort_mse_k2", "too_cold_kh", "too_warm_kh")
+OF_CONTROLLED = ("comfort_mse_k2", "too_cold_kh", "too_warm_kh")
 # Its cost has a price for each fuel, and ours would contradict it.
 _PRICED_BY_BOPTEST: tuple[str, ...] = ("cost", "house_cost", "mean_price")
 _DATA = ("timeseries.csv", "baseline.csv", "forecasts.csv", "summary.json", "config.yaml")
@@ -134,7 +134,7 @@ def figure_rows(
     for key, name, ours, theirs, digits in _compared(summary, baseline):
         if ours is None or key in left_out:
             continue
-        if is_part and key in _OF_CONTROLLED:
+        if is_part and key in OF_CONTROLLED:
             part = "main zone" if config.mpc.zones == "main" else "controlled zones"
             name = name.replace(" (", f", {part} (")
         change = _change(ours, theirs, digits)

@@ -37,6 +37,7 @@ def season(
     heights_in = [1.0] * int(has_house) + [1.0] * int(learns) + [0.6] * int(blends)
     figure, axes = drawing.panels([1.7, 0.9, 1.0, *heights_in])
     room, outdoor, heat, *rest = axes
+    _lead_legend(room, title)
     hours = drawing.period_h(series)
 
     def by_period(values: Any) -> Any:
@@ -54,18 +55,17 @@ def season(
             rest[0].plot(used_kwh["house_heat_kwh"] * 24 / hours, color=colour)
     room.plot(by_period(series["setpoint_c"]).mean(), ":", color=BLACK, label="set point")
     room.set_ylabel("Room, °C")
-    room.set_title(title, loc="right")
     if "scored" in series:
         _shade(room, ~series["scored"].astype(bool), BLACK, 0.07, "burn-in")
     drawing.legend_above(room)
     outdoor.plot(by_period(series["outdoor_c"]).mean(), color=SKY)
     outdoor.set_ylabel("Outdoors, °C")
     heat.set(ylabel="Heat, kWh a day", ylim=(0, None))
-    heat.set_title(title, loc="right")
+    heat.set_title(title)
     if has_house:
         house = rest.pop(0)
         house.set(ylabel="Heat, kWh a day", ylim=(0, None))
-        house.set_title("Whole house", loc="right")
+        house.set_title("Whole house")
     if learns:
         error = rest.pop(0)
         rmse_k = series["rmse_k"].dropna().clip(upper=100)
@@ -87,12 +87,12 @@ def week(
     figure, (room, flow, heat, weather, *price) = drawing.panels(
         [2.1, 0.6, 0.9, 0.9] + [0.6] * priced
     )
+    _lead_legend(room, title)
     _shade(room, series["presence"] >= 0.5, GREEN, 0.09)
     room.plot(baseline["room_c"], color=GREY, label=baseline_name)
     room.plot(series["room_c"], color=BLUE, label=name)
     room.plot(series["setpoint_c"], ":", color=BLACK, drawstyle="steps-post", label="set point")
     room.set_ylabel("Room, °C")
-    room.set_title(title, loc="right")
     if series["predicted_c"].notna().any():
         _forecasts(room, series)
     drawing.legend_above(room)
@@ -145,6 +145,11 @@ def zones(
         heat.set_xticks(ends, [f"{end:%d %b}" for end in ends])
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper right", ncols=3)
     return figure
+
+
+def _lead_legend(axes: Axes, title: str) -> None:
+    """The legend takes a title's place, so the title is its first entry."""
+    axes.plot([], [], " ", label=title)
 
 
 def _shade(axes: Axes, where: pd.Series, colour: str, alpha: float, label: str = "") -> None:

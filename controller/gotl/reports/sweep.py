@@ -24,6 +24,7 @@ from gotl.reports.sweep_findings import BOPTEST_COST, COMFORTS, SETTINGS, Advice
 
 _MOST_FAILURES_SHOWN = 10
 _SHORT_DAYS = 14
+_NO_HEAT_KWH = 0.1
 _DATA = ("sweep.csv", "savings.csv")
 
 
@@ -74,7 +75,7 @@ def curves_chart(findings: Findings, name: str = "") -> Chart:
 
     caption = (
         "Lower left is better. A line joins the points that no other of its curve beats, and any "
-        "others are hollow. Each point is labelled with its κ, or with a baseline's set point."
+        "others are hollow. Labels give κ, or a baseline's set point."
     )
     if has_seeds := findings.runs["seed"].nunique() > 1:
         caption += " It is the mean over the seeds, with their range."
@@ -119,18 +120,24 @@ def _method(findings: Findings) -> str:
 
 def _answer(findings: Findings) -> list[Block]:
     """What the first curve saves in one target, and which κ to take on each."""
+    points = findings.points
+    if (points["heat_kwh"] < _NO_HEAT_KWH).all() and (points["too_cold_kh"] == 0).all():
+        return [Verdict("No heat was needed in the main zone, so the curves say little.")]
     cost, name = next(iter(findings.costs().items()))
     pairs = tables.against_baseline(findings)
     pairs = pairs[(pairs["of"] == cost) & (pairs["curve"] == findings.runs["curve"].iloc[0])]
     unit = COMFORTS[findings.comfort].rpartition(", ")[2]
     what, scope = name.split(", ")[:2]
     of = f"{'' if cost == BOPTEST_COST else 'the '}{scope}'s {what[0].lower()}{what[1:]}"
-    saved = [_saving(row, of, unit) for row in pairs.itertuples() if row.seeds]
-    advised = [text for one in findings.advice if (text := _advice(one, unit))]
+    equal = "comfort"
+    if len(parts := findings.name(findings.comfort).split(", ")) > 2:
+        equal += f" in the {parts[1]}"
+    saved = [_saving(row, of, equal, unit) for row in pairs.itertuples() if row.seeds]
+    advised = [_advice(one, unit) for one in findings.advice]
     return [Verdict("\n".join(saved + advised))] if saved or advised else []
 
 
-def _saving(row: Any, of: str, unit: str) -> str:
+def _saving(row: Any, of: str, equal: str, unit: str) -> str:
     against = "the " * (row.against == BEST_BASELINE) + row.against
     if pd.isna(row.saving_share):
         if row.outright:
@@ -144,8 +151,10 @@ def _saving(row: Any, of: str, unit: str) -> str:
         )
     share, low, high = row.saving_share, row.saving_share_ci_low, row.saving_share_ci_high
     size = percent(abs(share), 1)
-    start = f"At equal comfort, {tables.comfort_range(row)} {unit}, {of} under {row.curve} is"
+    start = f"At equal {equal}, {tables.comfort_range(row)} {unit}, {of} under {row.curve} is"
     text = f"{start} {size} {'lower' if share > 0 else 'higher'} than under {against}"
+    if not round(share, 3):
+        text = f"{start} the same as under {against}"
     if row.seeds_compared < row.seeds:
         return f"{text}, but only {row.seeds_compared} of {row.seeds} seeds overlap enough."
     if pd.isna(low):
@@ -157,7 +166,9 @@ def _saving(row: Any, of: str, unit: str) -> str:
 
 
 def _advice(advice: Advice, unit: str) -> str:
-    parts = [f"The knee is at κ = {advice.knee:g}."] if advice.knee is not None else []
+    parts = ["These values of κ show no knee."]
+    if advice.knee is not None:
+        parts = [f"The knee is at κ = {advice.knee:g}."]
     if advice.enough is not None:
         parts.append(f"A κ above {advice.enough:g} buys no more comfort.")
     for level, kappa in advice.kappa_at.items():
@@ -165,4 +176,4 @@ def _advice(advice: Advice, unit: str) -> str:
             parts.append(f"{level:g} {unit} lies outside what these values of κ give.")
         else:
             parts.append(f"For {level:g} {unit}, take κ = {kappa:g}.")
-    return f"{advice.curve}: {' '.join(parts)}" if parts else ""
+    return f"{advice.curve}: {' '.join(parts)}"

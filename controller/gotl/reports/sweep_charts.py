@@ -16,12 +16,12 @@ from gotl.core.signals import Array
 from gotl.reports import drawing, point_labels
 from gotl.reports.point_labels import Label
 from gotl.reports.rendering import Figure
-from gotl.reports.sweep_findings import COMFORTS, Findings
+from gotl.reports.sweep_findings import Findings
 
 _MARKERS = "osD^vPX"
 _GUARDED = 0.01  # a point with a larger share of its hours under the guard gets a ring
 _RING = {"marker": "o", "ms": 10, "mfc": "none", "mec": drawing.BLACK, "mew": 0.6, "ls": ""}
-_FEW_CURVES = 3
+_FEW_CURVES, _FEW_POINTS = 3, 5
 _LOG_FROM = 8  # the ratio of the comfort figures above which their axis is logarithmic
 
 
@@ -52,7 +52,7 @@ def curves(findings: Findings) -> Figure:
             labels += _labels(own, best, comfort, cost, styles[str(curve)].colour)
         guarded = known[known["fallback_share"] > _GUARDED]
         axes.plot(guarded[comfort], guarded[cost], **_RING)  # type: ignore[arg-type]
-        axes.set(xlabel=COMFORTS[comfort], ylabel=name, xmargin=0.05 * columns, ymargin=0.1)
+        axes.set(xlabel=findings.name(comfort), ylabel=name, xmargin=0.05 * columns, ymargin=0.1)
         _scales(axes, means[comfort])
         drawn.append((axes, labels, known[[comfort, cost]].to_numpy(float), np.vstack(lines)))
     _legend(figure, styles, bool((means["fallback_share"] > _GUARDED).any()))
@@ -94,13 +94,15 @@ def _curve(
 
 
 def _labels(means: pd.DataFrame, best: pd.DataFrame, x: str, y: str, colour: str) -> list[Label]:
-    """Each κ, and of a baseline the points on its line, since it has many others."""
-    if means["controller"].iloc[0] not in BASELINES:
-        rows, texts = means, [f"κ {kappa:g}" for kappa in means["kappa"]]
-    elif "setpoint_c" in best and means["controller"].iloc[0] != "own":
-        rows, texts = best, [f"{setpoint_c:g} °C" for setpoint_c in best["setpoint_c"]]
+    """Each point's κ or set point. Of a baseline with many points, only those on its line."""
+    controller = means["controller"].iloc[0]
+    rows = best if controller in BASELINES and len(means) > _FEW_POINTS else means
+    if controller not in BASELINES:
+        texts = [f"κ {kappa:g}" for kappa in rows["kappa"]]
+    elif controller == "own":
+        texts = list(rows["curve"])
     else:
-        rows, texts = best, list(best["curve"])
+        texts = [f"{setpoint_c:g} °C" for setpoint_c in rows["setpoint_c"]]
     points = zip(rows[x], rows[y], strict=True)
     return [Label(point, text, colour) for point, text in zip(points, texts, strict=True)]
 

@@ -80,6 +80,14 @@ class Findings:
         """The runs that make the curves: all but the trials of a baseline's tuning."""
         return self.runs[~self.runs["trial"]]
 
+    def name(self, comfort: str) -> str:
+        """A comfort figure's name and unit. It says so if it covers only a part of the house."""
+        name, _, unit = COMFORTS[comfort].rpartition(", ")
+        house, controlled = self.runs["house_comfort_mse_k2"], self.runs["comfort_mse_k2"]
+        if comfort.startswith("house_") or not ((house - controlled).abs() > 1e-9).any():
+            return COMFORTS[comfort]
+        return f"{name}, {'main zone' if self.config.mpc.zones == 'main' else 'controlled zones'}, {unit}"
+
     def of(self, target: str) -> "Findings":
         """Those of one target, which may differ from the others in what it pays for."""
         own = (table[table["target"] == target] for table in (self.runs, self.savings, self.levels))

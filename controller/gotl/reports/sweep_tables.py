@@ -6,7 +6,7 @@ import pandas as pd
 
 from gotl.config.baselines import BASELINES, BEST_BASELINE
 from gotl.reports.blocks import MISSING, Block, Table, number
-from gotl.reports.sweep_findings import BOPTEST_COST, COMFORTS, SETTINGS, Findings
+from gotl.reports.sweep_findings import BOPTEST_COST, SETTINGS, Findings
 
 
 def against_baseline(findings: Findings) -> pd.DataFrame:
@@ -25,11 +25,11 @@ def savings_tables(findings: Findings) -> list[Block]:
     for cost, name in findings.costs().items():
         if not (pairs := savings[shown & (savings["of"] == cost)]).empty:
             what, _, unit = name.rpartition(", ")
-            blocks += [f"{what}:", _savings_table(pairs, findings.comfort, unit)]
+            blocks += [f"{what}:", _savings_table(pairs, findings.name(findings.comfort), unit)]
     return blocks
 
 
-def _savings_table(pairs: pd.DataFrame, comfort: str, unit: str) -> Table:
+def _savings_table(pairs: pd.DataFrame, comfort_name: str, unit: str) -> Table:
     digits = 0 if pairs["saving"].abs().max() >= 100 else _digits(pairs["of"].iloc[0])
     columns = {
         "Curve": list(pairs["curve"]),
@@ -39,7 +39,7 @@ def _savings_table(pairs: pd.DataFrame, comfort: str, unit: str) -> Table:
     if pairs["saving_share_ci_low"].notna().any():
         columns["95% interval"] = [interval(row) for row in pairs.itertuples()]
     columns[f"Saving, {unit}"] = [number(one, digits) for one in pairs["saving"]]
-    columns[COMFORTS[comfort]] = [comfort_range(row) for row in pairs.itertuples()]
+    columns[comfort_name] = [comfort_range(row) for row in pairs.itertuples()]
     if any(remarks := [_remark(row) for row in pairs.itertuples()]):
         columns["Remark"] = remarks
     return Table(list(columns), list(zip(*columns.values(), strict=True)), words=2)
@@ -67,10 +67,8 @@ def level(comfort: float) -> str:
 
 def _remark(row: Any) -> str:
     if row.seeds and not row.seeds_compared:
-        outright = {1: ", better in both", -1: ", worse in both"}.get(row.outright)
-        if outright or pd.notna(row.comfort_from):
-            return f"no overlap{outright or ''}"
-        return "too little overlap"
+        lacking = "too little overlap" if pd.isna(row.comfort_from) else "no overlap"
+        return {1: "better in both", -1: "worse in both"}.get(row.outright, lacking)
     return f"{row.seeds_compared} of {row.seeds} seeds" * (row.seeds_compared < row.seeds)
 
 
@@ -83,7 +81,7 @@ def levels_table(findings: Findings) -> Table:
             if means.notna().any():
                 cells = [number(means[curve], _digits(cost)) for curve in curves]
                 rows.append([name, f"{comfort:g}", str(means.idxmin()), *cells])
-    return Table(["", COMFORTS[findings.comfort], "Cheapest", *curves], rows, words=3)
+    return Table(["", findings.name(findings.comfort), "Cheapest", *curves], rows, words=3)
 
 
 def points_table(findings: Findings, means: pd.DataFrame) -> Table:
@@ -91,15 +89,15 @@ def points_table(findings: Findings, means: pd.DataFrame) -> Table:
     columns = {"Curve": list(means["curve"])}
     for key in (key for key in SETTINGS if key in means and means[key].notna().any()):
         columns[SETTINGS[key]] = ["" if pd.isna(one) else f"{one:g}" for one in means[key]]
-    for key, name in findings.costs().items():
-        columns[name] = [number(one, _digits(key)) for one in means[key]]
-    columns[COMFORTS[findings.comfort]] = [number(one, 3) for one in means[findings.comfort]]
-    columns[COMFORTS["too_cold_kh"]] = [number(one, 1) for one in means["too_cold_kh"]]
-    if (means["fallback_share"] > 0).any():
-        columns["Under the guard, %"] = [number(100 * one, 1) for one in means["fallback_share"]]
     knees = {(one.curve, one.knee) for one in findings.advice}
     points = zip(means["curve"], means.get("kappa", ()), strict=False)
     if any(marks := ["knee" * (point in knees) for point in points]):
         columns[""] = marks
+    for key, name in findings.costs().items():
+        columns[name] = [number(one, _digits(key)) for one in means[key]]
+    columns[findings.name(findings.comfort)] = [number(one, 3) for one in means[findings.comfort]]
+    columns[findings.name("too_cold_kh")] = [number(one, 1) for one in means["too_cold_kh"]]
+    if (means["fallback_share"] > 0).any():
+        columns["Under the guard, %"] = [number(100 * one, 1) for one in means["fallback_share"]]
     rows = list(zip(*columns.values(), strict=True))
     return Table(list(columns), rows, links=list(means["links"]) if any(means["links"]) else ())

@@ -58,6 +58,18 @@ def set_points_without_control(layout: Layout, config: RunConfig) -> list[str]:
     return [note] if others else []
 
 
+def idle_thermostat_settings(config: RunConfig, baseline: str) -> list[str]:
+    """Say so if the user has set a thermostat's level, and the baseline is another kind."""
+    keys = [key for key in ("thermostat.setpoint_c", "thermostat.offset_k") if config.is_set(key)]
+    if baseline not in ("pi", "curve") or config.controller in ("thermostat", "programmable"):
+        return []
+    return [
+        f"`{key}` does not act on the baseline, which is {baseline}. Set `{baseline}.offset_k`."
+        for key in keys
+        if getattr(config.thermostat, key.partition(".")[2])
+    ]
+
+
 def capacity(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
     """Warn if the capacity that the user has set leaves rooms cold, or does not cover all zones."""
     if not (config.controller == "mpc" and config.heat_pump and config.heat_pump.capacity_kw):

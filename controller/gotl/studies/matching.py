@@ -86,7 +86,7 @@ def saving(ours: Frontier, theirs: Frontier, level: float | None = None) -> Savi
     """
     knots = np.union1d(ours.comfort, theirs.comfort) if level is None else np.array([level])
     knots = knots[~np.isnan(ours.at(knots) + theirs.at(knots))]
-    if not len(knots) or (level is None and np.ptp(knots) <= _LEAST_OVERLAP * knots[-1]):
+    if not len(knots) or (level is None and np.ptp(knots) < _LEAST_OVERLAP * knots[-1]):
         return None
     reference = theirs.at(knots)
     saved = reference - ours.at(knots)

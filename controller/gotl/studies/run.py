@@ -242,7 +242,8 @@ def _beside_baseline(
     if level.settings != level.untuned:
         untuned = scenario.ledgers(scenario.baseline(level.untuned))
     summary["notes"] += cautions.undersized(scenario.layout, untuned, config)
-    summary["notes"] += [*level.notes, *verdict.store_notes(summary)]
+    summary["notes"] += [*level.notes, *verdict.store_notes(config, summary)]
+    summary["notes"] += cautions.idle_thermostat_settings(config, scenario.baseline_name)
     controlled = [theirs.counted[zone.name] for zone in scenario.zones]
     setpoints_c = pd.concat(controlled)["setpoint_c"]
     season = verdict.Circumstances(

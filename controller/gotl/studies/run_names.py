@@ -1,5 +1,6 @@
 """Names finished runs after the settings that tell them apart."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
@@ -11,18 +12,31 @@ Settings = Mapping[str, Any]  # by dotted key
 _FIRST = ("controller", "predictor", "mpc.kappa", "seed", "target", "sources")
 _NAMES = {"controller": "", "predictor": "", "mpc.kappa": "κ"}
 _OPTIONAL = ("heat_pump", "tank", "prices", "carbon")  # sections that a run may lack
-_MOST_KEYS = 3
+_FEW_KEYS = 2
 
 
 def headings(runs: Sequence[Settings], folders: Sequence[str]) -> list[str]:
     """Each run's values of the fewest keys that set the runs apart, or else its folder's name."""
     keys = sorted({key for run in runs for key in run}, key=_rank)
-    parts: list[tuple[str, ...]] = [()] * len(runs)
+    columns: list[list[str]] = []  # of each key that is taken, its words for each run
     for key in keys:
-        longer = [(*own, _part(run, key, runs)) for own, run in zip(parts, runs, strict=True)]
-        if len(set(longer)) > len(set(parts)) and len(parts[0]) < _MOST_KEYS:
-            parts = longer
-    return [", ".join(filter(None, own)) or name for own, name in zip(parts, folders, strict=True)]
+        words = [_part(run, key, runs) for run in runs]
+        if _kinds([*columns, words]) > _kinds(columns):
+            columns.append(words)
+    if len(columns) > _FEW_KEYS:
+        columns[1:] = map(_unusual, columns[1:])
+    names = [", ".join(filter(None, own)) for own in zip(*columns, strict=True)]
+    return [name or folder for name, folder in itertools.zip_longest(names, folders)]
+
+
+def _kinds(columns: Sequence[Sequence[str]]) -> int:
+    """How many runs these words tell apart."""
+    return max(len(set(zip(*columns, strict=True))), 1)
+
+
+def _unusual(words: Sequence[str]) -> list[str]:
+    """Without what most runs share."""
+    return ["" if 2 * words.count(one) > len(words) else one for one in words]
 
 
 def _rank(key: str) -> tuple[int, str]:

@@ -31,6 +31,7 @@ _HEADLINES = {  # by the signs of the changes in cost and in discomfort
     (1, 0): "Worse in cost and equal in comfort",
     (1, 1): "Worse in both cost and comfort",
 }
+_ALL_BORROWED = {-1: "Better in comfort", 0: "Equal in comfort"}
 _HOW = {
     "best": "at its best level for the same objective",
     "given": "as you set it",
@@ -74,7 +75,8 @@ def verdict(config: RunConfig, ours: Figures, season: Circumstances) -> str:
     """Two sentences: the outcome, and the baseline."""
     is_warm = warmth.TOO_WARM in ours["notes"]
     if season.is_idle and "hot_water_heat_kwh" not in ours:
-        outcome = "No heat was needed, so there is nothing to compare"
+        where = " in the controlled zones" * (len(ours["zones"]) > 1)
+        outcome = f"No heat was needed{where}, so there is nothing to compare"
         outcome += "; the comfort error is warmth, and gotl does not cool" * is_warm
     else:
         outcome = _outcome(config, ours)
@@ -83,14 +85,16 @@ def verdict(config: RunConfig, ours: Figures, season: Circumstances) -> str:
     return f"{outcome}. {_baseline(config, ours, season)}."
 
 
-def store_notes(ours: Figures) -> list[str]:
+def store_notes(config: RunConfig, ours: Figures) -> list[str]:
     """A warning if the heat that the run has stored or borrowed distorts the comparison."""
     if not (stored_kwh := _large_store_kwh(ours)):
         return []
+    advice = "Run more days, or leave out the first ones with `season.burn_in_days`."
+    if config.season.burn_in_days:
+        advice = "Run more days."
     return [
         f"{WARNING}compared with the baseline, the run {_store(stored_kwh)}, and so seems "
-        f"{'dearer' if stored_kwh > 0 else 'cheaper'} than it is. Run more days, or leave out the "
-        "first ones with `season.burn_in_days`."
+        f"{'dearer' if stored_kwh > 0 else 'cheaper'} than it is. {advice}"
     ]
 
 
@@ -116,6 +120,8 @@ def _outcome(config: RunConfig, ours: Figures) -> str:
         figures += f", and it {_store(stored_kwh)}"
     if is_saving and stored_kwh < 0:
         doubt, is_saving = ", but in too short a run to trust", False
+        if stored_kwh / _summed(ours["thermostat"])["heat_kwh"] <= cost.share:  # all of the gain
+            headline, doubt = _ALL_BORROWED[comfort.sign], ", but too short a run to tell the cost"
     change = _change(cost, cost_sign, is_saving)
     return f"{headline} {_scope(ours)}{doubt}: the {controller_name(config)} {change}, {figures}"
 
@@ -134,7 +140,7 @@ def _change(cost: Measure, sign: int, is_saving: bool) -> str:
     if not sign:
         return "costs the same" if is_money else f"takes the same {cost.name}"
     if not cost.theirs:
-        return f"has some {cost.name} where the baseline has none"
+        return "costs money" if is_money else f"takes {cost.name}, and the baseline none"
     change = f"{share} {'more' if sign > 0 else 'less'}"
     return f"costs {change}" if is_money else f"takes {change} {cost.name}"
 

@@ -167,6 +167,11 @@ def sweep(
         done, warnings = _run(wanted, runner, comfort)
     runs, notes = runs_table(done, runner, list(varied))
     notes += warnings
+    if base.mpc.track == "band" and comfort.endswith("comfort_mse_k2"):
+        notes.append(
+            "The MPC keeps to a band, but comfort is here the distance from the set point. "
+            "`--comfort band_mse_k2` compares by the band."
+        )
     curves = runs[~runs["trial"]]
     findings = Findings(
         runs,

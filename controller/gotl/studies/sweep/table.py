@@ -13,6 +13,7 @@ from gotl.studies.sweep.runner import Runner
 _SETTINGS = ("kappa", "setpoint_c", "setback_k", "preheat_h")
 _FIRST = ("controller", "predictor", *_SETTINGS, "target", "source", "seed", "curve")
 _ASKS_FOR_KAPPA = re.compile(f"{OUTWEIGHED}|a higher `mpc.kappa`")
+_ROUNDING = 1e-9  # what it leaves of perfect comfort
 _ALWAYS = ("heat_kwh", "house_heat_kwh", "fallback_share", *COMFORTS)
 
 
@@ -47,6 +48,8 @@ def runs_table(
     words = ("controller", "predictor", "target", "source", "curve", "currency", "run", "error")
     numeric = [name for name in runs if name not in (*words, *varied)]
     runs[numeric] = runs[numeric].apply(pd.to_numeric)
+    comforts = runs[list(COMFORTS)]
+    runs[list(COMFORTS)] = comforts.mask(comforts < _ROUNDING, 0.0)
     for key, column in (("mpc.kappa", "kappa"), ("sources", "source")):
         if key in varied:
             runs[key] = runs[column]
