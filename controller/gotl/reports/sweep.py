@@ -78,9 +78,9 @@ def curves_chart(findings: Findings, name: str = "") -> Chart:
         "others are hollow. Labels give κ, or a baseline's set point."
     )
     if has_seeds := findings.runs["seed"].nunique() > 1:
-        caption += " It is the mean over the seeds, with their range."
+        caption += " A point is the mean over the seeds, with their range."
     if findings.folder is not None:
-        caption += " It links to its run" + " with the first seed" * has_seeds + "."
+        caption += " A point links to its run" + " with the first seed" * has_seeds + "."
     return Chart(sweep_charts.curves(findings), caption, name)
 
 

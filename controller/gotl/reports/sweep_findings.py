@@ -86,7 +86,8 @@ class Findings:
         house, controlled = self.runs["house_comfort_mse_k2"], self.runs["comfort_mse_k2"]
         if comfort.startswith("house_") or not ((house - controlled).abs() > 1e-9).any():
             return COMFORTS[comfort]
-        return f"{name}, {'main zone' if self.config.mpc.zones == 'main' else 'controlled zones'}, {unit}"
+        part = "main zone" if self.config.mpc.zones == "main" else "controlled zones"
+        return f"{name}, {part}, {unit}"
 
     def of(self, target: str) -> "Findings":
         """Those of one target, which may differ from the others in what it pays for."""

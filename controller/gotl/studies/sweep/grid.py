@@ -267,6 +267,8 @@ def _usual_setpoint_c(config: RunConfig) -> float:
 
 def _setting_cells(config: RunConfig) -> dict[str, float]:
     thermostat = config.thermostat
+    if config.controller == "own":
+        return {}
     if config.controller not in ("thermostat", "programmable"):
         return {"kappa": kappa_of(config.mpc)}
     cells = {"setpoint_c": _usual_setpoint_c(config) + thermostat.offset_k}
