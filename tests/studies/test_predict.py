@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import gotl
+from readers.logs.log_forms import house, measured
 
 
 @pytest.fixture(scope="module")
@@ -105,3 +106,25 @@ def test_a_forecast_that_fails_counts_against_its_predictor(tmp_path):
     assert "no finite forecast in 1 interval" in str(result)
     with pytest.raises(gotl.RunError, match="must return 6 numbers from `predict`"):
         gotl.predict("exp3", days=7, predictor=Flaky, settings={"learning.interval_steps": 6})
+
+
+def test_after_a_gap_all_predictors_are_scored_on_the_same_intervals(tmp_path):
+    class Holds:
+        def __init__(self, lags):
+            self.lags = lags
+
+        def predict(self, window):
+            return np.full(len(window) - self.lags, window[self.lags - 1, 0])
+
+        def learn(self, window):
+            pass
+
+    class HoldsLonger(Holds):
+        pass
+
+    log = house(tmp_path, measured().drop(range(190, 212)))
+    result = gotl.predict(target=log.model_dump(), predictor=[Holds(1), HoldsLonger(12)])
+    counts = result.errors.groupby("predictor")["rmse_k"].count()
+    assert counts.tolist() == [9, 9]  # of 11, less the gap's and the one after it
+    short, long = result.summary["rmse_k"].values()
+    assert short == long

@@ -54,7 +54,8 @@ def page(
     blocks = [
         *overview(config, summary),
         "Each predictor forecasts an interval from its start, with the inputs that really acted, "
-        "and only then learns from it. The error is the interval's root mean square.",
+        "and only then learns from it. The error is the interval's root mean square. An interval "
+        "that one predictor cannot forecast, because of a gap in the data, counts for none.",
         Heading("Error over time"),
         Chart(predict_charts.errors(errors), ERRORS_CAPTION),
         Heading("The first days"),

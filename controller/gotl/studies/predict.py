@@ -14,9 +14,8 @@ from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import label
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
-from gotl.learning.predictors import Predictor
 from gotl.learning.predictors.catalogue import make_predictor
-from gotl.learning.predictors.scoring import coverage, replay, rmse_summary
+from gotl.learning.predictors.scoring import Score, coverage, replay, rmse_summary
 from gotl.learning.transfer.source import SourceModel, transfer
 from gotl.reports import predict as report
 from gotl.reports.blocks import Block
@@ -39,6 +38,8 @@ FILES = (
     output.SUMMARY,
 )
 FORMAT_VERSION = 1
+
+Replay = list[tuple[Score | None, float]]  # each interval's score and α
 
 
 @dataclass(repr=False, eq=False)
@@ -170,7 +171,7 @@ def _study(
     if "oracle" in plugins:
         models["oracle"] = ("oracle", sources.oracle(config).model(zone, runs))
 
-    errors, columns, figures = [], {"room_c": seen.table["room_c"]}, {}
+    replays = {}
     for done, (name, (kind, model)) in enumerate(models.items()):
         runs.progress("Predictors", done, len(models))
         own = plugins.get(name)
@@ -179,14 +180,18 @@ def _study(
                 made = own.make(zone, config.controller_settings())
             else:
                 made = make_predictor(kind, zone, model, learning, config.step_h)
-            table, predicted_c, spread_k = _scored(made, seen, learning.interval_steps)
+            replays[name] = replay(made, seen.rows(), learning.interval_steps)
+    runs.progress("Predictors", len(models), len(models))
+
+    errors, columns, figures = [], {"room_c": seen.table["room_c"]}, {}
+    for name, results in _on_shared_intervals(replays).items():
+        table, predicted_c, spread_k = _scored(results, seen, learning.interval_steps)
         notes += cautions.failed_forecasts(name, table["rmse_k"].to_numpy())
         errors.append(table.assign(predictor=name))
         columns[f"{name}_c"] = predicted_c
         if not np.isnan(spread_k).all():
             columns[f"{name}_spread_k"] = spread_k
             figures[name] = coverage(predicted_c - seen.table["room_c"].to_numpy(), spread_k)
-    runs.progress("Predictors", len(models), len(models))
     summary = {
         "format_version": FORMAT_VERSION,
         "steps": len(seen.table),
@@ -215,11 +220,25 @@ def _target_season(config: RunConfig, runs: ThermostatRuns) -> Recording:
     return seen
 
 
+def _on_shared_intervals(replays: Mapping[str, Replay]) -> dict[str, Replay]:
+    """Keep only the scores of the intervals that every predictor could forecast.
+
+    After a gap, a predictor with more lags starts later, and must not be spared those intervals.
+    """
+    shared = np.all([[score is not None for score, _ in one] for one in replays.values()], axis=0)
+    return {
+        name: [
+            (score if keep else None, alpha)
+            for (score, alpha), keep in zip(results, shared, strict=True)
+        ]
+        for name, results in replays.items()
+    }
+
+
 def _scored(
-    predictor: Predictor, seen: Recording, interval: int
+    results: Replay, seen: Recording, interval: int
 ) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
     """Each interval's error and α, stamped at its end, and then each step's forecast and spread."""
-    results = replay(predictor, seen.rows(), interval)
     scores = {n * interval: score for n, (score, _) in enumerate(results, 1) if score}
     steps = scored(scores, len(seen.table))
     columns = {
