@@ -159,10 +159,10 @@ class Case:
         self._step_s = float(step)
         return {"step": self._step_s}
 
-    def scenario(self, time_period=None, **others):
+    def scenario(self, time_period=None, seed=None, **others):
         if time_period and time_period not in STARTS_S:
             raise Refused(f"Scenario parameter time_period is {time_period}, not {list(STARTS_S)}.")
-        self._scenario |= others
+        self._scenario |= others | {"seed": seed or None}  # as BOPTEST does
         if not time_period:
             return {"time_period": None}
         start_s = STARTS_S[time_period]
@@ -194,6 +194,10 @@ class Case:
             raise Refused("Value must <= 48 hours in a temperature_uncertainty scenario.")
         time_s = self.now_s + np.arange(0, horizon + 0.1, interval)
         outdoor_c, sun = self.house.weather(time_s)
+        if uncertain:
+            seed = self._scenario["seed"]
+            draws = np.random.RandomState(seed and int(seed + self.now_s))
+            outdoor_c = outdoor_c + draws.normal(0, 0.1, len(time_s))
         series = {"time": time_s, "TDryBul": outdoor_c + KELVIN, "HGloHor": sun}
         series |= {f"PriceElectricPower{t}": price(time_s, t) for t in TARIFFS.values()}
         series |= {"Occupancy": 2.0 * at_home(time_s)}

@@ -32,6 +32,7 @@ zones:
     modulates: true
 # Boiler and pump follow a thermostat in the living room, so its set point switches them.
 shared: {oveTSetPumBoi_u: [283.15, 308.15]}
+pump: oveEmiPum_u  # listed as 0 to 1, but it is the flow in kg/s
 outdoor: weatherStation_reaWeaTDryBul_y
 solar: weatherStation_reaWeaHGloHor_y
 floor_m2: 81.08

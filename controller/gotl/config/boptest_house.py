@@ -16,6 +16,9 @@ from gotl.core.signals import RESERVED, neighbour
 
 Levels = dict[Text, tuple[float, float]]  # by input: its values for off and for on
 Uncertainty = Literal["none", "low", "medium", "high"]
+# The server takes a seed of 0 for none. It adds its time in seconds to a seed, and NumPy takes sums
+# below 2**32.
+_FOR_SEED_0 = 4_000_000_000
 
 
 def _url(text: str) -> str:
@@ -83,6 +86,9 @@ class PointMap(Settings):
     outdoor: Text
     solar: Text = Field(description="Global irradiance on the horizontal")
     shared: Levels = Field(default={}, description="Inputs that are on while any zone heats")
+    pump: Text | None = Field(
+        default=None, description="The input that is above 0 while water reaches the valves"
+    )
     electricity: tuple[Text, ...] = Field(
         default=(), description="All that a heat pump draws. Without any, the fuel is gas."
     )
@@ -143,4 +149,5 @@ class BoptestHouse(Settings):
 
     def scenario_keys(self) -> dict[str, Any]:
         """The scenario, as the server takes it."""
-        return self.scenario.model_dump(exclude_none=True)
+        keys = self.scenario.model_dump(exclude_none=True)
+        return keys | {"seed": _FOR_SEED_0} if self.scenario.seed == 0 else keys

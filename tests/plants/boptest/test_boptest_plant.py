@@ -94,6 +94,27 @@ def test_a_map_may_take_the_built_in_heating_from_the_heat(server):
     assert zone["heating"] == pytest.approx(zone["heat_kw"] / 12)
 
 
+def test_a_valve_gives_no_heat_while_the_pump_is_off(server):
+    """The night zone's input stands in for the pump, and the day zone keeps its own controller."""
+    points = load_house(server.house(TWO_ZONES)).point_map().model_dump()
+    points["zones"]["night"]["heating"] = {"hydronicSystem_oveMNigZ_u": [0, 0.1]}
+    heating = []
+    for pump in (None, "hydronicSystem_oveMNigZ_u"):
+        with started(server.house(TWO_ZONES, points=points | {"pump": pump})) as plant:
+            heating.append([plant.step(heat(night=s)).zone("day")["heating"] for s in (0, 0.5, 1)])
+    assert min(heating[0]) > 0.3
+    assert heating[1] == pytest.approx(np.multiply(heating[0], [0, 0.5, 1]), abs=0.01)
+
+
+def test_every_seed_repeats_its_own_forecast_errors(server):
+    def outdoor_c(seed):
+        scenario = {"temperature_uncertainty": "low", "seed": seed}
+        with started(server.house(scenario=scenario)) as plant:
+            return plant.forecast(4)["house"]["outdoor_c"].tolist()
+
+    assert outdoor_c(0) == outdoor_c(0) != outdoor_c(1)
+
+
 def test_forecasts_hold_over_steps_and_a_bound_holds_up_to_the_instant_that_it_ends(server):
     with started(server.house(scenario={"electricity_price": "highly_dynamic"})) as plant:
         ahead = plant.forecast(48)["house"]

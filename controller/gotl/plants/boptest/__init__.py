@@ -27,7 +27,9 @@ class Simulator:
             season, version = period.season(client), client.version()
         finally:
             client.stop()
-        points, scenario = wiring.points, house.scenario_keys() | {"time_period": period.name}
+        points = wiring.points
+        scenario = house.scenario.model_dump(exclude_none=True) | {"time_period": period.name}
+        shown = (f"{key}: {value}" for key, value in scenario.items() if value is not None)
         named = (house.boptest, house.testcase, version, scenario, points.model_dump(mode="json"))
         self.layout = Layout(
             key=digest(*named, season, code_digest("plants")),
@@ -43,7 +45,7 @@ class Simulator:
             heat_pump=bool(points.electricity),
             facts={
                 "House": f"{house.testcase}, on BOPTEST {version} at {house.boptest}",
-                "Scenario": ", ".join(f"{k}: {v}" for k, v in scenario.items() if v) or "none",
+                "Scenario": ", ".join(shown) or "none",
             },
             versions={"boptest": version},
         )

@@ -15,6 +15,7 @@ from gotl.plants.boptest.period import WARM_UP_S, Period
 from gotl.plants.boptest.wiring import SCHEDULED, Wiring, activation
 
 _SHORTEST_PULSE_S = 60  # BOPTEST integrates its KPIs from a sample every 30 s
+_PUMP_AT_REST = 1e-6  # a pump's input may be a flow of any size, so only its 0 is known
 
 
 class BoptestPlant:
@@ -129,8 +130,9 @@ class BoptestPlant:
         """At `start_s`, whose means are void, and at the end of each step, from the results."""
         wiring, zones = self._wiring, self._wiring.points.zones
         inputs = [next(iter(z.heating)) for name, z in zones.items() if name not in commanded]
+        pump = wiring.points.pump
         edges_s: Array = start_s + self._step_s * np.arange(steps + 1, dtype=np.float64)
-        names = list(dict.fromkeys([*wiring.units, *inputs]))
+        names = list(dict.fromkeys([*wiring.units, *inputs, *filter(None, [pump])]))
         raw = self._client.series("results", names, start_time=start_s, final_time=edges_s[-1])
         time_s = raw["time"]
         series = raw | {name: unit.convert(raw[name]) for name, unit in wiring.units.items()}
@@ -159,7 +161,10 @@ class BoptestPlant:
                 own["heating"] = (1000 * own["heat_kw"] / zone.full_heat_w).clip(0, 1)
             else:
                 point, (off, on) = next(iter(zone.heating.items()))
-                own["heating"] = ((mean(point) - off) / (on - off)).clip(0, 1)
+                opening = (series[point] - off) / (on - off)
+                if pump:  # a room's controller opens its valve also while no water comes
+                    opening *= series[pump] > _PUMP_AT_REST
+                own["heating"] = _from_start(_step_means(time_s, opening, edges_s)).clip(0, 1)
             columns += [own[column] for column in wiring.columns[name]]
         return [Reading(self._layout, row) for row in np.column_stack(columns).tolist()]
 

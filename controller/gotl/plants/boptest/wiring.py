@@ -72,6 +72,8 @@ class Wiring:
             if unit.canonical != canonical:
                 raise self._misfit(f"{name} is in {unit.name}, which gives no {canonical}.")
         listed = client.values("GET", "inputs")
+        if self.points.pump:
+            self._about(self.points.pump, listed)
         for name, levels in self.levels.items():
             about = self._about(name, listed)
             self._about(activation(name), listed)
