@@ -99,10 +99,17 @@ def explain(error: Mapping[str, Any]) -> tuple[str, str]:
         message = f"found {brief(found)}. {advice}"
     elif error["type"] in ("model_type", "dict_type"):
         message = f"found {brief(found)}, but it takes keys with values."
+        if found is True:
+            message = "found true, but it takes keys with values. For the defaults, write {}."
+        elif found is False:
+            message = "found false, but it takes keys with values. To leave it out, write null."
+    elif error["type"] in ("float_parsing", "int_parsing"):
+        whole = "whole " * (error["type"] == "int_parsing")
+        message = f"found {brief(found)}, but it takes a {whole}number, with no unit."
+        if "," in str(found):
+            message += " Write numbers with a decimal point and no separators."
     else:
         message = f"found {brief(found)}, but {error['msg'].replace('Input', 'it', 1)}."
-        if "parsing" in error["type"] and "," in str(found):
-            message += " Write numbers with a decimal point and no separators."
     return ".".join(map(str, place)), message
 
 

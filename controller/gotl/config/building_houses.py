@@ -49,7 +49,10 @@ def _valves(value: object) -> bool | tuple[str, ...]:
     if not isinstance(listed := _one_or_more(value), list | tuple):
         raise ValueError(f"found {brief(value)}, but it takes true, false or a list of storeys.")
     for name in (name for name in listed if name not in STOREYS):
-        raise ValueError(f"the house has no storey {brief(name)}. {suggest(str(name), STOREYS)}")
+        raise ValueError(
+            f"the house has no storey {brief(name)}. This key takes true, false or a list of "
+            f"storeys. {suggest(str(name), STOREYS)}"
+        )
     return tuple(listed)
 
 

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from gotl.config.base import InputFile, KeyProblem, Settings, brief
 from gotl.config.comfort import Clock
 from gotl.config.quantities import Text
-from gotl.config.signal_houses import LogTime
+from gotl.config.signal_houses import LogTime, Stamped
 from gotl.core.errors import suggest
 from gotl.core.signals import FUELS
 
@@ -48,6 +48,7 @@ class RateSettings(Settings):
     where: dict[Text, Text] = Field({}, description="Only the file's rows with these cells")
     sheet: Text | None = Field(None, description="The workbook's sheet")
     time: LogTime = Field(LogTime(), description="The file's times, as for a log")
+    stamped: Stamped | None = Field(None, description="Else as the heading says, or start")
     decimal: Literal["point", "comma"] | None = Field(None, description="The file's decimal mark")
     on_change: bool | None = Field(None, description="A value holds until the file's next row")
     year: int | None = Field(
@@ -60,7 +61,7 @@ class RateSettings(Settings):
             raise KeyProblem("schedule", f"{self.NOUNS} take either `schedule` or `file`.")
         if self.weekend and not self.schedule:
             raise KeyProblem("weekend", f"this key needs `{self.KEY}.schedule` for the other days.")
-        for key in ("where", "sheet", "cents", "on_change", "year"):
+        for key in ("where", "sheet", "stamped", "cents", "on_change", "year"):
             if not self.file and getattr(self, key, None):
                 raise KeyProblem(key, f"this key goes only with `{self.KEY}.file`.")
         return self

@@ -9,7 +9,7 @@ from gotl.config.base import InputFile, KeyProblem, Settings, brief
 from gotl.config.dates import SeasonSettings
 from gotl.config.quantities import Date, Duration, Spans, Text, TimeZone, seconds
 from gotl.core.errors import suggest
-from gotl.core.signals import RESERVED, kept_apart
+from gotl.core.signals import HOT_WATER, RESERVED, kept_apart
 from gotl.core.units import find_unit, units_of
 
 # The standard signals, with the canonical units that each may have. Heating may have any.
@@ -24,6 +24,12 @@ STANDARD: dict[str, tuple[str, ...]] = {
     "heat": ("W",),
     "flow": ("kg/s",),
 }
+HEAT_KEYS = ("heating", "heat")  # in a log, these may be an amount a row
+# Besides energy: gas and oil, and the time for which a heater ran.
+_AMOUNTS = ("Wh", "kJ", "MJ", "Btu", "kBtu", "therm", "m3", "m³", "ft3", "l", "s", "min", "h")
+MODELS_UNITS = ("degC", "W", "W/m2", "1")  # a further signal in these needs no typical size
+
+Stamped = Literal["start", "end"]  # where in its interval a row's time lies
 
 
 def _named(value: object) -> object:
@@ -38,7 +44,11 @@ class Signal(Settings):
         default=None, description="Of a further signal"
     )
     known_ahead: bool | None = Field(default=None, description="Else a plan holds its last value")
-    scale: float | None = Field(default=None, gt=0, description="Typical size of a further signal")
+    scale: float | None = Field(
+        default=None,
+        gt=0,
+        description="A factor on a log's values, or an unknown unit's usual size",
+    )
 
 
 class FmuSignal(Signal):
@@ -70,11 +80,22 @@ class LogSignal(Signal):
             return {"name": f"column {data['column']}", **data}
         return data
 
+    @property
+    def is_amount(self) -> bool:
+        """Whether its unit is one of energy, fuel or run time, and it is no running total."""
+        return not self.meter and find_unit(self.unit or "1").canonical in _AMOUNTS
+
+    def scales_values(self, key: str) -> bool:
+        """Whether its `scale` is a factor on the log's values, and not their typical size."""
+        return key in STANDARD or find_unit(self.unit or "?").canonical in MODELS_UNITS
+
 
 def dimensions(key: str, signal: Signal) -> tuple[str, ...]:
     """The canonical units that a signal may have; none means any."""
     if isinstance(signal, LogSignal) and signal.meter:
         return ("Wh",) if key == "heat" else ()
+    if isinstance(signal, LogSignal) and key == "heat":
+        return ("W", "Wh")
     return ("degC",) if signal.role == "neighbour" else STANDARD.get(key, ())
 
 
@@ -99,7 +120,7 @@ def _check_signals(signals: Mapping[str, Signal], units_required: bool) -> None:
             raise KeyProblem(f"{place}.unit", problem)
         for setting, allowed, where in (
             ("role", key not in STANDARD, "a further signal"),
-            ("scale", key not in STANDARD, "a further signal"),
+            ("scale", key not in STANDARD or isinstance(signal, LogSignal), "a further signal"),
             ("known_ahead", key not in STANDARD or key in ("outdoor", "solar"), "an input"),
             ("known_ahead", signal.role != "neighbour", "an input that is no neighbour"),
             ("full", key == "heating", "`heating`"),
@@ -221,7 +242,7 @@ class LogTime(Settings):
 class LogHouse(Settings):
     log: InputFile
     time: Annotated[LogTime, BeforeValidator(_named)] = LogTime()
-    stamped: Literal["start", "end"] = "start"
+    stamped: Stamped | None = Field(default=None, description="Else as the heading says, or start")
     signals: dict[Text, Annotated[LogSignal, BeforeValidator(_named)]]
     sheet: Text | None = None
     decimal: Literal["point", "comma"] | None = None
@@ -240,3 +261,14 @@ class LogHouse(Settings):
     def _check(self) -> Self:
         _check_signals(self.signals, units_required=True)
         return self
+
+    @property
+    def marks_hot_water(self) -> bool:
+        """Whether `signals.hot_water` is the share of the time in which the tank is heated.
+
+        With a role, or a unit such as degC, it is a further input like any other.
+        """
+        signal = self.signals.get(HOT_WATER)
+        if signal is None or signal.role or signal.meter:
+            return False
+        return find_unit(signal.unit or "1").canonical == "1"

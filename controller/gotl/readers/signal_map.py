@@ -4,14 +4,13 @@ import difflib
 from collections.abc import Mapping
 from dataclasses import replace
 
-from gotl.config.signal_houses import STANDARD, LogSignal, Signal
+from gotl.config.signal_houses import MODELS_UNITS, STANDARD, LogSignal, Signal
 from gotl.core import signals as standard
 from gotl.core.signals import Input
 from gotl.core.units import Unit, find_unit, units_of
 
 # Measured beside the model's inputs. The factor is from the canonical unit to the column's.
 MEASURED = {"flow": ("flow_kg_s", 1.0), "outlet": ("outlet_c", 1.0), "heat": ("heat_kw", 1e-3)}
-_SCALED_BY_THE_MODELS = ("degC", "W", "W/m2", "1")
 # Where a temperature's median lies, in °C.
 _TYPICAL_C = {"room": (0.0, 45.0), "neighbour": (0.0, 45.0), "outdoor": (-50.0, 33.0)}
 _TYPICAL_C |= {"inlet": (0.0, 95.0), "outlet": (0.0, 95.0)}
@@ -45,9 +44,11 @@ def inputs_of(
         if key in neighbours:
             found = standard.neighbour(key)
         elif key in others:
-            stated = signal.unit and unit in _SCALED_BY_THE_MODELS
+            stated = signal.unit and unit in MODELS_UNITS
             fallback = None if stated else sizes.get(key) or 1.0
-            found = Input(key, "other", unit, scale=signal.scale or fallback)
+            is_factor = isinstance(signal, LogSignal) and signal.scales_values(key)
+            size = None if is_factor else signal.scale
+            found = Input(key, "other", unit, scale=size or fallback)
         else:
             found = {
                 "inlet": standard.INLET,
@@ -97,6 +98,14 @@ def wrong_unit(key: str, signal: Signal, typical: float) -> str | None:
         return None
     fitting = [u.name for u in units_of("degC") if limits[0] <= u.convert(typical) <= limits[1]]
     cure = f"Set `signals.{key}.unit: {fitting[0]}`" if fitting else f"Check `signals.{key}.name`"
+    scales = [s for s in (0.1, 0.01, 0.001) if limits[0] <= unit.convert(s * typical) <= limits[1]]
+    if scales and isinstance(signal, LogSignal) and not signal.scale:
+        cure += (
+            f". If the file leaves out the decimal mark, set `signals.{key}.scale: {scales[0]}`, "
+            "and a `scale` for its other signals"
+        )
+    elif signal.scale and isinstance(signal, LogSignal):
+        cure += f". It was multiplied by `signals.{key}.scale`; tenths take 0.1"
     return (
         f"{signal.name!r} is around {typical:.5g}, which cannot be the {key} temperature "
         f"in {unit.name}. {cure}."

@@ -27,7 +27,7 @@ def tariff(prices: PriceSettings, season: Season) -> Tariff:
     """
     from gotl.readers.prices import read_prices
     from gotl.readers.prices.money import PriceUnit
-    from gotl.readers.prices.scale import scale_warnings
+    from gotl.readers.prices.scale import cents_warnings, scale_warnings
 
     currency = currency_of(prices)
     notes: list[str] = []
@@ -43,6 +43,7 @@ def tariff(prices: PriceSettings, season: Season) -> Tariff:
         unit = found.unit.over(PriceUnit(currency=currency))
         origin = f"{prices.file.name}: {found.form}, in {unit}"
     notes += scale_warnings(net[: season.steps], currency, prices, unit)
+    notes += cents_warnings(net[: season.steps], currency, prices)
     return Tariff((net + prices.surcharge) * (1 + prices.tax_rate), currency, origin, tuple(notes))
 
 

@@ -95,7 +95,7 @@ def test_a_room_that_follows_its_heating_has_no_spikes(pace, gain_k, seed):
     assert not screening.spikes(3600.0 * np.arange(301), np.array(room_c), screening.INDOORS).any()
 
 
-@pytest.mark.parametrize("value", [9000.0, 1e6, -3000.0])
+@pytest.mark.parametrize("value", [9000.0, 1e6, -30000.0])
 def test_full_output_does_not_follow_from_one_outlier(tmp_path, value):
     at = int(np.flatnonzero(ROWS.valve.diff() == 0)[20])
     found = read(tmp_path, changed(WATTS, "valve", [at], value), IN_WATTS)

@@ -23,7 +23,7 @@ class Market:
 
     def __init__(self, day="2025-01-02", zone="Europe/Berlin", every="1h", days=3):
         self.season = Season(datetime.fromisoformat(day), days)
-        first = pd.Timestamp(day, tz="+01:00" if zone == "Europe/Berlin" else "UTC")
+        first = pd.Timestamp(day, tz=pd.Timestamp("2025-01-01", tz=zone).isoformat()[-6:])
         step = pd.Timedelta(every)
         self.start = pd.date_range(first, first + pd.Timedelta(days=days) - step, freq=every)
         self.start = self.start.tz_convert(zone)

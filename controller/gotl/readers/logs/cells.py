@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gotl.config.base import brief
-from gotl.config.quantities import seconds
+from gotl.config.quantities import seconds, time_zone
 from gotl.config.signal_houses import LogHouse, LogTime
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
@@ -14,7 +14,9 @@ from gotl.core.wording import count
 from gotl.readers.logs import numbers
 from gotl.readers.logs.clock_changes import standard_time
 from gotl.readers.logs.columns import Columns
+from gotl.readers.logs.periods import period_starts
 from gotl.readers.logs.stamps import DAY_S, NUMERIC_TIMES, Times, start_s, unix_unit
+from gotl.readers.logs.time_columns import TimeColumns
 
 # Beyond this share, bad cells are no accidents, and a setting is wrong.
 _MAX_BAD_SHARE = 0.1
@@ -54,7 +56,7 @@ def row_times(
         words[0] |= {cell.strip() for cell in columns.header.below[0]} == {"-"}  # a row of units
         return _counted_times(house, columns.rows, words, notes), None
     origin, rows = columns.header.origin, columns.rows
-    stamps = columns.stamps.take(rows, notes)
+    stamps = _stamps(columns, columns.times, empty, notes)
     if (bad := np.isnan(stamps.clock_s)).any():
         row = int(rows[bad][0])
         text = columns.first_stamps.get(row)
@@ -75,6 +77,19 @@ def row_times(
             + (f"Is it really in {brief(house.time.clock)}?" if house.time.clock else advice)
         )
     return standard_time(stamps, rows, columns.series, empty, columns.times, origin, notes), stamps
+
+
+def _stamps(
+    columns: Columns, times: TimeColumns, empty: NDArray[np.bool_], notes: list[str]
+) -> Times:
+    stamps = columns.stamps.take(columns.rows, notes)
+    if times.stamped or not columns.ends:  # a logger may write its midnight as 24:00
+        stamps.at_ends = times.stamped == "end"
+    if not times.periods:
+        return stamps
+    written = "UTC" if times.settings.utc else times.zone or times.settings.zone
+    zone, numbers = time_zone(written) if written else None, np.concatenate(columns.periods)
+    return period_starts(stamps, numbers, columns.series, empty, zone, columns.header.origin)
 
 
 def _advice(time: LogTime, stamp: str) -> str:

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gotl.config.quantities import seconds
-from gotl.config.signal_houses import STANDARD, LogHouse
+from gotl.config.signal_houses import HEAT_KEYS, STANDARD, LogHouse
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.core.wording import WARNING, count, duration
-from gotl.readers.logs import meters, screening, unit_changes
+from gotl.readers.logs import heat, meters, screening, unit_changes
 from gotl.readers.logs.cells import too_many
 from gotl.readers.logs.screening import Mask
 from gotl.readers.logs.series import Series
@@ -38,6 +38,8 @@ class Cleaner:
         self._house, self._key, self._origin = house, key, origin
         self._signal, self._unit = house.signals[key], unit_of(house.signals[key])
         self._series, self._values, self._rows, self._notes = series, series.values, rows, notes
+        self._is_heat = key in HEAT_KEYS and self._unit.canonical in ("W", "Wh")
+        self._is_heat &= not self._signal.meter
         self._jumps = screening.OUTDOORS if key == "outdoor" else screening.INDOORS
 
     def drop(self, where: Mask, why: str, expected: bool = False) -> None:
@@ -56,6 +58,8 @@ class Cleaner:
         self.drop(np.isin(self._values, signal.missing), "listed in `missing`", expected=True)
         self.drop(np.abs(self._values) > 1e15, "too large to be a measurement")
         self._require_values("holds no values")
+        if signal.scale and signal.scales_values(key):
+            self._values *= signal.scale
         if signal.screen:
             self._follow_unit()
         if not signal.meter:
@@ -66,10 +70,26 @@ class Cleaner:
             self._screen_air()
         elif signal.screen and key != "presence":
             self._screen_sizes()
-        if key in _NEVER_NEGATIVE:  # a sensor at rest may read a little below zero
-            self.drop(self._values < -0.05 * max(np.nanmax(self._values), 0), "negative")
-            self._values[self._values < 0] = 0
-            self._require_values("is negative throughout")
+        if key in _NEVER_NEGATIVE or self._is_heat:
+            self._settle_negatives()
+
+    def _settle_negatives(self) -> None:
+        """A sensor at rest may read a little below zero, and a defrosting heat pump takes heat."""
+        at, time_s, values = self._known()
+        negative, kept = values < -0.05 * max(values.max(), 0), np.zeros(len(values), bool)
+        why = "negative"
+        if self._is_heat:
+            kept, why = heat.defrosting(time_s, values, negative), "negative, and no defrosting"
+        if kept.any():
+            self._notes.append(
+                f"{self._key}: took {count(int(kept.sum()), 'negative value')} as defrosting, "
+                f"which takes heat from the house (first in row {self._rows[at[kept]].min()})."
+            )
+        wrong = np.zeros(len(self._values), bool)
+        wrong[at] = negative & ~kept
+        self.drop(wrong, why)
+        self._values[at[(values < 0) & ~negative]] = 0
+        self._require_values("is negative throughout")
 
     def _require_values(self, otherwise: str) -> None:
         if np.isnan(self._values).all():
@@ -180,7 +200,7 @@ class Cleaner:
                 return screening.far_out(off_k, 2, floor=_WATER_K)
             if key not in STANDARD:  # rain, say, is rare and sudden
                 return screening.far_out(np.abs(values - np.median(values)), 10)
-            sizes = values if key in _NEVER_NEGATIVE else np.abs(values)
+            sizes = values if key in _NEVER_NEGATIVE or self._is_heat else np.abs(values)
             full = self._signal.full or (1 / unit.factor if unit.canonical == "1" else 0)
             return screening.far_out(sizes, 2) & (sizes > 1.5 * full)
 

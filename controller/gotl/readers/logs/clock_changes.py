@@ -11,10 +11,10 @@ from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.readers.logs.stamps import DAY_S, Times, stamp_text
 from gotl.readers.logs.time_columns import TimeColumns
+from gotl.readers.logs.zones import CHANGE_MONTHS, both_offsets
 
 IN_UTC = "Times are in UTC"  # starts the note that no zone is known
 _HOUR_S = 3600.0
-_CHANGE_MONTHS = (3, 4, 9, 10, 11)
 
 
 def standard_time(
@@ -38,8 +38,10 @@ def standard_time(
     bare = np.isfinite(clock) & np.isnan(offset)
     if bare.any() and (written := named or house):
         zone, stamps = time_zone(written), clock[bare]
+        if times.at_ends:
+            clock[bare] = stamps = _as_instants(stamps, series[bare], zone)
         standard = _standard_offset_s(zone, stamps)
-        early, late = _both_offsets(stamps, zone)
+        early, late = both_offsets(stamps, zone)
         skipped = np.isnan(early) & ~empty[bare]
         told = time.zone and time_zone(time.zone).utcoffset(None) == timedelta(seconds=standard)
         if named and (skipped.any() or (told and not _clock_change(stamps, rows[bare]))):
@@ -88,16 +90,20 @@ def _offset_text(offset_s: float) -> str:
     return f"{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}"
 
 
-def _both_offsets(clock: Array, zone: tzinfo) -> tuple[Array, Array]:
-    """A wall clock's offsets in autumn's first and second pass; NaN in spring's skipped hour."""
-    quarters, places = np.unique(clock // 900 * 900, return_inverse=True)
-    walls = pd.DatetimeIndex(quarters.astype("datetime64[s]"))
-    one, other = (
-        (walls - local.tz_convert(None)).total_seconds().to_numpy()[places]
-        for summer in (True, False)
-        for local in [walls.tz_localize(zone, np.full(len(walls), summer), nonexistent="NaT")]
+def _as_instants(ends: Array, series: NDArray[np.int16], zone: tzinfo) -> Array:
+    """The ends of intervals, as the wall clock shows them once it has changed.
+
+    Some files keep the interval's own clock. Their hours end at 1, 2 and 4 in spring, where the
+    wall shows 1, 3 and 4, and at 1, 2, 2 and 3 in autumn, where it shows 1, 1, 2 and 3.
+    """
+    early, late = both_offsets(ends, zone)
+    early_before, late_before = both_offsets(ends - 1, zone)
+    forward = np.isnan(early) & np.isfinite(early_before) & ~np.isin(ends + _HOUR_S, ends)
+    first = pd.DataFrame({"end": ends, "series": series}).duplicated(
+        keep="last" if np.sign(np.diff(ends)).sum() > 0 else "first"
     )
-    return np.maximum(one, other), np.minimum(one, other)
+    back = first & (early == late) & (early_before > late_before)
+    return ends + _HOUR_S * forward - _HOUR_S * back.to_numpy()
 
 
 def _offsets(
@@ -143,7 +149,7 @@ def _clock_change(clock: Array, rows: NDArray[np.int32]) -> str | None:
     days = np.unique(stamps // DAY_S)
     for day in days[days % 7 == 3]:
         sunday = datetime.fromtimestamp(day * DAY_S, UTC)
-        if sunday.month not in _CHANGE_MONTHS:
+        if sunday.month not in CHANGE_MONTHS:
             continue
         edges = np.searchsorted(stamps, day * DAY_S + np.arange(-1, 6) * _HOUR_S)
         hourly = np.array([counts[edges[i] : edges[i + 1]].sum() for i in range(6)])

@@ -11,12 +11,15 @@ from numpy.typing import NDArray
 from gotl.config.base import brief
 from gotl.config.signal_houses import STANDARD, LogHouse, LogSignal
 from gotl.core.errors import InputError
+from gotl.core.signals import HOT_WATER, Array
 from gotl.core.units import conversion
 from gotl.readers.logs.files import grids
 from gotl.readers.logs.header import DATE, Header, fit_row, is_number
 from gotl.readers.logs.header_search import find_header
+from gotl.readers.logs.hints import with_hints
 from gotl.readers.logs.labels import Labels, aligned_tables
-from gotl.readers.logs.numbers import SWITCH_STATES, Numbers
+from gotl.readers.logs.numbers import SWITCH_STATES, TANK_STATES, Numbers
+from gotl.readers.logs.periods import period_numbers
 from gotl.readers.logs.stamps import Stamps
 from gotl.readers.logs.time_columns import TimeColumns, find_times
 
@@ -24,20 +27,15 @@ MAX_ROWS = 30_000_000
 _CHUNK_CELLS = 200_000
 
 
-def read_columns(house: LogHouse) -> "Columns":
+def read_columns(house: LogHouse, notes: list[str]) -> "Columns":
     """The cells of a log's signals and times. Raises `InputError` if a column is not there."""
     with grids(house.log, house.sheet) as views:
         header = find_header(house, views)
+        house = with_hints(house, header, notes)
         places = {key: _place(header, key, signal) for key, signal in house.signals.items()}
         require_rows(header)
-        numbers = {key: _numbers(key, signal) for key, signal in house.signals.items()}
-        times = find_times(header, house.time)
-        named = house.time.name is not None or house.time.column
-        if house.stamped == "end" and times and (times.interval or (times.end and not named)):
-            raise InputError(
-                f"{header.origin}: each row gives the start of its interval, which is read. "
-                "Leave out `stamped: end`."
-            )
+        numbers = {key: _numbers(house, key) for key in house.signals}
+        times = find_times(header, house.time, house.stamped)
         return Columns(house, header, times, places, numbers).read()
 
 
@@ -47,10 +45,12 @@ def require_rows(header: Header) -> None:
         raise InputError(f"{header.origin}: there are no rows below the header.")
 
 
-def _numbers(key: str, signal: LogSignal) -> Numbers:
-    switch = key in ("heating", "presence") or key not in STANDARD
-    states = (SWITCH_STATES if switch else {}) | signal.states
-    return Numbers(states, functools.partial(conversion, to=signal.unit or "%"))
+def _numbers(house: LogHouse, key: str) -> Numbers:
+    signal = house.signals[key]
+    states = SWITCH_STATES if key in ("heating", "presence") or key not in STANDARD else {}
+    if key == HOT_WATER and house.marks_hot_water:
+        states = TANK_STATES
+    return Numbers(states | signal.states, functools.partial(conversion, to=signal.unit or "%"))
 
 
 def _place(header: Header, key: str, signal: LogSignal) -> int:
@@ -91,7 +91,8 @@ class Columns:
         numbers: Mapping[str, Numbers],
         keep_ends: bool = False,
     ) -> None:
-        self.header, self.times, self.places, self.numbers = header, times, places, numbers
+        self.house, self.header, self.times = house, header, times
+        self.places, self.numbers = places, numbers
         self.labels = Labels(house, header)
         if self.labels.places and not times:
             raise InputError(
@@ -104,6 +105,7 @@ class Columns:
         self.series: NDArray[np.int16] = np.empty(
             0, np.int16
         )  # each row's, as `labels` numbers them
+        self.periods: list[Array] = []  # by chunk, as `period_numbers` gives them
         self.first_stamps: dict[int, str] = {}  # by row, for messages
         unit = header.place_of("unit", "unit_of_measurement", "einheit")
         with_unit = [key for key, signal in house.signals.items() if signal.unit]
@@ -114,11 +116,9 @@ class Columns:
         header = self.header
         size = max(_CHUNK_CELLS // len(header.names), 1)
         found = [(self.rows, self.series)]
-        with contextlib.closing(header.grid.rows()) as source:
-            rest: Iterator[list[str]] = itertools.islice(source, header.row, None)
-            if header.grid.sheet is not None:  # notes may stand far beside the table
-                rest = (row[: len(header.names)] for row in rest)
-            rest = aligned_tables(header, rest) if header.of_influx else rest
+        with self._rows_below() as rest:
+            self.labels.find_exact(itertools.islice(rest, MAX_ROWS))
+        with self._rows_below() as rest:
             for first in itertools.count(header.row + 1, size):
                 if not (chunk := list(itertools.islice(rest, size))):
                     break
@@ -128,6 +128,15 @@ class Columns:
         self.labels.require_all()
         self.rows, self.series = (np.concatenate(part) for part in zip(*found, strict=True))
         return self
+
+    @contextlib.contextmanager
+    def _rows_below(self) -> Iterator[Iterator[list[str]]]:
+        header = self.header
+        with contextlib.closing(header.grid.rows()) as source:
+            rest: Iterator[list[str]] = itertools.islice(source, header.row, None)
+            if header.grid.sheet is not None:  # notes may stand far beside the table
+                rest = (row[: len(header.names)] for row in rest)
+            yield aligned_tables(header, rest) if header.of_influx else rest
 
     def _add(
         self, chunk: list[list[str]], first: int
@@ -142,6 +151,8 @@ class Columns:
             rows, series = rows[wanted], series[wanted]
         if self.times:
             self.stamps.add(stamps := self.times.starts(chunk))
+            if self.times.periods:
+                self.periods.append(period_numbers(chunk, self.times.periods))
             if self.ends:
                 self.ends.add(self.times.ends(chunk))
             if not self.first_stamps:

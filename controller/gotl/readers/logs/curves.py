@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from gotl.core.signals import Array
 
 _BLOCK_STEPS = 5000  # bounds the memory that a mean takes
+_NEARBY_ROWS = 9
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,17 @@ class Staircase:
 
 def usual_interval_s(time_s: Array) -> float:
     return float(np.median(np.diff(time_s))) if len(time_s) > 1 else 0.0
+
+
+def usual_lengths_s(start_s: Array) -> Array:
+    """The longer of the usual intervals before and after each row: hours may go on in quarters."""
+    if len(start_s) < 2:
+        return np.full(len(start_s), 3600.0)
+    intervals = pd.Series(np.diff(start_s))
+    usual = intervals.rolling(min(_NEARBY_ROWS, len(intervals))).median().to_numpy()
+    before = pd.Series(usual).bfill().to_numpy()
+    after = pd.Series(usual).shift(1 - min(_NEARBY_ROWS, len(intervals))).ffill().to_numpy()
+    return np.append(np.maximum(before, after), before[-1])
 
 
 def held(time_s: Array, values: Array, usual_s: float, reach_s: float) -> Staircase:

@@ -5,7 +5,6 @@ import csv
 import functools
 import io
 import itertools
-import json
 import re
 import warnings
 from collections.abc import Callable, Generator, Iterator
@@ -17,6 +16,7 @@ from typing import Any, BinaryIO
 from gotl.core.errors import InputError, suggest
 from gotl.core.text import decode
 from gotl.readers.archive import open_archive
+from gotl.readers.logs.json_tables import json_table
 
 MAX_BYTES = 2_000_000_000
 MAX_WORKBOOK_BYTES = 1_000_000_000  # unpacked
@@ -27,7 +27,7 @@ _ALIGNED = "  "  # two or more spaces part the cells, so that names may hold sin
 SEPARATORS[_ALIGNED] = "aligned columns"
 _SHEET_ROWS = 1_048_576
 _MAX_LINES_IN_A_CELL = 10
-_MAX_JSON_KEYS = 100
+_JSON = re.compile(r'[\[\s]*\{\s*"|\[\s*\[|[\[{]\s*[\]}]\s*$')
 
 Rows = Generator[list[str], None, None]
 
@@ -40,10 +40,14 @@ class Grid:
     separator: str | None = None
     sheet: str | None = None
 
+    @property
+    def is_json(self) -> bool:
+        return self.separator is None and self.sheet is None
+
     def __str__(self) -> str:
         if self.separator:
             return f"CSV with {SEPARATORS[self.separator]}"
-        return "JSON" if self.sheet is None else f"sheet {self.sheet!r}"
+        return "JSON" if self.is_json else f"sheet {self.sheet!r}"
 
 
 @contextlib.contextmanager
@@ -65,33 +69,15 @@ def _text_grids(path: Path, file: BinaryIO) -> list[Grid]:
     start = text[:200].lstrip().lower()
     if start.startswith(("<?xml", "<html", "<!doctype")):
         raise InputError(f"{path}: is XML or a web page. Download or save it as CSV or xlsx.")
-    if re.match(r'\[?\s*\{\s*"', start):
-        table = _json_table(path, text)
+    if _JSON.match(start):
+        if (size := path.stat().st_size) > MAX_JSON_BYTES:
+            raise InputError(
+                f"{path}: has {size:,} bytes; a JSON file may have {MAX_JSON_BYTES:,}."
+            )
+        table = json_table(path, text, _cell_text)
         return [Grid(lambda: (list(row) for row in table))]
     utf8 = text.encode()  # the views share it; a StringIO would copy it, at four times the size
     return [Grid(functools.partial(_csv_rows, path, utf8, s), s) for s in SEPARATORS]
-
-
-def _json_table(path: Path, text: str) -> list[list[str]]:
-    """The longest list of records, as web services give it. A record's objects are columns too."""
-    if (size := path.stat().st_size) > MAX_JSON_BYTES:
-        raise InputError(f"{path}: has {size:,} bytes; a JSON file may have {MAX_JSON_BYTES:,}.")
-    try:
-        data = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is damaged JSON: {error}.") from None
-    members = data if isinstance(data, dict) else {"": data}
-    about = members | members["meta"] if isinstance(members.get("meta"), dict) else members
-    records = []
-    for record in max((m for m in members.values() if isinstance(m, list)), key=len, default=[]):
-        cells = {key: about[key] for key in ("currency", "unit", "units") if key in about}
-        for key, cell in record.items() if isinstance(record, dict) else ():
-            cells |= cell if isinstance(cell, dict) else {key: cell}
-        records.append(cells)
-    names = list(dict.fromkeys(key for record in records for key in record))[:_MAX_JSON_KEYS]
-    if not names:
-        raise InputError(f"{path}: is JSON, but has no list of records with a time and values.")
-    return [names, *([_cell_text(record.get(name)) for name in names] for record in records)]
 
 
 def _csv_rows(path: Path, utf8: bytes, separator: str) -> Rows:

@@ -1,18 +1,21 @@
 """Decides how far each sample reaches: short gaps are bridged, and long ones stay unknown."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gotl.config.quantities import seconds
+from gotl.config.signal_houses import HEAT_KEYS
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.core.wording import count, duration
-from gotl.readers.logs import meters
+from gotl.readers.logs import heat, meters
 from gotl.readers.logs.cleaning import STUCK_SILENCES
 from gotl.readers.logs.curves import Staircase, held, held_backwards, interpolated, usual_interval_s
 from gotl.readers.logs.samples import Samples
 from gotl.readers.logs.series import HOUR_S, Series
 from gotl.readers.logs.stamps import stamp_text
-from gotl.readers.signal_map import is_air
+from gotl.readers.signal_map import is_air, unit_of
 
 # Weather services report every three hours. Anything rarer is a gap, however regular.
 _MAX_INTERVAL_S = 3 * 3600.0
@@ -55,10 +58,23 @@ class Bridge:
         series = self._series[key]
         if self._house.signals[key].meter:
             return self._rate(key, series)
+        if key in HEAT_KEYS and self._house.signals[key].is_amount:
+            series = self._per_hour(key, series)
         if series.on_change:
             return self._changes(key, series)
         hold = held_backwards if self._house.stamped == "end" else held
         return hold(series.time_s, series.values, *self._reach(key, series))
+
+    def _per_hour(self, key: str, series: Series) -> Series:
+        signal = self._house.signals[key]
+        if heat.is_total(series):
+            raise InputError(
+                f"{self._house.log}: {signal.name!r} only ever rises, or starts again once a day. "
+                f"If it is a meter's total, set `signals.{key}.meter: true`."
+            )
+        self._notes.append(f"{key}: each row's {signal.unit} are spread over the row's interval.")
+        hours = heat.row_hours(series, self._house.stamped == "end")
+        return replace(series, values=series.values / hours)
 
     def _reach(self, key: str, series: Series) -> tuple[float, float]:
         usual_s, intervals = usual_interval_s(series.time_s), np.diff(series.time_s)
@@ -71,7 +87,10 @@ class Bridge:
             )
         reach_s = 1.1 * usual_s + self._max_gap_s  # a logger's clock jitters
         short = (intervals > 1.5 * usual_s) & (intervals <= reach_s)
-        self._note_bridged(key, series.time_s[:-1][short])
+        # Three like intervals in a row are a time of slower logging.
+        steady = np.abs(np.diff(intervals, 1, prepend=0, append=0)) < 0.1 * usual_s
+        slower = np.convolve(steady[:-1] & steady[1:], [1, 1, 1])[1:-1] > 0
+        self._note_bridged(key, series.time_s[:-1][short & ~slower])
         return usual_s, reach_s
 
     def _changes(self, key: str, series: Series) -> Staircase:
@@ -118,7 +137,8 @@ class Bridge:
         # A meter that never shows the same total twice is written only when it changes.
         unsaid = self._house.signals[key].on_change is None
         on_change = series.on_change or (unsaid and bool(np.diff(totals).all()))
-        rate, broken = meters.rates(time_s, totals, on_change, self._max_gap_s)
+        of_heat = key in HEAT_KEYS and unit_of(self._house.signals[key]).canonical == "W"
+        rate, broken = meters.rates(time_s, totals, on_change, self._max_gap_s, of_heat)
         if broken.any():
             self._notes.append(
                 f"{key}: the meter was reset or replaced {count(int(broken.sum()), 'time')} "

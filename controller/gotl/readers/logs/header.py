@@ -21,7 +21,7 @@ _LABEL = re.compile(
     r"|sequence|area"
     r"|(entity|sensor|device|point|series|metric|tag)(_?(id|name))?"
 )
-_NO_LABEL = re.compile(r"result|table|units?(_.*)?|einheit|quality|status|flags?|comment")
+_NO_LABEL = re.compile(r"result|table|units?(_.*)?|einheit|quality|status|.*flags?|dst|comment")
 
 
 def folded(name: str) -> str:

@@ -1,8 +1,9 @@
 """Tells which rows are whose, in a file that has a row for each series and time."""
 
+import functools
 import operator
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +27,7 @@ class Labels:
         self._house, self._header = house, header
         self._filters = {
             key: {
-                header.find(column, f"signals.{key}.where"): folded(text)
+                header.find(column, f"signals.{key}.where"): _plain(text)
                 for column, text in signal.where.items()
             }
             for key, signal in house.signals.items()
@@ -37,8 +38,18 @@ class Labels:
         self.codes_of: dict[str, list[int]] = {key: [] for key in house.signals}
         self._known: dict[object, int] = {}
         self._others: list[dict[int, str]] = []  # for messages
+        self._exact: set[tuple[int, str]] = set()  # the filters that some cell equals
         if not self.places:
             self._code([])
+
+    def find_exact(self, rows: Iterable[Sequence[str]]) -> None:
+        """Look ahead for cells that equal a `where`. It then fits no cell that only contains it."""
+        left = {pair for wanted in self._filters.values() for pair in wanted.items()}
+        for row in rows if left else ():
+            found = {(at, text) for at, text in left if at < len(row) and _plain(row[at]) == text}
+            self._exact |= found
+            if not (left := left - found):
+                return
 
     def codes(self, rows: Sequence[Sequence[str]]) -> Codes:
         """Each row's series, or -1 if no signal wants it."""
@@ -80,9 +91,10 @@ class Labels:
         return self._header.value is None or any(name in _names_in(cell) for cell in labels)
 
     def _passes(self, key: str, cells: dict[int, str]) -> bool:
-        """`2` also means `Sequence 2`."""
         return all(
-            text in _names_in(cells[place]) or folded(cells[place]).endswith(f"_{text}")
+            _plain(cells[place]) == text
+            if (place, text) in self._exact
+            else _contains(cells[place], text)
             for place, text in self._filters[key].items()
         )
 
@@ -113,7 +125,11 @@ class Labels:
         if len(switches := np.flatnonzero(np.diff(codes))) <= max(5, 0.05 * len(codes)):
             return
         at = switches[len(switches) // 2]
-        one, other = self.series[codes[at]], self.series[codes[at + 1]]
+        self.refuse_pair(key, codes[at], codes[at + 1])
+
+    def refuse_pair(self, key: str, first: int, second: int) -> None:
+        """Raise `InputError` with a `where` that tells two series apart, unless they are one."""
+        one, other = self.series[first], self.series[second]
         for place in (place for place in self.places if one[place] != other[place]):
             column = self._header.names[place].strip()
             choices = dict.fromkeys(self.series[code][place] for code in self.codes_of[key])
@@ -122,6 +138,18 @@ class Labels:
                 f"which differ in {brief(column)}: {', '.join(map(brief, list(choices)[:20]))}. "
                 f"Choose one, as in `signals.{key}.where: {{{column!r}: {one[place]!r}}}`."
             )
+
+
+@functools.lru_cache(MAX_SERIES)
+def _plain(cell: str) -> str:
+    """Folded, and with a whole number as one: spreadsheets and pandas write 0 as 0.0."""
+    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", folded(cell))
+
+
+def _contains(cell: str, text: str) -> bool:
+    """`2` also means `Sequence 2`, but `home` never means `not_home`."""
+    last_word = re.search(rf"(?<!non)(?<!not)(?<!no)_{re.escape(text)}$", folded(cell))
+    return text in _names_in(cell) or bool(last_word)
 
 
 def _names_in(cell: str) -> set[str]:

@@ -63,17 +63,19 @@ def false_readings(time_s: Array, totals: Array) -> NDArray[np.bool_]:
 
 
 def rates(
-    time_s: Array, totals: Array, on_change: bool, max_gap_s: float
+    time_s: Array, totals: Array, on_change: bool, max_gap_s: float, of_heat: bool
 ) -> tuple[Staircase, NDArray[np.bool_]]:
     """The rise per hour between readings, and the intervals in which the meter broke off.
 
     After a reset, the new total is the rise. Where that is unknown, or the meter leapt, the rate
     before goes on for up to `max_gap_s`. If the meter is written `on_change`, it stood still
-    during a long wait for a small rise.
+    during a long wait for a small rise. A meter `of_heat` may run back a little during defrosting.
     """
     limit, intervals_s, rises = _Limit(time_s, totals), np.diff(time_s), np.diff(totals)
     broken = (rises < 0) | (rises > 10 * limit(intervals_s))
     reset = (rises < 0) & (totals[1:] >= 0) & (totals[1:] <= limit(intervals_s))
+    if of_heat:
+        broken &= (rises > 0) | reset | (-rises > limit(intervals_s))
     running = intervals_s <= 1.5 * usual_interval_s(time_s)
     # A reading of 0 hides what was used since the last one, unless the meter was at rest.
     counted = reset & ((totals[1:] > 0) | (on_change & ~running))

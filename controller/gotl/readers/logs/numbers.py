@@ -35,6 +35,9 @@ SWITCH_STATES |= dict.fromkeys(("off", "false", "no", "closed", "not_home", "awa
 # Home Assistant's `hvac_action`. A heat pump that defrosts gives the room no heat.
 SWITCH_STATES |= dict.fromkeys(("heating", "preheating"), 1.0)
 SWITCH_STATES |= dict.fromkeys(("idle", "defrosting", "cooling", "drying", "fan"), 0.0)
+# For the signal `hot_water`, which may be a heat pump's mode.
+TANK_STATES = SWITCH_STATES | dict.fromkeys(("heating", "preheating", "heizen", "standby"), 0.0)
+TANK_STATES |= dict.fromkeys(("dhw", "hot water", "hot_water", "warmwasser"), 1.0)
 _MAX_UNITS = 100
 _MAX_WORDS = 1000
 _ACCOUNTING = re.compile(r"\(([^-+()]+)\)|([\d.,]+)-")  # (2.1) and 2.1- are negative

@@ -19,6 +19,7 @@ from gotl.readers.logs.columns import Columns, read_columns
 from gotl.readers.logs.header import ENTITY, Header
 from gotl.readers.logs.series import Series, with_statistics, without_repeats
 from gotl.readers.logs.stamps import DAY_S, stamp_text
+from gotl.readers.signal_map import unit_of
 
 MAX_YEARS = 30
 
@@ -34,18 +35,24 @@ class Samples:
 
 def read_samples(house: LogHouse) -> Samples:
     """The signals of a log. Raises `InputError` if the file or a setting is wrong."""
-    columns = read_columns(house)
-    header, notes = columns.header, list[str]()
+    notes: list[str] = []
+    columns = read_columns(house, notes)
+    house, header = columns.house, columns.header
     if (skipped := header.row - header.named) > 0:
         notes.append(
             f"Skipped {count(skipped, 'row')} above the {'header' if header.named else 'data'}."
         )
     cells = take_cells(house, columns)
-    time_s = row_times(house, columns, cells, notes)[0]
+    time_s, stamps = row_times(house, columns, cells, notes)
+    if stamps:
+        if stamps.at_ends and not house.stamped:
+            notes.append("By their heading, the times are the intervals' ends. See `stamped`.")
+        house = house.model_copy(update={"stamped": "end" if stamps.at_ends else "start"})
     _cut(house, time_s, columns.rows, notes)
     series = {
         key: _series(house, key, columns, time_s, cells.pop(key), notes) for key in list(cells)
     }
+    notes += _left_unscaled(house, series)
     form = str(header.grid) + ("" if header.named else ", with no header")
     if header.value is not None:
         form += f", a row for each {'entity and change' if header.by_entity else 'series and time'}"
@@ -110,7 +117,7 @@ def _series(
     series = Series(time_s[keep], values[keep], on_change)
     series = without_repeats(house, key, series, rows[keep], notes)
     sensor = header.by_entity and signal.name.lower().startswith("sensor.") and not signal.attribute
-    if sensor and on_change and house.statistics:
+    if sensor and on_change and house.statistics and not header.grid.is_json:
         series, hourly = with_statistics(series, signal.meter)
         if hourly:
             notes.append(
@@ -119,6 +126,18 @@ def _series(
                 "starts. If they are states, set `statistics: false`."
             )
     return series
+
+
+def _left_unscaled(house: LogHouse, series: dict[str, Series]) -> list[str]:
+    """A winter's outdoor temperature in tenths would pass for one in degrees."""
+    scale = house.signals["room"].scale
+    return [
+        f"{WARNING}{key}: has only whole numbers, and no `scale`, but the room has {scale:g}. "
+        f"Set `signals.{key}.scale` to that, or to 1."
+        for key, signal in house.signals.items()
+        if scale and scale != 1 and not signal.scale and unit_of(signal).canonical == "degC"
+        if not np.nan_to_num(series[key].values % 1).any()
+    ]
 
 
 def _holds_changes(header: Header, values: Array) -> bool:

@@ -25,7 +25,8 @@ NUMERIC_TIMES = (
 )
 _UNIT_S = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY_S}
 _UNIX_S = (1e9, 4e9)  # 2001 to 2096
-_PACKED_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d")  # as 2024011300
+PACKED_DAY = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)")  # as 20240113
+_PACKED_DATE = re.compile(rf"{PACKED_DAY.pattern}[0-2]\d")  # with the hour
 _UNIX_FROM_S = 3.2e8  # 1980. A count since the start of a run stays below this.
 _YEARS_S = (-2.3e9, 7.3e9)  # 1897 to 2201
 _ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
@@ -46,6 +47,7 @@ class Times:
     clock_s: Array
     offset_s: NDArray[np.float32]  # from UTC; NaN where the stamp gives none
     zone: str | None = None  # that of labels such as CEST
+    at_ends: bool = False  # each is the end of its row's interval
 
 
 def start_s(time: LogTime) -> float:
@@ -132,6 +134,8 @@ class Stamps:
 
     def take(self, rows: NDArray[np.int32], notes: list[str]) -> Times:
         clock, offset = np.concatenate(self._clocks), np.concatenate(self._offsets)
+        # Days that run up to 24:00, and never have 00:00, are stamped at their intervals' ends.
+        at_ends = bool(self._codes) and bool((clock == DAY_S).any()) and not (clock == 0).any()
         if self._codes:
             codes = np.concatenate(self._codes)
             clock += self._days(codes, rows, notes)[codes] * DAY_S
@@ -143,7 +147,8 @@ class Stamps:
         clock[(clock < _YEARS_S[0]) | (clock > _YEARS_S[1])] = np.nan
         self._codes, self._clocks, self._offsets = [], [], []
         # A fraction of a day is rarely a whole second.
-        return Times(np.round(clock, 0 if self._time.unit in ("d", "h") else 3), offset, self._zone)
+        clock = np.round(clock, 0 if self._time.unit in ("d", "h") else 3)
+        return Times(clock, offset, self._zone, at_ends)
 
     def _days(self, codes: NDArray[np.int32], rows: NDArray[np.int32], notes: list[str]) -> Array:
         texts = list(self._dates)
@@ -205,7 +210,8 @@ def _clock(text: str) -> tuple[float, float]:
 def _date_parts(text: str) -> tuple[tuple[int, ...], str | None] | None:
     """A date's three numbers, and their order where the text itself shows it."""
     words = [word[:3] for word in re.findall(r"[^\W\d_]+", text[:60].lower())]
-    numbers = re.findall(r"\d+", text[:60])
+    packed = PACKED_DAY.fullmatch(text.strip())
+    numbers = list(packed.groups()) if packed else re.findall(r"\d+", text[:60])
     words = [word for word in words if word not in _FILLERS]
     if len(words) == 1 and words[0] in _MONTHS and len(numbers) == 2:
         numbers.insert(1, str(_MONTHS.index(words[0]) + 1))

@@ -5,11 +5,13 @@ import math
 import numpy as np
 import pandas as pd
 
-from gotl.config.signal_houses import LogHouse
+from gotl.config.signal_houses import LogHouse, LogSignal
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
-from gotl.core.signals import WATER_KJ_KG_K, Array, Zone
+from gotl.core.signals import HOT_WATER, WATER_KJ_KG_K, Array, Zone
+from gotl.core.units import Unit
 from gotl.core.wording import WARNING, count, duration
+from gotl.readers.logs import heat
 from gotl.readers.logs.curves import Staircase, usual_interval_s
 from gotl.readers.logs.excitation import heating_warnings
 from gotl.readers.logs.gaps import Bridge
@@ -31,7 +33,7 @@ def to_steps(samples: Samples, step_minutes: int) -> Recording:
         raise InputError(f"{house.log}: the room temperature covers less than one step.")
     columns, full = _columns(samples, edges_s, notes)
     sizes = {key: _size(values) for key, values in columns.items()}
-    inputs = inputs_of(house.signals, sizes)
+    inputs = inputs_of({k: one for k, one in house.signals.items() if k in columns}, sizes)
     names = {"room": "room_c"} | {key: signal.name for key, signal in inputs.items()}
     table = pd.DataFrame(
         {name: columns[key] for key, name in names.items()}
@@ -68,21 +70,32 @@ def _columns(
 ) -> tuple[dict[str, Array], float | None]:
     """Each signal by step in its canonical unit, and the full flow in kg/s where it is known."""
     signals, bridge = samples.house.signals, Bridge(samples, notes)
-    heating, heating_unit = bridge.staircase("heating"), unit_of(signals["heating"])
+    hot_water = _hot_water(samples, bridge, edges_s, notes)
+    if hot_water:
+        signals = {key: signal for key, signal in signals.items() if key != HOT_WATER}
+
+    def to_rooms(key: str) -> Staircase:
+        curve = bridge.staircase(key)
+        return heat.to_rooms(curve, hot_water) if hot_water else curve
+
+    heating, heating_unit = to_rooms("heating"), _rate_unit(signals["heating"])
     full = _full_output(samples, heating, edges_s, notes)
     # A meter's ticks come in bursts, which only the step's mean evens out.
     most = np.inf if signals["heating"].meter else 1
     fractions = Staircase(heating.edges_s, np.minimum(heating.values / full, most))
-    columns = {"heating": np.minimum(fractions.means(edges_s), 1)}
-    flow = bridge.staircase("flow") if "flow" in signals else heating
+    columns = {"heating": fractions.means(edges_s).clip(0, 1)}  # defrosting may outweigh a step
+    flow = to_rooms("flow") if "flow" in signals else heating
     for key, signal in signals.items():
         if key == "room" or signal.role == "neighbour":
             columns[key] = unit_of(signal).convert(bridge.instants(key, edges_s[:-1]))
         elif key == "presence":  # it may be a number of people
             curve = bridge.staircase(key)
             columns[key] = Staircase(curve.edges_s, np.minimum(curve.values, 1)).means(edges_s)
+        elif key in ("heat", "flow"):
+            columns[key] = _rate_unit(signal).convert(to_rooms(key).means(edges_s))
         elif key != "heating":
-            means = bridge.staircase(key).means(edges_s, flow if key == "outlet" else None)
+            weight = flow if key == "outlet" or (key == "inlet" and hot_water) else None
+            means = bridge.staircase(key).means(edges_s, weight)
             columns[key] = unit_of(signal).convert(means)
     if twin := {"W": "heat", "kg/s": "flow"}.get(heating_unit.canonical):
         columns.setdefault(twin, heating_unit.convert(heating.means(edges_s)))
@@ -96,6 +109,33 @@ def _columns(
         if on.any():
             return columns, float(columns["flow"][on].sum() / columns["heating"][on].sum())
     return columns, None
+
+
+def _rate_unit(signal: LogSignal) -> Unit:
+    """An amount a row has been turned into one an hour, as a meter's rise has."""
+    return unit_of(signal.model_copy(update={"meter": signal.meter or signal.is_amount}))
+
+
+def _hot_water(
+    samples: Samples, bridge: Bridge, edges_s: Array, notes: list[str]
+) -> Staircase | None:
+    """The share of the time in which the heat source serves the tank, if the log says."""
+    if not samples.house.marks_hot_water:
+        return None
+    signal, curve = samples.house.signals[HOT_WATER], bridge.staircase(HOT_WATER)
+    shares = unit_of(signal).convert(curve.values)
+    if len(wrong := curve.values[(shares < 0) | (shares > 1)]):
+        raise InputError(
+            f"{samples.house.log}: {signal.name!r} has the value {wrong[0]:g}, but "
+            f"`signals.{HOT_WATER}` is 1 while the tank is heated, and else 0. Give each mode its "
+            "number in `states`, or make it a further input with `role: other`."
+        )
+    curve = Staircase(curve.edges_s, shares)
+    notes.append(
+        f"{signal.name!r} marks {pd.Series(curve.means(edges_s)).mean():.0%} of the time as hot "
+        "water, in which the rooms get no heat."
+    )
+    return curve
 
 
 def _full_output(samples: Samples, heating: Staircase, edges_s: Array, notes: list[str]) -> float:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gotl.config.base import brief
-from gotl.config.signal_houses import LogTime
+from gotl.config.signal_houses import LogTime, Stamped
 from gotl.core.errors import InputError
 from gotl.readers.logs.header import DATE, Header, folded
-from gotl.readers.logs.stamps import NUMERIC_TIMES, unix_unit
+from gotl.readers.logs.periods import PERIOD
+from gotl.readers.logs.stamps import NUMERIC_TIMES, PACKED_DAY, unix_unit
 from gotl.readers.logs.zones import zone_of_heading
 
 # Where several columns hold dates, these are the rows' own: Home Assistant, InfluxDB, ENTSO-E.
@@ -16,6 +17,14 @@ _OWN_TIME = re.compile(r"last_changed|_time|mtu(_.*)?")
 _START = re.compile(r"start|begin|anfang|(?<![a-z])(from|von|ab)(?![a-z])")
 _END = re.compile(r"end|stop|until|(?<![a-z])(to|till|bis)(?![a-z])")
 _TIME = re.compile(r"time|stamp|date|epoch|unix|zeit|start|^end|^ts?$")
+_DAY = re.compile(r"dat[aeu]|fecha|day")
+# Whole words of a heading.
+_ENDING = re.compile(r"end(ing|ed|s|e)?|(hour|period|interval)end(ing)?|end(time|date)|he|fin")
+_UNTIL = {"until", "till", "to", "bis"}
+_NUMBERED = re.compile(
+    r"h|hr|he|hours?|hourending|h?ora|stunde|heure|uur|godzina|hodina|time"
+    r"|period[aeo]?|interval|quarter|viertelstunde"
+)
 _HOURS = re.compile(r"(\d\d?)\s*[-–]\s*(\d\d?)")
 _CLOCK = re.compile(rf"\d\d?:\d\d.*|{_HOURS.pattern}")
 _FRACTION = re.compile(r"[01]|[01]?[.,]\d+|\d[.,]?\d*[eE]-\d+")
@@ -38,6 +47,8 @@ class TimeColumns:
     fractions: bool = False  # the clock is a fraction of a day
     zone: str | None = None  # as the file names it
     usual_order: str | None = None  # of day and month, if no date settles it
+    periods: tuple[int, ...] = ()  # number the day's hours or quarter hours, in place of a clock
+    stamped: Stamped | None = None  # as the settings or the heading say
 
     def starts(self, rows: Rows) -> list[str]:
         """Each row's stamp, or the first of its two."""
@@ -79,14 +90,38 @@ class TimeColumns:
         return start, end
 
 
-def find_times(header: Header, time: LogTime, find_clock: bool = False) -> TimeColumns | None:
+def find_times(
+    header: Header, time: LogTime, stamped: Stamped | None, find_clock: bool = False
+) -> TimeColumns | None:
     """The columns of the times, or None if `time.step` counts the rows instead.
 
-    With `find_clock`, a column of times of day beside one of dates is taken unasked.
-    Raises `InputError` if the settings name no such column, or if several could be meant.
+    With `find_clock`, a column of times of day or of numbered hours beside one of dates is taken
+    unasked. Raises `InputError` if the settings name no such column, if several could be meant, or
+    if `stamped` contradicts them.
     """
     if time.step:
         return None
+    found = _find_columns(header, time, find_clock)
+    places = (found.stamp, found.clock, *found.periods[:1])
+    heading = " ".join(header.names[place] for place in places if place is not None)
+    words = _words(heading)
+    ending = any(map(_ENDING.fullmatch, words)) or bool(_UNTIL & set(words))
+    ending = ending and not found.interval and not _START.search(" ".join(words))
+    named = time.name is not None or time.column
+    if stamped == "end" and (found.interval or (found.end is not None and not named)):
+        raise InputError(
+            f"{header.origin}: each row gives the start of its interval, which is read. "
+            "Leave out `stamped: end`."
+        )
+    stamped = stamped or ("end" if ending else None)
+    return replace(found, stamped=stamped, end=None if stamped == "end" else found.end)
+
+
+def _words(heading: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+
+
+def _find_columns(header: Header, time: LogTime, find_clock: bool) -> TimeColumns:
     stamp = _stamp_column(header, time)
     cells, name = header.sample(stamp), header.names[stamp]
     if not (time.unit or time.format or time.order or time.clock) and (unit := unix_unit(cells)):
@@ -96,13 +131,36 @@ def find_times(header: Header, time: LogTime, find_clock: bool = False) -> TimeC
     dates_only = not any(":" in cell.removesuffix(" 00:00:00") for cell in cells)
     if clock is None and clocks and dates_only and not (time.unit or time.format):
         clock = clocks[0] if find_clock or not header.named else None
-    others = clocks if clock is not None else _dated(header) or _unix(header)
+    asked = clock is not None or (find_clock and len(set(cells)) < len(cells))  # else it is daily
+    if asked and dates_only and not time.unit and (periods := _periods(header, clock)):
+        zone = zone_of_heading(f"{name} {header.names[periods[0]]}")
+        return TimeColumns(time, stamp, zone=zone, periods=periods)
+    # A tariff that is still valid has no end yet, so one date is enough.
+    dated = [i for i in range(len(header.names)) if any(map(DATE.search, header.sample(i)))]
+    others = clocks if clock is not None else dated or _unix(header)
     ends = [i for i in others if i not in (stamp, clock) and _END.search(folded(header.names[i]))]
     fractions = clock is not None and not time.format and _are_fractions(header.sample(clock))
     joined = TimeColumns(time, stamp, clock, fractions=fractions).starts(header.below)
     zone = zone_of_heading(name if clock is None else f"{name} {header.names[clock]}")
     end = ends[0] if len(ends) == 1 else None
     return TimeColumns(time, stamp, clock, end, _interval(joined), fractions, zone)
+
+
+def _periods(header: Header, clock: int | None) -> tuple[int, ...]:
+    """The column of numbered hours, and any that numbers their parts. `clock` is the one named."""
+    whole = _columns_of(header, PERIOD.fullmatch)
+    words = {place: _words(header.names[place]) for place in whole}
+    headed = [
+        place
+        for place, own in words.items()
+        if any(map(_NUMBERED.fullmatch, own))
+        and not any(word.isdigit() or word.endswith("wh") for word in own)  # `Hour 1 price`
+    ]
+    if clock is None:
+        return tuple(headed[:2])
+    if clock not in whole or _are_fractions(header.sample(clock)):
+        return ()
+    return (clock, *[place for place in headed if place > clock][:1])
 
 
 def _stamp_column(header: Header, time: LogTime) -> int:
@@ -113,7 +171,7 @@ def _stamp_column(header: Header, time: LogTime) -> int:
     names = [folded(name) for name in header.names]
     if own := [i for i, name in enumerate(names) if _OWN_TIME.fullmatch(name)]:
         return own[0]
-    dated = _dated(header) or _unix(header)
+    dated = _dated(header) or _unix(header) or _packed(header)
     starts = [i for i in dated if _START.search(names[i])]
     if len(starts) == 1 and all(_END.search(names[i]) for i in dated if i != starts[0]):
         return starts[0]
@@ -149,6 +207,11 @@ def _unix(header: Header) -> list[int]:
         for i, name in enumerate(header.names)
         if (not header.named or _TIME.search(folded(name))) and unix_unit(header.sample(i))
     ]
+
+
+def _packed(header: Header) -> list[int]:
+    packed = _columns_of(header, PACKED_DAY.fullmatch)
+    return [i for i in packed if _DAY.search(folded(header.names[i]))]
 
 
 def _are_fractions(cells: Sequence[str]) -> bool:

@@ -1,8 +1,15 @@
-"""Time zones as headers and stamps name them: `MTU (CET/CEST)`, `time_utc`, `02:00 (CEST)`."""
+"""Time zones as headers and stamps name them, such as `MTU (CET/CEST)`, and their offsets."""
 
 import re
 import zoneinfo
+from datetime import tzinfo
 
+import numpy as np
+import pandas as pd
+
+from gotl.core.signals import Array
+
+CHANGE_MONTHS = (3, 4, 9, 10, 11)
 # The names of standard and of summer time, standard time's offset in hours, and a zone with both.
 _ZONES = (
     ("CET", "CEST", 1, "Europe/Berlin"),
@@ -47,3 +54,15 @@ def zone_of_heading(name: str) -> str | None:
         r"(?:UTC|GMT|(?<![a-z])(?:utc|gmt)(?![a-z])) ?([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)?", name
     )
     return f"UTC{utc[1] or ''}" if utc else None
+
+
+def both_offsets(clock: Array, zone: tzinfo) -> tuple[Array, Array]:
+    """A wall clock's offsets in autumn's first and second pass; NaN in spring's skipped hour."""
+    quarters, places = np.unique(clock // 900 * 900, return_inverse=True)
+    walls = pd.DatetimeIndex(quarters.astype("datetime64[s]"))
+    one, other = (
+        (walls - local.tz_convert(None)).total_seconds().to_numpy()[places]
+        for summer in (True, False)
+        for local in [walls.tz_localize(zone, np.full(len(walls), summer), nonexistent="NaT")]
+    )
+    return np.maximum(one, other), np.minimum(one, other)

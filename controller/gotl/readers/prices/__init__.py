@@ -3,7 +3,9 @@
 `carbon` reads a file of carbon intensities in the same way.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from gotl.config.prices import PriceSettings
 from gotl.core.errors import InputError
@@ -15,9 +17,9 @@ from gotl.readers.logs.numbers import number_and_unit
 from gotl.readers.prices.headings import PRICES
 from gotl.readers.prices.layout import find_layout
 from gotl.readers.prices.messages import in_keys_of
-from gotl.readers.prices.money import PriceUnit, unit_of_cell
+from gotl.readers.prices.money import MAX_WHOLE, PriceUnit, unit_of_cell
 from gotl.readers.prices.steps import on_steps
-from gotl.readers.prices.table import read_table
+from gotl.readers.prices.table import RateTable, read_table
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ def read_prices(prices: PriceSettings, season: Season) -> FilePrices:
     stated = PriceUnit(prices.per, False if in_cents and prices.cents is None else prices.cents)
     with in_keys_of(prices) as notes:
         table = read_table(prices, PRICES, stated, notes)
+        if table.layout.publisher and table.written.cents is None:
+            table = _in_pence_or_pounds(table, stated)
         layout = table.layout
         if not in_cents:
             notes += _contradictions(stated, table.written)
@@ -48,8 +52,9 @@ def read_prices(prices: PriceSettings, season: Season) -> FilePrices:
             notes.append(f"{WARNING}the file names {' and '.join(named)}. Nothing is exchanged.")
         per_kwh = on_steps(table, prices, season, notes)
     form = f"{layout.header.grid}{f' from {layout.publisher.name}' if layout.publisher else ''}"
+    form += f", column {layout.column!r}" + ", stamped at the intervals' ends" * table.at_ends
     unit = stated.over(table.written)
-    return FilePrices(per_kwh, f"{form}, column {layout.column!r}", unit, tuple(notes))
+    return FilePrices(per_kwh, form, unit, tuple(notes))
 
 
 def file_currency(prices: PriceSettings) -> str | None:
@@ -62,6 +67,13 @@ def file_currency(prices: PriceSettings) -> str | None:
         return None
     own = (unit_of_cell(number_and_unit(cell)[1]) for cell in layout.header.sample(layout.place))
     return next(filter(None, own), PriceUnit()).over(layout.unit).currency
+
+
+def _in_pence_or_pounds(table: RateTable[PriceUnit], stated: PriceUnit) -> RateTable[PriceUnit]:
+    """Where a publisher's heading is used for both, the numbers' size tells which it is."""
+    numbers = table.per_kwh * stated.over(table.written).divisor
+    written = replace(table.written, cents=bool(np.nanmax(np.abs(numbers)) > MAX_WHOLE))
+    return replace(table, per_kwh=numbers / stated.over(written).divisor, written=written)
 
 
 def _contradictions(stated: PriceUnit, written: PriceUnit) -> list[str]:

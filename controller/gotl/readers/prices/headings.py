@@ -10,6 +10,7 @@ from gotl.readers.prices.money import PriceUnit
 from gotl.readers.prices.quantity import Publisher, Quantity
 
 _PRICE_WORD = r"pri[cs]|preis|prix|precio|prezzo|hinta|tarif|value_(in|ex)c_vat"
+_PRICE_WORD += r"|(?<![a-z])(lb?mp|hoep|rrp|pun)(?![a-z])"  # the exchanges' own names
 _CARBON_WORD = r"co2|carbon|emission|intensit|(?<![a-z])([ma]oer|ghg)(?![a-z])"
 
 
@@ -43,6 +44,10 @@ def _may_be_price(heading: str) -> bool:
 
 
 _CET, _MWH = "Europe/Berlin", PriceUnit("MWh", False)
+_EUR, _USD, _CAD, _AUD = (PriceUnit("MWh", False, code) for code in ("EUR", "USD", "CAD", "AUD"))
+_ENERGINET = Publisher(
+    "Energinet", r"(^|;)(minutes\d+|hour|time)utc;\2dk;", "Europe/Copenhagen", _MWH, stamp="utc$"
+)
 PRICES = Quantity(
     example="a price, such as 60.5, 60,50 € or 12 ct/kWh",
     unit_in=money.unit_in,
@@ -51,12 +56,34 @@ PRICES = Quantity(
         Publisher("ENTSO-E", r"^mtu(_[^;]*)?;", _CET, _MWH),
         Publisher("SMARD", r"^(datum|start_date|date)[^;]*;.*\[(€|euro)/mwh\]", _CET, _MWH, None),
         Publisher("Nord Pool", r"(^|;)delivery_?(start|period)|;hours;sys;", _CET, _MWH),
-        Publisher("aWATTar", r"(^|;)(data\W)?marketprice", _CET, PriceUnit("MWh", False, "EUR")),
+        Publisher("aWATTar", r"(^|;)(data\W)?marketprice", _CET, _EUR),
+        Publisher("EPEX", r"^delivery_day;hour;", _CET, _EUR),
+        Publisher("OMIE", r"^fecha;periodo;portugal", "Europe/Madrid", _EUR),
+        Publisher("GME", r"^data[^;]*;ora[^;]*;(.*;)?(pun|€/mwh)", "Europe/Rome", _EUR),
+        Publisher(
+            "REE",
+            r"^value;(percentage;datetime|datetime;datetime_utc)(;|$)",
+            "Europe/Madrid",
+            _EUR,
+            stamp="^datetime$",
+        ),
+        _ENERGINET,
+        Publisher("ERCOT", r";settlement_?point_?price", "America/Chicago", _USD, "month-first"),
+        Publisher(
+            "PJM",
+            r"(^|;)datetime_beginning_utc;datetime_beginning_ept",
+            "America/New_York",
+            _USD,
+            "month-first",
+            stamp="beginning_utc$",
+        ),
+        Publisher("IESO", r"^date;hour;hoep", "-05:00", _CAD),
+        Publisher("AEMO", r"(^|;)settlementdate;(.*;)?rrp(;|$)", "+10:00", _AUD, stamped="end"),
         Publisher(
             "Octopus",
             r"value_(in|ex)c_vat|^period_from;.*p/kwh",
             "Europe/London",
-            PriceUnit("kWh", True, "GBP"),
+            PriceUnit("kWh", None, "GBP"),  # its own files have pence, and Home Assistant's pounds
         ),
     ),
     preferences=(_may_be_price, _lacks("intraday|export|outgoing|feed|volume")),
@@ -70,11 +97,7 @@ INTENSITIES = Quantity(
     unit_of_cell=emissions.unit_of_cell,
     publishers=(
         Publisher(
-            "Energinet",
-            r"(^|;)(minutes\d+|hour|time)utc;\2dk;",
-            "Europe/Copenhagen",
-            IntensityUnit(),
-            stamp="utc$",
+            _ENERGINET.name, _ENERGINET.header, _ENERGINET.zone, IntensityUnit(), stamp="utc$"
         ),
         Publisher(
             "NESO",

@@ -7,19 +7,20 @@ from typing import Generic
 
 from gotl.config.base import brief
 from gotl.config.prices import PriceSettings, RateSettings
-from gotl.config.signal_houses import LogHouse, LogSignal, LogTime
+from gotl.config.signal_houses import LogHouse, LogSignal
 from gotl.core.errors import InputError, suggest
 from gotl.readers.logs.columns import require_rows
 from gotl.readers.logs.files import Grid
 from gotl.readers.logs.header import DATE, Header, folded, is_number
 from gotl.readers.logs.header_search import find_header, header_above_data
-from gotl.readers.logs.stamps import unix_unit
+from gotl.readers.logs.stamps import PACKED_DAY, unix_unit
 from gotl.readers.logs.time_columns import TimeColumns, find_times
+from gotl.readers.prices.day_tables import by_period
 from gotl.readers.prices.quantity import Publisher, Quantity, U
 
 SIGNAL = "rate"  # the key of the one signal
 _NO_VALUES = re.compile(r"period|area|zone|unit|currency|sequence|resolution")
-_NO_RATE = re.compile(r"%|percent|share|ppm|version|frequency")
+_NO_RATE = re.compile(r"%|percent|share|ppm|version|frequency|(^|_)id$")
 # ENTSO-E's bidding zones that are not on Central European Time.
 _AREAS = {"FI|EE|LV|LT|BG|GR|RO": "Europe/Helsinki", "PT|IE|GB": "Europe/Lisbon"}
 
@@ -44,15 +45,15 @@ class Layout(Generic[U]):
 
 def find_layout(rates: RateSettings, quantity: Quantity[U], grids: Sequence[Grid]) -> Layout[U]:
     """Raises `InputError` if no column holds the quantity, or there is no telling which does."""
-    header = _find_header(rates, grids)
+    header = _find_header(rates, [by_period(grid) for grid in grids])
     require_rows(header)
     names = ";".join(map(folded, header.names))
     publisher = next((one for one in quantity.publishers if re.search(one.header, names)), None)
-    times = _find_times(header, rates.time, publisher)
+    times = _find_times(header, rates, publisher)
     passed_over: tuple[str, ...] = ()
     if (place := header.value) is None:
         header = replace(header, labels=header.label_columns() if times else ())
-        taken = {times.stamp, times.clock, times.end} if times else set()
+        taken = {times.stamp, times.clock, times.end, *times.periods} if times else set()
         place = _named_column(header, rates)
         if place is None:
             place, passed_over = _only_column(header, taken, rates, quantity)
@@ -100,16 +101,24 @@ def _is_data(row: list[str]) -> bool:
         return False
     cells = [cell[:60].strip() for cell in row]
     timed = [
-        bool(cell[:1].isalnum() and DATE.search(cell)) or bool(unix_unit([cell])) for cell in cells
+        bool(
+            (cell[:1].isalnum() and DATE.search(cell))
+            or PACKED_DAY.fullmatch(cell)
+            or unix_unit([cell])
+        )
+        for cell in cells
     ]
     return any(timed) and any(is_number(c) and not t for c, t in zip(cells, timed, strict=True))
 
 
-def _find_times(header: Header, time: LogTime, publisher: Publisher | None) -> TimeColumns | None:
+def _find_times(
+    header: Header, rates: RateSettings, publisher: Publisher | None
+) -> TimeColumns | None:
+    time, stamped = rates.time, rates.stamped or (publisher.stamped if publisher else None)
     if publisher and publisher.stamp and not (time.name or time.column):
         name = next(name for name in header.names if re.search(publisher.stamp, folded(name)))
         time = time.model_copy(update={"name": name})
-    times = find_times(header, time, find_clock=True)
+    times = find_times(header, time, stamped, find_clock=True)
     if not (times and publisher):
         return times
     times = replace(times, usual_order=publisher.order)
@@ -137,9 +146,8 @@ def _named_column(header: Header, rates: RateSettings) -> int | None:
     places = [i for i in places if words.match(folded(header.names[i]))] or places
     if len(places) == 1:
         return places[0]
-    if not places and any(
-        len(set(header.sample(i))) > 1 or header.place_of("area") for i in header.labels
-    ):
+    grouped = header.place_of("area", "series") is not None  # the first rows show only one
+    if not places and any(grouped or len(set(header.sample(i))) > 1 for i in header.labels):
         return None
     return header.find(name, setting)
 

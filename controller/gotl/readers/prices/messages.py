@@ -27,7 +27,7 @@ def in_keys_of(rates: RateSettings) -> Iterator[list[str]]:
 def _reworded(message: str, key: str) -> str:
     message = message.replace(f"`signals.{SIGNAL}.name", f"`{key}.column")
     message = re.sub(
-        rf"`(?:signals\.{SIGNAL}\.(?=where)|(?=time\b|decimal|sheet))", f"`{key}.", message
+        rf"`(?:signals\.{SIGNAL}\.(?=where)|(?=time\b|decimal|sheet|stamped))", f"`{key}.", message
     )
     warning = WARNING if message.startswith(WARNING) else ""
     return f"{warning}{key}: {message.removeprefix(WARNING)}"

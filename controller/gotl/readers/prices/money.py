@@ -4,6 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+# No household pays more for a kWh in pounds or euros, and no tariff stays below it in pence.
+MAX_WHOLE = 1.5
 _KWH = {"kWh": 1.0, "MWh": 1000.0}
 # Roughly how many of each currency make a euro. It serves only to judge a price's scale.
 _PER_EURO = dict.fromkeys(("EUR", "GBP", "USD", "CHF", "CAD", "AUD", "NZD", "BGN"), 1.0)

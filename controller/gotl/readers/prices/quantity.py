@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol, Self, TypeVar
 
+from gotl.config.signal_houses import Stamped
+
 
 class RateUnit(Protocol):
     """As much of a unit as a heading or a cell has said."""
@@ -33,6 +35,7 @@ class Publisher(Generic[U]):
     unit: U
     order: str | None = "day-first"
     stamp: str | None = None  # fits the folded name of the times to read, where there are several
+    stamped: Stamped | None = None
 
 
 @dataclass(frozen=True)

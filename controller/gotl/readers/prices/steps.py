@@ -3,20 +3,18 @@
 from datetime import datetime, timedelta
 
 import numpy as np
-import pandas as pd
 
 from gotl.config.prices import RateSettings
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.core.timeline import Season
 from gotl.core.wording import WARNING, count, duration
-from gotl.readers.logs.curves import Staircase, usual_interval_s
+from gotl.readers.logs.curves import Staircase, usual_interval_s, usual_lengths_s
 from gotl.readers.logs.stamps import DAY_S, stamp_text
 from gotl.readers.prices.table import RateTable
 
 _BRIDGED_ROWS = 1.5  # one missing row is bridged, and any gap of up to an hour
 _BRIDGED_S = 3600.0
-_NEARBY_ROWS = 9
 _WEEK_DAYS = 7
 _YEAR_WEEKS = 52
 
@@ -52,8 +50,8 @@ def on_steps(table: RateTable, rates: RateSettings, season: Season, notes: list[
 def _curves(table: RateTable, rates: RateSettings, notes: list[str]) -> tuple[Staircase, Staircase]:
     """The values as the file gives them, and with short gaps bridged."""
     start_s, values = table.start_s, table.per_kwh
-    length_s = np.where(np.isnan(table.length_s), _usual_lengths_s(start_s), table.length_s)
-    if (on_change := rates.on_change) is None:
+    length_s = np.where(np.isnan(table.length_s), usual_lengths_s(start_s), table.length_s)
+    if (on_change := not table.at_ends and rates.on_change) is None:
         on_change = table.layout.header.by_entity or _omits_repeats(
             start_s, length_s, values, rates, notes
         )
@@ -75,17 +73,6 @@ def _staircase(start_s: Array, end_s: Array, values: Array, joined: np.ndarray) 
     cut = np.flatnonzero(~joined[:-1]) + 1
     edges_s = np.append(np.insert(start_s, cut, end_s[cut - 1]), end_s[-1])
     return Staircase(edges_s, np.insert(values, cut, np.nan))
-
-
-def _usual_lengths_s(start_s: Array) -> Array:
-    """The longer of the usual intervals before and after each row: hours may go on in quarters."""
-    if len(start_s) < 2:
-        return np.full(len(start_s), _BRIDGED_S)
-    intervals = pd.Series(np.diff(start_s))
-    usual = intervals.rolling(min(_NEARBY_ROWS, len(intervals))).median().to_numpy()
-    before = pd.Series(usual).bfill().to_numpy()
-    after = pd.Series(usual).shift(1 - min(_NEARBY_ROWS, len(intervals))).ffill().to_numpy()
-    return np.append(np.maximum(before, after), before[-1])
 
 
 def _omits_repeats(

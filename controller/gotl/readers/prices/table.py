@@ -18,12 +18,14 @@ from gotl.core.wording import count
 from gotl.readers.logs import numbers
 from gotl.readers.logs.cells import row_times, take_cells, too_many
 from gotl.readers.logs.columns import Columns
+from gotl.readers.logs.curves import usual_lengths_s
 from gotl.readers.logs.files import grids
 from gotl.readers.logs.stamps import DAY_S, Times, stamp_text
 from gotl.readers.prices.layout import SIGNAL, Layout, find_layout
 from gotl.readers.prices.quantity import Quantity, U
 
 _HOUR_S = 3600.0
+_MAX_CORRECTED = 0.1  # of the times; if more have two values, those are two tariffs
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class RateTable(Generic[U]):
     written: U  # the unit of the first cell that has one, or else of the header
     cell_units: tuple[U, ...]
     layout: Layout[U]
+    at_ends: bool  # the file is stamped at its intervals' ends
 
 
 def read_table(
@@ -62,17 +65,30 @@ def read_table(
     order = order[np.argsort(time_s[order], kind="stable")]
     if not np.isfinite(values[order]).any():
         raise InputError(f"{layout.header.origin}: {brief(layout.column)} holds no {rates.NOUNS}.")
-    if (np.diff(time_s[order]) == 0).any():  # else its labels are tariff bands, or weekdays
-        columns.labels.refuse_mixture(SIGNAL, columns.series[order])
+    _refuse_two_tariffs(columns, order, time_s[order], length_s[order], values[order])
     units = tuple(filter(None, map(quantity.unit_of_cell, cells.units)))
     written = units[0].over(layout.unit) if units else layout.unit
     rows = pd.DataFrame({"start_s": time_s, "length_s": length_s, "row": columns.rows})
     rows["value"] = values / stated.over(layout.unit).divisor
     rows = _without_repeats(rows.iloc[order], rates, layout, notes)
+    at_ends = stamps.at_ends if stamps else rates.stamped == "end"
+    if at_ends:
+        rows = _from_starts(rows, rates)
     start_s, length_s, per_kwh = (
         rows[name].to_numpy() for name in ("start_s", "length_s", "value")
     )
-    return RateTable(start_s, length_s, per_kwh, rows["row"].to_numpy(), written, units, layout)
+    return RateTable(
+        start_s, length_s, per_kwh, rows["row"].to_numpy(), written, units, layout, at_ends
+    )
+
+
+def _from_starts(rows: pd.DataFrame, rates: RateSettings) -> pd.DataFrame:
+    """Rows that are stamped at their ends reach back to the row before, but not across a gap."""
+    end_s = rows["start_s"].to_numpy()
+    usual_s = usual_lengths_s(end_s)
+    length_s = np.diff(end_s, prepend=end_s[0] - usual_s[0])
+    length_s = length_s if rates.on_change else np.minimum(length_s, usual_s)
+    return rows.assign(start_s=end_s - length_s, length_s=length_s)
 
 
 def _conversion(quantity: Quantity[U], stated: U, of_header: U, text: str) -> Unit | None:
@@ -131,6 +147,19 @@ def _first_sequence(columns: Columns, notes: list[str]) -> NDArray[np.bool_]:
     return ~np.array(later)[columns.series] | all(later)
 
 
+def _refuse_two_tariffs(
+    columns: Columns, order: NDArray[np.intp], start_s: Array, length_s: Array, values: Array
+) -> None:
+    """Series that hold at the same time are rivals. Those that take turns are a tariff's bands."""
+    codes, apart_s = columns.series[order], np.diff(start_s)
+    if (apart_s == 0).any():
+        columns.labels.refuse_mixture(SIGNAL, codes)
+    until_s = np.nan_to_num(length_s[:-1], nan=np.inf if np.isfinite(length_s).any() else 0)
+    at_once = (apart_s == 0) | (apart_s < until_s - _HOUR_S)  # a length may be an hour out
+    for at in np.flatnonzero(at_once & (np.diff(codes) != 0) & (np.abs(np.diff(values)) > 0))[:1]:
+        columns.labels.refuse_pair(SIGNAL, codes[at], codes[at + 1])
+
+
 def _without_repeats(
     rows: pd.DataFrame, rates: RateSettings, layout: Layout, notes: list[str]
 ) -> pd.DataFrame:
@@ -140,11 +169,11 @@ def _without_repeats(
     if len(differing := (spread := groups["value"].max() - groups["value"].min())[spread > 0]):
         first, second = groups.get_group(differing.index[0])["row"].iloc[:2]
         example = f"rows {first} and {second}, {stamp_text(differing.index[0])}"
-        if too_many(len(differing), len(spread)):
+        if len(differing) > _MAX_CORRECTED * len(spread):
             raise InputError(
-                f"{layout.header.origin}: it has several {rates.NOUNS} at {len(differing):,} times "
-                f"(first {example}). Choose the rows by a column that tells them apart, as in "
-                f"`{rates.KEY}.where: {{Area: AT}}`."
+                f"{layout.header.origin}: it has several {rates.NOUNS} at "
+                f"{count(len(differing), 'time')} (first {example}). Choose the rows by a column "
+                f"that tells them apart, as in `{rates.KEY}.where: {{Area: AT}}`."
             )
         notes.append(
             f"at {count(len(differing), 'time')}, the mean of several {rates.NOUNS} is taken "
