@@ -73,3 +73,18 @@ def test_the_papers_beta_stays_only_with_the_papers_flow():
     assert beta() == beta(target="small-family") == 0.3333
     assert beta(target={"flow_kg_s": 0.2}) is None
     assert beta(target={"flow_kg_s": 0.2}, **{"mpc.beta_kw_k": 0.3333}) == 0.3333
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"prices.feed_in": "8ct"}, "found '8ct', but it takes a number, with no unit"),
+        ({"mpc.horizon": "24h"}, "it takes a whole number"),
+        ({"tank": True}, "For the defaults, write {}"),
+        ({"tank": False}, "To leave it out, write null"),
+        ({"target.valves": "nope"}, "takes true, false or a list of storeys"),
+    ],
+)
+def test_a_value_of_the_wrong_kind_is_told_what_would_work(changes, message):
+    with pytest.raises(InputError, match=message):
+        load_config("home", changes)

@@ -126,7 +126,8 @@ def ree(m):
         about = {"title": title, "last-update": "2025-11-05T20:00", "color": f"#{number}"}
         return {"id": number, "attributes": about | {"values": rows.to_dict("records")}}
 
-    return json.dumps({"included": [series("Spot", "600", 7.5), series("PVPC", "1001", m.per_mwh)]})
+    included = [series("Spot", "600", 7.5), series("PVPC", "1001", m.per_mwh)]
+    return json.dumps({"included": included}, sort_keys=True)
 
 
 BERLIN = {"time": {"zone": "Europe/Berlin"}}
@@ -158,7 +159,14 @@ FILES = {
 }
 
 
-@pytest.mark.parametrize(("name", "day"), [(name, d) for name in FILES for d in FILES[name][2]])
+CASES = [
+    pytest.param(name, day, marks=[pytest.mark.slow] * (day != days[-1]))
+    for name, (_, _, days, _, _) in FILES.items()
+    for day in days
+]
+
+
+@pytest.mark.parametrize(("name", "day"), CASES)
 def test_each_price_holds_in_its_own_hour_even_when_the_clocks_change(tmp_path, name, day):
     write, how, _, keys, currency = FILES[name]
     market = Market(day, **how)
@@ -234,6 +242,14 @@ def test_the_quarter_of_the_year_beside_daily_prices_is_no_time_of_day(tmp_path)
     days = pd.date_range("2025-01-12", periods=5)
     rows = pd.DataFrame({"date": days, "quarter": 4, "price": days.day / 100})
     assert_prices(read(tmp_path, rows, M.season), np.repeat([0.13, 0.14, 0.15], 48))
+
+
+def test_one_of_many_nodes_is_found_by_its_name(tmp_path):
+    market = Market(days=1, **TEXAS)
+    hub = ercot(market).query("SettlementPoint == 'HB_NORTH'").assign(Type="RN")
+    nodes = [hub.assign(SettlementPoint=f"N{n}", SettlementPointPrice=7.5) for n in range(25)]
+    rows = pd.concat([*nodes, hub]).sort_index(kind="stable")
+    assert_prices(read(tmp_path, rows, market.season, column="HB_NORTH"), market.expected)
 
 
 def test_a_missing_hour_shifts_no_other_on_the_day_of_a_clock_change(tmp_path):

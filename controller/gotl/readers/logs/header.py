@@ -18,7 +18,7 @@ PART_OF_A_STAMP = re.compile(r"\d\d?:\d\d\S*|[AaPp][Mm]|[-+]\d\d:?\d\d")
 VALUES = ("_value", "value", "wert", "messwert", "reading", "val", "mean", STATE)
 _LABEL = re.compile(
     r"_?(series|metric|field|measurement|tags?|topic|item|variable|signal|channel|name)"
-    r"|sequence|area"
+    r"|sequence|area|settlement_?point(_?name)?"
     r"|(entity|sensor|device|point|series|metric|tag)(_?(id|name))?"
 )
 _NO_LABEL = re.compile(r"result|table|units?(_.*)?|einheit|quality|status|.*flags?|dst|comment")

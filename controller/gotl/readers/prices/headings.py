@@ -43,11 +43,14 @@ def _may_be_price(heading: str) -> bool:
     return _has(f"{_PRICE_WORD}|rate")(heading) or bool(money.unit_in(heading).per)
 
 
+def _all_of(*headings: str) -> str:
+    """The pattern of a header that has these headings, in any order."""
+    return "^" + "".join(rf"(?=(.*;)?({heading})(;|$))" for heading in headings)
+
+
 _CET, _MWH = "Europe/Berlin", PriceUnit("MWh", False)
 _EUR, _USD, _CAD, _AUD = (PriceUnit("MWh", False, code) for code in ("EUR", "USD", "CAD", "AUD"))
-_ENERGINET = Publisher(
-    "Energinet", r"(^|;)(minutes\d+|hour|time)utc;\2dk;", "Europe/Copenhagen", _MWH, stamp="utc$"
-)
+_DANISH = _all_of(r"(minutes\d+|hour|time)utc", r"(minutes\d+|hour|time)dk")
 PRICES = Quantity(
     example="a price, such as 60.5, 60,50 € or 12 ct/kWh",
     unit_in=money.unit_in,
@@ -57,28 +60,28 @@ PRICES = Quantity(
         Publisher("SMARD", r"^(datum|start_date|date)[^;]*;.*\[(€|euro)/mwh\]", _CET, _MWH, None),
         Publisher("Nord Pool", r"(^|;)delivery_?(start|period)|;hours;sys;", _CET, _MWH),
         Publisher("aWATTar", r"(^|;)(data\W)?marketprice", _CET, _EUR),
-        Publisher("EPEX", r"^delivery_day;hour;", _CET, _EUR),
+        Publisher("EPEX", _all_of("delivery_day", "hour"), _CET, _EUR),
         Publisher("OMIE", r"^fecha;periodo;portugal", "Europe/Madrid", _EUR),
-        Publisher("GME", r"^data[^;]*;ora[^;]*;(.*;)?(pun|€/mwh)", "Europe/Rome", _EUR),
+        Publisher("GME", _all_of("data[^;]*", "ora[^;]*", "pun[^;]*|€/mwh"), "Europe/Rome", _EUR),
         Publisher(
             "REE",
-            r"^value;(percentage;datetime|datetime;datetime_utc)(;|$)",
+            _all_of("value", "datetime", "percentage|tz_time"),
             "Europe/Madrid",
             _EUR,
             stamp="^datetime$",
         ),
-        _ENERGINET,
-        Publisher("ERCOT", r";settlement_?point_?price", "America/Chicago", _USD, "month-first"),
+        Publisher("Energinet", _DANISH, "Europe/Copenhagen", _MWH, stamp="utc$"),
+        Publisher("ERCOT", r"settlement_?point_?price", "America/Chicago", _USD, "month-first"),
         Publisher(
             "PJM",
-            r"(^|;)datetime_beginning_utc;datetime_beginning_ept",
+            _all_of("datetime_beginning_utc", "datetime_beginning_ept"),
             "America/New_York",
             _USD,
             "month-first",
             stamp="beginning_utc$",
         ),
-        Publisher("IESO", r"^date;hour;hoep", "-05:00", _CAD),
-        Publisher("AEMO", r"(^|;)settlementdate;(.*;)?rrp(;|$)", "+10:00", _AUD, stamped="end"),
+        Publisher("IESO", _all_of("hour", "hoep"), "-05:00", _CAD),
+        Publisher("AEMO", _all_of("settlementdate", "rrp"), "+10:00", _AUD, stamped="end"),
         Publisher(
             "Octopus",
             r"value_(in|ex)c_vat|^period_from;.*p/kwh",
@@ -96,9 +99,7 @@ INTENSITIES = Quantity(
     unit_in=emissions.unit_in,
     unit_of_cell=emissions.unit_of_cell,
     publishers=(
-        Publisher(
-            _ENERGINET.name, _ENERGINET.header, _ENERGINET.zone, IntensityUnit(), stamp="utc$"
-        ),
+        Publisher("Energinet", _DANISH, "Europe/Copenhagen", IntensityUnit(), stamp="utc$"),
         Publisher(
             "NESO",
             r"^datetime_\(utc\);(actual|forecast)_carbon_intensity|^from;to;forecast;actual;index",
