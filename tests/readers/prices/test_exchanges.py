@@ -196,6 +196,7 @@ FORMS = {
         {},
     ),
     "hours from 0": (own_table(M).assign(Stunde=M.start.hour), {}),
+    "hours beside numbered bands": (own_table(M).assign(Period=M.start.hour // 8 + 1), {}),
     "hours that end, from 1": (own_table(M), {"stamped": "end"}),
     "hours in a named column": (
         own_table(M).rename(columns={"Stunde": "n"}),

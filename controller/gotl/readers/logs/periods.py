@@ -47,13 +47,15 @@ def period_starts(
     hour's number. Either way, the periods follow each other from midnight on.
     Raises `InputError` if a day has 23 or 25 hours, and `zone` does not explain it.
     """
-    rows = pd.DataFrame({"day": days.clock_s, "series": series})
+    rows = pd.DataFrame({"day": days.clock_s // DAY_S * DAY_S, "series": series})
     rows["number"], rows["part"] = numbers.T
-    if rows["part"].max() > _MOST_PARTS:  # that column counts through the day itself
+    if rows.duplicated(["day", "series", "number"]).mean() < 0.25:
+        rows["part"] = 1  # the second column numbers something else, such as a tariff's bands
+    elif rows["part"].max() > _MOST_PARTS:  # that column counts through the day itself
         rows["number"], rows["part"] = rows["part"], 1
     rows["number"] -= 1 if days.at_ends or rows["number"].min() > 0 else 0
     rows["period_s"] = _period_s(rows)
-    midnight_s, change_s = _midnight_and_change_s(days.clock_s, zone)
+    midnight_s, change_s = _midnight_and_change_s(rows["day"].to_numpy(), zone)
 
     filled = rows[~empty]
     span_s = (filled.groupby("day")["number"].transform("max") + 1) * filled["period_s"]
