@@ -38,3 +38,11 @@ def test_the_first_days_run_alike_and_count_in_no_total():
 def test_a_burn_in_must_leave_a_day():
     with pytest.raises(gotl.InputError, match="leaves none of the season's 3 days"):
         run(burn_in_days=3)
+
+
+def test_predict_learns_from_the_burn_in_and_scores_only_the_rest():
+    config = {"target": room_house(), "season": {"days": 3}}
+    whole = gotl.predict(config, predictor="target")
+    rest = gotl.predict(config, predictor="target", settings={"season.burn_in_days": 1})
+    expected_k = whole.errors["rmse_k"][4:].mean()
+    assert rest.summary["rmse_k"]["target"]["season"] == pytest.approx(expected_k)

@@ -159,7 +159,7 @@ def _study(
     if config.uncertainty.model_dump(exclude_defaults=True):
         notes.append("The `uncertainty` settings are not used: they act in closed loop only.")
     if isinstance(config.target, LogHouse) and (config.season.start or config.season.end):
-        notes.append("A log is used from its first row: of `season`, only `days` applies to it.")
+        notes.append("A log is used from its first row: of `season`, only its days apply to it.")
     models: dict[str, tuple[str, SourceModel | None]] = {name: (name, None) for name in plugins}
     if prepared:
         fitted = sources.fit_sources(prepared, zone, config, runs)
@@ -184,7 +184,8 @@ def _study(
     runs.progress("Predictors", len(models), len(models))
 
     errors, columns, figures = [], {"room_c": seen.table["room_c"]}, {}
-    for name, results in _on_shared_intervals(replays).items():
+    first = _first_scored(config)
+    for name, results in _on_shared_intervals(replays, first).items():
         table, predicted_c, spread_k = _scored(results, seen, learning.interval_steps)
         notes += cautions.failed_forecasts(name, table["rmse_k"].to_numpy())
         errors.append(table.assign(predictor=name))
@@ -192,11 +193,12 @@ def _study(
         if not np.isnan(spread_k).all():
             columns[f"{name}_spread_k"] = spread_k
             figures[name] = coverage(predicted_c - seen.table["room_c"].to_numpy(), spread_k)
+    interval_h = learning.interval_steps * config.step_h
     summary = {
         "format_version": FORMAT_VERSION,
         "steps": len(seen.table),
         "rmse_k": {
-            name: rmse_summary(table["rmse_k"].to_numpy(), learning.interval_steps * config.step_h)
+            name: rmse_summary(table["rmse_k"].to_numpy()[first:], interval_h)
             for name, table in zip(models, errors, strict=True)
         },
         "coverage_90": figures,
@@ -217,15 +219,24 @@ def _target_season(config: RunConfig, runs: ThermostatRuns) -> Recording:
         seen = replace(seen, table=seen.table.iloc[:steps])
     if len(seen.table) <= config.learning.interval_steps:
         raise InputError(f"{label(config.target)}: it is shorter than one interval.")
+    if len(seen.table) <= (_first_scored(config) + 1) * config.learning.interval_steps:
+        raise InputError("the burn-in leaves no interval to score.", key="season.burn_in_days")
     return seen
 
 
-def _on_shared_intervals(replays: Mapping[str, Replay]) -> dict[str, Replay]:
-    """Keep only the scores of the intervals that every predictor could forecast.
+def _first_scored(config: RunConfig) -> int:
+    """The first interval that starts after the burn-in."""
+    steps = config.season.burn_in_days * 1440 // config.step_minutes
+    return -(-steps // config.learning.interval_steps)
+
+
+def _on_shared_intervals(replays: Mapping[str, Replay], first: int) -> dict[str, Replay]:
+    """Keep only the scores of the intervals from `first` on that every predictor could forecast.
 
     After a gap, a predictor with more lags starts later, and must not be spared those intervals.
     """
     shared = np.all([[score is not None for score, _ in one] for one in replays.values()], axis=0)
+    shared[:first] = False
     return {
         name: [
             (score if keep else None, alpha)
