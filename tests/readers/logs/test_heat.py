@@ -55,6 +55,13 @@ def test_energy_a_row_gives_the_heat(tmp_path, signals):
     assert_same(found.table, expected())
 
 
+@pytest.mark.parametrize("heading", ["WH relay", "kWh meter power"])
+def test_the_letters_of_a_unit_in_another_sense_are_no_energy(tmp_path, heading):
+    found = read(tmp_path, ROWS.rename(columns={"valve": heading}), {"heating": heading})
+    assert_same(found.table, by_step(ROWS))
+    assert "heat_kw" not in found.table
+
+
 def test_energy_that_is_read_as_power_is_warned_of(tmp_path):
     found = read(
         tmp_path, ROWS.assign(heat_kWh=KW), {"heating": {"name": "heat_kWh", "unit": "kW"}}
@@ -151,6 +158,12 @@ def test_the_tanks_hot_supply_does_not_count_for_the_rooms(tmp_path):
 )
 def test_hot_water_that_may_pass_for_room_heat_is_warned_of(tmp_path, rows, signals):
     assert "`signals.hot_water`" in warnings(read(tmp_path, rows, signals))[0]
+
+
+def test_a_mode_that_chooses_only_the_heatings_rows_is_pointed_to_hot_water(tmp_path):
+    rows = ROWS.assign(mode=np.where(TANK, "tank", "rooms"))
+    with pytest.raises(InputError, match=re.escape("name it as `signals.hot_water`")):
+        read(tmp_path, rows, {"heating": {"name": "valve", "where": {"mode": "rooms"}}})
 
 
 def test_a_tanks_temperature_stays_a_further_input(tmp_path):

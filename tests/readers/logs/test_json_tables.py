@@ -134,3 +134,13 @@ def test_states_on_the_full_hour_are_no_statistics(tmp_path):
 def test_json_without_records_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+def test_groups_in_unix_time_may_call_their_values_anything(tmp_path):
+    rows = measured()
+    unix = rows.time.dt.as_unit("s").astype("int64")
+    groups = {
+        name: pd.DataFrame({"ts": unix, "v": rows[name]}).to_dict("records")
+        for name in ("Ti", "valve", "Ta")
+    }
+    assert_same(read(tmp_path, json.dumps(groups)).table, by_step(rows))

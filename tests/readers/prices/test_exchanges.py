@@ -180,7 +180,62 @@ QUARTERLY = Market("2025-01-13", **QUARTERS)
 RECORDS = [{"total": p, "startsAt": str(t)} for p, t in zip(EUROS, M.start, strict=True)]
 TOTAL = {"column": "total"}
 UNIX = M.start.as_unit("s").astype("int64").tolist()
+QUARTER = QUARTERLY.start.minute // 15
+BY_HOUR = pd.DataFrame({"Date": QUARTERLY.start.date, "Hour": QUARTERLY.start.hour})
+HOURS = [{"hour": t.hour, "price": price} for t, price in zip(M.start, EUROS, strict=True)]
+DAYS = {str(M.start[n].date()): slice(n, n + 24) for n in (0, 24, 48)}
+TWO_UNITS = pd.concat(
+    [
+        M.plain("price").assign(product="spot", unit="EUR/MWh"),
+        M.plain("price", 100 * EUROS).assign(product="retail", unit="ct/kWh"),
+    ]
+)
 FORMS = {
+    **{
+        heading: (ending(M).rename(columns={"Interval ending": heading}), {})
+        for heading in (
+            "Zeit (Intervallende)",
+            "Eindtijd",
+            "Einde van periode",
+            "Sluttid",
+            "Time (valid to)",
+        )
+    },
+    **{
+        heading: (M.plain("EUR/MWh").rename(columns={"time": heading}), {})
+        for heading in ("Time (converted to local)", "Time (end-user tariff)")
+    },
+    "a start, an end, the day and the time of publication": (
+        M.plain("EUR/MWh")
+        .rename(columns={"time": "Début"})
+        .assign(Fin=M.end.tz_localize(None), Jour=M.start.date, Publié="2025-01-12 13:00"),
+        {},
+    ),
+    "ends without minutes": (
+        pd.DataFrame(
+            {"Date (HE)": [f"{t:%m/%d/%Y} {t.hour + 1:02}" for t in M.start], "price": EUROS}
+        ),
+        {},
+    ),
+    "the unit of the rows that `where` chooses": (TWO_UNITS, {"where": {"product": "retail"}}),
+    "the unit of a series far down": (
+        TWO_UNITS.assign(area=TWO_UNITS["product"]),
+        {"column": "retail"},
+    ),
+    "a key for each day": (json.dumps({day: RECORDS[rows] for day, rows in DAYS.items()}), TOTAL),
+    "hours below their day": (
+        json.dumps([{"date": day, "prices": HOURS[rows]} for day, rows in DAYS.items()]),
+        {},
+    ),
+    "areas in Unix time": (
+        json.dumps(
+            {
+                "ee": [{"ts": t, "price": p} for t, p in zip(UNIX, EUROS, strict=True)],
+                "fi": [{"ts": t, "price": 1.5} for t in UNIX],
+            }
+        ),
+        BERLIN | {"column": "ee"},
+    ),
     "ends, by a setting": (ending(M).set_axis(["time", "EUR/MWh"], axis=1), {"stamped": "end"}),
     "starts, by a setting": (
         M.plain("EUR/MWh").rename(columns={"time": "end"}),
@@ -239,6 +294,23 @@ def test_a_file_of_any_such_form_gives_the_same_prices(tmp_path, form):
     assert not warnings(found)
 
 
+@pytest.mark.parametrize(
+    "parts",
+    [{"Quarter": QUARTER}, {"Minute": 15 * QUARTER}, {"Interval": 15 * QUARTER + 15}],
+    ids=["from 0", "minutes", "minutes at the end"],
+)
+def test_the_parts_of_an_hour_may_be_numbered_in_any_way(tmp_path, parts):
+    rows = BY_HOUR.assign(**parts, **{"EUR/MWh": QUARTERLY.per_mwh})
+    assert_prices(read(tmp_path, rows, QUARTERLY.season), QUARTERLY.expected)
+
+
+def test_an_hour_and_a_minute_may_be_the_time_at_which_a_price_ends(tmp_path):
+    end = QUARTERLY.end
+    rows = pd.DataFrame({"Date": end.date, "Hour": end.hour, "Minute": end.minute})
+    rows["EUR/MWh"] = QUARTERLY.per_mwh
+    assert_prices(read(tmp_path, rows, QUARTERLY.season, stamped="end"), QUARTERLY.expected)
+
+
 def test_the_quarter_of_the_year_beside_daily_prices_is_no_time_of_day(tmp_path):
     days = pd.date_range("2025-01-12", periods=5)
     rows = pd.DataFrame({"date": days, "quarter": 4, "price": days.day / 100})
@@ -291,6 +363,12 @@ def test_octopuss_heading_may_hold_pounds_or_pence(tmp_path, divisor, keys):
     found = read(tmp_path, json.dumps({"rates": rows.to_dict("records")}), market.season, **keys)
     assert_prices(found, market.expected)
     assert not warnings(found)
+
+
+def test_octopuss_own_file_has_pence_on_the_cheapest_days_too(tmp_path):
+    market = Market(**BRITISH)
+    rows = octopus(market).assign(value_exc_vat=1.0, value_inc_vat=1.05)
+    assert_prices(read(tmp_path, rows, market.season), np.full(len(market.expected), 0.0105))
 
 
 def test_whole_currency_under_a_heading_in_cents_is_warned_of(tmp_path):

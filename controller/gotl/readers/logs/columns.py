@@ -45,6 +45,33 @@ def require_rows(header: Header) -> None:
         raise InputError(f"{header.origin}: there are no rows below the header.")
 
 
+def first_wanted_row(house: LogHouse, header: Header) -> list[str] | None:
+    """The first row that belongs to a signal, however far down it stands."""
+    labels = _labels(house, header)
+    with _rows_below(header) as rest:
+        for row in itertools.islice(rest, MAX_ROWS):
+            fit_row(row, len(header.names), header.grid.separator)
+            if labels.codes([row])[0] >= 0:
+                return row
+    return None
+
+
+def _labels(house: LogHouse, header: Header) -> Labels:
+    labels = Labels(house, header)
+    with _rows_below(header) as rest:
+        labels.find_exact(itertools.islice(rest, MAX_ROWS))
+    return labels
+
+
+@contextlib.contextmanager
+def _rows_below(header: Header) -> Iterator[Iterator[list[str]]]:
+    with contextlib.closing(header.grid.rows()) as source:
+        rest: Iterator[list[str]] = itertools.islice(source, header.row, None)
+        if header.grid.sheet is not None:  # notes may stand far beside the table
+            rest = (row[: len(header.names)] for row in rest)
+        yield aligned_tables(header, rest) if header.of_influx else rest
+
+
 def _numbers(house: LogHouse, key: str) -> Numbers:
     signal = house.signals[key]
     states = SWITCH_STATES if key in ("heating", "presence") or key not in STANDARD else {}
@@ -93,7 +120,7 @@ class Columns:
     ) -> None:
         self.house, self.header, self.times = house, header, times
         self.places, self.numbers = places, numbers
-        self.labels = Labels(house, header)
+        self.labels = _labels(house, header)
         if self.labels.places and not times:
             raise InputError(
                 f"{header.origin}: a file with a row for each series takes no `time.step`."
@@ -102,9 +129,7 @@ class Columns:
         self.stamps = Stamps(time, header.origin, order)
         self.ends = Stamps(time, header.origin) if keep_ends else None
         self.rows: NDArray[np.int32] = np.empty(0, np.int32)  # from 1
-        self.series: NDArray[np.int16] = np.empty(
-            0, np.int16
-        )  # each row's, as `labels` numbers them
+        self.series: NDArray[np.int16] = np.empty(0, np.int16)  # as `labels` numbers them
         self.periods: list[Array] = []  # by chunk, as `period_numbers` gives them
         self.first_stamps: dict[int, str] = {}  # by row, for messages
         unit = header.place_of("unit", "unit_of_measurement", "einheit")
@@ -116,9 +141,7 @@ class Columns:
         header = self.header
         size = max(_CHUNK_CELLS // len(header.names), 1)
         found = [(self.rows, self.series)]
-        with self._rows_below() as rest:
-            self.labels.find_exact(itertools.islice(rest, MAX_ROWS))
-        with self._rows_below() as rest:
+        with _rows_below(header) as rest:
             for first in itertools.count(header.row + 1, size):
                 if not (chunk := list(itertools.islice(rest, size))):
                     break
@@ -128,15 +151,6 @@ class Columns:
         self.labels.require_all()
         self.rows, self.series = (np.concatenate(part) for part in zip(*found, strict=True))
         return self
-
-    @contextlib.contextmanager
-    def _rows_below(self) -> Iterator[Iterator[list[str]]]:
-        header = self.header
-        with contextlib.closing(header.grid.rows()) as source:
-            rest: Iterator[list[str]] = itertools.islice(source, header.row, None)
-            if header.grid.sheet is not None:  # notes may stand far beside the table
-                rest = (row[: len(header.names)] for row in rest)
-            yield aligned_tables(header, rest) if header.of_influx else rest
 
     def _add(
         self, chunk: list[list[str]], first: int

@@ -20,6 +20,7 @@ from gotl.readers.logs.header import (
     folded,
     is_number,
 )
+from gotl.readers.logs.stamps import unix_unit
 
 MAX_TITLE_ROWS = 100
 _SAMPLE_ROWS = 20
@@ -118,7 +119,7 @@ def find_header(house: LogHouse, grids: Sequence[Grid]) -> Header:
                 continue
             if (header.by_entity or not hits) and (long := _long_form(header)):
                 header, hits = long, len(wanted) - (0 if header.by_entity else 0.5)
-            elif hits and not header.by_entity and any(map(DATE.match, row)):
+            elif hits and not header.by_entity and (any(map(DATE.match, row)) or _has_unix(row)):
                 hits = _IN_THE_DATA
             words = sum(name[0].isalpha() for name in names)
             found.append(((hits, len(timed & names), 0 if hits else words), header))
@@ -132,11 +133,15 @@ def find_header(house: LogHouse, grids: Sequence[Grid]) -> Header:
     return (best[0] == _IN_THE_DATA and _long_form_by_content(house.log, grids, wanted)) or header
 
 
+def _has_unix(row: list[str]) -> bool:
+    return any(unix_unit([cell[:60]]) for cell in row)
+
+
 def _long_form_by_content(path: Path, grids: Sequence[Grid], wanted: set[str]) -> Header | None:
     """With any headings or none: a column that holds the names, and one that holds numbers."""
 
     def is_data(row: list[str]) -> bool:
-        return len(row) > 2 and any(DATE.search(cell[:60]) for cell in row)
+        return len(row) > 2 and (any(DATE.search(cell[:60]) for cell in row) or _has_unix(row))
 
     if not (header := header_above_data(path, grids, is_data)):
         return None
@@ -144,6 +149,7 @@ def _long_form_by_content(path: Path, grids: Sequence[Grid], wanted: set[str]) -
     labels = [place for place, cells in columns.items() if wanted & set(map(folded, cells))]
     labels = labels[:1] or list(header.label_columns())
     values = [p for p, cells in columns.items() if p not in labels and any(map(is_number, cells))]
+    values = [place for place in values if not unix_unit(columns[place])] or values
     if not labels or len(values) != 1 or (is_number(columns[labels[0]][0]) and not header.named):
         return None
     return replace(

@@ -10,6 +10,10 @@ from gotl.readers.logs.header import Header, folded
 from gotl.readers.logs.numbers import SWITCH_STATES
 
 _ENERGY = re.compile(r"(?<![a-z])[km]?wh(?![a-z/])", re.IGNORECASE)
+# In `kWh meter power` and in `WH relay`, a water heater's, those letters are no unit.
+_NO_ENERGY = re.compile(
+    r"(?<![a-z])(k?w|relay|state|status|switch|valve)(?![a-z])|power$|leistung$"
+)
 _OF_HOT_WATER = re.compile(r"(?<![a-z])(dhw|ww|ecs|acs)(?![a-z])|(hot|tap)\W?_?water|warmwasser")
 _OF_A_MODE = re.compile(r"mode|modus|betrieb|prio")
 _SWITCH = {"0": 0.0, "1": 1.0} | SWITCH_STATES
@@ -46,7 +50,9 @@ def _scale(
 
 
 def _energy(heading: str, key: str, signal: LogSignal, notes: list[str]) -> dict[str, object]:
-    if key not in HEAT_KEYS or not (energy := _ENERGY.search(heading)):
+    """The unit of energy that a heading names, or a warning if the signal is read as power."""
+    energy = _ENERGY.search(heading)
+    if key not in HEAT_KEYS or not energy or _NO_ENERGY.search(folded(heading)):
         return {}
     if signal.unit and not (signal.meter or signal.is_amount):
         notes.append(
@@ -59,7 +65,10 @@ def _energy(heading: str, key: str, signal: LogSignal, notes: list[str]) -> dict
 def _hot_water(
     header: Header, signals: dict[str, LogSignal], notes: list[str]
 ) -> dict[str, LogSignal]:
-    """Rows that `where` leaves out would be bridged, as if the rooms were heated in them."""
+    """Turns `where: {dhw: 0}` into the signal `hot_water`, and warns of other signs of a tank.
+
+    Rows that `where` leaves out would be bridged, as if the rooms were heated in them.
+    """
     advice = f"name it as `signals.{HOT_WATER}`, so that the rooms get no heat during hot water."
     filters = [pair for key in HEAT_KEYS if key in signals for pair in signals[key].where.items()]
     for column, cell in filters:

@@ -19,6 +19,7 @@ _CHUNK = 1000  # records; it bounds the table that records with ever new keys wo
 _SAMPLE = 20
 _SEP = "\x1f"
 _TIME = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|[1-3]\d{9}(\d{3})*(\.\d+)?$")
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _NAMING = re.compile(r"(?i)(.*_)?(name|title|label|target|(feed)?id)_*")
 _UNITS = ("currency", "unit", "units")
 
@@ -35,8 +36,16 @@ class _Group:
     place: tuple[str, ...]  # the same, without the keys that only name a series
 
     @property
+    def day(self) -> dict[str, str]:
+        """The date that stands above records that have only an `hour`."""
+        if "hour" not in self.fields or any(map(_has_time, self.records[:_SAMPLE])):
+            return {}
+        dates = [text for text in (*self.about.values(), *self.keys) if _DAY.fullmatch(text)]
+        return {"date": dates[-1]} if dates else {}
+
+    @property
     def is_timed(self) -> bool:
-        return any(map(_has_time, self.records[:_SAMPLE]))
+        return any(map(_has_time, self.records[:_SAMPLE])) or bool(self.day)
 
     @property
     def fields(self) -> set[str]:
@@ -162,13 +171,15 @@ def _labels(groups: list[_Group]) -> list[dict[str, str]]:
     shared = set.intersection(*(set(group.about.items()) for group in groups))
     found = []
     for group, own in zip(groups, names, strict=True):
-        series = ",".join(dict.fromkeys(name for name in own if name not in common))
+        # Beside records with their own times, a date only parts one series into days.
+        days = set(filter(_DAY.fullmatch, own)) if group.is_timed else set()
+        series = ",".join(dict.fromkeys(name for name in own if name not in common | days))
         words = {
             key: text
             for key, text in group.about.items()
             if key in _UNITS or ((key, text) not in shared and text[:1].isalpha())
         }
-        labels = ({"series": series} if series else {}) | words
+        labels = ({"series": series} if series else {}) | group.day | words
         found.append(dict(itertools.islice(labels.items(), _MAX_LABELS)))
     return found
 

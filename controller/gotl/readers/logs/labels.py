@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from gotl.config.base import brief
 from gotl.config.signal_houses import LogHouse
 from gotl.core.errors import InputError, suggest
+from gotl.core.signals import HOT_WATER
 from gotl.readers.logs.header import Header, folded
 
 MAX_SERIES = 10_000
@@ -133,10 +134,16 @@ class Labels:
         for place in (place for place in self.places if one[place] != other[place]):
             column = self._header.names[place].strip()
             choices = dict.fromkeys(self.series[code][place] for code in self.codes_of[key])
+            by_mode = self._header.value is None and place in self._filters.get("heating", ())
+            tank = (
+                f" If that column tells what is heated, name it as `signals.{HOT_WATER}` instead, "
+                "with a number for each mode in `states`, and leave out `where`."
+            )
             raise InputError(
                 f"{self._header.origin}: {brief(self._house.signals[key].name)} is several series, "
                 f"which differ in {brief(column)}: {', '.join(map(brief, list(choices)[:20]))}. "
                 f"Choose one, as in `signals.{key}.where: {{{column!r}: {one[place]!r}}}`."
+                + (tank if by_mode else "")
             )
 
 

@@ -18,7 +18,8 @@ from gotl.readers.logs.zones import CHANGE_MONTHS, both_offsets
 PERIOD = re.compile(r"(?i)(?:hour|he|h)? ?(\d{1,3})(?:[.,]0)? ?[abx*]? ?(?:q(\d))?")
 _HOUR_S = 3600.0
 _LENGTHS_S = np.array([3600.0, 1800.0, 900.0, 300.0, np.nan])
-_MOST_PARTS = 12  # of an hour
+_MOST_PARTS = 12  # of an hour; higher numbers are minutes
+_HOUR_MIN = 60
 
 
 def period_numbers(rows: Sequence[Sequence[str]], places: Sequence[int]) -> Array:
@@ -51,9 +52,12 @@ def period_starts(
     rows["number"], rows["part"] = numbers.T
     if rows.duplicated(["day", "series", "number"]).mean() < 0.25:
         rows["part"] = 1  # the second column numbers something else, such as a tariff's bands
-    elif rows["part"].max() > _MOST_PARTS:  # that column counts through the day itself
-        rows["number"], rows["part"] = rows["part"], 1
-    rows["number"] -= 1 if days.at_ends or rows["number"].min() > 0 else 0
+    elif rows.groupby(["day", "part"])["number"].nunique().median() == 1:
+        rows["number"], rows["part"] = rows["part"], 1  # that column counts through the day itself
+    from_zero = rows["number"].min() == 0
+    time_of_day = from_zero and _MOST_PARTS < rows["part"].max() < _HOUR_MIN
+    if not from_zero or (days.at_ends and not time_of_day):
+        rows["number"] -= 1
     rows["period_s"] = _period_s(rows)
     midnight_s, change_s = _midnight_and_change_s(rows["day"].to_numpy(), zone)
 
@@ -61,14 +65,26 @@ def period_starts(
     span_s = (filled.groupby("day")["number"].transform("max") + 1) * filled["period_s"]
     span_s = span_s.reindex(rows.index)
     _refuse_unexplained(rows["day"], span_s, change_s, zone, origin)
+    # On the day of a change, the periods are counted off from midnight if none is missing.
     rank = _ranks(rows[~empty & (change_s != 0)]).reindex(rows.index)
     counted_s = (rank.groupby([rows["day"], series]).transform("max") + 1) * rows["period_s"]
-    whole = counted_s == DAY_S + change_s
-    from_midnight = (change_s != 0) & (whole | (span_s == DAY_S + change_s))
+    complete = counted_s == DAY_S + change_s
+    from_midnight = (change_s != 0) & (complete | (span_s == DAY_S + change_s))
 
-    place = rank.where(whole, rows["number"]) + (rows["part"] - 1) / rows["part"].max()
+    place = rank.where(complete, rows["number"]) + _share_before(rows["part"])
     clock_s = (rows["day"] + place * rows["period_s"]).to_numpy(float, copy=True)
-    return Times(clock_s, np.where(from_midnight, midnight_s, np.nan).astype(np.float32))
+    offset_s = np.where(from_midnight, midnight_s, np.nan).astype(np.float32)
+    return Times(clock_s, offset_s, at_ends=bool(days.at_ends and time_of_day))
+
+
+def _share_before(part: pd.Series) -> pd.Series:
+    """The share of its period that lies before each part: 1 to 4, 0 to 3, or a minute."""
+    if _MOST_PARTS < part.max() < _HOUR_MIN:
+        return part / _HOUR_MIN
+    if part.max() == _HOUR_MIN:  # the minutes at which the parts end
+        return (part - part.min()) / _HOUR_MIN
+    first = min(part.min(), 1)
+    return (part - first) / (part.max() - first + 1)
 
 
 def _period_s(rows: pd.DataFrame) -> pd.Series:

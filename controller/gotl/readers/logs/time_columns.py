@@ -14,19 +14,26 @@ from gotl.readers.logs.zones import zone_of_heading
 
 # Where several columns hold dates, these are the rows' own: Home Assistant, InfluxDB, ENTSO-E.
 _OWN_TIME = re.compile(r"last_changed|_time|mtu(_.*)?")
-_START = re.compile(r"start|begin|anfang|(?<![a-z])(from|von|ab)(?![a-z])")
-_END = re.compile(r"end|stop|until|(?<![a-z])(to|till|bis)(?![a-z])")
 _TIME = re.compile(r"time|stamp|date|epoch|unix|zeit|start|^end|^ts?$")
 _DAY = re.compile(r"dat[aeu]|fecha|day")
-# Whole words of a heading.
-_ENDING = re.compile(r"end(ing|ed|s|e)?|(hour|period|interval)end(ing)?|end(time|date)|he|fin")
-_UNTIL = {"until", "till", "to", "bis"}
+# Whole words of a heading, and their compounds: `Intervallende` is an end, and `Calendar` is none.
+_END = re.compile(
+    r"(hour|period(en)?|interval+|time|date|dt|zeit(raum)?)?"
+    r"(e[i]?nd(ing|ed|s|e)?|stop|slutt?|loppu|fine?|koni?ec)"
+    r"((time|stamp|dat[eou]|zeit|tij?d|aika).*|ts|utc)?|he"
+)
+_START = re.compile(r".*(start|begin|anfang).*|d[ée]but|ini[cz]io|alku(aika)?")
+_UNTIL = {"until", "till", "til", "to", "bis", "tot", "hasta"}
+_FROM = {"from", "von", "ab", "van", "från", "fra", "desde"}
+# Three words or more in brackets: `(converted to local time)`, but not `(valid to)`.
+_REMARK = re.compile(r"[(\[](?:[^()\[\] ]+ +){2}[^()\[\]]+[)\]]")
 _NUMBERED = re.compile(
     r"h|hr|he|hours?|hourending|h?ora|stunde|heure|uur|godzina|hodina|time"
     r"|period[aeo]?|interval|quarter|viertelstunde"
 )
 _HOURS = re.compile(r"(\d\d?)\s*[-–]\s*(\d\d?)")
 _CLOCK = re.compile(rf"\d\d?:\d\d.*|{_HOURS.pattern}")
+_DATE_AND_HOUR = re.compile(r"^\s*(\d{1,4}[-./]\d\d?[-./]\d{2,4}[ T]\d\d?)\*?\s*$")
 _FRACTION = re.compile(r"[01]|[01]?[.,]\d+|\d[.,]?\d*[eE]-\d+")
 _FIRST_CLOCK = r"(.*?\d:\d\d.*?)"
 _INTERVAL = re.compile(rf"{_FIRST_CLOCK}(?:\s+(?:[-–—]|to|bis)\s+|[–—]|/(?=\d{{4}}-))(.*\d:\d\d.*)")
@@ -45,6 +52,7 @@ class TimeColumns:
     end: int | None = None  # of the interval that a row describes
     interval: re.Pattern[str] | None = None  # parts a stamp that is written "from - to"
     fractions: bool = False  # the clock is a fraction of a day
+    bare_hours: bool = False  # stamps have no minutes, as in `2025-01-13T17`
     zone: str | None = None  # as the file names it
     usual_order: str | None = None  # of day and month, if no date settles it
     periods: tuple[int, ...] = ()  # number the day's hours or quarter hours, in place of a clock
@@ -66,6 +74,8 @@ class TimeColumns:
         )
 
     def _joined(self, rows: Rows, clock: int | None) -> list[str]:
+        if self.bare_hours:
+            return [_DATE_AND_HOUR.sub(r"\1:00", row[self.stamp]) for row in rows]
         if clock is None:
             return [row[self.stamp] for row in rows]
         # A workbook gives the date its own 00:00:00.
@@ -104,9 +114,7 @@ def find_times(
     found = _find_columns(header, time, find_clock)
     places = (found.stamp, found.clock, *found.periods[:1])
     heading = " ".join(header.names[place] for place in places if place is not None)
-    words = _words(heading)
-    ending = any(map(_ENDING.fullmatch, words)) or bool(_UNTIL & set(words))
-    ending = ending and not found.interval and not _START.search(" ".join(words))
+    ending = _side(heading) == "end" and not found.interval
     named = time.name is not None or time.column
     if stamped == "end" and (found.interval or (found.end is not None and not named)):
         raise InputError(
@@ -121,6 +129,17 @@ def _words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
 
 
+def _side(heading: str) -> Stamped | None:
+    """The side of an interval that a heading names. Nouns go first, as in `Einde van periode`."""
+    words = _words(re.sub(r"(?i)end[-_ ]?use", "", heading))
+    if any(map(_START.fullmatch, words)):
+        return "start"
+    if any(map(_END.fullmatch, words)):
+        return "end"
+    outside = set(_words(_REMARK.sub(" ", heading)))
+    return "start" if outside & _FROM else "end" if outside & _UNTIL else None
+
+
 def _find_columns(header: Header, time: LogTime, find_clock: bool) -> TimeColumns:
     stamp = _stamp_column(header, time)
     cells, name = header.sample(stamp), header.names[stamp]
@@ -128,22 +147,28 @@ def _find_columns(header: Header, time: LogTime, find_clock: bool) -> TimeColumn
         time = time.model_copy(update={"unit": unit})
     clock = header.find(time.clock, "time.clock") if time.clock else None
     clocks = [i for i in _columns_of(header, _CLOCK.fullmatch) if i != stamp]
-    dates_only = not any(":" in cell.removesuffix(" 00:00:00") for cell in cells)
+    bare_hours = not (time.format or time.clock) and any(map(_DATE_AND_HOUR.match, cells))
+    dates_only = not (bare_hours or _has_clock(cells))
     if clock is None and clocks and dates_only and not (time.unit or time.format):
         clock = clocks[0] if find_clock or not header.named else None
-    asked = clock is not None or (find_clock and len(set(cells)) < len(cells))  # else it is daily
-    if asked and dates_only and not time.unit and (periods := _periods(header, clock)):
+    rows_share_dates = len(set(cells)) < len(cells)
+    within_days = clock is not None or (find_clock and rows_share_dates)
+    if within_days and dates_only and not time.unit and (periods := _periods(header, clock)):
         zone = zone_of_heading(f"{name} {header.names[periods[0]]}")
         return TimeColumns(time, stamp, zone=zone, periods=periods)
     # A tariff that is still valid has no end yet, so one date is enough.
     dated = [i for i in range(len(header.names)) if any(map(DATE.search, header.sample(i)))]
     others = clocks if clock is not None else dated or _unix(header)
-    ends = [i for i in others if i not in (stamp, clock) and _END.search(folded(header.names[i]))]
+    ends = [i for i in others if i not in (stamp, clock) and _side(header.names[i]) == "end"]
     fractions = clock is not None and not time.format and _are_fractions(header.sample(clock))
     joined = TimeColumns(time, stamp, clock, fractions=fractions).starts(header.below)
     zone = zone_of_heading(name if clock is None else f"{name} {header.names[clock]}")
     end = ends[0] if len(ends) == 1 else None
-    return TimeColumns(time, stamp, clock, end, _interval(joined), fractions, zone)
+    return TimeColumns(time, stamp, clock, end, _interval(joined), fractions, bare_hours, zone)
+
+
+def _has_clock(cells: Sequence[str]) -> bool:
+    return any(":" in cell.removesuffix(" 00:00:00") for cell in cells)
 
 
 def _periods(header: Header, clock: int | None) -> tuple[int, ...]:
@@ -156,11 +181,12 @@ def _periods(header: Header, clock: int | None) -> tuple[int, ...]:
         if any(map(_NUMBERED.fullmatch, own))
         and not any(word.isdigit() or word.endswith("wh") for word in own)  # `Hour 1 price`
     ]
-    if clock is None:
-        return tuple(headed[:2])
-    if clock not in whole or _are_fractions(header.sample(clock)):
+    if clock is not None and (clock not in whole or _are_fractions(header.sample(clock))):
         return ()
-    return (clock, *[place for place in headed if place > clock][:1])
+    if clock is not None:
+        headed = [clock, *(place for place in headed if place > clock)]
+    minutes = [place for place in whole if words[place] in (["minute"], ["minutes"])]
+    return tuple([*headed, *minutes][:2]) if headed else ()
 
 
 def _stamp_column(header: Header, time: LogTime) -> int:
@@ -172,8 +198,13 @@ def _stamp_column(header: Header, time: LogTime) -> int:
     if own := [i for i, name in enumerate(names) if _OWN_TIME.fullmatch(name)]:
         return own[0]
     dated = _dated(header) or _unix(header) or _packed(header)
-    starts = [i for i in dated if _START.search(names[i])]
-    if len(starts) == 1 and all(_END.search(names[i]) for i in dated if i != starts[0]):
+    starts = [i for i in dated if _side(header.names[i]) == "start"]
+    # If the starts give the time of day, a column of days or of one publication is no rival.
+    timed = [i for i in dated if _has_clock(header.sample(i))]
+    changing = [i for i in timed if len(set(header.sample(i))) > 1]
+    only_clock = set(starts) <= set(timed) and not _columns_of(header, _CLOCK.fullmatch)
+    rivals = set(changing if only_clock else dated) - set(starts)
+    if len(starts) == 1 and all(_side(header.names[i]) == "end" for i in rivals):
         return starts[0]
     if len(dated) != 1:
         found = " and ".join(brief(header.names[i]) for i in dated[:5]) or "no column"

@@ -84,9 +84,15 @@ PRICES = Quantity(
         Publisher("AEMO", _all_of("settlementdate", "rrp"), "+10:00", _AUD, stamped="end"),
         Publisher(
             "Octopus",
+            _all_of("value_exc_vat", "value_inc_vat", "valid_from"),
+            "Europe/London",
+            PriceUnit("kWh", True, "GBP"),
+        ),
+        Publisher(
+            "Octopus",
             r"value_(in|ex)c_vat|^period_from;.*p/kwh",
             "Europe/London",
-            PriceUnit("kWh", None, "GBP"),  # its own files have pence, and Home Assistant's pounds
+            PriceUnit("kWh", None, "GBP"),  # extracts have pence, and Home Assistant pounds
         ),
     ),
     preferences=(_may_be_price, _lacks("intraday|export|outgoing|feed|volume")),

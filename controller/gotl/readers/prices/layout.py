@@ -9,7 +9,7 @@ from gotl.config.base import brief
 from gotl.config.prices import PriceSettings, RateSettings
 from gotl.config.signal_houses import LogHouse, LogSignal
 from gotl.core.errors import InputError, suggest
-from gotl.readers.logs.columns import require_rows
+from gotl.readers.logs.columns import first_wanted_row, require_rows
 from gotl.readers.logs.files import Grid
 from gotl.readers.logs.header import DATE, Header, folded, is_number
 from gotl.readers.logs.header_search import find_header, header_above_data
@@ -63,9 +63,11 @@ def find_layout(rates: RateSettings, quantity: Quantity[U], grids: Sequence[Grid
             place, passed_over = _only_column(header, taken, rates, quantity)
         header = replace(header, labels=tuple(i for i in header.labels if i not in (place, *taken)))
     name = rates.column if header.value is not None else header.names[place].strip()
-    unit = _unit(header, place, rates, quantity)
-    unit = unit.over(publisher.unit) if publisher else unit
     log = _as_log(rates, name or rates.NOUN)
+    # The file's other series may have other units.
+    chosen = first_wanted_row(log, header) if rates.where or header.value is not None else None
+    unit = _unit(replace(header, below=[chosen]) if chosen else header, place, rates, quantity)
+    unit = unit.over(publisher.unit) if publisher else unit
     return Layout(log, header, times, place, unit, publisher, passed_over)
 
 
@@ -90,7 +92,7 @@ def _find_header(rates: RateSettings, grids: Sequence[Grid]) -> Header:
     header = replace(header, value=None, labels=())
     if header.place_of(folded(name)) is not None and not name.isdigit():
         dated = any(DATE.search(cell[:60]) for cell in header.names)
-        if not dated:
+        if not (dated or _is_data(list(header.names))):  # else a series' name stands in the data
             return header
     return header_above_data(log.log, grids, _is_data) or header
 
@@ -202,9 +204,6 @@ def _unit(header: Header, place: int, rates: RateSettings, quantity: Quantity[U]
     Raises `InputError` if the column has the other quantity's unit.
     """
     of_series = header.value is not None and rates.column
-    if of_series:  # the other series may have other units
-        own = [row for row in header.below if folded(of_series) in map(folded, row)]
-        header = replace(header, below=own or header.below)
     cells = header.sample(place)[:2]
     texts = [header.names[place], *(cell for cell in cells if not is_number(cell))]
     for other, name in enumerate(map(folded, header.names)):

@@ -150,7 +150,7 @@ def _first_sequence(columns: Columns, notes: list[str]) -> NDArray[np.bool_]:
 def _refuse_two_tariffs(
     columns: Columns, order: NDArray[np.intp], start_s: Array, length_s: Array, values: Array
 ) -> None:
-    """Series that hold at the same time are rivals. Those that take turns are a tariff's bands."""
+    """Raise `InputError` if two series hold at once. Those that take turns are a tariff's bands."""
     codes, apart_s = columns.series[order], np.diff(start_s)
     if (apart_s == 0).any():
         columns.labels.refuse_mixture(SIGNAL, codes)
@@ -171,7 +171,7 @@ def _without_repeats(
         example = f"rows {first} and {second}, {stamp_text(differing.index[0])}"
         if len(differing) > _MAX_CORRECTED * len(spread):
             raise InputError(
-                f"{layout.header.origin}: it has several {rates.NOUNS} at "
+                f"{layout.header.origin}: the file has several {rates.NOUNS} at "
                 f"{count(len(differing), 'time')} (first {example}). Choose the rows by a column "
                 f"that tells them apart, as in `{rates.KEY}.where: {{Area: AT}}`."
             )
