@@ -54,7 +54,8 @@ def test_rows_equal_single_runs_and_a_second_call_does_only_what_is_new(tmp_path
         (alone["heat_kwh"], alone["fallback_hours"]), rel=1e-12
     )
     assert rows["heat_kwh"].iloc[-1] == pytest.approx(alone["thermostat"]["heat_kwh"], rel=1e-12)
-    assert f">{row['fallback_share']:.0%}<" in (tmp_path / "curves.svg").read_text()
+    chart = (tmp_path / "curves.svg").read_text()
+    assert ">often under the guard<" in chart and "%<" not in chart
 
     before = stamps(tmp_path)
     again = gotl.sweep("exp3", kappa=[30, 100], predictor=["gotl", "target"], **grid)
