@@ -131,7 +131,8 @@ static void run_energyplus(void) {
 
 /* EnergyPlus ends the whole process if one of its files or its folder is missing. */
 static bool prepare_files(Simulation *s, const char *resources) {
-    snprintf(s->model, sizeof s->model, "%s/model.epJSON", resources);
+    snprintf(s->model, sizeof s->model, "%s/model.idf", resources); /* it keeps the objects' order */
+    if (access(s->model, F_OK)) snprintf(s->model, sizeof s->model, "%s/model.epJSON", resources);
     snprintf(s->weather, sizeof s->weather, "%s/weather.epw", resources);
     if (access(s->model, R_OK) || access(s->weather, R_OK))
         return fail(s->problem, "%s lacks model.epJSON or weather.epw.", resources);

@@ -175,7 +175,6 @@ def test_a_model_that_cannot_run_is_refused_with_the_cause(tmp_path, content, me
     ("zone", "without", "message"),
     [
         ("livng", [], "Did you mean 'living'.*ground, living, top"),
-        (None, [], "set `zone` to the one to control: ground, living, top"),
         ("top", ["top"], "These have one: ground, living"),
         ("top", ["top", "ground", "living"], "no zone has a hot water floor"),
     ],

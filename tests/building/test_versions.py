@@ -100,10 +100,9 @@ def test_a_model_that_was_edited_for_this_version_but_kept_its_version_line_is_r
         (OLD.replace("Rough, 0.12", "Rough, thick"), r"8\.9.*Material 'Timber'.*'thick'"),
         (OLD.replace("PropaneGas", "Peat"), "OtherEquipment 'Stove': found 'Peat' in fuel_type"),
         (NEW + "PythonPlugin:Instance, A, No, module, Class;", "PythonPlugin:Instance.*in EMS"),
-        (OLD + "HVACTemplate:Thermostat, A, , 20, , 26;", "HVACTemplate:Thermostat.*ExpandObjects"),
         (OLD.replace("Rough, 0.12", "Rough, =$d") + "parametric:Logic, A;", "ParametricPrepro"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_what_cannot_be_converted_or_run_is_refused_by_name(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"(?s)mine\.idf: .*{message}"):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gotl.building import heat_source, home, radiant, run_setup, shipped
-from gotl.building.model import Model, convert_idf
+from gotl.building.model import Model, convert_idf, number_managers
 from gotl.building.wiring import Wiring
 from gotl.building.zones import survey
 from gotl.config.building_houses import ShippedHouse
@@ -39,6 +39,7 @@ def assemble_shipped(
     text = shipped.render(house, run)
     (resources / "house.idf").write_text(text, encoding="utf-8")  # for people to read
     model = convert_idf(text, IDF / "house.idf")
+    number_managers(model)
     run_setup.set_run_period(model, run)
     run_setup.fit_zone_step(model, step_minutes)
     run_setup.write_only(model)

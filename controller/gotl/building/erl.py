@@ -11,7 +11,7 @@ BEFORE_PREDICTOR = "BeginTimestepBeforePredictor"  # just before the set points 
 _EMS = "EnergyManagementSystem:"
 _MANAGER = _EMS + "ProgramCallingManager"
 _OURS = "gotl_"
-_LAST = "~gotl "  # the managers of an epJSON model run in the order of their names
+_LAST = "~gotl "  # managers run in their order, which in epJSON is that of their names
 
 
 def sensor(model: Model, key: str, variable: str = SCHEDULE_VALUE) -> str:
@@ -30,6 +30,25 @@ def shared_variable(model: Model) -> str:
     model[_EMS + "GlobalVariable"][name]["variables"] = [{"erl_variable_name": name}]
     _call(model, [f"SET {name} = 0"], {"BeginNewEnvironment"})
     return name
+
+
+def read_schedule(model: Model, variable: str, schedule: str) -> list[str]:
+    """Lines that set `variable` to a schedule's value.
+
+    A sensor shows a program's value for a schedule one step late, so its actuator is read too.
+    """
+    lines = [f"SET {variable} = {sensor(model, schedule)}"]
+    if theirs := own_actuator(model, SCHEDULE_VALUE, schedule):
+        lines += [f"IF {theirs} > 0", f"SET {variable} = {theirs}", "ENDIF"]
+    return lines
+
+
+def report(model: Model, lines: list[str], variables: list[str]) -> list[str]:
+    """Run `lines` at the end of each zone step. Returns the names that show these variables."""
+    program = _call(model, lines, {"EndOfZoneTimestepBeforeZoneReporting"})
+    how = {"type_of_data_in_variable": "Averaged", "update_frequency": "ZoneTimestep"}
+    how |= {"ems_program_or_subroutine_name": program, "units": "C"}
+    return [_add(model, "OutputVariable", ems_variable_name=name, **how) for name in variables]
 
 
 def actuator(model: Model, component: str, control: str, key: str) -> str:
@@ -59,13 +78,14 @@ def run_last(model: Model, lines: list[str], everywhere: bool = False) -> None:
     _call(model, lines, points | {BEFORE_PREDICTOR})
 
 
-def _call(model: Model, lines: list[str], points: set[str]) -> None:
+def _call(model: Model, lines: list[str], points: set[str]) -> str:
     name = _add(model, "Program", lines=[{"program_line": line} for line in lines])
     managers = model.setdefault(_MANAGER, {})
     for point in sorted(points):
         if not same(point, "UserDefinedComponentModel"):  # those are called by name
             new = {"energyplus_model_calling_point": point, "programs": []}
             managers.setdefault(_LAST + point, new)["programs"].append({"program_name": name})
+    return name
 
 
 def private_copy(

@@ -1,6 +1,5 @@
 """Writes a house for other tools: as an FMU, or as plain files for EnergyPlus alone."""
 
-import json
 import os
 import shutil
 import tempfile
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from gotl.building import c_api, engine
 from gotl.building.fmu import build_fmu
-from gotl.building.run_setup import set_run_period
+from gotl.building.model_file import change_run_period
 from gotl.config.building_houses import ModelHouse, ShippedHouse
 from gotl.config.dates import SeasonSettings
 from gotl.core.errors import InputError, RunError
@@ -46,11 +45,7 @@ def export_plain(
     built = build_fmu(house, season.over(house.season), step_minutes)
     skip = shutil.ignore_patterns("wiring.tsv")
     shutil.copytree(built.folder / "resources", folder, ignore=skip, dirs_exist_ok=True)
-    path = folder / "model.epJSON"
-    model = json.loads(path.read_bytes())
-    set_run_period(model, season_dates(built.season))
-    path.write_text(json.dumps(model, ensure_ascii=False), encoding="utf-8")
-    return path, folder / "weather.epw"
+    return change_run_period(folder, season_dates(built.season)), folder / "weather.epw"
 
 
 def run_alone(model: Path, weather: Path) -> None:

@@ -80,13 +80,12 @@ def detach(model: Model, tool: str, drive_actuators: bool) -> list[Inlet | Outle
     if program:
         _add_sensor(model, _RUNNING, _RUNNING)
         add(model, f"{_EMS}Program", "gotl_inputs", lines=[{"program_line": p} for p in program])
-        add(
-            model,
-            f"{_EMS}ProgramCallingManager",
-            "0 gotl inputs",  # managers run in the order of their names
-            energyplus_model_calling_point="BeginZoneTimestepBeforeSetCurrentWeather",
-            programs=[{"program_name": "gotl_inputs"}],
-        )
+        first = {
+            "energyplus_model_calling_point": "BeginZoneTimestepBeforeSetCurrentWeather",
+            "programs": [{"program_name": "gotl_inputs"}],
+        }
+        managers = f"{_EMS}ProgramCallingManager"  # they run by place in IDF, and else by name
+        model[managers] = {"0 gotl inputs": first} | model.get(managers, {})
     return ports
 
 

@@ -83,16 +83,11 @@ def build_fmu(
 
 def from_day(fmu: BuiltFmu, day: int, folder: Path) -> BuiltFmu:
     """The FMU with a run period that starts `day` days later, as links in the empty `folder`."""
-    from gotl.building.run_setup import set_run_period
+    from gotl.building.model_file import change_run_period
     from gotl.readers.weather.season import season_dates
 
     shutil.copytree(fmu.folder, folder, copy_function=os.symlink, dirs_exist_ok=True)
-    path = folder / "resources/model.epJSON"
-    model = json.loads(path.read_text(encoding="utf-8", errors="surrogateescape"))
-    set_run_period(model, season_dates(fmu.season, look_ahead=True)[day:])
-    path.unlink()
-    text = json.dumps(model, ensure_ascii=False)
-    path.write_text(text, encoding="utf-8", errors="surrogateescape")
+    change_run_period(folder / "resources", season_dates(fmu.season, look_ahead=True)[day:])
     return replace(fmu, folder=folder)
 
 
@@ -106,6 +101,8 @@ def _fill(
 ) -> None:
     from gotl.building.assembly import assemble_shipped
     from gotl.building.description import model_description
+    from gotl.building.model import is_idf
+    from gotl.building.model_file import write_model
     from gotl.building.run_setup import zone_step_minutes
     from gotl.readers.weather.season import season_dates
 
@@ -120,11 +117,10 @@ def _fill(
         built = assemble_model(house, dates, step_minutes, resources, export)
     season, zone_step_s = built.season, 60 * zone_step_minutes(built.model)
     zone_steps = len(season_dates(season, look_ahead=True)) * 86400 // zone_step_s
-    for path, text in {
-        "model.epJSON": json.dumps(built.model, ensure_ascii=False),
-        "wiring.tsv": built.wiring.text(guid, engine.library(), zone_step_s, zone_steps),
-    }.items():
-        (resources / path).write_text(text, encoding="utf-8", errors="surrogateescape")
+    as_idf = isinstance(house, ModelHouse) and is_idf(house.idf)
+    write_model(built.model, resources / "model", as_idf)
+    wiring = built.wiring.text(guid, engine.library(), zone_step_s, zone_steps)
+    (resources / "wiring.tsv").write_text(wiring, encoding="utf-8", errors="surrogateescape")
     shutil.copyfile(FMU_WRAPPER, binaries / f"{IDENTIFIER}.so")
     (entry / "fmu/modelDescription.xml").write_bytes(
         model_description(

@@ -10,11 +10,11 @@ from gotl.core.errors import InputError, suggest
 _NEEDS = "a hot water floor, a radiant unit, or a ZoneControl:Thermostat and equipment that heats"
 
 
-def main_zone(house: ModelHouse, model: Model, others: list[str], optional: bool) -> str | None:
-    """Its name in upper case, or None if the house file leaves it open and may.
+def main_zone(house: ModelHouse, model: Model, others: list[str]) -> str | None:
+    """Its name in upper case, or None if the house file leaves it open.
 
     `others` are the zones that a set point heats. Raises `InputError` if the zone is unknown or
-    unheated, if several floors could be meant, or if a setting does not suit its heating.
+    unheated, or if a setting does not suit its heating, or could mean several floors.
     """
     floors, zones = radiant.heating_units(model), list(model["Zone"])
     heated = [name for name in zones if name.upper() in floors or name.upper() in others]
@@ -34,8 +34,10 @@ def main_zone(house: ModelHouse, model: Model, others: list[str], optional: bool
     candidates = list(floors) or others
     zone = house.zone.upper() if house.zone else candidates[0] if len(candidates) == 1 else None
     water = [key for key in ("flow_kg_s", "supply_c") if getattr(house, key)]
-    if zone is None and floors and (water or not optional):
-        raise InputError(f"{house.idf}: set `zone` to the one to control: {', '.join(heated)}.")
+    if zone is None and floors and water:
+        raise InputError(
+            f"{house.idf}: set `zone` to the one that `{water[0]}` is for: {', '.join(heated)}."
+        )
     if water and zone not in floors:
         raise InputError(
             f"{house.idf}: `{water[0]}` is for a zone with a hot water floor, a {radiant.UNIT}. "
@@ -50,8 +52,6 @@ def largest_zone(names: list[str], zones: dict[str, ZoneSurvey], trial: Trial) -
 
 
 def _what_it_has(model: Model) -> str:
-    if any(kind.startswith("HVACTemplate:") for kind in model):
-        return " Run ExpandObjects, and give the IDF that it writes."
     kinds = {one.kind for own in emitters.zone_equipment(model).values() for one in own}
     kinds |= {kind for kind in model if kind.startswith("ZoneControl:")}
     return (

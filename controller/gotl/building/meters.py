@@ -2,53 +2,38 @@
 
 from pathlib import Path
 
+from gotl.building.end_uses import RESOURCES, WATER
 from gotl.building.model import Model, add, same
 from gotl.building.trial import Trial
 from gotl.building.wiring import Output, Term
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import BOUGHT, FUELS
 
-# Cooling counts too, so that a plan cannot hide heat that has to be taken out again.
-_END_USES = ("Heating", "Cooling", "Fans", "Pumps", "HeatRecovery", "HeatRejection", "Humidifier")
+_HEATING = ("Heating:", f"{WATER}:", "Cogeneration:")
 _FIRST_METER = "gotl first meter"
-_FUELS = dict(
-    zip(
-        FUELS,
-        [
-            ["Electricity"],
-            ["NaturalGas"],
-            ["DistrictHeatingWater", "DistrictHeatingSteam"],
-            ["DistrictCooling"],
-            ["FuelOilNo1", "FuelOilNo2"],
-            ["Propane"],
-            ["Coal", "Diesel", "Gasoline", "OtherFuel1", "OtherFuel2"],
-        ],
-        strict=True,
-    )
-)
 
 
-def fuel_outputs(trial: Trial, zone_step_s: int) -> list[Output]:
-    """The power that the HVAC buys: of each fuel that the model uses, and of all of them."""
+def fuel_outputs(model: Model, trial: Trial, uses: list[str], zone_step_s: int) -> list[Output]:
+    """The power that these end `uses` buy: of each fuel that the model uses, and of all of them."""
     terms = {
         f"{fuel}_kw": [
-            Term("", f"{use}:{resource}")
+            _meter(model, f"{use}:{resource}", trial)
             for resource in resources
-            for use in _END_USES
+            for use in uses
             if f"{use}:{resource}".upper() in trial.meters
         ]
-        for fuel, resources in _FUELS.items()
+        for fuel, resources in RESOURCES.items()
     }
     terms[BOUGHT] = [term for own in terms.values() for term in own]
     heating = {
-        f"{fuel}_heating_kw": [t for t in terms[f"{fuel}_kw"] if t.variable.startswith("Heating:")]
+        f"{fuel}_heating_kw": [t for t in terms[f"{fuel}_kw"] if t.variable.startswith(_HEATING)]
         for fuel in FUELS
     }
-    uses = {"heating, cooling, fans and pumps": terms, "heating": heating}
+    groups = {"heating, cooling, fans and pumps": terms, "heating": heating}
     scale = 1e-3 / zone_step_s
     return [
         Output(name, "kW", f"Bought for {use}, mean of the step", "mean", own, scale=scale)
-        for use, outputs in uses.items()
+        for use, outputs in groups.items()
         for name, own in outputs.items()
         if own
     ]

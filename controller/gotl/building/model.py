@@ -3,6 +3,7 @@
 import json
 import re
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -60,6 +61,10 @@ def is_epjson(text: str, path: Path) -> bool:
     return path.suffix.lower() in (".epjson", ".json") or text.lstrip().startswith("{")
 
 
+def is_idf(path: Path) -> bool:
+    return not is_epjson(model_text(path), path)
+
+
 def idf_objects(text: str) -> Iterator[tuple[str, list[str]]]:
     """The type, in upper case, and the fields of each object in IDF text."""
     for statement in re.sub(r"!.*", "", text).split(";"):
@@ -87,17 +92,28 @@ def convert_idf(text: str, origin: Path) -> Model:
         if problem := engine.run_apart(folder / "model.idf", folder, "--convert-only"):
             raise refusal(origin, stated, problem)
         model = json.loads((folder / "model.epJSON").read_bytes())
-    keep_program_order(model, text)
-    return model
+    return _in_order_of(text, model)
 
 
-def keep_program_order(model: Model, idf: str) -> None:
-    """Erl programs run in the order of an IDF's managers, but in that of their names in epJSON."""
-    if not (managers := model.get(_MANAGER)):
-        return
-    names = [cells[0] for kind, cells in idf_objects(idf) if kind == _MANAGER.upper() and cells]
-    for place, name in enumerate(names, 1):
-        point = managers.get(name, {}).get("energyplus_model_calling_point")
+def _in_order_of(idf: str, model: Model) -> Model:
+    """EnergyPlus writes objects by name. It calls those without one `<type> 1`, `<type> 2`..."""
+    places: dict[tuple[str, str], int] = {}
+    counts: Counter[str] = Counter()
+    for kind, cells in idf_objects(idf):
+        counts[kind] += 1
+        for name in (*cells[:1], f"{kind} {counts[kind]}"):
+            places.setdefault((kind, name.upper()), counts[kind])
+    return {
+        kind: dict(sorted(named.items(), key=lambda o: places.get((kind.upper(), o[0].upper()), 0)))
+        for kind, named in model.items()
+    }
+
+
+def number_managers(model: Model) -> None:
+    """Keep the order of Erl programs in epJSON, where they run by their managers' names."""
+    managers = model.get(_MANAGER, {})
+    for place, name in enumerate(list(managers), 1):
+        point = managers[name].get("energyplus_model_calling_point")
         if point and not same(point, "UserDefinedComponentModel"):  # those are called by name
             managers[f"{place:06} {name}"] = managers.pop(name)
 

@@ -1,26 +1,30 @@
-"""Finds the zones that a set point heats, and lets a command replace that set point."""
+"""Finds the zones that a set point heats, and what kind of thermostat each has."""
 
-import copy
 from dataclasses import dataclass, field
 
-from gotl.building import emitters, erl
-from gotl.building.emitters.base import Unit
-from gotl.building.model import Model, add, find, objects, same
+from gotl.building import emitters
+from gotl.building.emitters.base import AIR, Unit
+from gotl.building.model import Fields, Model, find, objects, same
 from gotl.building.zones import zone_groups
 
-_CONTROL = "Zone Temperature Control"
-_DUAL, _HEATING_ONLY = "ThermostatSetpoint:DualSetpoint", "ThermostatSetpoint:SingleHeating"
-_EITHER = "ThermostatSetpoint:SingleHeatingOrCooling"
-# With these, the cooling set point of the air is not that of the thermostat's schedule.
-_MODIFIERS = (
-    "ZoneControl:Thermostat:OperativeTemperature",
-    "ZoneControl:Thermostat:TemperatureAndHumidity",
-)
-_PULSE = (
-    *("Through: 12/31", "For: SummerDesignDay WinterDesignDay", "Until: 24:00", 0),
-    *("For: AllOtherDays", "Until: 09:00", 0, "Until: 13:00", 30, "Until: 24:00", 0),
-)
-_COOLING, _NO_COOLING_C = "gotl_cooling", 60
+PLAIN = "ZoneControl:Thermostat"
+STAGED, _COMFORT = f"{PLAIN}:StagedDualSetpoint", f"{PLAIN}:ThermalComfort"
+DUAL, HEATING_ONLY = "ThermostatSetpoint:DualSetpoint", "ThermostatSetpoint:SingleHeating"
+EITHER = "ThermostatSetpoint:SingleHeatingOrCooling"
+# By type of object, the fields that name the schedules of its set points.
+HEATING_FIELD = {
+    HEATING_ONLY: "setpoint_temperature_schedule_name",
+    EITHER: "setpoint_temperature_schedule_name",
+    DUAL: "heating_setpoint_temperature_schedule_name",
+    STAGED: "heating_temperature_setpoint_schedule_name",
+}
+COOLING_FIELD = {
+    EITHER: "setpoint_temperature_schedule_name",
+    DUAL: "cooling_setpoint_temperature_schedule_name",
+    STAGED: "cooling_temperature_setpoint_base_schedule_name",
+}
+_OPERATIVE = f"{PLAIN}:OperativeTemperature"
+_MODIFIERS = (_OPERATIVE, f"{PLAIN}:TemperatureAndHumidity", "FaultModel:ThermostatOffset")
 
 
 @dataclass
@@ -28,14 +32,26 @@ class Thermostat:
     """A zone's heating thermostat.
 
     Attributes:
-        cooling: The schedules of its cooling set point.
-        shifted: Whether something moves that set point away from those schedules.
-        single: Whether one set point serves for heating and for cooling, at times.
+        names: Its objects' names, by type. A staged or comfort control may lie over a plain one.
+        heating, cooling: The schedules of its set points, by the type of object that names them.
+        shifted: Whether something moves the cooling set point away from those schedules.
+        cutout_k: It heats from its set point up to so much above it.
+        radiant_share: Of an operative one, the surfaces' share in what it senses, or its schedule.
+        by_comfort: Whether its set points follow from a wished PMV.
     """
 
-    cooling: list[str] = field(default_factory=list)
+    names: dict[str, str] = field(default_factory=dict)
+    heating: dict[str, str] = field(default_factory=dict)
+    cooling: dict[str, str] = field(default_factory=dict)
     shifted: bool = False
-    single: bool = False
+    cutout_k: float = 0.0
+    radiant_share: float | str = 0.0
+    by_comfort: bool = False
+
+    @property
+    def ignores_actuator(self) -> bool:
+        """Whether EnergyPlus takes its set points from their schedules, whatever EMS says."""
+        return bool(self.cutout_k) or STAGED in self.names
 
 
 @dataclass(frozen=True)
@@ -51,6 +67,18 @@ class SetpointZone:
         """The schedule that carries the commanded set point, and is 0 without a command."""
         return f"gotl {self.name} set point"
 
+    @property
+    def follows_thermostat(self) -> bool:
+        """Whether any of its units does. Radiant ones have set points of their own."""
+        return any(not unit.heating_fields for unit in self.units)
+
+    @property
+    def sensed(self) -> str:
+        """The output variable of the temperature that its set point stands for."""
+        if not (self.thermostat and self.follows_thermostat):
+            return self.units[0].sensed
+        return "Zone Thermostat Operative Temperature" if self.thermostat.radiant_share else AIR
+
 
 def setpoint_zones(model: Model) -> dict[str, SetpointZone]:
     """By the zone's name in upper case."""
@@ -61,86 +89,54 @@ def setpoint_zones(model: Model) -> dict[str, SetpointZone]:
     return zones
 
 
+def controls(model: Model, plain: Fields) -> dict[str, tuple[str, Fields]]:
+    """A plain thermostat's set points that heat. By type: the field that names one, and its own."""
+    return {
+        kind: (key, control[1])
+        for number in range(1, 5)
+        for kind in (DUAL, HEATING_ONLY, EITHER)
+        if same(plain.get(f"control_{number}_object_type"), kind)
+        and (control := find(model, plain.get(key := f"control_{number}_name"), kind))
+    }
+
+
 def _thermostats(model: Model) -> dict[str, Thermostat]:
-    groups, found = zone_groups(model), {}
-    modified = [str(f.get("thermostat_name")).upper() for _, _, f in objects(model, *_MODIFIERS)]
-    for name, fields in model.get("ZoneControl:Thermostat", {}).items():
-        controls = [
-            control
-            for number in range(1, 5)
-            for kind in (_DUAL, _HEATING_ONLY, _EITHER)
-            if same(fields.get(f"control_{number}_object_type"), kind)
-            and (control := find(model, fields.get(f"control_{number}_name"), kind))
-        ]
-        key = "cooling_setpoint_temperature_schedule_name"
-        for zone in groups.get(str(fields.get("zone_or_zonelist_name")).upper(), []):
-            if controls:
-                found[zone] = Thermostat(
-                    [own[key] for _, own in controls if own.get(key)],
-                    name.upper() in modified or f"{zone} {name.upper()}" in modified,
-                    any(kind == _EITHER for kind, _ in controls),
-                )
-    return found
+    groups, found = zone_groups(model), dict[str, Thermostat]()
+    for kind in (PLAIN, STAGED, _COMFORT):
+        for name, fields in model.get(kind, {}).items():
+            for zone in groups.get(str(fields.get("zone_or_zonelist_name")).upper(), []):
+                thermostat = found.setdefault(zone, Thermostat())
+                thermostat.names[kind] = name
+                if kind == PLAIN:
+                    _read_plain(model, thermostat, fields, (name, f"{zone} {name}"))
+                elif kind == STAGED:
+                    _read_schedules(thermostat, STAGED, fields)
+                else:
+                    types = [str(v).lower() for key, v in fields.items() if key.endswith("_type")]
+                    thermostat.by_comfort = any("heating" in t or "dual" in t for t in types)
+    return {zone: one for zone, one in found.items() if one.heating or one.by_comfort}
 
 
-def add_override(model: Model, zone: SetpointZone, lift_cooling: bool = False) -> None:
-    """Let the schedule `zone.command` replace the zone's heating set points, while it is above 0.
-
-    EnergyPlus ends the run if a heating set point lies above the cooling one, and that may change
-    within a control step. So the command is capped here, in each zone step. With `lift_cooling`,
-    the thermostat's cooling gives way instead.
-    """
-    add(model, "Schedule:Constant", zone.command, hourly_value=0)
-    command = erl.sensor(model, zone.command)
-    capped = erl.shared_variable(model)
-    thermostat = zone.thermostat
-    cooling = [
-        name for unit in zone.units if (name := unit.equipment.fields.get(unit.cooling_field))
-    ]
-    cooling += thermostat.cooling if thermostat and not lift_cooling else []
-    lines = [f"SET {_COOLING} = {_NO_COOLING_C}"]
-    for schedule in cooling:
-        lines += _at_most(model, _COOLING, schedule)
-    lines.append(f"SET {capped} = @Min {command} {_COOLING}")
-    if thermostat:
-        values = {"Heating Setpoint": capped}
-        if thermostat.cooling and (lift_cooling or thermostat.shifted):
-            values["Cooling Setpoint"] = _COOLING
-        names = {erl.actuator(model, _CONTROL, key, zone.name): v for key, v in values.items()}
-        # They are released once only, since the model's own programs may set them too.
-        lines = [f"SET gotl_before = {capped}", *lines, f"IF {command} > 0"]
-        lines += [f"SET {name} = {value}" for name, value in names.items()]
-        lines += ["ELSEIF gotl_before > 0", *(f"SET {name} = Null" for name in names), "ENDIF"]
-    erl.run_last(model, lines)
-    for unit in zone.units:
-        _override_schedules(model, unit, command, capped)
+def _read_plain(
+    model: Model, thermostat: Thermostat, fields: Fields, aliases: tuple[str, str]
+) -> None:
+    """`aliases` are the names by which other objects may mean this zone's thermostat."""
+    for kind, (_, control) in controls(model, fields).items():
+        _read_schedules(thermostat, kind, control)
+    if thermostat.heating.keys() - {EITHER}:  # to which EnergyPlus applies no cutout
+        cutout_k = fields.get("temperature_difference_between_cutout_and_setpoint")
+        thermostat.cutout_k = cutout_k if isinstance(cutout_k, int | float) else 0.0
+    thermostat.shifted = EITHER in thermostat.heating
+    for kind, _, modifier in objects(model, *_MODIFIERS):
+        if any(same(modifier.get("thermostat_name"), alias) for alias in aliases):
+            thermostat.shifted = True
+            if kind == _OPERATIVE and not thermostat.cutout_k:  # a cutout goes by the air
+                is_fixed = same(modifier.get("radiative_fraction_input_mode"), "Constant")
+                key = "fixed_radiative_fraction" if is_fixed else "radiative_fraction_schedule_name"
+                thermostat.radiant_share = modifier.get(key, 0.0)
 
 
-def _at_most(model: Model, variable: str, schedule: str) -> list[str]:
-    """A sensor shows a program's value for a schedule one step late, so its actuator is read."""
-    lowered = f"SET {variable} = @Min {variable} "
-    lines = [lowered + erl.sensor(model, schedule)]
-    if theirs := erl.own_actuator(model, erl.SCHEDULE_VALUE, schedule):
-        lines += [f"IF {theirs} > 0", lowered + theirs, "ENDIF"]
-    return lines
-
-
-def _override_schedules(model: Model, unit: Unit, command: str, capped: str) -> None:
-    """Other units may share this one's schedules, so it gets copies."""
-    fields = unit.equipment.fields
-    for key, offset_k in unit.heating_fields:
-        original, name = fields[key], f"{unit.equipment.name} {key}"
-        if copied := erl.private_copy(model, fields, key, name, *erl.SCHEDULES):
-            value = f"{capped} - {-offset_k}" if offset_k else capped
-            erl.override_copy(model, *copied[:2], original, f"{command} > 0", value)
-
-
-def with_pulse(model: Model, names: list[str]) -> Model:
-    """A copy in which these zones are set to 30 °C for four hours a day, to show their output."""
-    model = copy.deepcopy(model)
-    zones = setpoint_zones(model)
-    for zone in (zones[name] for name in names):
-        add_override(model, zone, lift_cooling=True)
-        del model["Schedule:Constant"][zone.command]
-        add(model, "Schedule:Compact", zone.command, data=[{"field": cell} for cell in _PULSE])
-    return model
+def _read_schedules(thermostat: Thermostat, kind: str, fields: Fields) -> None:
+    for found, keys in ((thermostat.heating, HEATING_FIELD), (thermostat.cooling, COOLING_FIELD)):
+        if schedule := fields.get(keys.get(kind, "")):
+            found[kind] = schedule

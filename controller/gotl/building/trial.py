@@ -1,7 +1,6 @@
 """Runs a user's model for a day in a process of its own, and reads what EnergyPlus made of it."""
 
 import copy
-import json
 import re
 import tempfile
 from collections.abc import Iterable
@@ -10,7 +9,8 @@ from datetime import date
 from pathlib import Path
 
 from gotl.building import engine, run_setup
-from gotl.building.model import Model, refusal, stated_version
+from gotl.building.model import Model, is_idf, refusal, stated_version
+from gotl.building.model_file import write_model
 from gotl.building.wiring import Output, Term
 
 _SIZED_FLOW = re.compile(
@@ -67,10 +67,12 @@ def run_trial(
     resources: Path,
     variables: Iterable[str] = (),
     working_day: bool = False,
+    end_uses: Iterable[str] = (),
 ) -> Trial:
     """A model that fails here, or crashes, never gets into the caller's process.
 
     With `working_day`, the day counts as an ordinary Tuesday, on which every system may run.
+    The hourly values of the `end_uses`' meters have an empty key.
     """
     model = copy.deepcopy(model)
     run_setup.set_run_period(model, [day])
@@ -80,12 +82,14 @@ def run_trial(
     model["Output:VariableDictionary"] = {"all": {"key_field": "regular"}}
     if requests := {name: {"key_value": "*", "variable_name": name} for name in variables}:
         model["Output:Variable"] = requests
-    path = resources / "trial.epJSON"  # beside the files that it names
-    path.write_text(json.dumps(model, ensure_ascii=False), encoding="utf-8", errors="replace")
+    if metered := {use: {"key_name": f"{use}:*"} for use in end_uses}:
+        model["Output:Meter"] = metered
+    path = write_model(model, resources / "trial", is_idf(origin))  # beside the files that it names
     with tempfile.TemporaryDirectory(prefix="gotl-") as scratch:
         out = Path(scratch)
         problem = engine.run_apart(path, out, "-w", resources / "weather.epw")
-        path.unlink()
+        for written in resources.glob("trial.*"):
+            written.unlink()
         if problem:
             raise refusal(origin, stated_version(model), problem)
         eio, eso, rdd, mdd = (_text(out / f"eplusout.{kind}") for kind in _FILES)
@@ -123,7 +127,7 @@ def _hourly(eso: str) -> dict[tuple[str, str], list[float]]:
     values: dict[str, list[float]] = {}
     for number, value in re.findall(r"^(\d+),([-+.\dEe]+)$", eso, re.MULTILINE):
         values.setdefault(number, []).append(float(value))
-    named = re.findall(r"^(\d+),\d+,(.*),([^,]*) \[.*\] !", eso, re.MULTILINE)
+    named = re.findall(r"^(\d+),\d+,(?:(.*),)?([^,\n]*) \[.*\] !", eso, re.MULTILINE)
     return {(key.upper(), name.upper()): values.get(number, []) for number, key, name in named}
 
 

@@ -1,22 +1,28 @@
 """Turns a user's IDF or epJSON into a model that is wired for an FMU. Their file is only read."""
 
+from functools import partial
 from pathlib import Path
 
 from gotl.building import (
     emitters,
+    end_uses,
     engine,
     external,
+    floor_controls,
+    ground,
     meters,
+    pulse,
     radiant,
     run_setup,
     setpoint_wiring,
     water_loop,
 )
 from gotl.building.assembly import Assembly
+from gotl.building.emitters.base import AIR
 from gotl.building.external_wiring import wire_ports
 from gotl.building.main_zone import largest_zone, main_zone
 from gotl.building.model import Fields, Model, same, stated_version
-from gotl.building.thermostats import SetpointZone, setpoint_zones, with_pulse
+from gotl.building.thermostats import SetpointZone, setpoint_zones
 from gotl.building.trial import Trial, run_trial
 from gotl.building.user_files import bundle_files, variables_file
 from gotl.building.variables_cfg import read_variables
@@ -26,7 +32,7 @@ from gotl.config.building_houses import ModelHouse
 from gotl.config.dates import SeasonSettings
 from gotl.core.errors import InputError
 from gotl.core.wording import WARNING
-from gotl.readers.weather.epw import read_epw
+from gotl.readers.weather.epw import WeatherFile, read_epw
 from gotl.readers.weather.season import season_dates, write_season
 from gotl.readers.weather.shipped import epw_file
 
@@ -43,8 +49,10 @@ def assemble_model(
     """Also writes the weather, and the files that the model names, to `resources`."""
     notes: list[str] = []
     model = read_model(house.idf, notes)
+    weather = read_epw(epw_file(house.weather))
+    notes += ground.replace_programs(model, weather)
     mode = run_setup.hourly_mode(model)
-    built = _assemble(house, model, dates, step_minutes, resources, export)
+    built = _assemble(house, model, weather, dates, step_minutes, resources, export)
     if mode and not run_setup.hourly_mode(built.model):
         notes.append(
             f"PerformancePrecisionTradeoffs' {mode} forces zone steps of an hour, so it is off. "
@@ -57,6 +65,7 @@ def assemble_model(
 def _assemble(
     house: ModelHouse,
     model: Model,
+    weather: WeatherFile,
     dates: SeasonSettings,
     step_minutes: int,
     resources: Path,
@@ -65,7 +74,7 @@ def _assemble(
     bundle_files(model, house.idf, resources)
     tool = external.interface_tool(model, house.idf)
     if tool and export:
-        return _with_own_interface(house, model, tool, dates, resources)
+        return _with_own_interface(house, model, weather, tool, dates, resources)
     if tool and not radiant.heating_units(model) and not (house.zone and setpoint_zones(model)):
         direct = "name a `zone` that has a thermostat. Or " if setpoint_zones(model) else ""
         raise OnlyForExport(
@@ -74,8 +83,7 @@ def _assemble(
         )
     floors = radiant.heating_units(model)
     others = [one for name, one in setpoint_zones(model).items() if name not in floors]
-    zone = main_zone(house, model, [one.name for one in others], optional=export)
-    weather = read_epw(epw_file(house.weather))
+    zone = main_zone(house, model, [one.name for one in others])
     season, notes = write_season(weather, dates, step_minutes, resources / "weather.epw")
     if tool:
         external.detach(model, tool, drive_actuators=False)
@@ -85,30 +93,46 @@ def _assemble(
         )
     zone_step_minutes = run_setup.fit_zone_step(model, step_minutes)
     asked = setpoint_wiring.trial_variables(others) | set(map(meters.variable_of, house.record))
-    tried = with_pulse(model, [one.name for one in others])
-    trial = run_trial(tried, house.idf, season.start.date(), resources, asked, bool(others))
+    try_out = partial(
+        run_trial,
+        origin=house.idf,
+        day=season.start.date(),
+        resources=resources,
+        variables=asked | pulse.VARIABLES,
+        working_day=bool(others),
+        end_uses=end_uses.ALL,
+    )
+    trial = try_out(pulse.with_pulse(model, [one.name for one in others]))
+    pulse.check_command(others, trial, house.idf)
     _fix_flows(model, trial)
-    zones = survey(model)
-    if zone in floors:
-        _apply_settings(house, model, zone)
-        notes += _other_equipment(model, zone)
-    elif not zone and not floors:
-        zone = largest_zone([one.name for one in others], zones, trial)
+    zones, designs = survey(model), floor_controls.designs(model)
+    if not zone:
+        zone = largest_zone(list(floors) or [one.name for one in others], zones, trial)
         notes.append(
             f"The main zone is {zones[zone].name}, the largest in use. `zone` sets another."
         )
+    if zone in floors:
+        _apply_settings(house, model, zone)
+        notes += _other_equipment(model, zone)
+    uses: list[str] = []
+    if zone not in floors:  # a floor's cost is that of its water's heat, as in the paper
+        uses, said = end_uses.bought(model, trial, partial(try_out, model))
+        notes += said
     run_setup.set_run_period(model, season_dates(season, look_ahead=True))
     run_setup.write_only(model)
     wiring, heated = radiant.wire(model, zones, zone)
+    by_label = {one.label: one for one in zones.values()}
+    heated = [
+        floor_controls.wire(model, wiring, h, by_label[h.zone.name], designs, trial) for h in heated
+    ]
     heated += [setpoint_wiring.wire(model, wiring, one, zones[one.name], trial) for one in others]
-    heated.sort(key=lambda one: not zone or one.zone.name != zones[zone].label)
+    heated.sort(key=lambda one: one.zone.name != zones[zone].label)
     outputs = meters.recorded_outputs(model, house.record, trial, house.idf)
-    if heated[0].zone.has_thermostat:  # a floor's cost is that of its water's heat, as in the paper
-        outputs = meters.fuel_outputs(trial, 60 * zone_step_minutes) + outputs
+    outputs = meters.fuel_outputs(model, trial, uses, 60 * zone_step_minutes) + outputs
     wiring.variables += outputs
     names = [*floors, *(one.name for one in others)]
     floor_m2 = sum(trial.floor_m2.get(name, 0.0) for name in names) or None
-    notes += _single_set_points(others, zones) + _version_note(model)
+    notes += _sensed_notes(others, zones) + _version_note(model)
     columns = [output.name for output in outputs]
     return Assembly(
         house.idf.stem, model, wiring, season, step_minutes, heated, floor_m2, notes, columns
@@ -116,7 +140,12 @@ def _assemble(
 
 
 def _with_own_interface(
-    house: ModelHouse, model: Model, tool: str, dates: SeasonSettings, resources: Path
+    house: ModelHouse,
+    model: Model,
+    weather: WeatherFile,
+    tool: str,
+    dates: SeasonSettings,
+    resources: Path,
 ) -> Assembly:
     """Time 0 is where the tool has it: the run period's start in BCVTB, else 1 January."""
     period, year = run_setup.own_period(model)
@@ -131,13 +160,12 @@ def _with_own_interface(
             )
         origin, ports = listed, read_variables(listed, ports, model)
     step_minutes = run_setup.fit_zone_step(model, 60)
-    weather = read_epw(epw_file(house.weather))
     season, notes = write_season(weather, dates.over(period), 30, resources / "weather.epw", year)
     wanted = [port.variable for port in ports if isinstance(port, external.Outlet)]
     trial = run_trial(model, house.idf, season.start.date(), resources, filter(None, wanted))
     if house.flow_kg_s or house.supply_c:
         _fix_flows(model, trial)
-        _apply_settings(house, model, str(main_zone(house, model, [], optional=False)))
+        _apply_settings(house, model, str(main_zone(house, model, [])))
     run_setup.set_run_period(model, season_dates(season, look_ahead=True))
     run_setup.write_only(model)
     wiring = wire_ports(ports, trial, origin)
@@ -185,13 +213,12 @@ def _other_equipment(model: Model, zone: str) -> list[str]:
     ]
 
 
-def _single_set_points(heated: list[SetpointZone], zones: dict[str, ZoneSurvey]) -> list[str]:
-    names = [zones[one.name].name for one in heated if one.thermostat and one.thermostat.single]
-    note = (
-        f"{WARNING}One set point serves for heating and cooling in {', '.join(names)}, so a lower "
-        "command starts the cooling. Give them a ThermostatSetpoint:DualSetpoint."
-    )
-    return [note] if names else []
+def _sensed_notes(heated: list[SetpointZone], zones: dict[str, ZoneSurvey]) -> list[str]:
+    return [
+        f"In {', '.join(zones[one.name].name for one in heated if one.sensed == sensed)}, the set "
+        f"point and `room_c` stand for the {sensed}."
+        for sensed in sorted({one.sensed for one in heated} - {AIR})
+    ]
 
 
 def _version_note(model: Model) -> list[str]:

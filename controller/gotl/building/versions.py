@@ -4,26 +4,25 @@ import re
 from pathlib import Path
 
 from gotl.building import engine
+from gotl.building.ground import PROGRAMS
 from gotl.building.model import (
     Model,
     check_idf,
     convert_idf,
     is_epjson,
-    keep_program_order,
     model_text,
+    objects,
     parse_epjson,
     stated_version,
     version_numbers,
 )
 from gotl.building.scheduled_vrf import drive_by_program
+from gotl.building.templates import TEMPLATE, expand
 from gotl.core.errors import InputError
 
 # How the types start that the library cannot simulate, and what would work.
 _CANNOT_RUN = {
     "PythonPlugin:Instance": "Write the plugin in EMS, or as a controller for gotl",
-    "HVACTemplate:": "Run ExpandObjects, which comes with EnergyPlus, and give its expanded.idf",
-    "GroundHeatTransfer:": "Run EnergyPlus with its Slab or Basement program, and give the "
-    "expanded IDF",
     "Parametric:": "Run ParametricPreprocessor, and give one of the IDF files that it writes",
 }
 
@@ -31,16 +30,25 @@ _CANNOT_RUN = {
 def read_model(path: Path, notes: list[str] | None = None) -> Model:
     """The IDF or epJSON at `path`, or inside the FMU there, as our EnergyPlus takes it.
 
-    What an upgrade changed is added to `notes`. Raises `InputError` for a model that cannot be
-    read, converted or run.
+    Templates are expanded, and the objects of the ground's programs are left to `ground.py`. What
+    changed is added to `notes`. Raises `InputError` for a model that cannot be read, converted or
+    run.
     """
     text = model_text(path)
     parsed = parse_epjson(text, path) if is_epjson(text, path) else None
     stated = stated_version(parsed) if parsed else check_idf(text, path)
-    _check_kinds([kind for kind in parsed if parsed[kind]] if parsed else _idf_kinds(text), path)
-    theirs, ours = version_numbers(stated), version_numbers(engine.version())
-    found = _converted(text, parsed, theirs, path) if theirs not in ((), ours) else None
+    kinds = [kind for kind in parsed if parsed[kind]] if parsed else _idf_kinds(text)
+    _check_kinds(kinds, path)
+    ours = version_numbers(engine.version())
+    theirs = version_numbers(stated) or ours
+    # EnergyPlus refuses even to convert the objects of its preprocessors.
+    is_raw = any(kind.upper().startswith((TEMPLATE.upper(), PROGRAMS.upper())) for kind in kinds)
+    found = _converted(text, parsed, theirs, path) if theirs != ours or is_raw else None
     model, said = found or (parsed or convert_idf(text, path), [])
+    if any(objects(model, TEMPLATE)):
+        ground = {kind: model.pop(kind) for kind in list(model) if kind.startswith(PROGRAMS)}
+        model = expand(model, path) | ground
+        said = [*said, "The model's HVACTemplate objects were expanded with ExpandObjects."]
     if ours == (25, 2):
         said = said + drive_by_program(model)
     if notes is not None:
@@ -83,6 +91,4 @@ def _converted(
                 f"{misfit}. Correct the object, or the version."
             ) from None
         return None
-    if not parsed:
-        keep_program_order(model, text)
-    return upgrade(model, version, path)
+    return upgrade(model, version, path) if version != ours else (model, [])

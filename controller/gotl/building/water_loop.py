@@ -1,7 +1,8 @@
-"""Changes the hot water loop that serves a radiant unit in a user's model."""
+"""The hot water loops of a user's model: what heats them, and changes to a floor's loop."""
 
 from gotl.building.model import Fields, Model, add, find, objects, same
 
+_EMITTERS = ("ZONEHVAC:", "AIRTERMINAL:", "COIL:HEATING:", "COIL:USERDEFINED")
 _PUMP_FLOWS = ("design_maximum_flow_rate", "design_flow_rate", "total_design_flow_rate")
 
 
@@ -22,6 +23,21 @@ def _components(model: Model, loop: Fields, side: str) -> list[tuple[str, str]]:
         if (branch := find(model, name, "Branch"))
         for part in branch[1].get("components", [])
     ]
+
+
+def heaters_of_rooms(model: Model) -> list[str]:
+    """The water heaters whose heat reaches emitters or coils, perhaps through further loops."""
+    loops = [
+        {side: _components(model, loop, side) for side in ("plant", "demand")}
+        for loop in model.get("PlantLoop", {}).values()
+    ]
+    sources: dict[tuple[str, str], str] = {}
+    for _ in loops:  # each pass reaches one loop further from the rooms
+        for loop in loops:
+            takers = [(kind.upper(), name.upper()) for kind, name in loop["demand"]]
+            if any(one[0].startswith(_EMITTERS) or one in sources for one in takers):
+                sources |= {(kind.upper(), name.upper()): name for kind, name in loop["plant"]}
+    return [name for (kind, _), name in sources.items() if kind.startswith("WATERHEATER:")]
 
 
 def widen(model: Model, loop: Fields, extra_m3_s: float) -> None:

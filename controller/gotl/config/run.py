@@ -126,7 +126,8 @@ class RunConfig(ControllerSettings):
         given = self.comfort.of(zone.name)
         usual = given is self.comfort and not (given.schedule or given.weekend)
         usual = usual and given.setpoint_c == SetpointSettings().setpoint_c
-        return zone.has_thermostat and self.setpoints == "model" and usual
+        has_own = zone.has_thermostat or "own" in (self.baseline, self.controller)
+        return has_own and self.setpoints == "model" and usual
 
     def seeded(self, house: Any) -> Any:
         """A house with this run's draw of its household."""

@@ -57,6 +57,9 @@ SOLAR = Input("solar_w", "solar", "W", known_ahead=True)
 IRRADIANCE = Input("solar_w_m2", "solar", "W/m2", known_ahead=True)
 PRESENCE = Input("presence", "presence", "1", known_ahead=True)
 GAINS = Input("gains_w", "other", "W", known_ahead=True)
+# Further columns of a zone in an EnergyPlus model: its mean temperature over a step, by which a
+# thermostat's comfort is judged, and the set point of a hot water floor's own control.
+MEAN_ROOM, OWN_SETPOINT = "mean_room_c", "own_setpoint_c"
 
 # A metered building has `<fuel>_kw` for each fuel that it uses, and `BOUGHT` for all of them.
 # `<fuel>_heating_kw` is the part that went into heating, without fans, pumps and cooling.
@@ -121,6 +124,8 @@ class Zone:
 
     If it `has_thermostat`, its measured heating is the heat that was delivered, as a share of
     `full_heat_kw`. Without `actuators` it `is_open_loop`.
+
+    If it `is_faultless`, its readings come from a simulation in which no sensor can fail.
     """
 
     name: str
@@ -129,6 +134,7 @@ class Zone:
     actuators: tuple[Actuator, ...] = (VALVE,)
     has_bounds: bool = field(default=False, kw_only=True)
     full_heat_kw: float | None = None
+    is_faultless: bool = field(default=False, kw_only=True)
 
     @functools.cached_property
     def has_thermostat(self) -> bool:

@@ -12,7 +12,7 @@ from gotl.control.sensing.forecast_reader import forecast_names
 from gotl.control.terms.kappa import kappa_of
 from gotl.core.actuators import SUPPLY, TANK, Actuator
 from gotl.core.errors import InputError, RunError, suggest
-from gotl.core.signals import Array
+from gotl.core.signals import MEAN_ROOM, OWN_SETPOINT, Array
 from gotl.gym.actions import Actions
 from gotl.gym.agent import Agent, Choice
 from gotl.gym.days import episode_span
@@ -25,6 +25,8 @@ from gotl.simulation.loop import Progress
 from gotl.simulation.scenario import Scenario
 from gotl.studies.output import plain
 from gotl.studies.plugins import own_terms
+
+_UNOBSERVED = (MEAN_ROOM, OWN_SETPOINT)  # these are for the accounts
 
 
 class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
@@ -46,7 +48,7 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         episode_span(layout.season, start_day, episode_days, np.random.default_rng(0))  # checks
         self._observer = Observer(
             layout.house_measured,
-            {zone.name: layout.columns[zone.name] for zone in zones},
+            {z.name: [c for c in layout.columns[z.name] if c not in _UNOBSERVED] for z in zones},
             {zone.name: forecast_names(zone, config) for zone in zones},
             scenario.house_forecasts,
             config.mpc.horizon + 1,

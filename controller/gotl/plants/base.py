@@ -33,6 +33,7 @@ class Layout:
     capacity_kw: float | None = None  # the most heat that its source gives
     least_kw: float | None = None  # the least that it gives without cycling
     tank_l: float | None = None  # of its hot-water tank
+    has_own_controls: bool = False  # a user's model, whose zones need no command
     can_block: bool = False  # the command `blocked` of the house stops its source altogether
     facts: Mapping[str, str] = field(default_factory=dict)  # how `gotl check` introduces it
     versions: Mapping[str, str] = field(default_factory=dict)

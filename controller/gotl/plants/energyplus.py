@@ -62,7 +62,10 @@ class Simulator:
             self.layout = _with_equipment(self.layout, house)
         else:
             recorded = tuple(name for name in fmu.house_columns if name not in METERS)
-            self.layout = replace(self.layout, recorded=recorded)
+            zones = tuple(replace(zone, is_faultless=True) for zone in fmu.zones)
+            self.layout = replace(
+                self.layout, zones=zones, recorded=recorded, has_own_controls=True
+            )
 
     def start(self, runtime: str) -> "EnergyPlusPlant":
         return EnergyPlusPlant(self.layout, self._fmu, runtime)

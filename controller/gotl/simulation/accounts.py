@@ -106,7 +106,7 @@ def _costs(terms: Sequence[Term], steps: Steps, flows: Mapping[str, Array]) -> d
 
 
 def _outside_band_k(values: Mapping[str, Any], settings: ControllerSettings) -> dict[str, Any]:
-    error_k, band = values["room_c"] - values["setpoint_c"], settings.comfort
+    error_k, band = booking.judged_c(values) - values["setpoint_c"], settings.comfort
     cold_k, warm_k = -error_k - band.below_k, error_k - band.above_k
     if BOUNDS[0] in values:
         cold_k, warm_k = values[BOUNDS[0]] - values["room_c"], values["room_c"] - values[BOUNDS[1]]

@@ -96,11 +96,9 @@ def check(layout: Layout, config: RunConfig) -> None:
                 "one. Use 'curve'.",
                 key=key,
             )
-        if getattr(config, key) == "own" and not layout.zones[0].has_thermostat:
+        if getattr(config, key) == "own" and not layout.has_own_controls:
             raise InputError(
-                "'own' is for an EnergyPlus model whose main zone is heated through its set point. "
-                "Use 'thermostat'.",
-                key=key,
+                "'own' is for an EnergyPlus model of yours. Use 'thermostat'.", key=key
             )
 
 

@@ -14,7 +14,7 @@ from gotl.control.terms.base import Steps, Term
 from gotl.control.terms.comfort import comfort_limits_c
 from gotl.control.terms.kappa import kappa_of
 from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
-from gotl.core.signals import BOUGHT, BOUNDS, CARBON, SURPLUS, TANK_C, Array
+from gotl.core.signals import BOUGHT, BOUNDS, CARBON, MEAN_ROOM, SURPLUS, TANK_C, Array
 from gotl.learning.equipment.heat_pump import cop
 from gotl.learning.equipment.water import pump_kw
 
@@ -68,11 +68,20 @@ def shares_of_meter(house: Any, zones: Mapping[str, Any]) -> dict[str, Any]:
     return {name: house[meter] * weight / total for name, weight in weights.items()}
 
 
+def judged_c(values: Any) -> Any:
+    """The room's temperature by which a step's comfort is judged.
+
+    A thermostat acts within the step, so its room is judged by the mean, as in EnergyPlus. At the
+    start of a step, the room cannot yet be at a set point that has just been raised.
+    """
+    return values[MEAN_ROOM if MEAN_ROOM in values else "room_c"]
+
+
 def too_warm_k(values: Values, settings: ControllerSettings) -> Any:
     """Above the comfort band. A thermostat's room is also in order until it would be cooled."""
-    warm_k = values["room_c"] - values["setpoint_c"] - settings.comfort.above_k
+    warm_k = judged_c(values) - values["setpoint_c"] - settings.comfort.above_k
     if COOLING_SETPOINT in values:
-        warm_k = np.minimum(warm_k, values["room_c"] - values[COOLING_SETPOINT])
+        warm_k = np.minimum(warm_k, judged_c(values) - values[COOLING_SETPOINT])
     return np.maximum(warm_k, 0)
 
 
@@ -89,7 +98,7 @@ def steps_and_flows(
     """
     rows = [
         (
-            *(own["room_c"], drawn[name].heat_kw, drawn[name].bought_kw),
+            *(judged_c(own), drawn[name].heat_kw, drawn[name].bought_kw),
             *(own["price"], own.get(CARBON, 0.0), own["setpoint_c"]),
             *(own.get("presence", 1.0), *_comfort(own, settings)),
         )
@@ -130,5 +139,5 @@ def _comfort(values: Values, settings: ControllerSettings) -> tuple[Any, Any, An
         return values[BOUNDS[0]], values[BOUNDS[1]], 1.0
     low_c, high_c = comfort_limits_c(values["setpoint_c"], settings)
     if SETPOINT.name in values:  # a heating set point is a lower limit
-        high_c = np.maximum(values["room_c"] - too_warm_k(values, settings), low_c)
+        high_c = np.maximum(judged_c(values) - too_warm_k(values, settings), low_c)
     return low_c, high_c, values.get("presence", 1.0)

@@ -165,7 +165,7 @@ class Episode:
                     requests[zone] = own_controls.requests(decision, *state, self._settings)
                 elif zone in self._open_loops:
                     requests[zone] = dict(decision.commands)
-                elif decision.decided_by != HANDS_OFF or not self.layout.zones[0].has_thermostat:
+                elif decision.decided_by != HANDS_OFF or not self.layout.has_own_controls:
                     requests[zone] = dict(heating=decision.heating, **decision.commands)
             if requests != self._requests:  # most steps repeat the one before
                 self._checked, self._requests = self._actuators.commands(requests), requests

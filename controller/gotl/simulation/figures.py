@@ -10,13 +10,14 @@ from gotl.core.actuators import SETPOINT
 from gotl.plants.base import Layout
 from gotl.simulation import fuels, home, wear
 from gotl.simulation.accounts import HOUSE, TERM, TOTAL, Ledgers, of_home
-from gotl.simulation.booking import SUPPLY_C
+from gotl.simulation.booking import SUPPLY_C, judged_c
 from gotl.simulation.prices import currency_of
 
 
 def error_k(rows: pd.DataFrame) -> pd.Series:
     """How far the room is above its set point, in each row of a ledger."""
-    above_k = rows["room_c"] - rows["setpoint_c"]
+    # Among several zones, only those with a thermostat have a mean to be judged by.
+    above_k = judged_c(rows).fillna(rows["room_c"]) - rows["setpoint_c"]
     if SETPOINT.name in rows:  # a heating set point is a lower limit
         return above_k.where(rows[SETPOINT.name].isna(), above_k.clip(upper=0))
     return above_k

@@ -8,20 +8,20 @@ from gotl.control.devices import thermostat
 from gotl.control.safety.guard import Guard
 from gotl.control.types import HANDS_OFF, Decision, Forecast
 from gotl.core.actuators import COOLING_SETPOINT, SETPOINT
-from gotl.core.signals import Array, Zone
+from gotl.core.signals import OWN_SETPOINT, Array, Zone
 from gotl.simulation.readings import Readings
 
 
 def schedules(own_run: Readings, zone: Zone, config: RunConfig) -> dict[str, Array]:
     """A zone's cooling set point under its own controls, and its `setpoint_c` if that is wished."""
     table = own_run.zone_table(zone, own_run.layout.season.forecast_steps)
-    cooling_c = table.get(COOLING_SETPOINT, 0 * table["room_c"]).to_numpy()
-    found = {COOLING_SETPOINT: thermostat.cooling_setpoints_c(cooling_c)}
-    if config.follows_model(zone):
+    found, column = {}, SETPOINT.name if zone.has_thermostat else OWN_SETPOINT
+    if zone.has_thermostat:
+        cooling_c = table.get(COOLING_SETPOINT, 0 * table["room_c"]).to_numpy()
+        found[COOLING_SETPOINT] = thermostat.cooling_setpoints_c(cooling_c)
+    if column in table and config.follows_model(zone):
         # A mean over the step carries rounding errors, which would pass for changes.
-        found["setpoint_c"] = (
-            table[SETPOINT.name].clip(SETPOINT.low, SETPOINT.high).round(6).to_numpy()
-        )
+        found["setpoint_c"] = table[column].clip(SETPOINT.low, SETPOINT.high).round(6).to_numpy()
     return found
 
 

@@ -218,7 +218,7 @@ class Scenario:
 
     def _of_model(self, zone: Zone) -> dict[str, Array]:
         """What the house adds to the config's series: its own set points, and rates by fuel."""
-        if not (zone.has_thermostat and self.first_run):
+        if not (self.layout.has_own_controls and self.first_run):
             return self._by_fuel
         return self._by_fuel | own_controls.schedules(self.first_run, zone, self.config)
 

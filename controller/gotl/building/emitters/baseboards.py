@@ -14,4 +14,4 @@ def unit(model: Model, equipment: Equipment) -> Unit | None:
     convective, radiant = (
         Term(equipment.name, f"Baseboard {part} Heating Rate") for part in ("Convective", "Radiant")
     )
-    return Unit(equipment, "radiator", convective, radiant_heat=radiant)
+    return Unit(equipment, "radiator", convective, further_heat=radiant)

@@ -1,8 +1,7 @@
 """Units in the zone that blow air over a coil."""
 
-from gotl.building.emitters.base import Equipment, Unit
+from gotl.building.emitters.base import Equipment, Unit, with_coils
 from gotl.building.model import Model
-from gotl.building.wiring import Term
 
 # By type: what it is called, and how its variable of heat begins.
 _KINDS = {
@@ -22,4 +21,4 @@ def unit(model: Model, equipment: Equipment) -> Unit | None:
     if equipment.kind not in _KINDS:
         return None
     label, variable = _KINDS[equipment.kind]
-    return Unit(equipment, label, Term(equipment.name, f"{variable} Heating Rate"))
+    return with_coils(equipment, label, f"{variable} Heating Rate")

@@ -1,8 +1,7 @@
 """Heat pumps whose indoor unit is in the zone."""
 
-from gotl.building.emitters.base import Equipment, Unit
+from gotl.building.emitters.base import Equipment, Unit, with_coils
 from gotl.building.model import Model
-from gotl.building.wiring import Term
 
 _VARIABLES = {
     "ZoneHVAC:PackagedTerminalHeatPump": "Zone Packaged Terminal Heat Pump Sensible Heating Rate",
@@ -14,4 +13,4 @@ _VARIABLES = {
 def unit(model: Model, equipment: Equipment) -> Unit | None:
     if equipment.kind not in _VARIABLES:
         return None
-    return Unit(equipment, "heat pump", Term(equipment.name, _VARIABLES[equipment.kind]))
+    return with_coils(equipment, "heat pump", _VARIABLES[equipment.kind])

@@ -6,7 +6,8 @@ from gotl.building.wiring import Term
 
 
 def unit(model: Model, equipment: Equipment) -> Unit | None:
+    """The supply air's heat includes the warming of outdoor air, which the zone's leaves out."""
     if equipment.kind != "ZoneHVAC:IdealLoadsAirSystem":
         return None
-    heat = Term(equipment.name, "Zone Ideal Loads Zone Sensible Heating Rate")
+    heat = Term(equipment.name, "Zone Ideal Loads Supply Air Sensible Heating Rate")
     return Unit(equipment, "ideal loads", heat)

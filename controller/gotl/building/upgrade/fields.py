@@ -95,6 +95,7 @@ UNUSED = {
     "Boiler:HotWater": ("design_water_outlet_temperature",),
     "ComfortViewFactorAngles": ("zone_name",),
     "FuelFactors": ("units_of_measure", "energy_per_unit_factor"),
+    "HVACTemplate:Zone:WaterToAirHeatPump": ("fraction_of_on_cycle_power_use",),
     "RunPeriod": ("number_of_times_runperiod_to_be_repeated", "increment_day_of_week_on_repeat"),
     "ZoneHVAC:HybridUnitaryHVAC": ("number_of_operating_modes",),
 }

@@ -1,8 +1,13 @@
-"""Reads IDF by the schema of its own version, since a field's place changes between versions."""
+"""Reads and writes IDF by a version's schema, since a field's place changes between versions."""
+
+import re
 
 from gotl.building.model import Fields, Model, idf_objects
 from gotl.building.upgrade.schemas import Kind, Schema, Spec, choices, typed
 from gotl.config.base import brief
+
+# The Slab and Basement programs have their own layout of fields, and `ground.py` reads only these.
+_UNREAD = re.compile(r"GroundHeatTransfer:(?!.*(MatlProps|Insulation|Basement:.*AutoGrid)).*")
 
 
 class Misfit(Exception):
@@ -23,10 +28,26 @@ def parse_idf(text: str, schema: Schema) -> Model:
         if name in named:
             raise Misfit(f"two of {kind.name} are called {brief(name)}")
         try:
-            named[name] = _fields(kind, cells)
+            named[name] = {} if _UNREAD.fullmatch(kind.name) else _fields(kind, cells)
         except Misfit as misfit:
             raise Misfit(f"{kind.name} {brief(name)}: {misfit}") from None
     return model
+
+
+def format_idf(model: Model, schema: Schema) -> str:
+    """The model as IDF, with the objects of each type in their order."""
+    statements = []
+    for kind_name, named in model.items():
+        kind = schema[kind_name.upper()]
+        for name, fields in named.items():
+            cells = [name] * kind.named + [fields.get(key, "") for key in kind.fields]
+            for entry in fields.get(kind.group or "", ()):
+                cells += [entry.get(key, "") for key in kind.group_fields]
+            while len(cells) > 1 and cells[-1] == "":
+                cells.pop()
+            # A line for each field, since ExpandObjects cuts long lines.
+            statements.append(",\n  ".join(map(str, [kind.name, *cells])) + ";\n")
+    return "".join(statements)
 
 
 def _fields(kind: Kind, cells: list[str]) -> Fields:

@@ -11,6 +11,8 @@ from gotl.core.signals import (
     BOUNDS,
     HOT_WATER,
     HOUSEHOLD,
+    MEAN_ROOM,
+    OWN_SETPOINT,
     PV,
     SURPLUS,
     TANK_C,
@@ -27,7 +29,7 @@ from gotl.readers.signal_map import MEASURED
 _UNITS = {"room_c": "degC", "outlet_c": "degC", "flow_kg_s": "kg/s", "heat_kw": "kW"}
 _UNITS |= {"supply_c": "degC", "electricity_kw": "kW", HOT_WATER: "1", TANK_C: "degC"}
 _UNITS |= dict.fromkeys((TANK_HEAT, TAP_HEAT, TANK_ELECTRICITY, PV, HOUSEHOLD, SURPLUS), "kW")
-_UNITS |= dict.fromkeys((SETPOINT.name, COOLING_SETPOINT), "degC")
+_UNITS |= dict.fromkeys((SETPOINT.name, COOLING_SETPOINT, MEAN_ROOM, OWN_SETPOINT), "degC")
 
 
 def signal_table(zone: Zone, table: pd.DataFrame, mapped: Mapping[str, Signal]) -> pd.DataFrame:

@@ -39,7 +39,12 @@ def try_thermostat(simulator: Simulator) -> tuple[pd.DataFrame, dict[str, str], 
         "Trial": "the season's first day, under the model's own controls at other times",
     }
     said = []
-    if end[SETPOINT.name] < command_c - _REACHED_K and COOLING_SETPOINT in end:
+    if end[SETPOINT.name] <= 0:
+        said.append(
+            f"{WARNING}The thermostat did not follow that set point, since its schedule of control "
+            "types allows no heating then."
+        )
+    elif end[SETPOINT.name] < command_c - _REACHED_K and COOLING_SETPOINT in end:
         said.append(f"The cooling set point capped that command at {end[SETPOINT.name]:.1f} °C.")
     if end["room_c"] < end[SETPOINT.name] - _REACHED_K and peak_kw <= 0:
         said.append(
