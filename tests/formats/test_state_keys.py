@@ -28,7 +28,7 @@ OF_HOUSE = {
 }
 OF_ZONE = {
     "": "aim_c",
-    "learner": "error_k steps estimated_steps rebound_steps idle_steps",
+    "learner": "error_k steps estimated_steps rebound_steps idle_steps falls_behind",
     "learner.room": "last_c age seen fahrenheit suspect_c first_suspect_c suspects pace_k "
     "heated_rise_k resolution_k same_steps expected_k drift_k stuck",
     "learner.inputs": "sun_peak sun_has_set same_sun",

@@ -1,10 +1,14 @@
 """Closed loops around a room's own thermostat."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import gotl
 from building import rooms
+from building.energyplus_alone import totals
 from building.test_user_model import IDF
 from gotl.config.loading import load_config
 from gotl.simulation.scenario import Scenario
@@ -149,3 +153,85 @@ def test_floors_and_thermostats_are_controlled_side_by_side(tmp_path):
 def test_a_setting_that_does_not_suit_the_house_is_refused(settings, message):
     with pytest.raises(gotl.InputError, match=message):
         gotl.run("exp3", days=1, settings=settings)
+
+
+def edited(target, *pairs):
+    path = Path(target["idf"])
+    text = path.read_text()
+    for old, new in pairs:
+        assert old in text
+        text = text.replace(old, new)
+    path.write_text(text)
+    return target
+
+
+ALWAYS_IN = ("Sitter, Room, In", "Sitter, Room, Always")
+DAY_AND_NIGHT = {"prices.schedule": {"06:00": 0.36, "22:00": 0.18}}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("night_c", [16, 20])
+def test_a_lived_in_room_is_planned_and_no_dearer_with_or_without_a_set_back(tmp_path, night_c):
+    target = rooms.house(tmp_path, days=7)
+    edited(
+        target, ALWAYS_IN, ("07:00, 17", f"07:00, {night_c}"), ("24:00, 17", f"24:00, {night_c}")
+    )
+    result = gotl.run("building", target=target, settings=DAY_AND_NIGHT)
+    assert (result.timeseries["decided_by"] == "guard").mean() < 0.03
+    assert result.summary["house_cost"] <= result.summary["thermostat"]["house_cost"]
+    assert result.summary["too_cold_h"] == 0
+
+
+@pytest.mark.parametrize(("heater_w", "is_early"), [(9000, False), (900, True)])
+def test_only_a_room_that_has_fallen_behind_is_warmed_ahead_of_a_set_up(
+    tmp_path, heater_w, is_early
+):
+    target = rooms.house(tmp_path, "baseboard")
+    edited(target, ALWAYS_IN, ("Capacity, 3000", f"Capacity, {heater_w}"))
+    result = gotl.run("building", target=target)
+    ours, own = result.summary, result.summary["thermostat"]
+    assert (result.timeseries[SENT][48 + 13] > 17.01) == is_early
+    if is_early:
+        assert ours["too_cold_kh"] < own["too_cold_kh"]
+    else:
+        assert ours["house_bought_kwh"] == pytest.approx(own["house_bought_kwh"], rel=1e-4)
+
+
+@pytest.mark.slow
+def test_heat_far_above_the_trial_days_is_believed(tmp_path):
+    gale = """
+    Schedule:Compact, Gale, , Through: 1/5, For: AllDays, Until: 24:00, 0,
+      Through: 12/31, For: AllDays, Until: 12:00, 1, Until: 24:00, 0;
+    ZoneInfiltration:DesignFlowRate, Door, Room, Gale, Flow/Zone, 0.5, , , , 1, 0, 0, 0;
+    """
+    result = gotl.run("building", target=rooms.house(tmp_path, more=gale))
+    assert result.timeseries["heating"].max() > 2
+    assert result.summary["refused_readings"] == 0
+
+
+@pytest.mark.slow
+def test_a_floors_room_may_jump_with_its_gains(tmp_path):
+    kiln = """
+    Schedule:Compact, Firing, , Through: 12/31, For: AllDays,
+      Until: 09:00, 0, Until: 15:00, 1, Until: 24:00, 0;
+    ElectricEquipment, Kiln, living, Firing, EquipmentLevel, 6000;
+    """
+    target = rooms.house(tmp_path, zone="living")
+    (tmp_path / "box.idf").write_text(IDF + kiln)
+    result = gotl.run("building", target=target)
+    assert result.timeseries["room_c"].diff().abs().max() > 4
+    assert result.summary["refused_readings"] == 0
+    assert result.summary["objective"] < result.summary["thermostat"]["objective"]
+
+
+@pytest.mark.slow
+def test_several_floors_need_no_zone_and_are_compared_with_their_own_controls(tmp_path):
+    target = rooms.house(tmp_path, days=1)
+    text, count = re.subn(r"(Room Set Point, [^,]*), 21", r"\1, 23", IDF)
+    (tmp_path / "box.idf").write_text(text)
+    result = gotl.run("building", target=target, settings={"baseline": "own"})
+    heat, days = "Zone Radiant HVAC Heating Energy", [result.timeseries["time"][0].date()]
+    theirs_kwh = totals(target["idf"], target["weather"], days, [heat]).sum() / 3.6e6
+    assert result.summary["thermostat"]["house_heat_kwh"] == pytest.approx(theirs_kwh, rel=0.01)
+    assert count == 1 and result.timeseries["setpoint_c"].between(22, 23).all()
+    assert "The main zone is" in " ".join(result.summary["notes"])

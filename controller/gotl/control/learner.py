@@ -14,7 +14,8 @@ from gotl.control.sensing.room_estimate import RoomEstimate
 from gotl.control.sensing.room_response import Model
 from gotl.control.sensing.room_sensor import RoomSensor
 from gotl.control.training import Training
-from gotl.core.signals import Zone
+from gotl.core.actuators import SETPOINT
+from gotl.core.signals import MEAN_ROOM, Zone
 from gotl.core.state import Stateful
 from gotl.core.units import find_unit
 from gotl.learning.equipment.emitter import REFERENCE_SUPPLY_C, Emitter
@@ -26,6 +27,7 @@ from gotl.learning.predictors.scoring import Score
 _HEATED = 0.05  # of full output
 _JOLT_MARGIN = 2.0  # on the rise that the heater may bring
 _COLD_K = 0.6  # below the comfort band
+_BELIEVING = {"max_jump_k": 100.0, "stuck_h": 1e4}  # no room jumps so far, or rests so long
 _UNKNOWN_OUTDOOR_C, _MILDEST_C = 5.0, 25.0
 
 
@@ -36,6 +38,8 @@ class Learner(Stateful):
         room_c: The room temperature to plan from: the reading, or else the model's estimate.
         flat: Whether the reading has been unchanged for too long to learn from.
         idle_steps: For how many steps there has been no heating.
+        falls_behind: Whether a thermostat's room has been seen too cold for its set point in a
+            heated step. Until then it is taken to follow a set-up at once.
         faults: What was wrong with the latest measurement, by the signal's name.
     """
 
@@ -55,11 +59,15 @@ class Learner(Stateful):
         "estimated_steps": "estimate.steps",
         "rebound_steps": "airing.rebound_steps",
         "idle_steps": "idle_steps",
+        "falls_behind": "falls_behind",
     }
 
     def __init__(
         self, zone: Zone, settings: ControllerSettings, predictor: Predictor, outlet: OutletModel
     ) -> None:
+        if zone.is_faultless:
+            sensors = settings.sensors.model_copy(update=_BELIEVING)
+            settings = settings.model_copy(update={"sensors": sensors})
         self.predictor, self.outlet = predictor, outlet
         self.room, self.inputs = RoomSensor(settings), InputSensors(zone, settings)
         self.jolts, self.emitter = Jolts(settings), Emitter(zone, settings)
@@ -81,6 +89,7 @@ class Learner(Stateful):
         # sensor of its own, so a reading that is wrong cannot take the room out of its limits.
         self._held, self._disturbed = zone.has_thermostat, False
         self.steps = self.idle_steps = 0
+        self.falls_behind, self._below_k = False, settings.comfort.below_k
         self.room_c, self.flat = math.nan, False
         self.faults: dict[str, str] = {}
 
@@ -163,6 +172,9 @@ class Learner(Stateful):
             is_own = room.leaps or 0 < change_k < _JOLT_MARGIN * rise_k
             if sudden and not is_own and all(inputs[name] == before[name] for name in self._people):
                 history.doubt(1)
+        if self._held and opening > _HEATED:
+            short_k = (measured.get(SETPOINT.name) or 0.0) - (measured.get(MEAN_ROOM) or math.inf)
+            self.falls_behind |= bool(short_k > self._below_k)
         given = row["heating"] if self._zone.is_open_loop else opening
         self.idle_steps = 0 if given > _HEATED else self.idle_steps + 1
 
@@ -206,7 +218,7 @@ class Learner(Stateful):
         """Score the interval that has ended, and then learn from it."""
         if self.delivery.learnable_steps < self.training.interval:
             return None
-        return self.training.learn(self.history, self.idle_steps)
+        return self.training.learn(self.history, self.idle_steps, self._held)
 
     def _with_heating(self, measured: Mapping[str, float | None]) -> Mapping[str, float | None]:
         """A flow serves as the heating where that is not given. An open loop is always open."""

@@ -59,7 +59,7 @@ class ZoneControl(Stateful):
         self.zone, self._settings = zone, settings
         self.learner = Learner(zone, settings, predictor, outlet)
         self.forecasts = ForecastReader(zone, settings)
-        self.guard = Guard(settings)
+        self.guard = Guard(settings, zone.has_thermostat)
         self.fallback = WeatherFallback(settings.step_h)
         kind = Room if settings.mpc.is_continuous else OnOffRoom
         kind = ThermostatRoom if zone.has_thermostat else kind

@@ -48,6 +48,11 @@ class Room:
         self.valve, self.active = Valve(settings.mpc), ActivePlan(settings.mpc.horizon)
         self.pump_kw = pump_kw(zone.full_flow_kg_s or 0.0, settings)  # at full flow
 
+    @property
+    def least_price_rise(self) -> float:
+        """By what share of itself the price must rise, for heat to be stored ahead of that."""
+        return 0.0
+
     def respond(self, planned_c: Mapping[str, Array]) -> Response:
         """The room's future beside the temperatures that are planned in other zones.
 

@@ -97,12 +97,12 @@ def _plans_of(
     most_kw = shared.most_heat_kw(program, solution, min(room.pulse_kw() for room in rooms))
     objectives = solution.objectives()
     step_costs = (program.block_costs.sum(axis=1) / len(of_step)).tolist()
-    may_store, may_cool = _may_store(program, rooms[0]), _may_cool(program)
+    may_store, may_cool = _may_store(program, rooms), _may_cool(program)
     for i, (room, response) in enumerate(zip(rooms, responses, strict=True)):
         plan = Plan(by_step["heating"][i], room_c[i], objectives.item(i), 0.0, heat=heat[i])
         plan.spread_k, plan.supply_c = room.spread_k(response, heat[i]), by_step.get("supply_c")
         plan.tank_share = by_step.get("tank_share")
-        plan.most_kw, plan.may_store, plan.may_cool = most_kw, may_store, may_cool
+        plan.most_kw, plan.may_store, plan.may_cool = most_kw, may_store[i], may_cool
         if room.needs_kappa:
             plan.warning = review.cost_warning(
                 step_costs[i], response.gain, room.kappa, room.settings
@@ -111,12 +111,13 @@ def _plans_of(
     return plans
 
 
-def _may_store(program: Program, room: Room) -> bool:
-    """Storing heat only loses if the one cost beside comfort is a price that does not rise."""
-    if room.settings.heat_pump or sum(not isinstance(cost, Band) for cost in program.costs) > 1:
-        return True
+def _may_store(program: Program, rooms: Sequence[Room]) -> list[bool]:
+    """Storing heat only loses if the one cost beside comfort is a price that hardly rises."""
+    if rooms[0].settings.heat_pump or sum(not isinstance(c, Band) for c in program.costs) > 1:
+        return [True] * len(rooms)
     price = program.price("bought_kw")
-    return bool((price > price[:, :1]).any())
+    rise, now = (price - price[:, :1]).max(), np.abs(price[:, 0]).max()
+    return [bool(rise > room.least_price_rise * now) for room in rooms]
 
 
 def _may_cool(program: Program) -> bool:

@@ -14,6 +14,7 @@ from gotl.core.signals import PLAUSIBLE, Array
 from gotl.core.state import Stateful
 
 FROST_C = 5.0
+CLEAR_K = 0.2  # a thermostat is kept so far above the floor, to hold it before the guard must
 STAYS_COLD = "the room stays far below its comfort band"
 _FAR_BELOW_K, _STAYS_H = 1.75, 1.5  # so that 2 K are noticed through a coarse thermometer
 _CEILING_C = 26.0
@@ -43,7 +44,8 @@ class Guard(Stateful):
 
     STATE = {"cold": "cold", "frost": "frost", "neglected_steps": "neglected_steps"}
 
-    def __init__(self, settings: ControllerSettings) -> None:
+    def __init__(self, settings: ControllerSettings, has_thermostat: bool = False) -> None:
+        self._clear_k = CLEAR_K * has_thermostat
         self._modulates = settings.mpc.heating == "modulating"
         self._horizon = settings.mpc.horizon
         self._limits, self._comfort = settings.guard, settings.comfort
@@ -66,7 +68,7 @@ class Guard(Stateful):
     def floor_c(self, setpoint_c: float) -> float:
         """The temperature below which the room is too cold. A low set point takes it down."""
         limits = self._limits
-        if setpoint_c >= limits.minimum_c:
+        if setpoint_c >= limits.minimum_c + self._clear_k:
             return limits.minimum_c
         return max(self._frost_c, setpoint_c - self._comfort.below_k - limits.release_k)
 

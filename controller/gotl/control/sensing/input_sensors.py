@@ -24,7 +24,8 @@ class InputSensors(Stateful):
     """Keeps the last believed value of each of a zone's inputs in `values`.
 
     A value is refused if it is missing, out of range, or a jump. A jump is believed once the
-    next reading repeats it. A sun that has stopped setting is stuck.
+    next reading repeats it. A sun that has stopped setting is stuck. A faultless zone's values are
+    all believed.
     """
 
     STATE = {
@@ -42,6 +43,8 @@ class InputSensors(Stateful):
             signal.name: (*plausible_range(signal), jumps.get(signal.role, math.inf))
             for signal in zone.inputs
         }
+        if zone.is_faultless:
+            self._limits = dict.fromkeys(self._limits, (-math.inf, math.inf, math.inf))
         self._bridge_steps = round(settings.sensors.bridge_h / settings.step_h)
         self._stuck_steps = round(settings.sensors.stuck_h / settings.step_h)
         self.values = dict(zip(self._limits, centres(zone.inputs)[1:].tolist(), strict=True))

@@ -15,7 +15,7 @@ _NEW_IN_3_OF_HOUSE = (
     *("tank", "house_forecast"),
 )
 _NEW_IN_3_OF_ZONE = (
-    *("learner.delivery", "learner.rounding", "learner.heater"),
+    *("learner.delivery", "learner.rounding", "learner.heater", "learner.falls_behind"),
     *("forecasts.price_memory", "guard.neglected_steps", "fallback.needed", "aim_c"),
     *("plan.most_kw", "plan.may_store", "plan.may_cool", "wear"),
 )
