@@ -46,7 +46,8 @@ def books(target, variables=(), meters=()):
     ours = scenario(target)
     days = season_dates(ours.layout.season)
     theirs = totals(target["idf"], target["weather"], days, variables, meters, BELOW_1_K)
-    return figures(ours.layout, ours.baseline(), ours.config), ours.layout.notes, theirs
+    tables = ours.ledgers(ours.baseline({}))
+    return figures(ours.layout, tables, ours.config), ours.layout.notes, theirs
 
 
 class Warmer:

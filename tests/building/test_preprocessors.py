@@ -69,7 +69,7 @@ def test_templates_are_expanded_and_heat_as_the_objects_that_they_stand_for(tmp_
     with Path(target["idf"]).open("a") as file:
         file.write(f"Version, {version};")
     ours = scenario(target)
-    heat_kwh = ours.baseline()["Room_zone"]["heat_kwh"].sum()
+    heat_kwh = ours.ledgers(ours.baseline({}))["Room_zone"]["heat_kwh"].sum()
     assert heat_kwh == pytest.approx(plain["Heating:EnergyTransfer"] / J_KWH, rel=0.01)
     assert "ExpandObjects" in " ".join(ours.layout.notes)
 

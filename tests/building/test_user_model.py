@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -16,6 +17,7 @@ from gotl.config.building_houses import ShippedHouse
 from gotl.config.houses import load_house
 from gotl.config.loading import load_config
 from gotl.core.errors import InputError, RunError
+from gotl.core.signals import GAINS
 from gotl.studies.check import check
 from gotl.studies.closed_loop import ClosedLoop
 
@@ -38,11 +40,20 @@ def model(epjson):
     return json.loads(epjson)
 
 
+def assert_same_plant(mine, ours):
+    """But for rounding, since EnergyPlus gets the shipped house's objects in another order."""
+    expected = follow(ours, PLAN)
+    pd.testing.assert_frame_equal(follow(mine, PLAN)[expected.columns], expected, atol=1e-6)
+
+
 def test_the_shipped_house_as_a_users_idf_is_the_same_plant_and_its_file_is_kept(tmp_path):
     mine, ours = simulator(house(tmp_path, zone="LIVING")), simulator()
-    assert mine.layout.zones == ours.layout.zones
+    for zone, shipped_zone in zip(mine.layout.zones, ours.layout.zones, strict=True):
+        assert zone == replace(
+            shipped_zone, inputs=(*shipped_zone.inputs, GAINS), is_faultless=True
+        )
     assert mine.layout.floor_m2 == pytest.approx(144)
-    pd.testing.assert_frame_equal(follow(mine, PLAN), follow(ours, PLAN), check_exact=True)
+    assert_same_plant(mine, ours)
     assert [file.read_text() for file in tmp_path.iterdir()] == [IDF]
 
 
@@ -111,8 +122,8 @@ def test_a_bcvtb_model_with_a_radiant_floor_and_no_people_is_a_plant_as_it_is(tm
     )
     config = {"target": house(tmp_path, text), "controller": "thermostat", "season": {"days": 1}}
     outcome = ClosedLoop(load_config(config)).run()
-    assert outcome.tables["top"].room_c.min() > 23
-    assert outcome.tables["living"].presence.all()
+    assert outcome.season.whole["top"].room_c.min() > 23
+    assert outcome.season.whole["living"].presence.all()
     assert "BCVTB schedules and variables keep their initial values" in outcome.summary["notes"][0]
 
 
@@ -142,7 +153,7 @@ def test_a_fatal_error_in_mid_run_comes_in_energyplus_own_words(tmp_path, runtim
 @pytest.mark.slow
 def test_a_mode_that_forces_hourly_steps_is_switched_off_for_shorter_ones(tmp_path):
     mine = simulator(house(tmp_path, IDF + "PerformancePrecisionTradeoffs, No, ScriptF, Mode01;"))
-    pd.testing.assert_frame_equal(follow(mine, PLAN), follow(simulator(), PLAN))
+    assert_same_plant(mine, simulator())
     assert "Mode01 forces zone steps of an hour" in str(mine.layout.notes)
 
 
@@ -196,7 +207,7 @@ def test_the_outside_model_gets_the_flow_that_the_mpc_chose(outside_data):
     config = {"target": target, "predictor": "target", "season": {"days": 3}}
     outcome = ClosedLoop(load_config(config)).run()
     decided = outcome.decided[target["zone"]]
-    delivered = outcome.tables[target["zone"]]["heating"].to_numpy()
+    delivered = outcome.season.whole[target["zone"]]["heating"].to_numpy()
     steps = [step for step in decided.plans if decided.decided_by[step] == "mpc"]
     chosen = [decided.plans[step].heating[0] for step in steps]
     assert set(chosen) == {0, 1}
