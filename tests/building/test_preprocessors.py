@@ -62,7 +62,8 @@ def test_a_model_is_the_same_after_it_has_been_written_as_idf():
     assert list(again["Material"]) == materials != sorted(materials)
 
 
-@pytest.mark.parametrize("version", ["25.2", pytest.param("24.1", marks=slow)])
+@slow
+@pytest.mark.parametrize("version", ["25.2", "24.1"])
 def test_templates_are_expanded_and_heat_as_the_objects_that_they_stand_for(tmp_path, version):
     plain = books(rooms.house(tmp_path, days=1), meters=["Heating:EnergyTransfer"])[2]
     target = edited(tmp_path, "Zone(HVAC|Control)|Version", TEMPLATES.format("Dial"))

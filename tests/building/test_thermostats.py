@@ -53,7 +53,7 @@ def house(folder, fields, more, kind="baseboard", **keys):
 
 @pytest.mark.parametrize(
     "kind",
-    [k if k in ("cutout", "operative") else pytest.param(k, marks=slow) for k in BY_SCHEDULE],
+    [k if k == "cutout" else pytest.param(k, marks=slow) for k in BY_SCHEDULE],
 )
 def test_a_command_does_what_that_number_does_in_the_thermostats_schedule(tmp_path, kind):
     fields, more = BY_SCHEDULE[kind]

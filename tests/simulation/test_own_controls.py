@@ -182,7 +182,9 @@ def test_a_lived_in_room_is_planned_and_no_dearer_with_or_without_a_set_back(tmp
     assert result.summary["too_cold_h"] == 0
 
 
-@pytest.mark.parametrize(("heater_w", "is_early"), [(9000, False), (700, True)])
+@pytest.mark.parametrize(
+    ("heater_w", "is_early"), [(9000, False), pytest.param(700, True, marks=pytest.mark.slow)]
+)
 def test_only_a_room_that_has_fallen_behind_is_warmed_ahead_of_a_set_up(
     tmp_path, heater_w, is_early
 ):
