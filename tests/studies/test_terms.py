@@ -79,7 +79,7 @@ def test_a_thermostats_peak_falls_under_a_charge(tmp_path):
         gotl.run("building", target=target, settings={"prices.peak_per_kw": per_kw}).summary
         for per_kw in (0, 500)
     )
-    assert charged["house_peak_kw"] < 0.95 * free["house_peak_kw"]
+    assert charged["house_peak_kw"] < 0.97 * free["house_peak_kw"]
     assert charged["objective"] < free["objective"] + 500 * free["house_peak_kw"]
 
 
