@@ -46,6 +46,7 @@ def test_the_settings_page_has_every_key_with_its_default():
             assert name == "format_version" or f"`{name}`" in documented["Top"]
 
 
+@pytest.mark.slow
 def test_the_python_example_runs(tmp_path):
     code = re.search(r"```python\n(.*?)```", (ROOT / "docs/running.md").read_text(), re.S)[1]
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)

@@ -40,6 +40,7 @@ def test_flows_and_temperatures_are_those_of_the_release(name):
         np.testing.assert_allclose(now[column], values, rtol=0, atol=1e-4, err_msg=column)
 
 
+@pytest.mark.slow
 def test_a_fortnight_of_the_heat_pump_is_as_pinned():
     """This mild fortnight would have 30 starts a day, and an objective of 92.1, at `least_kw` 0."""
     summary = gotl.run("heat-pump", days=14).summary

@@ -14,6 +14,7 @@ from gotl.config.baselines import BASELINES
 GOTL = [sys.executable, "-m", "gotl"]
 
 
+@pytest.mark.slow
 def test_a_run_prints_its_table_and_never_reuses_a_folder(call, tmp_path):
     status, said, _ = call("run exp3 --days 2 --kappa 30 --set mpc.horizon=8 --no-tune-baseline")
     assert "untuned" in said

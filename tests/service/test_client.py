@@ -30,6 +30,7 @@ def assert_same_run(via, local):
     assert via.summary | {"loop_seconds": 0} == local.summary | {"loop_seconds": 0}
 
 
+@pytest.mark.slow
 def test_a_run_via_the_service_equals_the_local_run(
     locked_api, locked_server, monkeypatch, tmp_path
 ):
@@ -41,6 +42,7 @@ def test_a_run_via_the_service_equals_the_local_run(
     assert ok(locked_api.get("/houses"))["houses"] == []
 
 
+@pytest.mark.slow
 def test_a_peak_charge_and_carbon_pass_through_the_service(open_server):
     carbon = {"schedule": {"06:00": 400, "22:00": 100}, "price_per_kg": 2}
     run = SEASON | {"settings": {"mpc.zones": "all", "prices.peak_per_kw": 300, "carbon": carbon}}

@@ -10,6 +10,8 @@ import gotl
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors.paper import Recursive
 
+pytestmark = pytest.mark.slow  # each of these drives a house for days
+
 DAYS = 7
 COLD = {"season.start": "01-10", "season.end": "01-31"}
 TARIFF = {"schedule": {"06:00": 0.4, "22:00": -0.05}, "currency": "CHF"}
@@ -111,7 +113,6 @@ def test_a_house_that_cannot_get_warm_is_warned_of(usual):
     assert [note for note in usual.summary["notes"] if "borrowed" not in note] == []
 
 
-@pytest.mark.slow
 def test_all_zones_follow_set_points_of_their_own():
     own = {"mpc.zones": "all", "comfort.zones": {"top": {"setpoint_c": 19}}}
     result = run(settings=COLD | own)
@@ -157,7 +158,6 @@ def test_prices_from_a_file_equal_the_same_schedule(tmp_path):
         run(days=20, settings=from_file)
 
 
-@pytest.mark.slow
 def test_noise_repeats_with_its_seed_and_never_enters_the_books(usual):
     def noisy(seed):
         how = {"seed": seed, "sensor_noise_k": 0.1, "sensor_step_k": 0.5, "outdoor_error_k": 2}

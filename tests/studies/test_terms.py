@@ -10,6 +10,8 @@ import pytest
 import gotl
 from building import rooms
 
+pytestmark = pytest.mark.slow  # each of these drives a house for days
+
 EXAMPLE = Path(__file__).parents[2] / "examples/own_term.py"
 CARBON = {"schedule": {"06:00": 400, "22:00": 100}, "price_per_kg": 0.5}
 ACROSS_MONTHS = {"season.start": "01-31", "season.days": 2, "mpc.zones": "all", "heat_pump": {}}
@@ -113,7 +115,6 @@ def test_the_example_moves_heat_out_of_the_evening(capsys):
     assert within < 3.5 and within < 0.6 * without
 
 
-@pytest.mark.slow
 def test_a_sweep_plans_and_scores_with_a_users_term_as_a_run_does(result, tmp_path):
     options = {"settings": ALL_TERMS, "kappa": result.config["mpc"]["kappa"], "out": tmp_path}
     options |= {"controller": ["mpc", "thermostat"], "setpoint": 21}
