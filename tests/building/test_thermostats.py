@@ -131,3 +131,14 @@ def test_check_warns_of_a_thermostat_that_is_switched_off(tmp_path):
     more += "Through: 12/31, For: AllDays, Until: 24:00, 4;"
     (warning,) = gotl.check(house(tmp_path, PLAIN.replace("Dual,", "Later,"), more)).warnings
     assert "did not follow" in warning
+
+
+@slow
+@pytest.mark.parametrize("capacity_w, is_too_small", [(300, True), (3000, False)])
+def test_a_heater_that_cannot_reach_its_set_point_is_named(tmp_path, capacity_w, is_too_small):
+    target = rooms.house(tmp_path, "baseboard")
+    path = Path(target["idf"])
+    path.write_text(path.read_text().replace("Capacity, 3000", f"Capacity, {capacity_w}"))
+    notes = gotl.run("building", target=target).summary["notes"]
+    named = [note for note in notes if "cannot reach its set point" in note]
+    assert ["Room_zone" in note for note in named] == [True] * is_too_small

@@ -13,23 +13,45 @@ from gotl.core.signals import Array, Zone
 from gotl.core.wording import WARNING, count
 from gotl.plants.base import Layout
 from gotl.simulation.accounts import OPENING, Ledgers
+from gotl.simulation.booking import judged_c
 from gotl.simulation.loop import DecisionLog
 from gotl.simulation.readings import Readings
 
 _FULL_FLOW_H = 24  # a floor that has run so long has given what it can
 _FLOW_TOLERANCE = 0.1  # of full flow
 _OFTEN = 0.25  # of the steps
+_UNMET_K = 1.0
 _NEAR_CAPACITY = 0.7
 _DRIFT = 0.01  # of a signal's own spread
 
 
 def undersized(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
+    """Zones that their heating cannot warm, judged by a baseline's `tables`."""
+    return _cold_at_full_flow(layout, tables, config) + _cold_under_thermostat(tables)
+
+
+def _cold_under_thermostat(tables: Ledgers) -> list[str]:
+    """Such a zone's full output is only an estimate, so it is judged by the set point in use."""
+    shares = {}
+    for name, table in tables.items():
+        if SETPOINT.name in table:
+            short_k = (table[SETPOINT.name] - judged_c(table))[table["presence"] > 0]
+            shares[name] = (short_k > _UNMET_K).mean()
+    cold = [f"{name} ({share:.0%})" for name, share in shares.items() if share > _OFTEN]
+    note = (
+        f"{WARNING}under the baseline, the heating cannot reach its set point for much of the "
+        f"occupied time in {', '.join(cold)}. It is too small for this weather, scheduled off, or "
+        "led by another zone's thermostat. A higher set point adds no heat then."
+    )
+    return [note] if cold else []
+
+
+def _cold_at_full_flow(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
     """Zones that are still below their set point after a whole day at full flow."""
     step_h, found = layout.season.step_h, []
     for zone in layout.zones:
         name, table = zone.name, tables[zone.name]
-        # A thermostat's full output is only an estimate, and an open loop is always at full flow.
-        if SETPOINT.name in table or zone.is_open_loop:
+        if SETPOINT.name in table or zone.is_open_loop:  # the latter is always at full flow
             continue
         full = (table["heating"] >= 0.999).rolling(round(_FULL_FLOW_H / step_h)).min() == 1
         short_k = table["setpoint_c"] - table["room_c"]

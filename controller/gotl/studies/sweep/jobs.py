@@ -77,7 +77,7 @@ class Job:
         summary = outcome.summary
         if tuple(sorted(summary["hashes"].values())) != self.hashes:
             raise RunError("An input file changed while the sweep ran.")
-        if self.config.controller == "thermostat":
+        if self.config.controller in ("thermostat", "own"):
             summary["notes"] += cautions.undersized(
                 loop.scenario.layout, outcome.season.whole, self.config
             )
