@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import nnls
 
-from gotl.simulation.stored_heat import stored_kwh
+from gotl.simulation.stored_heat import _positive_fit, stored_kwh
 
 SLAB_KWH_K, ROOM_KWH_K, SLAB_KW_K, LOSS_KW_K, GAINS_KW = 5.0, 15.0, 1.0, 0.25, 0.5
 
@@ -31,3 +32,17 @@ def test_the_estimate_is_the_heat_in_the_stores(days, burn_in_days, throughout_k
     more_kwh = np.r_[0, ours["held_kwh"] - theirs["held_kwh"]]
     found = stored_kwh({"a": ours}, {"a": theirs}, 48 * (days - burn_in_days), 0.5)
     assert found == pytest.approx(more_kwh[-1] - more_kwh[48 * burn_in_days], rel=0.1, abs=4)
+
+
+def test_a_run_that_equals_its_baseline_stores_nothing():
+    same = {"a": season(np.full(96, 21.0))}
+    assert stored_kwh(same, same, 96, 0.5) == 0
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_fit_is_scipys_non_negative_least_squares(seed):
+    random = np.random.default_rng(seed)
+    regressors = random.normal(size=(200, 4)).cumsum(axis=0) * [1000, 1, 1, 10]
+    wanted = regressors @ random.normal(size=4) + random.normal(size=200)
+    expected = nnls(regressors, wanted)[0]
+    assert _positive_fit(regressors, wanted) == pytest.approx(expected, rel=1e-4, abs=1e-4)

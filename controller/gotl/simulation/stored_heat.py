@@ -10,9 +10,11 @@ A fit of that gives UA. What the losses do not explain was stored.
 
 import math
 
+import daqp
 import numpy as np
 import pandas as pd
 
+from gotl.core.signals import Array
 from gotl.simulation.accounts import Ledgers
 
 _SLAB_H, _WALLS_H = 4.0, 24.0  # the time constants of the two hidden stores
@@ -21,8 +23,6 @@ _LONGEST_DAYS = 31  # of a longer run, the store is a smaller share than the fit
 
 def stored_kwh(ours: Ledgers, theirs: Ledgers, counted_steps: int, step_h: float) -> float:
     """How much more `ours` stored in its last `counted_steps`. NaN if that cannot be told."""
-    from scipy.optimize import nnls
-
     heat_kwh = _total(ours, "heat_kwh") - _total(theirs, "heat_kwh")
     warmer_k = (_total(ours, "room_c") - _total(theirs, "room_c")) / len(ours)
     if heat_kwh.isna().any() or counted_steps * step_h > 24 * _LONGEST_DAYS:
@@ -33,9 +33,19 @@ def stored_kwh(ours: Ledgers, theirs: Ledgers, counted_steps: int, step_h: float
         _lagged(warmer_k, _WALLS_H / step_h),
         _lagged(heat_kwh, _SLAB_H / step_h),
     ]
-    fitted_kw_k = nnls(np.column_stack(regressors), heat_kwh.cumsum())[0][0]
+    fitted_kw_k = _positive_fit(np.column_stack(regressors), heat_kwh.cumsum().to_numpy())[0]
     loss_kw_k = max(fitted_kw_k, _least_loss_kw_k(theirs, step_h))
     return float((heat_kwh - loss_kw_k * warmer_k * step_h)[-counted_steps:].sum())
+
+
+def _positive_fit(regressors: Array, wanted: Array) -> Array:
+    """Least squares with no negative weight. SciPy's solver takes half a second to import."""
+    size, norms = regressors.shape[1], np.linalg.norm(regressors, axis=0) + 1e-12
+    scaled = regressors / norms
+    hessian = scaled.T @ scaled + 1e-9 * np.eye(size)  # two equal runs leave every column at 0
+    high, low = np.full(size, 1e30), np.zeros(size)
+    weights, *_ = daqp.solve(hessian, -wanted @ scaled, np.eye(size), high, low)
+    return np.asarray(weights / norms)
 
 
 def _least_loss_kw_k(tables: Ledgers, step_h: float) -> float:
