@@ -37,6 +37,11 @@ class Link:
         return urllib.parse.quote(self.path)
 
 
+def to_files(*files: str) -> list[Link]:
+    """Links to files beside the page, under their own names."""
+    return [Link(file, file) for file in files]
+
+
 @dataclass(frozen=True)
 class Links:
     """A line of links, which only a saved page shows."""

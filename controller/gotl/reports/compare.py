@@ -13,11 +13,11 @@ from gotl.reports.blocks import (
     Chart,
     Folded,
     Heading,
-    Link,
     Links,
     Notes,
     Table,
     number,
+    to_files,
 )
 from gotl.reports.run import BOPTEST_KPIS, FIGURES, OF_CONTROLLED
 
@@ -59,7 +59,7 @@ def page(summary: Mapping[str, Any], figures: pd.DataFrame, settings: pd.DataFra
     blocks = [
         *overview(summary, figures, settings),
         Chart(compare_charts.bars(headed, names), "Each run's figures."),
-        Links("The data:", [Link(file, file) for file in ("figures.csv", "settings.csv")]),
+        Links("The data:", to_files("figures.csv", "settings.csv")),
         Folded("Which run each column is", folders),
     ]
     return html.Page("Runs side by side", blocks)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gotl.core.version import VERSION
 from gotl.core.wording import WARNING
-from gotl.reports.blocks import Block, Chart, Folded, Link, Table
+from gotl.reports.blocks import Block, Chart, Folded, Table, to_files
 
 if TYPE_CHECKING:
     import jinja2
@@ -40,7 +40,7 @@ class Page:
                 files[f"{name}.pdf"] = chart.drawing.pdf
         places = (place for place, block in enumerate(self.blocks) if isinstance(block, Chart))
         chart_links = {
-            place: [Link(file, file) for file in chart_files(name) if file in files]
+            place: to_files(*(file for file in chart_files(name) if file in files))
             for place, name in zip(places, self.charts, strict=True)
         }
         page = _render("page.html", self.blocks, title=self.title, chart_links=chart_links)

@@ -15,13 +15,13 @@ from gotl.reports.blocks import (
     Block,
     Chart,
     Heading,
-    Link,
     Links,
     Notes,
     Table,
     Verdict,
     number,
     percent,
+    to_files,
 )
 
 ZoneSeries = Mapping[str, tuple[pd.DataFrame, pd.DataFrame]]  # the run's and the baseline's
@@ -81,6 +81,11 @@ def baseline_column(config: RunConfig, summary: Mapping[str, Any]) -> str:
     return "baseline" if summary["baseline"] == config.controller else summary["baseline"]
 
 
+def controlled_part(config: RunConfig) -> str:
+    """What a comfort figure covers, where that is not the whole house."""
+    return "main zone" if config.mpc.zones == "main" else "controlled zones"
+
+
 def controller_name(config: RunConfig) -> str:
     return f"{config.predictor} MPC" if config.controller == "mpc" else config.controller
 
@@ -135,8 +140,7 @@ def figure_rows(
         if ours is None or key in left_out:
             continue
         if is_part and key in OF_CONTROLLED:
-            part = "main zone" if config.mpc.zones == "main" else "controlled zones"
-            name = name.replace(" (", f", {part} (")
+            name = name.replace(" (", f", {controlled_part(config)} (")
         change = _change(ours, theirs, digits)
         if key.endswith("_c"):  # a share of a Celsius value means nothing
             change = MISSING if theirs is None else f"{number(ours - theirs, 1, True)} K"
@@ -242,7 +246,7 @@ def page(
         blocks += [Heading("The guard"), Table(["It took over because", "Hours"], rows)]
     blocks += [
         Heading("How it was made"),
-        Links("The data:", [Link(file, file) for file in _DATA]),
+        Links("The data:", to_files(*_DATA)),
         *html.origins(config_text, summary),
     ]
     return html.Page(f"A heating season under the {name}", blocks)

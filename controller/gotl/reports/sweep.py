@@ -13,12 +13,12 @@ from gotl.reports.blocks import (
     Chart,
     Folded,
     Heading,
-    Link,
     Links,
     Notes,
     Verdict,
     number,
     percent,
+    to_files,
 )
 from gotl.reports.sweep_findings import BOPTEST_COST, COMFORTS, SETTINGS, Advice, Findings, in_words
 
@@ -63,7 +63,7 @@ def page(findings: Findings, config_text: str) -> html.Page:
     blocks += [
         Heading("How it was made"),
         _method(findings),
-        Links("Every run and every saving:", [Link(file, file) for file in _DATA]),
+        Links("Every run and every saving:", to_files(*_DATA)),
         Folded("The settings that all runs start from", config_text),
     ]
     return html.Page("Comfort against cost", blocks)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from gotl.config.run import RunConfig
 from gotl.reports.blocks import Link
+from gotl.reports.run import controlled_part
 
 RUNS = "runs"  # the folder of a sweep's runs
 BOPTEST_COST = "boptest_cost_tot"
@@ -86,8 +87,7 @@ class Findings:
         house, controlled = self.runs["house_comfort_mse_k2"], self.runs["comfort_mse_k2"]
         if comfort.startswith("house_") or not ((house - controlled).abs() > 1e-9).any():
             return COMFORTS[comfort]
-        part = "main zone" if self.config.mpc.zones == "main" else "controlled zones"
-        return f"{name}, {part}, {unit}"
+        return f"{name}, {controlled_part(self.config)}, {unit}"
 
     def of(self, target: str) -> "Findings":
         """Those of one target, which may differ from the others in what it pays for."""

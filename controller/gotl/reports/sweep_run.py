@@ -9,7 +9,7 @@ import pandas as pd
 
 from gotl.config.run import RunConfig
 from gotl.reports import html, run
-from gotl.reports.blocks import Block, Command, Heading, Link, Links, Notes, Table, number
+from gotl.reports.blocks import Block, Command, Heading, Link, Links, Notes, Table, number, to_files
 
 _DAILY = {  # name and digits, of the columns that are shown
     "outdoor_c": ("Outdoors (°C)", 1),
@@ -37,9 +37,7 @@ def page(
         Command(f"gotl run {shlex.quote(str(folder.absolute() / 'config.yaml'))}"),
         Heading("Day by day"),
         _days_table(days, summary.get("currency")),
-        Links(
-            "As files:", [Link(one, one) for one in ("daily.csv", "summary.json", "config.yaml")]
-        ),
+        Links("As files:", to_files("daily.csv", "summary.json", "config.yaml")),
         Links("Back to", [Link("the sweep", "../../report.html")]),
     ]
     return html.Page(f"A run of a sweep: {name}, seed {config.seed}", blocks)

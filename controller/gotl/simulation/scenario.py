@@ -158,8 +158,11 @@ class Scenario:
     def figures(self, episode: Episode) -> dict[str, Any]:
         """The energy, cost and comfort of an episode that has ended, be it a `part` or not."""
         readings = episode.readings()
+        return self._figures(readings, self.ledgers(readings))
+
+    def _figures(self, readings: Readings, tables: accounts.Ledgers) -> dict[str, Any]:
         kpis = {self.layout.benchmark: readings.kpis} if self.layout.benchmark else {}
-        return figures(episode.layout, self.ledgers(readings), self.config) | kpis
+        return figures(readings.layout, tables, self.config) | kpis
 
     def baseline(self, level: Mapping[str, float], task: str = "Baseline") -> Readings:
         """The same house under that baseline, with the same sensors.
@@ -203,8 +206,7 @@ class Scenario:
             # Booked apart, so that a peak during the burn-in does not pay for its whole month.
             before = self.ledgers(readings)
             whole = {zone: pd.concat([before[zone][:first], counted[zone]]) for zone in counted}
-        kpis = {self.layout.benchmark: readings.kpis} if self.layout.benchmark else {}
-        return Scored(whole, counted, figures(rest.layout, counted, self.config) | kpis)
+        return Scored(whole, counted, self._figures(rest, counted))
 
     def ledgers(self, readings: Readings) -> accounts.Ledgers:
         """The accounts of a run of this season, or of some of its days."""

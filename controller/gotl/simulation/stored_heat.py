@@ -10,10 +10,10 @@ A fit of that gives UA. What the losses do not explain was stored.
 
 import math
 
-import daqp
 import numpy as np
 import pandas as pd
 
+from gotl.control.planning.solvers.qp import Entries, Qp, solve_qp
 from gotl.core.signals import Array
 from gotl.simulation.accounts import Ledgers
 
@@ -43,9 +43,9 @@ def _positive_fit(regressors: Array, wanted: Array) -> Array:
     size, norms = regressors.shape[1], np.linalg.norm(regressors, axis=0) + 1e-12
     scaled = regressors / norms
     hessian = scaled.T @ scaled + 1e-9 * np.eye(size)  # two equal runs leave every column at 0
-    high, low = np.full(size, 1e30), np.zeros(size)
-    weights, *_ = daqp.solve(hessian, -wanted @ scaled, np.eye(size), high, low)
-    return np.asarray(weights / norms)
+    entries = [Entries(np.arange(size)[:, None], np.arange(size), hessian)]
+    qp = Qp(entries, -wanted @ scaled, (), np.zeros(size), np.full(size, np.inf), scale=1.0)
+    return solve_qp(qp) / norms
 
 
 def _least_loss_kw_k(tables: Ledgers, step_h: float) -> float:

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 from gotl.config.quantities import time_zone
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
-from gotl.readers.logs.stamps import DAY_S, Times, stamp_text
+from gotl.readers.logs.stamps import DAY_S, HOUR_S, Times, stamp_text
 from gotl.readers.logs.time_columns import TimeColumns
 from gotl.readers.logs.zones import CHANGE_MONTHS, both_offsets
 
 IN_UTC = "Times are in UTC"  # starts the note that no zone is known
-_HOUR_S = 3600.0
 
 
 def standard_time(
@@ -74,7 +73,7 @@ def standard_time(
             notes.append(f"The house is taken to stand in {house}. Results are in standard time.")
     else:
         standard = float(np.nanmin(offset))
-        notes.append(f"{IN_UTC}{standard / _HOUR_S:+g}. Set `time.zone` for local time.")
+        notes.append(f"{IN_UTC}{standard / HOUR_S:+g}. Set `time.zone` for local time.")
     return clock - offset + standard
 
 
@@ -98,12 +97,12 @@ def _as_instants(ends: Array, series: NDArray[np.int16], zone: tzinfo) -> Array:
     """
     early, late = both_offsets(ends, zone)
     early_before, late_before = both_offsets(ends - 1, zone)
-    forward = np.isnan(early) & np.isfinite(early_before) & ~np.isin(ends + _HOUR_S, ends)
+    forward = np.isnan(early) & np.isfinite(early_before) & ~np.isin(ends + HOUR_S, ends)
     first = pd.DataFrame({"end": ends, "series": series}).duplicated(
         keep="last" if np.sign(np.diff(ends)).sum() > 0 else "first"
     )
     back = first & (early == late) & (early_before > late_before)
-    return ends + _HOUR_S * forward - _HOUR_S * back.to_numpy()
+    return ends + HOUR_S * forward - HOUR_S * back.to_numpy()
 
 
 def _offsets(
@@ -143,7 +142,7 @@ def _clock_change(clock: Array, rows: NDArray[np.int32]) -> str | None:
     if len(stamps) < 3:
         return None
     usual = float(np.median(np.diff(stamps)))
-    if usual > _HOUR_S:
+    if usual > HOUR_S:
         return None
     # The Sunday nights on which a European, American or Australasian clock can change.
     days = np.unique(stamps // DAY_S)
@@ -151,7 +150,7 @@ def _clock_change(clock: Array, rows: NDArray[np.int32]) -> str | None:
         sunday = datetime.fromtimestamp(day * DAY_S, UTC)
         if sunday.month not in CHANGE_MONTHS:
             continue
-        edges = np.searchsorted(stamps, day * DAY_S + np.arange(-1, 6) * _HOUR_S)
+        edges = np.searchsorted(stamps, day * DAY_S + np.arange(-1, 6) * HOUR_S)
         hourly = np.array([counts[edges[i] : edges[i + 1]].sum() for i in range(6)])
         normal = np.median(hourly)
         for hour in range(1, 5):
@@ -161,7 +160,7 @@ def _clock_change(clock: Array, rows: NDArray[np.int32]) -> str | None:
             if hourly[hour] == 0 or hourly[hour] > 1.7 * normal:
                 return (
                     f"row {rows[first[edges[hour]]]}: the hour from "
-                    f"{stamp_text(day * DAY_S + (hour - 1) * _HOUR_S)} "
+                    f"{stamp_text(day * DAY_S + (hour - 1) * HOUR_S)} "
                     f"{'comes twice' if hourly[hour] else 'is missing'}"
                 )
     return None

@@ -13,8 +13,8 @@ from gotl.readers.logs import heat, meters
 from gotl.readers.logs.cleaning import STUCK_SILENCES
 from gotl.readers.logs.curves import Staircase, held, held_backwards, interpolated, usual_interval_s
 from gotl.readers.logs.samples import Samples
-from gotl.readers.logs.series import HOUR_S, Series
-from gotl.readers.logs.stamps import stamp_text
+from gotl.readers.logs.series import Series
+from gotl.readers.logs.stamps import HOUR_S, stamp_text
 from gotl.readers.signal_map import is_air, unit_of
 
 # Weather services report every three hours. Anything rarer is a gap, however regular.

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from gotl.core.signals import Array
 from gotl.readers.logs.curves import Staircase, usual_lengths_s
-from gotl.readers.logs.series import HOUR_S, Series
-from gotl.readers.logs.stamps import DAY_S
+from gotl.readers.logs.series import Series
+from gotl.readers.logs.stamps import DAY_S, HOUR_S
 
 _JITTER = 0.1  # of a logger's interval
 _LONGEST_DEFROST_S = 1800.0

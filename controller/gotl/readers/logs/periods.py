@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from gotl.core.errors import InputError
 from gotl.core.signals import Array
-from gotl.readers.logs.stamps import DAY_S, Times, stamp_text
+from gotl.readers.logs.stamps import DAY_S, HOUR_S, Times, stamp_text
 from gotl.readers.logs.zones import CHANGE_MONTHS, both_offsets
 
 # `7`, `HE07` or `Hour 3B Q2`. A letter or a star marks the hour that comes twice.
 PERIOD = re.compile(r"(?i)(?:hour|he|h)? ?(\d{1,3})(?:[.,]0)? ?[abx*]? ?(?:q(\d))?")
-_HOUR_S = 3600.0
 _LENGTHS_S = np.array([3600.0, 1800.0, 900.0, 300.0, np.nan])
 _MOST_PARTS = 12  # of an hour; higher numbers are minutes
 _HOUR_MIN = 60
@@ -90,7 +89,7 @@ def _share_before(part: pd.Series) -> pd.Series:
 def _period_s(rows: pd.DataFrame) -> pd.Series:
     """The longest length that fits a day's numbers. Markets only ever move to shorter ones."""
     highest = rows.groupby("day")["number"].max().cummax()
-    fitting = np.searchsorted((DAY_S + _HOUR_S) / _LENGTHS_S[:-1], highest, side="right")
+    fitting = np.searchsorted((DAY_S + HOUR_S) / _LENGTHS_S[:-1], highest, side="right")
     return rows["day"].map(pd.Series(_LENGTHS_S[fitting], highest.index))
 
 
@@ -114,10 +113,10 @@ def _refuse_unexplained(
 ) -> None:
     dates = pd.to_datetime(day_s, unit="s").dt
     sunday = (dates.day_of_week == 6) & dates.month.isin(CHANGE_MONTHS) & (day_s < day_s.max())
-    short = sunday & (span_s == DAY_S - _HOUR_S) & (zone is None)
+    short = sunday & (span_s == DAY_S - HOUR_S) & (zone is None)
     for row in np.flatnonzero(short | (span_s > DAY_S + np.maximum(change_s, 0)))[:1]:
         now = f"They do not change in {zone} on that day. " if zone else ""
         raise InputError(
-            f"{origin}: {stamp_text(day_s[row])[:10]} has {span_s[row] / _HOUR_S:g} hours, as when "
+            f"{origin}: {stamp_text(day_s[row])[:10]} has {span_s[row] / HOUR_S:g} hours, as when "
             f"the clocks change. {now}Set `time.zone` to the file's zone, such as Europe/Vienna."
         )

@@ -10,9 +10,8 @@ from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.core.wording import count
 from gotl.readers.logs.cells import too_many
-from gotl.readers.logs.stamps import stamp_text
+from gotl.readers.logs.stamps import HOUR_S, stamp_text
 
-HOUR_S = 3600.0
 _LEAST_STATISTICS = 4  # rows; fewer could lie on the full hour by chance
 
 

@@ -17,6 +17,7 @@ from gotl.core.errors import InputError
 from gotl.core.signals import Array
 from gotl.readers.logs.zones import OFFSETS_H, zone_of_labels
 
+HOUR_S = 3600.0
 DAY_S = 86400.0
 _EPOCH = datetime(1970, 1, 1)
 NUMERIC_TIMES = (

@@ -20,11 +20,10 @@ from gotl.readers.logs.cells import row_times, take_cells, too_many
 from gotl.readers.logs.columns import Columns
 from gotl.readers.logs.curves import usual_lengths_s
 from gotl.readers.logs.files import grids
-from gotl.readers.logs.stamps import DAY_S, Times, stamp_text
+from gotl.readers.logs.stamps import DAY_S, HOUR_S, Times, stamp_text
 from gotl.readers.prices.layout import SIGNAL, Layout, find_layout
 from gotl.readers.prices.quantity import Quantity, U
 
-_HOUR_S = 3600.0
 _MAX_CORRECTED = 0.1  # of the times; if more have two values, those are two tariffs
 
 
@@ -128,8 +127,8 @@ def _lengths_s(columns: Columns, starts: Times | None) -> Array:
     columns.ends.order = columns.stamps.order
     ends = columns.ends.take(columns.rows, [])
     length_s = ends.clock_s - starts.clock_s - np.nan_to_num(ends.offset_s - starts.offset_s)
-    length_s[length_s <= -_HOUR_S] += DAY_S  # 23:00 to 00:00, with the date written once
-    length_s[length_s <= 0] += _HOUR_S  # 02:45 to 02:00, in autumn
+    length_s[length_s <= -HOUR_S] += DAY_S  # 23:00 to 00:00, with the date written once
+    length_s[length_s <= 0] += HOUR_S  # 02:45 to 02:00, in autumn
     return np.where(length_s > 0, length_s, np.nan)
 
 
@@ -155,7 +154,7 @@ def _refuse_two_tariffs(
     if (apart_s == 0).any():
         columns.labels.refuse_mixture(SIGNAL, codes)
     until_s = np.nan_to_num(length_s[:-1], nan=np.inf if np.isfinite(length_s).any() else 0)
-    at_once = (apart_s == 0) | (apart_s < until_s - _HOUR_S)  # a length may be an hour out
+    at_once = (apart_s == 0) | (apart_s < until_s - HOUR_S)  # a length may be an hour out
     for at in np.flatnonzero(at_once & (np.diff(codes) != 0) & (np.abs(np.diff(values)) > 0))[:1]:
         columns.labels.refuse_pair(SIGNAL, codes[at], codes[at + 1])
 
