@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,9 @@ import pytest
 
 import gotl
 from foreign_fmus import room_house
+from gotl.config.loading import load_config
 from gotl.plants import host
+from gotl.readers.weather.shipped import epw_file
 
 gymnasium = pytest.importorskip("gymnasium")
 
@@ -47,6 +50,10 @@ def test_it_passes_gymnasiums_checks(house):
     from gymnasium.utils.env_checker import check_env
 
     config = room() if house == "fmu" else house
+    if house != "fmu":
+        with warnings.catch_warnings():  # pvlib warns, unless the weather is already cached
+            warnings.filterwarnings("ignore", "DatetimeIndex.dayofyear is deprecated")
+            epw_file(load_config(house, {}).target.weather)
     with gotl.make_env(config, days=3, start_day="random", settings=NOISY) as env:
         check_env(env)
 
