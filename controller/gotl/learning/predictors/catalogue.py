@@ -18,6 +18,8 @@ def make_predictor(
     step_h: float = 0.5,
 ) -> Predictor:
     """For `oracle`, `source` must come from a season of the target itself."""
+    if name == "persistence":
+        return Static(LinearModel.persistence(zone.inputs, 1))
     if name == "target":
         return Recursive(LinearModel.persistence(zone.inputs, settings.lags), settings)
     if name == "rc":
