@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from homeassistant.config_entries import ConfigSubentryData
+from homeassistant.helpers import device_registry, entity_registry
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import (
@@ -51,6 +52,15 @@ def room_data(name, **more):
     return data | {"open_when_stopped": False} | more
 
 
+def new_device(hass, domain, name):
+    """A device of another integration."""
+    entry = MockConfigEntry(domain=domain)
+    entry.add_to_hass(hass)
+    return device_registry.async_get(hass).async_get_or_create(
+        config_entry_id=entry.entry_id, identifiers={(domain, name)}, name=name
+    )
+
+
 @dataclass
 class Room:
     heater: hardware.Hardware
@@ -77,23 +87,32 @@ class House:
         self.spare = {
             "valve.plain": hardware.PlainValve("plain"),
             "number.opening": hardware.ValveOpening("opening"),
+            "climate.dual": hardware.DualThermostat("dual"),
+            "climate.trv": hardware.RadiatorValve("trv"),
         }
+        self.offset, self.tank = hardware.CurveOffset("offset"), hardware.HotWater("tank")
         self.old_control, self.pump_runs, self.log = True, True, []
         self._bought_kwh = self._heat_kw = 0.0
 
     async def build(self):
         relay, motor, wall = (room.heater for room in self.rooms.values())
+        trv = self.spare["climate.trv"]
         entities = {
             "switch": [relay],
             "valve": [motor, self.spare["valve.plain"]],
-            "climate": [wall],
-            "number": [self.supply, self.spare["number.opening"]],
+            "climate": [wall, self.spare["climate.dual"], trv],
+            "number": [self.supply, self.offset, self.spare["number.opening"], trv.degree],
+            "water_heater": [self.tank],
             "weather": [self.station],
         }
         for domain, some in entities.items():
             setup_test_component_platform(self.hass, domain, some)
             assert await async_setup_component(self.hass, domain, {domain: {"platform": "test"}})
         await self.settle()
+        device = new_device(self.hass, "mqtt", "trv")
+        for entity in (trv, trv.degree):
+            registry = entity_registry.async_get(self.hass)
+            registry.async_update_entity(entity.entity_id, device_id=device.id)
         self.hass.states.async_set("binary_sensor.window", "off")
         self._freezer.move_to(START - timedelta(seconds=10))
         self.report()
