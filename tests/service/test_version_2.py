@@ -59,6 +59,9 @@ def test_a_stored_house_keeps_its_settings_models_and_answers_and_goes_on(reques
     assert_kept(whole, {key: export[key] for key in ("settings", "zones", "sources", "steps")})
     assert ok(api.post(f"{url}/step", json=sent["last"]["request"])) == sent["last"]["answer"]
     assert api.get("/").is_success
+    days, answers = ok(api.get(f"{url}/days"))["days"], (one["answer"] for one in export["steps"])
+    used_kwh = sum(answer["used"]["energy_kwh"] for answer in answers)
+    assert sum(day["energy_kwh"] for day in days) == pytest.approx(used_kwh)
 
     assert_kept(ok(api.put(url, json=sent["setup"])), sent["view"])
     for then in sent["next"]:

@@ -17,7 +17,6 @@ from gotl.live.energy import HUGE
 from gotl.live.house import House
 from gotl.live.prospect import Prospect
 from gotl.live.reasons import Reason
-from gotl.live.records import Records
 from gotl.live.steps import Question, is_in_fahrenheit
 from gotl.live.tank_reasons import tank_reason
 
@@ -26,10 +25,10 @@ _BY_PLAN = "the plan has the least cost for its comfort"
 
 
 def answer(
-    asked: Question, decisions: Mapping[str, Decision], house: House, records: Records
+    asked: Question, decisions: Mapping[str, Decision], house: House, used: energy.Totals | None
 ) -> bytes:
     """The answer for the `decisions` that the `house`'s controller has just made, as JSON."""
-    past = {"house": asked.of_house, "used": energy.used(asked, house.mpc, records)}
+    past = {"house": asked.of_house, "used": used}
     return to_json(_decided(asked, decisions, house) | past, inf_nan_mode="null")
 
 

@@ -1,6 +1,6 @@
 """What a caller gets back. A step is stored and exported in the form in which it is shown."""
 
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -125,6 +125,36 @@ class UsedView(BaseModel):
     supply_c: Number | None = Field(description="The highest measured `inlet_c`")
 
 
+class StepEnergy(Body):
+    """What the house used in one step, be it an answered one or one from its history."""
+
+    time: Time = Field(description="The step's end")
+    energy_kwh: Number
+    solar_kwh: Number | None = None
+    export_kwh: Number | None = None
+    cost: Number | None = None
+    basis: Basis
+    assumed_price: bool = Field(False, description="The price is that of an earlier day")
+
+
+class DayView(BaseModel):
+    """What the house used on one day of its own clock, in the steps whose use is known."""
+
+    date: date
+    hours: float = Field(description="That those steps cover")
+    missing_h: float = Field(description="The rest of the day so far, which is not counted")
+    energy_kwh: float = Field(description="Bought: the heat or its electricity, and the pump's")
+    cost: float | None = Field(description="Null unless each of the steps has a cost")
+    solar_kwh: float | None = Field(description="The part of the energy that was own solar power")
+    export_kwh: float | None = Field(description="The solar power that was still left")
+    rough: bool = Field(description="Some of the energy is modelled from the valves")
+    assumed_price: bool = Field(description="An earlier day's price stood in for some step's")
+
+
+class Days(BaseModel):
+    days: list[DayView] = Field(description="Oldest first. A day without such steps is left out.")
+
+
 class ForecastView(BaseModel):
     """What the plans went by, from the coming step on."""
 
@@ -245,6 +275,14 @@ class Blueprint(HouseOptions):
         [], max_length=limits.FORMER_ZONES, description="Removed, but older answers may have them"
     )
 
+    @property
+    def step(self) -> timedelta:
+        return timedelta(minutes=self.settings.step_minutes)
+
+    def is_silent(self, latest: datetime, now: datetime) -> bool:
+        """Whether a whole step has been missed since the one at `latest`."""
+        return now - latest > 2 * self.step
+
     def could_give(self, answer: StepAnswer) -> bool:
         """Whether the answer's zones are ones that the house has, or has had."""
         names = {*self.former_zones, *(zone.name for zone in self.zones)}
@@ -264,5 +302,11 @@ class Export(Blueprint):
         [], max_length=limits.MOST_STEPS, fail_fast=True, description="In the order of arrival"
     )
     days: list[TrialDay] = Field([], max_length=limits.KEPT_DAYS, fail_fast=True)
+    energy: list[StepEnergy] = Field(
+        [],
+        max_length=limits.KEPT_ENERGY_STEPS,
+        fail_fast=True,
+        description="In the order of arrival. Without it, the `used` of the answers is taken.",
+    )
 
     _parts_are_small = model_validator(mode="before")(small_parts)

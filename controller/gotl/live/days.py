@@ -21,7 +21,7 @@ def summed_up(blueprint: Blueprint, day: date, answers: Sequence[StepAnswer]) ->
 
     A step's control is in its own answer, and what it used is in the next.
     """
-    step = timedelta(minutes=blueprint.settings.step_minutes)
+    step = blueprint.step
     by_time, least = {answer.time: answer for answer in answers}, _WHOLE * (_DAY / step)
     steps = [
         (start, end, end.used)

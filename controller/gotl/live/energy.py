@@ -14,6 +14,7 @@ from gotl.control.terms.energy import Energy
 from gotl.control.types import Decision
 from gotl.control.zone import ZoneControl
 from gotl.core.signals import FEED_IN, SURPLUS, Array
+from gotl.live.answers import StepEnergy
 from gotl.live.records import Records
 from gotl.live.steps import Question
 
@@ -27,6 +28,26 @@ class Planned(NamedTuple):
     zones: dict[str, Totals | None]
     tank: Totals | None
     house_kw: Array
+
+
+class Reached(NamedTuple):
+    """The latest step of a house, and each zone's price in it.
+
+    It is noted before the next step, because a controller keeps prices by the time of day, and
+    the night on which the clocks change has no such time, or has it twice.
+    """
+
+    time: datetime | None
+    prices: dict[str, float]
+
+    @classmethod
+    def by(cls, mpc: Mpc) -> "Reached":
+        readers = {name: zone.forecasts for name, zone in mpc.zones.items()}
+        time = mpc.time
+        return cls(
+            time,
+            {n: one.latest_price(time) for n, one in readers.items() if time and one.has_prices},
+        )
 
 
 def planned(asked: Question, decisions: Mapping[str, Decision], mpc: Mpc) -> Planned:
@@ -62,10 +83,10 @@ def planned(asked: Question, decisions: Mapping[str, Decision], mpc: Mpc) -> Pla
     return Planned(zones, totals.get(None), bought_kw.sum(axis=0))
 
 
-def used(asked: Question, mpc: Mpc, records: Records) -> Totals | None:
+def used(asked: Question, mpc: Mpc, records: Records, before: Reached) -> Totals | None:
     """The `answers.UsedView` of the step before the `asked` one, which `mpc` has just taken in."""
     last = consumption.used(mpc.source, mpc.zones, asked.measurement, asked.advice)
-    if not last or not last.energy_kwh < HUGE:
+    if not last or not abs(last.energy_kwh) < HUGE:
         return None
     step_h, view = mpc.settings.step_h, last._asdict() | {"cost": None}
     start = asked.measurement.time - timedelta(hours=step_h)
@@ -74,11 +95,34 @@ def used(asked: Question, mpc: Mpc, records: Records) -> Totals | None:
         view["solar_kwh"] = solar_kwh = min(surplus_kwh, max(last.energy_kwh, 0.0))
         view["export_kwh"] = surplus_kwh - solar_kwh
     if priced := priced_zone(asked, mpc):
-        bought_kw, price = np.array(
-            [[[last.energy_kwh / step_h]], [[priced.forecasts.latest_price(start)]]]
-        )
+        known = before.prices if before.time == start else {}
+        paid = known.get(priced.zone.name, priced.forecasts.latest_price(start))
+        bought_kw, price = np.array([[[last.energy_kwh / step_h]], [[paid]]])
         view["cost"] = _costs(start, step_h, bought_kw, price, solar).item()
     return view
+
+
+def step_energy(
+    asked: Question, view: Totals | None, mpc: Mpc, before: Reached
+) -> StepEnergy | None:
+    """What is kept of the `view` that `used` gave.
+
+    A step's price comes with the request at its start. So it is unknown after a gap, and it is
+    taken to be unknown while the requests come without prices.
+    """
+    if not view:
+        return None
+    time = asked.measurement.time
+    follows = before.prices and before.time == time - timedelta(hours=mpc.settings.step_h)
+    prices = (one.filled("price", 1, np.nan) for one in asked.forecasts.values())
+    is_priced = follows and any(np.isfinite(price).all() for price in prices)
+    return kept(time, view, assumed_price=view["cost"] is not None and not is_priced)
+
+
+def kept(time: datetime, view: Totals, assumed_price: bool = False) -> StepEnergy:
+    """The `answers.UsedView` of the step that ended at `time`, in the form in which it is kept."""
+    parts = {key: value for key, value in view.items() if key in StepEnergy.model_fields}
+    return StepEnergy(time=time, assumed_price=assumed_price, **parts)
 
 
 def priced_zone(asked: Question, mpc: Mpc) -> ZoneControl | None:

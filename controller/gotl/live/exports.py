@@ -1,25 +1,26 @@
 """A whole house as one document, to back it up or move it."""
 
-from collections.abc import Sequence
-
 from pydantic_core import from_json, to_json
 
 from gotl.core.errors import InputError
-from gotl.live import sources
-from gotl.live.answers import EXPORT_VERSION, Blueprint, Export, TrialDay
+from gotl.live import energy, sources
+from gotl.live.answers import EXPORT_VERSION, Blueprint, Export, StepEnergy
 from gotl.live.house import House, Texts
+from gotl.live.records import Records
 from gotl.live.store import StepRow
 
 
-def pack(house: House, texts: Texts, steps: Sequence[StepRow], days: Sequence[TrialDay]) -> bytes:
-    """The `Export` of a house with its source `texts`, its `steps` and `days`, as JSON."""
+def pack(house: House, texts: Texts, records: Records) -> bytes:
+    """The `Export` of a house with its source `texts` and its `records`, as JSON."""
+    steps = records.all()
     rest = {
         "format": "gotl-house",
         "format_version": EXPORT_VERSION,
         **house.blueprint.model_dump(),
         "sources": {digest: from_json(text) for digest, text in texts.items()},
         "state": house.mpc.state(),
-        "days": days,
+        "days": records.trial_days(),
+        "energy": [one.model_dump(exclude_defaults=True) for one in records.all_energy()],
     }
     # The answers are JSON already, and would take several times the memory as objects.
     pieces = [to_json(rest).removesuffix(b"}"), b',"steps":[']
@@ -48,6 +49,14 @@ def unpack(export: Export) -> tuple[House, Texts, list[StepRow]]:
     house = House.admitted(Blueprint(**given | {"zones": zones}), texts)
     house.mpc.restore(export.state)
     return house, texts, _rows(export, house)
+
+
+def energy_of(export: Export) -> list[StepEnergy]:
+    """What the house's steps used. An older export has that only in its answers."""
+    answers = (step.answer for step in export.steps)
+    return export.energy or [
+        energy.kept(answer.time, answer.used.model_dump()) for answer in answers if answer.used
+    ]
 
 
 def _rows(export: Export, house: House) -> list[StepRow]:

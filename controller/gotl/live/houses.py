@@ -13,14 +13,33 @@ from pydantic_core import from_json, to_json
 
 from gotl.config.comfort import ComfortSettings
 from gotl.core.errors import GotlError
-from gotl.live import answering, exports, limits, retuning, saving, sources, steps, trial
-from gotl.live.answers import Blueprint, Export, SavingView, StepAnswer, TrialDay
+from gotl.live import (
+    answering,
+    daily_energy,
+    energy,
+    exports,
+    limits,
+    retuning,
+    saving,
+    sources,
+    steps,
+    trial,
+)
+from gotl.live.answers import (
+    Blueprint,
+    DayView,
+    Export,
+    SavingView,
+    StepAnswer,
+    StepEnergy,
+    TrialDay,
+)
 from gotl.live.bodies import FIRST_PREDICTOR, HouseOptions, HouseSetup, Past, Retune, Revision, Step
 from gotl.live.clock import ClockWatch
 from gotl.live.defaults import completed
 from gotl.live.errors import Conflict, DamagedHouse, HouseExists, UnknownHouse, keys_under
 from gotl.live.house import House, Texts, blueprint_of, successor
-from gotl.live.records import Records
+from gotl.live.records import Records, energy_rows
 from gotl.live.store import DayRow, StepRow, Store
 
 _LIVE_BYTES = 64_000_000  # of saved state; the controllers behind it take a few times as much
@@ -63,7 +82,7 @@ class Houses:
             if self._store.blueprint(id) is None:
                 blueprint, texts = blueprint_of(completed(setup, FIRST_PREDICTOR))
                 retuning.check_zone_names(named, zones, ComfortSettings())
-                self._add(id, House.admitted(blueprint, texts), texts, [], [])
+                self._add(id, House.admitted(blueprint, texts), texts)
                 return True
             house = self._open(id)
             predictor = house.blueprint.settings.predictor
@@ -98,8 +117,7 @@ class Houses:
                 taken = self._records(id, house).at(time)
                 if taken and taken.digest == asked.digest:
                     return taken.answer
-                step = timedelta(minutes=house.blueprint.settings.step_minutes)
-                if not self._clocks.went_back(id, latest, time, step):
+                if not self._clocks.went_back(id, latest, time, house.blueprint.step):
                     if taken:
                         raise _taken(time)
                     return self._in_force(id, house, latest, time)
@@ -125,19 +143,23 @@ class Houses:
     def learn(self, id: str, past: Past) -> int:
         """Learn from those steps that are later than the house's latest. Returns their number."""
         with self._turn(id):
-            house, count = self._open(id), 0
-            answered = set(self._records(id, house).times())  # the clock may since have gone back
+            house, learned = self._open(id), []
+            records = self._records(id, house)
+            answered = set(records.times())  # the clock may since have gone back
             self._forget(id)
             for i, step in enumerate(past.steps):
                 with keys_under(f"steps.{i}"):
                     asked = steps.question(step, house.mpc, house.blueprint.zones)
                     time, latest = asked.measurement.time, house.mpc.time
                     if (not latest or time > latest) and time.timestamp() not in answered:
+                        reached = energy.Reached.by(house.mpc)
                         house.mpc.learn(asked.measurement, asked.forecasts)
-                        count += 1
-            self._store.revise(id, state := house.state())
+                        watched = dataclasses.replace(asked, advice=True)
+                        used = energy.used(watched, house.mpc, records, reached)
+                        learned.append(energy.step_energy(asked, used, house.mpc, reached))
+            self._store.add_past(id, state := house.state(), records.new_energy(learned))
             self._remember(id, house, len(state))
-            return count
+            return len(learned)
 
     def view(self, id: str) -> bytes:
         """The house's `HouseView`: its settings, models and latest step."""
@@ -156,6 +178,16 @@ class Houses:
     def recent(self, id: str, count: int) -> list[StepAnswer | None]:
         """The latest `count` answers, oldest first, with None for each that is damaged."""
         return self._records(id).recent(count)
+
+    def recent_energy(self, id: str, count: int, now: datetime) -> list[StepEnergy]:
+        """What the latest `count` steps used, with or without answers, oldest first."""
+        return self._records(id).recent_energy(count, now)
+
+    def days(self, id: str, now: datetime) -> list[DayView]:
+        """The energy and the cost of each day that is kept, oldest first."""
+        records = self._records(id)
+        steps = records.recent_energy(limits.KEPT_ENERGY_STEPS, now)
+        return daily_energy.by_day(records.blueprint, steps, now)
 
     def saving(self, id: str) -> SavingView:
         """What the house's trial shows so far, or else its last one."""
@@ -178,8 +210,7 @@ class Houses:
         """The whole house as an `Export`, without the steps that are damaged."""
         with self._turn(id):
             house = self._open(id)
-            records, texts = self._records(id, house), self._texts(house.blueprint)
-            return exports.pack(house, texts, records.all(), records.trial_days())
+            return exports.pack(house, self._texts(house.blueprint), self._records(id, house))
 
     def load(self, id: str, export: Export, replace: bool) -> bool:
         """Add an exported house. Returns whether it is new.
@@ -192,7 +223,7 @@ class Houses:
             new = self._store.blueprint(id) is None
             if not new and not replace:
                 raise HouseExists("the house exists.", key="replace")
-            self._add(id, house, texts, rows, export.days)
+            self._add(id, house, texts, rows, export.days, exports.energy_of(export))
             return new
 
     def delete(self, id: str) -> None:
@@ -207,19 +238,21 @@ class Houses:
         mpc, time = house.mpc, asked.measurement.time
         # The controller returns to memory once its step is stored, so a failure changes nothing.
         self._forget(id)
-        before = mpc.time
+        before, reached = mpc.time, energy.Reached.by(mpc)
         if before and time <= before:
             mpc.time = time - 48 * _HOUR  # the true gap is unknown, so take a long one
         decisions = mpc.step(asked.measurement, asked.forecasts)
         records = self._records(id, house)
-        answer = answering.answer(asked, decisions, house, records)
+        used = energy.used(asked, mpc, records, reached)
+        answer = answering.answer(asked, decisions, house, used)
+        energies = records.new_energy([energy.step_energy(asked, used, mpc, reached)])
         row = StepRow(round(time.timestamp()), asked.digest, answer)
         if asked.advice:
             mpc.stand_by()
         state = house.state()
         ended = before and records.ended_day(before, time, row)
         keep = limits.kept_steps(len(mpc.zones))
-        self._store.add_step(id, state, row, keep, _day_rows([ended] if ended else []))
+        self._store.add_step(id, state, row, keep, _day_rows([ended] if ended else []), energies)
         self._clocks.forget(id)
         self._remember(id, house, len(state))
         return row.answer
@@ -243,8 +276,9 @@ class Houses:
         id: str,
         house: House,
         texts: Texts,
-        rows: Sequence[StepRow],
-        summaries: Sequence[TrialDay],
+        rows: Sequence[StepRow] = (),
+        summaries: Sequence[TrialDay] = (),
+        energies: Sequence[StepEnergy] = (),
     ) -> None:
         self._forget(id)
         with self._adding:
@@ -252,8 +286,8 @@ class Houses:
                 raise Conflict(
                     f"the service is full: --max-houses is {self._max_houses}.", key="id"
                 )
-            state = house.state()
-            self._store.put(id, to_json(house.blueprint), state, texts, rows, _day_rows(summaries))
+            state, past = house.state(), (rows, _day_rows(summaries), energy_rows(energies))
+            self._store.put(id, to_json(house.blueprint), state, texts, *past)
         self._remember(id, house, len(state))
 
     def _open(self, id: str) -> House:

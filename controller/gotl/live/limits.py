@@ -10,7 +10,7 @@ EXPORT_BYTES = 512 * 2**20
 BODY_VALUES = 500_000  # each bad one costs pydantic far more than its few bytes
 BODY_CONTAINERS = 500_000  # lists and objects, which cost the parser more than values do
 PAST_STEP_VALUES = 7_500  # more for each past step
-EXPORT_VALUES = 700_000  # of the sources, the state and the days
+EXPORT_VALUES = 700_000  # of the sources, the state, the days and the energy
 ANSWER_VALUES = 1_200  # more in an export, for each zone's answer in it
 SOURCE_HOUSES = 200
 SOURCE_NUMBERS = 200_000
@@ -28,6 +28,7 @@ KEPT_ZONE_STEPS = 12_000
 KEPT_STRETCHES = 2  # times as many steps are kept after the time has jumped
 MOST_STEPS = KEPT_STRETCHES * KEPT_STEPS
 KEPT_DAYS = 730  # of trials
+KEPT_ENERGY_STEPS = 10_000
 SNAP_MINUTES = 5
 LATE_HOURS = 6
 

@@ -1,14 +1,14 @@
-"""Reads a house's stored answers and the days of its trials, and sets damaged ones apart."""
+"""Reads a house's stored answers, energy and days of trials, and sets damaged ones apart."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from gotl.live import clock, days, trial
-from gotl.live.answers import Blueprint, StepAnswer, TrialDay
+from gotl.live.answers import Blueprint, StepAnswer, StepEnergy, TrialDay
 from gotl.live.errors import DamagedHouse
-from gotl.live.store import StepRow, Store
+from gotl.live.store import EnergyRow, StepRow, Store
 
 _LONGEST_DAY_MINUTES = 25 * 60
 
@@ -58,6 +58,29 @@ class Records:
                 found.append(TrialDay.model_validate_json(row.summary))
         return found
 
+    def all_energy(self) -> list[StepEnergy]:
+        """What each step used, in the order of arrival, without what is damaged."""
+        return _sound_energy(self.store.energy(self.id))
+
+    def recent_energy(self, count: int, now: datetime) -> list[StepEnergy]:
+        """The same of the latest `count` steps, oldest first.
+
+        What a clock that was ahead has left in the future is not among them.
+        """
+        until = max([round(now.timestamp()), *(row.time for row in self.store.energy(self.id, 1))])
+        return _sound_energy(self.store.energy_until(self.id, until, count))
+
+    def new_energy(self, steps: Iterable[StepEnergy | None]) -> list[EnergyRow]:
+        """The rows to store for `steps`. A clock that has fallen back replaces no earlier ones."""
+        return [
+            row
+            for row in energy_rows(filter(None, steps))
+            if not (self._has_energy(row.time) and clock.is_behind([*self.times(), row.time]))
+        ]
+
+    def _has_energy(self, time: int) -> bool:
+        return any(row.time == time for row in self.store.energy_until(self.id, time, 1))
+
     def ended_day(self, before: datetime, time: datetime, row: StepRow) -> TrialDay | None:
         """The day of a trial that ends when the new `row` at `time` follows the step `before`."""
         blueprint = self.blueprint
@@ -87,3 +110,20 @@ class Records:
             return None
         is_sound = self.blueprint.could_give(answer) and answer.time.timestamp() == row.time
         return answer if is_sound else None
+
+
+def energy_rows(steps: Iterable[StepEnergy]) -> list[EnergyRow]:
+    """The `steps` as they are stored."""
+    return [
+        EnergyRow(round(one.time.timestamp()), one.model_dump_json(exclude_defaults=True).encode())
+        for one in steps
+    ]
+
+
+def _sound_energy(rows: Iterable[EnergyRow]) -> list[StepEnergy]:
+    found = []
+    for row in rows:
+        with contextlib.suppress(ValueError):
+            if (one := StepEnergy.model_validate_json(row.used)).time.timestamp() == row.time:
+                found.append(one)
+    return found

@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 from gotl.core.errors import InputError, RunError
 from gotl.live.clock import is_jump
 from gotl.live.errors import StoreError
-from gotl.live.limits import KEPT_DAYS, KEPT_STRETCHES
+from gotl.live.limits import KEPT_DAYS, KEPT_ENERGY_STEPS, KEPT_STRETCHES
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FILE_NAME = "gotl.sqlite"
 _APPLICATION_ID = int.from_bytes(b"gotl")
 _ROW = "CAST(time AS INTEGER), CAST(digest AS TEXT), CAST(answer AS BLOB)"
+_ENERGY = "SELECT CAST(time AS INTEGER), CAST(used AS BLOB) FROM energy"
 _STEPS_TABLE = """
 CREATE TABLE steps (
     house TEXT NOT NULL REFERENCES houses ON DELETE CASCADE,
@@ -29,6 +30,16 @@ CREATE TABLE steps (
     answer BLOB NOT NULL,
     PRIMARY KEY (house, number)
 );
+"""
+_ENERGY_TABLE = """
+CREATE TABLE energy (
+    house TEXT NOT NULL REFERENCES houses ON DELETE CASCADE,
+    number INTEGER NOT NULL,  -- in the order of arrival
+    time INTEGER NOT NULL,
+    used BLOB NOT NULL,
+    PRIMARY KEY (house, number),
+    UNIQUE (house, time)
+) WITHOUT ROWID;
 """
 _SCHEMA = f"""
 BEGIN;
@@ -44,6 +55,7 @@ CREATE TABLE uses (
     PRIMARY KEY (house, digest)
 ) WITHOUT ROWID;
 {_STEPS_TABLE}
+{_ENERGY_TABLE}
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
@@ -58,6 +70,22 @@ INSERT INTO steps
     FROM by_time WHERE house IN (SELECT id FROM houses);
 DROP TABLE by_time;
 PRAGMA user_version = 2;
+COMMIT;
+"""
+# In version 2 only the answers told what was used.
+_FROM_VERSION_2 = f"""
+BEGIN;
+{_ENERGY_TABLE}
+INSERT OR REPLACE INTO energy
+    SELECT house, number, time, json_set(
+        json_remove(json_extract(text, '$.used'), '$.supply_c'),
+        '$.time', json_extract(text, '$.time')
+    )
+    FROM (SELECT *, CAST(answer AS TEXT) AS text FROM steps)
+    WHERE CASE WHEN json_valid(text) THEN json_type(text, '$.used') = 'object' END
+        AND house IN (SELECT id FROM houses)
+    ORDER BY house, number;
+PRAGMA user_version = 3;
 COMMIT;
 """
 # Version 1 may lack this table.
@@ -80,6 +108,11 @@ class StepRow(NamedTuple):
 class DayRow(NamedTuple):
     date: str  # as year-month-day
     summary: bytes
+
+
+class EnergyRow(NamedTuple):
+    time: int  # of the step's end, in seconds since 1970
+    used: bytes
 
 
 class Store:
@@ -129,8 +162,10 @@ class Store:
             )
             if not tables:
                 db.executescript(_SCHEMA)
-            elif version < 2:
-                db.executescript(_FROM_VERSION_1)
+            else:
+                for below, script in ((2, _FROM_VERSION_1), (3, _FROM_VERSION_2)):
+                    if version < below:
+                        db.executescript(script)
             db.executescript(_DAYS)
         except sqlite3.Error as error:
             raise InputError(f"{path}: it cannot be opened as the state: {error}.") from None
@@ -209,6 +244,16 @@ class Store:
         query = "SELECT date, CAST(summary AS BLOB) FROM days WHERE house = ? ORDER BY date"
         return [DayRow(*row) for row in self._rows(query, house)]
 
+    def energy(self, house: str, count: int = -1) -> list[EnergyRow]:
+        """What the house's steps used, in the order of arrival: the last `count`, or else all."""
+        query = f"{_ENERGY} WHERE house = ? ORDER BY number DESC LIMIT ?"
+        return [EnergyRow(*row) for row in reversed(self._rows(query, house, count))]
+
+    def energy_until(self, house: str, time: int, count: int) -> list[EnergyRow]:
+        """The same by time: the last `count` steps that had ended by `time`."""
+        query = f"{_ENERGY} WHERE house = ? AND time <= ? ORDER BY time DESC LIMIT ?"
+        return [EnergyRow(*row) for row in reversed(self._rows(query, house, time, count))]
+
     def put(
         self,
         house: str,
@@ -217,6 +262,7 @@ class Store:
         sources: Mapping[str, bytes],
         steps: Sequence[StepRow],
         days: Sequence[DayRow] = (),
+        energy: Sequence[EnergyRow] = (),
     ) -> None:
         """Add a house with its `sources` by digest, in place of any of that name."""
         with self.transaction() as db:
@@ -227,6 +273,7 @@ class Store:
             for step in steps:
                 _add_step(db, house, step)
             _add_days(db, house, days)
+            _add_energy(db, house, energy)
             if replaced:
                 _drop_unused_sources(db)
 
@@ -242,9 +289,15 @@ class Store:
             _drop_unused_sources(db)
 
     def add_step(
-        self, house: str, state: bytes, step: StepRow, keep: int, days: Sequence[DayRow] = ()
+        self,
+        house: str,
+        state: bytes,
+        step: StepRow,
+        keep: int,
+        days: Sequence[DayRow] = (),
+        energy: Sequence[EnergyRow] = (),
     ) -> None:
-        """Add a step and any `days` that it ends, and replace the house's state.
+        """Add a step, any `days` that it ends and its `energy`, and replace the house's state.
 
         The last `keep` steps of its stretch stay. As its clock may be wrong, so do earlier ones,
         up to `KEPT_STRETCHES` times `keep` in all.
@@ -252,6 +305,7 @@ class Store:
         with self.transaction() as db:
             db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
             number, stretch = _add_step(db, house, step)
+            _add_energy(db, house, energy)
             if days:
                 _add_days(db, house, days)
             query = "DELETE FROM steps WHERE house = ? AND number BETWEEN ? AND ?"
@@ -263,17 +317,22 @@ class Store:
                     {"house": house, "most": KEPT_STRETCHES * keep},
                 )
 
-    def revise(self, house: str, state: bytes, step: StepRow | None = None) -> None:
+    def add_past(self, house: str, state: bytes, energy: Sequence[EnergyRow]) -> None:
+        """Replace the house's state, and add the `energy` of steps that have no answers."""
+        with self.transaction() as db:
+            db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
+            _add_energy(db, house, energy)
+
+    def revise(self, house: str, state: bytes, step: StepRow) -> None:
         """Replace the house's state, and the answer of a `step` that it has taken."""
         with self.transaction() as db:
             db.execute("UPDATE states SET state = ? WHERE house = ?", (state, house))
-            if step:
-                db.execute(
-                    "UPDATE steps SET answer = :answer WHERE house = :house AND number = ("
-                    "SELECT number FROM steps WHERE house = :house AND time = :time "
-                    "ORDER BY number DESC LIMIT 1)",
-                    {"house": house, "time": step.time, "answer": step.answer},
-                )
+            db.execute(
+                "UPDATE steps SET answer = :answer WHERE house = :house AND number = ("
+                "SELECT number FROM steps WHERE house = :house AND time = :time "
+                "ORDER BY number DESC LIMIT 1)",
+                {"house": house, "time": step.time, "answer": step.answer},
+            )
 
     def delete(self, house: str) -> bool:
         """Remove the house and the sources that only it used. Returns whether it existed."""
@@ -301,6 +360,16 @@ def _add_days(db: sqlite3.Connection, house: str, days: Sequence[DayRow]) -> Non
         "SELECT date FROM days WHERE house = :house ORDER BY date DESC LIMIT 1 OFFSET :keep)",
         {"house": house, "keep": KEPT_DAYS},
     )
+
+
+def _add_energy(db: sqlite3.Connection, house: str, rows: Sequence[EnergyRow]) -> None:
+    """A row replaces any of the same time, so no hour counts twice."""
+    query = "SELECT coalesce(max(number), -1) + 1 FROM energy WHERE house = ?"
+    (first,) = db.execute(query, (house,)).fetchone()
+    numbered = ((house, number, *row) for number, row in enumerate(rows, first))
+    db.executemany("INSERT OR REPLACE INTO energy VALUES (?, ?, ?, ?)", numbered)
+    query = "DELETE FROM energy WHERE house = ? AND number < ?"
+    db.execute(query, (house, first + len(rows) - KEPT_ENERGY_STEPS))
 
 
 def _use_sources(db: sqlite3.Connection, house: str, sources: Mapping[str, bytes]) -> None:

@@ -1,6 +1,7 @@
 """The operations on houses."""
 
 from collections.abc import Callable, Coroutine
+from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
@@ -9,7 +10,7 @@ from pydantic import BaseModel, Field
 from pydantic_core import from_json
 
 from gotl.live import limits
-from gotl.live.answers import Export, History, HouseView, Learned, SavingView, StepAnswer
+from gotl.live.answers import Days, Export, History, HouseView, Learned, SavingView, StepAnswer
 from gotl.live.bodies import HouseSetup, Past, Retune, Revision, Step
 from gotl.live.houses import Houses
 
@@ -109,6 +110,11 @@ def house_routes(houses: Houses) -> APIRouter:
     def history(id: Id, steps: Annotated[int, Query(ge=1, le=limits.MOST_STEPS)] = 48) -> Response:
         """The answers of the latest steps."""
         return _json(houses.history(id, steps))
+
+    @router.get("/{id}/days", responses=REFUSED)
+    def days(id: Id) -> Days:
+        """The energy and the cost of each day, from answered steps and from the history."""
+        return Days(days=houses.days(id, datetime.now(UTC)))
 
     @router.get("/{id}/saving", responses=REFUSED)
     def saving(id: Id) -> SavingView:
