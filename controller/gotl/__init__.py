@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gotl.studies.check import check
     from gotl.studies.compare import compare
     from gotl.studies.exports import export_fmu, fit
+    from gotl.studies.own_transfer import Source, make_predictor
     from gotl.studies.paper import reproduce
     from gotl.studies.predict import predict
     from gotl.studies.run import run
@@ -33,6 +34,7 @@ __all__ = [
     "Linear",
     "Measurement",
     "RunError",
+    "Source",
     "Steps",
     "WeightRule",
     "check",
@@ -40,6 +42,7 @@ __all__ = [
     "export_fmu",
     "fit",
     "make_env",
+    "make_predictor",
     "predict",
     "reproduce",
     "run",
@@ -56,6 +59,7 @@ _HOMES = {
     "studies.check": ("check",),
     "studies.compare": ("compare",),
     "studies.exports": ("export_fmu", "fit"),
+    "studies.own_transfer": ("Source", "make_predictor"),
     "studies.paper": ("reproduce",),
     "studies.predict": ("predict",),
     "studies.run": ("run",),

@@ -44,5 +44,5 @@ def test_predict_learns_from_the_burn_in_and_scores_only_the_rest():
     config = {"target": room_house(), "season": {"days": 3}}
     whole = gotl.predict(config, predictor="target")
     rest = gotl.predict(config, predictor="target", settings={"season.burn_in_days": 1})
-    expected_k = whole.errors["rmse_k"][4:].mean()
+    expected_k = whole.errors.query("predictor == 'target'")["rmse_k"][4:].mean()
     assert rest.summary["rmse_k"]["target"]["season"] == pytest.approx(expected_k)

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from gotl import InputError
-from gotl.studies.plugins import Plugin
+from gotl.studies.plugins import CONTRACTS, Plugin
 
 Z, S = "the zones", "the settings"
 
@@ -35,6 +35,21 @@ def test_a_factory_gets_what_it_names_and_keeps_its_own_options(factory, expecte
 
 
 @pytest.mark.parametrize(
+    ("factory", "expected"),
+    [
+        (lambda zone, settings: None, False),
+        (lambda sources: None, True),
+        (lambda zone, *, sources=(): None, True),
+        (lambda **options: None, False),
+        (functools.partial(lambda zone, sources: None, sources=()), False),
+        (SimpleNamespace(learn=None, sources=()), False),
+    ],
+)
+def test_only_a_factory_with_an_open_parameter_for_them_takes_sources(factory, expected):
+    assert Plugin.of("predictor", factory).takes_sources == expected
+
+
+@pytest.mark.parametrize(
     ("kind", "factory", "message"),
     [
         ("controller", lambda zone, settings: got(), "`zone`.* only `zones`, `settings`"),
@@ -45,4 +60,4 @@ def test_a_factory_gets_what_it_names_and_keeps_its_own_options(factory, expecte
 )
 def test_a_required_parameter_of_another_name_is_refused_with_the_offer(kind, factory, message):
     with pytest.raises(InputError, match=f"^{kind}: .* requires the parameter {message}"):
-        Plugin.of(kind, factory).make(Z, S)
+        Plugin.of(kind, factory).make(*CONTRACTS[kind].offers)

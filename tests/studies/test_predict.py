@@ -23,6 +23,7 @@ def test_several_sources_are_also_shown_alone_and_pooled(two_sources):
         "source_1",
         "source_2",
         "pooled",
+        "persistence",
     ]
     alone = gotl.predict("exp4", days=14, source="dc-large-retired", predictor="source")
     assert errors["source_2"] == alone.summary["rmse_k"]["source"]
@@ -66,7 +67,7 @@ def test_a_predictor_of_ones_own_never_sees_what_it_must_predict():
 
     result = gotl.predict("exp3", days=7, predictor=[Peeks(), Peeks()])
     room_c = result.predictions["room_c"].to_numpy()
-    first, second = result.summary["rmse_k"]
+    first, second, _ = result.summary["rmse_k"]
     assert second == f"{first}_2"
     assert result.errors["rmse_k"][0] == pytest.approx(
         np.sqrt(np.mean((room_c[1:13] - room_c[0]) ** 2))
@@ -102,7 +103,7 @@ def test_a_forecast_that_fails_counts_against_its_predictor(tmp_path):
             pass
 
     result = gotl.predict("exp3", days=7, predictor=Flaky, out=tmp_path)
-    assert list(result.summary["rmse_k"].values()) == [{"first_week": None, "season": None}]
+    assert next(iter(result.summary["rmse_k"].values())) == {"first_week": None, "season": None}
     assert "no finite forecast in 1 interval" in str(result)
     with pytest.raises(gotl.RunError, match="must return 6 numbers from `predict`"):
         gotl.predict("exp3", days=7, predictor=Flaky, settings={"learning.interval_steps": 6})
@@ -125,6 +126,6 @@ def test_after_a_gap_all_predictors_are_scored_on_the_same_intervals(tmp_path):
     log = house(tmp_path, measured().drop(range(190, 212)))
     result = gotl.predict(target=log.model_dump(), predictor=[Holds(1), HoldsLonger(12)])
     counts = result.errors.groupby("predictor")["rmse_k"].count()
-    assert counts.tolist() == [9, 9]  # of 11, less the gap's and the one after it
-    short, long = result.summary["rmse_k"].values()
-    assert short == long
+    assert counts.tolist() == [9, 9, 9]  # of 11, less the gap's and the one after it
+    short, long, persistence = result.summary["rmse_k"].values()
+    assert short == long == persistence

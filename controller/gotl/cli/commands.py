@@ -183,6 +183,12 @@ def predict(
     source: o.Sources = None,
     days: o.Days = None,
     predictor: Annotated[o.Items, o.many("As for run. Else source,target,ensemble,gotl.")] = None,
+    start_every: Annotated[
+        float | None,
+        Option(
+            metavar="DAYS", help="Days between cold starts; 0 for none. Default: 3.25 in a log."
+        ),
+    ] = None,
     runtime: o.Runtime = None,
     seed: o.Seed = None,
     assignments: o.Set = None,
@@ -197,6 +203,7 @@ def predict(
             source=source or None,
             days=days,
             predictor=o.words(predictor),
+            start_every=start_every,
             runtime=runtime,
             seed=seed,
             settings=o.settings(assignments),

@@ -2,12 +2,13 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import ParamSpec
 
 import matplotlib
 import matplotlib.dates
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from gotl.reports.rendering import Drawing, Figure
@@ -21,6 +22,7 @@ _COLOURS = {
     "ensemble": PINK,
     "warm": SKY,
     "bayes": RED,
+    "persistence": GREY,
     "thermostat": GREY,
     "programmable": BLACK,
 }
@@ -56,8 +58,8 @@ def panels(heights_in: Sequence[float]) -> tuple[Figure, list[Axes]]:
     return figure, axes
 
 
-def date_axis(axes: Axes) -> None:
-    locator = matplotlib.dates.AutoDateLocator(minticks=4, maxticks=9)
+def date_axis(axes: Axes, most_ticks: int = 9) -> None:
+    locator = matplotlib.dates.AutoDateLocator(minticks=most_ticks // 2, maxticks=most_ticks)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(
         matplotlib.dates.ConciseDateFormatter(
@@ -74,6 +76,12 @@ def legend_above(axes: Axes) -> None:
     if handles:
         columns = min(len(labels), 9)
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0)
+
+
+def legend_below(figure: Figure, handles: Iterable[Artist], labels: Collection[str]) -> None:
+    """One legend for all panels, in as many columns as the longest label allows."""
+    columns = max(1, min(len(labels), 130 // (10 + max(map(len, labels), default=0))))
+    figure.legend(handles, labels, loc="outside lower left", ncols=columns, handlelength=3)
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """What is said about an open-loop study."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,7 +8,8 @@ import pandas as pd
 
 from gotl.config.run import RunConfig
 from gotl.core.wording import duration
-from gotl.reports import html
+from gotl.learning.predictors.catalogue import PERSISTENCE
+from gotl.reports import first_days, html
 from gotl.reports.blocks import Block, Chart, Heading, Notes, Table, number, percent
 from gotl.reports.run import houses_sentence
 
@@ -18,25 +20,36 @@ ERRORS_CAPTION = (
 
 
 def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
+    return _blocks(config, summary, [])
+
+
+def _blocks(config: RunConfig, summary: Mapping[str, Any], of_starts: list[Block]) -> list[Block]:
+    """The figures. `of_starts` is what a page adds to those of the cold starts."""
     names = {f"source_{n}": f"source_{n}: {name}" for n, name in enumerate(summary["sources"], 1)}
     if "pooled" in summary["rmse_k"]:
         names |= {"source": "source: TCA on all", "pooled": "pooled: least squares on all"}
+    hours = config.learning.interval_steps * config.step_h
+    blocks: list[Block] = [_setting(config, summary)]
+    if summary["cold_starts"]:
+        blocks += [*first_days.overview(summary["cold_starts"], names, hours), *of_starts]
+        blocks.append(Heading("One start, at the beginning"))
     covered = summary["coverage_90"]
     rows = [
         [names.get(name, name), number(error["first_week"], 3), number(error["season"], 3)]
         + [percent(covered.get(name))] * bool(covered)
         for name, error in summary["rmse_k"].items()
     ]
-    hours = config.learning.interval_steps * config.step_h
-    header = [f"{hours:g} h error (K)", "first week", "season"] + ["in 90% interval"] * bool(
-        covered
-    )
+    header = [f"{hours:g} h error (K)", "first week", "season"]
+    header += ["in 90% interval"] * bool(covered)
+    return [*blocks, Table(header, rows), Notes(summary["notes"])]
+
+
+def _setting(config: RunConfig, summary: Mapping[str, Any]) -> str:
+    """The houses, the length, and which predictors never saw the source."""
     length = duration(60 * summary["steps"] * config.step_minutes)
-    return [
-        f"{houses_sentence(config, bool(summary['sources']))} {length}.",
-        Table(header, rows),
-        Notes(summary["notes"]),
-    ]
+    text = f"{houses_sentence(config, bool(summary['sources']))} {length}."
+    without = [name for name in summary["rmse_k"] if name not in summary["with_source"]]
+    return text + f" Without the source: {', '.join(without)}." * bool(summary["sources"])
 
 
 def page(
@@ -45,22 +58,25 @@ def page(
     summary: Mapping[str, Any],
     errors: pd.DataFrame,
     predictions: pd.DataFrame,
+    starts: pd.DataFrame,
 ) -> html.Page:
     from gotl.reports import predict_charts
 
     interval = config.learning.interval_steps
-    first_days = predictions.set_index("time").iloc[: 4 * 1440 // config.step_minutes]
-    shown = [name for name in summary["rmse_k"] if not name.startswith(("source_", "pooled"))]
+    beginning = predictions.set_index("time").iloc[: 4 * 1440 // config.step_minutes]
+    left_out = ("pooled", PERSISTENCE) if len(summary["rmse_k"]) > 1 else ()
+    shown = [n for n in summary["rmse_k"] if not (n in left_out or re.fullmatch(r"source_\d+", n))]
     blocks = [
-        *overview(config, summary),
+        *_blocks(config, summary, first_days.details(starts) if len(starts) else []),
         "Each predictor forecasts an interval from its start, with the inputs that really acted, "
         "and only then learns from it. The error is the interval's root mean square. An interval "
-        "that one predictor cannot forecast, because of a gap in the data, counts for none.",
+        "that one predictor cannot forecast, because of a gap in the data, counts for none. "
+        "`persistence` forecasts that the temperature stays as it is.",
         Heading("Error over time"),
         Chart(predict_charts.errors(errors), ERRORS_CAPTION),
         Heading("The first days"),
         Chart(
-            predict_charts.forecasts(first_days, shown, interval),
+            predict_charts.forecasts(beginning, shown, interval),
             "Black: measured. A shade is the 90% interval, for predictors that give one.",
         ),
         Heading("How it was made"),

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gotl.config.controller import TankSettings
-from gotl.config.run import NEED_NO_SOURCE, RunConfig
+from gotl.config.run import RunConfig
 from gotl.config.sources import labels
 from gotl.core.wording import count
 from gotl.reports import html
@@ -174,7 +174,7 @@ def setting_sentence(config: RunConfig, summary: Mapping[str, Any]) -> str:
     if burn_in := config.season.burn_in_days:
         days += f" after a burn-in of {burn_in}"
     return (
-        f"{houses_sentence(config, is_mpc and config.predictor not in NEED_NO_SOURCE)} {days}"
+        f"{houses_sentence(config, bool(summary['sources']))} {days}"
         + (f", κ = {config.mpc.kappa:g}" if is_mpc else "")
         + "."
         + f" Main zone: {main}." * bool(others)

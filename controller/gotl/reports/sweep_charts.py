@@ -124,7 +124,4 @@ def _legend(figure: Figure, styles: dict[str, _Style], has_rings: bool) -> None:
     }
     if has_rings:
         entries["often under the guard"] = Line2D([], [], **_RING)  # type: ignore[arg-type]
-    columns = max(1, min(len(entries), 130 // (10 + max(map(len, entries)))))
-    figure.legend(
-        entries.values(), entries, loc="outside lower left", ncols=columns, handlelength=3
-    )
+    drawing.legend_below(figure, entries.values(), entries)

@@ -10,24 +10,24 @@ from typing import Any
 
 import pandas as pd
 
-from gotl.config.controller import FROM_NOTHING
 from gotl.config.run import RunConfig
-from gotl.config.sources import label
+from gotl.config.sources import label, labels
 from gotl.control.mpc import Mpc
 from gotl.control.types import Controller
 from gotl.core.errors import InputError
-from gotl.core.signals import Array
+from gotl.core.signals import Array, Zone
 from gotl.learning.linear import LinearModel
+from gotl.learning.predictors import Predictor
 from gotl.learning.predictors.scoring import coverage, rmse_summary
-from gotl.learning.transfer.source import SourceModel, transfer
+from gotl.learning.transfer.source import SourceModel
 from gotl.simulation import cautions, supply, warmth
 from gotl.simulation.baselines import BASELINES
 from gotl.simulation.blocking import blocked_steps
 from gotl.simulation.loop import DecisionLog, Progress, drive, guarded_steps, silent
 from gotl.simulation.scenario import Scenario, Scored
 from gotl.simulation.tables import scored
-from gotl.studies import provenance, sources
-from gotl.studies.plugins import Plugin, blamed, chosen, own_terms
+from gotl.studies import own_transfer, provenance, sources
+from gotl.studies.plugins import Plugin, blamed, chosen, own_terms, unused_sources, uses_sources
 
 SUMMARY_VERSION = 1
 
@@ -67,17 +67,17 @@ class ClosedLoop:
         config = self.config
         if config.predictor == "oracle":
             return [sources.oracle(config)]
-        if config.predictor in FROM_NOTHING:
+        if not uses_sources(config.predictor, self._own_predictor):
             return []
         if not self._own_predictor:
             sources.require(config, config.predictor)
         return [sources.PreparedSource(source, config) for source in config.sources]
 
     @functools.cached_property
-    def _models(self) -> dict[str, SourceModel]:
+    def _fits(self) -> dict[str, sources.SourceFit]:
         config, scenario = self.config, self.scenario
         return {
-            zone.name: sources.fit_sources(self._sources, zone, config, scenario.runs).combined
+            zone.name: sources.fit_sources(self._sources, zone, config, scenario.runs)
             for zone in (scenario.zones if self._sources else ())
         }
 
@@ -93,7 +93,7 @@ class ClosedLoop:
             )
         if via and any(zone.has_thermostat for zone in self.scenario.zones):
             raise InputError("the service drives valves, and not thermostats.", key="--via")
-        return self._controller(self._models, via, stack)
+        return self._controller(via, stack)
 
     def run(self, via: str | None = None) -> Outcome:
         """Drive the season. `via` is the URL of a service that is to do the controlling."""
@@ -113,25 +113,31 @@ class ClosedLoop:
             **season.figures,
             **self._controller_figures(decided, season.counted[main], scores),
             "loop_seconds": seconds,
-            "notes": self._notes(self._models, decided, season, scores["rmse_k"]),
+            "sources": self._used_sources(),
+            "notes": self._notes(decided, season, scores["rmse_k"]),
             "versions": {**provenance.versions(config), **layout.versions, **episode.versions},
             "hashes": provenance.hashes(config),
         }
         return Outcome(decided, season, summary, final.get(main))
 
+    def _used_sources(self) -> list[str]:
+        """Their names. The oracle's source is the target itself, which is no transfer."""
+        config = self.config
+        is_used = self._sources and config.predictor != "oracle"
+        return labels([config.target, *config.sources])[1:] if is_used else []
+
     def _notes(
-        self,
-        models: Mapping[str, SourceModel],
-        decided: Mapping[str, DecisionLog],
-        season: Scored,
-        rmse_k: Array,
+        self, decided: Mapping[str, DecisionLog], season: Scored, rmse_k: Array
     ) -> list[str]:
         config, scenario, layout = self.config, self.scenario, self.scenario.layout
         notes = [*layout.notes, *sources.notes_of(self._sources), *scenario.price_notes]
         tables = season.whole
         fleet_alone = config.predictor == "bayes" and set(map(label, config.sources)) == {"fleet"}
-        for zone in scenario.zones if models and not fleet_alone else ():
-            notes += transfer(models[zone.name], zone.inputs, config.learning.lags).notes
+        own = self._own_predictor
+        for zone in scenario.zones if self._sources and not fleet_alone else ():
+            notes += self._fits[zone.name].notes(zone, config.learning.lags, is_combined=not own)
+        if own and config.sources and not self._sources:
+            notes.append(unused_sources(own))
         notes += cautions.set_points_without_control(layout, config)
         notes += warmth.notes([season.counted[zone.name] for zone in scenario.zones])
         notes += cautions.capacity(layout, tables, config)
@@ -146,10 +152,9 @@ class ClosedLoop:
             notes += cautions.wrong_forecasts(tables, scenario.first_run, config)
         return list(dict.fromkeys(notes))
 
-    def _controller(
-        self, models: Mapping[str, SourceModel], via: str | None, stack: contextlib.ExitStack
-    ) -> Controller:
+    def _controller(self, via: str | None, stack: contextlib.ExitStack) -> Controller:
         zones, settings = self.scenario.zones, self.scenario.settings()
+        models: dict[str, SourceModel] = {name: fit.combined for name, fit in self._fits.items()}
         if self._own_controller:
             return self._own_controller.make(zones, settings)
         if self.config.controller != "mpc":
@@ -160,8 +165,13 @@ class ClosedLoop:
             remote = RemoteController(via, zones, settings, models, os.environ.get("GOTL_TOKEN"))
             return stack.enter_context(contextlib.closing(remote))
         own = self._own_predictor
-        predictor = (lambda zone: own.make(zone, settings)) if own else None
+        predictor = functools.partial(self._predictor, own) if own else None
         return Mpc(zones, settings, models, predictor, terms=self.scenario.own_terms)
+
+    def _predictor(self, own: Plugin, zone: Zone) -> Predictor:
+        settings, fit = self.scenario.settings(), self._fits.get(zone.name)
+        houses = own_transfer.offered(fit, zone, settings.learning.lags) if fit else ()
+        return own.make(zone, settings, houses)
 
     def _controller_figures(
         self, decided: Mapping[str, DecisionLog], main: pd.DataFrame, scores: Mapping[str, Array]

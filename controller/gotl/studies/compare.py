@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from gotl.config.loading import listed, load_config
-from gotl.config.run import FORMAT_VERSION
+from gotl.config.run import FORMAT_VERSION, NEED_NO_SOURCE
 from gotl.config.yaml_file import read_yaml
 from gotl.core.errors import InputError
 from gotl.core.wording import WARNING
@@ -72,7 +72,7 @@ def compare(
     given = [one for several in runs for one in listed(several)]
     if len(given) < 2:
         raise InputError(f"found {len(given)}, but it takes at least two.", key="runs")
-    read = [_read(one, place) for place, one in enumerate(given, 1)]
+    read = [_without_unused_sources(_read(one, place)) for place, one in enumerate(given, 1)]
     names = _distinct([run.name for run in read])
     figures = pd.DataFrame(dict(zip(names, (_figures(run.summary) for run in read), strict=True)))
     figures = figures.astype(float).dropna(how="all").rename_axis("figure")
@@ -108,6 +108,17 @@ def _read(run: object, place: int) -> _Run:
         )
     summary = _summary(Path(run))
     return _Run(str(Path(run)), _settings(Path(run, "config.yaml")), summary)
+
+
+def _without_unused_sources(run: _Run) -> _Run:
+    """A config may name sources that its controller never saw, and they explain no difference."""
+    settings = run.settings
+    # The summary of an earlier gotl does not say which it used.
+    could_use = settings["controller"] == "mpc" and settings["predictor"] not in NEED_NO_SOURCE
+    if run.summary.get("sources", could_use):
+        return run
+    kept = {key: value for key, value in settings.items() if not key.startswith("sources.")}
+    return run._replace(settings=kept)
 
 
 def _summary(folder: Path) -> dict[str, Any]:
@@ -172,12 +183,14 @@ def _figures(summary: Mapping[str, Any]) -> dict[str, float]:
 
 
 def _differences(runs: Sequence[_Run], names: Sequence[str]) -> pd.DataFrame:
-    """The settings that differ. So do versions and input files, among the runs that have them."""
+    """The settings that differ. Sources, versions and files count among the runs that have them."""
     rows = {}
+    with_source = [run for run in runs if any(key.startswith("sources.") for key in run.settings)]
     keys = dict.fromkeys(key for run in runs for key in run.settings)
     for key in sorted(keys, key=lambda key: key.partition(".")[0]):
         values = [run.settings.get(key) for run in runs]
-        if any(value != values[0] for value in values):
+        among = with_source if key.startswith("sources.") else runs
+        if any(run.settings.get(key) != among[0].settings.get(key) for run in among):
             rows[key] = values
     for name in ("versions", "hashes"):
         sections = [_section(run.summary, name) for run in runs]

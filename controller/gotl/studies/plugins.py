@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gotl.config.run import RunConfig
+from gotl.config.run import NEED_NO_SOURCE, RunConfig
 from gotl.control.terms.base import Steps, Term
 from gotl.control.terms.costs import Distance, Linear
 from gotl.control.terms.own import OwnTerm
@@ -34,7 +34,9 @@ class Contract(NamedTuple):
 
 
 CONTRACTS = {
-    "predictor": Contract(offers=("zone", "settings"), needs=("lags", "predict", "learn")),
+    "predictor": Contract(
+        offers=("zone", "settings", "sources"), needs=("lags", "predict", "learn")
+    ),
     "controller": Contract(offers=("zones", "settings"), needs=("step",)),
     "term": Contract(offers=("zones", "settings"), needs=("costs",)),
 }
@@ -87,29 +89,46 @@ class Plugin:
         """Those that an agent was trained for. It is empty for whatever can take any κ."""
         return self.maker.kappas if isinstance(self.maker, Trained) else ()
 
+    @property
+    def takes_sources(self) -> bool:
+        """Whether it is a predictor's factory that asks for the source houses."""
+        if self.kind != "predictor" or self._is_ready:
+            return False
+        try:
+            parameter = inspect.signature(self.maker).parameters.get("sources")
+        except (TypeError, ValueError):
+            return False
+        return parameter is not None and self._is_open(parameter)
+
+    @property
+    def _is_ready(self) -> bool:
+        """Whether `maker` is an object, and no factory."""
+        needs = CONTRACTS[self.kind].needs
+        return not inspect.isclass(self.maker) and hasattr(self.maker, needs[-1])
+
     def make(self, *values: object) -> Any:
         """A new object of its kind. `values` are what its contract `offers`, in that order."""
         offers, needs = CONTRACTS[self.kind]
         offered = dict(zip(offers, values, strict=True))
-        ready = not inspect.isclass(self.maker) and hasattr(self.maker, needs[-1])
+        ready = self._is_ready
         if not ready and not callable(self.maker):
             raise InputError(f"{self.name} is neither a {self.kind} nor a factory.", key=self.kind)
         with blamed(self):
             made = copy.deepcopy(self.maker) if ready else self._call_factory(offered)
         if lacking := [name for name in needs if not hasattr(made, name)]:
             raise InputError(f"what {self.name} gives has no `{lacking[0]}`.", key=self.kind)
-        return _Checked(made, self.name) if self.kind == "predictor" else made
+        return _Checked(made, self) if self.kind == "predictor" else made
 
     def _call_factory(self, offered: Mapping[str, object]) -> Any:
         """Give each parameter the value of its name. The others keep their defaults."""
         try:
             signature = inspect.signature(self.maker)
         except (TypeError, ValueError):  # a compiled factory may not tell its parameters
-            return self.maker(**offered)
+            return self.maker(**{name: offered[name] for name in offered if name != "sources"})
         call = signature.bind_partial()
         call.apply_defaults()
         for name, parameter in signature.parameters.items():
-            if name in offered and _is_open(parameter):
+            if name in offered and self._is_open(parameter):
                 call.arguments[name] = offered[name]
             elif name not in call.arguments:
                 raise InputError(
@@ -120,33 +139,62 @@ class Plugin:
                 )
         return self.maker(*call.args, **call.kwargs)
 
-
-def _is_open(parameter: inspect.Parameter) -> bool:
-    """Whether gotl may fill it by name. A keyword that has a value, as from `partial`, keeps it."""
-    if parameter.kind is parameter.KEYWORD_ONLY:
+    def _is_open(self, parameter: inspect.Parameter) -> bool:
+        """Whether gotl may fill it. A keyword that has a value, as from `partial`, keeps it."""
+        if parameter.kind is not parameter.KEYWORD_ONLY:
+            return parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
+        if parameter.name == "sources":  # whose natural default is `()`
+            return "sources" not in getattr(self.maker, "keywords", ())
         return parameter.default is None or parameter.default is parameter.empty
-    return parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
 
 
 class _Checked:
     """A predictor whose answers are arrays of the right length, or else a clear error."""
 
-    def __init__(self, predictor: Any, name: str) -> None:
-        self._predictor, self._name = predictor, name
+    def __init__(self, predictor: Any, plugin: Plugin) -> None:
+        self._predictor, self._plugin = predictor, plugin
+
+    def learn(self, window: Array) -> None:
+        with blamed(self._plugin):
+            self._predictor.learn(window)
 
     def __getattr__(self, name: str) -> Any:
+        if name == "model":
+            return self._linear_model()
         member = getattr(self._predictor, name)
         return functools.partial(self._series, name) if name in ("predict", "spread") else member
 
+    def _linear_model(self) -> object:
+        """The planner uses a `model` in place of `predict`, so only a built-in's own may count.
+
+        A wrapper may well keep a source's model under that name, and forecast something else.
+        """
+        predict = self._predictor.predict
+        if not str(getattr(predict, "__module__", "")).startswith("gotl.learning."):
+            return None
+        return getattr(getattr(predict, "__self__", None), "model", None)
+
     def _series(self, method: str, window: Array) -> Array:
-        series = np.asarray(getattr(self._predictor, method)(window), dtype=np.float64)
+        with blamed(self._plugin):
+            series = np.asarray(getattr(self._predictor, method)(window), dtype=np.float64)
         steps = len(window) - self._predictor.lags
         if series.shape != (steps,):
             raise RunError(
-                f"The predictor {self._name} must return {steps} numbers from `{method}`, one for "
-                f"each row after the first `lags`, but it returned the shape {series.shape}."
+                f"The predictor {self._plugin.name} must return {steps} numbers from `{method}`, "
+                f"one for each row after the first `lags`, but it returned the shape "
+                f"{series.shape}."
             )
         return series
+
+
+def uses_sources(predictor: str, own: Plugin | None) -> bool:
+    """Whether this predictor starts from a config's sources. `own` is its plugin, if any."""
+    return own.takes_sources if own else predictor not in NEED_NO_SOURCE
+
+
+def unused_sources(own: Plugin) -> str:
+    """The note for a user's predictor that runs without the sources that the config names."""
+    return f"{own.name} runs without a source: only a factory with a parameter `sources` gets them."
 
 
 def chosen(kind: Kind, name: str, given: Plugin | None) -> Plugin | None:

@@ -9,46 +9,59 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.loading import Config, listed, load_config, overrides
-from gotl.config.run import NEED_NO_SOURCE, RunConfig
+from gotl.config.run import RunConfig
 from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import label
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
-from gotl.learning.predictors.catalogue import make_predictor
-from gotl.learning.predictors.scoring import Score, coverage, replay, rmse_summary
-from gotl.learning.transfer.source import SourceModel, transfer
+from gotl.learning.predictors.catalogue import PERSISTENCE
+from gotl.learning.predictors.cold_starts import EVERY_DAYS
+from gotl.learning.predictors.scoring import (
+    Replay,
+    coverage,
+    on_shared_intervals,
+    replay,
+    rmse_summary,
+)
 from gotl.reports import predict as report
 from gotl.reports.blocks import Block
+from gotl.reports.first_days import CHART
 from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
 from gotl.simulation import cautions
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.tables import scored
 from gotl.simulation.thermostat_runs import ThermostatRuns
-from gotl.studies import output, own_files, provenance, sources
+from gotl.studies import first_days, output, own_files, provenance, sources
+from gotl.studies.contenders import Contenders
 from gotl.studies.plugins import Plugin, blamed, choices
 
 PAPERS_FOUR = ("source", "target", "ensemble", "gotl")
+STARTS_FILE = "starts.csv"
+_OPTIONAL = (STARTS_FILE, *chart_files(CHART))
 FILES = (
     "config.yaml",
     "errors.csv",
     "predictions.csv",
     *chart_files("errors", "forecasts"),
+    *_OPTIONAL,
     "report.html",
     output.SUMMARY,
 )
 FORMAT_VERSION = 1
 
-Replay = list[tuple[Score | None, float]]  # each interval's score and α
-
 
 @dataclass(repr=False, eq=False)
 class PredictResult(Result):
-    """`errors` has a row per predictor and interval, and `predictions` a row per step."""
+    """`errors` has a row per predictor and interval, and `predictions` a row per step.
+
+    `starts` has a row per cold start, predictor and interval.
+    """
 
     summary: dict[str, Any]
     errors: pd.DataFrame
     predictions: pd.DataFrame
+    starts: pd.DataFrame
     _config: RunConfig
     folder: Path | None = field(default=None, init=False)
 
@@ -67,7 +80,7 @@ class PredictResult(Result):
             InputError: `out` is taken or cannot be made.
             RunError: Writing failed.
         """
-        own_files.check(Path(out), FILES, overwrite, pdf)
+        own_files.check(Path(out), FILES, overwrite, pdf, _OPTIONAL)
         return self._write(Path(out), overwrite, pdf)
 
     def _write(self, out: Path, overwrite: bool, pdf: bool) -> Path:
@@ -77,7 +90,12 @@ class PredictResult(Result):
             "predictions.csv": output.csv_text(self.predictions),
             output.SUMMARY: output.json_text(self.summary),
         }
-        self.folder = own_files.save(out, files, overwrite, own_files.of_result(out, FILES))
+        if len(self.starts):
+            files[STARTS_FILE] = output.csv_text(self.starts)
+        own = own_files.of_result(out, FILES)
+        if b'"every_days"' not in own_files.contents(out / output.SUMMARY):
+            own.discard(STARTS_FILE)  # the earlier result had no cold starts
+        self.folder = own_files.save(out, files, overwrite, own)
         return self.folder
 
     def _overview(self) -> list[Block]:
@@ -85,7 +103,8 @@ class PredictResult(Result):
 
     def _page(self) -> Page:
         config = output.yaml_text(self._config.dump())
-        return report.page(self._config, config, self.summary, self.errors, self.predictions)
+        tables = self.errors, self.predictions, self.starts
+        return report.page(self._config, config, self.summary, *tables)
 
 
 def predict(
@@ -95,6 +114,7 @@ def predict(
     source: object = None,
     days: int | None = None,
     predictor: object = None,
+    start_every: float | None = None,
     runtime: str | None = None,
     seed: int | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -115,7 +135,9 @@ def predict(
             file, a run's folder, `"fleet"`, or a list of these to combine.
         days: Stop after this many days.
         predictor: One or a list of names, `module:factory`s, objects or factories. By default the
-            paper's four and the config's.
+            paper's four and the config's. `persistence` is always added.
+        start_every: Days between cold starts, at each of which all predictors begin afresh. By
+            default 3.25 in a log, and 0, which means none, in a simulated season.
         runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
         seed: Selects another draw of the households and of the noise.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
@@ -126,66 +148,58 @@ def predict(
 
     Returns:
         Each predictor's error in `summary`, a row per predictor and interval in `errors`, and a row
-        per step in `predictions`.
+        per step in `predictions`. `starts` has the intervals of the cold starts.
 
     Raises:
         InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
         RunError: The plant or your own predictor failed, or writing did.
     """
+    first_days.check_spacing(start_every)
     changes = overrides(
         settings, target=target, source=source, days=days, runtime=runtime, seed=seed
     )
     loaded = load_config(config, changes)
     wanted = listed(predictor) or dict.fromkeys([*PAPERS_FOUR, loaded.predictor])
-    plugins = choices(lambda more: load_config(config, changes | more), "predictor", wanted)
+    others = [one for one in wanted if not (isinstance(one, str) and one == PERSISTENCE)]
+    plugins = choices(lambda more: load_config(config, changes | more), "predictor", others)
     if out is not None:
-        own_files.check(Path(out), FILES, overwrite, pdf)
-    result = _study(loaded, plugins, ThermostatRuns(loaded.runtime, progress or silent))
+        own_files.check(Path(out), FILES, overwrite, pdf, _OPTIONAL)
+    runs = ThermostatRuns(loaded.runtime, progress or silent)
+    result = _study(loaded, plugins, start_every, runs)
     if out is not None:
         result._write(Path(out), overwrite, pdf)
     return result
 
 
 def _study(
-    config: RunConfig, plugins: Mapping[str, Plugin | None], runs: ThermostatRuns
+    config: RunConfig,
+    plugins: Mapping[str, Plugin | None],
+    every_days: float | None,
+    runs: ThermostatRuns,
 ) -> PredictResult:
-    with_source = [name for name in plugins if not plugins[name] and name not in NEED_NO_SOURCE]
-    if with_source:
-        sources.require(config, with_source[0])
-    prepared = [sources.PreparedSource(source, config) for source in config.sources if with_source]
-    seen = _target_season(config, runs)
-    zone, learning = seen.zone, config.learning
-    notes = [*seen.notes, *sources.notes_of(prepared)]
+    contenders = Contenders(config, plugins)
+    seen, learning = _target_season(config, runs), config.learning
+    is_log = isinstance(config.target, LogHouse)
+    every_days = EVERY_DAYS * is_log if every_days is None else every_days
+    starts = first_days.starts_in(seen, config, every_days)
+    contenders.fit(seen.zone, runs)
+    names, notes = contenders.names, [*seen.notes, *contenders.notes]
     if config.uncertainty.model_dump(exclude_defaults=True):
         notes.append("The `uncertainty` settings are not used: they act in closed loop only.")
-    if isinstance(config.target, LogHouse) and (config.season.start or config.season.end):
+    if is_log and (config.season.start or config.season.end):
         notes.append("A log is used from its first row: of `season`, only its days apply to it.")
-    models: dict[str, tuple[str, SourceModel | None]] = {name: (name, None) for name in plugins}
-    if prepared:
-        fitted = sources.fit_sources(prepared, zone, config, runs)
-        notes += transfer(fitted.combined, zone.inputs, learning.lags).notes
-        models |= {name: (name, fitted.combined) for name in with_source}
-        if len(prepared) > 1:
-            models |= {f"source_{n}": ("source", part) for n, part in enumerate(fitted.parts, 1)}
-            models["pooled"] = ("source", replace(fitted.combined, tca=None))
-    if "oracle" in plugins:
-        models["oracle"] = ("oracle", sources.oracle(config).model(zone, runs))
 
     replays = {}
-    for done, (name, (kind, model)) in enumerate(models.items()):
-        runs.progress("Predictors", done, len(models))
-        own = plugins.get(name)
-        with blamed(own):
-            if own:
-                made = own.make(zone, config.controller_settings())
-            else:
-                made = make_predictor(kind, zone, model, learning, config.step_h)
-            replays[name] = replay(made, seen.rows(), learning.interval_steps)
-    runs.progress("Predictors", len(models), len(models))
+    for done, name in enumerate(names):
+        runs.progress("Predictors", done, len(names))
+        with blamed(plugins.get(name)):
+            replays[name] = replay(contenders.make(name), seen.rows(), learning.interval_steps)
+    runs.progress("Predictors", len(names), len(names))
+    cold = first_days.study(contenders, seen, starts, config, every_days, runs.progress)
 
     errors, columns, figures = [], {"room_c": seen.table["room_c"]}, {}
     first = _first_scored(config)
-    for name, results in _on_shared_intervals(replays, first).items():
+    for name, results in on_shared_intervals(replays, first).items():
         table, predicted_c, spread_k = _scored(results, seen, learning.interval_steps)
         notes += cautions.failed_forecasts(name, table["rmse_k"].to_numpy())
         errors.append(table.assign(predictor=name))
@@ -199,17 +213,19 @@ def _study(
         "steps": len(seen.table),
         "rmse_k": {
             name: rmse_summary(table["rmse_k"].to_numpy()[first:], interval_h)
-            for name, table in zip(models, errors, strict=True)
+            for name, table in zip(names, errors, strict=True)
         },
         "coverage_90": figures,
-        "sources": [source.name for source in prepared],
-        "notes": list(dict.fromkeys(notes)),
+        "cold_starts": cold.summary,
+        "sources": contenders.sources,
+        "with_source": contenders.with_source,
+        "notes": list(dict.fromkeys(notes + cold.notes)),
         "versions": provenance.versions(config),
         "hashes": provenance.hashes(config, *plugins),
     }
     long = pd.concat(errors, ignore_index=True)[["time", "predictor", "rmse_k", "alpha"]]
     predictions = pd.DataFrame(columns).rename_axis("time").reset_index()
-    return PredictResult(output.plain(summary), long, predictions, config)
+    return PredictResult(output.plain(summary), long, predictions, cold.table, config)
 
 
 def _target_season(config: RunConfig, runs: ThermostatRuns) -> Recording:
@@ -228,22 +244,6 @@ def _first_scored(config: RunConfig) -> int:
     """The first interval that starts after the burn-in."""
     steps = config.season.burn_in_days * 1440 // config.step_minutes
     return -(-steps // config.learning.interval_steps)
-
-
-def _on_shared_intervals(replays: Mapping[str, Replay], first: int) -> dict[str, Replay]:
-    """Keep only the scores of the intervals from `first` on that every predictor could forecast.
-
-    After a gap, a predictor with more lags starts later, and must not be spared those intervals.
-    """
-    shared = np.all([[score is not None for score, _ in one] for one in replays.values()], axis=0)
-    shared[:first] = False
-    return {
-        name: [
-            (score if keep else None, alpha)
-            for (score, alpha), keep in zip(results, shared, strict=True)
-        ]
-        for name, results in replays.items()
-    }
 
 
 def _scored(

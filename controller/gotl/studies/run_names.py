@@ -48,7 +48,7 @@ def _rank(key: str) -> tuple[int, str]:
 def _part(run: Settings, key: str, runs: Sequence[Settings]) -> str:
     """Nothing for a setting that the run's controller does not read."""
     value, controller = run.get(key), str(run["controller"])
-    is_read = variants.reads(key, controller, str(run["predictor"]))
+    is_read = variants.reads(key, controller)
     if not is_read or (key == "predictor" and controller != "mpc"):
         return ""
     section = key.partition(".")[0]

@@ -11,14 +11,14 @@ from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House
 from gotl.config.run import RunConfig
 from gotl.config.signal_houses import LogHouse
-from gotl.config.sources import SavedModel, Source, label
+from gotl.config.sources import SavedModel, Source, label, labels
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
 from gotl.core.signals import WATER_KJ_KG_K, Array, Zone
 from gotl.learning.equipment.emitter import REFERENCE_DROP_K, REFERENCE_SUPPLY_C
 from gotl.learning.equipment.outlet import DEFAULT_DROP_K
 from gotl.learning.equipment.water import beta_kw_k
-from gotl.learning.transfer.source import SourceHouse, SourceModel, combine
+from gotl.learning.transfer.source import SourceHouse, SourceModel, combine, transfer
 from gotl.simulation.thermostat_runs import ThermostatRuns, training_settings
 from gotl.studies.model_files import read_model
 
@@ -29,7 +29,7 @@ class PreparedSource:
     def __init__(
         self, source: Source, config: RunConfig, dates: SeasonSettings | None = None
     ) -> None:
-        self.name, self._config = label(source), config
+        self.source, self.name, self._config = source, label(source), config
         self.notes: tuple[str, ...] = ()
         self._saved: SourceModel | None = None
         self._log: Recording | None = None
@@ -141,15 +141,32 @@ def oracle(config: RunConfig) -> PreparedSource:
 class SourceFit:
     """The model of each source, and all of them as one."""
 
+    names: list[str]
     parts: list[SourceModel]
     combined: SourceModel
+
+    def houses(self) -> list[tuple[str, SourceModel]]:
+        """The name and the model of each house. A model file may hold several; the fleet is one."""
+        found = []
+        for name, part in zip(self.names, self.parts, strict=True):
+            if len(part.houses) == 1 or name == "fleet":
+                found.append((name, part))
+            else:
+                found += [(one.name, SourceModel((one,), part.step_minutes)) for one in part.houses]
+        return found
+
+    def notes(self, zone: Zone, lags: int, is_combined: bool) -> list[str]:
+        """What the transfer left out, and how. A user's own method gets the houses one by one."""
+        models = [self.combined] if is_combined else [model for _, model in self.houses()]
+        return [note for model in models for note in transfer(model, zone.inputs, lags).notes]
 
 
 def fit_sources(
     prepared: Sequence[PreparedSource], zone: Zone, config: RunConfig, runs: ThermostatRuns
 ) -> SourceFit:
     parts = [source.model(zone, runs) for source in prepared]
-    return SourceFit(parts, combine(parts, zone.inputs, config.learning))
+    names = labels([source.source for source in prepared])
+    return SourceFit(names, parts, combine(parts, zone.inputs, config.learning))
 
 
 def notes_of(prepared: Sequence[PreparedSource]) -> list[str]:

@@ -9,6 +9,8 @@ from gotl.learning.predictors.paper import Ensemble, Gotl, Recursive, Static
 from gotl.learning.predictors.rc import Rc
 from gotl.learning.transfer.source import SourceModel, transfer
 
+PERSISTENCE = "persistence"  # the temperature stays as it is. No plan can be made with it.
+
 
 def make_predictor(
     name: str,
@@ -18,7 +20,7 @@ def make_predictor(
     step_h: float = 0.5,
 ) -> Predictor:
     """For `oracle`, `source` must come from a season of the target itself."""
-    if name == "persistence":
+    if name == PERSISTENCE:
         return Static(LinearModel.persistence(zone.inputs, 1))
     if name == "target":
         return Recursive(LinearModel.persistence(zone.inputs, settings.lags), settings)

@@ -25,13 +25,15 @@ def intervals_in(days: float, interval_h: float) -> int:
     return max(round(24 * days / interval_h), 1)
 
 
-def start_rows(rows: Array, step_h: float, every_days: float = EVERY_DAYS) -> list[int]:
-    """The first row of each cold start that has a week of the recording after it.
+def start_rows(
+    rows: Array, step_h: float, every_days: float = EVERY_DAYS, least_days: float = DAYS
+) -> list[int]:
+    """The first row of each cold start that has `least_days` of the recording after it.
 
     A start that falls into a gap waits for the gap's end.
     """
     whole = np.flatnonzero(np.isfinite(rows).all(axis=1))
-    whole = whole[whole <= len(rows) - round(24 * DAYS / step_h)]
+    whole = whole[whole <= len(rows) - round(24 * least_days / step_h)]
     due = np.arange(0, len(rows), 24 * every_days / step_h).round()
     places = np.unique(np.searchsorted(whole, due))
     return whole[places[places < len(whole)]].tolist()

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gotl.config.loading import load_config
+from gotl.learning.predictors.catalogue import PERSISTENCE
 from gotl.simulation.loop import Progress
 from gotl.studies.predict import PredictResult, predict
 
@@ -46,10 +47,10 @@ def run_experiments(seeds: int, settings: Mapping[str, Any], progress: Progress)
         progress("Open loop", done, len(cases))
         case = {"experiment": experiment, "seed": seed}
         result = predict(experiment, seed=seed, settings=settings)
-        errors.append(result.errors.assign(experiment=experiment))
-        scores += [
-            case | {"predictor": name} | one for name, one in result.summary["rmse_k"].items()
-        ]
+        papers = result.errors[result.errors["predictor"] != PERSISTENCE]
+        errors.append(papers.assign(experiment=experiment))
+        names = papers["predictor"].unique()
+        scores += [case | {"predictor": name} | result.summary["rmse_k"][name] for name in names]
         notes |= dict.fromkeys(f"{experiment}: {note}" for note in result.summary["notes"])
         for covariance in sorted({*COVARIANCES, usual}):
             found = result.errors

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from gotl.config.building_houses import ShippedHouse
 from gotl.config.loading import listed
-from gotl.config.run import NEED_NO_SOURCE, RunConfig
+from gotl.config.run import RunConfig
 from gotl.config.sources import Source, labels
 from gotl.control.terms.kappa import kappa_of
 from gotl.core.errors import InputError
@@ -17,7 +17,7 @@ from gotl.simulation.baselines import suiting
 from gotl.simulation.scenario import Scenario
 from gotl.simulation.supply import with_supply
 from gotl.studies.closed_loop import ClosedLoop
-from gotl.studies.plugins import Plugin, choices, term_plugins
+from gotl.studies.plugins import Plugin, choices, term_plugins, uses_sources
 from gotl.studies.sweep import variants
 from gotl.studies.sweep.jobs import Job, Packed
 from gotl.studies.sweep.tuning import Tuning, value_of
@@ -193,7 +193,7 @@ def _curves(load: Load, grid: Grid) -> Iterator[_Curve]:
         read = {
             key: values
             for key, values in grid.variants.items()
-            if variants.reads(key, controller, predictor)
+            if variants.reads(key, controller, has_source=sources is not None)
         }
         # What it does not use must not make it a new run.
         fixed: Changes = {"controller": controller, "predictor": predictor}
@@ -226,7 +226,7 @@ def _kinds(
         predictors = choices(load, "predictor", grid.predictor or [base.predictor])
         for predictor, own in predictors.items():
             row = {"controller": controller, "predictor": predictor}
-            if predictor in NEED_NO_SOURCE:
+            if not uses_sources(predictor, own):
                 yield row | {"source": "", "curve": predictor}, own, None
                 continue
             for name, swap in zip(names, swaps, strict=True):

@@ -8,7 +8,6 @@ from typing import Any
 
 from gotl.config.baselines import BASELINES, ProgrammeSettings
 from gotl.config.loading import listed
-from gotl.config.run import NEED_NO_SOURCE
 from gotl.core.errors import InputError
 
 Variant = dict[str, Any]  # a value for each of some varied keys
@@ -87,11 +86,11 @@ def changes_case(key: str, comfort: str) -> bool:
     return any(_within(key, other) or _within(other, key) for other in _OF_CASE)
 
 
-def reads(key: str, controller: str, predictor: str = "") -> bool:
-    """Whether a curve of this controller and predictor depends on `key`."""
+def reads(key: str, controller: str, has_source: bool = True) -> bool:
+    """Whether a curve of this controller, with or without a source, depends on `key`."""
     if key == "mpc.zones":
         return True
-    if _within(key, "sources") and predictor in NEED_NO_SOURCE:
+    if _within(key, "sources") and not has_source:
         return False
     kind = controller if controller in ("mpc", *BASELINES) else _OWN
     readers = next((names for section, names in _READERS.items() if _within(key, section)), None)
