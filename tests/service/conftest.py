@@ -1,5 +1,6 @@
 import pytest
 
+from live.conftest import houses  # noqa: F401
 from service.running import TOKEN, Server
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,6 +10,7 @@ import time
 from pathlib import Path
 
 import httpx
+import pytest
 
 from gotl.learning.transfer.model_format import to_data
 from service.slab_house import ZONE, source_model
@@ -20,10 +22,15 @@ class Server:
     def __init__(self, state, *options, token=None):
         self.state, self.token, self.port, self._options = state, token, 0, options
 
+    def invocation(self):
+        """The command without its port, and what is added to its environment."""
+        command = [sys.executable, "-m", "gotl", "serve", "--state", self.state, *self._options]
+        return command, {"GOTL_TOKEN": self.token or ""}
+
     def start(self):
         """A restart takes the same port."""
-        environment = os.environ | {"GOTL_TOKEN": self.token or ""}
-        command = [sys.executable, "-m", "gotl", "serve", "--state", self.state, *self._options]
+        command, added = self.invocation()
+        environment = os.environ | added
         with tempfile.NamedTemporaryFile() as log:
             self.process = subprocess.Popen(
                 [*command, "--port", str(self.port)], env=environment, stdout=log, stderr=log
@@ -50,6 +57,16 @@ class Server:
 
     def __exit__(self, *error):
         self.kill()
+
+
+def run_curl(script, folder, **variables):
+    """What a shell script of `curl` commands prints. Each must succeed."""
+    if not shutil.which("curl"):
+        pytest.skip("curl is not on PATH")
+    strict = 'set -e; curl() { command curl --fail --silent --noproxy "*" "$@"; }\n'
+    environment = os.environ | {"GOTL_TOKEN": TOKEN} | variables
+    command = ["sh", "-c", strict + script]
+    return subprocess.check_output(command, env=environment, cwd=folder, text=True)
 
 
 def slab_setup(**settings):

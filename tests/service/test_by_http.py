@@ -2,18 +2,14 @@
 
 import ast
 import json
-import os
 import re
-import shutil
-import subprocess
 from datetime import timedelta, timezone
 from pathlib import Path
 
-import pytest
 import yaml
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from service.running import TOKEN, ok
+from service.running import TOKEN, ok, run_curl
 from service.slab_house import DAY, SlabHouse
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -25,12 +21,8 @@ def blocks(page, language):
 
 
 def curl(page, server, folder):
-    if not shutil.which("curl"):
-        pytest.skip("curl is not on PATH")
     script = "".join(block for block in blocks(page, "sh") if block.startswith("curl"))
-    strict = 'set -e; curl() { command curl --fail --silent --noproxy "*" "$@"; }\n'
-    command = ["sh", "-c", strict + script.replace(ADDRESS, server.url)]
-    subprocess.run(command, env=os.environ | {"GOTL_TOKEN": TOKEN}, cwd=folder, check=True)
+    run_curl(script.replace(ADDRESS, server.url), folder)
 
 
 def _float(value, default):

@@ -16,7 +16,9 @@ def test_with_a_token_everything_but_health_needs_it(locked_server, stranger):
     with locked_server.client() as owner:
         paths = ok(owner.get("/openapi.json"))["paths"]
     requests = [(method, path.format(id="home")) for path in paths for method in paths[path]]
-    requests += [("get", path) for path in ("/", "/docs", "/openapi.json", "/health/", "/nothing")]
+    requests += [
+        ("get", path) for path in ("/", "/days", "/docs", "/openapi.json", "/health/", "/nothing")
+    ]
     statuses = {request: stranger.request(*request).status_code for request in requests}
     assert statuses.pop(("get", "/health")) == 200
     assert set(statuses.values()) == {401}
@@ -28,6 +30,16 @@ def test_with_a_token_everything_but_health_needs_it(locked_server, stranger):
 def test_a_wrong_token_is_refused(stranger, offered):
     response = stranger.get("/houses", headers={"Authorization": offered.encode()})
     assert refusal(response) == (401, "Authorization")
+
+
+def test_a_browser_is_refused_with_a_page_and_a_program_with_json(stranger, api):
+    accept = {"Accept": "text/html, */*"}
+    page = stranger.get("/", headers=accept)
+    assert (page.status_code, "Password:" in page.text) == (401, True)
+    assert page.headers["WWW-Authenticate"].startswith("Basic")
+    assert refusal(stranger.get("/houses", headers=accept)) == (401, "Authorization")
+    page = api.get("/", headers=accept | {"Host": "gotl.example"})
+    assert (page.status_code, "Open gotl as localhost" in page.text) == (403, True)
 
 
 def test_the_token_serves_as_a_password_and_under_any_host_name(stranger):

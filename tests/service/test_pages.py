@@ -1,4 +1,4 @@
-"""The pages, in a real browser."""
+"""The reference, the list of houses and signing in, in a real browser."""
 
 import functools
 import http.server
@@ -8,9 +8,8 @@ import threading
 
 import pytest
 
-from service.running import TOKEN, live, ok, slab_setup
-from service.slab_house import DAY, START, SlabHouse
-from service.whole_home import SETUP, WholeHome
+from service.running import TOKEN, ok, run_curl
+from service.slab_house import START
 
 JSON = {"Content-Type": "application/json"}
 
@@ -21,91 +20,18 @@ def page(browser):
         yield context.new_page()
 
 
-def figures(card):
-    names, values = (card.locator(tag).all_inner_texts() for tag in ("dt", "dd"))
-    return dict(zip(names, values, strict=True))
-
-
-def test_the_status_page_shows_temperatures_plan_alpha_and_error(locked_api, locked_server, page):
-    ok(locked_api.put("/houses/home", json=slab_setup()))
-    latest = live(locked_api, "home", SlabHouse(), DAY + 1)[-1]
+def test_the_status_page_takes_the_token_as_a_password_and_loads_nothing_else(
+    locked_api, locked_server, page
+):
+    ok(locked_api.put("/houses/home", json={}))
+    ok(locked_api.post("/houses/home/step", json={"time": str(START)}))
     loaded, complaints = [], []
     page.on("request", lambda request: loaded.append(request.url))
     page.on("console", lambda message: complaints.append(message.text))
     page.goto(locked_server.url)
-    card = page.get_by_role("region", name="home")
-    assert figures(card) == {
-        "Room": f"{latest['measured']['room_c']:.1f} °C",
-        "Set point": "21.0 °C",
-        "Heating": "on" if latest["heating"] else "off",
-        "Decided by": "MPC",
-        "α": f"{latest['alpha']:.3f}",
-        "Prediction error": f"{latest['score']['rmse_k']:.2f} K",
-    }
-    lines = ("measured", "predicted", "plan", "alpha", "error", "mpc")
-    boxes = {
-        name: card.locator(f".desk .{name}").evaluate("p => p.getBBox().width") for name in lines
-    }
-    assert min(boxes.values()) > 0
-    assert boxes["measured"] / boxes["plan"] == pytest.approx(24 / 6, rel=0.01)
+    assert "No readings have come for" in page.get_by_role("region", name="home").inner_text()
     assert (loaded, complaints) == ([f"{locked_server.url}/"], [])
-
-
-def test_the_page_opens_with_a_line_for_each_room_on_a_phone_too(api, open_server, page):
-    setup = slab_setup(predictor="bayes", heat_pump={}) | {"currency": "<€>"}
-    setup["zones"].append({"name": "a child's room with a very long name", "source": "fleet"})
-    ok(api.put("/houses/home", json=setup))
-    latest = live(api, "home", SlabHouse(), 13)[-1]
-    used = [step["used"] for step in ok(api.get("/houses/home/history"))["steps"][1:]]
-    page.set_viewport_size({"width": 360, "height": 640})
-    page.goto(open_server.url)
-    lines = [row.bounding_box() for row in page.locator(".rooms tbody tr").all()]
-    assert [line["height"] < 40 and line["y"] < 320 for line in lines] == [True, True]
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    page.set_viewport_size({"width": 1100, "height": 640})
-    assert latest["why"].partition(";")[0][1:] in page.locator(".rooms tbody tr").first.inner_text()
-    kwh, cost = (sum(one[key] for one in used) for key in ("energy_kwh", "cost"))
-    assert f"{kwh:.1f} kWh · {cost:.2f} <€>" in page.inner_text(".tiles")
-    for name in ("price", "outdoor", "supply", "bought", "interval"):
-        assert page.locator(f".desk .{name}").first.evaluate("p => p.getBBox().width") > 0
-    assert f"± {latest['plan']['spread_k'][-1]:.2f} K" in page.inner_text("main")
-    assert "α" not in page.content()
-
-
-def test_tank_sun_and_grid_show_only_where_a_house_has_them(api, open_server, page):
-    ok(api.put("/houses/plain", json=slab_setup()))
-    live(api, "plain", SlabHouse(), 3)
-    ok(api.put("/houses/whole", json=SETUP))
-    home = WholeHome()
-    home.step, home.tank_c = 14, 38
-    answers = home.live(lambda body: ok(api.post("/houses/whole/step", json=body)), 6)
-    page.set_viewport_size({"width": 360, "height": 640})
-    page.goto(open_server.url)
-    plain, whole = (page.get_by_role("region", name=name) for name in ("plain", "whole"))
-    for kind in ("grid", "sun", "water", "sun.coming", "water.coming", "surplus.ahead"):
-        assert whole.locator(f".phone path.{kind}").first.evaluate("p => p.getBBox().width") > 0
-        assert plain.locator(f".{kind}").count() == 0
-    assert f"Hot water\t{answers[-1]['tank']['tank_c']:.1f} °C" in whole.inner_text()
-    solar_kwh = sum(answer["used"]["solar_kwh"] for answer in answers[1:])
-    assert f"Of that, solar\n{solar_kwh:.1f} kWh" in whole.inner_text()
-    assert not re.search("valve|Heating\n", whole.inner_text())
-    assert not re.search("Hot water|solar|may not run", plain.inner_text())
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-
-
-def test_a_failing_house_says_why_and_its_names_stay_text(api, open_server, page):
-    name = '<img src=x onerror="alert(1)">{{ 7 * 7 }}'
-    ok(api.put("/houses/blind", json={"zones": [{"name": name}]}))
-    ok(api.post("/houses/blind/step", json={"time": str(START)}))
-    ok(api.put("/houses/new", json={}))
-    page.goto(open_server.url)
-    card = page.get_by_role("region", name="blind")
-    assert card.locator("h3").inner_text() == name
-    assert (figures(card)["Room"], figures(card)["Decided by"]) == ("–", "guard")
-    assert re.search("no step for.*no room temperature.*room_c is missing", card.inner_text(), re.S)
-    assert "waits for its first step" in page.get_by_role("region", name="new").inner_text()
-    assert page.locator("img").count() == 0
-    page.goto(f"{open_server.url}/?house=<b>x")
+    page.goto(f"{locked_server.url}/?house=<b>x")
     assert "There is no house “<b>x”" in page.inner_text("main")
 
 
@@ -122,14 +48,44 @@ def test_many_houses_come_in_pages_that_fit_a_phone(api, open_server, page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_the_reference_shows_every_operation_and_its_links_lead_somewhere(api, open_server, page):
+@pytest.mark.parametrize("width", [1100, 360])
+def test_the_reference_has_an_index_and_an_example_beside_each_request(
+    api, open_server, page, width
+):
+    page.set_viewport_size({"width": width, "height": 700})
     page.goto(f"{open_server.url}/docs")
     paths = ok(api.get("/openapi.json"))["paths"]
     operations = {f"{method.upper()} {path}" for path in paths for method in paths[path]}
-    assert operations <= set(page.locator("h2").all_inner_texts())
+    index = page.get_by_role("navigation", name="Index")
+    assert set(index.locator("li a").all_inner_texts()) == operations
+    assert page.locator(".request pre").count() == len(operations)
     targets = page.locator("a[href^='#']").evaluate_all("all => all.map(a => a.hash.slice(1))")
     assert "Step" in targets
     assert set(targets) <= set(page.locator("[id]").evaluate_all("all => all.map(e => e.id)"))
+    index.get_by_role("link", name="POST /houses/{id}/step").click()
+    assert 0 < page.locator("#step pre", has_text='"room_c": 20.4').bounding_box()["y"] < 700
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_the_examples_of_the_reference_run_from_top_to_bottom(
+    locked_api, locked_server, page, tmp_path
+):
+    page.goto(f"{locked_server.url}/docs")
+    script = "\n".join(page.locator(".request pre").all_inner_texts())
+    printed = run_curl(script, tmp_path, GOTL=locked_server.url)
+    assert '{"steps":1}' in printed and '"setpoint_c":23.0' in printed
+    assert ok(locked_api.get("/houses"))["houses"] == []
+
+
+@pytest.mark.parametrize("path", ["/", "/docs"])
+def test_a_refused_sign_in_says_what_to_type(locked_server, browser, path):
+    with browser.new_context(http_credentials={"username": "me", "password": "wrong"}) as context:
+        page = context.new_page()
+        assert page.goto(locked_server.url + path).status == 401
+        told = page.inner_text("main")
+    assert re.search(
+        "not the token.*User name: anything.*Password: the service's token", told, re.S
+    )
 
 
 def test_a_page_from_elsewhere_cannot_drive_a_service_that_the_user_is_logged_in_to(

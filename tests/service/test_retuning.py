@@ -98,7 +98,7 @@ def test_kappa_follows_the_prices_until_it_is_set_and_again_after_null(api):
 
     ok(api.put("/houses/home", json={}))
     assert "outweighs κ" not in faults(1)
-    assert "κ 100 × the usual price" in api.get("/").text
+    assert "against cost: 100 × the usual price" in api.get("/").text
     ok(api.patch("/houses/home", json={"kappa": 100}))
     ok(api.put("/houses/home", json={}))
     assert "outweighs κ" in faults(2)

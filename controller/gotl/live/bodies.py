@@ -333,7 +333,17 @@ class ZoneRevision(BaseModel):
 class Revision(BaseModel):
     """What has changed since the step in force began."""
 
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(
+        extra="forbid",
+        json_schema_extra={
+            "examples": [
+                {
+                    "time": "2026-01-15T06:41:10+01:00",
+                    "zones": {"room": {"forecast": {"setpoint_c": [23]}, "window_open": False}},
+                }
+            ]
+        },
+    )
 
     time: Time = Field(description="Any time in the step in force")
     zones: dict[str, ZoneRevision] = Field(default_factory=dict, description="By the zone's name")
@@ -356,7 +366,26 @@ class Revision(BaseModel):
 class Past(BaseModel):
     """Steps that are over, and in which another control heated."""
 
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(
+        extra="forbid",
+        json_schema_extra={
+            "examples": [
+                {
+                    "steps": [
+                        {
+                            "time": "2026-01-15T07:00:00+01:00",
+                            "zones": {
+                                "room": {
+                                    "measured": {"room_c": 20.6, "heating": 1, "outdoor_c": -2.5}
+                                }
+                            },
+                            "forecast": {"price": [0.31]},
+                        }
+                    ]
+                }
+            ]
+        },
+    )
 
     steps: list[Step] = Field(
         max_length=limits.PAST_STEPS, fail_fast=True, description="Oldest first"

@@ -23,10 +23,13 @@ from gotl.service.routes import REFUSED, Health, house_routes
 _log = logging.getLogger(__name__)
 
 
-def make_app(store: Store, token: str | None, max_houses: int) -> FastAPI:
+def make_app(
+    store: Store, token: str | None, max_houses: int, ingress: str | None = None
+) -> FastAPI:
     """The ASGI application for up to `max_houses` houses in `store`.
 
-    With a `token`, every request but `/health` must carry it.
+    With a `token`, every request but `/health` must carry it. Only Home Assistant's Supervisor,
+    at the address `ingress`, gets the pages without it.
     """
     houses = Houses(store, max_houses)
     metrics = Metrics(houses)
@@ -65,12 +68,16 @@ def make_app(store: Store, token: str | None, max_houses: int) -> FastAPI:
     def status_page(page: Annotated[int, Query(ge=1)] = 1, house: str = "") -> HTMLResponse:
         return status.page(houses, page, house)
 
+    @app.get("/days", include_in_schema=False)
+    def days_page(house: str = "") -> HTMLResponse:
+        return status.days_page(houses, house)
+
     @app.get("/docs", include_in_schema=False)
     def reference_page() -> HTMLResponse:
         return reference.page(app.openapi())
 
     _declare_token(app, token)
-    app.add_middleware(Gate, token=token)
+    app.add_middleware(Gate, token=token, ingress=ingress)
     app.add_middleware(Timed, requests=metrics.requests)
     return app
 

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 
 Points = Sequence[tuple[datetime, float | None]]  # None breaks a line
 Band = Sequence[tuple[datetime, float, float]]  # the lower and the upper edge
@@ -83,11 +83,11 @@ class Panel:
                 path.append("M" + "L".join(f"{self.x(t)},{self._y(y)}" for t, y in outline) + "z")
         self.areas[name] = "".join(path)
 
-    def hours(self) -> list[tuple[float, str]]:
-        """Ticks at whole hours of the start's clock, as many as have room for their labels."""
+    def hours(self, clock: tzinfo | None) -> list[tuple[float, str]]:
+        """Ticks at whole hours of the `clock`, as many as have room for their labels."""
         fitting_h = 60 * (self._end - self._start) / timedelta(hours=self.right - self.left)
         apart = timedelta(hours=next((h for h in (6, 12, 24) if h >= fitting_h), 48))
-        midnight = self._start.replace(hour=0, minute=0)
+        midnight = self._start.astimezone(clock or self._start.tzinfo).replace(hour=0, minute=0)
         times = (midnight + i * apart for i in itertools.count())
         return [
             (self.x(time), f"{time:%H:%M}" if time.hour else f"{time:%a} {time.day} {time:%b}")
@@ -99,11 +99,12 @@ class Panel:
 class Chart:
     """Panels below each other, on one axis of time."""
 
-    def __init__(self, start: datetime, now: datetime, end: datetime, width: int) -> None:
+    def __init__(self, timeline: "Timeline", past: timedelta, width: int) -> None:
+        start, end = timeline.now - past, timeline.end
         self._span, self.width, self.height = (start, end), width, _HOURS
         self.panels: dict[str, Panel] = {}
         axis = Panel(start, end, width, 0, 0)
-        self.hours, self.now = axis.hours(), axis.x(now)
+        self.hours, self.now = axis.hours(timeline.clock), axis.x(timeline.now)
 
     def panel(self, name: str, height: int) -> Panel:
         """Add a panel at the bottom."""
@@ -115,17 +116,21 @@ class Chart:
 
 @dataclass(frozen=True)
 class Timeline:
-    """The steps that all charts of a house show. `now` is the latest, on the clock of the axis."""
+    """The steps that all charts of a house show. `now` is the latest.
+
+    The axis is labelled by the `clock`, or else by the offset of `now`.
+    """
 
     now: datetime
     end: datetime
     step: timedelta
+    clock: tzinfo | None
 
     def charts(self, draw: Callable[[Chart], None]) -> dict[str, Chart]:
         """A chart for each kind of screen, which `draw` fills."""
         charts = {}
         for screen, (width, past) in _SCREENS.items():
-            draw(chart := Chart(self.now - past, self.now, self.end, width))
+            draw(chart := Chart(self, past, width))
             charts[screen] = chart
         return charts
 

@@ -5,19 +5,27 @@ import hmac
 import ipaddress
 from urllib.parse import urlsplit
 
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gotl.service import sizes
+from gotl.service.pages import render
 from gotl.service.refusals import Refusal
 
 # Basic makes a browser ask for the token, which it sends as the password.
 _CHALLENGE = {"WWW-Authenticate": 'Basic realm="gotl: the password is the token"'}
 _HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
+_POLICY = b"default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors "
+_PAGES = ("/", "/days", "/docs")
+# Every user of Home Assistant can pass its ingress, so that opens only what the pages link to.
+_BY_INGRESS = (*_PAGES, "/openapi.json", "/metrics")
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, token: str | None) -> None:
-        self._app, self._token = app, token.encode() if token else None
+    """Requests from the address `ingress` may read the pages without the token, and frame them."""
+
+    def __init__(self, app: ASGIApp, token: str | None, ingress: str | None = None) -> None:
+        self._app, self._token, self._ingress = app, token.encode() if token else None, ingress
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -25,25 +33,49 @@ class Gate:
         headers = {
             key.decode("latin-1"): value.decode("latin-1") for key, value in scope["headers"]
         }
+        is_ingress = (
+            self._ingress is not None
+            and (scope.get("client") or [None])[0] == self._ingress
+            and scope["method"] == "GET"
+            and scope["path"] in _BY_INGRESS
+        )
+        policy = (b"content-security-policy", _POLICY + (b"'self'" if is_ingress else b"'none'"))
+
+        async def mark(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_HEADERS, policy]
+            await send(message)
+
         try:
             if scope["path"] != "/health":
-                self._check_caller(headers)
+                if not is_ingress:
+                    self._check_caller(headers)
                 _check_browser(scope["method"], headers)
             body = await _body(sizes.limit_of(scope["method"], scope["path"]), headers, receive)
         except Refusal as refusal:
-            challenge = _CHALLENGE if refusal.status == 401 else None
-            return await refusal.response(challenge)(scope, receive, send)
+            return await self._response(refusal, scope["path"], headers)(scope, receive, mark)
         unread = [{"type": "http.request", "body": body}]
 
         async def replay() -> Message:
             return unread.pop() if unread else await receive()
 
-        async def mark(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], *_HEADERS]
-            await send(message)
-
         await self._app(scope, replay, mark)
+
+    def _response(self, refusal: Refusal, path: str, headers: dict[str, str]) -> Response:
+        """A browser that may not see a page is told how to get in. Programs get JSON."""
+        challenge = _CHALLENGE if refusal.status == 401 else {}
+        wants_page = path in _PAGES and "text/html" in headers.get("accept", "")
+        if not wants_page or refusal.field not in ("Authorization", "Host"):
+            return refusal.response(challenge)
+        page = render(
+            "sign_in.html",
+            has_token=bool(self._token),
+            was_offered="authorization" in headers,
+            is_app=bool(self._ingress),
+        )
+        page.status_code = refusal.status
+        page.headers.update(challenge)
+        return page
 
     def _check_caller(self, headers: dict[str, str]) -> None:
         if self._token:

@@ -4,16 +4,24 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import Any
 
-from gotl.live.answers import StepAnswer, UsedView
-from gotl.service.chart import Chart, Points, Timeline, known
-
-_SUMMED = timedelta(hours=24)
+from gotl.live.answers import StepAnswer, StepEnergy
+from gotl.service.chart import SHOWN, Chart, Points, Timeline, known
+from gotl.service.scale import Scale
 
 
 class HouseChart:
-    """What the zones in these `steps` share. `currency` names the money of the prices."""
+    """What the zones in these `steps` share. `energy` also has the steps of the history."""
 
-    def __init__(self, steps: Sequence[StepAnswer], timeline: Timeline, currency: str) -> None:
+    def __init__(
+        self,
+        steps: Sequence[StepAnswer],
+        energy: Sequence[StepEnergy],
+        timeline: Timeline,
+        scale: Scale,
+        currency: str,
+    ) -> None:
+        self._energy = [one for one in energy if timeline.now - SHOWN < one.time <= timeline.now]
+        self._scale = scale
         self._steps, self._timeline, self._latest = steps, timeline, steps[-1]
         self._price_name = f"Price, {currency}/kWh" if currency else "Price of a kWh"
         self._step_h = timeline.step / timedelta(hours=1)
@@ -30,50 +38,36 @@ class HouseChart:
             "price": _price(latest),
             "outdoor_c": _outdoor_c(latest),
             "supply_c": _set_supply_c(latest) or (latest.used and latest.used.supply_c),
-            "used": self._used(),
-            "solar": self._solar(),
+            "has_solar": self._has_solar,
             "expected": self._expected(),
             "charts": self._timeline.charts(self._draw),
         }
-
-    def _last_uses(self) -> list[UsedView]:
-        now = self._latest.time
-        return [one.used for one in self._steps if one.used and now - one.time < _SUMMED]
-
-    def _solar(self) -> dict[str, float] | None:
-        if not self._has_solar:
-            return None
-        return {
-            "own_kwh": sum(used.solar_kwh or 0.0 for used in self._last_uses()),
-            "export_kwh": sum(used.export_kwh or 0.0 for used in self._last_uses()),
-        }
-
-    def _used(self) -> dict[str, Any] | None:
-        if not (uses := self._last_uses()):
-            return None
-        is_modelled = any(used.basis == "valves" for used in uses)
-        return _totals(uses) | {"hours": len(uses) * self._step_h, "rough": is_modelled}
 
     def _expected(self) -> dict[str, Any] | None:
         if not (parts := [plan.expected for plan in self._plans if plan.expected]):
             return None
         tank = self._latest.tank
         of_tank = [tank.plan.expected] if tank and tank.plan and tank.plan.expected else []
-        return _totals([*parts, *of_tank]) | {
+        costs = [part.cost for part in (*parts, *of_tank)]
+        return {
+            "energy_kwh": sum(part.energy_kwh for part in (*parts, *of_tank)),
+            "cost": None if None in costs else sum(filter(None, costs)),
             "hours": parts[0].hours,
             "rough": any(part.rough for part in parts),
             "unplanned": len(self._latest.zones) - len(parts),
         }
 
     def _draw(self, chart: Chart) -> None:
-        timeline, forecast = self._timeline, self._latest.forecast
+        timeline, forecast, scale = self._timeline, self._latest.forecast, self._scale
         planned_c = next((p.supply_c[p.step :] for p in self._plans if p.supply_c), [])
         for name, kind, least, past, ahead in (
             (self._price_name, "price", 0.01, self._series(_price), forecast.price),
-            ("Outdoors, °C", "outdoor", 4, self._series(_outdoor_c), forecast.outdoor_c),
-            ("Supply, °C", "supply", 4, self._supply_c(), planned_c),
+            (f"Outdoors, {scale.unit}", "outdoor", 4, self._series(_outdoor_c), forecast.outdoor_c),
+            (f"Supply water, {scale.unit}", "supply", 4, self._supply_c(), planned_c),
         ):
             coming = timeline.ahead(ahead or [])
+            if kind != "price":
+                past, coming = scale.line(past), scale.line(coming)
             if kind != "outdoor":  # these hold for a step, and then jump
                 past, coming = timeline.stairs(past), timeline.stairs(coming)
             if values := known(past, coming):
@@ -83,7 +77,7 @@ class HouseChart:
         if self._has_solar:
             self._draw_sun_and_grid(chart)
         elif bought_kw := self._power_kw(lambda used: used.energy_kwh):
-            panel = chart.panel("Energy bought, kW", 48)
+            panel = chart.panel("Power for heating, kW", 48)
             panel.fit((0, *known(bought_kw)), ticks=2, least=0.1)
             panel.fill({"bought": bought_kw}, timeline.step)
         before = [(one.time, (one.forecast.blocked or [0.0])[0]) for one in self._steps[:-1]]
@@ -113,10 +107,10 @@ class HouseChart:
             }
         )
 
-    def _power_kw(self, read_kwh: Callable[[UsedView], float]) -> Points:
+    def _power_kw(self, read_kwh: Callable[[StepEnergy], float]) -> Points:
         """By the start of each step whose use is known."""
-        uses = ((one.time - self._timeline.step, one.used) for one in self._steps)
-        return [(start, read_kwh(used) / self._step_h) for start, used in uses if used]
+        step = self._timeline.step
+        return [(one.time - step, read_kwh(one) / self._step_h) for one in self._energy]
 
     def _supply_c(self) -> Points:
         """As measured in each step, or else as it was set."""
@@ -126,14 +120,6 @@ class HouseChart:
 
     def _series(self, read: Callable[[StepAnswer], float | None]) -> Points:
         return self._timeline.broken([(one.time, read(one)) for one in self._steps])
-
-
-def _totals(parts: Sequence[Any]) -> dict[str, Any]:
-    costs = [part.cost for part in parts]
-    return {
-        "energy_kwh": sum(part.energy_kwh for part in parts),
-        "cost": None if None in costs else sum(costs),
-    }
 
 
 def _price(step: StepAnswer) -> float | None:

@@ -5,17 +5,31 @@ from typing import Any
 
 from starlette.responses import HTMLResponse
 
+from gotl.service import examples
 from gotl.service.pages import render
 
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
 def page(spec: dict[str, Any]) -> HTMLResponse:
-    return render("reference.html", spec=spec, limits=_limits, as_json=_as_json)
+    operations = [
+        (path, method, operation)
+        for path, methods in spec["paths"].items()
+        for method, operation in methods.items()
+    ]
+    operations.sort(key=lambda one: one[1] == "delete")  # so that the examples run in their order
+    return render(
+        "reference.html",
+        spec=spec,
+        operations=operations,
+        limits=_limits,
+        as_json=_as_json,
+        examples=examples,
+    )
 
 
-def _as_json(value: object, indent: int | None = None) -> str:
-    return json.dumps(value, indent=indent, ensure_ascii=False)
+def _as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _limits(schema: dict[str, Any]) -> str:

@@ -7,13 +7,23 @@ import re
 import signal
 import socket
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from gotl.core.errors import InputError, RunError
 from gotl.live.store import Store
 
 
-def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: int) -> None:
+def serve(
+    *,
+    host: str,
+    port: int,
+    state: Path,
+    token: str | None,
+    max_houses: int,
+    ingress: str | None = None,
+    on_ready: Callable[[int], None] = lambda port: None,
+) -> None:
     """Answer requests until the process is told to stop.
 
     Args:
@@ -22,6 +32,8 @@ def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: i
         state: The folder of the store.
         token: What every request must carry, if anything.
         max_houses: How many houses may be set up.
+        ingress: The address of Home Assistant's Supervisor, if the service runs as its app.
+        on_ready: Is given the port, once requests to it will be answered.
 
     Raises:
         InputError: An argument is unusable, or the extra `service` is not installed.
@@ -39,15 +51,17 @@ def serve(*, host: str, port: int, state: Path, token: str | None, max_houses: i
         raise InputError("The token takes ASCII letters, digits and punctuation, and no spaces.")
     with _listen(host, port, token) as listener, contextlib.closing(Store(state)) as store:
         config = uvicorn.Config(
-            make_app(store, token, max_houses),
+            make_app(store, token, max_houses, ingress),
             log_level="warning",
             server_header=False,
+            proxy_headers=False,  # else a header could pass for the Supervisor's address
             ws="none",
             timeout_graceful_shutdown=8,
         )
         address, port = listener.getsockname()[:2]
         shown = f"[{address}]" if ":" in address else address
         print(f"Serving on http://{shown}:{port}, with the state in {state}", file=sys.stderr)
+        on_ready(port)
         # uvicorn raises its signal again when it is done. For a server that is a normal end.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with contextlib.suppress(KeyboardInterrupt):

@@ -5,7 +5,8 @@ from typing import Any
 
 from gotl.core.signals import HOT_WATER, TANK_C
 from gotl.live.answers import StepAnswer
-from gotl.service.chart import Chart, Points, Timeline, known
+from gotl.service.chart import Chart, Timeline, known
+from gotl.service.scale import Scale
 
 
 class TankChart:
@@ -15,10 +16,10 @@ class TankChart:
     """
 
     def __init__(
-        self, steps: Sequence[StepAnswer], timeline: Timeline, comfort_c: float | None
+        self, steps: Sequence[StepAnswer], timeline: Timeline, scale: Scale, comfort_c: float | None
     ) -> None:
         self._steps, self._timeline, self._comfort_c = steps, timeline, comfort_c
-        self._latest = steps[-1]
+        self._latest, self._scale = steps[-1], scale
 
     def view(self) -> dict[str, Any] | None:
         """What the template shows, or None if the house shows no tank."""
@@ -32,17 +33,17 @@ class TankChart:
         }
 
     def _draw(self, chart: Chart) -> None:
-        timeline, steps = self._timeline, self._steps
+        timeline, steps, scale = self._timeline, self._steps, self._scale
         plan = self._latest.tank and self._latest.tank.plan
-        tank_c = timeline.broken([(one.time, _tank_c(one)) for one in steps])
-        plan_c = timeline.ahead(plan.tank_c if plan else [], first=1)
-        if values := known(tank_c, plan_c):
+        measured = scale.line(timeline.broken([(one.time, _tank_c(one)) for one in steps]))
+        coming = scale.line(timeline.ahead(plan.tank_c if plan else [], first=1))
+        if values := known(measured, coming):
             times = (*(one.time for one in steps), timeline.end)
-            comfort_c: Points = [(time, self._comfort_c) for time in times]
-            panel = chart.panel("Tank, °C", 90)
-            panel.fit([*values, *known(comfort_c)], ticks=4, least=10)
-            panel.draw({"setpoint": comfort_c, "measured": tank_c})
-            panel.draw({"plan": [tank_c[-1], *plan_c] if plan else []})
+            enough = scale.line([(time, self._comfort_c) for time in times])
+            panel = chart.panel(f"Tank, {scale.unit}", 90)
+            panel.fit([*values, *known(enough)], ticks=4, least=10)
+            panel.draw({"setpoint": enough, "measured": measured})
+            panel.draw({"plan": [measured[-1], *coming] if plan else []})
         runs = [(one.time - timeline.step, one.house.get(HOT_WATER)) for one in steps]
         planned = timeline.ahead(plan.hot_water if plan else [])
         if known(runs, planned):
