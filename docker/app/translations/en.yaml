@@ -1,0 +1,8 @@
+configuration:
+  token:
+    name: Token
+    description: >-
+      Leave it unset, unless a program other than the integration is to use gotl. It takes at least
+      16 ASCII letters, digits or punctuation marks.
+network:
+  8000/tcp: The HTTP API, which needs the token. The integration and the status page need no port.
