@@ -103,6 +103,7 @@ def sweep(
     source: Annotated[o.Items, o.many("a,b tries each. a+b, or repeating, combines.")] = None,
     seed: Annotated[o.Items, o.many("Draws of presence, as in 0,1,2.")] = None,
     seeds: Annotated[int | None, Option(metavar="N", help="The first N seeds.")] = None,
+    start: Annotated[o.Items, o.many("First days of the season, as in 11-01,01-15.")] = None,
     setpoint: Annotated[o.Items, o.many("Of the constant thermostat, in °C.")] = None,
     setback: Annotated[o.Items, o.many("Of the other baselines, in K.")] = None,
     preheat: Annotated[o.Items, o.many("Of the other baselines, in hours.")] = None,
@@ -120,7 +121,10 @@ def sweep(
     timeout: Annotated[float, Option(help="Seconds without progress that make a hang.")] = 300,
     pdf: o.Pdf = False,
 ) -> None:
-    """Compare controllers at equal comfort.
+    """Compare controllers at equal comfort, and sources by what they gain.
+
+    With several sources, targets or starts, and `target` among the predictors, the result leads
+    with which source helps which target, and for how long.
 
     Finished runs are kept in the folder: the same command goes on where it stopped.
     """
@@ -137,6 +141,7 @@ def sweep(
             target=o.words(target),
             source_sets=sets if source else None,
             seed=range(seeds) if seeds else o.numbers("--seed", seed, int),
+            start=o.words(start),
             setpoint=o.numbers("--setpoint", setpoint, float),
             setback=o.numbers("--setback", setback, float),
             preheat=o.numbers("--preheat", preheat, float),

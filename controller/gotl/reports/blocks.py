@@ -123,6 +123,13 @@ def percent(share: float | None, digits: int = 0, sign: bool = False) -> str:
     return f"{number(100 * share, digits, sign)}%"
 
 
+def interval(low_share: float, high_share: float) -> str:
+    """Of two shares, in percent."""
+    if math.isnan(low_share):
+        return MISSING
+    return f"{number(100 * low_share, 1)} to {number(100 * high_share, 1)}"
+
+
 def as_text(blocks: Iterable[Block]) -> str:
     parts = []
     for block in blocks:

@@ -28,6 +28,7 @@ _COLOURS = {
 }
 # Okabe and Ito's colours for colour-blind readers, and then three of Paul Tol's.
 _PALETTE = (BLUE, RED, GREEN, PINK, ORANGE, BLACK, SKY, GREY, "#882255", "#332288", "#999933")
+NO_RED = (BLUE, ORANGE, GREEN, PINK, BLACK, SKY, "#332288", "#999933", GREY)  # where red is a loss
 SMOOTHING = 28  # intervals: a week of the usual six hours
 WIDTH_IN = 9.6
 P = ParamSpec("P")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gotl.config.baselines import BASELINES, BEST_BASELINE
 from gotl.core.wording import WARNING, count
-from gotl.reports import html
+from gotl.reports import html, transfer
 from gotl.reports import sweep_tables as tables
 from gotl.reports.blocks import (
     Block,
@@ -29,8 +29,8 @@ _DATA = ("sweep.csv", "savings.csv")
 
 
 def overview(findings: Findings) -> list[Block]:
-    blocks: list[Block] = []
-    for target in findings.runs["target"].unique():
+    blocks = transfer.overview(findings.transfer) if findings.transfer else []
+    for target in findings.runs["target"].unique() if findings.has_curves else ():
         own = findings.of(target)
         means, savings = own.means(), tables.savings_tables(own)
         by_kappa = means[~means["controller"].isin(BASELINES)]
@@ -41,12 +41,14 @@ def overview(findings: Findings) -> list[Block]:
 
 
 def page(findings: Findings, config_text: str) -> html.Page:
-    """Each target has a chart."""
+    """A transfer study comes first. Then each target has a chart."""
     targets = findings.runs["target"].unique()
-    blocks: list[Block] = [notes(findings)] * (len(targets) > 1)
+    blocks = transfer.blocks(findings.transfer) if findings.transfer else []
+    blocks += [notes(findings)] * (len(targets) > 1)
+    topic = "Comfort against cost" if findings.transfer else "Target"
     for target in targets:
         own = findings.of(target)
-        blocks += [Heading(f"Target: {target}"), *_answer(own)]
+        blocks += [Heading(f"{topic}: {target}"), *_answer(own)]
         blocks += [*[notes(findings)] * (len(targets) == 1), curves_chart(own)]
         means = own.means()
         is_baseline = means["controller"].isin(BASELINES)
@@ -57,7 +59,8 @@ def page(findings: Findings, config_text: str) -> html.Page:
                 Folded("The baselines' points", tables.points_table(own, means[is_baseline]))
             )
         blocks += tables.savings_tables(own)
-        if means["curve"].nunique() > 1 and (cheapest := tables.levels_table(own)).rows:
+        has_rivals = own.has_curves and means["curve"].nunique() > 1
+        if has_rivals and (cheapest := tables.levels_table(own)).rows:
             lead = "The cheapest at each level of comfort, of the curves that reach it:"
             blocks += [lead, cheapest]
     blocks += [
@@ -66,7 +69,7 @@ def page(findings: Findings, config_text: str) -> html.Page:
         Links("Every run and every saving:", to_files(*_DATA)),
         Folded("The settings that all runs start from", config_text),
     ]
-    return html.Page("Comfort against cost", blocks)
+    return html.Page(transfer.TITLE if findings.transfer else "Comfort against cost", blocks)
 
 
 def curves_chart(findings: Findings, name: str = "") -> Chart:
@@ -104,12 +107,12 @@ def _setting(run: pd.Series) -> str:
 def _method(findings: Findings) -> str:
     runs, savings, costs = findings.runs, findings.savings, findings.costs()
     text = f"{count(len(runs), 'run')}, {count(runs['seed'].nunique(), 'seed')}."
-    if len(savings):
+    if has_savings := len(savings) and findings.has_curves:
         text += " A saving is taken at equal comfort, as the mean over the range that is shown."
     if savings["saving_share_ci_low"].notna().any():
         text += " Its interval is paired by seed."
     days = runs["steps"].min() * findings.config.step_h / 24 if "steps" in runs else _SHORT_DAYS
-    if len(savings) and days < _SHORT_DAYS:
+    if has_savings and days < _SHORT_DAYS:
         text += (
             " In runs this short, heat that is borrowed from the building can pass for a saving."
         )
@@ -123,6 +126,8 @@ def _answer(findings: Findings) -> list[Block]:
     points = findings.points
     if (points["heat_kwh"] < _NO_HEAT_KWH).all() and (points["too_cold_kh"] == 0).all():
         return [Verdict("No heat was needed in the main zone, so the curves say little.")]
+    if not findings.has_curves:
+        return []
     cost, name = next(iter(findings.costs().items()))
     pairs = tables.against_baseline(findings)
     pairs = pairs[(pairs["of"] == cost) & (pairs["curve"] == findings.runs["curve"].iloc[0])]

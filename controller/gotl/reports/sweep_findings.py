@@ -9,6 +9,7 @@ import pandas as pd
 from gotl.config.run import RunConfig
 from gotl.reports.blocks import Link
 from gotl.reports.run import controlled_part
+from gotl.reports.transfer_findings import TransferFindings
 
 RUNS = "runs"  # the folder of a sweep's runs
 BOPTEST_COST = "boptest_cost_tot"
@@ -75,6 +76,13 @@ class Findings:
     currency: str | None = None  # of the prices, for when no run gets as far as to state it
     folder: str | None = None  # the way from the page to the sweep's folder, if it has one
     advice: Sequence[Advice] = ()
+    transfer: TransferFindings | None = None
+
+    @property
+    def has_curves(self) -> bool:
+        """False for a transfer study at one κ, which has nothing to say of equal comfort."""
+        is_swept = self.runs["kappa"].nunique() > 1 or self.savings["saving"].notna().any()
+        return not self.transfer or bool(is_swept)
 
     @property
     def points(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from gotl.config.baselines import BASELINES, BEST_BASELINE
-from gotl.reports.blocks import MISSING, Block, Table, number
+from gotl.reports.blocks import MISSING, Block, Table, interval, number
 from gotl.reports.sweep_findings import BOPTEST_COST, SETTINGS, Findings
 
 
@@ -19,6 +19,8 @@ def against_baseline(findings: Findings) -> pd.DataFrame:
 def savings_tables(findings: Findings) -> list[Block]:
     """For each cost, the first curve against all others, and the rest against the best baseline."""
     savings = findings.savings
+    if not findings.has_curves:
+        return []
     shown = savings["curve"] == findings.runs["curve"].iloc[0]
     shown |= savings.index.isin(against_baseline(findings).index)
     blocks: list[Block] = []
@@ -37,7 +39,8 @@ def _savings_table(pairs: pd.DataFrame, comfort_name: str, unit: str) -> Table:
         "Saving, %": [number(100 * share, 1) for share in pairs["saving_share"]],
     }
     if pairs["saving_share_ci_low"].notna().any():
-        columns["95% interval"] = [interval(row) for row in pairs.itertuples()]
+        ends = map(interval, pairs["saving_share_ci_low"], pairs["saving_share_ci_high"])
+        columns["95% interval"] = list(ends)
     columns[f"Saving, {unit}"] = [number(one, digits) for one in pairs["saving"]]
     columns[comfort_name] = [comfort_range(row) for row in pairs.itertuples()]
     if any(remarks := [_remark(row) for row in pairs.itertuples()]):
@@ -47,12 +50,6 @@ def _savings_table(pairs: pd.DataFrame, comfort_name: str, unit: str) -> Table:
 
 def _digits(cost: str) -> int:
     return {BOPTEST_COST: 3, "cost": 2, "house_cost": 2}.get(cost, 1)
-
-
-def interval(row: Any) -> str:
-    """Of a row of the savings, in percent."""
-    low, high = row.saving_share_ci_low, row.saving_share_ci_high
-    return MISSING if pd.isna(low) else f"{number(100 * low, 1)} to {number(100 * high, 1)}"
 
 
 def comfort_range(row: Any) -> str:

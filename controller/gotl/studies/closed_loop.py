@@ -137,7 +137,7 @@ class ClosedLoop:
         for zone in scenario.zones if self._sources and not fleet_alone else ():
             notes += self._fits[zone.name].notes(zone, config.learning.lags, is_combined=not own)
         if own and config.sources and not self._sources:
-            notes.append(unused_sources(own))
+            notes.append(unused_sources(own.name))
         notes += cautions.set_points_without_control(layout, config)
         notes += warmth.notes([season.counted[zone.name] for zone in scenario.zones])
         notes += cautions.capacity(layout, tables, config)

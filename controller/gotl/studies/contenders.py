@@ -35,9 +35,7 @@ class Contenders:
         self.with_source = wanting if used else []
         self.notes = sources.notes_of(self._prepared)
         if config.sources:
-            self.notes += [
-                unused_sources(one) for one in self._own.values() if not one.takes_sources
-            ]
+            self.notes += [unused_sources(name) for name in self._own if name not in wanting]
 
     @property
     def names(self) -> list[str]:

@@ -192,9 +192,11 @@ def uses_sources(predictor: str, own: Plugin | None) -> bool:
     return own.takes_sources if own else predictor not in NEED_NO_SOURCE
 
 
-def unused_sources(own: Plugin) -> str:
+def unused_sources(predictor: str) -> str:
     """The note for a user's predictor that runs without the sources that the config names."""
-    return f"{own.name} runs without a source: only a factory with a parameter `sources` gets them."
+    return (
+        f"{predictor} runs without a source: only a factory with a parameter `sources` gets them."
+    )
 
 
 def chosen(kind: Kind, name: str, given: Plugin | None) -> Plugin | None:

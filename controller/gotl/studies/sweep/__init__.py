@@ -14,6 +14,7 @@ from gotl.config.loading import Config, listed, load_config, overrides
 from gotl.config.run import RunConfig
 from gotl.core.errors import InputError, suggest
 from gotl.reports import sweep as report
+from gotl.reports import transfer_findings
 from gotl.reports.blocks import Block
 from gotl.reports.html import Page, chart_files
 from gotl.reports.result import Result
@@ -23,7 +24,7 @@ from gotl.simulation.prices import currency_of
 from gotl.studies import matching, output
 from gotl.studies.plugins import split_terms
 from gotl.studies.search import together
-from gotl.studies.sweep import store, tuning, variants
+from gotl.studies.sweep import store, transfer, tuning, variants
 from gotl.studies.sweep.advice import advice
 from gotl.studies.sweep.grid import Grid, Point, Tuned, points, tuned_points
 from gotl.studies.sweep.jobs import Job
@@ -39,6 +40,7 @@ FILES = (
     "report.html",
     output.SUMMARY,
 )
+_TRANSFER_FILES = (transfer_findings.FILE, *chart_files(*transfer_findings.CHARTS))
 FORMAT_VERSION = 1
 
 
@@ -51,6 +53,11 @@ class SweepResult(Result):
     savings: pd.DataFrame
     _findings: Findings
     folder: Path | None = field(default=None, init=False)
+
+    @property
+    def transfer(self) -> pd.DataFrame | None:
+        """The rows of `transfer.csv`, or None if the sweep is no transfer study."""
+        return self._findings.transfer.table if self._findings.transfer else None
 
     def _overview(self) -> list[Block]:
         return report.overview(self._findings)
@@ -69,6 +76,7 @@ def sweep(
     source: object = None,
     source_sets: Iterable[object] | None = None,
     seed: int | Iterable[int] | None = None,
+    start: str | Iterable[str] | None = None,
     setpoint: float | Iterable[float] | None = None,
     setback: float | Iterable[float] | None = None,
     preheat: float | Iterable[float] | None = None,
@@ -90,7 +98,8 @@ def sweep(
     """Run every combination of the lists, and compare the curves at equal comfort.
 
     Each option from `kappa` to `preheat`, but `source`, takes one value or a list. A run that fails
-    does not raise: its row has the cause in `error`.
+    does not raise: its row has the cause in `error`. With several sources, targets or starts, and
+    `target` among the predictors, the sweep is also a transfer study.
 
     Args:
         config: A shipped config's name, such as `exp3` or `heat-pump`, the path of a YAML file,
@@ -103,6 +112,7 @@ def sweep(
         source: One source, or a list that is combined into one model, as in `run`.
         source_sets: Alternatives to `source`, each with its own curve.
         seed: Draws of the households and of the noise.
+        start: First days of the season, as month-day. A transfer study pools its gains over them.
         setpoint: Set points of the constant thermostat, in °C.
         setback: Drops of the other baselines while nobody is in, in K.
         preheat: Their head starts, in hours.
@@ -127,6 +137,7 @@ def sweep(
 
     Returns:
         A row per run in `runs`, and one per pair of curves and kind of cost in `savings`.
+        `transfer` has a transfer study's gains.
 
     Raises:
         InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
@@ -151,6 +162,12 @@ def sweep(
     }
     taken = [key for key, name in variants.LISTS.items() if lists[name]]
     varied = variants.checked(vary, [*changes, *taken])
+    if starts := listed(start):
+        if transfer.START in (*changes, *varied):
+            raise InputError(
+                "--start and another option both set it. Keep one.", key=transfer.START
+            )
+        varied |= variants.checked({transfer.START: starts}, ())
     grid = Grid.of(lists, varied, list(changes), comfort)
     changes |= {"sources": grid.source_sets[0]} if grid.source_sets else {}
 
@@ -158,15 +175,19 @@ def sweep(
         return load_config(config, variants.sections_first({**changes, **more}))
 
     base, wanted = load(grid.first()), points(load, grid, own_terms)
+    of_curves = list(grid.variants)
+    is_study = transfer.is_study(wanted, of_curves)
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         targets = {one.row["target"] for one in wanted}
-        store.claim(folder, "sweep", (*store.further_charts(len(targets)), *FILES), pdf)
+        names = (*store.further_charts(len(targets)), *_TRANSFER_FILES * is_study, *FILES)
+        store.claim(folder, "sweep", names, pdf)
         workers = _workers(jobs or cores(), scheduler, timeout)
         runner = Runner(folder, workers, stack, progress or silent)
         done, warnings = _run(wanted, runner, comfort)
+        study = transfer.study(done, runner, base, of_curves) if is_study else None
     runs, notes = runs_table(done, runner, list(varied))
-    notes += warnings
+    notes += warnings + transfer.hints(done, base, of_curves)
     if base.mpc.track == "band" and comfort.endswith("comfort_mse_k2"):
         notes.append(
             "The MPC keeps to a band, but comfort is here the distance from the set point. "
@@ -184,6 +205,7 @@ def sweep(
         base,
         currency_of(base.prices) if base.prices else None,
         folder=None if out is None else "",
+        transfer=study,
     )
     findings = replace(findings, advice=advice(findings, levels))
     summary = {
@@ -192,7 +214,7 @@ def sweep(
         "failed": len(runner.errors),
         "comfort": comfort,
         "advice": [one._asdict() for one in findings.advice],
-        "notes": notes,
+        "notes": [*(study.notes if study else ()), *notes],
     }
     result = SweepResult(summary, runs, findings.savings, findings)
     if out is not None:
@@ -202,6 +224,8 @@ def sweep(
             "savings.csv": output.csv_text(findings.savings),
             output.SUMMARY: output.json_text(summary),
         }
+        if study:
+            files[transfer_findings.FILE] = output.csv_text(study.table)
         store.publish(folder, "sweep", files)
         result.folder = folder
     return result

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from gotl.core.signals import Array
 from gotl.simulation.loop import Progress
 from gotl.studies.sweep import store
 from gotl.studies.sweep.jobs import Job
@@ -25,6 +26,10 @@ class Runner:
         self._workers: Workers | None = None
         self.summaries: dict[str, dict[str, Any]] = {}  # by the job's key; empty if it failed
         self.errors: dict[str, str] = {}
+
+    def daily_objective(self, job: Job) -> Array | None:
+        """Of a job that has been run. It is None if that failed, or has no objective."""
+        return store.daily_objective(self._folder, job, self.summaries[job.key])
 
     def run(self, jobs: Iterable[Job], task: str) -> None:
         """Do the jobs that have no answer yet. The progress counts all runs so far."""

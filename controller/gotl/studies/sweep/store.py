@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -9,12 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from gotl.core.signals import Array
 from gotl.reports import sweep_run
 from gotl.reports.html import chart_files
 from gotl.reports.sweep_findings import RUNS
 from gotl.studies import output, own_files
 from gotl.studies.sweep.jobs import DAILY, Job
 
+_DAILY_FILE = "daily.csv"
 _LIST = "These are its files:"  # in a folder's mark, above their names
 
 
@@ -64,7 +67,7 @@ def _recorded(folder: Path, kind: str, names: Iterable[str]) -> set[str]:
         return {path.name for path in folder.iterdir() if path.is_file()} & {*mark.splitlines()}
     # An older gotl listed nothing. Its report has a figure for each target's chart.
     targets = own_files.contents(folder / own_files.REPORT).count(b"<figure>")
-    usual = (name for name in names if not name.startswith("curves-"))
+    usual = (name for name in names if not name.startswith(("curves-", "transfer")))
     return own_files.of_result(folder, [*usual, *further_charts(targets * (kind == "sweep"))])
 
 
@@ -74,7 +77,23 @@ def load(folder: Path, job: Job) -> dict[str, Any] | None:
         summary = json.loads((folder / RUNS / job.name / output.SUMMARY).read_bytes())
     except (OSError, ValueError):
         return None
-    return summary if isinstance(summary, dict) and "hashes" in summary else None
+    is_whole = isinstance(summary, dict) and "hashes" in summary
+    if is_whole and job.config.controller == "mpc" and summary.get("objective") is not None:
+        is_whole = daily_objective(folder, job, summary) is not None
+    return summary if is_whole else None
+
+
+def daily_objective(folder: Path, job: Job, summary: Mapping[str, Any]) -> Array | None:
+    """The objective of each day that counts, or None unless these add up to the summary's."""
+    try:
+        days = pd.read_csv(folder / RUNS / job.name / _DAILY_FILE)
+        objective = (days[days["scored"]] if "scored" in days else days)["objective"].to_numpy(
+            float
+        )
+        is_whole = math.isclose(objective.sum(), summary["objective"], abs_tol=1e-6)
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+    return objective if is_whole else None
 
 
 def keep(folder: Path, job: Job, answer: Mapping[str, Any]) -> dict[str, Any]:
@@ -83,7 +102,7 @@ def keep(folder: Path, job: Job, answer: Mapping[str, Any]) -> dict[str, Any]:
     days = pd.DataFrame(summary.pop(DAILY))
     files = sweep_run.page(job.config, summary, days, place).files(pdf=False) | {
         "config.yaml": output.yaml_text(job.config.dump()),
-        "daily.csv": output.csv_text(days),
+        _DAILY_FILE: output.csv_text(days),
         output.SUMMARY: output.json_text(summary),
     }
     output.write_folder(place, files, overwrite=True)
