@@ -95,6 +95,18 @@ def test_steps_that_come_later_as_history_count_once(houses):
     assert_sums(home.days(now=24)[12], range(24))
 
 
+def test_history_that_comes_after_the_next_live_step_fills_the_gap_and_teaches_nothing(houses):
+    home = Metered(houses)
+    home.live([*range(5), *range(15, 25)])
+    state = json.loads(houses.export("home"))["state"]
+    for _ in range(2):
+        home.catch_up(range(2, 18))
+        day = home.days(now=24)[12]
+        assert (day.missing_h, day.energy_kwh) == (0, pytest.approx(sum(map(kwh, range(24)))))
+    assert_sums(day, range(24))
+    assert json.loads(houses.export("home"))["state"] == state
+
+
 def test_history_without_prices_has_no_cost_or_says_that_it_is_assumed(houses):
     home = Metered(houses)
     home.catch_up(range(24), priced=False)

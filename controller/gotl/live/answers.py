@@ -134,7 +134,7 @@ class StepEnergy(Body):
     export_kwh: Number | None = None
     cost: Number | None = None
     basis: Basis
-    assumed_price: bool = Field(False, description="The price is that of an earlier day")
+    assumed_price: bool = Field(False, description="Another step's price stands in")
 
 
 class DayView(BaseModel):
@@ -148,7 +148,7 @@ class DayView(BaseModel):
     solar_kwh: float | None = Field(description="The part of the energy that was own solar power")
     export_kwh: float | None = Field(description="The solar power that was still left")
     rough: bool = Field(description="Some of the energy is modelled from the valves")
-    assumed_price: bool = Field(description="An earlier day's price stood in for some step's")
+    assumed_price: bool = Field(description="Some step came without its own price")
 
 
 class Days(BaseModel):

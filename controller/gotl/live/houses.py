@@ -19,6 +19,7 @@ from gotl.live import (
     energy,
     exports,
     limits,
+    past,
     retuning,
     saving,
     sources,
@@ -140,24 +141,29 @@ class Houses:
             self._remember(id, house, len(state))
             return row.answer
 
-    def learn(self, id: str, past: Past) -> int:
-        """Learn from those steps that are later than the house's latest. Returns their number."""
+    def learn(self, id: str, history: Past) -> int:
+        """Learn from those steps that are later than the house's latest. Returns their number.
+
+        The energy of the others counts too, unless it already does.
+        """
         with self._turn(id):
-            house, learned = self._open(id), []
+            house, learned, passed = self._open(id), [], []
             records = self._records(id, house)
             answered = set(records.times())  # the clock may since have gone back
             self._forget(id)
-            for i, step in enumerate(past.steps):
+            for i, step in enumerate(history.steps):
                 with keys_under(f"steps.{i}"):
                     asked = steps.question(step, house.mpc, house.blueprint.zones)
                     time, latest = asked.measurement.time, house.mpc.time
                     if (not latest or time > latest) and time.timestamp() not in answered:
-                        reached = energy.Reached.by(house.mpc)
-                        house.mpc.learn(asked.measurement, asked.forecasts)
-                        watched = dataclasses.replace(asked, advice=True)
-                        used = energy.used(watched, house.mpc, records, reached)
-                        learned.append(energy.step_energy(asked, used, house.mpc, reached))
-            self._store.add_past(id, state := house.state(), records.new_energy(learned))
+                        learned.append(past.learn(house.mpc, asked, records))
+                    else:
+                        passed.append(asked)
+            state = house.state()
+            late = past.uncounted(
+                passed, lambda: self._restored(house.blueprint, state).mpc, records
+            )
+            self._store.add_past(id, state, energy_rows(late) + records.new_energy(learned))
             self._remember(id, house, len(state))
             return len(learned)
 
@@ -240,7 +246,7 @@ class Houses:
         self._forget(id)
         before, reached = mpc.time, energy.Reached.by(mpc)
         if before and time <= before:
-            mpc.time = time - 48 * _HOUR  # the true gap is unknown, so take a long one
+            mpc.time = time - past.LONG_GAP
         decisions = mpc.step(asked.measurement, asked.forecasts)
         records = self._records(id, house)
         used = energy.used(asked, mpc, records, reached)
@@ -286,8 +292,8 @@ class Houses:
                 raise Conflict(
                     f"the service is full: --max-houses is {self._max_houses}.", key="id"
                 )
-            state, past = house.state(), (rows, _day_rows(summaries), energy_rows(energies))
-            self._store.put(id, to_json(house.blueprint), state, texts, *past)
+            state, kept = house.state(), (rows, _day_rows(summaries), energy_rows(energies))
+            self._store.put(id, to_json(house.blueprint), state, texts, *kept)
         self._remember(id, house, len(state))
 
     def _open(self, id: str) -> House:
@@ -296,9 +302,13 @@ class Houses:
         blueprint = self.blueprint(id)
         state = self._store.state(id)
         with _stored(id):
-            house = House.built(blueprint, self._texts(blueprint))
-            house.mpc.restore(from_json(state))
+            house = self._restored(blueprint, state)
         self._remember(id, house, len(state))
+        return house
+
+    def _restored(self, blueprint: Blueprint, state: bytes) -> House:
+        house = House.built(blueprint, self._texts(blueprint))
+        house.mpc.restore(from_json(state))
         return house
 
     def _texts(self, blueprint: Blueprint) -> Texts:

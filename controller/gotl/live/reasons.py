@@ -121,11 +121,8 @@ class Reason:
         if self._heating[0]:
             valve, mpc = self._control.valve, self._mpc.settings.mpc
             is_share = self._heating[0] < valve.least and not self._is_open_loop
-            is_free = mpc.min_off_steps == 1 or valve.held > mpc.min_off_steps
-            if is_share and is_free:
+            if is_share and (mpc.min_off_steps == 1 or valve.held > mpc.min_off_steps):
                 return "because the room needs so little that it is heated in turns"
-            if is_free and self._control.is_oversized and not self._is_open_loop:
-                return "because its heater is strong, and more heat now would be too much"
             return self._held()
         if effect := price_effect(self._mpc, self._zone.name, is_heating=False):
             return f"because power is cheaper from {self._prospect.at(effect.step)}"

@@ -70,16 +70,20 @@ class Records:
         until = max([round(now.timestamp()), *(row.time for row in self.store.energy(self.id, 1))])
         return _sound_energy(self.store.energy_until(self.id, until, count))
 
+    def energy_at(self, time: datetime) -> StepEnergy | None:
+        """What the step that ended at `time` used, unless that is unknown or damaged."""
+        end = round(time.timestamp())
+        rows = (row for row in self.store.energy_until(self.id, end, 1) if row.time == end)
+        return next(iter(_sound_energy(rows)), None)
+
     def new_energy(self, steps: Iterable[StepEnergy | None]) -> list[EnergyRow]:
         """The rows to store for `steps`. A clock that has fallen back replaces no earlier ones."""
-        return [
-            row
-            for row in energy_rows(filter(None, steps))
-            if not (self._has_energy(row.time) and clock.is_behind([*self.times(), row.time]))
-        ]
-
-    def _has_energy(self, time: int) -> bool:
-        return any(row.time == time for row in self.store.energy_until(self.id, time, 1))
+        return energy_rows(
+            one
+            for one in filter(None, steps)
+            if not self.energy_at(one.time)
+            or not clock.is_behind([*self.times(), round(one.time.timestamp())])
+        )
 
     def ended_day(self, before: datetime, time: datetime, row: StepRow) -> TrialDay | None:
         """The day of a trial that ends when the new `row` at `time` follows the step `before`."""

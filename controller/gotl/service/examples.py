@@ -12,7 +12,7 @@ _SPECIAL = {
     "export": ("", f"-o {_FILE}"),
     "import_house": ("?replace=true", f"--data-binary @{_FILE}"),
 }
-_WIDTH = 44  # of a line of a body, so that it fits a phone
+_WIDTH = 36  # of a value and its indent, so that a line fits beside the table
 
 
 def command(spec: dict[str, Any], path: str, method: str) -> str:

@@ -87,7 +87,8 @@ def house_routes(houses: Houses) -> APIRouter:
 
     @router.post("/{id}/history", responses=_WRITES)
     def learn(id: Id, past: Past) -> Learned:
-        """Learn from steps that are over. Those that the house has passed are left out."""
+        """Learn from steps that are over. Those that the house has passed teach it nothing, but
+        their energy counts, unless it already does."""
         return Learned(steps=houses.learn(id, past))
 
     @router.get("", responses=REFUSED)

@@ -16,7 +16,7 @@ import httpx
 from gotl.core.errors import GotlError, InputError
 from gotl.service.server import serve
 
-_MAX_HOUSES = 20
+_MAX_HOUSES = 2000
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 300.0
 
 
