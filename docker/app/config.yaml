@@ -16,4 +16,4 @@ panel_admin: false
 ports:
   8000/tcp: null # closed to the home's network, until the owner gives it a port
 schema:
-  token: password(16,)?
+  token: password?
