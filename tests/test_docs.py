@@ -54,6 +54,12 @@ def test_the_python_example_runs(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_transfer_example_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/transfer.md").read_text(), re.S)[1], {})
+    assert re.search(r"bayes_from_nothing +0\.\d+", capsys.readouterr().out)
+
+
+@pytest.mark.slow
 def test_the_gymnasium_example_runs(capsys):
     exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/gymnasium.md").read_text(), re.S)[1], {})
     room_c, heat_kwh = map(float, capsys.readouterr().out.split())

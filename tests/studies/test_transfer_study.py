@@ -110,6 +110,15 @@ def test_varied_keys_are_paired_and_a_burn_in_counts_in_no_gain(sweep):
 
 
 @pytest.mark.slow
+def test_a_target_that_is_its_own_source_is_marked_and_never_the_answer(sweep):
+    itself = room_house(parameters={"sun_peak": 0})
+    result = sweep(predictor=["source", "target"], source_sets=[["=<b>slow.yaml"], [itself]])
+    rows = result.transfer.query("after == 'season'")
+    assert rows["source_is_target"].tolist() == (rows["gain"] > 0).tolist() == [False, True]
+    assert "no source has helped" in str(result) and "(the target itself)" in str(result)
+
+
+@pytest.mark.slow
 def test_the_folder_keeps_names_as_text_mends_a_run_and_spares_a_users_file(sweep, tmp_path):
     first = sweep(out=tmp_path)
     table = (tmp_path / "transfer.csv").read_text()

@@ -111,6 +111,8 @@ def _method(findings: Findings) -> str:
         text += " A saving is taken at equal comfort, as the mean over the range that is shown."
     if savings["saving_share_ci_low"].notna().any():
         text += " Its interval is paired by seed."
+    if has_savings and findings.transfer:
+        text += " Unlike a gain, a saving does not count the comfort that a source costs at one κ."
     days = runs["steps"].min() * findings.config.step_h / 24 if "steps" in runs else _SHORT_DAYS
     if has_savings and days < _SHORT_DAYS:
         text += (

@@ -24,7 +24,6 @@ from gotl.reports.blocks import (
 from gotl.reports.transfer_findings import (
     FILE,
     GAIN_CHART,
-    ITSELF,
     LEAST_HELP,
     MATRIX_CHART,
     TransferFindings,
@@ -53,6 +52,9 @@ def blocks(findings: TransferFindings) -> list[Block]:
     rows, of_starts = findings.rows(), findings.rows(whole=False)
     has_intervals = bool(rows["gain_ci_low"].notna().any())
     matrix = "Blue is a gain over learning with no source, and red is negative transfer."
+    matrix += " In brackets, the source is the target itself." * bool(
+        rows["source_is_target"].any()
+    )
     gain = (
         "The objective saved so far. A line rises while its source helps, and a dot marks where "
         "that ends. In the red area, the source has done more harm than good."
@@ -95,7 +97,7 @@ def _setting(findings: TransferFindings) -> str:
 
 def _verdict(rows: pd.DataFrame) -> Verdict:
     """Each target's best source in the first week, and every case of negative transfer."""
-    is_transfer = (rows["source"] != "") & ~rows["source"].str.endswith(ITSELF)
+    is_transfer = (rows["source"] != "") & ~rows["source_is_target"]
     rows = rows[is_transfer & rows["gain_share"].notna()]
     lines = []
     for target, own in rows.groupby("target", sort=False):
@@ -150,7 +152,9 @@ def _gains_tables(rows: pd.DataFrame) -> Iterator[Block]:
                 for row in found.itertuples()
             }
             cells = [gains.get(length, MISSING) for length in lengths]
-            table.append([str(method), *cells, _end(next(found.itertuples()))])
+            first = next(found.itertuples())
+            name = f"{method}{' (the target itself)' * first.source_is_target}"
+            table.append([name, *cells, _end(first)])
         yield f"Gain in {target}, after:"
         yield Table(["", *lengths, "No help from day"], table)
     if rows["gain_ci_low"].notna().any():

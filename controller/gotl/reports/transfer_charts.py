@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from gotl.reports import drawing
 from gotl.reports.blocks import number
 from gotl.reports.rendering import Figure
-from gotl.reports.transfer_findings import ITSELF, lengths_of
+from gotl.reports.transfer_findings import lengths_of
 
 _LOSS_TO_GAIN = LinearSegmentedColormap.from_list("gain", ["#b2182b", "#f7f7f7", drawing.BLUE])
 _FULL_COLOUR = 0.7  # the share of the objective. It is fixed, so that all studies read alike.
@@ -71,6 +71,7 @@ def _cell(axes: Axes, x: int, y: int, row: Any) -> None:
     colour = _LOSS_TO_GAIN(0.5 + 0.5 * np.sign(share) * depth)
     axes.bar(x, 1, 1, y - 0.5, color=colour, edgecolor="white")
     text = number(100 * share, 1 if abs(share) < 0.1 else 0, sign=True) + "*" * row.is_clear
+    text = f"({text})" if row.source_is_target else text
     ink = "white" if depth > 0.75 else drawing.BLACK
     weight = "bold" if row.is_clear else "normal"
     axes.text(x, y, text, color=ink, weight=weight, ha="center", va="center")
@@ -84,36 +85,33 @@ def cumulative(by_day: pd.DataFrame, rows: pd.DataFrame) -> Figure:
     columns = predictors if predictors in (2, 3) else min(len(panels), 2)
     bands = math.ceil(len(panels) / columns)
     figure = Figure((drawing.WIDTH_IN, 0.7 + 2.6 * bands), layout="constrained")
-    # A house has one colour, whether it is the target's own or another's source.
-    houses = {source: source.removesuffix(ITSELF) for source in by_day["source"].unique()}
-    colours = dict(zip(dict.fromkeys(houses.values()), itertools.cycle(drawing.NO_RED)))
+    colours = dict(zip(by_day["source"].unique(), itertools.cycle(drawing.NO_RED)))
     ends = rows.groupby(["target", "predictor", "source"])["no_help_from_day"].first()
     for place, ((target, predictor), own) in enumerate(panels, 1):
         axes = figure.add_subplot(bands, columns, place)
         for source, line in own.groupby("source", sort=False):
-            style = {"color": colours[houses[source]], "ls": "-" if source in colours else "--"}
-            _line(axes, line, ends[target, predictor, source], style)
+            _line(axes, line, ends[target, predictor, source], colours[source])
         _scales(axes, own)
         axes.set_title(_wrapped([f"{target}: {predictor}"], 110 // columns)[0])
         axes.set(xlabel="Days", ylabel="Cumulative gain" if (place - 1) % columns == 0 else "")
     handles = [Line2D([], [], color=colour) for colour in colours.values()]
     names = [f"from {source}" if source else _NO_SOURCE for source in colours]
-    if houses.keys() - colours.keys():
+    if by_day["source_is_target"].any():
         handles.append(Line2D([], [], color=drawing.GREY, ls="--"))
         names.append("from the target itself")
     drawing.legend_below(figure, handles, names)
     return figure
 
 
-def _line(axes: Axes, line: pd.DataFrame, no_help_from_day: float, style: dict[str, Any]) -> None:
+def _line(axes: Axes, line: pd.DataFrame, no_help_from_day: float, colour: str) -> None:
     days, gain, low, high = (
         np.r_[0.0, line[key]] for key in ("day", "gain", "gain_ci_low", "gain_ci_high")
     )
-    axes.plot(days, low, days, high, color=style["color"], ls=":", lw=0.7)
-    axes.plot(days, gain, lw=1.8, **style)
+    axes.plot(days, low, days, high, color=colour, ls=":", lw=0.7)
+    axes.plot(days, gain, "--" if line["source_is_target"].any() else "-", color=colour, lw=1.8)
     if not np.isnan(no_help_from_day):
         last = int(no_help_from_day) - 1
-        axes.plot(last, gain[last], "o", color=style["color"], ms=5, clip_on=False)
+        axes.plot(last, gain[last], "o", color=colour, ms=5, clip_on=False)
 
 
 def _scales(axes: Axes, by_day: pd.DataFrame) -> None:

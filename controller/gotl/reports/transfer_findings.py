@@ -11,13 +11,12 @@ FILE = "transfer.csv"
 CHARTS = MATRIX_CHART, GAIN_CHART = ("transfer-matrix", "transfer-gain")
 LENGTHS_DAYS = (3, 7, 28)
 SEASON, ALL_STARTS = "season", "all"
-ITSELF = " (the target itself)"  # follows the name of such a source, in a report
 LEAST_HELP = 0.01  # a smaller share of a day's objective does not count as help
 COLUMNS = (
     *("target", "source", "predictor", "kappa", "start", "after", "days", "seeds", "starts"),
     *("objective", "objective_no_source", "gain", "gain_ci_low", "gain_ci_high"),
     *("gain_share", "gain_share_ci_low", "gain_share_ci_high"),
-    *("no_help_from_day", "no_help_from_day_min", "no_help_from_day_max"),
+    *("no_help_from_day", "no_help_from_day_min", "no_help_from_day_max", "source_is_target"),
 )
 
 

@@ -79,10 +79,11 @@ class Plugin:
         if isinstance(maker, Trained):
             return cls(kind, maker.label, maker, type(maker).__module__)
         owner = maker if hasattr(maker, "__qualname__") else type(maker)
+        module = owner.__module__ or "__main__"  # code from `exec` has none
         # Matplotlib would hide a label that starts as `__main__` does.
-        parts = (owner.__module__.strip("_"), getattr(owner, "__name__", ""))
+        parts = (module.strip("_"), getattr(owner, "__name__", ""))
         name = ":".join(re.sub(r"[^\w.]", "", str(part)) for part in parts)
-        return cls(kind, name, maker, owner.__module__)
+        return cls(kind, name, maker, module)
 
     @property
     def kappas(self) -> tuple[float, ...]:

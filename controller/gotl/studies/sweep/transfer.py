@@ -9,7 +9,7 @@ import pandas as pd
 from gotl.config.run import RunConfig
 from gotl.core.signals import Array
 from gotl.core.wording import WARNING, count
-from gotl.reports.transfer_findings import ALL_STARTS, COLUMNS, ITSELF, TransferFindings
+from gotl.reports.transfer_findings import ALL_STARTS, COLUMNS, TransferFindings
 from gotl.studies.plugins import unused_sources
 from gotl.studies.sweep import variants
 from gotl.studies.sweep.gains import Gains, Pair
@@ -84,12 +84,13 @@ def study(
         groups |= {ALL_STARTS: pairs} if len(starts) > 1 else {}
         labels = {
             "target": cell.target,
-            "source": cell.source + ITSELF * (cell in of_itself),
+            "source": cell.source,
+            "source_is_target": cell in of_itself,
             "predictor": variants.named(cell.predictor, dict(cell.variant)),
         }
         for start, group in groups.items():
             gains = Gains(group)
-            names = cell._asdict() | dict(cell.variant) | {"start": start}
+            names = labels | cell._asdict() | dict(cell.variant) | {"start": start}
             rows += (own := [names | row for row in gains.rows()])
             if cell.kappa == kappas[cell.target]:
                 is_whole = len(group) == len(pairs)
