@@ -86,16 +86,27 @@ def test_a_part_of_the_sources_and_changed_settings_give_what_such_a_config_give
     assert next(iter(gotl.predict(config, predictor=second).summary["rmse_k"].values())) == expected
 
 
-def test_a_predictor_that_takes_no_source_has_no_label_and_no_gain_from_one(config):
-    own, target = (gotl.run(config, predictor=one) for one in (no_source, "target"))
+def test_a_run_names_and_gains_from_only_the_houses_that_were_used(config):
+    def second(zone, settings, sources):
+        return gotl.make_predictor("gotl", zone, settings, sources[1])
+
+    both = gotl.run(config, source=["fleet", config["sources"][0]], predictor=second)
+    alone = gotl.run(config, source=config["sources"][:1], predictor="gotl")
+    assert both.timeseries.equals(alone.timeseries)
+    assert both.summary["sources"] == ["log.csv"] and "fleet" not in str(both)
+
+
+@pytest.mark.parametrize("factory", [no_source, functools.partial(wrapped, "target")])
+def test_a_predictor_that_uses_no_source_has_no_label_and_no_gain_from_one(config, factory):
+    own, target = (gotl.run(config, source="fleet", predictor=one) for one in (factory, "target"))
     assert own.timeseries.equals(target.timeseries)
     assert own.summary["sources"] == [] and "Source:" not in str(own)
     assert "runs without a source" in str(own)
-    other = gotl.run(config, predictor=no_source, source="fleet")
+    other = gotl.run(config, predictor=factory)
     assert not gotl.compare(own, other).settings.index.str.startswith("sources").any()
-    predicted = gotl.predict(config, predictor=[no_source, "gotl"])
+    predicted = gotl.predict(config, predictor=[factory, "gotl"])
     assert predicted.summary["with_source"] == ["gotl", "source_1", "source_2", "pooled"]
-    assert "Source:" not in str(gotl.predict(config, predictor=no_source))
+    assert "Source:" not in str(gotl.predict(config, source="fleet", predictor=factory))
 
 
 def test_plans_follow_a_wrappers_forecast_although_it_keeps_a_model(config):

@@ -119,6 +119,17 @@ def test_a_target_that_is_its_own_source_is_marked_and_never_the_answer(sweep):
 
 
 @pytest.mark.slow
+def test_a_factory_that_takes_sources_and_ignores_them_bears_none_of_their_names(sweep):
+    def ignores(zone, settings, sources):
+        return no_source(zone, settings)
+
+    result = sweep(predictor=[ignores, "target"])
+    assert result.runs["source"].tolist() == ["", ""]
+    assert set(result.transfer["source"]) == {""} and set(result.transfer["gain"]) == {0}
+    assert str(result).startswith("No predictor has used another house")
+
+
+@pytest.mark.slow
 def test_the_folder_keeps_names_as_text_mends_a_run_and_spares_a_users_file(sweep, tmp_path):
     first = sweep(out=tmp_path)
     table = (tmp_path / "transfer.csv").read_text()

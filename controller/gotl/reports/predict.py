@@ -47,7 +47,7 @@ def _blocks(config: RunConfig, summary: Mapping[str, Any], of_starts: list[Block
 def _setting(config: RunConfig, summary: Mapping[str, Any]) -> str:
     """The houses, the length, and which predictors never saw the source."""
     length = duration(60 * summary["steps"] * config.step_minutes)
-    text = f"{houses_sentence(config, bool(summary['sources']))} {length}."
+    text = f"{houses_sentence(config, summary['sources'])} {length}."
     without = [name for name in summary["rmse_k"] if name not in summary["with_source"]]
     return text + f" Without the source: {', '.join(without)}." * bool(summary["sources"])
 

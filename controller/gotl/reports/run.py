@@ -1,6 +1,6 @@
 """What is said about one season."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -90,8 +90,9 @@ def controller_name(config: RunConfig) -> str:
     return f"{config.predictor} MPC" if config.controller == "mpc" else config.controller
 
 
-def houses_sentence(config: RunConfig, with_sources: bool) -> str:
-    target, *names = labels([config.target, *config.sources * with_sources])
+def houses_sentence(config: RunConfig, names: Sequence[str]) -> str:
+    """`names` are those of the sources that were used."""
+    target = labels([config.target, *config.sources * bool(names)])[0]
     origin = "; ".join(names) if len(names) <= 4 else count(len(names), "house")
     return f"Target: {target}." + f" Source: {origin}." * bool(names)
 
@@ -174,7 +175,7 @@ def setting_sentence(config: RunConfig, summary: Mapping[str, Any]) -> str:
     if burn_in := config.season.burn_in_days:
         days += f" after a burn-in of {burn_in}"
     return (
-        f"{houses_sentence(config, bool(summary['sources']))} {days}"
+        f"{houses_sentence(config, summary['sources'])} {days}"
         + (f", κ = {config.mpc.kappa:g}" if is_mpc else "")
         + "."
         + f" Main zone: {main}." * bool(others)

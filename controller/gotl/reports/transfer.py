@@ -68,7 +68,7 @@ def blocks(findings: TransferFindings) -> list[Block]:
         Heading("For how long"),
         Chart(
             transfer_charts.cumulative(findings.by_day, rows),
-            gain + " Dotted lines bound the 95% interval." * has_intervals,
+            gain + " Dotted lines bound the 95% interval, as far as it fits." * has_intervals,
             GAIN_CHART,
         ),
         *_gains_tables(rows),
@@ -99,6 +99,8 @@ def _verdict(rows: pd.DataFrame) -> Verdict:
     """Each target's best source in the first week, and every case of negative transfer."""
     is_transfer = (rows["source"] != "") & ~rows["source_is_target"]
     rows = rows[is_transfer & rows["gain_share"].notna()]
+    if rows.empty:
+        return Verdict("No predictor has used another house as its source.")
     lines = []
     for target, own in rows.groupby("target", sort=False):
         early = own[own["days"] == own["days"][own["days"] <= _HEADLINE_DAYS].max()]

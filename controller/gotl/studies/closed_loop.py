@@ -15,9 +15,8 @@ from gotl.config.sources import label, labels
 from gotl.control.mpc import Mpc
 from gotl.control.types import Controller
 from gotl.core.errors import InputError
-from gotl.core.signals import Array, Zone
+from gotl.core.signals import Array
 from gotl.learning.linear import LinearModel
-from gotl.learning.predictors import Predictor
 from gotl.learning.predictors.scoring import coverage, rmse_summary
 from gotl.learning.transfer.source import SourceModel
 from gotl.simulation import cautions, supply, warmth
@@ -59,6 +58,7 @@ class ClosedLoop:
         self._own_controller = chosen("controller", config.controller, given.get("controller"))
         self._own_predictor = None
         self._sources: list[sources.PreparedSource] = []
+        self._offered: list[own_transfer.Source] = []  # to the latest controller's predictors
         if config.controller == "mpc":
             self._own_predictor = chosen("predictor", config.predictor, given.get("predictor"))
             self._sources = self._prepare_sources()
@@ -123,6 +123,8 @@ class ClosedLoop:
     def _used_sources(self) -> list[str]:
         """Their names. The oracle's source is the target itself, which is no transfer."""
         config = self.config
+        if self._own_predictor:
+            return own_transfer.used_names(self._offered)
         is_used = self._sources and config.predictor != "oracle"
         return labels([config.target, *config.sources])[1:] if is_used else []
 
@@ -134,9 +136,10 @@ class ClosedLoop:
         tables = season.whole
         fleet_alone = config.predictor == "bayes" and set(map(label, config.sources)) == {"fleet"}
         own = self._own_predictor
-        for zone in scenario.zones if self._sources and not fleet_alone else ():
+        is_unused = own and not self._used_sources()
+        for zone in scenario.zones if self._sources and not (fleet_alone or is_unused) else ():
             notes += self._fits[zone.name].notes(zone, config.learning.lags, is_combined=not own)
-        if own and config.sources and not self._sources:
+        if own and config.sources and is_unused:
             notes.append(unused_sources(own.name))
         notes += cautions.set_points_without_control(layout, config)
         notes += warmth.notes([season.counted[zone.name] for zone in scenario.zones])
@@ -164,14 +167,22 @@ class ClosedLoop:
 
             remote = RemoteController(via, zones, settings, models, os.environ.get("GOTL_TOKEN"))
             return stack.enter_context(contextlib.closing(remote))
-        own = self._own_predictor
-        predictor = functools.partial(self._predictor, own) if own else None
-        return Mpc(zones, settings, models, predictor, terms=self.scenario.own_terms)
+        if self._own_predictor:
+            return self._with_own_predictor(self._own_predictor)
+        return Mpc(zones, settings, models, terms=self.scenario.own_terms)
 
-    def _predictor(self, own: Plugin, zone: Zone) -> Predictor:
-        settings, fit = self.scenario.settings(), self._fits.get(zone.name)
-        houses = own_transfer.offered(fit, zone, settings.learning.lags) if fit else ()
-        return own.make(zone, settings, houses)
+    def _with_own_predictor(self, own: Plugin) -> Mpc:
+        """Only the houses that a factory has used also start its zone's model of the outlet."""
+        zones, settings = self.scenario.zones, self.scenario.settings()
+        made, models, self._offered = {}, {}, []
+        for zone in zones:
+            houses = own_transfer.offered(self._fits.get(zone.name), zone, settings.learning.lags)
+            made[zone.name] = own.make(zone, settings, houses)
+            self._offered += houses
+            if model := own_transfer.used_model(houses):
+                models[zone.name] = model
+        terms = self.scenario.own_terms
+        return Mpc(zones, settings, models, lambda zone: made[zone.name], terms=terms)
 
     def _controller_figures(
         self, decided: Mapping[str, DecisionLog], main: pd.DataFrame, scores: Mapping[str, Array]

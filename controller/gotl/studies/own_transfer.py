@@ -1,66 +1,88 @@
 """What a researcher's own transfer method is given: the source houses, and built-in predictors."""
 
+import copy
+import functools
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from gotl.config.base import brief, validate
-from gotl.config.controller import PREDICTORS, ControllerSettings, LearningSettings
+from gotl.config.controller import FROM_NOTHING, PREDICTORS, ControllerSettings, LearningSettings
 from gotl.config.loading import listed
 from gotl.core.errors import InputError, suggest
 from gotl.core.signals import Array, Zone
 from gotl.learning.features import centres
 from gotl.learning.linear import LinearModel
 from gotl.learning.predictors import Predictor, catalogue
-from gotl.learning.transfer.source import SourceHouse, SourceModel, combine, match, transfer
+from gotl.learning.transfer.source import SourceModel, combine, match, transfer
 from gotl.studies.sources import SourceFit
 
 _BUILT_IN = (*(name for name in PREDICTORS if name != "oracle"), catalogue.PERSISTENCE)
 
 
-@dataclass(frozen=True, eq=False)
 class Source:
     """A source house, in the target zone's columns. A predictor's factory gets them as `sources`.
 
+    A house counts as used once its `window` or `model` is read, or a built-in starts from it.
+
     Attributes:
         name: The house's name in tables.
-        window: Its recording, with a row per step and a column for each of `zone.columns`. NaN
-            marks a gap. It is None for a model file and for the fleet, which hold no rows.
-        model: The linear model of this house alone, with `lags`, `predict` and `coefficients`.
         missing: The columns that the house lacks. They are constant in `window`, and have no
             weight in `model`.
     """
 
-    name: str
-    window: Array | None = field(repr=False)
-    model: LinearModel = field(repr=False)
-    missing: tuple[str, ...]
-    _alone: SourceModel = field(repr=False)
-    _with_others: SourceModel = field(repr=False)
+    def __init__(
+        self, name: str, alone: SourceModel, fit: SourceFit, zone: Zone, lags: int
+    ) -> None:
+        self._alone, self._with_others, self._zone, self._lags = alone, fit.combined, zone, lags
+        self._columns = match(alone.houses[0].inputs, zone.inputs)
+        self._is_used = False
+        self.name = name
+        self.missing = tuple(one for i, one in enumerate(zone.columns) if i not in self._columns)
+
+    @functools.cached_property
+    def window(self) -> Array | None:
+        """Its recording, with a row per step and a column for each of `zone.columns`.
+
+        NaN marks a gap. It is None for a model file and for the fleet, which hold no rows.
+        """
+        if (rows := self._alone.houses[0].rows) is None:
+            return None
+        self._is_used = True
+        # NaN in a missing column would make every row a gap, and leave nothing to learn from.
+        window = np.tile(centres(self._zone.inputs), (len(rows), 1))
+        window[:, list(self._columns)] = rows[:, list(self._columns.values())]
+        return window
+
+    @functools.cached_property
+    def model(self) -> LinearModel:
+        """The linear model of this house alone, with `lags`, `predict` and `coefficients`."""
+        self._is_used = True
+        return copy.deepcopy(transfer(self._alone, self._zone.inputs, self._lags).model)
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._is_used = True  # what becomes of a copy cannot be seen
+        return vars(self)
+
+    def __repr__(self) -> str:
+        return f"Source({self.name!r})"
 
 
-def offered(fit: SourceFit, zone: Zone, lags: int) -> tuple[Source, ...]:
-    """An entry for each house. Its arrays are new, so that a factory may change them."""
-    found = []
-    for name, alone in fit.houses():
-        model, house = transfer(alone, zone.inputs, lags).model, alone.houses[0]
-        pairs = match(house.inputs, zone.inputs)
-        missing = tuple(one for place, one in enumerate(zone.columns) if place not in pairs)
-        model = replace(model, coefficients=model.coefficients.copy())
-        found.append(Source(name, _window(house, zone), model, missing, alone, fit.combined))
-    return tuple(found)
+def offered(fit: SourceFit | None, zone: Zone, lags: int) -> tuple[Source, ...]:
+    """An entry for each house. Its arrays are its own, so that a factory may change them."""
+    return tuple(Source(*house, fit, zone, lags) for house in fit.houses()) if fit else ()
 
 
-def _window(house: SourceHouse, zone: Zone) -> Array | None:
-    if house.rows is None:
-        return None
-    # NaN in a missing column would make every row a gap, and leave nothing to learn from.
-    window = np.tile(centres(zone.inputs), (len(house.rows), 1))
-    pairs = match(house.inputs, zone.inputs)
-    window[:, list(pairs)] = house.rows[:, list(pairs.values())]
-    return window
+def used_names(sources: Iterable[Source]) -> list[str]:
+    return list(dict.fromkeys(source.name for source in sources if source._is_used))
+
+
+def used_model(sources: Iterable[Source]) -> SourceModel | None:
+    """The houses that have been used so far, pooled. It is None if there are none."""
+    used = [source._alone for source in sources if source._is_used]
+    houses = tuple(house for model in used for house in model.houses)
+    return SourceModel(houses, used[0].step_minutes) if used else None
 
 
 def make_predictor(
@@ -100,14 +122,18 @@ def make_predictor(
                 key=key,
             )
     own = validate(LearningSettings, settings.learning.model_dump() | learning, "learning")
-    model = _combined(given, zone, own) if given else None
-    if name == "bayes" and not given:
+    model = None
+    if given and name not in (*FROM_NOTHING, catalogue.PERSISTENCE):
+        model = _combined(given, zone, own)
+    elif name == "bayes":
         model = SourceModel((), settings.step_minutes)
     return catalogue.make_predictor(name, zone, model, own, settings.step_h)
 
 
 def _combined(given: list[Source], zone: Zone, learning: LearningSettings) -> SourceModel:
     """All of a run's sources give that run's own model, whose TCA has been chosen already."""
+    for source in given:
+        source._is_used = True
     whole = given[0]._with_others
     if tuple(house for one in given for house in one._alone.houses) == whole.houses:
         return whole

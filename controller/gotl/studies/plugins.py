@@ -194,9 +194,10 @@ def uses_sources(predictor: str, own: Plugin | None) -> bool:
 
 
 def unused_sources(predictor: str) -> str:
-    """The note for a user's predictor that runs without the sources that the config names."""
+    """The note for a user's predictor that has used none of the sources that the config names."""
     return (
-        f"{predictor} runs without a source: only a factory with a parameter `sources` gets them."
+        f"{predictor} runs without a source. To use one, its factory takes `sources`, and reads "
+        "a source's `window` or `model`."
     )
 
 

@@ -183,7 +183,7 @@ def _study(
     every_days = EVERY_DAYS * is_log if every_days is None else every_days
     starts = first_days.starts_in(seen, config, every_days)
     contenders.fit(seen.zone, runs)
-    names, notes = contenders.names, [*seen.notes, *contenders.notes]
+    names, notes = contenders.names, [*seen.notes]
     if config.uncertainty.model_dump(exclude_defaults=True):
         notes.append("The `uncertainty` settings are not used: they act in closed loop only.")
     if is_log and (config.season.start or config.season.end):
@@ -217,9 +217,9 @@ def _study(
         },
         "coverage_90": figures,
         "cold_starts": cold.summary,
-        "sources": contenders.sources,
-        "with_source": contenders.with_source,
-        "notes": list(dict.fromkeys(notes + cold.notes)),
+        "sources": contenders.used_sources(),
+        "with_source": contenders.with_source(),
+        "notes": list(dict.fromkeys(notes + contenders.notes() + cold.notes)),
         "versions": provenance.versions(config),
         "hashes": provenance.hashes(config, *plugins),
     }

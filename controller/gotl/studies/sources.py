@@ -165,7 +165,7 @@ def fit_sources(
     prepared: Sequence[PreparedSource], zone: Zone, config: RunConfig, runs: ThermostatRuns
 ) -> SourceFit:
     parts = [source.model(zone, runs) for source in prepared]
-    names = labels([source.source for source in prepared])
+    names = labels([config.target, *(source.source for source in prepared)])[1:]
     return SourceFit(names, parts, combine(parts, zone.inputs, config.learning))
 
 

@@ -31,6 +31,7 @@ from gotl.studies.sweep.jobs import Job
 from gotl.studies.sweep.pool import Workers, cores, workers_here
 from gotl.studies.sweep.runner import Runner
 from gotl.studies.sweep.table import runs_table
+from gotl.studies.sweep.used_sources import as_used
 
 FILES = (
     "config.yaml",
@@ -185,14 +186,16 @@ def sweep(
         workers = _workers(jobs or cores(), scheduler, timeout)
         runner = Runner(folder, workers, stack, progress or silent)
         done, warnings = _run(wanted, runner, comfort)
+        done, of_sources = as_used(done, runner.summaries, of_curves)
         study = transfer.study(done, runner, base, of_curves) if is_study else None
     runs, notes = runs_table(done, runner, list(varied))
-    notes += warnings + transfer.hints(done, base, of_curves)
+    notes += warnings + of_sources + transfer.hints(done, base, of_curves)
     if base.mpc.track == "band" and comfort.endswith("comfort_mse_k2"):
         notes.append(
             "The MPC keeps to a band, but comfort is here the distance from the set point. "
             "`--comfort band_mse_k2` compares by the band."
         )
+    notes = list(dict.fromkeys(notes))
     curves = runs[~runs["trial"]]
     findings = Findings(
         runs,

@@ -77,7 +77,7 @@ def study(
     cells, unpaired = _pairs(runs, objectives, keys)
     rows, shown, by_day = list[dict[str, Any]](), [], []
     kappas = _shown_kappas(cells, base)
-    of_itself = {_cell(run.row, keys) for run in runs if _is_own_source(run.job.config)}
+    of_itself = {_cell(run.row, keys) for run in runs if _is_own_source(run)}
     for cell, pairs in cells.items():
         starts = dict.fromkeys(pair.start for pair in pairs)
         groups = {start: [pair for pair in pairs if pair.start == start] for start in starts}
@@ -107,8 +107,8 @@ def study(
     )
 
 
-def _is_own_source(config: RunConfig) -> bool:
-    return config.target in config.sources
+def _is_own_source(run: Point) -> bool:
+    return bool(run.row["source"]) and run.job.config.target in run.job.config.sources
 
 
 def _pairs(
@@ -157,7 +157,7 @@ def _notes(runs: Sequence[Point], keys: Sequence[str], unpaired: int) -> list[st
     for run in runs:
         config, cell = run.job.config, _cell(run.row, keys)
         kappas.setdefault(cell.target, {}).setdefault(run.row.get(START), set()).add(cell.kappa)
-        if _is_own_source(config):
+        if _is_own_source(run):
             notes.append(
                 "A source that is the target itself has seen the very days that are scored, so "
                 "its gain is no transfer."
