@@ -54,8 +54,8 @@ def details(starts: pd.DataFrame) -> list[Block]:
     from gotl.reports import predict_charts
 
     caption = (
-        "Left: the mean error on each day after a start. Right: the error in days 1 and 2 of "
-        "each single start."
+        "Left: the mean error on each day after a start, over the starts that reach it. "
+        "Right: the error in days 1 and 2 of each single start."
     )
     return [
         Chart(predict_charts.cold_starts(starts), caption, CHART),
