@@ -12,7 +12,8 @@ def _process(tmp_path_factory):
     service = Service(tmp_path_factory.mktemp("state"))
     service.start()
     yield service
-    service.kill()
+    if service.is_running:
+        service.kill()
 
 
 @pytest.fixture
@@ -49,6 +50,9 @@ async def house(start, hass, enable_custom_integrations, freezer, service, caplo
     yield house
     for entry in hass.config_entries.async_loaded_entries("gotl"):
         await hass.config_entries.async_unload(entry.entry_id)
+    if "schedule" in hass.config.components:  # its timers would outlast the test
+        for schedule in list(hass.data["entity_components"]["schedule"].entities):
+            await schedule.async_remove()
     records = caplog.get_records("call")
     assert not [r.message for r in records if r.levelno >= logging.ERROR]
     assert not [r.message for r in records if "deprecated" in r.message]

@@ -1,11 +1,14 @@
 """A floor-heated house of three rooms with a heat pump, as Home Assistant sees it."""
 
+import calendar
 import math
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
+import numpy as np
 from homeassistant.config_entries import ConfigSubentryData
-from homeassistant.helpers import device_registry, entity_registry
+from homeassistant.helpers import device_registry, entity_registry, issue_registry
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import (
@@ -32,6 +35,7 @@ OPTIONS = {
 }
 HEATERS = {"Living": "switch.relay", "Bath": "valve.motor", "Study": "climate.wall"}
 _WATER_KW_K = 0.11  # from the supply to the slab, with the valve open
+_TANK_KWH_K = 0.35  # 300 litres
 
 
 def weather(time):
@@ -49,7 +53,17 @@ def price(time):
 def room_data(name, **more):
     thermometer = f"sensor.{name.lower()}_thermometer"
     data = {"name": name, "thermometer": thermometer, "heater": HEATERS.get(name), "power_kw": 2.0}
-    return data | {"open_when_stopped": False} | more
+    return {key: value for key, value in (data | {"kind": "water"} | more).items() if value}
+
+
+def notices(hass):
+    issues = issue_registry.async_get(hass).issues.values()
+    return sorted(issue.translation_key for issue in issues)
+
+
+def frost(time):
+    """Weather of about −5 °C."""
+    return round(-5 + 3 * math.sin(2 * math.pi * ((time - START) / timedelta(days=1))), 1), 80
 
 
 def new_device(hass, domain, name):
@@ -71,7 +85,10 @@ class Room:
 
 
 class House:
-    """`old_control` is the owner's own thermostats at 21 °C. `log` has a row for each tick."""
+    """`old_control` is the owner's own thermostats at 21 °C. `log` has a row for each tick.
+
+    With a `curve`, the heat pump follows that and its offset, and not its supply set point.
+    """
 
     def __init__(self, hass, freezer, service):
         self.hass, self._freezer, self._service = hass, freezer, service
@@ -80,10 +97,8 @@ class House:
             "Bath": Room(hardware.MotorValve("motor"), 0.035),
             "Study": Room(hardware.WallThermostat("wall"), 0.05),
         }
-        self.supply, self.station = (
-            hardware.SupplySetPoint("supply"),
-            hardware.Station("station", weather),
-        )
+        self.weather, self.supply = weather, hardware.SupplySetPoint("supply")
+        self.station = hardware.Station("station", lambda time: self.weather(time))
         self.spare = {
             "valve.plain": hardware.PlainValve("plain"),
             "number.opening": hardware.ValveOpening("opening"),
@@ -92,6 +107,7 @@ class House:
         }
         self.offset, self.tank = hardware.CurveOffset("offset"), hardware.HotWater("tank")
         self.old_control, self.pump_runs, self.log = True, True, []
+        self.curve, self.has_tank, self._priced_hour = None, False, None
         self._bought_kwh = self._heat_kw = 0.0
 
     async def build(self):
@@ -118,7 +134,7 @@ class House:
         self.report()
         self._freezer.move_to(START)
 
-    async def install(self, rooms=None, **options):
+    async def install(self, rooms=None, version=2, **options):
         """Add the integration, as its forms would."""
         rooms = rooms or [
             room_data("Living", window="binary_sensor.window"),
@@ -126,6 +142,7 @@ class House:
         ]
         self.entry = MockConfigEntry(
             domain="gotl",
+            version=version,
             data={"url": self._service.url, "token": TOKEN, "house_id": "home"},
             options={key: value for key, value in (OPTIONS | options).items() if value is not None},
             subentries_data=[
@@ -136,6 +153,21 @@ class House:
         self.entry.add_to_hass(self.hass)
         assert await self.hass.config_entries.async_setup(self.entry.entry_id)
         await self.settle()
+
+    async def add_schedule(self, name, *blocks):
+        """A real helper. Each block is its start, its end and perhaps a temperature, every day."""
+        rows = [
+            {"from": start, "to": end, "data": dict(zip(["temperature"], more, strict=False))}
+            for start, end, *more in blocks
+        ]
+        week = {day.lower(): rows for day in calendar.day_name}
+        assert await async_setup_component(
+            self.hass, "schedule", {"schedule": {name: {"name": name, **week}}}
+        )
+
+    def cost(self, **duration):
+        """Of the last so many days or hours."""
+        return sum(row["kwh"] * row["price"] for row in self.rows(**duration))
 
     async def hand_over(self):
         self.old_control = False
@@ -158,12 +190,36 @@ class House:
 
     @property
     def commands(self):
-        return self.supply.commands + sum(room.heater.commands for room in self.rooms.values())
+        devices = (self.supply, self.offset, self.tank, *(r.heater for r in self.rooms.values()))
+        return sum(device.commands for device in devices)
+
+    @property
+    def supply_c(self):
+        if not self.curve:
+            return self.supply.native_value
+        return self.curve(self.weather(dt_util.utcnow())[0]) + 2.5 * self.offset.native_value
+
+    def rows(self, **duration):
+        """The log of the last so many days or hours."""
+        since = dt_util.utcnow() - timedelta(**duration)
+        return [row for row in self.log if row["time"] >= since]
+
+    def rooms_c(self, name=None, **duration):
+        """Of one room or of all."""
+        rows = np.array([row["rooms_c"] for row in self.rows(**duration)])
+        return rows[:, list(self.rooms).index(name)] if name else rows
+
+    def open_all_loops(self):
+        """Take the valves out. Returns the rooms as gotl's form would store them."""
+        self.old_control = False
+        for room in self.rooms.values():
+            room.heater = SimpleNamespace(output=1.0, commands=0)
+        return [room_data(name, heater=None, kind=None) for name in self.rooms]
 
     async def live(self, tick_minutes=5, **duration):
         tick = timedelta(minutes=tick_minutes)
         for _ in range(timedelta(**duration) // tick):
-            self._flow(tick / timedelta(hours=1))
+            self.flow(tick / timedelta(hours=1))
             await self.skip(minutes=tick_minutes)
 
     async def skip(self, **duration):
@@ -188,31 +244,45 @@ class House:
             elif self.old_control:
                 room.heater.set(output=float(room.room_c < (21.3 if room.heater.output else 20.7)))
         self.station.set()
+        if self.curve:
+            set_state("sensor.supply", f"{self.supply_c:.1f}", {"unit_of_measurement": "°C"})
+        if self.has_tank:
+            self.tank.set()
+            set_state("binary_sensor.hot_water", "on" if self.tank.output else "off")
         set_state("sensor.heat", f"{1000 * self._heat_kw:.0f}", {"unit_of_measurement": "W"})
         set_state("sensor.electricity", f"{self._bought_kwh:.3f}", {"unit_of_measurement": "kWh"})
-        if not self.log or now.minute < 10:
+        if (hour := now.replace(minute=0, second=0)) != self._priced_hour:
+            self._priced_hour = hour
             midnight = dt_util.as_utc(dt_util.start_of_local_day())
             hours = [midnight + timedelta(hours=k) for k in range(48 if now.hour >= 12 else 24)]
-            listed = [{"start": hour, "value": 100 * price(hour)} for hour in hours]
+            listed = [{"start": start, "value": 100 * price(start)} for start in hours]
             attributes = {"unit_of_measurement": "ct/kWh", "raw_today": listed}
             set_state("sensor.price", str(100 * price(now)), attributes)
 
-    def _flow(self, hours):
-        now, supply_c = dt_util.utcnow(), self.supply.native_value
-        outdoor_c, cloud = weather(now)
+    def flow(self, hours):
+        """Let the heat flow, while the clock stays as it is."""
+        now, supply_c = dt_util.utcnow(), self.supply_c
+        outdoor_c, cloud = self.weather(now)
         sun_kw = max(-0.35 * math.cos(math.pi * (now.hour + 0.7) / 12), 0) * (1 - 0.007 * cloud)
         mean_c = sum(room.room_c for room in self.rooms.values()) / len(self.rooms)
         self._heat_kw = 0.0
         for room in self.rooms.values():
             heat_kw = room.heater.output * _WATER_KW_K * max(supply_c - room.slab_c, 0)
-            heat_kw *= self.pump_runs
+            heat_kw *= self.pump_runs and not self.tank.output
             floor_kw = 0.25 * (room.slab_c - room.room_c)
             lost_kw = room.loss_kw_k * (room.room_c - outdoor_c) + 0.03 * (room.room_c - mean_c)
             room.slab_c += hours * (heat_kw - floor_kw) / 1.0
             room.room_c += hours * (floor_kw + sun_kw + 0.05 - lost_kw) / 1.2
             self._heat_kw += heat_kw
+        if self.has_tank:
+            drawn_kw = 2.5 * (dt_util.as_local(now).hour in (7, 20))
+            tank_kw = 4.0 * self.tank.output * self.pump_runs
+            self.tank.tank_c += hours * (tank_kw - drawn_kw - 0.06) / _TANK_KWH_K
+            if tank_kw:
+                self._heat_kw, supply_c = tank_kw, self.tank.tank_c + 5
         cop = min(0.45 * (supply_c + 273.15) / max(supply_c - outdoor_c, 1), 7)
         bought_kwh = hours * self._heat_kw / cop
         self._bought_kwh += bought_kwh
         rooms_c = [room.room_c for room in self.rooms.values()]
-        self.log.append({"rooms_c": rooms_c, "kwh": bought_kwh, "price": price(now)})
+        row = {"time": now, "rooms_c": rooms_c, "kwh": bought_kwh, "price": price(now)}
+        self.log.append(row | {"supply_c": self.supply_c, "tank_c": self.tank.tank_c})

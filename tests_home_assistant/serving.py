@@ -50,10 +50,11 @@ class Service:
         self._process.kill()
         return self._process.communicate()[1]
 
-    def request(self, method, path):
+    def request(self, method, path, body=None):
         connection = HTTPConnection("127.0.0.1", self.port, timeout=30)
         try:
-            connection.request(method, path, headers={"Authorization": f"Bearer {self.token}"})
+            headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
+            connection.request(method, path, body and json.dumps(body), headers)
             return json.loads(connection.getresponse().read() or "null")
         finally:
             connection.close()

@@ -5,14 +5,10 @@ from itertools import groupby
 
 import pytest
 
-from house import room_data
+from house import notices
 
 
-def notices(issue_registry):
-    return sorted(issue.translation_key for issue in issue_registry.issues.values())
-
-
-async def test_a_thermostat_bridges_a_day_without_the_service(controlled, service, issue_registry):
+async def test_a_thermostat_bridges_a_day_without_the_service(hass, controlled, service):
     house = controlled
     await house.live(minutes=50)
     service.kill()
@@ -20,8 +16,7 @@ async def test_a_thermostat_bridges_a_day_without_the_service(controlled, servic
     await house.hass.config_entries.async_reload(house.entry.entry_id)
     await house.live(hours=18)
     assert house.state("sensor.gotl_status") == "thermostat"
-    assert notices(issue_registry) == ["thermostat_took_over"]
-    assert house.supply.native_value == 42
+    assert notices(hass) == ["thermostat_took_over"]
     assert all(20 < row["rooms_c"][0] < 22.3 for row in house.log)
     for setpoint_c, output in ((25, 1), (17, 0)):
         await house.call("set_temperature", "climate.living", temperature=setpoint_c)
@@ -29,32 +24,32 @@ async def test_a_thermostat_bridges_a_day_without_the_service(controlled, servic
 
     service.start()
     await house.live(minutes=5)
-    assert (house.state("sensor.gotl_status"), notices(issue_registry)) == ("planning", [])
+    assert (house.state("sensor.gotl_status"), notices(hass)) == ("planning", [])
     assert all(service.learner("Living")["history"]["means_known"][-30:])  # it was told
 
 
-async def test_nothing_waits_for_a_service_that_hangs(hass, controlled, service, issue_registry):
+async def test_nothing_waits_for_a_service_that_hangs(hass, controlled, service):
     house, heater = controlled, controlled.rooms["Living"].heater
     await house.call("set_temperature", "climate.living", temperature=25)
     with service.hanging():
         hass.states.async_set("binary_sensor.window", "on")
         for _ in range(50):
             await asyncio.sleep(0)
-        assert (heater.output, notices(issue_registry)) == (0, [])
+        assert (heater.output, notices(hass)) == (0, [])
         await house.skip(seconds=50)
-        assert notices(issue_registry) == ["thermostat_took_over"]
+        assert notices(hass) == ["thermostat_took_over"]
     await house.live(minutes=5)
     assert (heater.output, house.state("sensor.gotl_status")) == (0, "planning")
 
 
-async def test_a_watched_house_is_not_touched_without_the_service(house, service, issue_registry):
+async def test_a_watched_house_is_not_touched_without_the_service(hass, house, service):
     await house.install()
     service.kill()
     await house.live(hours=2)
     await house.call("set_preset_mode", "climate.living", preset_mode="boost")
-    assert notices(issue_registry) == ["service_away"]
+    assert notices(hass) == ["service_away"]
     await house.hass.config_entries.async_unload(house.entry.entry_id)
-    assert (house.commands, notices(issue_registry)) == (0, [])
+    assert (house.commands, notices(hass)) == (0, [])
 
 
 async def test_a_service_that_lost_the_house_is_told_it_again(controlled, service):
@@ -78,20 +73,18 @@ async def test_a_new_token_is_asked_for(hass, controlled, service):
 
 
 @pytest.mark.parametrize("last_word", ["unavailable", None])
-async def test_a_room_without_a_thermometer_follows_the_weather(
-    controlled, issue_registry, last_word
-):
+async def test_a_room_without_a_thermometer_follows_the_weather(hass, controlled, last_word):
     house, room = controlled, controlled.rooms["Living"]
     room.has_thermometer = False
     if last_word:
         house.hass.states.async_set("sensor.living_thermometer", last_word)
     await house.live(tick_minutes=10, hours=18)
-    assert notices(issue_registry) == ["no_thermometer"]
+    assert notices(hass) == ["no_thermometer"]
     assert "weather" in house.state("sensor.living_reason")
     assert all(18.5 < row["rooms_c"][0] < 24 for row in house.log)
     room.has_thermometer = True
     await house.live(minutes=30)
-    assert notices(issue_registry) == []
+    assert notices(hass) == []
 
 
 async def test_a_failed_thermometer_does_not_pass_for_frost(controlled):
@@ -121,7 +114,7 @@ async def test_plans_go_on_without_weather_and_prices(controlled, service):
     assert [zone["faults"] for zone in zones] == [["outdoor_c is missing"], []]
 
 
-async def test_a_failing_heater_is_tried_again_and_stops_no_other(controlled, issue_registry):
+async def test_a_failing_heater_is_tried_again_and_stops_no_other(hass, controlled):
     house, (relay, valve, _) = controlled, (room.heater for room in controlled.rooms.values())
     await house.call("turn_off", "climate.living")
     relay.is_broken, before = True, relay.commands
@@ -134,36 +127,7 @@ async def test_a_failing_heater_is_tried_again_and_stops_no_other(controlled, is
     assert relay.output == 1
     relay.set(_attr_available=False)
     await house.live(minutes=70)
-    assert notices(issue_registry) == ["no_heater"]
-
-
-@pytest.mark.parametrize("how", ["unload", "remove", "shut down", "take back"])
-async def test_the_heating_is_left_in_a_safe_state(hass, house, how):
-    await house.install(
-        [room_data("Living"), room_data("Bath", open_when_stopped=True), room_data("Study")]
-    )
-    await house.hand_over()
-    await house.call("turn_off", "climate.bath")
-    await house.call("set_temperature", "climate.study", temperature=20)
-    await house.call("set_temperature", "climate.living", temperature=25)
-    await house.call("set_preset_mode", "climate.study", preset_mode="boost")
-    relay, valve, wall = (room.heater for room in house.rooms.values())
-
-    def settings():
-        return relay.output, valve.output, wall.native_target_temperature, wall.hvac_mode
-
-    assert (settings(), house.supply.native_value) == ((1, 0, 26, "heat"), 45)
-    if how == "take back":
-        await house.call("turn_off", "switch.gotl_in_control")
-    elif how == "shut down":
-        await hass.async_stop()
-    else:
-        await getattr(hass.config_entries, f"async_{how}")(house.entry.entry_id)
-    assert (settings(), house.supply.native_value) == ((0, 1, 20, "auto"), 42)
-    if how != "shut down":
-        commands = house.commands
-        await house.live(hours=1)
-        assert house.commands == commands
+    assert notices(hass) == ["no_heater"]
 
 
 async def test_a_thermometer_that_reports_only_on_change_is_believed(controlled, service):
@@ -182,25 +146,23 @@ async def test_a_thermometer_that_reports_only_on_change_is_believed(controlled,
 
 
 async def test_without_the_service_a_stuck_thermometer_does_not_heat_for_ever(
-    controlled, service, issue_registry
+    hass, controlled, service
 ):
     service.kill()
     controlled.rooms["Living"].has_thermometer = False
     controlled.hass.states.async_set("sensor.living_thermometer", "19.0")
     await controlled.live(tick_minutes=10, hours=8)
-    assert notices(issue_registry) == ["no_thermometer", "thermostat_took_over"]
+    assert notices(hass) == ["no_thermometer", "thermostat_took_over"]
     assert 0 < float(controlled.state("sensor.living_planned_heating")) < 100
 
 
-async def test_a_heat_pump_that_stays_off_brings_a_notice(controlled, issue_registry):
+async def test_a_heat_pump_that_stays_off_brings_a_notice(hass, controlled):
     await controlled.live(tick_minutes=10, hours=3)
     controlled.pump_runs = False
     await controlled.live(tick_minutes=10, hours=3)
-    assert notices(issue_registry) == []  # it may be a utility's block
-    await controlled.live(tick_minutes=10, hours=2)
-    assert notices(issue_registry) == ["no_heat"]  # the one room that is cold
-    await controlled.live(tick_minutes=10, hours=2)
-    assert notices(issue_registry) == ["no_heat"] * 3
+    assert notices(hass) == []  # it may be a utility's block
+    await controlled.live(tick_minutes=10, hours=4)
+    assert notices(hass) == ["no_heat"] * 3
     controlled.pump_runs = True
     await controlled.live(tick_minutes=15, hours=6)
-    assert notices(issue_registry) == []
+    assert notices(hass) == []

@@ -9,10 +9,9 @@ from homeassistant.util import dt as dt_util
 from custom_components.gotl import presence, tuning
 from custom_components.gotl.const import STEP
 from custom_components.gotl.journal import Journal
-from custom_components.gotl.prices import Prices
 from custom_components.gotl.timeline import Timeline, step_start
 from custom_components.gotl.weather import Weather
-from house import START, room_data, weather
+from house import START, frost, room_data, weather
 
 NOON = START.replace(hour=12, second=0)
 HOUR, MINUTE = timedelta(hours=1), timedelta(minutes=1)
@@ -36,44 +35,6 @@ async def test_steps_follow_a_clock_with_an_odd_offset(hass):
     assert step_start(NOON) == NOON - 15 * MINUTE
 
 
-def prices_of(hass, state, **attributes):
-    hass.states.async_set("sensor.tariff", state, attributes)
-    journal = Journal(hass)
-    prices = Prices(hass, journal, "sensor.tariff", 0.3)
-    journal.start(print)()
-    return prices.forecast(NOON)
-
-
-@pytest.mark.parametrize(
-    ("unit", "scale", "start", "end", "key"),
-    [
-        ("EUR/kWh", 1, "start", "end", "value"),
-        ("€/MWh", 1000, "time", None, "price"),
-        ("ct/kWh", 100, "start_time", "end_time", "price_per_kwh"),
-        ("Öre/kWh", 100, "hour", None, "price"),
-        ("p/kWh", 100, "valid_from", "valid_to", "value_inc_vat"),
-    ],
-)
-async def test_quarter_hours_are_averaged_in_any_order(house, unit, scale, start, end, key):
-    rows = []
-    for k in reversed(range(-5, 6)):
-        time = dt_util.as_local(NOON + 15 * k * MINUTE)
-        rows.append({start: time.isoformat(), key: scale * k / 100, end: time + 15 * MINUTE})
-    rows += ["noise", {start: "2025-13-45T00:00", key: 1}, {start: NOON + HOUR * 5, key: None}]
-    found = prices_of(house.hass, scale * 0.2, unit_of_measurement=unit, rows=rows)
-    assert found[:5] == pytest.approx([0.005, 0.025, 0.045, 0.2, 0.2])
-
-
-async def test_unpublished_prices_are_those_of_the_day_before(house):
-    rows = [{"start": NOON + k * HOUR, "value": k} for k in range(-12, 12)]
-    found = prices_of(house.hass, 0, today=rows, tomorrow=[])
-    assert found[::2] == [*range(12), *range(-12, 0), 0]
-
-
-async def test_the_fixed_price_serves_until_the_sensor_has_one(house):
-    assert set(prices_of(house.hass, "unknown")) == {0.3}
-
-
 def test_the_middle_of_the_dial_is_the_papers_kappa():
     assert tuning.kappa_per_price(5, 6.6, 1) == pytest.approx(100, rel=0.05)
     assert tuning.kappa_per_price(0, 0.05, 3.5) > 0
@@ -90,10 +51,10 @@ async def test_the_service_is_left_to_fit_kappa_to_the_prices(house, service):
 async def test_a_stale_weather_forecast_is_read_by_its_own_times(house, freezer):
     journal = Journal(house.hass)
     station = Weather(house.hass, journal, "weather.station")
-    await station.refresh()
+    await station.refresh(START)
     house.station.is_broken, later = True, START.replace(hour=4, minute=30, second=0)
     freezer.move_to(later)
-    await station.refresh()
+    await station.refresh(later)
     forecast = station.forecast(later)
     true_c = [weather(later + (k + 0.5) * STEP)[0] for k in range(48)]
     assert forecast["outdoor_c"][:48] == pytest.approx(true_c, abs=0.15)
@@ -113,13 +74,61 @@ async def test_presence_is_expected_at_the_usual_hours_of_like_days(house):
     assert presence.expected(present, tuesday, tuesday, touched=True)[:6] == [1] * 5 + [0]
 
 
-async def test_an_empty_room_is_heated_as_soon_as_somebody_comes(house):
+async def test_an_empty_room_is_only_so_much_cooler_and_is_heated_when_somebody_comes(house):
     house.hass.states.async_set("binary_sensor.motion", "off")
-    room, rooms = house.rooms["Bath"], [room_data("Bath", presence="binary_sensor.motion")]
-    await house.install(rooms, supply=None)
+    house.weather, room = frost, house.rooms["Bath"]
+    await house.install([room_data("Bath", presence="binary_sensor.motion")], away_drop=2.0)
     await house.hand_over()
-    await house.live(tick_minutes=30, days=3)
-    assert (room.heater.output, room.room_c < 19) == (0, True)
+    await house.live(tick_minutes=30, days=4)
+    assert 18.8 < house.rooms_c("Bath", days=4).min() < house.rooms_c("Bath", days=1).mean() < 20.3
     house.hass.states.async_set("binary_sensor.motion", "on")
     await house.settle()
-    assert room.heater.output == 1
+    assert (room.heater.output, house.supply.native_value > 40) == (1, True)
+
+
+async def sun_of_a_day(house, freezer):
+    """As forecast at midnight, and as measured afterwards."""
+    journal = Journal(house.hass)
+    station = Weather(house.hass, journal, "weather.station")
+    start = step_start(dt_util.utcnow())
+    house.station.set()
+    stop = journal.start(lambda _: None)
+    await station.refresh(start)
+    planned = station.forecast(start)["solar_w_m2"][:48]
+    freezer.tick(24 * HOUR)
+    stop()
+    return planned, [station.measured(start + k * STEP)["solar_w_m2"] for k in range(1, 49)]
+
+
+@pytest.mark.parametrize("has_cover", [(), ("state",), ("forecast",), ("state", "forecast")])
+async def test_the_sun_is_planned_as_it_is_learned_and_follows_the_sky(house, freezer, has_cover):
+    house.station.has_cover, days = has_cover, []
+    for cover in (5, 78, 99):
+        house.weather = lambda time, cover=cover: (0.0, cover)
+        planned, measured = await sun_of_a_day(house, freezer)
+        assert planned == pytest.approx(measured)
+        days.append(sum(measured))
+    assert days[0] > 1.1 * days[1] > 1.5 * days[2]
+
+
+async def test_an_own_thermometer_is_measured_and_shifts_the_forecast(hass, house, service):
+    def report(text=None):
+        own_c = weather(dt_util.utcnow())[0] - 3
+        hass.states.async_set("sensor.north", text or f"{own_c:.1f}", {"unit_of_measurement": "°C"})
+
+    def errors_k():
+        latest, now = service.house()["latest"], dt_util.utcnow()
+        measured_c = latest["zones"]["Bath"]["measured"]["outdoor_c"]
+        ahead_c = latest["forecast"]["outdoor_c"][24]
+        return measured_c - weather(now - STEP)[0], ahead_c - weather(now + 24.5 * STEP)[0]
+
+    report()
+    await house.install([room_data("Bath")], outdoor_sensor="sensor.north")
+    for _ in range(8):
+        await house.skip(minutes=30)
+        report()
+    assert errors_k() == pytest.approx((-3, -3), abs=0.3)
+    for failure, hours in (("unavailable", 1), ("-127", 1), ("9.0", 13)):
+        report(failure)
+        await house.live(tick_minutes=30, hours=hours)
+        assert errors_k() == pytest.approx((-3, -3), abs=0.6)

@@ -66,5 +66,6 @@ async def test_alternate_weeks_end_if_no_old_control_heats(controlled):
     await house.call("turn_on", "switch.gotl_alternate_weeks")
     await house.skip(days=8)
     room.room_c = room.slab_c = 12.4
+    room.heater.set(output=0.0)
     await house.live(hours=5)
     assert (house.state("switch.gotl_alternate_weeks"), room.heater.output) == ("off", 1)

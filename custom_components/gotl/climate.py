@@ -1,6 +1,5 @@
 """Each room's thermostat."""
 
-from dataclasses import replace
 from typing import Any
 
 from homeassistant.components.climate import ClimateEntity
@@ -19,7 +18,7 @@ from homeassistant.util import dt as dt_util
 
 from .entity import RoomEntity
 from .home import UPDATED, GotlEntry
-from .room import BOOST, FROST_C, HIGHEST_C
+from .setpoints import BOOST, FROST_C, HIGHEST_C
 
 
 async def async_setup_entry(
@@ -55,25 +54,27 @@ class RoomThermostat(RoomEntity, ClimateEntity):
 
     @property
     def native_target_temperature(self) -> float:
-        wish = self.room.wish
-        return self.room.setpoint_c(dt_util.utcnow()) if wish.on else wish.setpoint_c
+        wanted, now = self.room.setpoints, dt_util.utcnow()
+        return wanted.at(now) if wanted.wish.on else wanted.scheduled_c(now)
 
     @property
     def hvac_mode(self) -> HVACMode:
-        return HVACMode.HEAT if self.room.wish.on else HVACMode.OFF
+        return HVACMode.HEAT if self.room.setpoints.wish.on else HVACMode.OFF
 
     @property
-    def hvac_action(self) -> HVACAction:
-        """What the heater really does, whoever is in control."""
+    def hvac_action(self) -> HVACAction | None:
+        """What the heater really does, whoever is in control. Without one that is not known."""
+        if not self.room.heater:
+            return None
         if self.room.heating.latest:
             return HVACAction.HEATING
-        return HVACAction.IDLE if self.room.wish.on else HVACAction.OFF
+        return HVACAction.IDLE if self.room.setpoints.wish.on else HVACAction.OFF
 
     @property
     def preset_mode(self) -> str:
-        if self.room.is_boosted(dt_util.utcnow()):
+        if self.room.setpoints.is_boosted(dt_util.utcnow()):
             return PRESET_BOOST
-        return PRESET_AWAY if self.room.wish.away else PRESET_NONE
+        return PRESET_AWAY if self.room.setpoints.wish.away else PRESET_NONE
 
     async def async_set_temperature(self, **kwargs: Any) -> None:
         """A set point ends a preset, so that the room gets what the dial shows."""
@@ -91,5 +92,5 @@ class RoomThermostat(RoomEntity, ClimateEntity):
             self._wish(away=preset_mode == PRESET_AWAY, boost_until=0.0)
 
     def _wish(self, **changes: Any) -> None:
-        self.room.wish = replace(self.room.wish, touched=dt_util.utcnow().timestamp(), **changes)
+        self.room.setpoints.change(dt_util.utcnow(), changes)
         self.home.changed()

@@ -1,6 +1,7 @@
 """Names and figures that the integration's modules share."""
 
 from datetime import timedelta
+from enum import StrEnum
 
 DOMAIN = "gotl"
 
@@ -11,11 +12,15 @@ MAX_ROOMS = 32
 
 # The keys of the entry's data, besides the address and the token.
 HOUSE_ID = "house_id"
+APP = "app"  # the slug of the app that runs the service, or None
 
 # The keys of the entry's options.
 WEATHER = "weather"
+OUTDOOR_SENSOR = "outdoor_sensor"
 PRICE_SENSOR = "price_sensor"
 FIXED_PRICE = "fixed_price"
+SURCHARGE = "surcharge"
+TAX_PERCENT = "tax_percent"
 AWAY_DROP = "away_drop"
 HEAT_PUMP = "heat_pump"
 SUPPLY = "supply"
@@ -24,12 +29,34 @@ SUPPLY_MIN = "supply_min"
 SUPPLY_MAX = "supply_max"
 ELECTRICITY_METER = "electricity_meter"
 HEAT_METER = "heat_meter"
+BLOCKED = "blocked"
+TANK = "tank"
+TANK_SENSOR = "tank_sensor"
+TANK_HEATING = "tank_heating"
+TANK_VOLUME = "tank_volume"
+TANK_COMFORT = "tank_comfort"
+TANK_MAX = "tank_max"
+SOLAR_KWP = "solar_kwp"
+SOLAR_FORECASTS = "solar_forecasts"
+SOLAR_METER = "solar_meter"
+HOUSEHOLD_KW = "household_kw"
+FEED_IN = "feed_in"
 
 # A room is a subentry. These are the keys of its data, besides its name.
 ROOM = "room"
 THERMOMETER = "thermometer"
 HEATER = "heater"
+KIND = "kind"
 POWER_KW = "power_kw"
 WINDOW = "window"
 PRESENCE = "presence"
-OPEN_WHEN_STOPPED = "open_when_stopped"
+SCHEDULE = "schedule"
+SETBACK = "setback"
+
+
+class Kind(StrEnum):
+    """What a switch or a number operates, which decides how it is left without gotl."""
+
+    WATER = "water"  # left open
+    ELECTRIC = "electric"  # turned off
+    LIMITED = "limited"  # left on, because it has a thermostat of its own

@@ -5,7 +5,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import Entity
 
 from .client import Json
-from .const import DOMAIN
+from .const import APP, DOMAIN
 from .home import UPDATED, Home
 from .room import Room
 
@@ -19,11 +19,12 @@ class HomeEntity(Entity):
     def __init__(self, home: Home, key: str) -> None:
         self.home, self._attr_translation_key = home, key
         self._attr_unique_id = f"{home.entry.entry_id}_{key}"
+        app = home.entry.data.get(APP)  # a browser cannot reach its address
         self._attr_device_info = DeviceInfo(
             identifiers={(DOMAIN, home.entry.entry_id)},
             name="gotl",
             entry_type=DeviceEntryType.SERVICE,
-            configuration_url=home.link.client.url,
+            configuration_url=f"homeassistant://app/{app}" if app else home.link.client.url,
         )
 
     @property
@@ -31,6 +32,10 @@ class HomeEntity(Entity):
         """The service's latest answer. It is empty while the service is away."""
         link = self.home.link
         return link.answer if link.answer and not link.failure else {}
+
+    def forecast(self, name: str) -> list[float]:
+        """A series that the plans went by, from the present step on."""
+        return self.answer.get("forecast", {}).get(name) or []
 
     async def async_added_to_hass(self) -> None:
         self._follow(UPDATED)

@@ -5,7 +5,7 @@ import logging
 from dataclasses import asdict
 from datetime import date, datetime
 from enum import StrEnum
-from typing import Any
+from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_TOKEN, CONF_URL
@@ -19,12 +19,14 @@ from homeassistant.util import dt as dt_util
 
 from . import const, tuning
 from .client import Client, Json, ServiceError, WrongToken
-from .devices import Supply
 from .journal import Journal
 from .link import Link
 from .notices import Notices
+from .operation import Operation
 from .room import Room
+from .site import Site
 from .steps import Steps
+from .thermostat import Thermostat, daily_calls, is_thermostat
 from .timeline import step_start
 
 _LOGGER = logging.getLogger(__name__)
@@ -39,11 +41,6 @@ class Control(StrEnum):
     PLANNING = "planning"
     THERMOSTAT = "thermostat"
     OLD_CONTROL = "old_control"  # in its week of a trial
-
-
-def store_of(hass: HomeAssistant, entry: ConfigEntry) -> Store[Json]:
-    """Where the owner's wishes outlast a restart."""
-    return Store(hass, 1, f"{const.DOMAIN}.{entry.entry_id}")
 
 
 class Home:
@@ -65,23 +62,25 @@ class Home:
         self.handed_over: bool = stored.get("handed_over", False)
         self.trial_start: str | None = stored.get("trial_start")
         self.decisions: dict[str, tuple[float, str]] = {}
-        # By the entity that gotl holds, what it must know to give it back.
-        self._as_found: dict[str, Any] = stored.get("as_found", {})
         self._journal, wishes = Journal(hass), stored.get("wishes", {})
+        heaters = (room.data.get(const.HEATER) for room in entry.subentries.values())
+        calls = daily_calls(sum(is_thermostat(hass, heater) for heater in heaters if heater))
         self.rooms = [
-            Room(hass, self._journal, subentry, self._options[const.AWAY_DROP], wishes.get(key))
-            for key, subentry in entry.subentries.items()
+            Room(hass, self._journal, room, self._options[const.AWAY_DROP], wishes.get(key), calls)
+            for key, room in entry.subentries.items()
         ]
-        supply = self._options.get(const.SUPPLY)
-        self.supply = Supply(hass, supply) if supply else None
-        self._steps = Steps(hass, self._journal, self._options, self.rooms)
+        self.site = Site(hass, self._journal, self._options)
+        self._timetables = [self.site.blocked, *(room.setpoints.schedule for room in self.rooms)]
+        self.operation = Operation(self.site, self.rooms, stored.get("as_found", {}), self._save)
+        self._steps = Steps(hass, self.site, self.rooms)
         session = async_get_clientsession(hass)
         client = Client(session, data[CONF_URL], data[CONF_TOKEN], data[const.HOUSE_ID])
-        self.link, self._notices = Link(client, self._steps), Notices(hass)
+        self.link = Link(client, self._steps)
+        self._notices = Notices(hass, self.link, self.site, self.rooms)
         self._operating = asyncio.Lock()
         self._asking: asyncio.Task[None] | None = None
         self._asked_at: datetime | None = None
-        self._has_news = self._is_running = self._has_stopped = False
+        self._has_news = self._is_outdated = self._is_running = self._has_stopped = False
 
     @property
     def control(self) -> Control:
@@ -106,19 +105,22 @@ class Home:
         hass, on_unload = self._hass, self.entry.async_on_unload
         on_unload(self._journal.start(self._sensor_changed))
         # A shutdown job runs while the heaters' integrations still work.
-        on_unload(hass.async_add_shutdown_job(HassJob(self.stop)))
+        on_unload(hass.async_add_shutdown_job(HassJob(partial(self.stop, for_good=False))))
         if self.rooms:
             on_unload(async_at_started(hass, self._begin))
 
-    async def stop(self) -> None:
+    async def stop(self, for_good: bool = True) -> None:
         """Leave the heating in a safe state, and switch nothing any more."""
         self._is_running, self._has_stopped = False, True
         if self._asking:
             self._asking.cancel()
         async with self._operating:
-            await self._release(dt_util.utcnow())
+            is_back_soon = self._in_control and not self.entry.disabled_by
+            await self.operation.release(
+                dt_util.utcnow(), for_good or not is_back_soon, forget=not is_back_soon
+            )
         self._notices.clear()
-        await self._store.async_save(self._stored())
+        await self._store.async_save(self.stored())
 
     @callback
     def changed(self) -> None:
@@ -146,16 +148,20 @@ class Home:
             _LOGGER.warning("The old control lets a room go cold, so the alternate weeks end")
             self.trial_start = None
             self.changed()
-        boost_ended = last and any(r.is_boosted(last) > r.is_boosted(now) for r in self.rooms)
+        wishes = (room.setpoints for room in self.rooms)
+        boost_ended = last and any(wish.is_boosted(last) > wish.is_boosted(now) for wish in wishes)
         self._act(ask=bool(boost_ended) or not (self._asking or self.link.answer_at(now)))
 
     @callback
     def _sensor_changed(self, entity_id: str) -> None:
+        if any(entity_id == timetable.entity_id for timetable in self._timetables):
+            self._act(ask=True)
         for room in self.rooms:
+            heater_id = room.heater and room.heater.entity_id
             if entity_id in (room.config.get(const.WINDOW), room.config.get(const.PRESENCE)):
                 self._act(ask=True)
                 return
-            if entity_id in (room.config[const.THERMOMETER], room.heater.entity_id):
+            if entity_id in (room.config[const.THERMOMETER], heater_id):
                 async_dispatcher_send(self._hass, f"{UPDATED}_{room.id}")
 
     def _act(self, ask: bool) -> None:
@@ -164,6 +170,7 @@ class Home:
             return
         background = self.entry.async_create_background_task
         self._has_news |= ask
+        self._is_outdated |= ask
         if ask and not self._asking:
             self._asking = background(self._hass, self._ask(), "gotl asks", eager_start=False)
         background(self._hass, self._operate(), "gotl operates the heating")
@@ -182,6 +189,7 @@ class Home:
                         logging.DEBUG if failed_before else logging.ERROR, "No step", exc_info=True
                     )
                     self.link.fail(ServiceError(f"no step could be made ({error!r})"))
+                self._is_outdated = self._has_news
                 self._report(failed_before is not None)
                 await self._operate()
         finally:
@@ -190,17 +198,22 @@ class Home:
     async def _update_link(self) -> None:
         now, last = dt_util.utcnow(), self._asked_at
         self._asked_at = now
+        for timetable in self._timetables:
+            await timetable.refresh()
         if not last or step_start(last) != step_start(now):
             self._journal.tidy(now - 2 * const.STEP)
-            await self._steps.weather.refresh()
-        prices = self._steps.prices.forecast(step_start(now))
-        setup = tuning.setup(self._options, self.rooms, self.comfort)
+            await self.site.refresh(step_start(now))
+        if supply := self.site.supply:
+            supply.examine()
+        plans_supply = supply is not None and not supply.problem
+        setup = tuning.setup(self._options, self.rooms, self.comfort, plans_supply)
         for zone in setup["zones"]:
             zone["temperature_unit"] = self._steps.temperature_unit
         setup["time_zone"] = self._hass.config.time_zone
         setup["currency"] = self._hass.config.currency
         setup["trial"] = {"start": self.trial_start} if self.trial_start else None
-        await self.link.update(now, setup, self._steps.revision(now, prices, not self._in_control))
+        revision = self._steps.revision(now, tuning.band_k(self.comfort), not self._in_control)
+        await self.link.update(now, setup, revision)
 
     def _report(self, failed_before: bool) -> None:
         failure = self.link.failure
@@ -219,16 +232,25 @@ class Home:
             answer = self.link.answer_at(now)
             due = {room: d for room in self.rooms if (d := self._decision(room, answer, now))}
             self.decisions |= {room.id: decision for room, decision in due.items()}
+            if self.site.supply:
+                self.site.supply.examine()
             if self._in_control:
-                await asyncio.gather(
-                    self._operate_supply(answer),
-                    *(self._operate_room(room, share, now) for room, (share, _) in due.items()),
-                )
+                jobs = [self._heat(room, share, answer, now) for room, (share, _) in due.items()]
+                if answer or self.link.failure:
+                    jobs.append(self.operation.run_source(answer, now))
+                await asyncio.gather(*jobs)
             else:
-                await self._release(now)
+                await self.operation.release(now, for_good=True, forget=True)
             if self._is_running:
-                self._notices.update(now, self.link, self.rooms, self._in_control)
+                self._notices.update(now, self._in_control)
         async_dispatcher_send(self._hass, UPDATED)
+
+    async def _heat(self, room: Room, share: float, answer: Json | None, now: datetime) -> None:
+        zone = answer["zones"][room.name] if answer and not room.overruled(now) else None
+        planned = zone if zone and zone["plan"] else None
+        # A thermostat's calls are too few to spend one on a plan that is about to be replaced.
+        if not (planned and self._is_outdated and isinstance(room.heater, Thermostat)):
+            await self.operation.heat_room(room, share, planned, now)
 
     def _decision(self, room: Room, answer: Json | None, now: datetime) -> tuple[float, str] | None:
         """None in the moment in which this step's answer is awaited."""
@@ -242,49 +264,19 @@ class Home:
             return answer["zones"][room.name]["heating"], answer["zones"][room.name]["why"]
         else:  # it was added during the step
             cause = "the room is new"
-        share = room.by_thermostat(now, self._steps.weather.outdoor_c.latest)
+        share = room.by_thermostat(now, self.site.weather.lately_c(now))
         return share, f"{cause}, so a plain thermostat decides" if self._in_control else cause
 
-    async def _operate_room(self, room: Room, share: float, now: datetime) -> None:
-        if room.heater.state and room.heater.entity_id not in self._as_found:
-            self._as_found[room.heater.entity_id] = room.heater.as_found()
-            self._save()
-        await room.heat(share, now)
-
-    async def _operate_supply(self, answer: Json | None) -> None:
-        if not self.supply or (found_c := self.supply.as_found()) is None:
-            return
-        entity_id = self.supply.entity_id
-        if answer:
-            if entity_id not in self._as_found:
-                self._as_found[entity_id] = found_c
-                self._save()
-            await self.supply.set(round(answer["supply_c"]))
-        elif self.link.failure and entity_id in self._as_found:
-            await self.supply.set(self._as_found[entity_id])
-
-    async def _release(self, now: datetime) -> None:
-        """Give back what gotl holds. What is unavailable now is given back when it returns."""
-        held, releases = self._as_found, []
-        for room in self.rooms:
-            if room.heater.entity_id in held and room.heater.state:
-                releases.append(room.release(held.pop(room.heater.entity_id), now))
-        if self.supply and self.supply.entity_id in held and self.supply.state:
-            releases.append(self.supply.set(held.pop(self.supply.entity_id)))
-        if releases:
-            await asyncio.gather(*releases)
-            self._save()
-
     def _save(self) -> None:
-        self._store.async_delay_save(self._stored, 1)
+        self._store.async_delay_save(self.stored, 1)
 
-    def _stored(self) -> Json:
+    def stored(self) -> Json:
         return {
             "comfort": self.comfort,
             "handed_over": self.handed_over,
             "trial_start": self.trial_start,
-            "as_found": dict(self._as_found),
-            "wishes": {room.id: asdict(room.wish) for room in self.rooms},
+            "as_found": dict(self.operation.handover.found),
+            "wishes": {room.id: asdict(room.setpoints.wish) for room in self.rooms},
         }
 
 

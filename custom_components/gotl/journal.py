@@ -3,10 +3,11 @@
 import logging
 from collections import defaultdict
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from homeassistant.components.recorder import history
+from homeassistant.components.recorder.db_schema import RecorderRuns, States
 from homeassistant.core import (
     CALLBACK_TYPE,
     Event,
@@ -16,7 +17,7 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.helpers.event import async_track_state_change_event
-from homeassistant.helpers.recorder import get_instance
+from homeassistant.helpers.recorder import get_instance, session_scope
 from homeassistant.util import dt as dt_util
 
 from .const import MEMORY
@@ -24,6 +25,8 @@ from .timeline import Timeline
 
 _LOGGER = logging.getLogger(__name__)
 _DAY = timedelta(days=1)
+
+Gap = tuple[datetime, datetime]
 
 
 class _Watch(NamedTuple):
@@ -70,14 +73,16 @@ class Journal:
         if "recorder" not in self._hass.config.components:
             return
         recorder, now = get_instance(self._hass), dt_util.utcnow()
-        for entity_id, watches in self._watches.items():
-            try:
-                recorded = await recorder.async_add_executor_job(self._recorded, entity_id, now)
-            except Exception:  # the heating must start without it
-                _LOGGER.exception("The history of %s cannot be read", entity_id)
-                continue
-            for watch, earlier in zip(watches, recorded, strict=True):
-                watch.timeline.prepend(earlier)
+        try:
+            gaps = await recorder.async_add_executor_job(self._downtimes, now)
+            for entity_id, watches in self._watches.items():
+                recorded = await recorder.async_add_executor_job(
+                    self._recorded, entity_id, now, gaps
+                )
+                for watch, earlier in zip(watches, recorded, strict=True):
+                    watch.timeline.prepend(earlier)
+        except Exception:  # the heating must start without it
+            _LOGGER.exception("The recorder's history cannot be read")
 
     def tidy(self, now: datetime) -> None:
         for watches in self._watches.values():
@@ -92,7 +97,22 @@ class Journal:
             timeline.add(time, value)
         return is_new
 
-    def _recorded(self, entity_id: str, now: datetime) -> list[Timeline]:
+    def _downtimes(self, now: datetime) -> list[Gap]:
+        """From the last state of any entity before each start of Home Assistant, to that start.
+
+        The recorder's own end of a run will not do: after a crash it is the next run's start.
+        """
+        gaps = []
+        with session_scope(hass=self._hass, read_only=True) as session:
+            starts = session.query(RecorderRuns.start).filter(RecorderRuns.start > now - MEMORY)
+            for (stored,) in starts.order_by(RecorderRuns.start).all():
+                start, written = stored.replace(tzinfo=stored.tzinfo or UTC), States.last_updated_ts
+                earlier = session.query(written).filter(written < start.timestamp())
+                if last := earlier.order_by(written.desc()).limit(1).scalar():
+                    gaps.append((dt_util.utc_from_timestamp(last), start))
+        return gaps
+
+    def _recorded(self, entity_id: str, now: datetime, gaps: list[Gap]) -> list[Timeline]:
         """A day at a time, because a talkative sensor's states would fill a small computer."""
         watches = self._watches[entity_id]
         timelines = [Timeline() for _ in watches]
@@ -106,4 +126,7 @@ class Journal:
                 for watch, timeline in zip(watches, timelines, strict=True):
                     timeline.add(state.last_updated, watch.read(state))
             start += _DAY
+        for timeline in timelines:
+            for gap in gaps:
+                timeline.blank(*gap)
         return timelines

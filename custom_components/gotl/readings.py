@@ -15,6 +15,8 @@ from homeassistant.util.unit_conversion import (
 
 CELSIUS = "°C"
 ABSENT = ("unavailable", "unknown")
+NUMBERS = ("number", "input_number")
+SETTING_UNITS = ("", *TemperatureConverter.VALID_UNITS)  # that a temperature's number may have
 
 
 def number(value: Any) -> float | None:
@@ -41,14 +43,36 @@ def celsius(value: Any, unit: str) -> float | None:
     return None if degrees is None else TemperatureConverter.convert(degrees, unit, CELSIUS)
 
 
-def temperature_c(hass: HomeAssistant, state: State) -> float | None:
+def setting(state: State) -> float | None:
     """What a sensor or a number shows, what the weather is, or what a thermostat is set to."""
     if state.state in ABSENT:
         return None
     domain = split_entity_id(state.entity_id)[0]  # the recorder's states have no `domain`
     in_attribute = domain in ("weather", "climate", "water_heater")
-    value = state.attributes.get("temperature") if in_attribute else state.state
-    return celsius(value, temperature_unit(hass, state))
+    return number(state.attributes.get("temperature") if in_attribute else state.state)
+
+
+def temperature_c(hass: HomeAssistant, state: State) -> float | None:
+    """The entity's `setting`, as a temperature."""
+    return celsius(setting(state), temperature_unit(hass, state))
+
+
+def current_c(hass: HomeAssistant, state: State) -> float | None:
+    """What a thermostat's own sensor shows."""
+    return celsius(state.attributes.get("current_temperature"), temperature_unit(hass, state))
+
+
+def limits(state: State) -> tuple[float, float]:
+    """The least and the most that a number or a thermostat can be set to."""
+    keys = ("min", "max") if state.domain in NUMBERS else ("min_temp", "max_temp")
+    low, high = (number(state.attributes.get(key)) for key in keys)
+    return 0.0 if low is None else low, 100.0 if high is None else high
+
+
+def limits_c(hass: HomeAssistant, state: State) -> tuple[float, float]:
+    to_celsius = TemperatureConverter.converter_factory(temperature_unit(hass, state), CELSIUS)
+    low, high = limits(state)
+    return to_celsius(low), to_celsius(high)
 
 
 def is_on(state: State) -> float | None:

@@ -39,6 +39,9 @@ class Timeline:
     def changed_after(self, time: datetime) -> bool:
         return bool(self._times) and self._times[-1] > time
 
+    def changed_between(self, start: datetime, end: datetime) -> bool:
+        return bisect_right(self._times, start) < bisect_right(self._times, end)
+
     def add(self, time: datetime, value: float | None) -> None:
         """Note a value. It replaces any of that time or later, as after a clock was set back."""
         later = bisect_left(self._times, time)
@@ -51,6 +54,12 @@ class Timeline:
         """Take over what `earlier` knows of the time before this one's first value."""
         count = bisect_left(earlier._times, self._times[0]) if self._times else None
         self._times[:0], self._values[:0] = earlier._times[:count], earlier._values[:count]
+
+    def blank(self, start: datetime, end: datetime) -> None:
+        """Make the value unknown from `start` until `end`."""
+        first, after = bisect_left(self._times, start), bisect_right(self._times, end)
+        resumed = self.at(end)
+        self._times[first:after], self._values[first:after] = [start, end], [None, resumed]
 
     def forget(self, before: datetime) -> None:
         count = max(bisect_right(self._times, before) - 1, 0)

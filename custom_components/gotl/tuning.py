@@ -22,10 +22,17 @@ def kappa_per_price(comfort: float, room_kw: float, cop: float) -> float:
     return round(5 * 10 ** (comfort / MOST_COMFORT) * room_kw / cop, 3)
 
 
-def setup(options: Mapping[str, Any], rooms: Sequence[Room], comfort: float) -> Json:
-    """The body that sets the house up. `comfort` is the dial, from 0 to `MOST_COMFORT`."""
+def band_k(comfort: float) -> tuple[float, float]:
+    """How far a room may be below and above its set point, at this position of the dial."""
     thrift = 1 - comfort / MOST_COMFORT
-    has_pump = options[const.HEAT_PUMP] or const.SUPPLY in options
+    return thrift, 1.5 + 1.5 * thrift
+
+
+def setup(
+    options: Mapping[str, Any], rooms: Sequence[Room], comfort: float, plans_supply: bool
+) -> Json:
+    """The body that sets the house up. `comfort` is the dial, from 0 to `MOST_COMFORT`."""
+    has_pump = options[const.HEAT_PUMP] or const.SUPPLY in options or const.TANK in options
     room_kw = fmean(room.config[const.POWER_KW] for room in rooms)
     mpc = {
         "kappa": None,
@@ -35,25 +42,37 @@ def setup(options: Mapping[str, Any], rooms: Sequence[Room], comfort: float) -> 
         "track": "band",
         "band_margin": True,
         "heating": "modulating",
-        "min_output": SHORTEST_RUN / const.STEP,
         "gamma_kw_s_m3": 0,
     }
-    if const.SUPPLY in options:
+    if any(room.heater for room in rooms):
+        mpc["min_output"] = SHORTEST_RUN / const.STEP
+    if plans_supply or not all(room.heater for room in rooms):
         mpc["supply"] = "planned"
         mpc["supply_min_c"] = options[const.SUPPLY_MIN]
         mpc["supply_max_c"] = options[const.SUPPLY_MAX]
+    below_k, above_k = band_k(comfort)
     settings = {
         "predictor": "bayes",
         "mpc": mpc,
-        "comfort": {"below_k": thrift, "above_k": 1.5 + 1.5 * thrift},
+        "comfort": {"below_k": below_k, "above_k": above_k},
         "guard": {"minimum_c": COLDEST_C},
         "heat_pump": {"supply_c": options[const.SUPPLY_MAX]} if has_pump else None,
     }
+    if const.TANK in options:
+        settings["tank"] = {
+            "comfort_c": options[const.TANK_COMFORT],
+            "max_c": options[const.TANK_MAX],
+            "volume_l": options[const.TANK_VOLUME],
+        }
+    if options.get(const.SOLAR_KWP):
+        settings["prices"] = {"feed_in": options[const.FEED_IN]}
     zones = [
         {
             "name": room.name,
             "inputs": ["outdoor_c", "solar_w_m2"],
+            "drive": "valve" if room.heater else "none",
             "full_flow_kg_s": room.config[const.POWER_KW] / _KW_PER_KG_S,
+            "has_bounds": True,
         }
         for room in rooms
     ]
