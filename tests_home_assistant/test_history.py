@@ -64,6 +64,8 @@ async def test_the_time_in_which_home_assistant_was_down_is_a_gap(
         await house.install()
     hours = [(dt_util.parse_datetime(step["time"]) - START) / timedelta(hours=1) for step in sent]
     assert hours == pytest.approx([k / 2 for k in (*range(1, 11), *range(63, 68))], abs=0.01)
+    assert {step["forecast"]["price"][0] for step in sent[:8]} == {0.2}
+    assert sent[-1]["forecast"]["price"] == [0.38]
     after = sent[10]["zones"]["Living"]["measured"]
     assert (after["heating"], after["outdoor_c"]) == (None, None)
     assert house.state("sensor.gotl_status") == "watching"

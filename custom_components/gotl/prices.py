@@ -67,6 +67,8 @@ class Prices:
 
     def past(self, start: datetime) -> float | None:
         """The price in the step that began at `start`, if it is known."""
+        if not self._source:
+            return self._last
         published = self._published.mean(start, start + STEP)
         return self._shown.mean(start, start + STEP) if published is None else published
 

@@ -20,8 +20,10 @@ class Steps:
         self.temperature_unit = "degC" if is_celsius else "degF"
 
     def past(self, time: datetime) -> Json | None:
-        """The step at `time` without forecasts, or None if no thermometer is known then."""
+        """The step at `time` with its price, or None if no thermometer is known then."""
         step = self._measured(time)
+        if (price := self._site.prices.past(time)) is not None:
+            step["forecast"] = self._series_sent({"price": [price]})
         zones = step["zones"].values()
         return step if any(zone["measured"]["room_c"] is not None for zone in zones) else None
 
