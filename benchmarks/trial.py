@@ -8,6 +8,7 @@ Arguments: the seeds, else 0. An odd one has the other weather.
 import contextlib
 import json
 import sys
+import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, timedelta
@@ -22,11 +23,13 @@ from gotl.config.loading import load_config
 from gotl.control.mpc import Mpc
 from gotl.control.types import Controller, Decision
 from gotl.learning.transfer.fleet import fleet_model
-from gotl.live import answering, days, saving, trial
+from gotl.live import answering, days, energy, saving, trial
 from gotl.live.answers import SavedView, StepAnswer, TrialDay
 from gotl.live.bodies import HouseSetup
 from gotl.live.house import House, blueprint_of
+from gotl.live.records import Records
 from gotl.live.steps import Question
+from gotl.live.store import Store
 from gotl.simulation import remote
 from gotl.simulation.baselines import BASELINES
 from gotl.simulation.loop import drive
@@ -81,23 +84,31 @@ def daily(scenario: Scenario, controller: Controller) -> dict[str, list[float]]:
 
 
 def trial_days(case: str, scenario: Scenario, first_day: int) -> list[TrialDay]:
-    """A season in a trial. It is the service's own work, less its store and its unused plans."""
+    """A season in a trial. It is the service's own work, less its storing and unused plans."""
     start = scenario.layout.season.start.date() + timedelta(days=first_day)
     setup = remote.setup_body(scenario.zones, scenario.settings(), {})
     setup |= {"source": "fleet", "trial": {"start": start}}
     house = House.built(*blueprint_of(HouseSetup.model_validate(setup)))
     blueprint, old, answers = house.blueprint, old_control(case, scenario), []
-    with contextlib.closing(scenario.episode()) as episode:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.closing(Store(Path(folder))) as store,
+        contextlib.closing(scenario.episode()) as episode,
+    ):
+        records = Records(store, "house", blueprint)  # it stays empty: there is no solar power
         measurement, forecasts = episode.reset()
         while not episode.done:
             decisions = old.step(measurement, forecasts)  # it follows the house all the time
             now = replace(measurement, time=measurement.time.replace(tzinfo=UTC))
+            reached = energy.Reached.by(house.mpc)
             if is_advice := trial.is_old_controls_turn(blueprint, now.time):
                 house.mpc.learn(now, forecasts)
             else:
                 decisions = house.mpc.step(now, forecasts)
             bare = {name: Decision(one.heating, "mpc") for name, one in decisions.items()}
-            answer = answering.answer(Question(now, {}, "", is_advice), bare, house)
+            asked = Question(now, {}, "", is_advice, frozenset())
+            used = energy.used(asked, house.mpc, records, reached)
+            answer = answering.answer(asked, bare, house, used)
             answers.append(StepAnswer.model_validate_json(answer))
             measurement, forecasts = episode.step(decisions)
     a_day = round(24 / blueprint.settings.step_h)

@@ -137,6 +137,7 @@ class Mpc:
             self.tank.release()
         for control in self.zones.values():
             control.valve.release(control.learner.inputs.values["heating"])
+            control.wear.release()
 
     def _observe(self, measurement: Measurement, forecasts: Mapping[str, Forecast]) -> None:
         time, zones, source = measurement.time, self.zones, self.source

@@ -1,6 +1,7 @@
 """Few writes, moves and starts, and times when the heat pump may not run."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -33,6 +34,18 @@ def test_a_smaller_budget_is_kept_too():
     log = lived(supply_writes_per_day=4, valve_moves_per_day=6)
     assert changes_per_day(log.supply_c) <= 4.5 and changes_per_day(log.b) <= 6
     assert error_k(log) < 0.2
+
+
+def test_advice_that_is_not_followed_wears_nothing_and_is_not_held_back():
+    home = WholeHome()
+    mpc = home.controller({"heating": "on-off"})
+    fresh = mpc.state()
+    for _ in range(72):  # the other control leaves the rooms to cool
+        advice = home.ask(mpc)
+        mpc.stand_by()
+        home.apply({name: replace(one, heating=0.0) for name, one in advice.items()})
+    assert mpc.state()["zones"]["a"]["wear"] == fresh["zones"]["a"]["wear"]
+    assert advice["a"].heating == 1
 
 
 def test_a_new_set_point_does_not_wait_for_the_budget():

@@ -107,6 +107,7 @@ class HeatSource(Stateful):
         """Another control sets the supply. Unless that is measured, it is taken as fixed."""
         self.supply_c = float(self._pump.supply_c)
         self.is_written = self.is_commanded = False
+        self.setpoint.wear.release()
 
     def choose_supply(self, zones: Collection[ZoneControl]) -> None:
         """Set `supply_c` for the coming step."""

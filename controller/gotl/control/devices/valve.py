@@ -5,6 +5,7 @@ from gotl.control.planning.solvers.problem import Switching
 from gotl.core.state import Stateful
 
 _AJAR = 0.2  # how far a modulating valve opens to keep its circuit flowing
+_LONG_AGO_STEPS = 100
 
 
 class Valve(Stateful):
@@ -34,7 +35,7 @@ class Valve(Stateful):
         return self.held >= (self._min_on if self.on else self._min_off)
 
     def switching(self) -> Switching:
-        return Switching(self._min_on, self._min_off, self.on, min(self.held, 100))
+        return Switching(self._min_on, self._min_off, self.on, min(self.held, _LONG_AGO_STEPS))
 
     def nearest(self, wanted: float) -> float:
         """The output that it can give, and that comes closest over time."""
@@ -59,9 +60,9 @@ class Valve(Stateful):
         return self.output
 
     def release(self, output: float) -> None:
-        """Another control moves it, and last gave this output. No minimum time holds it."""
+        """Another control moves it, and last gave this output. No rest or least time holds it."""
         self.output, self.owed = min(max(output, 0.0), 1.0), 0.0
-        self.held = max(self._min_on, self._min_off)
+        self.held = max(self._min_on, self._min_off, _LONG_AGO_STEPS)
 
     def set(self, output: float) -> None:
         self.held = self.held + 1 if (output > 0) == self.on else 1

@@ -25,6 +25,10 @@ class Wear(Stateful):
     def __init__(self, per_day: float | None, step_h: float) -> None:
         self._per_day, self._step_h = per_day or 0.0, step_h
         self.is_limited = 0 < self._per_day * step_h < 24
+        self.release()
+
+    def release(self) -> None:
+        """Start afresh, as when another control has moved the actuator."""
         self.credit = self._per_day / 2
 
     def pass_step(self) -> None:
