@@ -37,6 +37,7 @@ def _check_labels(fields, texts):
     plain = {field["name"] for field in fields if "schema" not in field}
     assert plain == texts.get("data", {}).keys() >= texts.get("data_description", {}).keys()
     for section in (field for field in fields if "schema" in field):
+        assert "default" not in section  # the front end would show it in place of the fields' own
         _check_labels(section["schema"], texts["sections"][section["name"]])
 
 

@@ -32,6 +32,27 @@ async def test_a_thermostat_stores_cheap_heat_with_few_calls(house, service, cho
     assert (heater.target_c, trv.degree.native_value, notices(house.hass)) == (22, 80, [])
 
 
+@pytest.mark.parametrize("budget", [12, 2])
+async def test_erratic_prices_neither_break_the_budget_nor_leave_a_room_cold(
+    house, monkeypatch, budget
+):
+    """2 calls a day are what each of 30 thermostats gets."""
+    monkeypatch.setattr(
+        "house.price", lambda time: 0.1 + 0.05 * (time.timestamp() // 3600 * 5 % 11)
+    )
+    monkeypatch.setattr("custom_components.gotl.home.daily_calls", lambda _: budget)
+    wall = house.rooms["Study"].heater
+    await house.install([room_data("Study")], supply=None)
+    await house.call("set_temperature", "climate.study", temperature=21)
+    await house.hand_over()
+    await house.live(tick_minutes=15, days=1)
+    before = wall.commands
+    await house.live(tick_minutes=15, days=3)
+    print(f"calls={wall.commands - before} in 3 days")
+    assert wall.commands - before <= 3 * budget
+    assert 20.2 < house.rooms_c("Study", days=3).min() < house.rooms_c("Study", days=3).max() < 24
+
+
 async def test_many_thermostats_stay_within_a_clouds_quota(hass, house):
     """They never confirm a command, which would have each repeated every 5 minutes."""
     calls = []

@@ -51,11 +51,11 @@ async def test_a_home_with_open_loops_a_tank_and_blocked_times(house, service):
 
 async def test_a_tank_is_in_the_owners_unit_and_is_given_back(hass, house, service):
     hass.config.units = US_CUSTOMARY_SYSTEM
+    await house.skip(minutes=10)
     house.tank.set(_attr_native_target_temperature=45.0)
     house.report()
     await house.install([room_data("Living")], supply=None, **TANK | {"tank_heating": None})
     await house.hand_over()
-    await house.live(minutes=30)
     tank = service.house()["latest"]["tank"]
     assert tank["tank_c"] == pytest.approx(48, abs=0.3)
     assert house.tank.native_target_temperature == pytest.approx(tank["setpoint_c"], abs=0.3)

@@ -75,7 +75,7 @@ SERVICE = Schema(
 def house(hass: HomeAssistant) -> Schema:
     """The form of the house as a whole. What only some homes have is folded away."""
     folded = {
-        Optional(name, default=dict): section(Schema(fields), {"collapsed": True})
+        Optional(name): section(Schema(fields), {"collapsed": True})
         for name, fields in _sections(hass).items()
     }
     return Schema(

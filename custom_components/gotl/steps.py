@@ -36,6 +36,8 @@ class Steps:
             zone["measured"]["window_open"] = room.window_open
             if (room_c := room.room_c()) is None or zone["measured"]["room_c"] is None:
                 zone["measured"]["room_c"] = self._sent("room_c", room_c)
+        if self._site.tank and step["house"]["tank_c"] is None:  # as after a start within the step
+            step["house"]["tank_c"] = self._sent("tank_c", self._site.tank.tank_c.latest)
         return step | {"forecast": revision["forecast"], "advice": revision["advice"]}
 
     def revision(self, now: datetime, band_k: tuple[float, float], advice: bool) -> Json:

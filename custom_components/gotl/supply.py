@@ -161,8 +161,9 @@ class Supply(Device):
     async def _shift(self, shift_k: float, found: float, is_new: bool) -> None:
         assert self._scale
         found_k = self._found_k(found)
-        shift_k = min(max(shift_k, found_k - _MOST_DOWN_K), found_k + _MOST_UP_K)
-        shift_k = self._steady(shift_k, is_new)
+        # No shift is always allowed: the offset may have been found at a night's value.
+        low_k, high_k = min(found_k - _MOST_DOWN_K, 0.0), max(found_k + _MOST_UP_K, 0.0)
+        shift_k = self._steady(min(max(shift_k, low_k), high_k), is_new)
         await self._set_value(self._scale.zero + shift_k / self._scale.k_per_unit)
 
     def _steady(self, wanted: float, is_new: bool) -> float:
