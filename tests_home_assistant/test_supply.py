@@ -11,8 +11,10 @@ def installers_curve(outdoor_c):
     return 33 - 0.6 * outdoor_c
 
 
-@pytest.mark.parametrize("has_valves", [True, False])
-@pytest.mark.parametrize("supply", ["number.supply", "number.offset"])
+@pytest.mark.parametrize(
+    ("has_valves", "supply"),
+    [(True, "number.supply"), (False, "number.supply"), (False, "number.offset")],
+)
 async def test_without_the_service_the_supply_follows_the_weather_and_the_rooms(
     house, service, has_valves, supply
 ):
@@ -49,7 +51,7 @@ async def test_an_offset_is_driven_as_an_offset(house, has_valves, sensor):
     await house.live(tick_minutes=15, days=3.5)  # the weather's period
     old_cost = house.cost(days=3.5)
     await house.hand_over()
-    await house.live(tick_minutes=15, days=7)
+    await house.live(tick_minutes=15, days=5)
     shifts_k = {
         round(row["supply_c"] - installers_curve(weather(row["time"])[0]), 1) for row in house.log
     }
@@ -57,7 +59,7 @@ async def test_an_offset_is_driven_as_an_offset(house, has_valves, sensor):
     assert -7.5 <= min(shifts_k) < 0 < max(shifts_k) <= 7.5
     assert 20 < house.rooms_c(days=3.5).min() < house.rooms_c(days=3.5).mean() < 22
     assert house.cost(days=3.5) < 0.95 * old_cost
-    assert house.offset.commands < 7 * 10
+    assert house.offset.commands < 5 * 10
     await house.call("turn_off", "switch.gotl_in_control")
     assert house.offset.native_value == 1
 

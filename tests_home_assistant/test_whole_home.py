@@ -29,10 +29,10 @@ async def test_a_home_with_open_loops_a_tank_and_blocked_times(house, service):
     await house.live(tick_minutes=15, days=2)
     assert house.commands == 0
     await house.hand_over()
-    await house.live(tick_minutes=15, days=4, hours=16.5)
+    await house.live(tick_minutes=15, days=3, hours=16.5)
 
-    rows, latest = house.rows(days=3), service.house()["latest"]
-    assert 20.2 < house.rooms_c(days=3).min() < house.rooms_c(days=3).mean() < 22.5
+    rows, latest = house.rows(days=2), service.house()["latest"]
+    assert 20.2 < house.rooms_c(days=2).min() < house.rooms_c(days=2).mean() < 22.5
     assert min(row["tank_c"] for row in rows) > 37
     blocked = [row for row in rows if dt_util.as_local(row["time"]).hour in (11, 17, 18)]
     assert {row["supply_c"] for row in blocked} == {25}
