@@ -1,21 +1,25 @@
 """Does `bayes` beat GOTL: in its forecasts, in its intervals, and in control?
 
 Every figure comes from `gotl.predict` or `gotl.run` with the default settings. `--data` names a
-folder with GenTL's houses as `houses/*.csv`, and with further weather as `weather/*.epw`.
+folder with GenTL's houses as `houses/*.csv`, further weather as `weather/*.epw`, and the house
+files of measured logs as `measured/*.yaml`.
 """
 
 import argparse
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import gotl
+from gotl.config.controller import ControllerSettings
 from gotl.config.loading import load_config
+from gotl.core.signals import Zone
 from gotl.studies.fleet import HOUSES, varied_house
 
 EXPERIMENTS = ("exp1", "exp2", "exp3", "exp4")
 COMPARED = ("gotl", "target", "bayes")
-PARTS = ("experiments", "outside", "fleet", "control")
+PARTS = ("experiments", "outside", "measured", "fleet", "control")
 IMPERFECT = {
     "uncertainty.sensor_noise_k": 0.1,
     "uncertainty.sensor_step_k": 0.1,
@@ -27,11 +31,11 @@ IMPERFECT = {
 
 def forecast_errors(config: object, **options: object) -> dict[str, float]:
     """`alone` is `bayes` without the fleet beside its sources."""
-    summary = gotl.predict(config, predictor=COMPARED, **options).summary
+    summary = gotl.predict(config, predictor=COMPARED, start_every=0, **options).summary
     errors = {name: summary["rmse_k"][name] for name in COMPARED}
     if options.get("source") != "fleet":
         without = {"learning.bayes_fleet": False}
-        alone = gotl.predict(config, predictor="bayes", settings=without, **options)
+        alone = gotl.predict(config, predictor="bayes", settings=without, start_every=0, **options)
         errors["alone"] = alone.summary["rmse_k"]["bayes"]
     figures = {
         f"{name} {period}": errors[name][key]
@@ -95,6 +99,29 @@ def outside(folder: Path) -> None:
     show_forecasts("Outside houses, from the fleet", from_fleet)
 
 
+def no_fleet(zone: Zone, settings: ControllerSettings) -> object:
+    return gotl.make_predictor("bayes", zone, settings, bayes_fleet=False)
+
+
+def measured(folder: Path) -> None:
+    """Cold starts every 3.25 days, from the fleet."""
+    rows = {}
+    for house in sorted(folder.glob("measured/*.yaml")):
+        predictors = ["bayes", "target", no_fleet]
+        result = gotl.predict({"target": str(house)}, source="fleet", predictor=predictors)
+        starts = result.summary["cold_starts"]
+        days, week = (starts[key]["predictors"] for key in ("first_two_days", "first_week"))
+        rows[house.stem] = {
+            "week / target": week["bayes"]["over_target"],
+            "two days / persistence": days["bayes"]["over_persistence"],
+            "week / no fleet": week["bayes"]["rmse_k"] / week["main:no_fleet"]["rmse_k"],
+            "covered in two days": days["bayes"]["coverage_90"],
+        }
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table.loc["geometric mean"] = np.exp(np.log(table).mean())
+    print(f"\nMeasured logs: bayes's 6-hour RMSE\n{table.round(3).to_string()}", flush=True)
+
+
 def fleet(folder: Path | None, houses: int) -> None:
     """Houses that are drawn after the fleet's own, in weather that none of those had."""
     weathers = [Path("alpine-foreland"), *sorted(folder.glob("weather/*.epw") if folder else ())]
@@ -142,6 +169,8 @@ def main() -> None:
         experiments(given.seeds)
     if "outside" in parts and given.data:
         outside(given.data)
+    if "measured" in parts and given.data:
+        measured(given.data)
     if "fleet" in parts:
         fleet(given.data, given.houses)
     if "control" in parts:

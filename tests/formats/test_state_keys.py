@@ -61,7 +61,7 @@ OF_PREDICTOR = {
     "warm": {"fit": FIT},
     "source": {},
     "oracle": {},
-    "bayes": {"": "sums steps", "calibration": "log_factors"},
+    "bayes": {"": "sums steps", "calibration": "log_factors", "homes": "log_odds"},
     "rc": {"": "z recent older steps"},
 }
 

@@ -133,8 +133,20 @@ def test_a_model_that_is_physical_already_is_left_alone():
 def test_calibration_covers_nine_in_ten_at_every_lead_whatever_the_model_claims(size):
     errors = size * np.random.default_rng(0).standard_t(3, (2000, 12)) * np.linspace(0.3, 1, 12)
     calibration, hits = Calibration(12), []
-    for error_k in errors:
+    for n, error_k in enumerate(errors):
         half_width_k = calibration.half_widths(np.ones(12))
         hits.append(np.abs(error_k) <= half_width_k)
-        calibration.update(error_k, half_width_k)
+        calibration.update(error_k, half_width_k, 12 * n)
     assert np.mean(hits[500:], axis=0) == pytest.approx(np.full(12, 0.9), abs=0.02)
+
+
+@pytest.mark.parametrize("size", [0.3, 3.0])
+def test_intervals_that_start_three_times_off_are_right_by_the_second_day(size):
+    hits = []
+    for errors in size * np.random.default_rng(0).normal(size=(200, 8, 12)):
+        calibration = Calibration(12)
+        for n, error_k in enumerate(errors):
+            half_width_k = calibration.half_widths(np.ones(12))
+            hits += [np.abs(error_k) <= half_width_k] * (n >= 4)
+            calibration.update(error_k, half_width_k, 12 * n)
+    assert 0.85 < np.mean(hits) < 0.97

@@ -68,6 +68,14 @@ def test_a_stored_house_keeps_its_settings_models_and_answers_and_goes_on(reques
         assert_much_alike(ok(api.post(f"{url}/step", json=then["request"])), then["answer"])
 
 
+def test_a_stored_house_goes_on_with_its_model_and_not_with_that_of_the_fleets_homes(database):
+    zones = [ok(database.get(f"/houses/{id}/state"))["state"]["zones"] for id in SENT]
+    predictors = [zone["learner"]["predictor"] for some in zones for zone in some.values()]
+    odds = [predictor["homes"]["log_odds"] for predictor in predictors if "homes" in predictor]
+    assert odds
+    assert max(odds) < -4
+
+
 def assert_much_alike(answer, then):
     assert answer["supply_c"] == pytest.approx(then["supply_c"], abs=1.5)
     assert answer["used"]["energy_kwh"] == pytest.approx(then["used"]["energy_kwh"], rel=0.05)

@@ -63,6 +63,12 @@ class Basis:
     def of_role(self, *roles: str) -> NDArray[np.bool_]:
         return np.array([*(term.role in roles for term in self.terms), False])
 
+    def coefficients(self, theta: Array) -> Array:
+        """Those of the `LinearModel` with `LAGS` lags whose terms have the weights `theta`."""
+        coefficients = theta @ self.matrix
+        coefficients[-1 - self.width] += 1.0
+        return coefficients
+
     def lines(self, rows: Array) -> Array:
         """One for each row after the first `LAGS`. The rows must have no gap."""
         sums = np.zeros((len(rows) + 1, self.width))

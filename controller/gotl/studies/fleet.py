@@ -20,12 +20,14 @@ from gotl.core.computer import require_energyplus
 from gotl.core.errors import InputError
 from gotl.core.recording import Recording
 from gotl.core.signals import INLET
+from gotl.learning.bayes.prior import LIVELIER
 from gotl.learning.transfer import fleet
 from gotl.learning.transfer.source import SourceHouse
 from gotl.readers.weather.shipped import source_file
 from gotl.simulation.episode import Episode
 from gotl.simulation.loop import Progress, drive, silent
 from gotl.studies.fleet_heaters import EMITTERS, as_one_zone, record_storeys, with_heater
+from gotl.studies.fleet_homes import lived_in, six_hours_k
 
 HOUSES = 120  # of masonry, with floors and the ideal source
 OTHER_HOUSES = 72
@@ -51,6 +53,8 @@ RANGES = {
     "flow_kg_s": (0.04, 0.2),
     "supply_c": (33.0, 52.0),
 }
+
+_Kinds = dict[int, dict[str, list[SourceHouse]]]  # by the step in minutes, and by name
 
 
 def varied_house(number: int) -> ShippedHouse:
@@ -128,7 +132,8 @@ def build_fleet(out: Path, houses: int = HOUSES, progress: Progress = silent) ->
     _write(out, None)
     total = houses + math.ceil(houses * OTHER_HOUSES / HOUSES)
     floors: dict[int, list[SourceHouse]] = {minutes: [] for minutes in fleet.STEPS_MINUTES}
-    others: dict[int, dict[str, list[SourceHouse]]] = {minutes: {} for minutes in floors}
+    others: _Kinds = {minutes: {} for minutes in floors}
+    homes: _Kinds = {minutes: {} for minutes in floors}
     for number in range(houses):
         progress("Fleet", number, total)
         seen = record(varied_house(number))
@@ -138,13 +143,23 @@ def build_fleet(out: Path, houses: int = HOUSES, progress: Progress = silent) ->
         progress("Fleet", houses + number, total)
         house = other_house(number)
         storeys = record_storeys(house, STEP_MINUTES)
-        for view, seen in (("a storey", storeys[0]), ("one zone", as_one_zone(house, storeys))):
-            for minutes, groups in others.items():
-                groups.setdefault(f"{house.emitter}, {view}", []).append(summarise(seen, minutes))
+        whole = as_one_zone(house, storeys)
+        _add(others, f"{house.emitter}, a storey", storeys[0])
+        _add(others, f"{house.emitter}, one zone", whole)
+        for kind, seen in lived_in(whole, six_hours_k(summarise(whole, 30), 30), house.seed):
+            _add(homes, f"{house.emitter}, {kind}", seen)
     progress("Fleet", total, total)
-    models = [fleet.pool(found, step) for step, found in floors.items()]
-    heaters = [fleet.pool_heaters(groups, step) for step, groups in others.items()]
-    _write(out, fleet.fleet_text(models, heaters))
+    parts = {
+        "models": [fleet.pool(found, step) for step, found in floors.items()],
+        "heaters": [fleet.pool_kinds(groups, step) for step, groups in others.items()],
+        "homes": [fleet.pool_kinds(groups, step, LIVELIER) for step, groups in homes.items()],
+    }
+    _write(out, fleet.fleet_text(parts))
+
+
+def _add(kinds: _Kinds, name: str, seen: Recording) -> None:
+    for minutes, groups in kinds.items():
+        groups.setdefault(name, []).append(summarise(seen, minutes))
 
 
 def _write(out: Path, text: str | None) -> None:

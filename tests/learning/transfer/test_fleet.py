@@ -4,13 +4,15 @@ import pytest
 from gotl.core.errors import InputError
 from gotl.core.paths import FLEET
 from gotl.core.signals import HEATING, IRRADIANCE, OUTDOOR, SOLAR
+from gotl.learning.linear import LinearModel
 from gotl.learning.predictors.catalogue import make_predictor
-from gotl.learning.slow import basis_of
+from gotl.learning.slow import LAGS, basis_of
 from gotl.learning.transfer.fleet import (
     STEPS_MINUTES,
     fleet_model,
     heaters_for,
     heaters_model,
+    homes_model,
     pool,
 )
 from gotl.learning.transfer.refit import plausible_sizes, refit
@@ -26,7 +28,7 @@ def members(model):
 @pytest.mark.parametrize("minutes", STEPS_MINUTES)
 def test_the_shipped_fleet_is_small_and_serves_as_a_pooled_source_at_every_step(minutes):
     model = fleet_model(minutes)
-    assert FLEET.stat().st_size < 800_000
+    assert FLEET.stat().st_size < 2_500_000
     assert (model.step_minutes, len(members(model))) == (minutes, HOUSES)
     assert f"The {HOUSES} source houses are pooled" in transfer(model, INPUTS, 3).notes[-1]
     pooled = make_predictor("source", ZONE, model, SETTINGS).model
@@ -65,6 +67,18 @@ def test_a_target_gets_the_heaters_as_seen_with_signals_like_its_own(minutes, in
     assert convectors > radiators > 2 * floor > 0
 
 
+@pytest.mark.parametrize("minutes", STEPS_MINUTES)
+def test_the_homes_heaters_and_noise_span_those_of_real_homes(minutes):
+    homes = homes_model(minutes)
+    basis, fits = basis_of(homes.houses[0].inputs), members(homes)
+    models = [LinearModel(basis.inputs, LAGS, basis.coefficients(fit[:-1])) for fit in fits]
+    six_hours_k = [model.pulse_response_k(360 // minutes).sum() for model in models]
+    low_k, high_k = np.quantile(six_hours_k, [0.02, 0.98])
+    assert 0 < 16 * low_k < high_k < 25
+    quiet_k, busy_k = np.quantile(fits[:, -1], [0.05, 0.95]) ** 0.5
+    assert quiet_k < 0.07 < 0.3 < busy_k
+
+
 def test_pooling_keeps_each_houses_own_fit():
     houses, basis = [house(season(seed=s, heater=1 + s / 3)) for s in range(4)], basis_of(INPUTS)
     sizes, lines = plausible_sizes(basis, 0.5), basis.lines(season())[:, :-1]
@@ -97,6 +111,7 @@ def test_building_again_gives_houses_of_the_shipped_fleet(tmp_path):
         shipped = members(fleet_model(minutes))
         for member in members(fleet_model(minutes, tmp_path / "fleet.json")):
             assert np.abs(shipped - member).max(axis=1).min() < 0.01
-        of_kind = {group.name: group.slow.members for group in heaters_model(minutes).houses}
-        for group in heaters_model(minutes, tmp_path / "fleet.json").houses:
-            assert group.slow.members[0] == pytest.approx(of_kind[group.name][0], abs=0.01)
+        for part in (heaters_model, homes_model):
+            of_kind = {group.name: group.slow.members for group in part(minutes).houses}
+            for group in part(minutes, tmp_path / "fleet.json").houses:
+                assert group.slow.members[0] == pytest.approx(of_kind[group.name][0], abs=0.01)

@@ -33,6 +33,7 @@ def from_version_2(saved: Any, fresh: dict[str, Any]) -> dict[str, Any]:
         for name, zone in fresh["zones"].items():
             _add_keys(migrated["zones"][name], zone, _NEW_IN_3_OF_ZONE)
             _go_on_learning(migrated["zones"][name]["learner"])
+            _keep_model(migrated["zones"][name]["learner"], zone["learner"])
     except (LookupError, TypeError) as error:
         raise InputError(
             f"the state is not a whole one of version 2: {error!r}.", key="state"
@@ -46,6 +47,17 @@ def _go_on_learning(learner: Any) -> None:
     if learner["room"]["pace_k"]:
         rise_k = min(learner["room"]["heated_rise_k"], learner["room"]["pace_k"])
         learner["heater"] = {"products": rise_k, "squares": 1.0, "steps": learner["steps"]}
+
+
+def _keep_model(learner: Any, fresh: Mapping[str, Any]) -> None:
+    """`bayes` goes on with the model that it had, until the fleet's homes forecast better."""
+    if homes := fresh["predictor"].get("homes"):
+        from gotl.learning.bayes.homes import LIMIT  # slow to import, and only `bayes` needs it
+
+        learner["predictor"] = {
+            **learner["predictor"],
+            "homes": {"log_odds": min(homes["log_odds"], -LIMIT)},
+        }
 
 
 def _add_keys(old: Any, new: Mapping[str, Any], places: Iterable[str]) -> None:
@@ -90,6 +102,7 @@ def _zone(old: Any, new: dict[str, Any], zone: Zone) -> dict[str, Any]:
         "same_steps": same_steps,
     }
     learner["history"] = _history(learner["history"]["table"], new["learner"]["history"])
+    _keep_model(learner, new["learner"])
     plan = dict(old["hour"])
     plan["heating"] = plan["heat"] = plan.pop("flows")
     return new | {

@@ -30,14 +30,16 @@ class Posterior(NamedTuple):
     root: Array  # the Cholesky factor of the likeliest component's information matrix
 
 
-def posterior(prior: Sequence[Components], gram: Array, rivals: Rivals | None = None) -> Posterior:
+def posterior(
+    prior: Sequence[Components], gram: Array, rivals: Rivals | None = None, temper: float = TEMPER
+) -> Posterior:
     """Only the lower triangle of `gram` is read. One factorisation gives evidence and mean."""
     parts = [*prior, rivals.components] if rivals else prior
     grams, log_constants, log_weights = map(np.concatenate, zip(*parts, strict=True))
     roots = np.linalg.cholesky(grams + gram)
     logs, count = np.log(roots.diagonal(axis1=1, axis2=2)), VARIANCE_LINES + gram[-2, -2]
     log_evidence = log_constants - logs[:, :-1].sum(axis=1) - count * logs[:, -1]
-    belief = log_weights + TEMPER * log_evidence
+    belief = log_weights + temper * log_evidence
     if rivals:
         first = -len(rivals.components.grams)
         lead = np.logaddexp.reduce(belief[first:]) - np.logaddexp.reduce(belief[:first])

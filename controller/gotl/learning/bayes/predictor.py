@@ -9,7 +9,7 @@ from gotl.config.controller import LearningSettings
 from gotl.core.errors import InputError
 from gotl.core.signals import Array, Input
 from gotl.core.state import Stateful
-from gotl.learning.bayes import prior
+from gotl.learning.bayes import homes, prior
 from gotl.learning.bayes.calibration import Calibration
 from gotl.learning.bayes.first_day import OFFSETS, FirstDay, unseen_shares
 from gotl.learning.bayes.physical import Physics, echo
@@ -24,15 +24,16 @@ from gotl.learning.transfer.source import SourceModel
 
 _ROLLOUT_SHARE = 0.5  # of an interval's weight; the rest goes to its one-step errors
 _NEW_LINES = 5.0  # as if a new input had moved by its scale in so many steps, to no effect
-_DOUBT_STEPS = 400.0  # until about so many, the coefficients' error outweighs the noise
+# The coefficients' error: its variance at the start over the noise's, and the steps that halve it.
+_FIRST_DOUBT, _DOUBT_STEPS = 4.3, 400.0
 # The user's own sources say how the house is heated, so other heaters need strong evidence.
 _LOG_ODDS_AGAINST_OWN = -30.0
 
 
 def _prior(
     source: SourceModel, basis: Basis, settings: LearningSettings
-) -> tuple[Sequence[prior.Components], Rivals | None]:
-    """The components that hold from the start, and the heaters that join with the first data."""
+) -> tuple[Sequence[prior.Components], Rivals | None, homes.Homes]:
+    """The components that hold from the start, the heaters that join later, and the homes."""
     step_h = source.step_minutes / 60
     own = tuple(house for house in source.houses if not is_fleet(house))
     fleet = tuple(house for house in source.houses if is_fleet(house))
@@ -43,23 +44,25 @@ def _prior(
     except np.linalg.LinAlgError:
         raise InputError("their sums are too extreme to give a prior.", key="sources") from None
     first = [prior.any_room(basis, step_h), *taught]
+    log_odds = homes.first_log_odds(basis.inputs, bool(own))
     if not fleet:
-        return first, None
+        return first, None, homes.Homes(None, log_odds)
     heaters = prior.from_heaters(heaters_for(basis.inputs, source.step_minutes), basis, step_h)
-    return first, Rivals(heaters, _LOG_ODDS_AGAINST_OWN if own else 0.0)
+    lived_in = homes.Homes(homes.components(basis, source.step_minutes), log_odds)
+    return first, Rivals(heaters, _LOG_ODDS_AGAINST_OWN if own else 0.0), lived_in
 
 
 class Bayes(Stateful):
-    """All that it has learned is one Gram matrix, which every component of the prior shares."""
+    """What it has learned of the room is one Gram matrix, which every prior's components share."""
 
-    STATE = {"sums": "sums", "steps": "steps", "calibration": "calibration"}
+    STATE = {"sums": "sums", "steps": "steps", "calibration": "calibration", "homes": "homes"}
     lags = LAGS
 
     def __init__(
         self, source: SourceModel, inputs: tuple[Input, ...], settings: LearningSettings
     ) -> None:
         self._basis = basis_of(inputs)
-        self._prior, self._heaters = _prior(source, self._basis, settings)
+        self._prior, self._heaters, self.homes = _prior(source, self._basis, settings)
         self._physics = Physics(self._basis, source.step_minutes / 60)
         self._forgetting = settings.forgetting
         self._lower = np.tri(OFFSETS + self._basis.size + 1, dtype=bool)
@@ -78,20 +81,24 @@ class Bayes(Stateful):
         steps = len(window) - LAGS
         if steps not in self._spreads:
             reach = np.sqrt(np.cumsum(echo(self._feedback, steps) ** 2))
-            doubt = math.sqrt(1 + _DOUBT_STEPS / max(self.steps, 12))
+            doubt = math.sqrt(1 + _FIRST_DOUBT / (1 + self.steps / _DOUBT_STEPS))
             self._spreads[steps] = self.calibration.half_widths(self._noise_k * doubt * reach)
         return self._spreads[steps].copy()
 
     def learn(self, window: Array) -> None:
         predicted_c = self.predict(window)
-        lines = self._lines(window, predicted_c)
+        one_step, weights = self._one_step_lines(window)
+        lines = self._taught(window, one_step, weights, predicted_c)
         if np.isfinite(window[LAGS - 1]).all():
-            self.calibration.update(predicted_c - window[LAGS:, 0], self.spread(window))
+            error_k = predicted_c - window[LAGS:, 0]
+            self.calibration.update(error_k, self.spread(window), self.steps)
         measured = int(np.isfinite(window[LAGS:, 0]).sum())
-        self.steps += measured
         before = self.sums
         if lines.any() and np.abs(lines).max() < 1e9:
+            if self.steps:  # the first interval's errors are mostly those of the unknown start
+                self.homes.judge(one_step * np.sqrt(weights)[:, None])
             self.sums = self._forgetting**measured * before + (lines.T @ lines)[self._lower]
+        self.steps += measured
         try:
             self.restored()
         except np.linalg.LinAlgError:  # lines so large that the prior is lost in rounding
@@ -111,25 +118,33 @@ class Bayes(Stateful):
         of_new = np.pad(lines * scales(basis.inputs)[basis.columns] ** 2, (OFFSETS, 2))
         self.sums = moved_sums(gram, places, of_new)[self._lower]
         self.steps, self.calibration.log_factors = old.steps, old.calibration.log_factors.copy()
+        self.homes.log_odds = old.homes.log_odds
         self.restored()
 
-    def _lines(self, window: Array, predicted_c: Array) -> Array:
-        """What an interval teaches, each line times the root of its weight."""
+    def _one_step_lines(self, window: Array) -> tuple[Array, Array]:
+        """A line `[offsets, terms, 1, change]` for each step of an interval, and its weight."""
+        unseen = 0
         if isinstance(model := self.model, FirstDay):
-            balanced, first_row = window.copy(), bridged(window, self._basis.inputs)[0]
-            balanced[: model.unseen, 1] = model.balancing_heating(first_row)
-            lines, weights = self._basis.weighted_lines(balanced)
-            shares = unseen_shares(model.unseen, len(lines))
-            return np.column_stack([shares, lines]) * np.sqrt(weights)[:, None]
+            first_row, unseen = bridged(window, self._basis.inputs)[0], model.unseen
+            window = window.copy()
+            window[:unseen, 1] = model.balancing_heating(first_row)
         lines, weights = self._basis.weighted_lines(window)
+        return np.column_stack([unseen_shares(unseen, len(lines)), lines]), weights
+
+    def _taught(self, window: Array, lines: Array, weights: Array, predicted_c: Array) -> Array:
+        """What an interval teaches, each line times the root of its weight."""
+        if isinstance(self.model, FirstDay):
+            return lines * np.sqrt(weights)[:, None]
         # Huber's weights: an open window or a party must not rewrite the house.
-        residuals = np.abs(lines[:, -1] - lines[:, :-1] @ self._theta)
-        weights *= self._noise_k / np.maximum(residuals, self._noise_k)
-        lines *= np.sqrt(weights)[:, None]
-        if is_whole(window):
-            rollout = math.sqrt(_ROLLOUT_SHARE) * self._rollout_lines(window, predicted_c)
-            lines = np.concatenate([math.sqrt(1 - _ROLLOUT_SHARE) * lines, rollout])
-        return np.concatenate([np.zeros((len(lines), OFFSETS)), lines], axis=1)
+        residuals = np.abs(lines[:, -1] - lines[:, OFFSETS:-1] @ self._theta)
+        outlier_k = self.homes.outlier_k(self._noise_k)
+        weights = weights * outlier_k / np.maximum(residuals, outlier_k)
+        lines = lines * np.sqrt(weights)[:, None]
+        if not is_whole(window):
+            return lines
+        rollout = np.pad(self._rollout_lines(window, predicted_c), ((0, 0), (OFFSETS, 0)))
+        shares = np.sqrt([1 - _ROLLOUT_SHARE, _ROLLOUT_SHARE])
+        return np.concatenate([shares[0] * lines, shares[1] * rollout])
 
     def _rollout_lines(self, window: Array, predicted_c: Array) -> Array:
         """The whole forecast's error, linearised in the coefficients as in Gauss–Newton."""
@@ -149,12 +164,12 @@ class Bayes(Stateful):
         youth = (gram[-2, -2] + LAGS / 4) / (gram[-2, -2] + LAGS)
         # With no data, a mean over slow and fast heaters would be like neither.
         rivals = self._heaters if gram[-2, -2] else None
-        self.weights, mean, self._noise_k, root = posterior(self._prior, gram * youth, rivals)
+        of_sources = posterior(self._prior, gram * youth, rivals)
+        self.weights, mean, self._noise_k, root = self.homes.blend(of_sources, gram * youth)
         self._theta = self._physics.nearest(mean[OFFSETS:], root[OFFSETS:, OFFSETS:])
         self._feedback = self._physics.feedback(self._theta)
         self._spreads: dict[int, Array] = {}
-        coefficients = self._theta @ self._basis.matrix
-        coefficients[-1 - self._basis.width] += 1.0
+        coefficients = self._basis.coefficients(self._theta)
         self.model = LinearModel(self._basis.inputs, LAGS, coefficients)
         if (unseen := LAGS - 1 - self.steps) > 0:
             moved = (self._theta - mean[OFFSETS:]) @ root[OFFSETS:, :OFFSETS]

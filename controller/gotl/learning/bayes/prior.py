@@ -28,9 +28,9 @@ _KNOWN, _UNKNOWN = 0.02, 0.5  # as shares of the plausible sizes
 _CONSTANT_K = 0.02
 _BETWEEN = 0.1  # the share of the other groups' differences in a group's covariance
 # The first day's offsets. Those of the first two steps are free: a start may be any transient.
-_OFFSETS_K = np.array([1.0, 1.0, *[0.05] * (OFFSETS - 2)])
+_FIRST_OFFSETS_K, _LATER_OFFSETS_K = 1.0, 0.05
 _UNSEEN = 0.2  # how wrong the rows before the first may be, in K and in shares of full heating
-_LIVELIER = 4.0  # for other heaters, a factor on the plausible sizes, which are those of a floor
+LIVELIER = 4.0  # for other heaters, a factor on the plausible sizes, which are those of a floor
 # How much heat an input may stand for at its physical scale, as a share of full heating.
 _AS_HEAT, _AS_HEAT_BY_ROLE = 0.3, {"neighbour": 0.03, "inlet": 0.0}
 
@@ -53,26 +53,26 @@ def from_houses(houses: tuple[SourceHouse, ...], basis: Basis, step_h: float) ->
     sizes, gaussians = plausible_sizes(basis, step_h), []
     for noise_k in _SENSOR_NOISES_K:
         groups = _grouped([refit(house, basis, sizes, noise_k) for house in houses])
-        alike = [_houses_like(group, basis, sizes) for group in groups]
+        alike = [houses_like(group, basis, sizes) for group in groups]
         for mean, covariance, variance in alike:
             others = np.array([other.mean for other in alike]) - mean
             covariance = covariance + _BETWEEN * others.T @ others / len(others)
             gaussians += [Gaussian(mean, width * covariance, variance) for width in _WIDTHS]
-    return _components(gaussians, basis, 1 / len(groups))
+    return mixture(gaussians, basis, 1 / len(groups))
 
 
 @functools.lru_cache(maxsize=16)
 def from_heaters(groups: tuple[SourceHouse, ...], basis: Basis, step_h: float) -> Components:
     """A wide component for each kind of heater, with clean and with noisy sensors."""
-    sizes, gaussians = _LIVELIER * plausible_sizes(basis, step_h), []
+    sizes, gaussians = LIVELIER * plausible_sizes(basis, step_h), []
     for noise_k in _SENSOR_NOISES_K:
         for group in groups:
             fits = refit(group, basis, sizes, noise_k)
-            mean, covariance, variance = _houses_like(fits, basis, sizes)
+            mean, covariance, variance = houses_like(fits, basis, sizes)
             as_heat = acting_as_heat(mean, basis)
             covariance = max(_WIDTHS) * covariance + as_heat.T @ as_heat
             gaussians.append(Gaussian(mean, covariance, variance))
-    return _components(gaussians, basis, 1 / len(groups))
+    return mixture(gaussians, basis, 1 / len(groups))
 
 
 def acting_as_heat(theta: Array, basis: Basis) -> Array:
@@ -96,7 +96,7 @@ def any_room(basis: Basis, step_h: float) -> Components:
     for role, total in (("outdoor", step_h / 100), ("heating", 40 * step_h / 100)):
         mean[basis.of_role(role)] = total / max(basis.of_role(role).sum(), 1)
     broad = Gaussian(mean, np.diag(plausible_sizes(basis, step_h) ** 2), 0.03**2)
-    return _components([broad], basis, 1.0)
+    return mixture([broad], basis, 1.0)
 
 
 def _grouped(fits: Sequence[Fits]) -> list[Fits]:
@@ -106,7 +106,7 @@ def _grouped(fits: Sequence[Fits]) -> list[Fits]:
     return [Fits.joined([fits[i] for i in part]) for part in parts]
 
 
-def _houses_like(fits: Fits, basis: Basis, sizes: Array) -> Gaussian:
+def houses_like(fits: Fits, basis: Basis, sizes: Array) -> Gaussian:
     """The more houses there are, the more their own spread replaces the assumed one."""
     mean, variance = fits.thetas.mean(axis=0), float(np.exp(np.log(fits.variances).mean()))
     # Coefficients may differ most where that changes the source's forecasts least.
@@ -127,12 +127,14 @@ def _houses_like(fits: Fits, basis: Basis, sizes: Array) -> Gaussian:
     return Gaussian(mean, covariance + np.diag((_UNKNOWN * sizes * ~fits.known) ** 2), variance)
 
 
-def _components(gaussians: Sequence[Gaussian], basis: Basis, weight: float) -> Components:
+def mixture(
+    gaussians: Sequence[Gaussian], basis: Basis, weight: float, offsets_k: float = _LATER_OFFSETS_K
+) -> Components:
     """Normal-inverse-gamma, so that the target's noise need not be known."""
     size, grams, constants = OFFSETS + basis.size, [], []
     for mean, of_terms, variance in gaussians:
         covariance = np.zeros((size, size))
-        covariance[:OFFSETS, :OFFSETS] = _of_offsets(mean, basis)
+        covariance[:OFFSETS, :OFFSETS] = _of_offsets(mean, basis, offsets_k)
         covariance[OFFSETS:, OFFSETS:] = of_terms
         root = np.linalg.inv(np.linalg.cholesky(covariance / variance))
         lines = np.column_stack([root, root[:, OFFSETS:] @ mean])
@@ -142,9 +144,9 @@ def _components(gaussians: Sequence[Gaussian], basis: Basis, weight: float) -> C
     return Components(np.array(grams), np.array(constants), np.full(len(grams), np.log(weight)))
 
 
-def _of_offsets(mean: Array, basis: Basis) -> Array:
+def _of_offsets(mean: Array, basis: Basis, later_k: float) -> Array:
     """What wrong guesses of the earlier heating and room temperature would add, and some more."""
-    covariance = np.diag(_OFFSETS_K**2)
+    covariance = np.diag(np.where(np.arange(OFFSETS) < 2, _FIRST_OFFSETS_K, later_k) ** 2)
     for role in ("room", "heating"):
         effect = _UNSEEN * mean[basis.of_role(role)][1 : 1 + OFFSETS]
         covariance += np.outer(effect, effect) + np.diag(effect**2)

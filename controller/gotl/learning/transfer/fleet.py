@@ -1,7 +1,8 @@
 """The shipped prior: sums over many simulated houses, for each length of step.
 
-Its floor houses are a source like any other. Its houses with other heaters serve `bayes` alone,
-which can weigh them: one model that is pooled over slow and fast heaters would fit neither.
+Its floor houses are a source like any other. Its houses with other heaters, and its lived-in
+homes, serve `bayes` alone, which can weigh them: one model that is pooled over slow and fast
+heaters would fit neither.
 """
 
 import functools
@@ -36,6 +37,12 @@ def fleet_model(step_minutes: int = 30, path: Path = FLEET) -> SourceModel:
 def heaters_model(step_minutes: int = 30, path: Path = FLEET) -> SourceModel:
     """A group for each kind of heater and each set of inputs. Raises as `fleet_model` does."""
     return _read("heaters", step_minutes, path)
+
+
+@functools.cache
+def homes_model(step_minutes: int = 30, path: Path = FLEET) -> SourceModel:
+    """A group for each kind of lived-in home. Raises as `fleet_model` does."""
+    return _read("homes", step_minutes, path)
 
 
 def heaters_for(inputs: tuple[Input, ...], step_minutes: int) -> tuple[SourceHouse, ...]:
@@ -74,16 +81,21 @@ def pool(houses: Sequence[SourceHouse], step_minutes: int) -> SourceModel:
     return SourceModel(tuple(groups), step_minutes)
 
 
-def pool_heaters(kinds: Mapping[str, Sequence[SourceHouse]], step_minutes: int) -> SourceModel:
-    """A group for each name, of houses with the same inputs."""
-    groups = [_group(name, some, _members(some, step_minutes)) for name, some in kinds.items()]
+def pool_kinds(
+    kinds: Mapping[str, Sequence[SourceHouse]], step_minutes: int, livelier: float = 1.0
+) -> SourceModel:
+    """A group for each name, of houses with the same inputs. `livelier` widens their fits."""
+    groups = [
+        _group(name, some, _members(some, step_minutes, livelier)) for name, some in kinds.items()
+    ]
     return SourceModel(tuple(groups), step_minutes)
 
 
-def _members(houses: Sequence[SourceHouse], step_minutes: int) -> Array:
+def _members(houses: Sequence[SourceHouse], step_minutes: int, livelier: float = 1.0) -> Array:
     """A row for each house: its coefficients, and the variance of its residuals."""
     basis = basis_of(houses[0].inputs)
-    fits = [refit(house, basis, plausible_sizes(basis, step_minutes / 60)) for house in houses]
+    sizes = livelier * plausible_sizes(basis, step_minutes / 60)
+    fits = [refit(house, basis, sizes) for house in houses]
     return np.array([np.append(fit.thetas, fit.variances) for fit in fits])
 
 
@@ -102,13 +114,12 @@ def _group(name: str, houses: Sequence[SourceHouse], members: Array) -> SourceHo
     )
 
 
-def fleet_text(models: Sequence[SourceModel], heaters: Sequence[SourceModel]) -> str:
-    """The file's contents, from the floor houses and the others at each length of step."""
+def fleet_text(parts: Mapping[str, Sequence[SourceModel]]) -> str:
+    """The file's contents, from `models`, `heaters` and `homes` at each length of step."""
     data = {
         "format": "gotl-fleet",
         "format_version": FORMAT_VERSION,
-        "models": {model.step_minutes: to_data(model) for model in models},
-        "heaters": {model.step_minutes: to_data(model) for model in heaters},
+        **{name: {one.step_minutes: to_data(one) for one in part} for name, part in parts.items()},
     }
     return json.dumps(data, separators=(",", ":"), allow_nan=False) + "\n"
 
