@@ -17,7 +17,7 @@ class Hardware:
     """`commands` counts what came through Home Assistant. `output` is the share of full heat."""
 
     _attr_should_poll = False
-    commands, output, is_broken = 0, 0.0, False
+    commands, output, is_broken, is_deaf = 0, 0.0, False, False
 
     def __init__(self, name):
         self._attr_name = self._attr_unique_id = name
@@ -31,7 +31,8 @@ class Hardware:
         self.commands += 1
         if self.is_broken:
             raise HomeAssistantError("no answer from the device")
-        self.set(**attributes)
+        if not self.is_deaf:
+            self.set(**attributes)
 
 
 class Relay(Hardware, SwitchEntity):

@@ -1,7 +1,9 @@
 """How each device is left when gotl or Home Assistant stops."""
 
 import pytest
+from homeassistant.core import CoreState
 
+from custom_components.gotl.handover import Leave
 from house import frost, room_data
 
 FOR_GOOD = ["unload", "remove", "take back"]
@@ -92,3 +94,29 @@ async def test_a_device_that_is_away_or_refuses_gets_its_value_back_later(contro
     wall.is_broken = False
     await house.live(hours=1)
     assert (house.supply.native_value, wall.hvac_mode, wall.target_c) == (42, "auto", 22)
+
+
+async def test_a_bare_heater_that_misses_its_last_command_is_told_again(house):
+    relay, house.old_control = house.rooms["Living"].heater, False
+    await house.install([room_data("Living", kind="electric")], supply=None)
+    await house.hand_over()
+    await house.call("set_temperature", "climate.living", temperature=25)
+    relay.is_deaf = True
+    await let_go(house, "take back")
+    await house.live(minutes=20)
+    assert relay.output == 1
+    relay.is_deaf = False
+    await house.live(minutes=10)
+    assert relay.output == 0
+    relay.set(output=1.0)  # by the owner, whose heater it is again
+    await house.live(minutes=20)
+    assert relay.output == 1
+
+
+async def test_an_offset_keeps_its_value_if_home_assistant_stops_before_gotl_has_begun(house):
+    await house.install([room_data("Living")], supply="number.offset")
+    await house.hand_over()
+    house.hass.set_state(CoreState.starting)
+    await house.hass.config_entries.async_reload(house.entry.entry_id)
+    await house.entry.runtime_data.stop(Leave.RESTART)
+    assert house.offset.native_value == 1

@@ -18,7 +18,6 @@ async def test_a_thermostat_stores_cheap_heat_with_few_calls(house, service, cho
     for _ in range(5):
         await house.live(tick_minutes=15, days=1)
         calls.append(heater.commands - sum(calls))
-    print(f"{calls=}")
     assert max(calls) <= 12
     room_c = house.rooms_c("Study", days=3)
     assert 20.2 < room_c.min() < 21.8 < room_c.max() < 23.5
@@ -48,7 +47,6 @@ async def test_erratic_prices_neither_break_the_budget_nor_leave_a_room_cold(
     await house.live(tick_minutes=15, days=1)
     before = wall.commands
     await house.live(tick_minutes=15, days=3)
-    print(f"calls={wall.commands - before} in 3 days")
     assert wall.commands - before <= 3 * budget
     assert 20.2 < house.rooms_c("Study", days=3).min() < house.rooms_c("Study", days=3).max() < 24
 

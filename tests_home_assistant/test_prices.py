@@ -72,6 +72,12 @@ async def test_a_list_per_mwh_or_without_the_states_fees_is_not_believed(prices_
     assert max(prices_of(state, unit_of_measurement="€/kWh", rows=rows)) < 0.32
 
 
+async def test_a_state_with_an_exponent_gives_the_lists_unit(prices_of):
+    prices = {-1: 0.0, 0: 0.01, 1: 80.0}
+    rows = [{"start": NOON + k * HOUR - QUARTER, "value": price} for k, price in prices.items()]
+    assert max(prices_of(1e-05, unit_of_measurement="€/kWh", rows=rows)) == pytest.approx(0.08)
+
+
 async def test_unpublished_prices_are_those_of_the_day_before(prices_of):
     rows = [{"start": NOON + k * HOUR, "value": 20 + k} for k in range(-12, 12)]
     assert prices_of(20, today=rows, tomorrow=[])[::2] == [*range(20, 32), *range(8, 20), 20]

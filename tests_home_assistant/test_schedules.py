@@ -19,7 +19,6 @@ async def test_a_night_set_back_is_warm_by_morning_and_costs_no_more_than_none(h
     await house.live(tick_minutes=15, days=3.5)
     rows = house.rows(days=3.5)
     by_day = [min(row["rooms_c"]) for row in rows if 7 <= dt_util.as_local(row["time"]).hour < 22]
-    print(f"{without=}, with {house.cost(days=3.5)}, coldest by day {min(by_day)}")
     assert min(by_day) > 20.2
     assert house.cost(days=3.5) < 1.03 * without
 

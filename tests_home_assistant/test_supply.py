@@ -1,5 +1,7 @@
 """The supply temperature in closed loop: without the service, and as an offset of a curve."""
 
+from types import SimpleNamespace
+
 import pytest
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 
@@ -41,6 +43,24 @@ async def test_without_the_service_the_supply_follows_the_weather_and_the_rooms(
     assert house.rooms_c(days=2).mean(axis=1).min() > 20
 
 
+@pytest.mark.parametrize(("wish", "coldest_c"), [("off", 20), (18, 19)])
+async def test_a_room_without_a_valve_that_wants_little_does_not_starve_the_others(
+    house, service, wish, coldest_c
+):
+    house.weather = frost
+    house.rooms["Bath"].heater = SimpleNamespace(output=1.0, commands=0)
+    house.old_control = False
+    await house.install([room_data("Living"), room_data("Bath", heater=None, kind=None)])
+    await house.hand_over()
+    if wish == "off":
+        await house.call("turn_off", "climate.bath")
+    else:
+        await house.call("set_temperature", "climate.bath", temperature=wish)
+    service.kill()
+    await house.live(tick_minutes=30, days=4)
+    assert house.rooms_c("Living", days=2).min() > coldest_c
+
+
 @pytest.mark.parametrize(("has_valves", "sensor"), [(True, None), (False, "sensor.supply")])
 async def test_an_offset_is_driven_as_an_offset(house, has_valves, sensor):
     house.curve = installers_curve
@@ -55,7 +75,6 @@ async def test_an_offset_is_driven_as_an_offset(house, has_valves, sensor):
     shifts_k = {
         round(row["supply_c"] - installers_curve(weather(row["time"])[0]), 1) for row in house.log
     }
-    print(f"{old_cost=}, new {house.cost(days=3.5)}, {house.offset.commands} writes")
     assert -7.5 <= min(shifts_k) < 0 < max(shifts_k) <= 7.5
     assert 20 < house.rooms_c(days=3.5).min() < house.rooms_c(days=3.5).mean() < 22
     assert house.cost(days=3.5) < 0.95 * old_cost

@@ -34,6 +34,7 @@ class Device:
         self._last: tuple[str, dict[str, Any]] | None = None
         self._wait, self._next_try = _REPEAT, dt_util.utcnow()
         self._calls: deque[datetime] = deque()
+        self._state_before: State | None = None  # as it was when the last command went out
         self._is_unconfirmed = self.has_failed = False
 
     @property
@@ -41,6 +42,11 @@ class Device:
         """None while the entity is unavailable."""
         state = self._hass.states.get(self.entity_id)
         return state if state and state.state != "unavailable" else None
+
+    @property
+    def has_obeyed(self) -> bool:
+        """Whether the last command arrived, as far as can be told."""
+        return not self.has_failed
 
     @property
     def calls_in_a_day(self) -> int:
@@ -82,6 +88,7 @@ class Device:
         doubles = self._backs_off and is_retry and now - self._next_try < _LONGEST_WAIT
         self._wait = min(2 * self._wait, _LONGEST_WAIT) if doubles else _REPEAT
         self._last, self._is_unconfirmed, self._next_try = (action, data), True, now + self._wait
+        self._state_before = self.state
         self._calls.append(now)
         _LOGGER.debug("Call %d in a day for %s: %s", self.calls_in_a_day, self.entity_id, action)
         try:

@@ -1,13 +1,25 @@
 """Remembers what each device had before gotl took it over, until it has got that back."""
 
 from collections.abc import Awaitable, Callable, Iterable, Mapping
+from enum import Enum, auto
 from typing import Any
 
 from .devices import Device
 
 
+class Leave(Enum):
+    """Why gotl lets go."""
+
+    RESTART = auto()  # Home Assistant stops, and the devices must heat by themselves meanwhile
+    UNLOAD = auto()  # they get back what they had, though gotl may soon be loaded again
+    FINAL = auto()  # gotl is not in control any more
+
+
 class Handover:
-    """`changed` is called when `found`, which goes by the entity, must be stored."""
+    """The devices that gotl holds. `found` has what each had before, by its entity's id.
+
+    `changed` is called when `found` must be stored.
+    """
 
     def __init__(
         self, stored: Mapping[str, Any], devices: Iterable[Device], changed: Callable[[], None]
@@ -26,20 +38,20 @@ class Handover:
         return self.found.get(device.entity_id)
 
     async def give_back(
-        self, device: Device, release: Callable[[Any], Awaitable[None]], forget: bool
+        self, device: Device, release: Callable[[Any], Awaitable[None]], leave: Leave
     ) -> None:
-        """A device that is unavailable or refuses is tried again at a later call.
+        """A device that is unavailable or does not obey is tried again at a later call.
 
-        Across a restart nothing is forgotten: a slow device may still show gotl's own values then.
+        What it had is kept while gotl may come back: a slow device may still show gotl's values.
         """
         entity_id = device.entity_id
         if entity_id not in self.found or not device.state:
             return
-        if entity_id not in self._refused or not forget:
+        if entity_id not in self._refused or leave is not Leave.FINAL:
             device.insist()
         await release(self.found[entity_id])
-        if device.has_failed:
+        if not device.has_obeyed:
             self._refused.add(entity_id)
-        elif forget:
+        elif leave is Leave.FINAL:
             del self.found[entity_id]
             self._changed()

@@ -18,6 +18,12 @@ class Heater(Device, ABC):
         """Whether it takes any share of full output. Else it takes 0 and 1."""
         return False
 
+    @property
+    def has_obeyed(self) -> bool:
+        """A radio command can get lost without an error. Then the state stays as it was."""
+        is_ignored = self._is_unconfirmed and self.state in (None, self._state_before)
+        return not (self.has_failed or is_ignored)
+
     @abstractmethod
     def output(self, state: State) -> float | None:
         """The share of full output that a state shows, whoever set it."""

@@ -19,6 +19,7 @@ from homeassistant.util import dt as dt_util
 
 from . import const, tuning
 from .client import Client, Json, ServiceError, WrongToken
+from .handover import Leave
 from .journal import Journal
 from .link import Link
 from .notices import Notices
@@ -105,20 +106,18 @@ class Home:
         hass, on_unload = self._hass, self.entry.async_on_unload
         on_unload(self._journal.start(self._sensor_changed))
         # A shutdown job runs while the heaters' integrations still work.
-        on_unload(hass.async_add_shutdown_job(HassJob(partial(self.stop, for_good=False))))
+        on_unload(hass.async_add_shutdown_job(HassJob(partial(self.stop, Leave.RESTART))))
         if self.rooms:
             on_unload(async_at_started(hass, self._begin))
 
-    async def stop(self, for_good: bool = True) -> None:
+    async def stop(self, leave: Leave = Leave.UNLOAD) -> None:
         """Leave the heating in a safe state, and switch nothing any more."""
         self._is_running, self._has_stopped = False, True
         if self._asking:
             self._asking.cancel()
         async with self._operating:
-            is_back_soon = self._in_control and not self.entry.disabled_by
-            await self.operation.release(
-                dt_util.utcnow(), for_good or not is_back_soon, forget=not is_back_soon
-            )
+            may_return = self._in_control and not self.entry.disabled_by
+            await self.operation.release(dt_util.utcnow(), leave if may_return else Leave.FINAL)
         self._notices.clear()
         await self._store.async_save(self.stored())
 
@@ -240,7 +239,7 @@ class Home:
                     jobs.append(self.operation.run_source(answer, now))
                 await asyncio.gather(*jobs)
             else:
-                await self.operation.release(now, for_good=True, forget=True)
+                await self.operation.release(now, Leave.FINAL)
             if self._is_running:
                 self._notices.update(now, self._in_control)
         async_dispatcher_send(self._hass, UPDATED)

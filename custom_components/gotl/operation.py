@@ -9,13 +9,16 @@ from typing import Any
 from . import fallback
 from .client import Json
 from .devices import Device
-from .handover import Handover
+from .handover import Handover, Leave
 from .room import Room
 from .site import Site
 
 
 class Operation:
-    """`stored` and `changed` are for the `handover`."""
+    """All devices of a house: the rooms' heaters, the supply and the tank.
+
+    `stored` and `changed` are for the `handover`.
+    """
 
     def __init__(
         self,
@@ -38,7 +41,7 @@ class Operation:
         """Set the supply and the tank by the service's `answer`, or else without the service."""
         supply, tank = self._site.supply, self._site.tank
         if supply and supply.problem:
-            await self._release_supply(now, for_good=True, forget=True)
+            await self._release_supply(now, Leave.FINAL)
         elif supply and (found := self.handover.take(supply)) is not None:
             if answer and answer["supply_c"] is not None:
                 await supply.follow_plan(answer["supply_c"], found, now)
@@ -50,20 +53,22 @@ class Operation:
             else:
                 await tank.release(found, for_good=False)
 
-    async def release(self, now: datetime, for_good: bool, forget: bool) -> None:
-        """Give back what gotl holds. `for_good` is false if gotl expects to be back soon."""
+    async def release(self, now: datetime, leave: Leave) -> None:
+        """Give back what gotl holds."""
+        for_good = leave is not Leave.RESTART
         give_back, tank = self.handover.give_back, self._site.tank
         releases = [
-            give_back(room.heater, partial(room.release, now=now, for_good=for_good), forget)
+            give_back(room.heater, partial(room.release, now=now, for_good=for_good), leave)
             for room in self._rooms
             if room.heater
         ]
         if tank:
-            releases.append(give_back(tank, partial(tank.release, for_good=for_good), forget))
-        await asyncio.gather(self._release_supply(now, for_good, forget), *releases)
+            releases.append(give_back(tank, partial(tank.release, for_good=for_good), leave))
+        await asyncio.gather(self._release_supply(now, leave), *releases)
 
-    async def _release_supply(self, now: datetime, for_good: bool, forget: bool) -> None:
+    async def _release_supply(self, now: datetime, leave: Leave) -> None:
+        for_good = leave is not Leave.RESTART
         if (supply := self._site.supply) and supply.entity_id in self.handover.found:
             setpoint_c, _ = fallback.demand(self._rooms, now)
             release = partial(supply.release, setpoint_c=setpoint_c, now=now, for_good=for_good)
-            await self.handover.give_back(supply, release, forget)
+            await self.handover.give_back(supply, release, leave)

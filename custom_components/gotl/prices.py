@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
+from decimal import Decimal
 from statistics import fmean
 from typing import Any
 
@@ -110,7 +111,7 @@ class Prices:
         for first, length in ((hour, _HOUR), (dt_util.start_of_local_day(), _DAY)):
             if some := [p.price for p in periods if first <= p.start < first + length]:
                 listed.append(fmean(some))
-        rounding = 0.5 * 10 ** -max(len(state.state.partition(".")[2]), 2)
+        rounding = 0.5 * 10 ** min(int(Decimal(state.state).as_tuple().exponent), -2)
         tolerance = _TOLERANCE * abs(shown) + rounding
         for factor in (self._factor or 1, *_FACTORS):
             if any(abs(factor * price - shown) <= tolerance for price in listed):

@@ -148,6 +148,7 @@ class Supply(Device):
 
     async def release(self, found: float, setpoint_c: float, now: datetime, for_good: bool) -> None:
         """Give it what it had. Until Home Assistant is back, that must do for this weather."""
+        self.examine()  # Home Assistant may stop before gotl has begun
         self._planned_c = self._held = None
         is_as_found = for_good or self._scale or self.problem
         least_c = found if is_as_found else round(self.curve_c(now, setpoint_c))
