@@ -1,9 +1,12 @@
 """The figures of a transfer study, from made-up daily objectives."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
+from gotl.reports.transfer import overview
+from gotl.reports.transfer_findings import TransferFindings
 from gotl.studies.sweep.gains import Gains, Pair, no_help_from_day
 
 
@@ -27,6 +30,25 @@ def test_a_source_no_longer_helps_once_its_gain_stops_growing(gains, expected):
     for no_source in (100.0, -100.0):
         one = pair(gains, no_source=no_source)
         assert no_help_from_day(one.objective, one.no_source) == expected
+
+
+def test_a_source_does_not_still_help_where_every_single_run_has_stopped():
+    pairs = [pair([30, -25, 20]), pair([-20, 30, -5], seed=1)]
+    assert no_help_from_day(*np.mean([[p.objective, p.no_source] for p in pairs], axis=0)) == np.inf
+    assert Gains(pairs).rows()[0]["no_help_from_day"] == 3
+
+
+def test_a_loss_from_one_start_is_named_although_the_mean_gains():
+    pairs = [pair([30, 30, 30], start="11-01"), pair([-9, -9, -9], start="01-15")]
+    names = {"target": "a", "source": "b", "predictor": "gotl", "source_is_target": False}
+    rows = pd.DataFrame(
+        names | row | {"kappa": 100, "start": start, "is_whole": start == "all"}
+        for start, some in {"11-01": pairs[:1], "01-15": pairs[1:], "all": pairs}.items()
+        for row in Gains(some).rows()
+    )
+    verdict = overview(TransferFindings(rows, rows, pd.DataFrame(), [], is_cut=True))[0].text
+    assert "gains most, 10.5%" in verdict
+    assert "starting on 01-15: gotl from b raises the objective after 3 days by 9.0%" in verdict
 
 
 def test_each_length_has_the_interval_of_a_paired_t_test():

@@ -10,7 +10,7 @@ from gotl.core.signals import Array
 from gotl.core.wording import WARNING, count
 from gotl.reports import html, sweep
 from gotl.reports.blocks import Block, Chart, Heading, Notes, Table, number
-from gotl.reports.predict import ERRORS_CAPTION
+from gotl.reports.predict import ALPHA_CAPTION, ERRORS_CAPTION
 from gotl.reports.sweep_findings import Findings
 from gotl.reports.sweep_tables import savings_tables
 
@@ -79,7 +79,9 @@ def page(
         blocks += [
             Heading(f"Figure {figure}: {experiment}, {words}"),
             Chart(
-                predict_charts.errors(own), f"Means over the seeds. {ERRORS_CAPTION}", experiment
+                predict_charts.errors(own),
+                f"Means over the seeds. {ERRORS_CAPTION}{ALPHA_CAPTION}",
+                experiment,
             ),
             _scores(scores[scores["experiment"] == experiment]),
         ]

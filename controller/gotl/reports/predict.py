@@ -13,10 +13,8 @@ from gotl.reports import first_days, html
 from gotl.reports.blocks import Block, Chart, Heading, Notes, Table, number, percent
 from gotl.reports.run import houses_sentence
 
-ERRORS_CAPTION = (
-    "The error is an exponentially weighted mean with a span of 28 intervals. "
-    "α is the weight of the source model."
-)
+ERRORS_CAPTION = "The error is an exponentially weighted mean with a span of 28 intervals."
+ALPHA_CAPTION = " α is the weight of the source model."
 
 
 def overview(config: RunConfig, summary: Mapping[str, Any]) -> list[Block]:
@@ -41,7 +39,10 @@ def _blocks(config: RunConfig, summary: Mapping[str, Any], of_starts: list[Block
     ]
     header = [f"{hours:g} h error (K)", "first week", "season"]
     header += ["in 90% interval"] * bool(covered)
-    return [*blocks, Table(header, rows), Notes(summary["notes"])]
+    blocks.append(Table(header, rows))
+    if summary["cold_starts"] and summary["notes"]:
+        blocks.append(Heading("Notes"))
+    return [*blocks, Notes(summary["notes"])]
 
 
 def _setting(config: RunConfig, summary: Mapping[str, Any]) -> str:
@@ -73,7 +74,10 @@ def page(
         "that one predictor cannot forecast, because of a gap in the data, counts for none. "
         "`persistence` forecasts that the temperature stays as it is.",
         Heading("Error over time"),
-        Chart(predict_charts.errors(errors), ERRORS_CAPTION),
+        Chart(
+            predict_charts.errors(errors),
+            ERRORS_CAPTION + ALPHA_CAPTION * bool(errors["alpha"].notna().any()),
+        ),
         Heading("The first days"),
         Chart(
             predict_charts.forecasts(beginning, shown, interval),

@@ -40,7 +40,7 @@ def overview(findings: TransferFindings) -> list[Block]:
     if findings.shown.empty:
         return [Notes(findings.notes)]
     rows = findings.rows()
-    return [_verdict(rows), _setting(findings), *_gains_tables(rows), Notes(findings.notes)]
+    return [_verdict(findings), _setting(findings), *_gains_tables(rows), Notes(findings.notes)]
 
 
 def blocks(findings: TransferFindings) -> list[Block]:
@@ -60,7 +60,7 @@ def blocks(findings: TransferFindings) -> list[Block]:
         "that ends. In the red area, the source has done more harm than good."
     )
     return [
-        _verdict(rows),
+        _verdict(findings),
         _setting(findings),
         Notes(findings.notes),
         Heading("Which source helps which target"),
@@ -95,10 +95,13 @@ def _setting(findings: TransferFindings) -> str:
     return text
 
 
-def _verdict(rows: pd.DataFrame) -> Verdict:
+def _of_other_houses(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[(rows["source"] != "") & ~rows["source_is_target"] & rows["gain_share"].notna()]
+
+
+def _verdict(findings: TransferFindings) -> Verdict:
     """Each target's best source in the first week, and every case of negative transfer."""
-    is_transfer = (rows["source"] != "") & ~rows["source_is_target"]
-    rows = rows[is_transfer & rows["gain_share"].notna()]
+    rows, of_starts = (_of_other_houses(findings.rows(whole)) for whole in (True, False))
     if rows.empty:
         return Verdict("No predictor has used another house as its source.")
     lines = []
@@ -114,19 +117,25 @@ def _verdict(rows: pd.DataFrame) -> Verdict:
         lines.append(
             f"{target}: after {best.length}, {best.method} gains most, {_size(best)}. It {end}."
         )
-    return Verdict("\n".join([*lines, *_losses(rows)]))
+    return Verdict("\n".join([*lines, *_losses(pd.concat([rows, of_starts]))]))
 
 
 def _losses(rows: pd.DataFrame) -> Iterator[str]:
-    """The worst length of each pair that loses. Losses that are significant come first."""
+    """The worst length of each pair that loses. Losses that are significant come first.
+
+    A pair that gains in the mean over the starts is named too, if it loses from one of them.
+    """
     losses = rows[(rows["gain_share"] < -LEAST_HELP) | (rows["is_clear"] & (rows["gain"] < 0))]
-    losses = losses.sort_values(["is_clear", "gain_share"], ascending=[False, True])
+    losses = losses.sort_values(
+        ["is_whole", "is_clear", "gain_share"], ascending=[False, False, True]
+    )
     losses = losses.drop_duplicates(["target", "method"])
     if losses.empty:
         yield f"No source raises an objective by more than {percent(LEAST_HELP)}, at any length."
     for row in losses.head(_MOST_LOSSES_NAMED).itertuples():
+        start = "" if row.is_whole else f", starting on {row.start}"
         yield (
-            f"Negative transfer in {row.target}: {row.method} raises the objective after "
+            f"Negative transfer in {row.target}{start}: {row.method} raises the objective after "
             f"{row.length} by {_size(row)}."
         )
     if (rest := len(losses) - _MOST_LOSSES_NAMED) > 0:
@@ -169,7 +178,7 @@ def _end(row: Any) -> str:
     text = "still helps" if pd.isna(day) else f"{day:g}"
     if pd.isna(first) or first == last:
         return text
-    return f"{text} ({first:g} {'or later' if pd.isna(last) else f'to {last:g}'})"
+    return f"{text} ({first:g} to {'never' if pd.isna(last) else f'{last:g}'})"
 
 
 def _long_table(rows: pd.DataFrame) -> Table:

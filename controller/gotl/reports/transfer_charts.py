@@ -93,7 +93,7 @@ def cumulative(by_day: pd.DataFrame, rows: pd.DataFrame) -> Figure:
             _line(axes, line, ends[target, predictor, source], colours[source])
         _scales(axes, own)
         axes.set_title(_wrapped([f"{target}: {predictor}"], 110 // columns)[0])
-        axes.set(xlabel="Days", ylabel="Cumulative gain" if (place - 1) % columns == 0 else "")
+        axes.set(xlabel="Days", ylabel="Objective saved" if (place - 1) % columns == 0 else "")
     handles = [Line2D([], [], color=colour) for colour in colours.values()]
     names = [f"from {source}" if source else _NO_SOURCE for source in colours]
     if by_day["source_is_target"].any():

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from gotl.config.run import RunConfig
-from gotl.config.sources import label, labels
+from gotl.config.sources import labels
 from gotl.control.mpc import Mpc
 from gotl.control.types import Controller
 from gotl.core.errors import InputError
@@ -134,11 +134,11 @@ class ClosedLoop:
         config, scenario, layout = self.config, self.scenario, self.scenario.layout
         notes = [*layout.notes, *sources.notes_of(self._sources), *scenario.price_notes]
         tables = season.whole
-        fleet_alone = config.predictor == "bayes" and set(map(label, config.sources)) == {"fleet"}
         own = self._own_predictor
         is_unused = own and not self._used_sources()
-        for zone in scenario.zones if self._sources and not (fleet_alone or is_unused) else ():
-            notes += self._fits[zone.name].notes(zone, config.learning.lags, is_combined=not own)
+        for zone in scenario.zones if self._sources and not is_unused else ():
+            built_in = [] if own else [config.predictor]
+            notes += self._fits[zone.name].notes(zone, config.learning.lags, built_in)
         if own and config.sources and is_unused:
             notes.append(unused_sources(own.name))
         notes += cautions.set_points_without_control(layout, config)

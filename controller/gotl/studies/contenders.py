@@ -65,7 +65,7 @@ class Contenders:
         config, self._zone = self._config, zone
         if self._prepared:
             self._fit = fit = sources.fit_sources(self._prepared, zone, config, runs)
-            self._notes += fit.notes(zone, config.learning.lags, is_combined=bool(self._built_in))
+            self._notes += fit.notes(zone, config.learning.lags, self._built_in)
             self._kinds |= {name: (name, fit.combined) for name in self._built_in}
             if len(fit.parts) > 1:
                 models = {f"source_{n}": part for n, part in enumerate(fit.parts, 1)}

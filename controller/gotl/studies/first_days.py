@@ -15,7 +15,7 @@ from gotl.core.wording import WARNING, count
 from gotl.learning.predictors import Predictor
 from gotl.learning.predictors.cold_starts import Week, cold_starts, intervals_in, start_rows
 from gotl.learning.predictors.scoring import mean_of_known
-from gotl.reports.first_days import PERIODS, REFERENCES
+from gotl.reports.first_days import PERIODS, REFERENCES, Period
 from gotl.simulation.loop import Progress
 from gotl.studies.contenders import Contenders
 
@@ -88,12 +88,13 @@ def study(
     interval_h, times = interval * config.step_h, seen.table.index[starts]
     days_left = (len(seen.table) - np.array(starts)) * config.step_h / 24
     summary: dict[str, Any] = {"every_days": every_days}
+    notes = [note for name, week in weeks.items() for note in _failures(name, week.rmse_k)]
     for key, period in PERIODS.items():
         # A start near the end would make a week look like its first days.
         part = days_left >= period.days, slice(intervals_in(period.days, interval_h))
         own = {name: Week(week.rmse_k[part], week.inside[part]) for name, week in weeks.items()}
         summary[key] = _figures(own, overlap=max(period.days / every_days, 1.0))
-    notes = [note for name, week in weeks.items() for note in _cautions(name, week.rmse_k)]
+        notes += [note for name in own for note in _outliers(name, own[name].rmse_k, period)]
     return FirstDays(_table(weeks, times, interval_h), summary, notes)
 
 
@@ -144,15 +145,19 @@ def ratio_95(ours: Array, theirs: Array, overlap: float = 1.0) -> tuple[float, f
     return ratio, ratio * np.exp(-half), ratio * np.exp(half)
 
 
-def _cautions(name: str, rmse_k: Array) -> list[str]:
-    """What would make a predictor's mean error misleading."""
-    known_k = rmse_k[~np.isnan(rmse_k)]
-    if failed := int(np.isinf(known_k).sum()):
+def _failures(name: str, rmse_k: Array) -> list[str]:
+    if failed := int(np.isinf(rmse_k).sum()):
         intervals = count(failed, "interval")
         return [f"{WARNING}over the cold starts, {name} gave no finite forecast in {intervals}."]
+    return []
+
+
+def _outliers(name: str, rmse_k: Array, period: Period) -> list[str]:
+    """A single interval that makes a predictor's mean error misleading."""
+    known_k = rmse_k[~np.isnan(rmse_k)]
     if len(known_k) < _MANY_INTERVALS or known_k.max() <= _OUTLIER_SHARE * known_k.sum():
         return []
     return [
-        f"Over the cold starts, one interval with an error of {known_k.max():,.1f} K makes up "
-        f"{known_k.max() / known_k.sum():.0%} of the error of {name}."
+        f"{period.name} of the cold starts: one interval with an error of {known_k.max():,.1f} K "
+        f"makes up {known_k.max() / known_k.sum():.0%} of the error of {name}."
     ]

@@ -127,6 +127,12 @@ def make_predictor(
         model = _combined(given, zone, own)
     elif name == "bayes":
         model = SourceModel((), settings.step_minutes)
+    elif name not in (*FROM_NOTHING, catalogue.PERSISTENCE):
+        raise InputError(
+            f"{name!r} needs a source. Give your factory a parameter named `sources`, and pass "
+            "one or more of them to `make_predictor`.",
+            key="sources",
+        )
     return catalogue.make_predictor(name, zone, model, own, settings.step_h)
 
 

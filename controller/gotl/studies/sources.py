@@ -1,6 +1,6 @@
 """Turns a config's sources into source models, simulating or reading what that takes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -155,9 +155,14 @@ class SourceFit:
                 found += [(one.name, SourceModel((one,), part.step_minutes)) for one in part.houses]
         return found
 
-    def notes(self, zone: Zone, lags: int, is_combined: bool) -> list[str]:
-        """What the transfer left out, and how. A user's own method gets the houses one by one."""
-        models = [self.combined] if is_combined else [model for _, model in self.houses()]
+    def notes(self, zone: Zone, lags: int, built_in: Collection[str]) -> list[str]:
+        """What the transfer left out for these built-in predictors, or else for a user's own.
+
+        That and `bayes` get the houses one by one, and `bayes` has more signals in its fleet.
+        """
+        models = [model for name, model in self.houses() if not (built_in and name == "fleet")]
+        if set(built_in) - {"bayes"}:
+            models = [self.combined]
         return [note for model in models for note in transfer(model, zone.inputs, lags).notes]
 
 

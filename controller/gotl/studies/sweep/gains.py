@@ -68,6 +68,7 @@ class Gains:
         lengths = {f"{days} days": days for days in LENGTHS_DAYS if days <= min(self._days)}
         ends = [no_help_from_day(pair.objective, pair.no_source) for pair in self._pairs]
         end = no_help_from_day(self._objective.mean(axis=0), self._no_source.mean(axis=0))
+        end = min(max(end, min(ends)), max(ends))  # a mean can peak where no single run does
         shared = {
             "seeds": len(self._by_seed),
             "starts": len(self._by_start),

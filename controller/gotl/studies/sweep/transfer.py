@@ -1,9 +1,10 @@
 """The transfer study of a sweep: which source helps which target, and for how long."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from gotl.config.run import RunConfig
@@ -65,6 +66,11 @@ def hints(points: Sequence[Point | Tuned], base: RunConfig, keys: Sequence[str])
             "Two sources can be equal at equal comfort, and still differ much in the objective. "
             f"Add `{NO_SOURCE}` to the predictors to see what each gains, and for how long."
         )
+    elif sources and not is_study(points, keys) and any(r["predictor"] == NO_SOURCE for r in rows):
+        notes.append(
+            f"For a study of the gain over `{NO_SOURCE}` by day, add a second source, target or "
+            "start."
+        )
     return notes
 
 
@@ -102,7 +108,7 @@ def study(
         pd.DataFrame(rows, columns=[*COLUMNS, *varied]),
         pd.DataFrame(shown, columns=[*COLUMNS, "is_whole"]),
         pd.concat(by_day, ignore_index=True) if by_day else pd.DataFrame(),
-        _notes(runs, keys, unpaired),
+        [*_notes(runs, keys, unpaired), *_guard_notes(runs, runner)],
         is_cut=bool(base.season.days),
     )
 
@@ -143,6 +149,23 @@ def _shown_kappas(cells: Iterable[_Cell], base: RunConfig) -> dict[str, float]:
         return min(kappas, key=lambda kappa: abs(math.log(kappa / wanted)) if kappa else math.inf)
 
     return {target: chosen(sorted(kappas)) for target, kappas in swept.items()}
+
+
+def _guard_notes(runs: Sequence[Point], runner: Runner) -> Iterator[str]:
+    """Hours under the guard count in the objective, and can be most of a gain or a loss."""
+    guarded: dict[str, list[tuple[float, float]]] = {}
+    for run in runs:
+        if "fallback_hours" in (summary := runner.summaries[run.job.key]):
+            hours = summary["steps"] * run.job.config.step_h
+            guarded.setdefault(run.row["predictor"], []).append((summary["fallback_hours"], hours))
+    for name, found in guarded.items():
+        under_h, all_h = np.mean(found, axis=0).tolist()
+        if under_h >= 1:
+            yield (
+                f"{WARNING * (under_h > all_h / 2)}`{name}` had no plan to trust for {under_h:.0f} "
+                f"of {all_h:.0f} hours in a mean run, and the guard heated instead. The gains "
+                "include those hours."
+            )
 
 
 def _notes(runs: Sequence[Point], keys: Sequence[str], unpaired: int) -> list[str]:
