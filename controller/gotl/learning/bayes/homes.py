@@ -18,23 +18,23 @@ from gotl.learning.slow import Basis
 from gotl.learning.transfer.fleet import homes_model
 from gotl.learning.transfer.refit import plausible_sizes, refit
 
-_TEMPER = 0.25
+_TEMPER = 0.25  # the power on a group's evidence, as in `posterior.TEMPER`
 _WIDTH = 2.0  # a factor on the covariance of a group's homes
-# How much more the inputs' terms of the last three steps may differ, in plausible sizes for each K
-# of noise. Where a sensor hangs decides what it feels at once.
+# A sensor near a radiator or a window feels them at once. So the inputs of the last three steps get
+# a further prior deviation: this factor, times the group's noise in K, times `plausible_sizes`.
 _NEAR_PER_K, _NEAR_STEPS = 4.0, 3
 _AS_HEAT = 0.65  # a factor on `prior.acting_as_heat`
-_OFFSETS_K = 0.02
+_OFFSETS_K = 0.02  # the prior deviation of the first day's offsets, after the first two
 _OUTLIER_NOISES = 3.5  # a home's errors have heavy tails, so an outlier lies further out
 
 # The logarithm of the odds on the homes: at the start, and beside sources of the user's own.
 _FIRST_LOG_ODDS, _LOG_ODDS_BESIDE_OWN = 1.0, -12.0
 LIMIT = 6.0  # of the log odds, so that the loser can come back in a few days
 _RATE = 2.0  # on the logarithm of the ratio of an interval's squared errors
-# Added to the errors of the sources and of the homes. No real sensor is better, so where both
-# models err by less, the room is a simulation, and the sources slowly win.
-_LEAST_ERRORS_K = np.array([0.03, 0.033])
-_NEGLIGIBLE = 0.01
+# Added to both models' errors. No real sensor is better, so where both err by less, the room is a
+# simulation. The handicap on the homes then lets the sources slowly win.
+_LEAST_ERROR_K, _HANDICAP_K = 0.03, 0.003
+_NEGLIGIBLE = 0.01  # a smaller share counts as none
 
 
 @functools.lru_cache(maxsize=16)
@@ -94,7 +94,8 @@ class Homes(Stateful):
         if self._means is None:
             return
         errors_k = lines[:, -1] - np.array(self._means) @ lines[:, :-1].T
-        of_sources, of_homes = np.log((errors_k**2).mean(axis=1) + _LEAST_ERRORS_K**2)
+        least_k = _LEAST_ERROR_K + np.array([0, _HANDICAP_K])
+        of_sources, of_homes = np.log((errors_k**2).mean(axis=1) + least_k**2)
         moved = self.log_odds + _RATE * (of_sources - of_homes)
         self.log_odds = float(np.clip(moved, min(self.log_odds, -LIMIT), LIMIT))
 
