@@ -71,7 +71,7 @@ def main() -> None:
             "alone": lambda: seconds(lambda: run_alone(*files)),
             "stepping": lambda: seconds(lambda: step_through(simulator, runtime)),
             "callbacks": lambda: seconds(lambda: with_callbacks(*files, variables)),
-            "gotl": lambda: gotl.run(tune_baseline=False).summary["loop_seconds"],
+            "gotl": lambda: gotl.run().summary["loop_seconds"],
             "bayes": lambda: bayes.run().summary["loop_seconds"],
         }
         times = in_turns(rivals, ROUNDS)
