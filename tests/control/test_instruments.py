@@ -73,7 +73,8 @@ def test_two_days_after_a_dry_radiator_the_room_is_as_without(seed):
     assert all(NOT_FELT in faults for faults in log.days(3.5, 5).faults)
     assert named(log.days(3)) == {NOT_FELT, STAYS_COLD}
     assert not named(log.days(7))
-    assert_as_without(log, seed, (), 6, more=0.07)  # heat shifts between single days
+    assert_as_without(log, seed, (), 6, more=0.15)  # the walls are still being warmed
+    assert_as_without(log, seed, (), 7, more=0.07)  # heat shifts between single days
     assert log.days(7).room_c.min() > LOW_C - 0.1
     assert not named(sound(seed, ())[0].days(1))
 
@@ -104,7 +105,7 @@ def test_a_heater_that_is_weak_is_learned(size):
 def test_a_meter_tells_of_an_outage_and_the_supply_comes_down_after_it(meters):
     log, _ = from_day_3(FLOOR, meters, 8, FAULTS["heat pump out"])
     assert all(NOT_METERED in faults for faults in log.days(4.2, 5).faults)
-    assert_as_without(log, FLOOR, meters, 6)
+    assert_as_without(log, FLOOR, meters, 6, more=0.05)  # the walls are still being warmed
 
 
 @pytest.mark.parametrize(("fault", "more"), [("blocked twice a day", 0.1), ("hot water", 0.05)])

@@ -194,13 +194,13 @@ class Delivery(Stateful):
         history, offered = self._history, self.offered[-self._tested_steps :]
         self._is_cold = is_cold
         if self.unmetered_steps:
-            if self._asked_meter.denies_for_long and felt_steps(model, history, offered):
+            if self._asked_meter.denies_for_long and felt_steps(model, history, offered, is_cold):
                 self._asked_meter.distrust()
                 self._end_denial(self.unmetered_steps)
         elif self.unfelt_steps:
             if self.denial_budget_h <= 0:
                 self._end_denial(self.unfelt_steps)
-            elif (steps := felt_steps(model, history, offered)) or not is_cold:
+            elif (steps := felt_steps(model, history, offered, is_cold)) or not is_cold:
                 self._end_denial(steps)
         elif any(offered) and self.denial_budget_h > _LEAST_BUDGET_H:
             if (is_cold or is_due) and has_moved:

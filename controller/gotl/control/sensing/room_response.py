@@ -43,8 +43,14 @@ def unfelt_steps(model: Model, history: History, offered: list[float], is_cold: 
     return _better_explained(model.predictor, history, [0.0] * count, lengths, least_k, _DENY_SHARE)
 
 
-def felt_steps(model: Model, history: History, offered: list[float]) -> int:
-    """For how many of the latest steps the room has shown heat that was denied, or 0."""
+def felt_steps(model: Model, history: History, offered: list[float], is_cold: bool) -> int:
+    """For how many of the latest steps the room has shown heat that was denied, or 0.
+
+    A cold room must be warming. Else a floor that has stored more than the model thinks would
+    pass for a heated one.
+    """
+    if is_cold and history.room_c.item(-1) <= history.room_c.item(-1 - len(offered) // 2):
+        return 0
     least_k = max(_BELIEVE_K, _BELIEVE_ERRORS * model.error_k)
     lengths = _lengths(len(offered))
     return _better_explained(model.predictor, history, offered, lengths, least_k, _BELIEVE_SHARE)

@@ -30,7 +30,6 @@ _OUTLIER_NOISES = 3.5  # a home's errors have heavy tails, so an outlier lies fu
 # The logarithm of the odds on the homes: at the start, and beside sources of the user's own.
 _FIRST_LOG_ODDS, _LOG_ODDS_BESIDE_OWN = 1.0, -12.0
 LIMIT = 6.0  # of the log odds, so that the loser can come back in a few days
-_RATE = 2.0  # on the logarithm of the ratio of an interval's squared errors
 # Added to both models' errors. No real sensor is better, so where both err by less, the room is a
 # simulation. The handicap on the homes then lets the sources slowly win.
 _LEAST_ERROR_K, _HANDICAP_K = 0.03, 0.003
@@ -89,14 +88,19 @@ class Homes(Stateful):
             root=homes.root if share > 0.5 else sources.root,
         )
 
-    def judge(self, lines: Array) -> None:
-        """Move the odds by both models' one-step errors, on lines that neither has learned."""
+    def judge(self, one_step: Array, rollout: Array) -> None:
+        """Move the odds by both models' errors, on lines that neither has learned.
+
+        One-step errors tell sooner. But a model can win those and lose the whole forecast, which
+        is what a plan goes by.
+        """
         if self._means is None:
             return
-        errors_k = lines[:, -1] - np.array(self._means) @ lines[:, :-1].T
-        least_k = _LEAST_ERROR_K + np.array([0, _HANDICAP_K])
-        of_sources, of_homes = np.log((errors_k**2).mean(axis=1) + least_k**2)
-        moved = self.log_odds + _RATE * (of_sources - of_homes)
+        moved, least_k = self.log_odds, _LEAST_ERROR_K + np.array([0, _HANDICAP_K])
+        for lines in filter(len, (one_step, rollout)):
+            errors_k = lines[:, -1] - np.array(self._means) @ lines[:, :-1].T
+            of_sources, of_homes = np.log((errors_k**2).mean(axis=1) + least_k**2)
+            moved += of_sources - of_homes
         self.log_odds = float(np.clip(moved, min(self.log_odds, -LIMIT), LIMIT))
 
     def restored(self) -> None:

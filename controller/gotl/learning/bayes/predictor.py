@@ -88,7 +88,8 @@ class Bayes(Stateful):
     def learn(self, window: Array) -> None:
         predicted_c = self.predict(window)
         one_step, weights = self._one_step_lines(window)
-        lines = self._taught(window, one_step, weights, predicted_c)
+        rollout = self._rollout_lines(window, predicted_c)
+        lines = self._taught(one_step, weights, rollout)
         if np.isfinite(window[LAGS - 1]).all():
             error_k = predicted_c - window[LAGS:, 0]
             self.calibration.update(error_k, self.spread(window), self.steps)
@@ -96,7 +97,7 @@ class Bayes(Stateful):
         before = self.sums
         if lines.any() and np.abs(lines).max() < 1e9:
             if self.steps:  # the first interval's errors are mostly those of the unknown start
-                self.homes.judge(one_step * np.sqrt(weights)[:, None])
+                self.homes.judge(one_step * np.sqrt(weights)[:, None], rollout)
             self.sums = self._forgetting**measured * before + (lines.T @ lines)[self._lower]
         self.steps += measured
         try:
@@ -131,7 +132,7 @@ class Bayes(Stateful):
         lines, weights = self._basis.weighted_lines(window)
         return np.column_stack([unseen_shares(unseen, len(lines)), lines]), weights
 
-    def _taught(self, window: Array, lines: Array, weights: Array, predicted_c: Array) -> Array:
+    def _taught(self, lines: Array, weights: Array, rollout: Array) -> Array:
         """What an interval teaches, each line times the root of its weight."""
         if isinstance(self.model, FirstDay):
             return lines * np.sqrt(weights)[:, None]
@@ -140,20 +141,25 @@ class Bayes(Stateful):
         outlier_k = self.homes.outlier_k(self._noise_k)
         weights = weights * outlier_k / np.maximum(residuals, outlier_k)
         lines = lines * np.sqrt(weights)[:, None]
-        if not is_whole(window):
+        if not len(rollout):
             return lines
-        rollout = np.pad(self._rollout_lines(window, predicted_c), ((0, 0), (OFFSETS, 0)))
         shares = np.sqrt([1 - _ROLLOUT_SHARE, _ROLLOUT_SHARE])
         return np.concatenate([shares[0] * lines, shares[1] * rollout])
 
     def _rollout_lines(self, window: Array, predicted_c: Array) -> Array:
-        """The whole forecast's error, linearised in the coefficients as in Gauss–Newton."""
+        """The whole forecast's error, linearised in the coefficients as in Gauss–Newton.
+
+        There are no such lines on the first day, or across a gap.
+        """
+        if isinstance(self.model, FirstDay) or not is_whole(window):
+            return np.empty((0, len(self._lower)))
         simulated = window.copy()
         simulated[LAGS:, 0] = predicted_c
         lines = convolution(echo(self._feedback, len(predicted_c))) @ self._basis.lines(simulated)
         lines[:, -1] = window[LAGS:, 0] - predicted_c + lines[:, :-1] @ self._theta
         # Scaled so that the constant's column still counts the lines.
-        return lines / math.sqrt(lines[:, -2] @ lines[:, -2] / len(lines))
+        lines /= math.sqrt(lines[:, -2] @ lines[:, -2] / len(lines))
+        return np.pad(lines, ((0, 0), (OFFSETS, 0)))
 
     def restored(self) -> None:
         gram = np.zeros(self._lower.shape)
