@@ -36,13 +36,19 @@ async def test_a_switch_gets_the_planned_share_of_each_step(house, service):
     await house.install([room_data("Living")], supply=None, price_sensor=None)
     await house.hand_over()
     await house.live(tick_minutes=15, hours=10)
+    for _ in range(48):  # until the floor has cooled, and the plan heats again
+        if float(house.state("sensor.living_planned_heating")):
+            break
+        await house.live(tick_minutes=15, minutes=30)
+    heater = house.rooms["Living"].heater
+    commands = heater.commands
     await house.live(tick_minutes=1, hours=4)
     zones = [step["zones"]["Living"] for step in service.house("/history?steps=8")["steps"]]
     pairs = [(a["heating"], b["measured"]["heating"]) for a, b in itertools.pairwise(zones)]
     partial = [(planned, given) for planned, given in pairs if 0 < planned < 0.8]
     assert partial
     assert all(abs(planned - given) < 0.03 for planned, given in partial)
-    assert house.rooms["Living"].heater.commands <= 2 * 28
+    assert heater.commands - commands <= 2 * 8
 
 
 async def test_a_room_that_is_off_is_heated_only_against_frost(controlled):
