@@ -14,6 +14,11 @@ class Leave(Enum):
     UNLOAD = auto()  # they get back what they had, though gotl may soon be loaded again
     FINAL = auto()  # gotl is not in control any more
 
+    @property
+    def for_good(self) -> bool:
+        """Whether the devices get back exactly what they had."""
+        return self is not Leave.RESTART
+
 
 class Handover:
     """The devices that gotl holds. `found` has what each had before, by its entity's id.

@@ -55,8 +55,7 @@ class Operation:
 
     async def release(self, now: datetime, leave: Leave) -> None:
         """Give back what gotl holds."""
-        for_good = leave is not Leave.RESTART
-        give_back, tank = self.handover.give_back, self._site.tank
+        give_back, tank, for_good = self.handover.give_back, self._site.tank, leave.for_good
         releases = [
             give_back(room.heater, partial(room.release, now=now, for_good=for_good), leave)
             for room in self._rooms
@@ -67,8 +66,9 @@ class Operation:
         await asyncio.gather(self._release_supply(now, leave), *releases)
 
     async def _release_supply(self, now: datetime, leave: Leave) -> None:
-        for_good = leave is not Leave.RESTART
         if (supply := self._site.supply) and supply.entity_id in self.handover.found:
             setpoint_c, _ = fallback.demand(self._rooms, now)
-            release = partial(supply.release, setpoint_c=setpoint_c, now=now, for_good=for_good)
+            release = partial(
+                supply.release, setpoint_c=setpoint_c, now=now, for_good=leave.for_good
+            )
             await self.handover.give_back(supply, release, leave)

@@ -122,12 +122,13 @@ def make_predictor(
                 key=key,
             )
     own = validate(LearningSettings, settings.learning.model_dump() | learning, "learning")
-    model = None
-    if given and name not in (*FROM_NOTHING, catalogue.PERSISTENCE):
+    if name in (*FROM_NOTHING, catalogue.PERSISTENCE):
+        model = None
+    elif given:
         model = _combined(given, zone, own)
     elif name == "bayes":
         model = SourceModel((), settings.step_minutes)
-    elif name not in (*FROM_NOTHING, catalogue.PERSISTENCE):
+    else:
         raise InputError(
             f"{name!r} needs a source. Give your factory a parameter named `sources`, and pass "
             "one or more of them to `make_predictor`.",

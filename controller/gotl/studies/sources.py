@@ -158,10 +158,13 @@ class SourceFit:
     def notes(self, zone: Zone, lags: int, built_in: Collection[str]) -> list[str]:
         """What the transfer left out for these built-in predictors, or else for a user's own.
 
-        That and `bayes` get the houses one by one, and `bayes` has more signals in its fleet.
+        A user's own and `bayes` get the houses one by one.
         """
-        models = [model for name, model in self.houses() if not (built_in and name == "fleet")]
-        if set(built_in) - {"bayes"}:
+        if not built_in:
+            models = [model for _, model in self.houses()]
+        elif set(built_in) == {"bayes"}:  # its fleet has more signals than the floor houses
+            models = [model for name, model in self.houses() if name != "fleet"]
+        else:
             models = [self.combined]
         return [note for model in models for note in transfer(model, zone.inputs, lags).notes]
 

@@ -33,7 +33,7 @@ def unfelt_steps(model: Model, history: History, offered: list[float], is_cold: 
     count = len(offered)
     # A new model knows too little of the heater, and would learn that it does nothing.
     if is_cold and model.age_h <= _YOUNG_H and all(history.instants_known[-count - 1 :]):
-        fall_k = history.room_c.item(-1 - count // 2) - history.room_c.item(-1)
+        fall_k = _recent_fall_k(history, count)
         if min(offered[1:]) > 0 and np.mean(offered) > _NEARLY_FULL and fall_k > _FALL_K:
             return count
     least_k = max(_DENY_K, _DENY_ERRORS * model.error_k)
@@ -49,7 +49,7 @@ def felt_steps(model: Model, history: History, offered: list[float], is_cold: bo
     A cold room must be warming. Else a floor that has stored more than the model thinks would
     pass for a heated one.
     """
-    if is_cold and history.room_c.item(-1) <= history.room_c.item(-1 - len(offered) // 2):
+    if is_cold and _recent_fall_k(history, len(offered)) >= 0:
         return 0
     least_k = max(_BELIEVE_K, _BELIEVE_ERRORS * model.error_k)
     lengths = _lengths(len(offered))
@@ -61,6 +61,11 @@ def lacks_half(model: Model, history: History, offered: list[float]) -> bool:
     count, least_k = len(offered), max(_DENY_K, _DENY_ERRORS * model.error_k)
     lacking = _better_explained(model.predictor, history, [0.0] * count, [count], least_k, 0.5)
     return model.age_h > _YOUNG_H and lacking > 0
+
+
+def _recent_fall_k(history: History, steps: int) -> float:
+    """By how much the room has cooled in the second half of the last `steps`."""
+    return history.room_c.item(-1 - steps // 2) - history.room_c.item(-1)
 
 
 def _lengths(most: int) -> range:

@@ -65,7 +65,7 @@ class Homes(Stateful):
 
     def __init__(self, of_homes: prior.Components | None, log_odds: float) -> None:
         self._prior, self.log_odds = of_homes, log_odds
-        self._means: tuple[Array, Array] | None = None
+        self._means: Array | None = None  # a row for the sources, and one for the homes
 
     @property
     def share(self) -> float:
@@ -81,7 +81,7 @@ class Homes(Stateful):
         if self._prior is None:
             return sources
         homes, share = posterior([self._prior], gram, temper=_TEMPER), self.share
-        self._means = sources.mean, homes.mean
+        self._means = np.array([sources.mean, homes.mean])
         return sources._replace(
             mean=sources.mean + share * (homes.mean - sources.mean),
             noise_k=sources.noise_k + share * (homes.noise_k - sources.noise_k),
@@ -98,7 +98,7 @@ class Homes(Stateful):
             return
         moved, least_k = self.log_odds, _LEAST_ERROR_K + np.array([0, _HANDICAP_K])
         for lines in filter(len, (one_step, rollout)):
-            errors_k = lines[:, -1] - np.array(self._means) @ lines[:, :-1].T
+            errors_k = lines[:, -1] - self._means @ lines[:, :-1].T
             of_sources, of_homes = np.log((errors_k**2).mean(axis=1) + least_k**2)
             moved += of_sources - of_homes
         self.log_odds = float(np.clip(moved, min(self.log_odds, -LIMIT), LIMIT))

@@ -167,11 +167,11 @@ class Bayes(Stateful):
         if gram.diagonal().min() < 0:
             raise ValueError("the sums of squares are negative.")
         # The first lines show the house in few situations, so they count for less.
-        youth = (gram[-2, -2] + LAGS / 4) / (gram[-2, -2] + LAGS)
+        gram *= (gram[-2, -2] + LAGS / 4) / (gram[-2, -2] + LAGS)
         # With no data, a mean over slow and fast heaters would be like neither.
         rivals = self._heaters if gram[-2, -2] else None
-        of_sources = posterior(self._prior, gram * youth, rivals)
-        self.weights, mean, self._noise_k, root = self.homes.blend(of_sources, gram * youth)
+        of_sources = posterior(self._prior, gram, rivals)
+        self.weights, mean, self._noise_k, root = self.homes.blend(of_sources, gram)
         self._theta = self._physics.nearest(mean[OFFSETS:], root[OFFSETS:, OFFSETS:])
         self._feedback = self._physics.feedback(self._theta)
         self._spreads: dict[int, Array] = {}

@@ -60,13 +60,15 @@ def hints(points: Sequence[Point | Tuned], base: RunConfig, keys: Sequence[str])
     rows = [point.row for point in _of_mpc(points)]
     own = (row["predictor"] for row in rows if ":" in row["predictor"] and not row["source"])
     notes = [unused_sources(name) for name in dict.fromkeys(own) if base.sources]
+    if is_study(points, keys):
+        return notes
     sources = {_cell(row, keys).source for row in rows if row["source"]}
-    if len(sources) > 1 and not is_study(points, keys):
+    if len(sources) > 1:
         notes.append(
             "Two sources can be equal at equal comfort, and still differ much in the objective. "
             f"Add `{NO_SOURCE}` to the predictors to see what each gains, and for how long."
         )
-    elif sources and not is_study(points, keys) and any(r["predictor"] == NO_SOURCE for r in rows):
+    elif sources and any(row["predictor"] == NO_SOURCE for row in rows):
         notes.append(
             f"For a study of the gain over `{NO_SOURCE}` by day, add a second source, target or "
             "start."
