@@ -40,7 +40,7 @@ def test_an_ordinary_file_equals_a_clean_one(tmp_path, content):
         (PLAIN.replace("small-family", "{weather: linz.epw}"), "there is no file .*linz.epw"),
         (PLAIN + "format_version: 2", "needs a newer gotl"),
         ("sources: []", "target: this key is required"),
-        ("size: 3", "It belongs to a house"),
+        ("size: 3", "This key belongs in a house file"),
     ],
 )
 def test_a_wrong_file_is_named_with_its_key(tmp_path, content, message):

@@ -45,7 +45,7 @@ def refuse_newer(data: Any, ours: int) -> Any:
     """
     version = data.get("format_version") if isinstance(data, dict) else None
     if isinstance(version, int) and version > ours:
-        raise KeyProblem("format_version", f"found {version}; it needs a newer gotl.")
+        raise KeyProblem("format_version", f"found {version}; this format needs a newer gotl.")
     return data
 
 

@@ -29,7 +29,9 @@ def _url(text: str) -> str:
         usable = False
     if usable and parts.scheme in ("http", "https") and not re.search(r"[@?#\x00-\x20\x7f]", text):
         return text.rstrip("/")
-    raise ValueError("it takes a URL such as http://127.0.0.1:8000, with no user name or query.")
+    raise ValueError(
+        "this must be a URL such as http://127.0.0.1:8000, with no user name or query."
+    )
 
 
 def _testcase(name: str) -> str:
@@ -43,14 +45,32 @@ def _period_alone(value: object) -> object:
     return {"time_period": value} if isinstance(value, str) else value
 
 
+# The server ignores a key that it does not know, so the keys are listed and checked here.
 class BoptestScenario(Settings):
-    """BOPTEST's own keys. The server ignores one that it does not know, so they are listed here."""
+    """BOPTEST's own scenario keys, which are passed to the server."""
 
-    time_period: Text | None = None
-    electricity_price: Literal["constant", "dynamic", "highly_dynamic"] | None = None
-    temperature_uncertainty: Uncertainty | None = None
-    solar_uncertainty: Uncertainty | None = None
-    seed: int | None = Field(default=None, ge=0)
+    time_period: Text | None = Field(
+        default=None,
+        description="Name of one of the test case's periods, such as `typical_heat_day`. "
+        "Default: `peak_heat_day`, unless `season.start` is set.",
+    )
+    electricity_price: Literal["constant", "dynamic", "highly_dynamic"] | None = Field(
+        default=None, description="Electricity tariff. Default: the server's constant price."
+    )
+    temperature_uncertainty: Uncertainty | None = Field(
+        default=None,
+        description="Level of error in the forecast of the outdoor temperature. Default: no error.",
+    )
+    solar_uncertainty: Uncertainty | None = Field(
+        default=None,
+        description="Level of error in the forecast of the irradiance. Default: no error.",
+    )
+    seed: int | None = Field(
+        default=None,
+        ge=0,
+        description="Random seed of the forecast errors. The server takes 0 for no seed, so "
+        "4,000,000,000 is sent in its place.",
+    )
 
     @property
     def is_uncertain(self) -> bool:
@@ -59,15 +79,36 @@ class BoptestScenario(Settings):
 
 
 class ZonePoints(Settings):
-    id: Text = Field(description="In the brackets of its forecasts, as in LowerSetp[1]")
-    room: Text
-    heating: Levels = Field(min_length=1)
-    modulates: bool = Field(default=False, description="Else it is on for a share of the step")
-    heat: Text | None = None
-    full_heat_w: float | None = Field(
-        default=None, gt=0, description="The test case's own heating is then `heat` over this"
+    """The points of one zone of a test case."""
+
+    id: Text = Field(
+        description="The zone's identifier in BOPTEST's forecasts, such as the 1 in "
+        "`LowerSetp[1]`.",
     )
-    neighbours: tuple[Text, ...] = ()
+    room: Text = Field(description="Measurement point of the room temperature.")
+    heating: Levels = Field(
+        min_length=1,
+        description="Input points that heat the zone, each with its values as `[off, on]`. The "
+        "first also shows what the built-in controller did.",
+    )
+    modulates: bool = Field(
+        default=False,
+        description="Whether values between off and on are sent. If `false`, a share of full "
+        "output is applied as that share of the step, in whole minutes.",
+    )
+    heat: Text | None = Field(
+        default=None, description="Measurement point of the heat delivered to the zone."
+    )
+    full_heat_w: float | None = Field(
+        default=None,
+        gt=0,
+        description="Heat at full output. If set, the built-in controller's heating is taken to "
+        "be `heat` divided by this.",
+    )
+    neighbours: tuple[Text, ...] = Field(
+        default=(),
+        description="Names of the other zones whose temperatures are inputs of this zone's model.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -75,32 +116,49 @@ class ZonePoints(Settings):
             if off == on:
                 raise KeyProblem(f"heating.{name}", "the values for off and on are the same.")
         if self.full_heat_w and not self.heat:
-            raise KeyProblem("full_heat_w", "it goes with `heat`.")
+            raise KeyProblem("full_heat_w", "this key needs `heat` too.")
         return self
 
 
 class PointMap(Settings):
-    """Which of a test case's points are what."""
+    """The test case's points that gotl reads and writes. Units and bounds come from the server."""
 
-    zones: dict[Text, ZonePoints] = Field(min_length=1, description="The main one first")
-    outdoor: Text
-    solar: Text = Field(description="Global irradiance on the horizontal")
-    shared: Levels = Field(default={}, description="Inputs that are on while any zone heats")
+    zones: dict[Text, ZonePoints] = Field(
+        min_length=1,
+        description="Heated zones, by a name of your choice. The first is the main zone.",
+    )
+    outdoor: Text = Field(description="Measurement point of the outdoor dry-bulb temperature.")
+    solar: Text = Field(description="Measurement point of the global horizontal irradiance.")
+    shared: Levels = Field(
+        default={},
+        description="Input points that are on while any controlled zone heats, each with its "
+        "values as `[off, on]`.",
+    )
     pump: Text | None = Field(
-        default=None, description="The input that is above 0 while water reaches the valves"
+        default=None,
+        description="Input point that is above 0 while water flows. Under the built-in "
+        "controller, an open valve counts as heating only during that time.",
     )
     electricity: tuple[Text, ...] = Field(
-        default=(), description="All that a heat pump draws. Without any, the fuel is gas."
+        default=(),
+        description="Measurement points that add up to the heat pump's electric power. If there "
+        "are none, heat is bought at the price of gas.",
     )
-    supply_c: float | None = Field(default=None, ge=20, le=90, description="Usual, of a heat pump")
-    floor_m2: float | None = Field(default=None, gt=0)
-    whole_house: bool = Field(default=True, description="Nothing is heated besides `zones`")
+    supply_c: float | None = Field(
+        default=None, ge=20, le=90, description="Usual supply temperature of the heat pump."
+    )
+    floor_m2: float | None = Field(
+        default=None, gt=0, description="Floor area, for figures per m²."
+    )
+    whole_house: bool = Field(
+        default=True, description="Whether `zones` covers everything that is heated."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         for name, zone in self.zones.items():
             if any(neighbour(name).name in names for names in RESERVED.values()):
-                raise KeyProblem(f"zones.{name}", "this name is taken.")
+                raise KeyProblem(f"zones.{name}", "gotl uses this name itself. Rename the zone.")
             others = [other for other in self.zones if other != name]
             for other in set(zone.neighbours) - set(others):
                 raise KeyProblem(
@@ -115,25 +173,51 @@ def shipped_cases() -> list[str]:
 
 
 class BoptestHouse(Settings):
-    boptest: Annotated[str, AfterValidator(_url)]
-    testcase: Annotated[str, AfterValidator(_testcase)]
-    scenario: Annotated[BoptestScenario, BeforeValidator(_period_alone)] = BoptestScenario()
-    season: SeasonSettings = SeasonSettings()
-    points: PointMap | None = Field(default=None, description="Else the shipped map")
-    timeout: Duration = Field(default="20min", description="For one answer of the server")
-    queue_timeout: Duration = Field(default="5min", description="For a free worker")
+    """A test case on a running BOPTEST server."""
+
+    boptest: Annotated[str, AfterValidator(_url)] = Field(
+        description="URL of the server, such as `http://127.0.0.1:8000`. Proxy settings in the "
+        "environment are ignored.",
+    )
+    testcase: Annotated[str, AfterValidator(_testcase)] = Field(
+        description="Name of the test case, or `namespace/name`."
+    )
+    scenario: Annotated[BoptestScenario, BeforeValidator(_period_alone)] = Field(
+        default=BoptestScenario(),
+        description="Period, tariff and forecast errors. A name alone is short for "
+        "`{time_period: NAME}`.",
+    )
+    season: SeasonSettings = Field(
+        default=SeasonSettings(),
+        description="Dates, which lie in 2019. `days` cuts a period short. `start`, with `end` "
+        "or `days`, replaces `scenario.time_period`. Default: 14 days.",
+    )
+    points: PointMap | None = Field(
+        default=None,
+        description="Map of the test case's points. Default: the shipped map, if gotl has one "
+        "for this test case.",
+    )
+    timeout: Duration = Field(
+        default="20min",
+        description="Longest wait for one answer from the server, as a duration of up to a day. "
+        "The default equals the server's own limit.",
+    )
+    queue_timeout: Duration = Field(
+        default="5min",
+        description="Longest wait for a free worker on the server, as a duration of up to a day.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.points and self._name not in shipped_cases():
             raise KeyProblem(
                 "testcase",
-                f"gotl has no map of {brief(self.testcase)}. "
-                f"{suggest(self._name, shipped_cases())} Another test case needs `points`.",
+                f"gotl has no point map for {brief(self.testcase)}. "
+                f"{suggest(self._name, shipped_cases())} For another test case, give `points`.",
             )
         for key in ("timeout", "queue_timeout"):
             if not 0 < seconds(getattr(self, key)) <= 86400:
-                raise KeyProblem(key, "it takes up to a day, and above 0.")
+                raise KeyProblem(key, "this must be longer than 0 and at most a day.")
         return self
 
     @property

@@ -57,44 +57,109 @@ def _valves(value: object) -> bool | tuple[str, ...]:
 
 
 OutputName = Annotated[str, Field(min_length=1, max_length=300)]
-Weather = Annotated[str | Path, PlainValidator(_weather), PlainSerializer(str, when_used="json")]
+Weather = Annotated[
+    str | Path,
+    PlainValidator(_weather, json_schema_input_type=str),
+    PlainSerializer(str, when_used="json"),
+]
 
 
 class ShippedHouse(Settings):
-    """The three-storey house in `idf/`."""
+    """The detached three-storey house that comes with gotl, simulated by EnergyPlus.
+
+    Its zones are `ground`, `living` and `top`, and `living` is the main zone. Every key is
+    optional.
+    """
 
     size: float = Field(
-        default=1.0, ge=0.5, le=5, description="Floor area, in units of 48 m² a storey"
+        default=1.0,
+        ge=0.5,
+        le=5,
+        description="Floor area, in units of 48 m² per storey. Shape and storey height stay the "
+        "same. Windows scale with the walls, and pipe length and ventilation with the area.",
     )
     weather: Weather = Field(
-        default="alpine-foreland", description="A shipped name, or an EPW file"
+        default="alpine-foreland",
+        description="Weather: `alpine-foreland`, `washington-dc`, or the path of an EPW file.",
     )
-    presence: Literal["family", "couple", "retired", "home-office"] = "family"
-    seed: int = Field(default=0, ge=0, description="Of the household's comings and goings")
-    insulation: float = Field(default=1.0, ge=0.25, le=3, description="Factor on its thickness")
+    presence: Literal["family", "couple", "retired", "home-office"] = Field(
+        default="family",
+        description="Household that lives in the house, which sets presence and internal gains.",
+    )
+    seed: int = Field(
+        default=0,
+        ge=0,
+        description="Random seed of the household's comings and goings, hot-water draws and "
+        "chores.",
+    )
+    insulation: float = Field(
+        default=1.0,
+        ge=0.25,
+        le=3,
+        description="Factor on the thickness of the insulation in walls, roof and ground slab.",
+    )
     thermal_mass: float = Field(
-        default=1.0, ge=0.3, le=2, description="Factor on the structure's density"
+        default=1.0,
+        ge=0.3,
+        le=2,
+        description="Factor on the density of brick, concrete, screed and boards.",
     )
-    glazing: float = Field(default=0.15, ge=0.02, le=0.4, description="Windows' share of the walls")
-    air_changes_per_h: float = Field(default=0.4, ge=0.05, le=2)
+    glazing: float = Field(
+        default=0.15, ge=0.02, le=0.4, description="Window area as a share of the outer walls."
+    )
+    air_changes_per_h: float = Field(
+        default=0.4, ge=0.05, le=2, description="Rate of natural ventilation, which is constant."
+    )
     flow_kg_s: float = Field(
-        default=0.0787, ge=0.01, le=0.5, description="Full flow of each storey"
+        default=0.0787,
+        ge=0.01,
+        le=0.5,
+        description="Water flow of each storey with its valve fully open.",
     )
-    supply_c: float = Field(default=45.0, ge=25, le=60)
-    heat_source: Literal["ideal", "heat-pump"] = "ideal"
+    supply_c: float = Field(
+        default=45.0,
+        ge=25,
+        le=60,
+        description="Supply temperature, unless a plan or a heating curve sets it.",
+    )
+    heat_source: Literal["ideal", "heat-pump"] = Field(
+        default="ideal",
+        description="Heat source: `ideal`, which has no limit and no meter, or an air-to-water "
+        "`heat-pump`.",
+    )
     capacity_kw: float | None = Field(
-        default=None, ge=0.5, le=200, description="Of the heat pump at −12 °C; else the design load"
+        default=None,
+        ge=0.5,
+        le=200,
+        description="Heat output of the heat pump at −12 °C outdoors and a supply of 45 °C. It "
+        "needs `heat_source: heat-pump`. Default: the house's design load.",
     )
-    emitter: Literal["floor", "radiators", "convectors"] = "floor"
-    construction: Literal["masonry", "timber"] = "masonry"
+    emitter: Literal["floor", "radiators", "convectors"] = Field(
+        default="floor",
+        description="Heat emitters: `floor` heating, panel `radiators`, or fan `convectors`.",
+    )
+    construction: Literal["masonry", "timber"] = Field(
+        default="masonry",
+        description="Construction of walls, roof and floors. `timber` has about the same "
+        "U-values as `masonry`, and far less mass.",
+    )
     valves: Annotated[bool | tuple[str, ...], BeforeValidator(_valves)] = Field(
-        default=True, description="true, false, or the storeys that have a valve"
+        default=True,
+        description="Storeys that have a valve: `true` for all, `false` for none, or a list such "
+        "as `[top]`. The others always have full flow, so that only the supply temperature sets "
+        "their heat.",
     )
     tank_l: float | None = Field(
-        default=None, ge=80, le=2000, description="Of a hot-water tank on the heat pump"
+        default=None,
+        ge=80,
+        le=2000,
+        description="Volume of a hot-water tank, in litres. It needs `heat_source: heat-pump`. "
+        "Default: no tank.",
     )
-    pv_kw: float = Field(default=0.0, ge=0, le=100, description="Peak solar power on the roof")
-    season: SeasonSettings = SeasonSettings()
+    pv_kw: float = Field(
+        default=0.0, ge=0, le=100, description="Peak power of the solar panels on the roof."
+    )
+    season: SeasonSettings = Field(default=SeasonSettings(), description="Dates to simulate.")
 
     @property
     def open_loops(self) -> tuple[str, ...]:
@@ -134,29 +199,54 @@ class ShippedHouse(Settings):
     def _has_the_heat_pump_that_it_needs(self) -> Self:
         if self.capacity_kw and self.heat_source == "ideal":
             raise KeyProblem(
-                "capacity_kw", "the ideal source has no limit. Set `heat_source: heat-pump`."
+                "capacity_kw", "only a heat pump has a capacity. Set `heat_source: heat-pump`."
             )
         if self.tank_l and self.heat_source == "ideal":
-            raise KeyProblem("tank_l", "a heat pump heats the tank. Set `heat_source: heat-pump`.")
+            raise KeyProblem("tank_l", "a tank needs a heat pump. Set `heat_source: heat-pump`.")
         return self
 
 
 class ModelHouse(Settings):
-    """The user's own IDF or epJSON. What is not set comes from the model."""
+    """Your own EnergyPlus model. What the house file does not set comes from the model."""
 
-    idf: InputFile
-    weather: Weather = Field(description="A shipped name, or an EPW file")
+    idf: InputFile = Field(
+        description="IDF or epJSON file of the model, or an FMU that EnergyPlusToFMU made of it. "
+        "The file is never changed.",
+    )
+    weather: Weather = Field(
+        description="Weather: `alpine-foreland`, `washington-dc`, or the path of an EPW file."
+    )
     zone: Annotated[str | None, BeforeValidator(_name)] = Field(
-        default=None, description="To control"
+        default=None,
+        description="Name of the main zone. Default: the largest zone with people, among those "
+        "with a hot-water floor if there are any.",
     )
     flow_kg_s: float | None = Field(
-        default=None, ge=0.001, le=100, description="Full flow of that zone"
+        default=None,
+        ge=0.001,
+        le=100,
+        description="Full water flow of the main zone's hot-water floor. The loop and its pumps "
+        "are enlarged if they carry less. Default: the model's, autosized or not.",
     )
     supply_c: float | None = Field(
-        default=None, ge=20, le=90, description="Of that zone's water loop"
+        default=None,
+        ge=20,
+        le=90,
+        description="Constant supply temperature for the whole water loop of the main zone's "
+        "floor. Default: the model's.",
     )
     record: Annotated[tuple[OutputName, ...], BeforeValidator(_one_or_more)] = Field(
-        default=(), max_length=100, description="Further output variables and meters, by name"
+        default=(),
+        max_length=100,
+        description="Further EnergyPlus outputs to record as columns of `timeseries.csv`. Each "
+        "is a meter, a variable for all of its keys, or `KEY:VARIABLE` for one key.",
     )
-    variables: InputFile | None = Field(default=None, description="BCVTB's variables.cfg")
-    season: SeasonSettings = SeasonSettings()
+    variables: InputFile | None = Field(
+        default=None,
+        description="The `variables.cfg` of a model made for BCVTB. Default: the one beside the "
+        "model.",
+    )
+    season: SeasonSettings = Field(
+        default=SeasonSettings(),
+        description="Dates to simulate, which replace the model's run period.",
+    )

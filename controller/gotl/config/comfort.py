@@ -16,7 +16,7 @@ def _clock(value: object) -> str:
 
 
 def minute_of_day(clock: str) -> int:
-    """Of a `Clock`."""
+    """The minutes from midnight to a `Clock` time."""
     return int(clock[:2]) * 60 + int(clock[3:])
 
 
@@ -25,25 +25,43 @@ Setpoint = Annotated[float, Field(ge=5, le=35)]
 
 
 class SetpointSettings(Settings):
-    setpoint_c: Setpoint = Field(21, description="Where there is no schedule")
+    """The room set points of one zone."""
+
+    setpoint_c: Setpoint = Field(
+        21, description="Room set point, used when there is no `schedule`."
+    )
     schedule: dict[Clock, Setpoint] = Field(
-        {}, max_length=96, description="Set points from each time of day on"
+        {},
+        max_length=96,
+        description='Room set points in °C by time of day, as in `{"06:00": 21, "22:00": 18}`. '
+        "Each holds until the next.",
     )
     weekend: dict[Clock, Setpoint] = Field(
-        {}, max_length=96, description="The schedule of Saturday and Sunday, if it differs"
+        {},
+        max_length=96,
+        description="Schedule of set points for Saturday and Sunday. Default: as on working days.",
     )
 
     @property
     def highest_c(self) -> float:
-        """Of a working day."""
+        """The highest set point of a working day."""
         return max(self.schedule.values(), default=self.setpoint_c)
 
 
 class ComfortSettings(SetpointSettings):
-    below_k: float = Field(1, ge=0, le=20, description="The comfort band, below the set point")
-    above_k: float = Field(3, ge=0, le=20, description="The comfort band, above the set point")
+    """The room temperatures that the occupants want: set points, and a comfort band around them."""
+
+    below_k: float = Field(
+        1, ge=0, le=20, description="Width of the comfort band below the set point."
+    )
+    above_k: float = Field(
+        3, ge=0, le=20, description="Width of the comfort band above the set point."
+    )
     zones: dict[str, SetpointSettings] = Field(
-        {}, max_length=100, description="Zones with set points of their own"
+        {},
+        max_length=100,
+        description="Set points of single zones, by zone name, as in `{top: {setpoint_c: 18}}`. "
+        "They replace the house's `setpoint_c`, `schedule` and `weekend` in that zone.",
     )
 
     def of(self, zone: str) -> SetpointSettings:

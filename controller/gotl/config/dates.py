@@ -23,7 +23,7 @@ def _month_day(value: object) -> str:
         pass
     raise ValueError(
         f"found {brief(value)}, but it takes month-day, such as 11-01 for 1 November. "
-        "The year is `season.year`."
+        "The year goes in `season.year`."
     )
 
 
@@ -31,12 +31,31 @@ MonthDay = Annotated[str, BeforeValidator(_month_day)]
 
 
 class SeasonSettings(Settings):
-    """What is not set comes from the house file, and else is 1 November to 31 March."""
+    """The dates for which a house is simulated.
 
-    start: MonthDay | None = Field(default=None, description="First day, as month-day")
-    end: MonthDay | None = Field(default=None, description="Last day, as month-day")
-    year: int | None = Field(default=None, ge=1900, le=2200, description="Year of the first day")
-    days: int | None = Field(default=None, ge=1, le=366, description="Stop after this many days")
+    A config's own `season`, and `--days`, override those of its target. A source keeps the dates of
+    its house file.
+    """
+
+    start: MonthDay | None = Field(
+        default=None, description="First day, as month-day. Default: `11-01`."
+    )
+    end: MonthDay | None = Field(
+        default=None, description="Last day, as month-day. Default: `03-31`."
+    )
+    year: int | None = Field(
+        default=None,
+        ge=1900,
+        le=2200,
+        description="Year of the first day. Default: that of the first season in the weather "
+        "file, or 2009 if the weather belongs to no year.",
+    )
+    days: int | None = Field(
+        default=None,
+        ge=1,
+        le=366,
+        description="Number of days after which the season stops early. Default: the whole season.",
+    )
 
     def over(self, other: "SeasonSettings") -> "SeasonSettings":
         dates = self.model_dump(include=set(SeasonSettings.model_fields), exclude_none=True)
@@ -62,8 +81,15 @@ class SeasonSettings(Settings):
 
 
 class RunSeasonSettings(SeasonSettings):
-    """A run's season. A house file has only the dates."""
+    """The dates of the run.
+
+    A date that is unset here comes from the target's house file, and otherwise has its default.
+    """
 
     burn_in_days: int = Field(
-        default=0, ge=0, le=365, description="First days, which run and count in no total"
+        default=0,
+        ge=0,
+        le=365,
+        description="Number of days at the start that are simulated and learned from, but left "
+        "out of all totals. They count towards `days`. A house file does not take this key.",
     )

@@ -105,7 +105,7 @@ def load_house(house: object, folder: Path | None = None, origin: str = "house")
         house, folder, origin = read_yaml(path), path.parent, str(path)
     keys = [key for key in _BY_KEY if key and key in house]
     if len(keys) > 1:
-        raise InputError(f"{origin}: found both `{keys[0]}` and `{keys[1]}`; a house has one.")
+        raise InputError(f"{origin}: found both `{keys[0]}` and `{keys[1]}`. Keep one of them.")
     if not keys and ("signals" in house or "zone" in house or "testcase" in house):
         *others, last = (f"`{key}`" for key in _BY_KEY if key)
         raise InputError(

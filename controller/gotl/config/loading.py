@@ -65,10 +65,12 @@ def each_once(option: str, assignments: Iterable[tuple[str, Any]]) -> dict[str, 
     found: dict[str, Any] = {}
     for key, value in assignments:
         if key in found:
-            raise InputError(f"it is given twice to {option}. Keep one.", key=key)
+            raise InputError(f"this key is given twice to {option}. Keep one.", key=key)
         inside = [earlier for earlier in found if earlier.startswith(f"{key}.")]
         if inside and key not in ("target", "sources"):  # those are swapped in first
-            raise InputError(f"{option} {key} replaces it. Give that one first.", key=inside[0])
+            raise InputError(
+                f"a later {option} {key} would replace this value. Swap the two.", key=inside[0]
+            )
         found[key] = value
     return found
 
@@ -147,7 +149,7 @@ def _nearest_key(key: object) -> str:
     if key in ("valves", "tank_l", "pv_kw"):
         return f"Did you mean 'target.{key}'?"
     if key in ("size", "weather", "idf", "fmu", "log", "boptest", "testcase", "scenario"):
-        return "It belongs to a house, which a config names as its `target`, or --target swaps in."
+        return "This key belongs in a house file. Name that file as `target`, or with --target."
     return suggest(key, RunConfig.model_fields)
 
 
@@ -177,5 +179,5 @@ def _assign(data: Any, key: str, value: object) -> None:
         else:
             raise InputError(f"{key}: there is no section {'.'.join(sections[:depth])}.")
     if not isinstance(data, dict):
-        raise InputError(f"{key}: {'.'.join(sections)} takes a value, and has no keys.")
+        raise InputError(f"{key}: {'.'.join(sections)} is a single value, not a section.")
     data[last] = value

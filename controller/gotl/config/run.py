@@ -30,43 +30,103 @@ def _one_or_more(value: object) -> object:
 
 
 class UncertaintySettings(Settings):
-    """What the controller does not know. By default it knows everything."""
+    """Errors in what the controller is told. By default its sensors and forecasts are exact."""
 
-    seed: int = Field(0, ge=0, description="Of the noise and the forecast errors")
-    sensor_noise_k: float = Field(0, ge=0, le=2, description="Of every temperature sensor")
-    sensor_step_k: float = Field(0, ge=0, le=2, description="Readings are rounded to this")
-    outdoor_error_k: float = Field(0, ge=0, le=10, description="Of the forecast, six hours ahead")
-    solar_error: float = Field(0, ge=0, le=2, description="The same for the sun, as a share")
-    presence: Literal["known", "learned"] = Field("known", description="`learned`: from the past")
+    seed: int = Field(
+        0, ge=0, description="Random seed of the sensor noise and the forecast errors."
+    )
+    sensor_noise_k: float = Field(
+        0, ge=0, le=2, description="Standard deviation of the noise on every temperature sensor."
+    )
+    sensor_step_k: float = Field(
+        0,
+        ge=0,
+        le=2,
+        description="Resolution to which temperature readings are rounded. 0 turns rounding off.",
+    )
+    outdoor_error_k: float = Field(
+        0,
+        ge=0,
+        le=10,
+        description="Standard deviation of the error in the outdoor temperature's forecast, six "
+        "hours ahead. It grows with the square root of the lead time.",
+    )
+    solar_error: float = Field(
+        0,
+        ge=0,
+        le=2,
+        description="Standard deviation of the relative error in the forecasts of sun and solar "
+        "surplus, six hours ahead: 0.3 for 30%.",
+    )
+    presence: Literal["known", "learned"] = Field(
+        "known", description="Forecast of presence: `known` exactly, or `learned` from past days."
+    )
 
 
 class RunConfig(ControllerSettings):
     """`gotl.config.loading` builds it, and reads the houses that it names."""
 
-    format_version: Literal[1] = 1
-    target: SkipValidation[House] = Field(description="The house to control")
-    sources: SkipValidation[tuple[Source, ...]] = Field((), description="What it starts from")
+    format_version: Literal[1] = Field(
+        1, description="Version of the config format. gotl writes it into a stored config."
+    )
+    target: SkipValidation[House] = Field(
+        description="House to control: the name of a shipped house, the path of a house file, or "
+        "the keys of one.",
+    )
+    sources: SkipValidation[tuple[Source, ...]] = Field(
+        (),
+        description="Houses that the predictor starts from. Each is a house as for `target`, a "
+        "model file from `gotl fit`, the folder of a finished run, or `fleet` for the shipped "
+        "prior. Several are combined into one model.",
+    )
     controller: Annotated[str, named_or_plugin(*CONTROLLERS)] = Field(
-        "mpc", description=f"{', '.join(CONTROLLERS)}, or module:factory"
+        "mpc",
+        description="Controller to run: `mpc`, one of the baselines (`thermostat`, "
+        "`programmable`, `pi`, `curve`, `own`), or your own as `module:factory`. `own` leaves "
+        "the heating to the simulated model's own controls.",
     )
     baseline: Annotated[str, one_of("auto", *BASELINES)] = Field(
-        "auto", description="What a run is shown beside; `auto` suits the house"
+        "auto",
+        description="Controller that a run is compared with: `thermostat`, `programmable`, `pi`, "
+        "`curve` or `own`. `auto` takes `curve` where a heating curve suits the house, `own` on "
+        "BOPTEST or where the main zone has a thermostat of its own, and otherwise `thermostat`.",
     )
-    tune_baseline: bool = Field(True, description="Search for that baseline's best level")
-    runtime: Literal["auto", "pyfmi", "fmpy"] = Field("auto", description="Of the FMU")
-    seed: int = Field(0, ge=0, description="Added to each shipped house's seed, and the noise's")
-    season: RunSeasonSettings = RunSeasonSettings()
+    tune_baseline: bool = Field(
+        True,
+        description="Whether a run searches for the set point and heating curve at which its "
+        "baseline has the lowest objective. That takes about 5 to 10 further seasons, which are "
+        "cached.",
+    )
+    runtime: Literal["auto", "pyfmi", "fmpy"] = Field(
+        "auto",
+        description="Library that runs the FMU. `auto` takes PyFMI if it is installed and the "
+        "FMU is FMI 2.0, otherwise FMPy.",
+    )
+    seed: int = Field(
+        0,
+        ge=0,
+        description="Random seed of the run. It is added to the `seed` of each shipped house, "
+        "and to `uncertainty.seed`.",
+    )
+    season: RunSeasonSettings = Field(RunSeasonSettings(), description="Dates of the run.")
     setpoints: Literal["model", "comfort"] = Field(
-        "model", description="Of a model's thermostats; it is `comfort` once that gives any"
+        "model",
+        description="Where the wanted temperatures come from, in a zone of an EnergyPlus model "
+        "that has its own thermostat: the `model`, or the section `comfort`. It becomes "
+        "`comfort` as soon as that section gives a set point.",
     )
-    prices: PriceSettings | None = Field(None, description="Else every kWh costs 1")
-    carbon: CarbonSettings | None = Field(None, description="The emissions of a bought kWh")
+    prices: PriceSettings | None = Field(None, description="Tariff. If unset, every kWh costs 1.")
+    carbon: CarbonSettings | None = Field(
+        None, description="Emissions of a bought kWh. If unset, none are counted."
+    )
     terms: Annotated[tuple[OwnTerm, ...], BeforeValidator(_one_or_more)] = Field(
-        (), max_length=20, description="Your own terms of the objective, each as module:factory"
+        (), max_length=20, description="Your own terms of the objective, each as `module:factory`."
     )
-    uncertainty: UncertaintySettings = UncertaintySettings()
-    pi: PiSettings = PiSettings()
-    curve: CurveSettings = CurveSettings()
+    uncertainty: UncertaintySettings = Field(
+        UncertaintySettings(), description="Sensor noise and forecast errors."
+    )
+    pi: PiSettings = Field(PiSettings(), description="Settings of the baseline `pi`.")
+    curve: CurveSettings = Field(CurveSettings(), description="Settings of the baseline `curve`.")
 
     @model_validator(mode="before")
     @classmethod

@@ -28,6 +28,7 @@ HEAT_KEYS = ("heating", "heat")  # in a log, these may be an amount a row
 # Besides energy: gas and oil, and the time for which a heater ran.
 _AMOUNTS = ("Wh", "kJ", "MJ", "Btu", "kBtu", "therm", "m3", "m³", "ft3", "l", "s", "min", "h")
 MODELS_UNITS = ("degC", "W", "W/m2", "1")  # a further signal in these needs no typical size
+_OWN_NAME = "a signal with a name of your own"
 
 Stamped = Literal["start", "end"]  # where in its interval a row's time lies
 
@@ -38,39 +39,113 @@ def _named(value: object) -> object:
 
 
 class Signal(Settings):
-    name: Text
-    unit: Text | None = None
-    role: Literal["neighbour", "other"] | None = Field(
-        default=None, description="Of a further signal"
+    name: Text = Field(
+        description="Name of the FMU's variable, or of the log's column, series or Home "
+        "Assistant entity.",
     )
-    known_ahead: bool | None = Field(default=None, description="Else a plan holds its last value")
+    unit: Text | None = Field(
+        default=None,
+        description="Unit of the values. An FMU that declares the unit does not need this key.",
+    )
+    role: Literal["neighbour", "other"] | None = Field(
+        default=None,
+        description="Role of a signal with a name of your own: `neighbour` for another room's "
+        "temperature, or `other`. `other` also makes `supply`, `electricity` and `hot_water` "
+        "ordinary inputs.",
+    )
+    known_ahead: bool | None = Field(
+        default=None,
+        description="Whether plans get a forecast of this input. If `false`, they hold its last "
+        "value. Default: `true` for `outdoor` and `solar`, and `false` for a name of your own. "
+        "Other signals and neighbours do not take this key.",
+    )
     scale: float | None = Field(
         default=None,
         gt=0,
-        description="A factor on a log's values, or an unknown unit's usual size",
+        description="Typical size of a signal with a name of your own, if gotl does not know its "
+        "unit.",
     )
 
 
 class FmuSignal(Signal):
+    """One variable of an FMU. `heating: valve` is short for `heating: {name: valve}`."""
+
     values: tuple[float, float] | None = Field(
-        default=None, description="To write for off and on; of `supply`, its limits"
+        default=None,
+        description="For `heating`, the values to write as `[off, on]`, by default 0 and 1. For "
+        "`supply`, its limits as `[lowest, highest]` in its own unit, by default 20 and 60 °C.",
     )
-    start: float | None = Field(default=None, description="To write before the season")
-    enable: Text | None = Field(default=None, description="The input that overrides its control")
+    start: float | None = Field(
+        default=None,
+        description="For `heating` only: the value written at initialisation and held during the "
+        "warm-up. Default: off, or the FMU's own start value with `warm_up` or `enable`.",
+    )
+    enable: Text | None = Field(
+        default=None,
+        description="For `heating` only: an input that overrides the FMU's own controller. It is "
+        "0 until the season starts, and then 1.",
+    )
 
 
 class LogSignal(Signal):
-    column: int | None = Field(default=None, ge=1, description="Its place, from 1, for the name")
-    where: dict[Text, Text] = Field(default={}, description="Only the rows with these cells")
-    full: float | None = Field(default=None, gt=0, description="The heating's value at full output")
-    attribute: Text | None = Field(default=None, description="Of a Home Assistant entity")
-    states: dict[Text, float] = Field(
-        default={}, description="The number that each word stands for"
+    """One series of a log. `heating: valve` is short for `heating: {name: valve}`."""
+
+    unit: Text | None = Field(
+        default=None,
+        description="Unit of the values. Temperatures, `solar`, `heat` and `flow` need one.",
     )
-    missing: tuple[float, ...] = Field(default=(), description="Numbers that mean: no value")
-    meter: bool = Field(default=False, description="A running total, whose rise is the signal")
-    on_change: bool | None = Field(default=None, description="Written only when it changes")
-    screen: bool = Field(default=True, description="Drop spikes, and follow changes of unit")
+    scale: float | None = Field(
+        default=None,
+        gt=0,
+        description="Factor on the values, such as `0.1` for tenths. A row of `Divisors` above "
+        "the header, as NIBE writes it, sets it too. For a signal with a name of your own, in a "
+        "unit that gotl does not know, it is the typical size instead.",
+    )
+    column: int | None = Field(
+        default=None,
+        ge=1,
+        description="Position of the column, counted from 1, in place of `name`.",
+    )
+    where: dict[Text, Text] = Field(
+        default={},
+        description="Filter on the rows, as column and value, such as `{room: kitchen}`. If no "
+        "cell is exactly that value, a tag or the last word of a cell may match.",
+    )
+    full: float | None = Field(
+        default=None,
+        gt=0,
+        description="For `heating` only: its value at full output, after any `scale`. For a "
+        "meter or for energy per row, it is the amount in one hour. Default: the largest value "
+        "in the log, leaving out up to three outliers that are a quarter above the rest.",
+    )
+    attribute: Text | None = Field(
+        default=None,
+        description="Attribute of a Home Assistant entity to read in place of its state, such as "
+        "`current_temperature`.",
+    )
+    states: dict[Text, float] = Field(
+        default={},
+        description="Number for each word in the column, as in `{Ein: 1, Aus: 0}`. Usual pairs, "
+        "such as on and off or home and not_home, are known already.",
+    )
+    missing: tuple[float, ...] = Field(
+        default=(), description='Numbers that mean "no value", such as `[-999]`.'
+    )
+    meter: bool = Field(
+        default=False,
+        description="Whether the column is a running total, such as a kWh counter, whose rise is "
+        "the signal.",
+    )
+    on_change: bool | None = Field(
+        default=None,
+        description="Whether the value is logged only when it changes. Default: detected in a "
+        "file with a row per series and time, otherwise `false`.",
+    )
+    screen: bool = Field(
+        default=True,
+        description="Whether spikes are dropped, and a change of unit within the log is "
+        "converted. `false` keeps such values as they are.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -119,10 +194,14 @@ def _check_signals(signals: Mapping[str, Signal], units_required: bool) -> None:
         if (signal.unit or units_required) and (problem := unit_problem(key, signal)):
             raise KeyProblem(f"{place}.unit", problem)
         for setting, allowed, where in (
-            ("role", key not in STANDARD, "a further signal"),
-            ("scale", key not in STANDARD or isinstance(signal, LogSignal), "a further signal"),
-            ("known_ahead", key not in STANDARD or key in ("outdoor", "solar"), "an input"),
-            ("known_ahead", signal.role != "neighbour", "an input that is no neighbour"),
+            ("role", key not in STANDARD, _OWN_NAME),
+            ("scale", key not in STANDARD or isinstance(signal, LogSignal), _OWN_NAME),
+            (
+                "known_ahead",
+                key not in STANDARD or key in ("outdoor", "solar"),
+                f"`outdoor`, `solar` or {_OWN_NAME}",
+            ),
+            ("known_ahead", signal.role != "neighbour", "a signal that is not a neighbour"),
             ("full", key == "heating", "`heating`"),
             ("values", key in ("heating", "supply"), "`heating` or `supply`"),
             ("start", key == "heating", "`heating`"),
@@ -133,15 +212,17 @@ def _check_signals(signals: Mapping[str, Signal], units_required: bool) -> None:
         if key not in STANDARD:
             column = kept_apart(f"{key}_c" if signal.role == "neighbour" else key)
             if column in columns or key.strip().lower() in ("", *STANDARD):
-                raise KeyProblem(place, f"this name is taken. {suggest(key, STANDARD)}")
+                raise KeyProblem(place, f"this name is already in use. {suggest(key, STANDARD)}")
             columns.add(column)
 
 
 class Schedule(Settings):
-    """When somebody is at home. A span such as 22:00-06:00 means both ends of that day."""
+    """When somebody is at home. A span such as `22:00-06:00` means both ends of the same day."""
 
-    weekdays: Spans
-    weekend: Spans
+    weekdays: Spans = Field(
+        description="Spans of presence from Monday to Friday, as in `[06:00-08:00, 17:00-23:00]`."
+    )
+    weekend: Spans = Field(description="Spans of presence on Saturday and Sunday.")
 
     @model_validator(mode="after")
     def _somebody_comes(self) -> Self:
@@ -172,33 +253,69 @@ def _parameter(value: Any) -> Any:
 
 
 class FmuHouse(Settings):
-    fmu: InputFile
-    signals: dict[Text, Annotated[FmuSignal, BeforeValidator(_named)]]
-    presence: Annotated[Schedule | None, BeforeValidator(_every_day)] = None
+    """Your own FMU, with a map of its variables."""
+
+    fmu: InputFile = Field(
+        description="FMI 2.0 or 3.0 co-simulation FMU. It is native code that runs with your "
+        "rights, so use only FMUs that you trust.",
+    )
+    signals: dict[Text, Annotated[FmuSignal, BeforeValidator(_named)]] = Field(
+        description="The FMU's variable for each signal. `room` and `heating` are required."
+    )
+    presence: Annotated[Schedule | None, BeforeValidator(_every_day)] = Field(
+        default=None,
+        description="When somebody is at home, if the FMU has no signal `presence`. A single "
+        "list of spans holds for every day. Default: always.",
+    )
     parameters: dict[str, Annotated[bool | int | float | str, BeforeValidator(_parameter)]] = Field(
-        default={}, description="Parameters and constant inputs"
+        default={},
+        description="Values of parameters and of constant inputs, by name. They are set before "
+        "initialisation mode, and again in it.",
     )
-    start_time: Annotated[float | Literal["calendar"] | None, BeforeValidator(_start_time)] = None
-    warm_up: Duration | None = Field(default=None, description="Under its own control, first")
-    substep: Duration | None = Field(default=None, description="The FMU's communication step")
+    start_time: Annotated[float | Literal["calendar"] | None, BeforeValidator(_start_time)] = Field(
+        default=None,
+        description="The FMU's time at the start of the season: seconds, a duration such as "
+        "`304d`, or `calendar` if its time counts from 1 January. Default: the FMU's own start "
+        "time, plus any `warm_up`.",
+    )
+    warm_up: Duration | None = Field(
+        default=None,
+        description="Time for which the FMU runs under its own control before the season, as a "
+        "duration in whole hours, such as `7d`. Default: none.",
+    )
+    substep: Duration | None = Field(
+        default=None,
+        description="Communication step, as a duration. Default: the FMU's own if that is a "
+        "minute or more and divides the control step, otherwise `5min`.",
+    )
     outputs: Literal["instant", "means"] = Field(
-        default="instant", description="Means: over a substep"
+        default="instant",
+        description="Whether the FMU's outputs are `instant` values, or already `means` over a "
+        "communication step.",
     )
-    full_flow_kg_s: float | None = Field(default=None, gt=0)
-    floor_m2: float | None = Field(default=None, gt=0)
-    season: SeasonSettings = SeasonSettings()
+    full_flow_kg_s: float | None = Field(
+        default=None,
+        gt=0,
+        description="Water flow at full output, from which the pump's energy is computed.",
+    )
+    floor_m2: float | None = Field(
+        default=None, gt=0, description="Floor area, for figures per m²."
+    )
+    season: SeasonSettings = Field(default=SeasonSettings(), description="Dates to simulate.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_signals(self.signals, units_required=False)  # the FMU may declare them
         if self.presence and "presence" in self.signals:
-            raise KeyProblem("presence", "`signals.presence` is there too; keep one of them.")
+            raise KeyProblem("presence", "`signals.presence` is set too. Keep one of them.")
         values = self.signals["heating"].values
         if values and values[0] == values[1]:
             raise KeyProblem("signals.heating.values", "the values for off and on are the same.")
         limits = self.signals["supply"].values if "supply" in self.signals else None
         if limits and limits[0] >= limits[1]:
-            raise KeyProblem("signals.supply.values", "it takes the lowest, and then the highest.")
+            raise KeyProblem(
+                "signals.supply.values", "the lowest value must come first, and then the highest."
+            )
         if self.warm_up and (seconds(self.warm_up) % 3600 or seconds(self.warm_up) > 366 * 86400):
             raise KeyProblem(
                 "warm_up", f"found {self.warm_up}, but it takes whole hours, up to a year."
@@ -207,24 +324,56 @@ class FmuHouse(Settings):
 
 
 class LogTime(Settings):
-    """Where a log's times are. With nothing set, its one column of dates is taken."""
+    """Where a file's times are, and how to read them.
 
-    name: Text | None = Field(default=None, description="Column of the stamps, or of their dates")
-    column: int | None = Field(default=None, ge=1, description="The same by position, from 1")
+    With nothing set, the file's one column of dates or of Unix time is used. Give at most one of
+    `name`, `column` and `step`, and at most one of `step`, `unit`, `format` and `order`.
+    """
+
+    name: Text | None = Field(
+        default=None,
+        description="Name of the column of time stamps, or of dates if `clock` is set.",
+    )
+    column: int | None = Field(
+        default=None, ge=1, description="Position of the column of time stamps, counted from 1."
+    )
     clock: Text | None = Field(
-        default=None, description="Column of the time of day, if it is apart"
+        default=None,
+        description="Name of a separate column with the time of day, which may also be a "
+        "fraction of a day or a numbered hour.",
     )
     step: Duration | None = Field(
-        default=None, description="Between rows, where there is no column"
+        default=None,
+        description="Time between rows, as a duration such as `15min`, for a file with no time "
+        "column.",
     )
     unit: Literal["ns", "us", "ms", "s", "min", "h", "d"] | None = Field(
-        default=None, description="Of numbers"
+        default=None,
+        description="Unit of times that are plain numbers. They count from `start`, or are Unix "
+        "time.",
     )
-    start: NaiveDatetime | None = Field(default=None, description="Time 0, for `step` and `unit`")
-    order: Literal["day-first", "month-first", "year-first"] | None = None
-    format: str | None = Field(default=None, description="For strptime")
-    zone: TimeZone | None = Field(default=None, description="Where the house stands")
-    utc: bool = Field(default=False, description="Stamps without an offset are in UTC")
+    start: NaiveDatetime | None = Field(
+        default=None,
+        description="Date and time of the first row with `step`, or of time 0 with `unit`. A "
+        "spreadsheet's day numbers take `{unit: d, start: 1899-12-30}`.",
+    )
+    order: Literal["day-first", "month-first", "year-first"] | None = Field(
+        default=None,
+        description="Order of day, month and year in dates such as 02/01/2024. Default: "
+        "detected, if some row settles it.",
+    )
+    format: str | None = Field(
+        default=None,
+        description='Format of the time stamps for `strptime`, such as `"%Y%m%d%H%M"`. Default: '
+        "detected.",
+    )
+    zone: TimeZone | None = Field(
+        default=None,
+        description="Time zone of the house, such as `Europe/Vienna`, or a fixed offset such as "
+        '`"+01:00"` for a logger without summer time. Stamps that name no zone or offset are '
+        "read in it.",
+    )
+    utc: bool = Field(default=False, description="Whether stamps without an offset are in UTC.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -233,29 +382,70 @@ class LogTime(Settings):
             if len(given) > 1:
                 raise ValueError(f"found both `{given[0]}` and `{given[1]}`; keep one.")
         if self.step and not 0.001 <= seconds(self.step) <= 86400:
-            raise KeyProblem("step", f"found {self.step}, but it takes up to a day, and above 0.")
+            raise KeyProblem(
+                "step", f"found {self.step}, but the step must be longer than 0 and at most a day."
+            )
         if self.start and not (self.step or self.unit):
-            raise KeyProblem("start", "it goes with `step` or `unit`. To cut a log, set `since`.")
+            raise KeyProblem(
+                "start", "this key needs `step` or `unit`. To skip the start of a log, set `since`."
+            )
         return self
 
 
 class LogHouse(Settings):
-    log: InputFile
-    time: Annotated[LogTime, BeforeValidator(_named)] = LogTime()
-    stamped: Stamped | None = Field(default=None, description="Else as the heading says, or start")
-    signals: dict[Text, Annotated[LogSignal, BeforeValidator(_named)]]
-    sheet: Text | None = None
-    decimal: Literal["point", "comma"] | None = None
-    duplicates: Literal["mean", "first", "last"] | None = None
-    max_gap: Duration = Field(default="1h", description="Longer gaps are not bridged")
+    """Your own measurements. A log can be a source, or the target of `gotl predict`."""
+
+    log: InputFile = Field(description="CSV, xlsx or JSON file of measurements.")
+    time: Annotated[LogTime, BeforeValidator(_named)] = Field(
+        default=LogTime(),
+        description="Where the log has its times, and their format and time zone. A name alone "
+        "is short for `{name: NAME}`. Default: detected.",
+    )
+    stamped: Stamped | None = Field(
+        default=None,
+        description="Whether a row's time marks the `start` or the `end` of the interval that "
+        "its inputs describe. Default: as the heading says, such as `Period ending`, otherwise "
+        "`start`.",
+    )
+    signals: dict[Text, Annotated[LogSignal, BeforeValidator(_named)]] = Field(
+        description="The log's series for each signal. `room` and `heating` are required."
+    )
+    sheet: Text | None = Field(
+        default=None, description="Sheet of the workbook to read, if several have the columns."
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        default=None,
+        description="Decimal mark. It is needed only if every mark in the file could also "
+        "separate thousands.",
+    )
+    duplicates: Literal["mean", "first", "last"] | None = Field(
+        default=None,
+        description="Value to keep where one time has several different ones. If unset, a few "
+        "such times are merged, and many are an error.",
+    )
+    max_gap: Duration = Field(
+        default="1h",
+        description="Longest gap that is bridged, as a duration. Longer gaps stay unknown, and "
+        "no model learns across them.",
+    )
     max_silence: Duration = Field(
-        default="6h", description="A log of changes is off after this long"
+        default="6h",
+        description="Duration without any row after which a log of changes counts as switched "
+        "off. In any log, an air temperature that stays constant for four times as long counts "
+        "as unknown.",
     )
     statistics: bool = Field(
-        default=True, description="Home Assistant's rows on the full hour are hourly statistics"
+        default=True,
+        description="Whether the first rows of a Home Assistant sensor, while they lie exactly "
+        "on the full hour, are hourly statistics. `false` reads them as states.",
     )
-    since: Date | None = None
-    until: Date | None = None
+    since: Date | None = Field(
+        default=None,
+        description="First day to use, such as `2024-01-31`. Default: the log's first.",
+    )
+    until: Date | None = Field(
+        default=None, description="Last day to use, such as `2024-03-31`. Default: the log's last."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
+from pydantic import Field
+
 from gotl.config.base import InputFile, Settings, validate
 from gotl.config.houses import House, NotFound, kind_of, load_house
 from gotl.core.errors import suggest
@@ -15,8 +17,8 @@ MODEL_FILE, TIMESERIES_FILE = "model.json", "timeseries.csv"
 class SavedModel(Settings):
     """A model file. A run's folder also has the rows that TCA is cross-validated on."""
 
-    model: InputFile
-    rows: InputFile | None = None
+    model: InputFile = Field(description="Model file, from `gotl fit` or from a run.")
+    rows: InputFile | None = Field(default=None, description="The `timeseries.csv` of that run.")
 
 
 Source = House | SavedModel | Literal["fleet"]
@@ -33,7 +35,7 @@ def load_source(source: object, folder: Path, origin: str) -> Source:
         path = folder / os.path.expanduser(source)  # noqa: PTH111  # unlike Path's, it never raises
         if os.path.isdir(path):  # noqa: PTH112
             if not (path / "summary.json").is_file() or not (path / MODEL_FILE).is_file():
-                raise NotFound(f"{path} is a folder, but not that of a finished run.")
+                raise NotFound(f"{path} is a folder, but holds no finished run with a model.")
             rows = path / TIMESERIES_FILE
             keys = {"model": path / MODEL_FILE, "rows": rows if rows.is_file() else None}
             return validate(SavedModel, keys, origin, Path.cwd())
@@ -43,7 +45,7 @@ def load_source(source: object, folder: Path, origin: str) -> Source:
         return load_house(source, folder, origin)
     except NotFound as error:
         if "Did you mean" in suggest(source, ["fleet"]):
-            raise NotFound(f"{error} The shipped prior is 'fleet'.") from None
+            raise NotFound(f"{error} For the shipped prior, write 'fleet'.") from None
         raise
 
 

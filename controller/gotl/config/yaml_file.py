@@ -47,7 +47,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+        raise InputError(f"{path}: the file cannot be read: {error.strerror}.") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: a YAML file may be at most {MAX_BYTES:,} bytes.")
     text = decode(raw, path)
@@ -56,7 +56,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
     data = parse_yaml(text, str(path))
     if not isinstance(data, dict):
         found = "is empty" if data is None else "holds no keys"
-        raise InputError(f"{path}: the file {found}. It takes lines such as `key: value`.")
+        raise InputError(f"{path}: the file {found}. Write lines such as `key: value`.")
     return data
 
 
@@ -69,7 +69,9 @@ def parse_yaml(text: str, origin: str) -> Any:
         hint = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
         raise InputError(f"{origin}: {line}{error.problem}.{hint}") from None
     except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{origin}: not YAML: {str(error).splitlines()[0]}.") from None
+        raise InputError(
+            f"{origin}: this is not valid YAML: {str(error).splitlines()[0]}."
+        ) from None
 
 
 def _check_limits(text: str, origin: str) -> None:
