@@ -20,8 +20,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-_PREDICTORS = "gotl, source, target, ensemble, warm, oracle, bayes, rc or module:factory."
-_CONTROLLERS = "mpc, thermostat, programmable, pi, curve, own or module:factory."
+_PREDICTORS = "gotl, source, target, ensemble, warm, oracle, bayes, rc, or module:factory"
+_CONTROLLERS = "mpc, thermostat, programmable, pi, curve, own, or module:factory"
 
 
 def _version(wanted: bool) -> None:
@@ -32,9 +32,14 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def _top(
-    version: Annotated[bool, Option("--version", callback=_version, help="Show it.")] = False,
+    version: Annotated[
+        bool, Option("--version", callback=_version, help="Show the version and exit.")
+    ] = False,
 ) -> None:
-    """Heating control that works from the first day. Try: gotl run exp3"""
+    """Heating control that works from the first day, by transfer from other houses.
+
+    For a first season, try: gotl run exp3
+    """
 
 
 def _folder(config: str, suffix: str = "", fresh: bool = True) -> Path:
@@ -52,21 +57,45 @@ def run(
     target: o.Target = None,
     source: o.Sources = None,
     days: o.Days = None,
-    kappa: Annotated[float | None, Option(help="Weight of comfort against cost.")] = None,
-    predictor: Annotated[str | None, Option(metavar="NAME", help=_PREDICTORS)] = None,
-    controller: Annotated[str | None, Option(metavar="NAME", help=_CONTROLLERS)] = None,
+    kappa: Annotated[
+        float | None,
+        Option(metavar="X", help="Weight of comfort against cost. Default: the config's."),
+    ] = None,
+    predictor: Annotated[
+        str | None, Option(metavar="NAME", help=f"Predictor: {_PREDICTORS}. Default: the config's.")
+    ] = None,
+    controller: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"Controller: {_CONTROLLERS}. Default: the config's."),
+    ] = None,
     solver: o.Solver = None,
     runtime: o.Runtime = None,
     seed: o.Seed = None,
     untuned: Annotated[
-        bool, Option("--no-tune-baseline", help="Skip the search for the baseline's best level.")
+        bool,
+        Option(
+            "--no-tune-baseline",
+            help="Skip the search for the baseline's best set point and heating curve, which takes "
+            "several seasons.",
+        ),
     ] = False,
     assignments: o.Set = None,
-    via: Annotated[str | None, Option(metavar="URL", help="Let this service decide.")] = None,
+    via: Annotated[
+        str | None,
+        Option(
+            metavar="URL",
+            help="URL of a running 'gotl serve' that makes the decisions. Its token is read from "
+            "GOTL_TOKEN.",
+        ),
+    ] = None,
     overwrite: o.Overwrite = False,
     pdf: o.Pdf = False,
 ) -> None:
-    """Drive a house through a season in closed loop."""
+    """Simulate a season in closed loop, against a baseline.
+
+    Prints the energy, cost and comfort of the controller and of the baseline, and writes the time
+    series and a report.
+    """
     with progress_bar() as progress:
         result = gotl.run(
             config,
@@ -93,43 +122,111 @@ def run(
 @app.command()
 def sweep(
     config: o.Config,
-    out: o.Out = None,
-    kappa: Annotated[o.Items, o.many("Else 10 to 1000, times the price of heat.")] = None,
-    predictor: Annotated[o.Items, o.many(_PREDICTORS)] = None,
+    out: Annotated[Path | None, o.resumed("runs/CONFIG-sweep")] = None,
+    kappa: Annotated[
+        o.Items,
+        o.many(
+            "Weights of comfort against cost. Default: 10,20,30,50,100,300,1000, times the usual "
+            "cost of a kWh of heat."
+        ),
+    ] = None,
+    predictor: Annotated[
+        o.Items, o.many(f"Predictors: {_PREDICTORS}. Default: the config's.")
+    ] = None,
     controller: Annotated[
-        o.Items, o.many(f"{_CONTROLLERS} Else mpc, and the baselines that suit the house.")
+        o.Items,
+        o.many(
+            f"Controllers: {_CONTROLLERS}. Default: the config's, and the baselines that suit the "
+            "house."
+        ),
     ] = None,
-    target: Annotated[o.Items, o.many("Houses to control.")] = None,
-    source: Annotated[o.Items, o.many("a,b tries each. a+b, or repeating, combines.")] = None,
-    seed: Annotated[o.Items, o.many("Draws of presence, as in 0,1,2.")] = None,
-    seeds: Annotated[int | None, Option(metavar="N", help="The first N seeds.")] = None,
-    start: Annotated[o.Items, o.many("First days of the season, as in 11-01,01-15.")] = None,
-    setpoint: Annotated[o.Items, o.many("Of the constant thermostat, in °C.")] = None,
-    setback: Annotated[o.Items, o.many("Of the other baselines, in K.")] = None,
-    preheat: Annotated[o.Items, o.many("Of the other baselines, in hours.")] = None,
+    target: Annotated[
+        o.Items, o.many("Target houses. Each gets its own chart. Default: the config's.")
+    ] = None,
+    source: Annotated[
+        o.Items,
+        o.many(
+            "Sources to try: houses, model files, folders of runs, or 'fleet'. a,b tries each "
+            "alone. a+b, or repeating the option, combines them. Default: the config's."
+        ),
+    ] = None,
+    seed: Annotated[
+        o.Items, o.many("Random seeds of presence and noise, as in 0,1,2. Default: the config's.")
+    ] = None,
+    seeds: Annotated[
+        int | None, Option(metavar="N", help="Use the seeds 0 to N-1, in place of --seed.")
+    ] = None,
+    start: Annotated[
+        o.Items, o.many("First days of the season, as in 11-01,01-15. Default: the config's.")
+    ] = None,
+    setpoint: Annotated[
+        o.Items,
+        o.many(
+            "Set points of the baseline 'thermostat', in °C. Default: from the comfort set point "
+            "to 2 K below it, in steps of 0.5 K."
+        ),
+    ] = None,
+    setback: Annotated[
+        o.Items,
+        o.many(
+            "Set-backs of the baselines while nobody is in, in K. Default: 1,4 for "
+            "'programmable', and a search for 'pi' and 'curve'."
+        ),
+    ] = None,
+    preheat: Annotated[
+        o.Items,
+        o.many(
+            "Pre-heating times of the baselines, in hours. Default: 0,1,3 for 'programmable', and "
+            "a search for 'pi' and 'curve'."
+        ),
+    ] = None,
     vary: Annotated[
-        o.Items, Option(metavar="A.B=X,Y", help="Values for any other setting. Repeatable.")
+        o.Items,
+        Option(
+            metavar="KEY=A,B",
+            help="Values to try for any other setting, as in mpc.horizon=12,48. Repeatable.",
+        ),
     ] = None,
-    comfort: Annotated[str, Option(metavar="NAME", help="What must be equal.")] = "comfort_mse_k2",
-    at: Annotated[o.Items, o.many("Levels of comfort to compare at.")] = None,
+    comfort: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="Measure of comfort at which costs are compared: comfort_mse_k2, band_mse_k2, "
+            "too_cold_kh or house_comfort_mse_k2.",
+        ),
+    ] = "comfort_mse_k2",
+    at: Annotated[
+        o.Items,
+        o.many(
+            "Values of that measure at which to compare. Default: the mean over the range that "
+            "both curves cover."
+        ),
+    ] = None,
     days: o.Days = None,
     solver: o.Solver = None,
     runtime: o.Runtime = None,
     assignments: o.Set = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
-    timeout: Annotated[float, Option(help="Seconds without progress that make a hang.")] = 300,
+    timeout: Annotated[
+        float,
+        Option(metavar="SECONDS", help="Time without progress after which a run counts as failed."),
+    ] = 300,
     pdf: o.Pdf = False,
 ) -> None:
-    """Compare controllers at equal comfort, and sources by what they gain.
+    """Compare controllers at equal comfort, over many runs.
 
-    With several sources, targets or starts, and `target` among the predictors, the result leads
-    with which source helps which target, and for how long.
+    Every combination of the listed values is run. A LIST is separated by commas.
 
-    Finished runs are kept in the folder: the same command goes on where it stopped.
+    With several sources, targets or starts, and 'target' among the predictors, the report also
+    shows which source helps which target, and for how long.
+
+    Finished runs are kept in the output folder, so the same command resumes where it stopped.
     """
     if seeds is not None and (seed or not 1 <= seeds <= 10_000):
-        raise InputError("it takes a count from 1 to 10,000, in place of --seed.", key="--seeds")
+        raise InputError(
+            "give a count from 1 to 10,000, and do not combine it with --seed.", key="--seeds"
+        )
     alternatives = [[o.split(one, "+") for one in o.split(text, ",")] for text in source or ()]
     sets = [list(itertools.chain(*parts)) for parts in itertools.product(*alternatives)]
     with progress_bar() as progress:
@@ -165,17 +262,24 @@ def sweep(
 
 def _fail_for(failed: int) -> None:
     if failed:
-        raise RunError(f"{failed} of the runs failed. The same command tries only those again.")
+        raise RunError(f"{failed} of the runs failed. Repeat the command to retry only those.")
 
 
 @app.command()
 def compare(
-    runs: Annotated[list[str], typer.Argument(metavar="RUN...", help="Folders of finished runs.")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="Also write tables and a page.")] = None,
+    runs: Annotated[
+        list[str], typer.Argument(metavar="RUN...", help="Folders of two or more finished runs.")
+    ],
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR", help="Output folder for the tables and a report. Default: only print."
+        ),
+    ] = None,
     overwrite: o.Overwrite = False,
     pdf: o.Pdf = False,
 ) -> None:
-    """Set finished runs side by side, with the settings that differ."""
+    """Show finished runs side by side, with differing settings."""
     result = gotl.compare(runs, out=out, overwrite=overwrite, pdf=pdf)
     show(result, result.folder)
 
@@ -187,11 +291,19 @@ def predict(
     target: o.Target = None,
     source: o.Sources = None,
     days: o.Days = None,
-    predictor: Annotated[o.Items, o.many("As for run. Else source,target,ensemble,gotl.")] = None,
+    predictor: Annotated[
+        o.Items,
+        o.many(
+            f"Predictors: {_PREDICTORS}. 'persistence', which forecasts no change, is always "
+            "added. Default: source,target,ensemble,gotl and the config's."
+        ),
+    ] = None,
     start_every: Annotated[
         float | None,
         Option(
-            metavar="DAYS", help="Days between cold starts; 0 for none. Default: 3.25 in a log."
+            metavar="DAYS",
+            help="Days between cold starts, at which every predictor begins afresh; 0 for none. "
+            "Default: 3.25 for a log, and 0 for a simulated house.",
         ),
     ] = None,
     runtime: o.Runtime = None,
@@ -200,7 +312,10 @@ def predict(
     overwrite: o.Overwrite = False,
     pdf: o.Pdf = False,
 ) -> None:
-    """Compare predictors in open loop, on recorded data."""
+    """Compare the forecast errors of predictors, in open loop.
+
+    The data are the target's log, or a simulated season of the target under a thermostat.
+    """
     with progress_bar() as progress:
         result = gotl.predict(
             config,
@@ -222,9 +337,13 @@ def predict(
 
 @app.command()
 def reproduce(
-    out: o.Out = None,
-    seeds: Annotated[int, Option(metavar="N", help="Draws of presence.")] = 5,
-    kappa: Annotated[o.Items, o.many("Else 10,20,30,50,100,300,1000.")] = None,
+    out: Annotated[Path | None, o.resumed("runs/reproduce")] = None,
+    seeds: Annotated[
+        int, Option(metavar="N", help="Number of random seeds of the households' presence.")
+    ] = 5,
+    kappa: Annotated[
+        o.Items, o.many("Weights of comfort against cost. Default: 10,20,30,50,100,300,1000.")
+    ] = None,
     days: o.Days = None,
     solver: o.Solver = None,
     runtime: o.Runtime = None,
@@ -233,7 +352,7 @@ def reproduce(
     scheduler: o.Scheduler = None,
     pdf: o.Pdf = False,
 ) -> None:
-    """Run all of the paper's studies, and judge its claims."""
+    """Run the GOTL paper's studies, and check its claims."""
     with progress_bar() as progress:
         result = gotl.reproduce(
             seeds=seeds,
@@ -254,21 +373,44 @@ def reproduce(
 
 @app.command()
 def check(
-    house: Annotated[str, typer.Argument(metavar="HOUSE", help="A house, or a run's config.")],
-    step_minutes: Annotated[int | None, Option(metavar="N", help="15, 30 or 60.")] = None,
+    house: Annotated[
+        str,
+        typer.Argument(metavar="HOUSE", help="House file or config, as a path or a shipped name."),
+    ],
+    step_minutes: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="Length of a control step in minutes: 15, 30 or 60. Default: the config's, or 30.",
+        ),
+    ] = None,
 ) -> None:
-    """Say what was understood of a house, or of a config and its prices."""
+    """Check a house or a config, and show how gotl reads it.
+
+    Lists the signals with their units and ranges, and all that was assumed. A simulated house is
+    run for one day, and a config's logs and prices are read.
+    """
     show(gotl.check(house, step_minutes=step_minutes))
 
 
 @app.command()
 def fit(
-    sources: Annotated[list[str], typer.Argument(metavar="HOUSE...", help="As for --source.")],
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="HOUSE...",
+            help="Sources to combine: houses, model files or folders of runs.",
+        ),
+    ],
     out: o.OutFile,
     assignments: o.Set = None,
     overwrite: o.Overwrite = False,
 ) -> None:
-    """Save source houses as a model file, to share without the data."""
+    """Fit a source model to houses, and save it as a model file.
+
+    The file's name must end in .json. It holds sums over the season and no time series, so it can
+    be shared in place of the data, and used as --source.
+    """
     settings = o.settings(assignments)
     with progress_bar() as progress:
         path = gotl.fit(sources, out, settings=settings, overwrite=overwrite, progress=progress)
@@ -283,7 +425,7 @@ def export_fmu(
     assignments: o.Set = None,
     overwrite: o.Overwrite = False,
 ) -> None:
-    """Write a house as an FMI 2.0 co-simulation FMU."""
+    """Export an EnergyPlus house as an FMI 2.0 co-simulation FMU."""
     settings = o.settings(assignments)
     show(f"FMU: {gotl.export_fmu(house, out, days=days, settings=settings, overwrite=overwrite)}")
 
@@ -291,10 +433,21 @@ def export_fmu(
 @app.command()
 def fleet(
     out: o.OutFile,
-    houses: Annotated[int | None, Option(metavar="N", min=2, help="Else as shipped.")] = None,
+    houses: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            min=2,
+            help="Number of floor-heated houses to simulate. Houses with other emitters are added "
+            "in proportion. Default: as many as in the shipped fleet.",
+        ),
+    ] = None,
     overwrite: o.Overwrite = False,
 ) -> None:
-    """Rebuild the prior that --source fleet names."""
+    """Rebuild the shipped prior that --source fleet uses.
+
+    Simulates many varied houses, and writes their model to a JSON file.
+    """
     from gotl.studies.fleet import build_fleet
     from gotl.studies.output import check_folder
 
@@ -306,13 +459,35 @@ def fleet(
 
 @app.command()
 def serve(
-    port: Annotated[int, Option(min=0, max=65535, metavar="N")] = 8000,
-    state: Annotated[Path, Option(metavar="DIR", help="Holds all it learns.")] = Path("gotl-state"),
-    host: Annotated[str, Option(help="Any but loopback needs a token.")] = "127.0.0.1",
-    token_file: Annotated[Path | None, Option(help="Else the variable GOTL_TOKEN.")] = None,
-    max_houses: Annotated[int, Option(min=1, metavar="N")] = 2000,
+    port: Annotated[
+        int, Option(min=0, max=65535, metavar="N", help="Port to listen on. 0 picks a free one.")
+    ] = 8000,
+    state: Annotated[
+        Path,
+        Option(
+            metavar="DIR", help="Folder in which the houses and all that they learn are stored."
+        ),
+    ] = Path("gotl-state"),
+    host: Annotated[
+        str,
+        Option(
+            metavar="ADDRESS",
+            help="Address to listen on. Any but a loopback address needs a token.",
+        ),
+    ] = "127.0.0.1",
+    token_file: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="File with the token that clients must send. Default: the token in GOTL_TOKEN, or "
+            "none.",
+        ),
+    ] = None,
+    max_houses: Annotated[
+        int, Option(min=1, metavar="N", help="Largest number of houses that the service accepts.")
+    ] = 2000,
 ) -> None:
-    """Run the controller as an HTTP service."""
+    """Run the controller as an HTTP service, for real houses."""
     token = os.environ.get("GOTL_TOKEN") or None
     if token_file:
         try:
