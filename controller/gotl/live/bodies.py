@@ -87,13 +87,13 @@ def _flag(name: str) -> BeforeValidator:
 
 def _printable(name: str) -> str:
     if re.search(r"[\x00-\x1f\x7f]", name):
-        raise ValueError(f"found {brief(name)}, but it takes no control characters.")
+        raise ValueError(f"found {brief(name)}, but a name must not have control characters.")
     return name
 
 
 def _distinct(zones: list["ZoneLayout"]) -> list["ZoneLayout"]:
     if len({zone.name for zone in zones}) < len(zones):
-        raise ValueError("two of them have the same name.")
+        raise ValueError("two zones have the same name.")
     return zones
 
 
@@ -138,22 +138,40 @@ class Body(Settings):
 class ZoneLayout(Body):
     """A heated zone, and what is measured in it."""
 
-    name: ZoneName = "room"
+    name: ZoneName = Field(
+        "room", description="Name of the zone. A later set-up recognises the zone by it."
+    )
     inputs: list[ZoneInput] = Field(
         ["outdoor_c"],
         validate_default=True,
         max_length=limits.INPUTS,
-        description="What the model gets besides `room_c` and `heating`",
+        description="Inputs of the zone's model besides `room_c` and `heating`. Each is a "
+        'standard name, or an object such as `{"name": "hall_c", "role": "neighbour", "unit": '
+        '"degC"}`. The roles are `inlet`, `neighbour`, `outdoor`, `solar`, `presence` and '
+        "`other`. The object may also have `known_ahead: true` if you send its forecast, and its "
+        "typical size as `scale`. If `hall` is a zone too, the two plan together.",
     )
     drive: Literal["valve", "none"] = Field(
-        "valve", description="With `none` it has no valve, and the supply temperature heats it"
+        "valve",
+        description="How the zone's heat is set: by a `valve`, or with `none` only by the supply "
+        "temperature. With `none`, send no `heating`, and apply the answer's `supply_c`.",
     )
-    full_flow_kg_s: float | None = Field(None, ge=1e-6, le=1e3, description="With the valve open")
+    full_flow_kg_s: float | None = Field(
+        None,
+        ge=1e-6,
+        le=1e3,
+        description="Water flow with the valve fully open. If set, steps may send `flow_kg_s`, "
+        "and answers have it.",
+    )
     has_bounds: bool = Field(
-        False, description="Its forecasts give the comfort band, as `lowest_c` and `highest_c`"
+        False,
+        description="Whether the zone's forecasts give the comfort band of `mpc.track: band`, as "
+        "`lowest_c` and `highest_c`. That band holds even while nobody is in.",
     )
     temperature_unit: Literal["degC", "degF"] = Field(
-        "degC", description="Of the temperatures that its steps send. Answers are in °C."
+        "degC",
+        description="Unit of the temperatures that steps send for this zone. Answers and "
+        "settings are always in °C. A later set-up may change it.",
     )
 
     @model_validator(mode="after")
@@ -180,26 +198,49 @@ class ZoneLayout(Body):
 class ZoneSetup(ZoneLayout):
     """A heated zone, what is measured in it, and what its model starts from."""
 
-    source: Source = Field(None, description="In place of the house's source")
+    source: Source = Field(
+        None,
+        description="Source model for this zone alone, in the same form as the house's `source`. "
+        "Default: the house's.",
+    )
 
 
 class Trial(Body):
-    """gotl and the old control heat in alternate weeks, so that the saving can be estimated."""
+    """A trial of the saving: gotl and the old control heat in alternate weeks."""
 
     start: Date = Field(
-        ge=date(1900, 1, 1), lt=date(2300, 1, 1), description="The first day of gotl's first week"
+        ge=date(1900, 1, 1),
+        lt=date(2300, 1, 1),
+        description="First day of the trial, which starts at midnight. gotl has the first week.",
     )
-    weeks: int | None = Field(None, ge=2, le=52, description="Of both together; else until removed")
+    weeks: int | None = Field(
+        None,
+        ge=2,
+        le=52,
+        description="Length of the trial, counting the weeks of both controls. If unset, it runs "
+        "until `trial` is removed.",
+    )
 
 
 class HouseOptions(Body):
     """What a live house has besides the controller's settings."""
 
     time_zone: Annotated[TimeZone, Field(max_length=64)] | None = Field(
-        None, description="Such as Europe/Vienna, for reasons and trials; else the steps' offset"
+        None,
+        description="Time zone of the house, such as `Europe/Vienna`, for `why`, trials, days "
+        "and the status page. If unset, the offset of the steps' `time` is used, as it always is "
+        "for schedules.",
     )
-    currency: str = Field("", max_length=20, description="Of the prices, for the status page")
-    trial: Trial | None = None
+    currency: str = Field(
+        "",
+        max_length=20,
+        description="Currency of the prices, such as `€`, as a label for the status page.",
+    )
+    trial: Trial | None = Field(
+        None,
+        description="Trial in which gotl and the old control alternate. A set-up without it, or "
+        "a change to null, ends the trial.",
+    )
 
     @property
     def clock(self) -> tzinfo | None:
@@ -208,7 +249,7 @@ class HouseOptions(Body):
 
 
 class HouseSetup(HouseOptions):
-    """Every key is optional: `{}` is one room with an outdoor temperature."""
+    """A house's set-up. Every key is optional: `{}` is one room with an outdoor temperature."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -222,29 +263,49 @@ class HouseSetup(HouseOptions):
     settings: ControllerSettings = Field(
         {},
         validate_default=True,
-        description="The same keys as in a run's config. Without `predictor`, a new house gets "
-        f"`{FIRST_PREDICTOR}`, and one that exists keeps its own. A tank or a zone without a "
-        "valve brings `heat_pump` and a day's horizon, and that zone a planned supply.",
+        description="Settings of the controller, with the keys and defaults of a run's config. "
+        f"Without `predictor`, a new house gets `{FIRST_PREDICTOR}`, and an existing one keeps "
+        "its own. Without `mpc.kappa` and `mpc.kappa_per_price`, an existing house keeps its κ. "
+        "With a tank or a zone without a valve, `heat_pump` is on by default and `mpc.horizon` "
+        "defaults to a day. Such a zone also makes `mpc.supply` default to `planned`, and "
+        "`fixed` is refused.",
     )
-    source: Source = Field(  # type: ignore[assignment]
-        "fleet", description="The contents of a model.json, or 'fleet'"
+    source: Source = Field(
+        "fleet",
+        description="Source model that the predictor starts from: the contents of a "
+        "`model.json`, or `fleet` for the shipped prior.",
     )
     zones: Annotated[list[ZoneSetup], Distinct] = Field(
-        [{"name": "room"}], validate_default=True, min_length=1, max_length=limits.ZONES
+        [{"name": "room"}],
+        validate_default=True,
+        min_length=1,
+        max_length=limits.ZONES,
+        description="Heated zones of the house.",
     )
 
 
 class Retune(HouseOptions):
-    """Settings to change. The rest stay, and so does all that was learned."""
+    """A change of settings. What it does not name stays, and so does all that was learned."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"kappa": 300, "setpoint_c": 20.5}]})
 
-    kappa: float | None = Field(None, ge=0, le=1e9, description="Short for `mpc.kappa`")
-    setpoint_c: Setpoint | None = Field(None, description="Short for `comfort.setpoint_c`")
+    kappa: float | None = Field(
+        None,
+        ge=0,
+        le=1e9,
+        description="Weight of comfort against cost. Short for `settings.mpc.kappa`.",
+    )
+    setpoint_c: Setpoint | None = Field(
+        None,
+        description="Room set point. Short for `settings.comfort.setpoint_c`. It is refused if a "
+        "schedule, or each zone's own set point, would override it.",
+    )
     settings: dict[str, Any] = Field(
         {},
-        description="Any part of the settings. A schedule is replaced as a whole, and null "
-        "removes a zone from `comfort.zones`.",
+        description="Settings to change, nested as in a set-up. A schedule is replaced as a "
+        "whole, and `{}` removes it. Null removes a zone from `comfort.zones`. `predictor`, "
+        "`step_minutes`, `learning.lags`, `learning.interval_steps` and `learning.alpha_step` "
+        "cannot change.",
     )
 
 
@@ -252,31 +313,46 @@ Series = Annotated[list[Reading], Field(max_length=limits.FORECAST_STEPS, fail_f
 Forecasts = dict[str, Annotated[Series | None, AfterValidator(lambda values: values or [])]]
 HouseForecasts = Annotated[Forecasts, _flag(signals.BLOCKED)]
 Advice = Annotated[
-    bool, Field(description="Another control heats in this step, and the answer is not applied")
+    bool,
+    Field(
+        description="Whether another control heats in this step, so that the answer will not be "
+        "applied. The house then learns only from the measured `heating`, and plans anew at "
+        "every step."
+    ),
 ]
 
 
 class ZoneStep(BaseModel):
-    """Any value may be absent or null."""
+    """One zone's measurement and forecast. Any value may be absent or null."""
 
     model_config = ConfigDict(extra="forbid")
 
     measured: Annotated[dict[str, Reading], _flag("window_open")] = Field(
         default_factory=dict,
-        description="`room_c`, neighbours and `window_open` now; the rest are means of a step",
+        description="Measured values, by name. `room_c`, neighbouring rooms and `window_open` "
+        "are as they are at `time`. `heating` (0 to 1) or `flow_kg_s`, and the other inputs, are "
+        "means over the step that has just ended. `heat_kw`, or `inlet_c` with `outlet_c`, let "
+        "gotl learn what heating costs. `window_open` pauses the heating.",
     )
     measured_at: dict[str, Time | None] = Field(
         default_factory=dict,
-        description="When a sensor last reported. An input that is silent for long is missing.",
+        description="Time at which each sensor last reported, by name. A value counts as missing "
+        "after half of `sensors.stuck_h`, and at least 70 minutes. Values that often rest last "
+        "24 hours: `heating`, `flow_kg_s`, `presence`, `inlet_c`, `window_open`, neighbouring "
+        "rooms, and a 0 of anything whose name does not end in `_c`. `room_c` lasts until the "
+        "room should have moved.",
     )
     forecast: Forecasts = Field(
         default_factory=dict,
-        description="A value for each step from now on: `setpoint_c`, `price`, `presence`, inputs",
+        description="Forecasts by name, each a list with a value per step, starting with the "
+        "coming one: `setpoint_c`, `price`, `presence`, the inputs that are known ahead, and "
+        "with `settings.carbon` also `carbon_g_kwh`. A forecast set point overrides that of the "
+        "settings.",
     )
 
 
 class Step(BaseModel):
-    """A measurement and a forecast."""
+    """Measurements at the start of a step, and forecasts. Any value may be absent or null."""
 
     model_config = ConfigDict(
         extra="forbid",
@@ -306,32 +382,50 @@ class Step(BaseModel):
         },
     )
 
-    time: Time = Field(description=f"Within {limits.SNAP_MINUTES} minutes of a step's start")
-    zones: dict[str, ZoneStep] = Field(default_factory=dict, description="By the zone's name")
+    time: Time = Field(
+        description="Start of the step, with a UTC offset. It must lie within "
+        f"{limits.SNAP_MINUTES} minutes of a step's start, and is rounded to that. Schedules "
+        "follow its clock, so send local time.",
+    )
+    zones: dict[str, ZoneStep] = Field(
+        default_factory=dict, description="Measurement and forecast of each zone, by zone name."
+    )
     house: Annotated[dict[str, Reading], _flag(signals.HOT_WATER)] = Field(
         default_factory=dict,
-        description="`tank_c` now. Means over the last step: the heat source's `electricity_kw` "
-        "and `heat_kw`, its share of time on `hot_water`, and the solar `surplus_kw`",
+        description="Measurements of the whole house, by name. `tank_c` is the tank's "
+        "temperature now, in °F if all zones are. The others are means over the step that has "
+        "just ended: the heat source's `electricity_kw`, including hot water, and its `heat_kw`; "
+        "`hot_water`, the share of the step spent heating the tank; and `surplus_kw`, the solar "
+        "power that the household left unused.",
     )
     forecast: HouseForecasts = Field(
         default_factory=dict,
-        description="Of the house, for each step from now on: `price`, `feed_in`, `surplus_kw`, "
-        "`blocked`, `carbon_g_kwh`. A zone's own goes first.",
+        description="Forecasts for the whole house by name, each a list with a value per step, "
+        "starting with the coming one. `price` and `carbon_g_kwh` hold for each zone without its "
+        "own. `surplus_kw` is solar power less the household's load without heating, and "
+        "`feed_in` what an exported kWh earns. `blocked` is 1 in steps in which the heat pump "
+        "may not run.",
     )
     advice: Advice = False
 
 
 class ZoneRevision(BaseModel):
+    """What has changed in one zone since the current step began."""
+
     model_config = ConfigDict(extra="forbid")
 
     forecast: Forecasts = Field(
-        default_factory=dict, description="As in a step. It starts with the step in force."
+        default_factory=dict,
+        description="The zone's whole forecast again, with the same names as in a step. It "
+        "starts with the current step.",
     )
-    window_open: bool | None = Field(None, description="Else as it was")
+    window_open: bool | None = Field(
+        None, description="Whether a window is open now. If unset, it stays as it was."
+    )
 
 
 class Revision(BaseModel):
-    """What has changed since the step in force began."""
+    """What has changed since the current step began."""
 
     model_config = ConfigDict(
         extra="forbid",
@@ -345,10 +439,16 @@ class Revision(BaseModel):
         },
     )
 
-    time: Time = Field(description="Any time in the step in force")
-    zones: dict[str, ZoneRevision] = Field(default_factory=dict, description="By the zone's name")
+    time: Time = Field(
+        description="Time of the change, with a UTC offset. It must lie within the latest step."
+    )
+    zones: dict[str, ZoneRevision] = Field(
+        default_factory=dict, description="Forecast and window of each zone, by zone name."
+    )
     forecast: HouseForecasts = Field(
-        default_factory=dict, description="As in a step. It starts with the step in force."
+        default_factory=dict,
+        description="The house's whole forecast again, with the same names as in a step. It "
+        "starts with the current step.",
     )
     advice: Advice = False
 
@@ -364,7 +464,7 @@ class Revision(BaseModel):
 
 
 class Past(BaseModel):
-    """Steps that are over, and in which another control heated."""
+    """Past steps, in which another control heated."""
 
     model_config = ConfigDict(
         extra="forbid",
@@ -388,7 +488,10 @@ class Past(BaseModel):
     )
 
     steps: list[Step] = Field(
-        max_length=limits.PAST_STEPS, fail_fast=True, description="Oldest first"
+        max_length=limits.PAST_STEPS,
+        fail_fast=True,
+        description="Past steps, oldest first. They need no forecasts, except one `price` each "
+        "for their cost.",
     )
 
     _parts_are_small = model_validator(mode="before")(small_parts)

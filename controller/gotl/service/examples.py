@@ -15,7 +15,7 @@ _SPECIAL = {
 _WIDTH = 36  # of a value and its indent, so that a line fits beside the table
 
 
-def command(spec: dict[str, Any], path: str, method: str) -> str:
+def command(spec: dict[str, Any], path: str, method: str, width: int = _WIDTH) -> str:
     """The `curl` command for an operation of the OpenAPI document `spec`."""
     operation = spec["paths"][path][method]
     query, options = _SPECIAL.get(operation["operationId"], ("", ""))
@@ -28,17 +28,17 @@ def command(spec: dict[str, Any], path: str, method: str) -> str:
         name = body["content"]["application/json"]["schema"]["$ref"].rpartition("/")[2]
         if not options:
             example = spec["components"]["schemas"][name]["examples"][0]
-            options = f"-d {shlex.quote(laid_out(example, '  '))}"
+            options = f"-d {shlex.quote(laid_out(example, '  ', width))}"
     return " \\\n  ".join(filter(None, [*lines, options]))
 
 
-def laid_out(value: Any, indent: str = "") -> str:
-    """As JSON, in which only what is too long for one line is spread over several."""
+def laid_out(value: Any, indent: str = "", width: int = _WIDTH) -> str:
+    """`value` as JSON. Only a part that is longer than `width` is spread over several lines."""
     text, inner = json.dumps(value, ensure_ascii=False), f"{indent}  "
-    if len(inner + text) <= _WIDTH or not isinstance(value, dict | list):
+    if len(inner + text) <= width or not isinstance(value, dict | list):
         return text
     if isinstance(value, dict):
-        parts = [f"{json.dumps(key)}: {laid_out(one, inner)}" for key, one in value.items()]
+        parts = [f"{json.dumps(key)}: {laid_out(one, inner, width)}" for key, one in value.items()]
     else:
-        parts = [laid_out(one, inner) for one in value]
+        parts = [laid_out(one, inner, width) for one in value]
     return f"{text[0]}\n{inner}" + f",\n{inner}".join(parts) + f"\n{indent}{text[-1]}"

@@ -12,20 +12,25 @@ _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusi
 
 
 def page(spec: dict[str, Any]) -> HTMLResponse:
-    operations = [
-        (path, method, operation)
-        for path, methods in spec["paths"].items()
-        for method, operation in methods.items()
-    ]
-    operations.sort(key=lambda one: one[1] == "delete")  # so that the examples run in their order
+    """The page `/docs`, for the OpenAPI document `spec`."""
     return render(
         "reference.html",
         spec=spec,
-        operations=operations,
+        operations=operations(spec),
         limits=_limits,
         as_json=_as_json,
         examples=examples,
     )
+
+
+def operations(spec: dict[str, Any]) -> list[tuple[str, str, dict[str, Any]]]:
+    """Each operation with its path and method, in an order in which their examples succeed."""
+    found = [
+        (path, method, operation)
+        for path, methods in spec["paths"].items()
+        for method, operation in methods.items()
+    ]
+    return sorted(found, key=lambda one: one[1] == "delete")
 
 
 def _as_json(value: object) -> str:
