@@ -18,11 +18,17 @@ HANDS_OFF = "own"  # as `decided_by`, it leaves a zone to the plant's own contro
 
 @dataclass(slots=True)
 class Measurement:
-    """`zones[zone][name]`, with the names of `Zone`. Any value may be absent, None or NaN.
+    """What a controller's `step(measurement, forecasts)` is told at the start of a step.
 
-    Room and neighbour temperatures are those at `time`. The rest are means over the step before.
-    `house` may have `heat_kw` of all zones, `supply_c` of the water that left the heat source, and
-    `electricity_kw` of that source without its circulation pump.
+    Any value may be absent, None or NaN. Means are absent in the first step.
+
+    Attributes:
+        time: Start of the coming step.
+        zones: Values as `zones[zone][name]`. `room_c` and the neighbours' temperatures are those
+            at `time`. The others, such as `heating` and `outdoor_c`, are means over the last step.
+        house: Values of the whole house by name, where it has them: `heat_kw` of all zones,
+            `supply_c` of the water that left the heat source, and that source's `electricity_kw`,
+            without the circulation pump.
     """
 
     time: datetime
@@ -32,11 +38,14 @@ class Measurement:
 
 @dataclass(slots=True)
 class Forecast:
-    """A zone's future: `forecast[name][k]` holds in the step that starts `k` steps from now.
+    """A zone's forecast. `forecast[name]` is an array with a value per step, from the coming one.
 
-    The names are `setpoint_c`, `price`, `presence` and the inputs that are known ahead, and
-    `lowest_c` and `highest_c` if the zone `has_bounds`. A forecast may be short, lack names or
-    hold NaN.
+    The names are `setpoint_c`, `price`, `presence` and the inputs that are known ahead, such as
+    `outdoor_c`. Where the house gives the comfort band, as on BOPTEST, there are also `lowest_c`
+    and `highest_c`. A forecast may be short, lack names or hold NaN.
+
+    Attributes:
+        names: Names that this forecast has.
     """
 
     names: tuple[str, ...]
@@ -67,7 +76,16 @@ class Forecast:
 
 @dataclass(slots=True)
 class Decision:
-    """The fraction of full output to apply in the coming step, and what led to it."""
+    """A controller's command to one zone for the coming step.
+
+    A controller's `step` returns `{zone: Decision(...)}`. The further fields record how gotl's own
+    controllers came to a decision, and are internal.
+
+    Args:
+        heating: Share of full output, from 0 to 1.
+        commands: Values for further actuators by name, as in `{"supply_c": 35}`. Where zones ask
+            for different supply temperatures, the highest is used.
+    """
 
     heating: float
     decided_by: str = "controller"

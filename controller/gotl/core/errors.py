@@ -5,12 +5,11 @@ from collections.abc import Iterable
 
 
 class GotlError(Exception):
-    """Base of every error that gotl raises on purpose.
+    """Base class of every error that gotl raises on purpose.
 
-    Its text is "origin: key: message", without the parts that are empty. Each part is also an
-    attribute.
+    Its text is "origin: key: message", without the parts that are empty.
 
-    Args:
+    Attributes:
         message: What was found, and what would work.
         key: The dotted key or the option that is wrong, such as `mpc.kappa` or `--port`.
         origin: The file or other input that holds the key.
@@ -23,7 +22,7 @@ class GotlError(Exception):
 
 
 class InputError(GotlError):
-    """A config, a house or another input is wrong, at `key`. The command line exits with 2."""
+    """A config, a house or another input is wrong. The command line exits with 2."""
 
 
 class RunError(GotlError):

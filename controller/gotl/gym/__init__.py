@@ -42,20 +42,20 @@ def make_env(
     via: str | None = None,
     progress: Progress | None = None,
 ) -> "HouseEnv":
-    """A Gymnasium environment of a config's house, whose reward is the MPC's objective, negated.
+    """Make a Gymnasium environment of a config's house. Its reward is minus the MPC's objective.
 
-    `config`, `target`, `days`, `kappa`, `terms`, `runtime`, `seed`, `settings` and `progress` are
-    as for `run`. So are `controller`, `predictor`, `source`, `solver` and `via`, which describe
-    the environment's `agent()`.
+    `config`, `target`, `days`, `kappa`, `terms`, `runtime`, `seed`, `settings` and `progress` mean
+    the same as for `run`. So do `controller`, `predictor`, `source`, `solver` and `via`, which
+    configure the environment's `agent()`.
 
     Args:
-        start_day: Where episodes start: a day of the season, counted from 0, a month-day such as
-            `"01-15"`, or `"random"`.
-        episode_days: Their length. By default they last until the season ends.
-        observations: The names to observe, in which `*` stands for any text.
+        start_day: Day on which episodes start: a day of the season, counted from 0, a month-day
+            such as `"01-15"`, or `"random"`. A random start leaves room for the whole episode.
+        episode_days: Length of an episode. Default: until the season ends.
+        observations: Names to observe, in this order. `*` in a name stands for any text.
 
     Returns:
-        The environment. Its plant starts with the first `reset`.
+        The environment. Its simulation starts with the first `reset`.
 
     Raises:
         InputError: Gymnasium is not installed, or a setting or an input file is wrong.

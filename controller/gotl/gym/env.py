@@ -30,7 +30,14 @@ _UNOBSERVED = (MEAN_ROOM, OWN_SETPOINT)  # these are for the accounts
 
 
 class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
-    """Made by `gotl.make_env`. `observation_names` and `action_names` name its vectors' entries."""
+    """A house as a Gymnasium environment. Behind a wrapper, it is `env.unwrapped`.
+
+    Attributes:
+        observation_names: Name of each entry of an observation.
+        action_names: Name of each entry of an action.
+        observation_space: Box of `float32` vectors, which are not scaled.
+        action_space: Box with each actuator's range, in its own unit.
+    """
 
     def __init__(
         self,
@@ -70,12 +77,12 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         """Start an episode.
 
         Args:
-            seed: Selects the noise and a random start, here and in the episodes that follow.
+            seed: Random seed of the noise and of a random start, for this and later episodes.
                 With 0, or with none in the first episode, the noise is that of `gotl.run`.
             options: `start_day` and `episode_days`, for this episode alone.
 
         Returns:
-            The first observation, and the episode's `start_day` and `episode_days`.
+            The first observation, and a dict of the episode's `start_day` and `episode_days`.
 
         Raises:
             InputError: An option is wrong.
@@ -98,12 +105,12 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         return self._observer(*told), {"start_day": day, "episode_days": days}
 
     def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
-        """Apply an action for one step.
+        """Apply an `action` for one step.
 
         Returns:
-            The observation, the reward, False, whether the episode is over, and the `cost` and
-            the `discomfort` that the reward is made of. With `carbon` or terms of your own, those
-            are `further`. A house has no final state, so an episode is never terminated.
+            `(observation, reward, terminated, truncated, info)`. `terminated` is always False, and
+            `truncated` is True at the episode's end. `info` has the parts of the reward: `cost`,
+            `discomfort`, and with `carbon` or terms of your own also `further`.
 
         Raises:
             InputError: The action is outside its space. Nothing has changed.
@@ -120,23 +127,25 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         return self._observer(*told), -sum(costs), False, over, info
 
     def summary(self) -> dict[str, Any]:
-        """The energy, cost and comfort of the episode that has ended, as in a run's `summary`.
+        """Return the energy, cost and comfort of the finished episode, as in a run's `summary`.
 
-        Raises `RunError` if it has not ended.
+        Raises `RunError` if the episode has not ended.
         """
         episode = self._started()
         if not episode.done:
-            raise RunError(f"The episode is at step {episode.elapsed} of {episode.steps}.")
+            raise RunError(
+                f"The episode has not ended: it is at step {episode.elapsed} of {episode.steps}."
+            )
         figures, layout = self._scenario.figures(episode), self._scenario.layout
         if layout.benchmark and episode.layout.season != layout.season:
             del figures[layout.benchmark]  # the server's KPIs are those of the whole period
         return plain(figures)
 
     def agent(self) -> Callable[..., Array]:
-        """The config's controller, as a function that gives this environment's next action.
+        """Return the config's controller, as a function from an observation to the next action.
 
-        It reads the environment's sensors and forecasts, so the observation that it is passed
-        may be cut or scaled. Raises `InputError` if the controller's settings are wrong.
+        The function ignores its argument, and reads the environment's sensors and forecasts
+        itself. Raises `InputError` if the controller's settings are wrong.
         """
         if self._agent is None:
             self._agent = Agent(self._scenario, self._choice, self._actions, self._progress)
@@ -148,12 +157,12 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         return act
 
     def as_controller(self, policy: Any, name: str = "policy") -> Policies:
-        """A trained agent as a `controller` for `gotl.run` and `gotl.sweep`.
+        """Wrap a trained agent as a `controller` for `gotl.run` and `gotl.sweep`.
 
         Args:
             policy: A function from an observation to an action, or an object with `predict` as in
-                Stable-Baselines3. A dict has one for each κ.
-            name: Results call it `agent:name`.
+                Stable-Baselines3. For a sweep over κ, pass a dict of them by κ.
+            name: Name of the agent, which results show as `agent:NAME`.
 
         Raises:
             InputError: `policy` is none of these, or `name` is not one word.
@@ -163,7 +172,7 @@ class HouseEnv(gymnasium.Env[Vector, ArrayLike]):
         return Policies(by_kappa, name, self._observer, self._actions, config.step_minutes)
 
     def close(self) -> None:
-        """Stop the plant. A `reset` starts it again."""
+        """Stop the simulation. A `reset` starts it again."""
         self._stop()
         self._host.close()
         if self._agent:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """A study's result says what its overview and its page are, and gets the rest from here."""
+    """A result prints as its command's table, and in a notebook also shows its first chart."""
 
     def _overview(self) -> list[Block]:
         raise NotImplementedError
@@ -21,17 +21,17 @@ class Result:
 
     @property
     def charts(self) -> tuple[str, ...]:
-        """The names of the report's charts, which are also those of their files."""
+        """Names of the report's charts, which are also the names of their files."""
         return tuple(self._page().charts)
 
     def plot(self, chart: str | None = None) -> "Figure":
         """Draw one of the report's charts.
 
         Args:
-            chart: One of `charts`. By default the first.
+            chart: One of `charts`. Default: the first.
 
         Returns:
-            A new Matplotlib figure, which `pyplot.show` shows, as a notebook does by itself.
+            A new Matplotlib figure. `pyplot.show()` displays it, and a notebook does so by itself.
 
         Raises:
             InputError: There is no such chart.

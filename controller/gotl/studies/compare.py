@@ -28,7 +28,14 @@ Finished = str | Path | RunResult
 
 @dataclass(repr=False, eq=False)
 class CompareResult(Result):
-    """`figures` and `settings` have a column for each run. `settings` has those that differ."""
+    """Finished runs side by side.
+
+    Attributes:
+        summary: Contents of `summary.json`, with the names of the `runs` and any `notes`.
+        figures: DataFrame with a row per figure and a column per run.
+        settings: DataFrame with a row per setting that differs, and a column per run.
+        folder: Folder that the result was written to, or None.
+    """
 
     summary: dict[str, Any]
     figures: pd.DataFrame
@@ -57,13 +64,13 @@ def compare(
     """Set finished runs side by side. Nothing is simulated.
 
     Args:
-        runs: Two or more: folders of runs, or results of `gotl.run`.
-        out: The folder for the result. Without it, nothing is written.
+        runs: Two or more runs, each a run's folder or a result of `gotl.run`.
+        out: Output folder. Without it, nothing is written.
         overwrite: Replace an earlier result in `out`.
         pdf: Also write each chart as a PDF file.
 
     Returns:
-        A row per figure in `figures`, and one per setting that differs in `settings`.
+        The runs' figures, and the settings in which they differ.
 
     Raises:
         InputError: A folder holds no finished run, or `out` is taken or cannot be made.
@@ -71,7 +78,9 @@ def compare(
     """
     given = [one for several in runs for one in listed(several)]
     if len(given) < 2:
-        raise InputError(f"found {len(given)}, but it takes at least two.", key="runs")
+        raise InputError(
+            f"found {len(given)}, but a comparison needs at least two runs.", key="runs"
+        )
     read = [_without_unused_sources(_read(one, place)) for place, one in enumerate(given, 1)]
     names = _distinct([run.name for run in read])
     figures = pd.DataFrame(dict(zip(names, (_figures(run.summary) for run in read), strict=True)))
@@ -103,7 +112,8 @@ def _read(run: object, place: int) -> _Run:
         return _Run(str(run.folder or f"run {place}"), _dotted(run.config), run.summary)
     if not isinstance(run, str | Path):
         raise InputError(
-            f"found a {type(run).__name__}, but it takes folders, or results of `gotl.run`.",
+            f"found a {type(run).__name__}, but each run must be a folder, or a result of "
+            "`gotl.run`.",
             key="runs",
         )
     summary = _summary(Path(run))
@@ -126,19 +136,21 @@ def _summary(folder: Path) -> dict[str, Any]:
     try:
         summary = json.loads(file.read_bytes())
     except (FileNotFoundError, NotADirectoryError):
-        problem = f"it has no {file.name}" if folder.is_dir() else "there is no such folder"
-        raise InputError(f"is not a finished run: {problem}.", origin=str(folder)) from None
+        problem = f"the folder has no {file.name}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"this is not a finished run: {problem}.", origin=str(folder)) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.", origin=str(file)) from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"is not JSON, or is damaged: {error}.", origin=str(file)) from None
+        raise InputError(
+            f"the file is not JSON, or is damaged: {error}.", origin=str(file)
+        ) from None
     version = summary.get("format_version") if isinstance(summary, dict) else None
     if isinstance(version, int) and version > FORMAT_VERSION:
-        message = f"found {version}; it needs a newer gotl."
+        message = f"found {version}, which only a newer gotl can read."
         raise InputError(message, key="format_version", origin=str(file))
     if version is None or "comfort_mse_k2" not in summary:
         raise InputError(
-            "is not the folder of a run. Those of a sweep lie in its folder `runs`.",
+            "this is not the folder of a run. A sweep keeps its runs in its subfolder `runs`.",
             origin=str(folder),
         )
     return summary
@@ -215,7 +227,7 @@ def _notes(differing: Iterable[str]) -> list[str]:
         key if key.startswith("mpc.") else key.split(".")[0] for key in of_case
     )
     note = (
-        f"{WARNING}the runs differ in {', '.join(sections)}, so their figures do not compare "
-        "controllers alone."
+        f"{WARNING}the runs differ in {', '.join(sections)}, so a difference in their figures is "
+        "not due to the controllers alone."
     )
     return [note] if of_case else []

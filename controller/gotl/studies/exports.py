@@ -30,7 +30,7 @@ def export_fmu(
         house: A shipped name, the path of a house file, or its keys.
         out: The file to write.
         days: Export only the season's first days.
-        settings: Other settings by dotted key, as in `{"target.size": 2}`.
+        settings: Settings by dotted key, as in `{"target.size": 2}`.
         overwrite: Replace `out` if it exists.
 
     Returns:
@@ -58,14 +58,14 @@ def fit(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Path:
-    """Save source houses as one model file, which holds sums and none of their rows.
+    """Fit a source model to houses, and save it as a model file, which holds no time series.
 
     Args:
         source: A house, a model file, a run's folder, or a list of these.
-        out: The file to write.
-        settings: Other settings by dotted key, as in `{"step_minutes": 60}`.
+        out: The file to write, whose name must end in `.json`.
+        settings: Settings by dotted key, as in `{"step_minutes": 60}`.
         overwrite: Replace `out` if it exists.
-        progress: Called with a task's name, the steps that are done, and their total.
+        progress: Function that is called as `progress(task, done, total)` while the work runs.
 
     Returns:
         The path of the model file.

@@ -22,14 +22,16 @@ _BUILT_IN = (*(name for name in PREDICTORS if name != "oracle"), catalogue.PERSI
 
 
 class Source:
-    """A source house, in the target zone's columns. A predictor's factory gets them as `sources`.
+    """A source house, for a transfer method of your own.
 
-    A house counts as used once its `window` or `model` is read, or a built-in starts from it.
+    A predictor's factory that has a parameter `sources` gets one for each house. Its data are in
+    the columns of the target zone. A result lists a house as used once its `window` or `model` is
+    read, or a built-in predictor starts from it.
 
     Attributes:
-        name: The house's name in tables.
-        missing: The columns that the house lacks. They are constant in `window`, and have no
-            weight in `model`.
+        name: Name of the house in tables.
+        missing: The target's columns that the house lacks. They are constant in `window`, and have
+            no weight in `model`.
     """
 
     def __init__(
@@ -43,7 +45,7 @@ class Source:
 
     @functools.cached_property
     def window(self) -> Array | None:
-        """Its recording, with a row per step and a column for each of `zone.columns`.
+        """The house's recording, with a row per step and a column for each of `zone.columns`.
 
         NaN marks a gap. It is None for a model file and for the fleet, which hold no rows.
         """
@@ -57,7 +59,10 @@ class Source:
 
     @functools.cached_property
     def model(self) -> LinearModel:
-        """The linear model of this house alone, with `lags`, `predict` and `coefficients`."""
+        """Linear model of this house alone, with `lags`, `predict(window)` and `coefficients`.
+
+        The coefficients apply to the last `lags` rows, oldest first, and then to a constant 1.
+        """
         self._is_used = True
         return copy.deepcopy(transfer(self._alone, self._zone.inputs, self._lags).model)
 
@@ -96,8 +101,8 @@ def make_predictor(
 
     Args:
         name: `gotl`, `source`, `target`, `ensemble`, `warm`, `bayes`, `rc` or `persistence`.
-        zone: What the factory got as `zone`.
-        settings: What the factory got as `settings`.
+        zone: The `zone` that was passed to your factory.
+        settings: The `settings` that were passed to your factory.
         sources: One or several entries of the factory's `sources`. Several are combined as in
             a run. `target`, `rc` and `persistence` use none, and `bayes` can do without.
         learning: Settings of the section `learning` to change, as in `forgetting=0.99`.
@@ -118,7 +123,8 @@ def make_predictor(
     ):
         if not isinstance(value, kind):
             raise InputError(
-                f"found {brief(value)}, but `make_predictor` takes what a factory gets as `{key}`.",
+                f"found {brief(value)}, but `make_predictor` needs the object that your factory "
+                f"receives as `{key}`.",
                 key=key,
             )
     own = validate(LearningSettings, settings.learning.model_dump() | learning, "learning")

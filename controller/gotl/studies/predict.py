@@ -53,9 +53,14 @@ FORMAT_VERSION = 1
 
 @dataclass(repr=False, eq=False)
 class PredictResult(Result):
-    """`errors` has a row per predictor and interval, and `predictions` a row per step.
+    """The forecast errors of several predictors on the same data.
 
-    `starts` has a row per cold start, predictor and interval.
+    Attributes:
+        summary: Contents of `summary.json`, with each predictor's error under `rmse_k`.
+        errors: DataFrame with a row per predictor and learning interval.
+        predictions: DataFrame with a row per step: the room temperature, and each prediction.
+        starts: DataFrame with a row per cold start, predictor and learning interval.
+        folder: Folder that the result was written to, or None.
     """
 
     summary: dict[str, Any]
@@ -69,12 +74,12 @@ class PredictResult(Result):
         """Write the result's files.
 
         Args:
-            out: The folder for them.
+            out: Output folder.
             overwrite: Replace an earlier result in `out`.
             pdf: Also write each chart as a PDF file.
 
         Returns:
-            The folder, which is one beside `out` if another's files are in the way there.
+            The folder that was written: `out`, or one beside it if other files are in the way.
 
         Raises:
             InputError: `out` is taken or cannot be made.
@@ -125,7 +130,7 @@ def predict(
 ) -> PredictResult:
     """Score predictors in open loop, on the target's season under a thermostat or on its log.
 
-    An option that is None keeps the config's setting.
+    An argument that is None keeps the config's setting.
 
     Args:
         config: A shipped config's name, such as `exp3` or `heat-pump`, the path of a YAML file,
@@ -134,21 +139,20 @@ def predict(
         source: What the predictor starts from, in place of the config's sources: a house, a model
             file, a run's folder, `"fleet"`, or a list of these to combine.
         days: Stop after this many days.
-        predictor: One or a list of names, `module:factory`s, objects or factories. By default the
-            paper's four and the config's. `persistence` is always added.
+        predictor: One predictor or a list, each in a form that `run` takes. Default: `source`,
+            `target`, `ensemble`, `gotl` and the config's. `persistence` is always added.
         start_every: Days between cold starts, at each of which all predictors begin afresh. By
             default 3.25 in a log, and 0, which means none, in a simulated season.
-        runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
-        seed: Selects another draw of the households and of the noise.
+        runtime: Library that runs the FMU: `auto`, `pyfmi` or `fmpy`.
+        seed: Random seed of the households' presence and of the noise.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
-        out: The folder for the result. Without it, nothing is written.
+        out: Output folder. Without it, nothing is written.
         overwrite: Replace an earlier result in `out`.
         pdf: Also write each chart as a PDF file.
-        progress: Called with a task's name, the steps that are done, and their total.
+        progress: Function that is called as `progress(task, done, total)` while the work runs.
 
     Returns:
-        Each predictor's error in `summary`, a row per predictor and interval in `errors`, and a row
-        per step in `predictions`. `starts` has the intervals of the cold starts.
+        Each predictor's errors and predictions.
 
     Raises:
         InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
@@ -187,7 +191,10 @@ def _study(
     if config.uncertainty.model_dump(exclude_defaults=True):
         notes.append("The `uncertainty` settings are not used: they act in closed loop only.")
     if is_log and (config.season.start or config.season.end):
-        notes.append("A log is used from its first row: of `season`, only its days apply to it.")
+        notes.append(
+            "A log is used from its first row: the dates in `season` are ignored, and only "
+            "`season.days` applies."
+        )
 
     replays = {}
     for done, name in enumerate(names):
@@ -234,7 +241,10 @@ def _target_season(config: RunConfig, runs: ThermostatRuns) -> Recording:
         steps = config.season.days * 1440 // config.step_minutes
         seen = replace(seen, table=seen.table.iloc[:steps])
     if len(seen.table) <= config.learning.interval_steps:
-        raise InputError(f"{label(config.target)}: it is shorter than one interval.")
+        raise InputError(
+            f"{label(config.target)}: the data are shorter than one forecast interval, "
+            "`learning.interval_steps`."
+        )
     if len(seen.table) <= (_first_scored(config) + 1) * config.learning.interval_steps:
         raise InputError("the burn-in leaves no interval to score.", key="season.burn_in_days")
     return seen

@@ -43,7 +43,15 @@ _OF_ZONES = ["room_c", "setpoint_c", "heat_kwh"]  # what the chart of the zones 
 
 @dataclass(repr=False, eq=False)
 class RunResult(Result):
-    """`summary["thermostat"]` holds the baseline's figures. `folder` is where it was saved."""
+    """One season in closed loop, and the baseline's season on the same house.
+
+    Attributes:
+        summary: Contents of `summary.json`: energy, cost, comfort and the verdict. The baseline's
+            figures are under the key `thermostat`, whichever baseline it is.
+        timeseries: DataFrame with a row per step.
+        forecasts: DataFrame with a row per plan and zone.
+        folder: Folder that the result was written to, or None.
+    """
 
     summary: dict[str, Any]
     timeseries: pd.DataFrame
@@ -56,7 +64,7 @@ class RunResult(Result):
 
     @property
     def config(self) -> dict[str, Any]:
-        """Every setting, resolved."""
+        """Dict of every setting, with the defaults filled in."""
         return self._config.dump()
 
     @property
@@ -68,12 +76,12 @@ class RunResult(Result):
         """Write the result's files.
 
         Args:
-            out: The folder for them.
+            out: Output folder.
             overwrite: Replace an earlier result in `out`.
             pdf: Also write each chart as a PDF file.
 
         Returns:
-            The folder, which is one beside `out` if another's files are in the way there.
+            The folder that was written: `out`, or one beside it if other files are in the way.
 
         Raises:
             InputError: `out` is taken or cannot be made.
@@ -131,9 +139,9 @@ def run(
     pdf: bool = False,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Drive a house through a season, beside the baseline that suits it, at its best level.
+    """Simulate a season in closed loop, and compare the controller with a tuned baseline.
 
-    An option that is None keeps the config's setting.
+    An argument that is None keeps the config's setting.
 
     Args:
         config: A shipped config's name, such as `exp3` or `heat-pump`, the path of a YAML file,
@@ -143,25 +151,25 @@ def run(
             file, a run's folder, `"fleet"`, or a list of these to combine.
         days: Stop after this many days.
         kappa: κ, the weight of comfort against cost.
-        predictor: A built-in's name, `module:factory`, or an object or factory of your own.
-        controller: `mpc`, a baseline (`thermostat`, `programmable`, `pi`, `curve`), or your own
-            as for `predictor`.
+        predictor: A built-in predictor's name, `module:factory`, or your own object or factory.
+        controller: `mpc`, a baseline (`thermostat`, `programmable`, `pi`, `curve`, `own`),
+            `module:factory`, or your own object or factory.
         terms: Your own terms of the objective: objects, factories or `module:factory`s.
-        solver: How plans are found: `auto`, `enumerate` or `milp`.
-        runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
-        seed: Selects another draw of the households and of the noise.
-        tune_baseline: `False` skips the search for the baseline's best level, which takes about
-            eight seasons the first time.
+        solver: Solver for on/off plans: `auto`, `enumerate` or `milp`.
+        runtime: Library that runs the FMU: `auto`, `pyfmi` or `fmpy`.
+        seed: Random seed of the households' presence and of the noise.
+        tune_baseline: `False` skips the search for the baseline's best set point and heating
+            curve, which takes about 5 to 10 seasons the first time.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
-        via: The URL of a `gotl serve` that is to decide. Its token is read from `GOTL_TOKEN`.
-        out: The folder for the result. Without it, nothing is written.
+        via: URL of a running `gotl serve` that makes the decisions. Its token is read from
+            `GOTL_TOKEN`.
+        out: Output folder. Without it, nothing is written.
         overwrite: Replace an earlier result in `out`.
         pdf: Also write each chart as a PDF file.
-        progress: Called with a task's name, the steps that are done, and their total.
+        progress: Function that is called as `progress(task, done, total)` while the work runs.
 
     Returns:
-        The figures in `summary`, a row per step in `timeseries`, and a row per plan in `forecasts`.
-        `baseline` has the baseline's steps.
+        The figures and time series of the controller and of the baseline.
 
     Raises:
         InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.

@@ -14,29 +14,29 @@ from gotl.core.state import Stateful
 
 @dataclass(slots=True)
 class Steps:
-    """Consecutive steps of some zones: those of a plan, of a whole season, or a single one.
+    """What a term's `costs(steps)` is given: consecutive steps of some zones.
 
-    The arrays are `[zone, step]`.
+    They are the steps of a plan, of a whole season, or a single step. An array is indexed
+    `[zone, step]`, unless its description says otherwise.
 
     Attributes:
-        start: When the first step begins, on the house's clock.
-        step_h: The length of a step.
-        zones: The zones' names.
-        kappa: κ, as `[zone, 1]`.
-        price: Of a kWh that is bought.
-        carbon_g_kwh: The emissions of a kWh that is bought, or 0.
-        setpoint_c: The wished temperature.
+        step_h: Length of a step, in hours.
+        zones: Names of the zones.
+        kappa: κ, the weight of comfort against cost, as `[zone, 1]`.
+        price: Price of a bought kWh.
+        carbon_g_kwh: Emissions of a bought kWh, or 0 without a `carbon` section.
+        setpoint_c: Room set point.
         presence: Whether somebody is in, from 0 to 1.
-        low_c, high_c: The lowest and the highest temperature that cost no comfort.
-        comfort_share: How much comfort counts. It is the presence, unless a limit always holds.
-        is_plan: Whether the steps are still to come.
-        house: What only some houses have, each as `[step]`. With solar power, `surplus_kw` is what
-            the household leaves of it, and `feed_in` what an exported kWh earns. With a tank that
-            is controlled, `drawing` is how likely hot water is drawn, and in a plan `reserve_k` is
-            how far above `tank.comfort_c` the tank should then be.
+        low_c: Lowest room temperature without a comfort error.
+        high_c: Highest room temperature without a comfort error.
+        comfort_share: Weight of the comfort error in each step. It equals `presence`, unless the
+            comfort band holds at all times.
+        house: Series that only some houses have, by name, each as `[step]`. With solar power,
+            `surplus_kw` is what the household leaves unused, and `feed_in` what an exported kWh
+            earns. With a `tank` section, `drawing` is the probability that hot water is drawn.
     """
 
-    start: datetime
+    start: datetime  # of the first step, on the house's clock
     step_h: float
     zones: tuple[str, ...]
     kappa: Array
@@ -47,19 +47,20 @@ class Steps:
     low_c: Array
     high_c: Array
     comfort_share: Array
-    is_plan: bool = False
+    is_plan: bool = False  # whether the steps are still to come
+    # A plan with a tank also has `reserve_k`: how far above `tank.comfort_c` the tank should be.
     house: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def times(self) -> NDArray[np.datetime64]:
-        """When each step begins."""
+        """Start of each step on the house's clock, as NumPy times, `[step]`."""
         step = np.timedelta64(round(60 * self.step_h), "m")
         first = np.datetime64(self.start.replace(tzinfo=None), "m")
         return first + step * np.arange(self.price.shape[1])
 
     @property
     def hour(self) -> Array:
-        """The time of day at which each step begins: 17.5 is half past five."""
+        """Time of day at which each step starts, as `[step]`: 17.5 is 17:30."""
         times = self.times
         return (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h")
 

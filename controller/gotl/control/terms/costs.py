@@ -15,7 +15,16 @@ FLOWS = ("room_c", "heat_kw", "bought_kw", "house_heat_kw", "house_bought_kw")
 
 
 class Linear(NamedTuple):
-    """`price · flow` in each step."""
+    """A cost of `price × flow` in each step, for a term's `costs` to return.
+
+    Args:
+        flow: Quantity that is priced. `room_c` is a zone's temperature at the step's start,
+            `heat_kw` its heat, and `bought_kw` the power bought for it, with the pump's.
+            `house_heat_kw` and `house_bought_kw` are sums over the zones. The latter includes hot
+            water and own solar power.
+        price: Cost per unit of the flow and per step: one number, an array `[step]`, or for a
+            zone's flow also `[zone, step]`.
+    """
 
     flow: str
     price: Any
@@ -30,7 +39,16 @@ class Linear(NamedTuple):
 
 
 class Distance(NamedTuple):
-    """`weight · distance(flow, [low, high])²` in each step. A bound may be infinite."""
+    """A cost on leaving a range: `weight × distance(flow, [low, high])²` in each step.
+
+    `low`, `high` and `weight` each take the same shapes as the `price` of `Linear`.
+
+    Args:
+        flow: Quantity to keep in the range, with the same names as for `Linear`.
+        low: Lower end of the range.
+        high: Upper end of the range.
+        weight: Cost per squared unit of the flow and per step.
+    """
 
     flow: str
     low: Any = -np.inf

@@ -9,7 +9,20 @@ from gotl.core.state import Stateful
 
 
 class WeightRule(Stateful):
-    """Keeps the accumulated loss `R` of every weight in `grid`, and moves α down its slope."""
+    """GOTL's rule for α, the weight of a source model against a target model, for any loss.
+
+    It accumulates the loss of every candidate weight. After each interval, α moves one step on the
+    grid if a neighbour has a lower total.
+
+    Args:
+        step: Spacing of the grid of weights from 0 to 1.
+        start: Initial α.
+        forgetting: Forgetting factor per interval for the accumulated losses.
+        cap: Cap on one interval's loss.
+
+    Attributes:
+        grid: Candidate weights, as an array.
+    """
 
     STATE = {"risk": "risk", "index": "index"}
 
@@ -28,10 +41,11 @@ class WeightRule(Stateful):
 
     @property
     def alpha(self) -> float:
+        """Current weight of the source model."""
         return self.index / (len(self.grid) - 1)
 
     def update(self, losses: ArrayLike) -> None:
-        """Add one interval's loss for each weight in `grid`, and take a better neighbour."""
+        """Add one interval's `losses`, one for each weight in `grid`, and move α."""
         # fmin also turns the NaN of an overflowed rollout into the cap.
         self.risk = self._forgetting * self.risk + np.fmin(losses, self._cap)
         here = self.index
@@ -40,4 +54,7 @@ class WeightRule(Stateful):
 
     def restored(self) -> None:
         if self.index >= len(self.grid):
-            raise ValueError("α is off its grid.")
+            raise ValueError(
+                "the index of α, the weight of the source model, lies outside the grid of its "
+                "values."
+            )

@@ -25,17 +25,26 @@ from gotl.studies.check.result import HouseCheck
 def check(
     house: str | Path | Mapping[str, object] | House, step_minutes: int | None = None
 ) -> HouseCheck:
-    """Read a log, or try a simulated house for a day. That runs the code in a user's FMU.
+    """Check a house or a config, and report how gotl reads it.
 
-    `house` is a house or a run's config, as a shipped name, a path or its keys. Of a config, the
-    target is checked in the config's season, and its prices and logs are read. `step_minutes` is
-    15, 30 or 60; by default the config's, or else 30.
+    A log is read, and a simulated house is run for a day, which executes the code in an FMU. Of a
+    config, the target is checked in the config's season, and the prices and logs are read.
 
-    Returns what was understood, which prints as a report. Raises `InputError` for what a run
-    would refuse in these files, and `RunError` if the plant fails in its trial.
+    Args:
+        house: A house or a config, as a shipped name, a path or a dict of its keys.
+        step_minutes: Length of a control step: 15, 30 or 60. Default: the config's, or 30.
+
+    Returns:
+        The signals, assumptions and warnings, which print as a report.
+
+    Raises:
+        InputError: A run would refuse one of these files.
+        RunError: The simulation failed on its trial day.
     """
     if step_minutes not in (None, 15, 30, 60):
-        raise InputError(f"found {step_minutes!r}, but it takes 15, 30 or 60.", key="step_minutes")
+        raise InputError(
+            f"found {step_minutes!r}, but a step must be 15, 30 or 60 minutes.", key="step_minutes"
+        )
     if isinstance(house, str | Path | Mapping) and _is_config(house):
         return _check_config(load_config(house, overrides(None, step_minutes=step_minutes)))
     return _check_house(load_house(house), SeasonSettings(), step_minutes or 30)[0]

@@ -11,7 +11,14 @@ from gotl.core.wording import WARNING
 
 @dataclass(frozen=True)
 class HouseCheck:
-    """`signals` has a row for each signal. `notes` say what was assumed, dropped or bridged."""
+    """How gotl reads a house. Printing it shows the report of `gotl check`.
+
+    Attributes:
+        facts: Dict of facts about the house, such as its period, as text by label.
+        signals: DataFrame with a row per signal.
+        notes: Sentences on what was assumed, dropped or bridged.
+        warnings: Sentences on what needs your attention.
+    """
 
     facts: dict[str, str]
     signals: pd.DataFrame

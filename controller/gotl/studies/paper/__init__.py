@@ -33,7 +33,17 @@ FORMAT_VERSION = 1
 
 @dataclass(repr=False, eq=False)
 class ReproduceResult(Result):
-    """`scores` and `crossovers` are the open-loop figures by seed, `runs` the closed-loop ones."""
+    """The paper's claims, and the figures by which they were judged.
+
+    Attributes:
+        summary: Contents of `summary.json`, with each claim's verdict under `verdicts`.
+        claims: DataFrame with a row per claim: what was found, and the verdict.
+        scores: DataFrame of open-loop errors, with a row per experiment, seed and predictor.
+        crossovers: DataFrame of the weeks after which the target model beats the source model,
+            with a row per experiment, seed and initial covariance.
+        runs: DataFrame with a row per closed-loop run.
+        folder: Folder that the result was written to, or None.
+    """
 
     summary: dict[str, Any]
     claims: pd.DataFrame
@@ -72,28 +82,29 @@ def reproduce(
     They are experiments 1 to 4 in open loop, and the κ sweep without and with the guard.
 
     Args:
-        seeds: How many draws of the households, from 1 to 1,000.
-        kappa: Weights of comfort. By default those of `sweep`.
+        seeds: Number of random seeds of the households' presence, from 1 to 1,000.
+        kappa: Weights of comfort against cost. Default: those of `sweep`.
         days: Stop after this many days.
-        solver: How plans are found: `auto`, `enumerate` or `milp`.
-        runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
+        solver: Solver for on/off plans: `auto`, `enumerate` or `milp`.
+        runtime: Library that runs the FMU: `auto`, `pyfmi` or `fmpy`.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
-        out: The folder for the result. Finished runs in it are not done again.
+        out: Output folder. Finished runs in it are not repeated. Without it, nothing is kept.
         pdf: Also write each chart as a PDF file.
-        jobs: Runs at a time; by default one for each core.
+        jobs: Number of runs in parallel. Default: one per CPU core.
         scheduler: The address of a Dask scheduler, whose workers then do the runs.
-        progress: Called with a task's name, the steps that are done, and their total.
+        progress: Function that is called as `progress(task, done, total)` while the work runs.
 
     Returns:
-        The verdicts in `claims`, the open-loop figures in `scores` and `crossovers`, and the
-        closed-loop ones in `runs`.
+        The verdict on each claim, and the figures behind it.
 
     Raises:
         InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
         RunError: An open-loop season failed, the cluster cannot be used, or writing failed.
     """
     if not 1 <= seeds <= 1000:
-        raise InputError(f"found {seeds}, but it takes a count from 1 to 1,000.", key="--seeds")
+        raise InputError(
+            f"found {seeds}, but the number of seeds must be from 1 to 1,000.", key="--seeds"
+        )
     changes, kappas = overrides(settings, days=days, solver=solver, runtime=runtime), listed(kappa)
     config = load_config("exp3", changes)
     if out is not None:

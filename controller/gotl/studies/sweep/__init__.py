@@ -47,7 +47,14 @@ FORMAT_VERSION = 1
 
 @dataclass(repr=False, eq=False)
 class SweepResult(Result):
-    """`runs` has a row per run, and `savings` one per pair of curves and kind of cost."""
+    """The comfort–cost curves of a sweep, and the savings between them.
+
+    Attributes:
+        summary: Contents of `summary.json`, with the number of `failed` runs and advice on κ.
+        runs: DataFrame with a row per run: its settings and figures.
+        savings: DataFrame with a row per pair of curves and kind of cost.
+        folder: Folder that the result was written to, or None.
+    """
 
     summary: dict[str, Any]
     runs: pd.DataFrame
@@ -57,7 +64,7 @@ class SweepResult(Result):
 
     @property
     def transfer(self) -> pd.DataFrame | None:
-        """The rows of `transfer.csv`, or None if the sweep is no transfer study."""
+        """DataFrame of each source's gain, or None if the sweep is not a transfer study."""
         return self._findings.transfer.table if self._findings.transfer else None
 
     def _overview(self) -> list[Block]:
@@ -105,40 +112,40 @@ def sweep(
     Args:
         config: A shipped config's name, such as `exp3` or `heat-pump`, the path of a YAML file,
             or that file's keys as a dict.
-        kappa: Weights of comfort. By default 10 to 1,000, times the cost of a kWh of heat.
-        predictor: Names, `module:factory`s, objects or factories. By default the config's.
-        controller: The same for controllers. By default the config's, and the baselines that suit
-            the house.
-        target: Houses to control. By default the config's.
+        kappa: Weights of comfort against cost. Default: seven from 10 to 1,000, times the usual
+            cost of a kWh of heat.
+        predictor: Predictors, each in a form that `run` takes. Default: the config's.
+        controller: Controllers, each in a form that `run` takes. Default: the config's, and the
+            baselines that suit the house.
+        target: Houses to control. Default: the config's.
         source: One source, or a list that is combined into one model, as in `run`.
-        source_sets: Alternatives to `source`, each with its own curve.
-        seed: Draws of the households and of the noise.
+        source_sets: Alternative sources, each with its own curve, as in `[["a"], ["a", "b"]]`.
+        seed: Random seeds of the households' presence and of the noise.
         start: First days of the season, as month-day. A transfer study pools its gains over them.
-        setpoint: Set points of the constant thermostat, in °C.
-        setback: Drops of the other baselines while nobody is in, in K.
-        preheat: Their head starts, in hours.
+        setpoint: Set points of the baseline `thermostat`, in °C.
+        setback: Set-backs of `programmable`, `pi` and `curve` while nobody is in, in K.
+        preheat: Pre-heating times of `programmable`, `pi` and `curve`, in hours.
         vary: Values for any other settings by dotted key, as in `{"mpc.horizon": [12, 48]}`. Each
-            key is a column of `runs`. A value of the house, season, prices or comfort makes a
-            target of its own, and any other a curve.
-        comfort: What must be equal: `comfort_mse_k2`, `band_mse_k2`, `too_cold_kh` or
-            `house_comfort_mse_k2`.
-        at: Levels of comfort to compare at. By default the mean over the range that two curves
-            share. The result also names the κ that gives each.
+            key is a column of `runs`. Each value of a key of the house, season, prices or comfort
+            counts as a separate target. Any other key gives a curve for each value.
+        comfort: Measure of comfort at which costs are compared: `comfort_mse_k2`, `band_mse_k2`,
+            `too_cold_kh` or `house_comfort_mse_k2`.
+        at: Values of that measure at which to compare. Default: the mean over the range that both
+            curves cover. The result also names the κ that gives each.
         days: Stop after this many days.
         terms: Your own terms of the objective: objects, factories or `module:factory`s.
-        solver: How plans are found: `auto`, `enumerate` or `milp`.
-        runtime: What runs the FMU: `auto`, `pyfmi` or `fmpy`.
+        solver: Solver for on/off plans: `auto`, `enumerate` or `milp`.
+        runtime: Library that runs the FMU: `auto`, `pyfmi` or `fmpy`.
         settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
-        out: The folder for the result. Finished runs in it are not done again.
+        out: Output folder. Finished runs in it are not repeated. Without it, nothing is kept.
         pdf: Also write each chart as a PDF file.
-        jobs: Runs at a time; by default one for each core.
+        jobs: Number of runs in parallel. Default: one per CPU core.
         scheduler: The address of a Dask scheduler, whose workers then do the runs.
         timeout: Seconds without progress after which a run counts as hung.
-        progress: Called with a task's name, the steps that are done, and their total.
+        progress: Function that is called as `progress(task, done, total)` while the work runs.
 
     Returns:
-        A row per run in `runs`, and one per pair of curves and kind of cost in `savings`.
-        `transfer` has a transfer study's gains.
+        The figures of every run, and the savings at equal comfort.
 
     Raises:
         InputError: A setting or an input file is wrong, or `out` is taken or cannot be made.
@@ -166,7 +173,7 @@ def sweep(
     if starts := listed(start):
         if transfer.START in (*changes, *varied):
             raise InputError(
-                "--start and another option both set it. Keep one.", key=transfer.START
+                "--start and another option both set this key. Keep one.", key=transfer.START
             )
         varied |= variants.checked({transfer.START: starts}, ())
     grid = Grid.of(lists, varied, list(changes), comfort)
@@ -238,12 +245,15 @@ def _check(comfort: str, levels: Sequence[Any], jobs: int | None, timeout: float
     if comfort not in COMFORTS:
         raise InputError(f"found {comfort!r}. {suggest(comfort, COMFORTS)}", key="--comfort")
     if not all(isinstance(level, int | float) and 0 <= level < math.inf for level in levels):
-        raise InputError(f"found {levels}, but it takes numbers of at least 0.", key="--at")
+        raise InputError(
+            f"found {levels}, but each level of comfort must be a number of at least 0.", key="--at"
+        )
     if jobs is not None and jobs < 1:
-        raise InputError(f"found {jobs}, but it takes at least 1.", key="--jobs")
+        raise InputError(f"found {jobs}, but the number of jobs must be at least 1.", key="--jobs")
     if not 0 < timeout <= 1e6:
         raise InputError(
-            f"found {timeout}, but it takes seconds, up to 1,000,000.", key="--timeout"
+            f"found {timeout}, but the timeout must be above 0 and at most 1,000,000 seconds.",
+            key="--timeout",
         )
 
 
