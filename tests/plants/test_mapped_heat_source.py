@@ -80,8 +80,8 @@ def test_what_cannot_be_the_heat_sources_stays_a_further_input(key, signal, warn
     ("supply", "said"),
     [
         (SUPPLY | {"values": [25, 55]}, "written in K"),
-        (SUPPLY | {"values": [328, 298]}, "the lowest, and then the highest"),
-        (SUPPLY | {"name": "floor.T_in"}, "no real input"),
+        (SUPPLY | {"values": [328, 298]}, "the lowest value must come first"),
+        (SUPPLY | {"name": "floor.T_in"}, "not a continuous input"),
         (SUPPLY | {"name": "valve"}, "both `heating` and `supply`"),
         ({"name": "supply", "unit": "degC"}, "Check `signals.supply.unit`"),
     ],

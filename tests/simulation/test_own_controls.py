@@ -145,9 +145,9 @@ def test_floors_and_thermostats_are_controlled_side_by_side(tmp_path):
     [
         ({"mpc.zones": ["livng"]}, "mpc.zones: .*Did you mean 'living'"),
         ({"mpc.zones": []}, "takes 'main', 'all', or a list"),
-        ({"controller": "own"}, "'own' is for an EnergyPlus model"),
-        (TWO_RATES | {"prices.fuels": {"natural_gas": 0.1}}, "does not meter its fuels"),
-        (TWO_RATES | {"prices.fuels": {"gas": 0.1}}, "no fuel.*natural_gas"),
+        ({"controller": "own"}, "'own' runs the controls of an EnergyPlus model"),
+        (TWO_RATES | {"prices.fuels": {"natural_gas": 0.1}}, "does not meter each fuel"),
+        (TWO_RATES | {"prices.fuels": {"gas": 0.1}}, "not a known fuel.*natural_gas"),
     ],
 )
 def test_a_setting_that_does_not_suit_the_house_is_refused(settings, message):

@@ -174,7 +174,7 @@ def test_early_in_the_year_the_warm_up_is_as_long_as_it_can_be(server, day):
 @pytest.mark.parametrize(
     ("keys", "dates", "message"),
     [
-        ({"scenario": "peak_heat_day"}, {"start": "02-01"}, "season.start: .*Keep one"),
+        ({"scenario": "peak_heat_day"}, {"start": "02-01"}, "season.start: .*Remove either"),
         ({}, {"end": "02-01"}, "season.end: .*needs `season.start`"),
         ({}, {"days": 15}, "season.days: found 15, but BOPTEST's periods have 14"),
         ({"scenario": "coldest_day"}, {}, "time_period is coldest_day, not .*peak_heat_day"),
@@ -182,7 +182,7 @@ def test_early_in_the_year_the_warm_up_is_as_long_as_it_can_be(server, day):
         ({"testcase": "bestest_hydronic_heatpump"}, {}, "Did you mean .*heat_pump'.*`points`"),
         ({"testcase": "../stop"}, {}, "testcase: found '../stop'"),
         ({"testcase": "bestest_hydronic"}, {}, "has no test case 'bestest_hydronic'. Did you"),
-        ({"timeout": "0s"}, {}, "timeout: it takes up to a day"),
+        ({"timeout": "0s"}, {}, "timeout: this must be longer than 0"),
     ],
 )
 def test_a_wrong_house_is_refused_with_its_cause(server, keys, dates, message):
@@ -192,7 +192,7 @@ def test_a_wrong_house_is_refused_with_its_cause(server, keys, dates, message):
 
 @pytest.mark.parametrize("url", ["localhost:8000", "ftp://h", "http://a:b@h", "http://h:1e9", ""])
 def test_a_house_takes_only_a_plain_http_url(url):
-    with pytest.raises(InputError, match="boptest: it takes a URL"):
+    with pytest.raises(InputError, match="boptest: this must be a URL"):
         load_house({"boptest": url, "testcase": "bestest_hydronic"})
 
 
@@ -202,7 +202,7 @@ def test_a_house_takes_only_a_plain_http_url(url):
         ({"room": "reaTZone_y"}, "no point 'reaTZone_y'. Did you mean 'reaTZon_y'"),
         ({"room": "reaPFan_y"}, "reaPFan_y is in W"),
         ({"id": "2"}, r"no point 'Occupancy\[2\]'"),
-        ({"heating": {"oveHeaPumY_u": [0, 100]}}, "oveHeaPumY_u runs from 0 to 1"),
+        ({"heating": {"oveHeaPumY_u": [0, 100]}}, "oveHeaPumY_u accepts 0 to 1"),
         ({"neighbours": ["attic"]}, "neighbours: found 'attic'"),
     ],
 )

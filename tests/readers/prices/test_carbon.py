@@ -160,7 +160,7 @@ def test_a_publishers_intensities_are_refused_as_prices(tmp_path, name):
 
 def test_a_choice_between_two_intensities_is_told_and_can_be_changed(tmp_path):
     notes = carbon(tmp_path, electricity_maps(), **UTC)[1]
-    assert "`carbon.column` may name another: 'Carbon intensity gCO₂eq/kWh (direct)'" in notes[0]
+    assert "set `carbon.column` to one of: 'Carbon intensity gCO₂eq/kWh (direct)'" in notes[0]
     assert_hourly(carbon(tmp_path, electricity_maps(), column="direct", **UTC)[0], G_KWH - 25)
 
 
@@ -214,7 +214,7 @@ def test_tiny_values_are_believed_with_a_warning_if_the_file_says_grams(tmp_path
         (table(), {"column": "intensty"}, "which `carbon.column` names. Did you mean"),
         (ENERGINET, {}, "`carbon.where: {'"),
         (pd.concat([table(), table(values=5)]), {}, "several intensities at 48 times"),
-        (table(values="low"), {}, "found 'low', but it takes an intensity"),
+        (table(values="low"), {}, "found 'low', but each cell must hold an intensity"),
         (table().drop(range(20, 30)), {}, "`carbon.on_change: true`"),
         (table().assign(time=HOURS - pd.Timedelta(days=364)), {}, "`carbon.year: 2024`"),
         (table().assign(time="noon"), {}, "`carbon.time: {name: ...}`"),
@@ -242,7 +242,7 @@ def test_a_schedule_gives_grams_and_warns_of_kilograms():
     [
         ({"price_per_kg": 0.1}, "price_per_kg: the grid's intensity is missing"),
         ({"schedule": {"00:00": -5}}, "found -5, but an intensity is from 0"),
-        ({"schedule": {"00:00": 300}, "year": 2024}, "only with `carbon.file`"),
+        ({"schedule": {"00:00": 300}, "year": 2024}, "applies only to `carbon.file`"),
         ({"weekend": {"00:00": 300}}, "needs `carbon.schedule`"),
     ],
 )
