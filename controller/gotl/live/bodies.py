@@ -270,7 +270,7 @@ class HouseSetup(HouseOptions):
         "defaults to a day. Such a zone also makes `mpc.supply` default to `planned`, and "
         "`fixed` is refused.",
     )
-    source: Source = Field(
+    source: Source = Field(  # type: ignore[assignment]
         "fleet",
         description="Source model that the predictor starts from: the contents of a "
         "`model.json`, or `fleet` for the shipped prior.",
