@@ -31,9 +31,13 @@ SIGNALS = {
 
 
 def write_log(path: Path, years: int) -> None:
-    """On Vienna's wall clock, so that it has two clock changes a year."""
+    """On Vienna's wall clock, so that it has two clock changes a year.
+
+    The temperatures move as real ones do, since the reader would drop wild ones as spikes.
+    """
     rng, rows = np.random.default_rng(0), DAYS_A_YEAR * 1440
     start = pd.Timestamp("2010-01-01", tz="Europe/Vienna")
+    daily = np.sin(2 * np.pi * np.arange(rows) / 1440)
     with path.open("w") as file:
         file.write("time,room,valve,outdoor,sun\n")
         for year in range(years):
@@ -42,9 +46,9 @@ def write_log(path: Path, years: int) -> None:
             )
             columns = [
                 np.datetime_as_string(times.tz_localize(None).to_numpy(), "s"),
-                rng.normal(21, 1, rows).round(2),
+                rng.normal(21 + daily, 0.03).round(2),
                 np.repeat(rng.integers(0, 2, rows // 60), 60),
-                rng.normal(5, 8, rows).round(1),
+                rng.normal(5 + 8 * daily, 0.1).round(1),
                 rng.uniform(0, 800, rows).round(1),
             ]
             cells = zip(*(column.tolist() for column in columns), strict=True)
