@@ -6,7 +6,7 @@ NATIVE := pyproject.toml hatch_build.py $(wildcard fmu/* kernels/*)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 INSTALL := $(PIP) --build-constraint constraints.txt
 
-.PHONY: run test test-slow test-home-assistant bench lock
+.PHONY: run test test-slow test-home-assistant docs tutorial bench lock
 
 run: $(VENV)/.run
 	$(BIN)/gotl run exp3
@@ -15,6 +15,7 @@ test: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy docs/generate docs/*.py
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 test-slow: $(VENV)/.dev
@@ -33,6 +34,14 @@ $(HA_ENV)/.ready: constraints.txt | $(HA_ENV)/bin/python $(VENV)/.tools
 	sed -n 's/^#home-assistant //p' $< | \
 		$(BIN)/uv pip sync --quiet --python $(HA_ENV)/bin/python --build-constraints $< -
 	touch $@
+
+# A broken link or anchor fails the build.
+docs: $(VENV)/.dev
+	$(BIN)/python docs/generate
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
+tutorial: $(VENV)/.dev
+	$(BIN)/python docs/run_tutorial.py
 
 bench: $(VENV)/.dev
 	$(BIN)/python benchmarks/run_all.py $(ONLY)

@@ -1,4 +1,4 @@
-"""The reference buildings of docs/your-building.md, with every heated zone controlled.
+"""The reference buildings of docs/results.md, with every heated zone controlled.
 
 `week` checks each of the 32, runs it for a week, and compares it with EnergyPlus alone. `month`
 gives the table of energy and cost. Further arguments pick models by a part of their names.

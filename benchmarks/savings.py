@@ -1,4 +1,4 @@
-"""The savings in docs/control.md and baselines.md: about 1,000 seasons, kept under runs/savings.
+"""The savings of on/off valves in docs/results.md: about 500 seasons, kept under runs/savings.
 
 Arguments: the predictors, else gotl and bayes.
 """
@@ -11,11 +11,10 @@ from typing import Any
 import pandas as pd
 
 import gotl
-from gotl.config.yaml_file import read_yaml
 from gotl.studies import matching
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-SEEDS = range(5)
+SEEDS = range(3)
 # Wider than a sweep's default: with all zones, the bedrooms gain from a long pre-heating.
 PROGRAMMES = {"setback": (1.5, 4), "preheat": (1, 2.5, 4)}
 
@@ -76,24 +75,13 @@ def tariff(predictors: Sequence[str]) -> None:
 def imperfect(predictors: Sequence[str]) -> None:
     config, costs = EXAMPLES / "imperfect.yaml", ["heat_kwh", "house_heat_kwh"]
     grid = {"kappa": (10, 20, 30, 50, 100), "predictor": predictors}
-    perfect = runs("exp3", "perfect", **grid)
-    show("Perfect information", [perfect], costs, "programmable")
+    show("Perfect information", [runs("exp3", "perfect", **grid)], costs, "programmable")
     show(
         "Imperfect, for the thermostat too",
         [runs(config, "imperfect", **grid)],
         costs,
         "programmable",
     )
-    flaws, parts = read_yaml(config)["uncertainty"], [perfect]
-    for name, keys in {
-        "sensors": ("sensor_noise_k", "sensor_step_k"),
-        "weather": ("outdoor_error_k", "solar_error"),
-        "presence": ("presence",),
-    }.items():
-        settings = {"uncertainty": {key: flaws[key] for key in keys}}
-        one = grid | {"predictor": predictors[0], "controller": "mpc", "settings": settings}
-        parts.append(runs("exp3", name, f", {name}", **one))
-    show("One flaw at a time, against a thermostat with none", parts, costs, "programmable")
 
 
 if __name__ == "__main__":

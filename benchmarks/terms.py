@@ -1,4 +1,4 @@
-"""The table in docs/objective.md: a January with and without a peak charge."""
+"""The table in docs/results.md: a January with and without a peak charge."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-# BOPTEST's house with a heat pump, on a server that runs on this machine. See docs/boptest.md.
+# BOPTEST's house with a heat pump, on a server that runs on this machine. See docs/guides/boptest.md.
 target:
   boptest: http://127.0.0.1:8000
   testcase: bestest_hydronic_heat_pump

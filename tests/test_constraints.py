@@ -15,7 +15,7 @@ NEEDED, EXTRAS = (PYPROJECT["project"][key] for key in ("dependencies", "optiona
 GROUPS, BACKEND = PYPROJECT["dependency-groups"], PYPROJECT["build-system"]["requires"]
 FOR_USERS = [*NEEDED, *EXTRAS["cluster"], *EXTRAS["gym"], *EXTRAS["service"]]
 WANTED = {
-    "": [*FOR_USERS, *EXTRAS["dev"], *BACKEND, *GROUPS["tools"]],
+    "": [*FOR_USERS, *EXTRAS["dev"], *EXTRAS["docs"], *BACKEND, *GROUPS["tools"]],
     "#home-assistant ": GROUPS["home-assistant"],
     "#lowest ": FOR_USERS,
 }

@@ -13,7 +13,7 @@ from gotl.config.dates import SeasonSettings
 from gotl.config.houses import load_house
 from gotl.core.paths import HOUSES
 
-DOCS = Path(__file__).parents[2] / "docs" / "house.md"
+DOCS = Path(__file__).parents[2] / "docs/reference/shipped-house.md"
 GAINS = (
     "Zone Radiant HVAC Heating Energy",
     "Zone People Sensible Heating Energy",

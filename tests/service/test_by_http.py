@@ -1,23 +1,18 @@
-"""Sends the requests of docs/by-http.md, as they are printed there."""
+"""Sends the requests of docs/guides/by-http.md, as they are printed there."""
 
 import ast
 import json
-import re
 from datetime import timedelta, timezone
-from pathlib import Path
 
 import yaml
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
+from manual.pages import DOCS, blocks
 from service.running import TOKEN, ok, run_curl
 from service.slab_house import DAY, SlabHouse
 
-DOCS = Path(__file__).parents[2] / "docs"
+GUIDE, REFERENCE = DOCS / "guides/by-http.md", DOCS / "reference/service.md"
 ADDRESS = "http://127.0.0.1:8000"
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
 
 
 def curl(page, server, folder):
@@ -36,7 +31,7 @@ class Automation:
     """Runs the example's templates in Jinja, with the few functions that Home Assistant adds."""
 
     def __init__(self, api):
-        (text,) = blocks("by-http.md", "yaml")
+        (text,) = blocks(GUIDE, "yaml")
         package = yaml.safe_load(text.replace("!secret gotl_authorization", f"Bearer {TOKEN}"))
         self._api, self._command = api, package["rest_command"]["gotl_step"]
         _, self._ask, self._switch = package["automation"][0]["actions"]
@@ -69,7 +64,7 @@ class Automation:
 
 
 def test_the_home_assistant_example_heats_a_room_and_learns(locked_api, locked_server, tmp_path):
-    curl("by-http.md", locked_server, tmp_path)
+    curl(GUIDE, locked_server, tmp_path)
     automation, house, heating = Automation(locked_api), SlabHouse(), 0.0
     for _ in range(DAY + 1):
         time = (house.time + timedelta(seconds=0.3)).astimezone(timezone(timedelta(hours=1)))
@@ -97,8 +92,9 @@ def test_the_example_copes_with_unavailable_entities_and_a_refusing_service(lock
 
 
 def test_the_requests_on_the_services_page_work(locked_api, locked_server, tmp_path):
-    curl("service.md", locked_server, tmp_path)
-    (shown,) = map(json.loads, blocks("service.md", "json"))
+    curl(REFERENCE, locked_server, tmp_path)
+    curl(DOCS / "guides/service.md", locked_server, tmp_path)
+    (shown,) = map(json.loads, blocks(REFERENCE, "json"))
     latest = ok(locked_api.get("/houses/copy"))["latest"]
     assert (shown.keys(), shown["time"]) == (latest.keys(), latest["time"])
     assert shown["zones"]["living"].keys() == latest["zones"]["living"].keys()

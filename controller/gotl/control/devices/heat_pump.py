@@ -1,6 +1,7 @@
 """The heat source as a device: what its heat takes to buy, and what it can give.
 
-Without `heat_pump` or a planned supply, heat is bought as it is. docs/heat-pump.md has the method.
+Without `heat_pump` or a planned supply, 1 kWh of heat costs 1 kWh.
+docs/concepts/planning.md has the method.
 """
 
 from collections.abc import Sequence
