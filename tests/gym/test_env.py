@@ -205,7 +205,7 @@ def test_later_runs_are_the_same_in_child_processes_which_are_replaced(monkeypat
 @pytest.mark.parametrize(
     ("action", "message"),
     [
-        ([1.2], r"heating is 1.2, but takes a number from 0 to 1. .*ClipAction"),
+        ([1.2], r"heating is 1.2, but must be a number from 0 to 1. .*ClipAction"),
         ([np.nan], "heating is nan"),
         (np.zeros(2), "a number for each of .*heating"),
         ("on", "found 'on'"),
@@ -226,8 +226,11 @@ def test_an_action_outside_the_space_is_refused_and_changes_nothing(action, mess
         ({"start_day": 3}, "start_day: found 3, .* from 0 to 2, .* '11-01' to '11-03'"),
         ({"start_day": "12-01"}, "start_day: found '12-01'"),
         ({"episode_days": 0}, "episode_days: found 0, .* from 1 to 3"),
-        ({"observations": ["huor"]}, "observations: nothing is named 'huor'. Did you mean 'hour'"),
-        ({"observations": []}, "observations: it takes a list"),
+        (
+            {"observations": ["huor"]},
+            "observations: no observation is named 'huor'. Did you mean 'hour'",
+        ),
+        ({"observations": []}, "observations: this argument must be a list"),
         ({"kappa": -1}, "kappa"),
     ],
 )

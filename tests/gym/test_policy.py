@@ -36,10 +36,14 @@ def test_a_policy_does_in_a_run_what_it_does_in_its_environment(settings):
 @pytest.mark.parametrize(
     ("config", "options", "message"),
     [
-        (dict, {"kappa": 5}, "mpc.kappa: found 5, but agent:policy has 10, 20"),
+        (
+            dict,
+            {"kappa": 5},
+            "mpc.kappa: found 5, but agent:policy has policies only for κ = 10, 20",
+        ),
         (dict, {"settings": {"step_minutes": 60}}, "in steps of 30 minutes, but this run"),
-        (lambda _: room(outdoor=None), {"kappa": 10}, "does not show .*outdoor_c"),
-        (dict, {"kappa": 10, "settings": {"mpc.horizon": 2}}, r"does not show .*price\+12"),
+        (lambda _: room(outdoor=None), {"kappa": 10}, "does not provide .*outdoor_c"),
+        (dict, {"kappa": 10, "settings": {"mpc.horizon": 2}}, r"does not provide .*price\+12"),
     ],
 )
 def test_a_policy_is_refused_where_it_would_see_something_else(config, options, message):

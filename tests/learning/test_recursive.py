@@ -46,7 +46,7 @@ def test_the_covariance_stays_positive_and_bounded_over_ten_years_of_a_constant_
 
 def test_a_saved_information_matrix_that_is_not_positive_is_refused():
     fit = RecursiveLeastSquares(np.zeros(2), 1.0, 1.0)
-    with pytest.raises(InputError, match="not positive"):
+    with pytest.raises(InputError, match="zero or has a negative eigenvalue"):
         state.load(fit, {"theta": [0, 0], "information": [[1, 0], [0, -1]]})
 
 

@@ -286,7 +286,10 @@ class Mpc:
     def restore(self, saved: Any) -> None:
         """Go on from a `state()` of the same settings. After an error, discard this object."""
         if not isinstance(saved, dict) or saved.get("format_version") not in (1, 2, STATE_VERSION):
-            raise InputError(f"this gotl reads 1 to {STATE_VERSION}.", key="state.format_version")
+            raise InputError(
+                f"this version of gotl reads only the state formats 1 to {STATE_VERSION}.",
+                key="state.format_version",
+            )
         if saved["format_version"] == 1:
             zones = {name: control.zone for name, control in self.zones.items()}
             saved = from_version_1(saved, self.state(), zones)
@@ -307,7 +310,9 @@ class Mpc:
         self._steps_left, mpc = loaded["steps_left"], self.settings.mpc
         used = max(control.active.step for control in self.zones.values())
         if self._steps_left + used > mpc.replan_steps:
-            raise InputError("the count reaches past the next plan.", key="state.steps_left")
+            raise InputError(
+                "`steps_left` is larger than `replan_steps` allows.", key="state.steps_left"
+            )
 
     def retuned(
         self,
@@ -353,11 +358,13 @@ def _refuse_valve_settings(zones: Sequence[Zone], mpc: MpcSettings) -> None:
     for key in () if has_valve else ("min_on_steps", "min_off_steps", "min_output", "min_open"):
         if getattr(mpc, key) != MpcSettings.model_fields[key].default:
             raise InputError(
-                "this is a limit of valves, but every controlled zone is heated through its "
-                "thermostat or has no valve. Remove the key.",
+                "this setting applies only to valves, but every controlled zone is heated through "
+                "its thermostat or has no valve. Remove the key.",
                 key=f"mpc.{key}",
             )
     if mpc.min_open > valves:
         raise InputError(
-            f"this count can be at most {valves}, the zones with a valve.", key="mpc.min_open"
+            f"found {mpc.min_open}, but this setting can be at most {valves}, the number of "
+            "controlled zones with a valve or an open loop.",
+            key="mpc.min_open",
         )

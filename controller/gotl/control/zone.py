@@ -53,7 +53,7 @@ class ZoneControl(Stateful):
         if zone.is_open_loop and settings.mpc.supply != "planned":
             raise InputError(
                 f"zone {zone.name!r} has no valve, so only the supply temperature can control it. "
-                "Use 'planned'.",
+                "Set `mpc.supply: planned`.",
                 key="mpc.supply",
             )
         self.zone, self._settings = zone, settings

@@ -61,10 +61,12 @@ class Actuators:
             commands.zones[zone] = own = {}
             for name, value in requested.items():
                 if (actuator := actuators.get(name)) is None:
-                    raise ValueError(f"zone {zone!r} has no {name!r}, only {', '.join(actuators)}")
+                    raise ValueError(
+                        f"zone {zone!r} has no actuator {name!r}, only {', '.join(actuators)}"
+                    )
                 if not actuator.low <= value <= actuator.high:
                     raise ValueError(
-                        f"{name} of zone {zone!r} is {value}, but takes a number from "
+                        f"{name} of zone {zone!r} is {value}, but must be a number from "
                         f"{actuator.low:g} to {actuator.high:g}"
                     )
                 if name in self._of_house:

@@ -54,11 +54,15 @@ def load(template: Any, saved: Any, place: str = "state") -> Any:
         return template
     if isinstance(template, dict):
         if not isinstance(saved, dict) or saved.keys() != template.keys():
-            raise InputError(f"it takes exactly the keys {list(template)}.", key=place)
+            raise InputError(
+                f"this part of the state must have exactly the keys {list(template)}.", key=place
+            )
         return {name: load(item, saved[name], f"{place}.{name}") for name, item in template.items()}
     if isinstance(template, list):
         if not isinstance(saved, list) or len(saved) != len(template):
-            raise InputError(f"it takes a list of {len(template)} values.", key=place)
+            raise InputError(
+                f"this part of the state must be a list of {len(template)} values.", key=place
+            )
         return [load(item, saved[i], f"{place}.{i}") for i, item in enumerate(template)]
     if isinstance(template, np.ndarray):
         return load_array(saved, template.shape, place)
@@ -72,7 +76,9 @@ def load_array(saved: Any, shape: tuple[int, ...], place: str) -> Any:
             return array
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"it takes finite numbers in the shape {list(shape)}.", key=place)
+    raise InputError(
+        f"this array must hold finite numbers, and have the shape {list(shape)}.", key=place
+    )
 
 
 def _load_scalar(template: Any, saved: Any, place: str) -> Any:
@@ -81,4 +87,6 @@ def _load_scalar(template: Any, saved: Any, place: str) -> Any:
             return float(saved)
     elif type(saved) is type(template) and (isinstance(saved, str) or 0 <= saved < 2**62):
         return saved
-    raise InputError(f"it takes a value like {template!r}.", key=place)
+    raise InputError(
+        f"this value has the wrong type or is out of range. A valid one is {template!r}.", key=place
+    )

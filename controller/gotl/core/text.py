@@ -23,7 +23,8 @@ def decode(raw: bytes, origin: object, form: str = "UTF-8 text") -> str:
     ).best()
     if match is None or "\0" in (text := str(match))[:_HEAD_CHARS]:
         raise InputError(
-            f"{origin}: is not text, or is UTF-16 without a byte-order mark. Save it as {form}."
+            f"{origin}: the file is not text, or is UTF-16 without a byte-order mark. Save it as "
+            f"{form}."
         )
     if not text or text.isspace():
         raise InputError(f"{origin}: the file is empty.")
@@ -34,12 +35,14 @@ def read_text(path: Path, max_bytes: int) -> str:
     """A text file with plain line ends. Raises `InputError` if it is unreadable or too large."""
     try:
         if (size := path.stat().st_size) > max_bytes:
-            raise InputError(f"{path}: has {size:,} bytes, but may have at most {max_bytes:,}.")
+            raise InputError(
+                f"{path}: the file has {size:,} bytes, but may have at most {max_bytes:,}."
+            )
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if raw.startswith(b"PK\x03\x04"):
-        raise InputError(f"{path}: is a zip archive; unpack it.")
+        raise InputError(f"{path}: the file is a zip archive. Unpack it first.")
     return plain_lines(decode(raw, path))
 
 

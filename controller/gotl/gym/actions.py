@@ -52,12 +52,14 @@ class Actions:
         given = {f"{place}.{name}": value for place, own in groups for name, value in own.items()}
         if not given:
             raise InputError(
-                "it leaves the house to its own controls, which no action does.", key="controller"
+                "this controller leaves the house to its own controls, which no action can do.",
+                key="controller",
             )
         if given.keys() != set(self.names):
             raise InputError(
-                f"it sets {', '.join(given)}, but the actions are {', '.join(self.names)}. "
-                "`mpc.supply` and `tank` say whether the supply and the tank are among them.",
+                f"this controller sets {', '.join(given)}, but the actions are "
+                f"{', '.join(self.names)}. `mpc.supply` and `tank` say whether the supply and the "
+                "tank are among them.",
                 key="controller",
             )
         return np.array([given[name] for name in self.names])
@@ -70,7 +72,7 @@ class Actions:
             values = []
         if len(values) != len(self.names):
             raise InputError(
-                f"found {brief(action)}, but it takes a number for each of "
+                f"found {brief(action)}, but an action needs a number for each of "
                 f"{', '.join(self.names)}.",
                 key="action",
             )
@@ -82,7 +84,8 @@ def _at_bound(value: float, zone: str | None, actuator: Actuator) -> float:
     if abs(value - bound) <= _ROUNDING * (actuator.high - actuator.low):
         return bound
     raise InputError(
-        f"{zone or 'house'}.{actuator.name} is {value:g}, but takes a number from {actuator.low:g} "
-        f"to {actuator.high:g}. Gymnasium's wrappers RescaleAction and ClipAction bring it there.",
+        f"{zone or 'house'}.{actuator.name} is {value:g}, but must be a number from "
+        f"{actuator.low:g} to {actuator.high:g}. Gymnasium's wrappers RescaleAction and ClipAction "
+        "can keep actions in that range.",
         key="action",
     )

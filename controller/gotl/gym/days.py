@@ -23,8 +23,8 @@ def episode_span(
     if episode_days is not None:
         if not _is_whole(episode_days, 1, season.days):
             raise InputError(
-                f"found {brief(episode_days)}, but it takes a whole number from 1 to "
-                f"{season.days}, the season's days.",
+                f"found {brief(episode_days)}, but an episode lasts a whole number of days from 1 "
+                f"to {season.days}, the length of the season.",
                 key="episode_days",
             )
         days = int(episode_days)  # type: ignore[call-overload]
@@ -42,8 +42,8 @@ def _day_of(season: Season, day: object) -> int:
     if isinstance(day, str) and day in dates:
         return dates.index(day)
     raise InputError(
-        f"found {brief(day)}, but it takes a day from 0 to {season.days - 1}, a month-day from "
-        f"'{dates[0]}' to '{dates[-1]}', or '{RANDOM}'.",
+        f"found {brief(day)}, but the start must be a day from 0 to {season.days - 1}, a month-day "
+        f"from '{dates[0]}' to '{dates[-1]}', or '{RANDOM}'.",
         key="start_day",
     )
 

@@ -63,8 +63,9 @@ class Observer:
         vector = self.picked(vector)
         if math.isnan(vector.dot(vector)):  # much quicker than `isnan`
             raise InputError(
-                f"this house does not show {self.names[np.isnan(vector).argmax()]}, which the "
-                "agent observes. Use the config that its environment was made of, or observe less.",
+                f"this house does not provide {self.names[np.isnan(vector).argmax()]}, which the "
+                "agent observes. Use the config that the agent's environment was made from, or "
+                "leave that name out of `observations`.",
                 key="observations",
             )
         return vector
@@ -113,13 +114,15 @@ def _stand_in(name: str, measured: Mapping[str, float | None], forecast: Forecas
 def _places(names: list[str], wanted: str | Sequence[str]) -> list[int]:
     patterns = [wanted] if isinstance(wanted, str) else wanted
     if not isinstance(patterns, Sequence) or not patterns:
-        raise InputError("it takes a list of names, such as ['*.room_c'].", key="observations")
+        raise InputError(
+            "this argument must be a list of names, such as ['*.room_c'].", key="observations"
+        )
     places: list[int] = []
     for pattern in map(str, patterns):
         matches = re.compile(".*".join(map(re.escape, pattern.split("*")))).fullmatch
         found = [place for place, name in enumerate(names) if matches(name)]
         if not found:
-            problem = f"nothing is named {pattern!r}. {suggest(pattern, names)}"
+            problem = f"no observation is named {pattern!r}. {suggest(pattern, names)}"
             raise InputError(problem, key="observations")
         places += found
     return list(dict.fromkeys(places))

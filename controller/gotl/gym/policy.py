@@ -28,12 +28,20 @@ class Policies(Trained):
     ) -> None:
         for policy in by_kappa.values() or [by_kappa]:
             if not callable(getattr(policy, "predict", policy)):
-                problem = f"found {brief(policy)}, but it takes a function of the observation."
+                problem = (
+                    f"found {brief(policy)}, but a policy must be a function of the observation."
+                )
                 raise InputError(problem, key="policy")
         if not all(isinstance(kappa, int | float) for kappa in by_kappa):
-            raise InputError("a dict of policies takes their κ as keys.", key="policy")
+            raise InputError(
+                "the keys of a dict of policies must be numbers: each policy's κ.", key="policy"
+            )
         if not re.fullmatch(r"\w+", str(name)):
-            raise InputError(f"found {brief(name)}, but it takes one word.", key="name")
+            raise InputError(
+                f"found {brief(name)}, but the name must be one word of letters, digits and "
+                "underscores.",
+                key="name",
+            )
         self._by_kappa, self.kappas = dict(by_kappa), tuple(by_kappa)
         self._observer, self._actions, self._step_minutes = observer, actions, step_minutes
         self.label = f"agent:{name}"
@@ -51,7 +59,10 @@ class Policies(Trained):
             kappa = self.kappas[0]
         elif kappa not in self.kappas:
             known = ", ".join(f"{one:g}" for one in self.kappas)
-            raise InputError(f"found {kappa:g}, but {self.label} has {known}.", key="mpc.kappa")
+            raise InputError(
+                f"found {kappa:g}, but {self.label} has policies only for κ = {known}.",
+                key="mpc.kappa",
+            )
         return PolicyController(self._by_kappa[kappa], self._observer, self._actions)
 
 

@@ -58,4 +58,4 @@ class RecursiveLeastSquares(Stateful):
     def restored(self) -> None:
         eigenvalues = np.linalg.eigvalsh(self.information)
         if eigenvalues[-1] <= 0 or eigenvalues[0] < -1e-9 * eigenvalues[-1]:
-            raise ValueError("the information matrix is not positive.")
+            raise ValueError("the information matrix is zero or has a negative eigenvalue.")

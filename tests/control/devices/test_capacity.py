@@ -76,5 +76,5 @@ def test_a_cost_on_changes_makes_on_off_valves_switch_less():
 
 @pytest.mark.parametrize("key", ["min_on_steps", "min_off_steps", "min_output", "min_open"])
 def test_a_limit_of_valves_is_refused_by_name_where_all_rooms_have_thermostats(key):
-    with pytest.raises(gotl.InputError, match=f"mpc.{key}: this is a limit of valves"):
+    with pytest.raises(gotl.InputError, match=f"mpc.{key}: this setting applies only to valves"):
         ColdRooms("thermostats", {key: 1 if key == "min_output" else 2})

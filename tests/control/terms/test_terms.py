@@ -119,13 +119,13 @@ def test_a_forecast_without_intensities_is_named_as_a_fault():
 @pytest.mark.parametrize(
     ("cost", "message"),
     [
-        (3.0, "gives 3.0, but a cost is a gotl.Linear"),
+        (3.0, "gives 3.0, but a cost must be a gotl.Linear"),
         (gotl.Linear("bought_kwh", 1), "Did you mean 'bought_kw'"),
         (gotl.Linear("bought_kw", [1, 2]), r"does not fit bought_kw.*\[1, 13\]"),
-        (gotl.Linear("house_heat_kw", np.ones((4, 13))), r"or \[step\], here \[13\]"),
+        (gotl.Linear("house_heat_kw", np.ones((4, 13))), r"by \[step\], here of the shape \[13\]"),
         (gotl.Linear("room_c", np.nan), "`price` that is NaN"),
         (gotl.Distance("room_c", weight=-1), "negative `weight`"),
-        (gotl.Distance("room_c", 22, 20), "holds no value"),
+        (gotl.Distance("room_c", 22, 20), "gives an empty range"),
     ],
 )
 def test_a_mistake_in_a_users_term_is_named(cost, message):

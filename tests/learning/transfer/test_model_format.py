@@ -57,16 +57,16 @@ def test_a_file_of_version_1_keeps_opening_and_keeps_its_meaning(tmp_path):
     [
         ("format_version", 2, "newer gotl"),
         ("houses", [], "houses"),
-        ("houses.0.gram", [1.0], r"houses\.0\.gram: it takes 276 numbers"),
+        ("houses.0.gram", [1.0], r"houses\.0\.gram: the upper triangle .* has 276 numbers"),
         ("houses.0.gram", [0.0] * 276, "at least one row"),
         ("houses.0.gram.0", -5.0, "damaged"),
         ("houses.0.gram.1", float("nan"), r"gram\.1"),
         ("houses.0.outlet_gram.0", "x", r"outlet_gram\.0"),
         ("houses.0.inputs.0.role", "solar", "heating as its first input"),
-        ("houses.0.slow.gram", [1.0], r"slow\.gram: it takes"),
+        ("houses.0.slow.gram", [1.0], r"slow\.gram: the upper triangle of this matrix has"),
         ("houses.0.slow.gram.1", 1e9, "damaged"),
-        ("houses.0.slow.members", [[1.0]], r"slow\.members: each takes"),
-        ("final.coefficients", [1.0], "it takes 22 numbers"),
+        ("houses.0.slow.members", [[1.0]], r"slow\.members: each member must have"),
+        ("final.coefficients", [1.0], "needs 22 coefficients, but has 1"),
     ],
 )
 def test_a_damaged_file_is_refused_with_the_place(tmp_path, place, value, message):

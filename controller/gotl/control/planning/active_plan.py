@@ -88,7 +88,7 @@ class ActivePlan(Stateful):
 
     def restored(self) -> None:
         if self.step > len(self.heating):
-            raise ValueError("the step lies outside the plan.")
+            raise ValueError("`step` is larger than the number of steps in the plan.")
         spread_k = self.spread_k if self.spread_k.any() else None
         plan = Plan(self.heating, self.room_c, self.objective, self.gap, spread_k)
         plan.warning, plan.heat = self.warning, self.heat

@@ -62,7 +62,9 @@ class Meter(Stateful):
 
     def restored(self) -> None:
         if self.is_working and self.mean_expected_kwh <= 0:
-            raise ValueError("a meter that has counted must have been expected to.")
+            raise ValueError(
+                "the meter is marked as working, so its mean expected energy must be positive."
+            )
 
     @property
     def is_working(self) -> bool:

@@ -36,7 +36,7 @@ def from_version_2(saved: Any, fresh: dict[str, Any]) -> dict[str, Any]:
             _keep_model(migrated["zones"][name]["learner"], zone["learner"])
     except (LookupError, TypeError) as error:
         raise InputError(
-            f"the state is not a whole one of version 2: {error!r}.", key="state"
+            f"the state has format version 2, but is incomplete or damaged: {error!r}.", key="state"
         ) from None
     return migrated
 
@@ -82,7 +82,8 @@ def from_version_1(saved: Any, fresh: dict[str, Any], zones: Mapping[str, Zone])
         }
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise InputError(
-            f"it is not a whole state of version 1: {error!r}.", key="state.zones"
+            f"the state has format version 1, but is incomplete or damaged: {error!r}.",
+            key="state.zones",
         ) from None
     return fresh | saved | {"format_version": fresh["format_version"], "zones": migrated}
 

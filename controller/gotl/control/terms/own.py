@@ -23,10 +23,12 @@ class OwnTerm(Term):
     def _checked(self, cost: object, steps: Steps) -> Linear | Distance:
         if not isinstance(cost, Linear | Distance):
             raise self._error(
-                f"gives {cost!r:.60}, but a cost is a gotl.Linear or a gotl.Distance."
+                f"gives {cost!r:.60}, but a cost must be a gotl.Linear or a gotl.Distance."
             )
         if cost.flow not in FLOWS:
-            raise self._error(f"names the flow {cost.flow!r:.60}. {suggest(cost.flow, FLOWS)}")
+            raise self._error(
+                f"names the unknown flow {cost.flow!r:.60}. {suggest(cost.flow, FLOWS)}"
+            )
         shape = steps.price.shape[cost.flow.startswith(HOUSE) :]
         parts = zip(cost._fields[1:], cost[1:], strict=True)
         arrays = {name: self._array(name, value, cost.flow, shape) for name, value in parts}
@@ -36,7 +38,9 @@ class OwnTerm(Term):
         if (weight < 0).any():
             raise self._error("gives a negative `weight`, which no plan could minimise.")
         if ((low > high) | (low > _MAX_FACTOR) | (high < -_MAX_FACTOR)).any():
-            raise self._error("gives a range from `low` to `high` that holds no value.")
+            raise self._error(
+                "gives an empty range: `low` is above `high`, or a bound is too large."
+            )
         return Distance(cost.flow, low, high, weight)
 
     def _array(self, name: str, value: ArrayLike, flow: str, shape: tuple[int, ...]) -> Array:
@@ -44,8 +48,11 @@ class OwnTerm(Term):
             array = np.broadcast_to(np.asarray(value, np.float64), shape)
         except (TypeError, ValueError):
             axes = "[step]" if len(shape) == 1 else "[step] or [zone, step]"
-            problem = f"gives a `{name}` that does not fit {flow}. It takes a number, or {axes}"
-            raise self._error(f"{problem}, here {list(shape)}.") from None
+            problem = (
+                f"gives a `{name}` that does not fit {flow}. Give a number, or an array indexed by "
+                f"{axes}"
+            )
+            raise self._error(f"{problem}, here of the shape {list(shape)}.") from None
         if not (np.abs(array) <= (np.inf if name in ("low", "high") else _MAX_FACTOR)).all():
             raise self._error(f"gives a `{name}` that is NaN or too large.")
         return array

@@ -44,4 +44,6 @@ class Calibration(Stateful):
 
     def restored(self) -> None:
         if np.abs(self.log_factors).max() > _LIMIT:
-            raise ValueError("the intervals' factors are out of range.")
+            raise ValueError(
+                "the calibration factors of the prediction intervals are out of range."
+            )

@@ -105,4 +105,6 @@ class Homes(Stateful):
 
     def restored(self) -> None:
         if not _LOG_ODDS_BESIDE_OWN <= self.log_odds <= LIMIT:
-            raise ValueError("the odds on the fleet's homes are out of range.")
+            raise ValueError(
+                "the log odds that weight the prior from the fleet's homes are out of range."
+            )

@@ -42,7 +42,11 @@ def _prior(
     try:
         taught = [prior.from_houses(houses, basis, step_h) for houses in (own, fleet) if houses]
     except np.linalg.LinAlgError:
-        raise InputError("their sums are too extreme to give a prior.", key="sources") from None
+        raise InputError(
+            "no prior can be computed from these sources, because their regression sums are too "
+            "extreme.",
+            key="sources",
+        ) from None
     first = [prior.any_room(basis, step_h), *taught]
     log_odds = homes.first_log_odds(basis.inputs, bool(own))
     if not fleet:

@@ -69,7 +69,7 @@ class TankModel(Stateful):
 
     def restored(self) -> None:
         if self.rise_k_h <= 0:
-            raise ValueError("the tank's rise must be positive.")
+            raise ValueError("the tank's heating rate must be positive.")
 
     @property
     def heat_kw(self) -> float:

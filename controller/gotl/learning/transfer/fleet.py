@@ -56,12 +56,12 @@ def _read(part: str, step_minutes: int, path: Path) -> SourceModel:
     try:
         data = json.loads(path.read_bytes())
         if (data["format"], data["format_version"]) != ("gotl-fleet", FORMAT_VERSION):
-            raise ValueError(f"this gotl reads version {FORMAT_VERSION} of a fleet")
+            raise ValueError(f"this version of gotl reads only the fleet format {FORMAT_VERSION}")
         model = data[part][str(step_minutes)]
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(
-            f"{path}: holds no fleet with steps of {step_minutes} minutes: {error}. "
-            "`gotl fleet --out FILE` builds one."
+            f"{path}: the file holds no fleet with steps of {step_minutes} minutes: {error}. `gotl "
+            "fleet --out FILE` builds one."
         ) from None
     return from_data(validate(ModelData, model, str(path), path.parent), str(path))
 

@@ -112,7 +112,8 @@ def _source_model(data: ModelData) -> SourceModel:
         gram = _square(house.gram, house.size + 1, f"{place}.gram")
         if gram[-2, -2] < 1 or house.inputs[0].role != "heating":
             raise InputError(
-                "it needs at least one row, and heating as its first input.", key=place
+                "a source house needs at least one row of data, and heating as its first input.",
+                key=place,
             )
         drop = _square(house.outlet_gram, outlet.SIZE + 1, f"{place}.outlet_gram")
         inputs = house.signals()
@@ -121,7 +122,11 @@ def _source_model(data: ModelData) -> SourceModel:
     final = None
     if data.final:
         if len(data.final.coefficients) != data.final.size:
-            raise InputError(f"it takes {data.final.size} numbers.", key="final.coefficients")
+            raise InputError(
+                f"the model needs {data.final.size} coefficients, but has "
+                f"{len(data.final.coefficients)}.",
+                key="final.coefficients",
+            )
         final = LinearModel(
             data.final.signals(), data.final.lags, np.array(data.final.coefficients)
         )
@@ -138,10 +143,12 @@ def _slow_sums(data: SlowData, inputs: tuple[Input, ...], place: str) -> SlowSum
     size = basis_of(inputs).size + 1
     gram = _square(data.gram, size, f"{place}.gram")
     if gram[-2, -2] < 1:
-        raise InputError("it needs at least one row.", key=f"{place}.gram")
+        raise InputError("this matrix must sum at least one row of data.", key=f"{place}.gram")
     if data.members and any(len(row) != size or row[-1] < 0 for row in data.members):
         raise InputError(
-            f"each takes {size - 1} coefficients and a variance.", key=f"{place}.members"
+            f"each member must have {size - 1} coefficients, followed by a variance that is not "
+            "negative.",
+            key=f"{place}.members",
         )
     return SlowSums(gram, np.array(data.members) if data.members else None)
 
@@ -156,11 +163,17 @@ def _triangle(matrix: Array) -> list[float]:
 
 def _square(triangle: list[float], size: int, place: str) -> Array:
     if len(triangle) != size * (size + 1) // 2:
-        raise InputError(f"it takes {size * (size + 1) // 2} numbers.", key=place)
+        raise InputError(
+            f"the upper triangle of this matrix has {size * (size + 1) // 2} numbers, but the file "
+            f"gives {len(triangle)}.",
+            key=place,
+        )
     matrix = np.zeros((size, size))
     matrix[np.triu_indices(size)] = triangle
     matrix += np.triu(matrix, 1).T
     unit = np.sqrt(np.abs(matrix.diagonal())) + 1e-6
     if np.linalg.eigvalsh(matrix / np.outer(unit, unit))[0] < -1e-7:
-        raise InputError("no data give these sums, so the file is damaged.", key=place)
+        raise InputError(
+            "this Gram matrix is not positive semidefinite, so the file is damaged.", key=place
+        )
     return matrix

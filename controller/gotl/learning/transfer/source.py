@@ -39,7 +39,8 @@ class SourceHouse:
         gram = tca.gram_of(rows - centres(inputs), lags) if len(rows) > lags else np.zeros((2, 2))
         if gram[-2, -2] < len(gram):
             raise InputError(
-                f"{name}: it has {gram[-2, -2]:.0f} steps without a gap, too few to fit a model."
+                f"{name}: the source has {gram[-2, -2]:.0f} steps without a gap, too few to fit a "
+                "model."
             )
         outlet = outlet_gram(rows[:, 0], rows[:, 1], drop_k)
         return cls(name, inputs, lags, gram, outlet, rows, SlowSums.of(inputs, rows))
@@ -47,7 +48,8 @@ class SourceHouse:
     def gram_on(self, columns: Sequence[int], lags: int) -> Array:
         if lags > self.lags:
             raise InputError(
-                f"{self.name}: it was saved with {self.lags} lags, and `learning.lags` is {lags}."
+                f"{self.name}: the source was saved with {self.lags} lags, but `learning.lags` is "
+                f"{lags}. Set it to {self.lags} or less."
             )
         width = 1 + len(self.inputs)
         kept = [lag * width + c for lag in range(self.lags - lags, self.lags) for c in columns]
@@ -143,7 +145,8 @@ def _left_out(source: SourceModel, inputs: tuple[Input, ...], shared: _Shared) -
         if c not in columns
     }
     return [
-        f"Transfer leaves out the {side} {', '.join(names)}: no match in role and dimension."
+        f"Transfer leaves out the {side} {', '.join(names)}: the other side has no input of the "
+        "same role and dimension."
         for side, names in (("target's", of_target), ("source's", list(of_sources)))
         if names
     ]
@@ -159,7 +162,10 @@ def _method(source: SourceModel, rank: int) -> list[str]:
         return []
     if source.tca is None:
         count = sum(map(_members, source.houses))
-        return [f"The {count} source houses are pooled: there are no rows to choose TCA's m on."]
+        return [
+            f"The {count} source houses are pooled: TCA needs their time series to choose its "
+            "number of components, m."
+        ]
     if source.tca.components >= rank:
         return [f"TCA on {count} houses chose m = {rank}, the full rank: this is plain pooling."]
     return [
