@@ -90,7 +90,7 @@ def test_a_step_repeats_only_with_the_same_forecast_of_the_house(houses):
     put(houses, {})
     answer = step(houses, forecast={"blocked": [True, False]})
     assert step(houses, forecast={"blocked": [1, 0]}) == answer
-    with pytest.raises(InputError, match="already taken"):
+    with pytest.raises(InputError, match="already sent"):
         step(houses, forecast={"blocked": [0, 1]})
 
 

@@ -26,7 +26,7 @@ def test_each_kind_of_refusal_is_an_error_of_its_own(tmp_path):
         houses.put("home", HouseSetup())
         with pytest.raises(errors.UnknownHouse):
             houses.view("other")
-        with pytest.raises(errors.Conflict, match="full"):
+        with pytest.raises(errors.Conflict, match="no room for another house"):
             houses.put("other", HouseSetup())
         with pytest.raises(errors.OtherZones):
             houses.put("home", HouseSetup(zones=[{"name": "hall"}]))

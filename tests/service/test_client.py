@@ -139,7 +139,7 @@ def test_a_house_that_was_deleted_ends_the_run(api, open_server):
     ],
 )
 def test_what_is_no_url_is_refused(url):
-    with pytest.raises(InputError, match="--via: it takes a URL"):
+    with pytest.raises(InputError, match="--via: this option takes a URL"):
         remote(url)
 
 

@@ -47,7 +47,7 @@ def test_a_second_server_on_the_same_state_is_refused(start, open_server):
 def test_a_state_that_is_no_folder_or_no_database_is_refused_and_left_alone(start, tmp_path):
     file = tmp_path / FILE_NAME
     file.write_text("some notes " * 100)
-    with pytest.raises(InputError, match="cannot be a state folder"):
+    with pytest.raises(InputError, match="cannot be used as the state folder"):
         start(state=file)
     with pytest.raises(InputError, match="cannot be opened"):
         start()

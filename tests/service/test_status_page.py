@@ -76,7 +76,7 @@ def test_a_room_shows_its_temperatures_plan_and_error_in_an_owners_words(houses,
         "Set point": "21.0 °C",
         "Heating": "on" if latest["heating"] else "off",
         "Decided by": "the plan",
-        "Taken from other houses": f"{latest['alpha']:.0%}",
+        "Weight of other houses' model": f"{latest['alpha']:.0%}",
         "Prediction error": f"{latest['score']['rmse_k']:.2f} °C",
     }
     lines = ("measured", "predicted", "plan", "alpha", "error", "mpc", "price", "supply", "bought")

@@ -40,7 +40,10 @@ def unpack(export: Export) -> tuple[House, Texts, list[StepRow]]:
         key = zone.source
         if key is not None:
             if key not in export.sources:
-                raise InputError("it is not a key of `sources`.", key=f"zones.{i}.source")
+                raise InputError(
+                    "the zone's source must be one of the keys of `sources`.",
+                    key=f"zones.{i}.source",
+                )
             # Houses share sources by digest, so a document's own keys are not to be trusted.
             text = sources.text_of(export.sources[key], f"sources.{key}")
             texts[key := sources.digest(text)] = text
@@ -62,14 +65,22 @@ def energy_of(export: Export) -> list[StepEnergy]:
 def _rows(export: Export, house: House) -> list[StepRow]:
     latest = house.mpc.time
     if latest and (latest.tzinfo is None or not 1900 <= latest.year <= 2300):
-        raise InputError("it takes a time from 1900 to 2299 with an offset.", key="state.time")
+        raise InputError(
+            "the time must lie in the years 1900 to 2299, and have a UTC offset.", key="state.time"
+        )
     rows: list[StepRow] = []
     for i, step in enumerate(export.steps):
         answer, time = step.answer, round(step.answer.time.timestamp())
         if rows and time <= rows[-1].time and not step.clock_went_back:
-            raise InputError("the steps' times must rise.", key=f"steps.{i}.answer.time")
+            raise InputError(
+                "each step must be later than the one before it.", key=f"steps.{i}.answer.time"
+            )
         if not house.blueprint.could_give(answer):
-            raise InputError("they must be the house's zones.", key=f"steps.{i}.answer.zones")
+            raise InputError(
+                "an answer must have at least one zone, and only zones that the house has or once "
+                "had.",
+                key=f"steps.{i}.answer.zones",
+            )
         data = answer.model_dump(exclude_unset=True)
         data["time"] = answer.time.isoformat()  # pydantic would write an offset of 0 as Z
         if answer.trial:

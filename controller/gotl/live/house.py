@@ -37,7 +37,9 @@ class House:
         try:
             return cls(blueprint, Mpc(zones, blueprint.settings, _models(blueprint, texts)))
         except (ValueError, ArithmeticError) as error:  # sums that no season could have given
-            raise InputError(f"no model can be fitted to it: {error}.", key="source") from None
+            raise InputError(
+                f"no model can be fitted to this source: {error}.", key="source"
+            ) from None
         except InputError as error:
             if error.key.split(".")[0] in ControllerSettings.model_fields:
                 raise InputError(error.message, key=f"settings.{error.key}") from None
@@ -48,19 +50,24 @@ class House:
         """Like `built`, for a new house. It also raises `InputError` beyond the `limits`."""
         limits.check_settings(blueprint.settings, len(blueprint.zones))
         if sum(text.count(b",") for text in texts.values()) > limits.SOURCE_NUMBERS:
-            raise InputError(f"it may have at most {limits.SOURCE_NUMBERS} numbers.", key="source")
+            raise InputError(
+                f"the source models together may have at most {limits.SOURCE_NUMBERS} numbers.",
+                key="source",
+            )
         house = cls.built(blueprint, texts)
         most = limits.state_numbers(len(blueprint.zones))
         if (numbers := house.state().count(b",")) > most:
             raise InputError(
-                f"their models have {numbers} numbers, and this house may have "
-                f"{most}. Use fewer zones, inputs or lags.",
+                f"the zones' models need {numbers} numbers of state, but this house may have at "
+                f"most {most}. Use fewer zones, inputs or lags.",
                 key="zones",
             )
         try:
             house.mpc.restore(house.mpc.state())
         except InputError:
-            raise InputError("the model fitted to it is not finite.", key="source") from None
+            raise InputError(
+                "the model fitted to this source is not finite.", key="source"
+            ) from None
         return house
 
     def state(self) -> bytes:
@@ -116,13 +123,18 @@ def successor(old: Blueprint, new: Blueprint, texts: Texts) -> Blueprint:
     """
     before, names = {zone.name: zone.source for zone in old.zones}, {z.name for z in new.zones}
     if names.isdisjoint(before):
-        raise OtherZones("the house exists, and has none of these zones.", key="id")
+        raise OtherZones(
+            "a house with this id already exists, and has none of these zones.", key="id"
+        )
     zones = []
     for zone in new.zones:
         source = before.get(zone.name, zone.source)
         both = (source, zone.source)
         if source != zone.source and not all(key and sources.is_fleet(texts[key]) for key in both):
-            raise OtherZones(f"the house's zone {zone.name!r} has another source.", key="id")
+            raise OtherZones(
+                f"the house already exists, and its zone {zone.name!r} has a different source.",
+                key="id",
+            )
         zones.append(zone.model_copy(update={"source": source}))
     if not new.settings.mpc.model_fields_set & _KAPPA:
         mpc = new.settings.mpc.model_copy(update=old.settings.mpc.model_dump(include=_KAPPA))

@@ -133,7 +133,11 @@ class Houses:
             house = self._open(id)
             start = steps.in_force(house.mpc, revision.time)
             if not start or not (taken := self._records(id, house).at(start)):
-                raise Conflict("no step is in force at that time. Send the step.", key="time")
+                raise Conflict(
+                    "only the latest answered step can be revised, and this time is not within it. "
+                    "Send a new step with POST.",
+                    key="time",
+                )
             asked = _question(revision.as_step(start), house)
             self._forget(id)
             row = taken._replace(answer=answering.revised(taken.answer, asked, house))
@@ -228,7 +232,7 @@ class Houses:
         with self._turn(id):
             new = self._store.blueprint(id) is None
             if not new and not replace:
-                raise HouseExists("the house exists.", key="replace")
+                raise HouseExists("a house with this id already exists.", key="replace")
             self._add(id, house, texts, rows, export.days, exports.energy_of(export))
             return new
 
@@ -266,7 +270,10 @@ class Houses:
     def _in_force(self, id: str, house: House, latest: datetime, time: datetime) -> bytes:
         is_late = latest - time <= limits.LATE_HOURS * _HOUR
         if not is_late or not (row := self._records(id, house).at(latest)):
-            raise Conflict(f"the house has already reached {latest.isoformat()}.", key="time")
+            raise Conflict(
+                f"this step is too old: the house has already reached {latest.isoformat()}.",
+                key="time",
+            )
         return to_json(from_json(row.answer) | {"late": True})
 
     def _retune(self, id: str, house: House, blueprint: Blueprint, texts: Texts) -> None:
@@ -290,7 +297,9 @@ class Houses:
         with self._adding:
             if self._store.count() >= self._max_houses and self._store.blueprint(id) is None:
                 raise Conflict(
-                    f"the service is full: --max-houses is {self._max_houses}.", key="id"
+                    "the service has no room for another house: --max-houses is "
+                    f"{self._max_houses}.",
+                    key="id",
                 )
             state, kept = house.state(), (rows, _day_rows(summaries), energy_rows(energies))
             self._store.put(id, to_json(house.blueprint), state, texts, *kept)
@@ -357,7 +366,7 @@ def _unknown(id: str) -> UnknownHouse:
 
 
 def _taken(time: datetime) -> Conflict:
-    message = f"the step at {time.isoformat()} was already taken, with other values."
+    message = f"the step at {time.isoformat()} was already sent, with different values."
     return Conflict(message, key="time")
 
 

@@ -1,4 +1,4 @@
-"""What one request may ask of the service. `docs/service.md` states each of these."""
+"""What one request may ask of the service. docs/reference/service.md states each of these."""
 
 from gotl.config.controller import PREDICTORS, ControllerSettings, MpcSettings
 from gotl.core.errors import InputError, suggest
@@ -54,12 +54,14 @@ def check_settings(settings: ControllerSettings, zones: int) -> None:
         raise InputError("the service does not run 'milp'. Use 'auto'.", key="settings.mpc.solver")
     if mpc.solver == "enumerate" and mpc.horizon > ENUMERATED_STEPS:
         raise InputError(
-            f"the service enumerates at most {ENUMERATED_STEPS} steps. Use 'auto'.",
+            f"the service runs 'enumerate' only up to a horizon of {ENUMERATED_STEPS} steps. Use "
+            "'auto'.",
             key="settings.mpc.solver",
         )
     share = NODES // (zones * mpc.rounds if zones > 1 else 1)
     most = max(share, MpcSettings().max_nodes)
     if mpc.max_nodes > most:
         raise InputError(
-            f"for this house the service takes at most {most}.", key="settings.mpc.max_nodes"
+            f"found {mpc.max_nodes}, but for this house the service allows at most {most}.",
+            key="settings.mpc.max_nodes",
         )

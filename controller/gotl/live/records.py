@@ -29,7 +29,9 @@ class Records:
         """The newest answer for the step at `time`. Raises `DamagedHouse` if it is damaged."""
         row = self.store.step(self.id, round(time.timestamp()))
         if row and not self._parsed(row):
-            message = f"that answer of {self.id!r} is damaged. Send the next step."
+            message = (
+                f"the stored answer of {self.id!r} for this step is damaged. Send the next step."
+            )
             raise DamagedHouse(message, key="id")
         return row
 

@@ -62,8 +62,8 @@ def _check_house_setpoint(comfort: ComfortSettings, zones: Collection[str], key:
     _check_no_schedule(comfort, key)
     if all(zone in comfort.zones for zone in zones):
         raise InputError(
-            "it would have no effect, because every zone has its own set point. "
-            "Change them in `settings.comfort.zones`.",
+            "this set point would have no effect, because every zone has its own set point. Change "
+            "them in `settings.comfort.zones`.",
             key=key,
         )
 
@@ -71,8 +71,8 @@ def _check_house_setpoint(comfort: ComfortSettings, zones: Collection[str], key:
 def _check_no_schedule(setpoints: SetpointSettings, key: str) -> None:
     if setpoints.schedule:
         raise InputError(
-            "it would have no effect, because a schedule rules. Change the `schedule` in "
-            "`settings.comfort`, or remove it with {}.",
+            "this set point would have no effect, because a schedule overrides it. Change the "
+            "`schedule` in `settings.comfort`, or remove it with {}.",
             key=key,
         )
 

@@ -1,4 +1,4 @@
-"""Estimates what gotl saves from the days of a trial. docs/service.md states the method."""
+"""Estimates what gotl saves from the days of a trial. docs/reference/service.md has the method."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -20,9 +20,10 @@ LEAST_WEEKS = 2  # of each control
 _LEAST_DAYS = 3  # settled ones, for a week to count
 _MEASURED = {
     "electricity": "The energy is the heat source's metered electricity.",
-    "heat": "The energy follows from the measured heat, for a heat pump by a modelled efficiency.",
-    "valves": "No energy is measured, so it is modelled from what was commanded. The interval "
-    "does not hold that model's error: send a meter's readings for a figure to rely on.",
+    "heat": "The energy is computed from the measured heat, with a modelled efficiency if there is "
+    "a heat pump.",
+    "valves": "No energy is measured, so it is modelled from what was commanded. The interval does "
+    "not include that model's error: send a meter's readings for a figure to rely on.",
 }
 
 
@@ -36,9 +37,9 @@ def estimate(all_days: Sequence[TrialDay]) -> SavingView:
     weeks = {"gotl": len({*map(_week, own)}), "old": len({*map(_week, old)})}
     if min(weeks.values()) < LEAST_WEEKS:
         method = (
-            f"There is no estimate yet. It takes a trial with {LEAST_WEEKS} weeks of each control, "
-            f"and has {weeks['gotl']} of gotl and {weeks['old']} of the old one. A day counts if "
-            "its energy, the rooms' and the outdoor temperature were measured."
+            f"There is no estimate yet. The trial needs {LEAST_WEEKS} weeks of each control, and "
+            f"so far has {weeks['gotl']} of gotl and {weeks['old']} of the old one. A day counts "
+            "if its energy, room temperatures and outdoor temperature were measured."
         )
         return SavingView(weeks=weeks, method=method)
     dates = {day.date for day in settled}
@@ -53,10 +54,11 @@ def estimate(all_days: Sequence[TrialDay]) -> SavingView:
     method = (
         f"Estimated from {count(weeks['gotl'], 'week')} with gotl and {weeks['old']} with the old "
         f"control, between {days[0].date} and {days[-1].date}. Each day's use is fitted to its "
-        f"weather, and both controls are then compared in the weather of all {len(days)} days. "
-        f"The first {SETTLING_DAYS} days after each change-over are not fitted, because of "
-        f"the heat stored in the house. The {CONFIDENCE:.0%} interval comes from leaving out one "
-        "week at a time. Comfort is as measured, and is not made equal. " + _MEASURED[days[0].basis]
+        f"weather, and both controls are then compared in the weather of all {len(days)} days. The "
+        f"first {SETTLING_DAYS} days after each change-over are not fitted, because of the heat "
+        f"stored in the house. The {CONFIDENCE:.0%} interval comes from leaving out one week at a "
+        "time. The saving is not corrected for any difference in comfort. "
+        + _MEASURED[days[0].basis]
     )
     return SavingView(
         weeks=weeks,

@@ -24,7 +24,11 @@ def text_of(source: ModelData, key: str) -> bytes:
     Absent keys are left out, so that the digest stays when the format gains optional ones.
     """
     if len(source.houses) > limits.SOURCE_HOUSES:
-        raise InputError(f"it may have at most {limits.SOURCE_HOUSES}.", key=f"{key}.houses")
+        raise InputError(
+            f"found {len(source.houses)} houses, but a source may have at most "
+            f"{limits.SOURCE_HOUSES}.",
+            key=f"{key}.houses",
+        )
     with keys_under(key):
         from_data(source, "model")
     return source.model_dump_json(exclude_none=True).encode()

@@ -72,8 +72,8 @@ def snap(time: datetime, step_minutes: int) -> datetime:
     nearest = hour + round((time - hour) / step) * step
     if abs(time - nearest) > _TOLERANCE:
         raise InputError(
-            f"found {time.isoformat()}, but it must lie within {limits.SNAP_MINUTES} minutes of "
-            f"a step's start, such as {nearest.isoformat()}.",
+            f"found {time.isoformat()}, but the time must lie within {limits.SNAP_MINUTES} minutes "
+            f"of a step's start, such as {nearest.isoformat()}.",
             key="time",
         )
     return nearest

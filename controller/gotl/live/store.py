@@ -141,7 +141,9 @@ class Store:
         except BlockingIOError:
             raise RunError(f"{folder}: another `gotl serve` is using this state.") from None
         except OSError as error:
-            raise InputError(f"{folder}: it cannot be a state folder: {error.strerror}.") from None
+            raise InputError(
+                f"{folder}: this path cannot be used as the state folder: {error.strerror}."
+            ) from None
 
     def _connect(self, path: Path) -> None:
         try:
@@ -154,9 +156,11 @@ class Store:
                 "FROM pragma_application_id, pragma_user_version"
             ).fetchone()
             if tables and owner != _APPLICATION_ID:
-                raise InputError(f"{path}: it is another program's database.")
+                raise InputError(f"{path}: the file is another program's database.")
             if version > FORMAT_VERSION:
-                raise InputError(f"{path}: it has version {version}, and needs a newer gotl.")
+                raise InputError(
+                    f"{path}: the database has format version {version}, and needs a newer gotl."
+                )
             db.executescript(
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
             )
@@ -168,7 +172,9 @@ class Store:
                         db.executescript(script)
             db.executescript(_DAYS)
         except sqlite3.Error as error:
-            raise InputError(f"{path}: it cannot be opened as the state: {error}.") from None
+            raise InputError(
+                f"{path}: the file cannot be opened as the state database: {error}."
+            ) from None
 
     def close(self) -> None:
         """Close the file, and unlock the folder."""

@@ -80,7 +80,11 @@ class Gate:
     def _check_caller(self, headers: dict[str, str]) -> None:
         if self._token:
             if not hmac.compare_digest(_offered(headers.get("authorization", "")), self._token):
-                raise Refusal(401, "Authorization", "it takes 'Bearer' and the service's token.")
+                raise Refusal(
+                    401,
+                    "Authorization",
+                    "this header must be 'Bearer', followed by the service's token.",
+                )
         # Any site can point a name of its own at 127.0.0.1, and then counts as this origin.
         elif not _is_loopback(headers.get("host", "")):
             raise Refusal(403, "Host", "without a token, the service only answers as localhost.")
@@ -107,10 +111,10 @@ def _is_loopback(host: str) -> bool:
 def _check_browser(method: str, headers: dict[str, str]) -> None:
     """Another site may link to a page, and do nothing else."""
     if "origin" in headers and headers["origin"].partition("://")[2] != headers.get("host"):
-        raise Refusal(403, "Origin", "pages from elsewhere may not use the service.")
+        raise Refusal(403, "Origin", "web pages from other sites may not use the service.")
     is_link = method == "GET" and headers.get("sec-fetch-dest") == "document"
     if headers.get("sec-fetch-site") in ("cross-site", "same-site") and not is_link:
-        raise Refusal(403, "Sec-Fetch-Site", "pages from elsewhere may not use the service.")
+        raise Refusal(403, "Sec-Fetch-Site", "web pages from other sites may not use the service.")
 
 
 async def _body(limit: sizes.Limit, headers: dict[str, str], receive: Receive) -> bytes:
@@ -118,7 +122,7 @@ async def _body(limit: sizes.Limit, headers: dict[str, str], receive: Receive) -
     while more:
         message = await receive()
         if message["type"] != "http.request":
-            raise Refusal(400, "body", "it was cut short.")
+            raise Refusal(400, "body", "the request ended before its body was complete.")
         body += message.get("body", b"")
         more = message.get("more_body", False)
         limit.check_length(body)
@@ -126,5 +130,5 @@ async def _body(limit: sizes.Limit, headers: dict[str, str], receive: Receive) -
     # A browser sends a form anywhere unasked, but JSON only with the server's consent.
     kind = headers.get("content-type", "").partition(";")[0].strip().lower()
     if body and kind != "application/json":
-        raise Refusal(415, "Content-Type", "it must be application/json.")
+        raise Refusal(415, "Content-Type", "this header must be application/json.")
     return bytes(body)

@@ -20,7 +20,7 @@ _OF_ZONES = {
     "heating_ratio": "Fraction of full output that was asked for",
     "alpha": "Weight of the source model",
     "guard": "1 while the guard decides",
-    "faults": "Values of the latest step that were not believed",
+    "faults": "Number of faults in the latest step",
 }
 _OF_HOUSES = {
     "supply_celsius": "Supply temperature that was asked for",
@@ -28,7 +28,7 @@ _OF_HOUSES = {
     "tank_setpoint_celsius": "Set point of the tank",
     "tank_guard": "1 while the guard decides for the tank",
     "hot_water_ratio": "Share of the last step in which hot water was made",
-    "surplus_watts": "Solar power that the household left in the last step",
+    "surplus_watts": "Solar power beyond the household's own use in the last step",
 }
 
 

@@ -60,7 +60,7 @@ class RoomChart:
         if self._has_valve:
             chart.panel("Heating", 18).fill(self._heating(), self._timeline.step)
         if any(zone.alpha is not None for _, zone in self._past):
-            alpha = chart.panel("Taken from other houses, %", 40)
+            alpha = chart.panel("Weight of other houses' model, %", 40)
             alpha.fit((0, 100), ticks=2, least=100)
             alpha.draw({"alpha": self._series(lambda zone: zone.alpha and 100 * zone.alpha)})
         if self._scores:

@@ -76,8 +76,8 @@ def _listen(host: str, port: int, token: str | None) -> socket.socket:
     family, kind, protocol, _, address = min(found, key=lambda one: one[0] != socket.AF_INET)
     if not token and not ipaddress.ip_address(address[0]).is_loopback:
         raise InputError(
-            f"other machines could reach {host}, so it needs a token. "
-            "Set GOTL_TOKEN, or give --token-file.",
+            f"other machines could reach {host}, so the service needs a token. Set GOTL_TOKEN, or "
+            "give --token-file.",
             key="--host",
         )
     try:

@@ -1,4 +1,4 @@
-"""Runs the service as an app of Home Assistant OS, under its Supervisor. See docs/app.md."""
+"""Runs the service as an app of Home Assistant OS, under its Supervisor."""
 
 import argparse
 import json
@@ -40,10 +40,10 @@ class Supervisor:
                 )
                 if answer.is_success:
                     return
-                problem = f"its status is {answer.status_code}"
+                problem = f"the answer had status {answer.status_code}"
             except httpx.HTTPError as error:
                 problem = str(error) or type(error).__name__
-            _say(f"The Supervisor has not taken {path}: {problem}. Next try in {wait_s:g} s.")
+            _say(f"The Supervisor has not accepted {path}: {problem}. Next try in {wait_s:g} s.")
             time.sleep(wait_s)
             wait_s = min(2 * wait_s, _LONGEST_WAIT_S)
 
@@ -117,14 +117,21 @@ def _say(message: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m gotl.service.supervised", description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="The app's own folder")
-    parser.add_argument("--supervisor", required=True, help="Its URL. Its address is trusted.")
+    parser.add_argument(
+        "--supervisor",
+        required=True,
+        help="URL of the Supervisor. Requests from its address are trusted.",
+    )
     parser.add_argument("--host", default="127.0.0.1")
     parser.add_argument("--port", type=int, default=8000)
-    parser.add_argument("--user", type=int, help="The id to go on as, after a start as root")
+    parser.add_argument("--user", type=int, help="User id to switch to after starting as root")
     given = parser.parse_args()
     try:
         if not (token := os.environ.get("SUPERVISOR_TOKEN")):
-            raise InputError("SUPERVISOR_TOKEN is not set, so this is no app. Use `gotl serve`.")
+            raise InputError(
+                "SUPERVISOR_TOKEN is not set, so gotl is not running as a Home Assistant app. Use "
+                "`gotl serve`."
+            )
         run(given.data, Supervisor(given.supervisor, token), given.host, given.port, given.user)
     except GotlError as error:
         parser.exit(2 if isinstance(error, InputError) else 1, f"Error: {error}\n")
