@@ -120,7 +120,7 @@ def test_unit_heaters_and_air_terminals_are_found_in_the_warehouse():
 @pytest.mark.parametrize(
     ("entry", "message"),
     [
-        ("Zone Air Temprature", "no output variable or meter.*'Zone Air Temperature'"),
+        ("Zone Air Temprature", "not an output variable or meter.*'Zone Air Temperature'"),
         ("Rom:Zone Air Temperature", "no 'Zone Air Temperature' for 'Rom'.*ROOM"),
     ],
 )

@@ -209,7 +209,7 @@ def test_a_season_that_cannot_agree_with_the_export_is_refused(office, dates, me
 def test_a_model_with_no_radiant_floor_is_checked_for_export_and_refused_as_a_plant(tmp_path):
     box = house(tmp_path, BCVTB, VARIABLES)
     assert list(check(box).signals.index) == ["Set Point", "oven_w", "Dimmer", *REPORTED]
-    with pytest.raises(InputError, match=r"model for BCVTB.*gotl export-fmu"):
+    with pytest.raises(InputError, match=r"model is made for BCVTB.*gotl export-fmu"):
         simulator(box)
 
 
@@ -227,7 +227,7 @@ def test_with_a_zone_it_is_a_plant_whose_interface_keeps_its_initial_values(tmp_
     [
         (BCVTB, None, "has no variables.cfg beside it"),
         (BCVTB, VARIABLES.replace('"Set Point"', '"SetPoint"'), "Did you mean 'Set Point'"),
-        (BCVTB, VARIABLES[:-20], r"variables\.cfg: is not XML"),
+        (BCVTB, VARIABLES[:-20], r"variables\.cfg: the file is not XML"),
         (BCVTB, "<!DOCTYPE a [<!ENTITY b 'c'>]><a/>", "XML entities"),
         (BCVTB, VARIABLES.replace("Mean Air", "Mean Ar"), "mean 'Zone Mean Air Temperature'"),
         (BCVTB, VARIABLES.replace('"ROOM"', '"RUM"'), "for 'RUM'. Did you mean 'ROOM'"),

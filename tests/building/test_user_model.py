@@ -154,7 +154,9 @@ def test_a_fatal_error_in_mid_run_comes_in_energyplus_own_words(tmp_path, runtim
 def test_a_mode_that_forces_hourly_steps_is_switched_off_for_shorter_ones(tmp_path):
     mine = simulator(house(tmp_path, IDF + "PerformancePrecisionTradeoffs, No, ScriptF, Mode01;"))
     assert_same_plant(mine, simulator())
-    assert "Mode01 forces zone steps of an hour" in str(mine.layout.notes)
+    assert "Mode01 of PerformancePrecisionTradeoffs forces zone steps of an hour" in str(
+        mine.layout.notes
+    )
 
 
 OLD = IDF.replace("25.2;", "8.4;").replace("Ground Slab, ground, ,", "Ground Slab, ground,")
@@ -186,7 +188,7 @@ def test_a_model_that_cannot_run_is_refused_with_the_cause(tmp_path, content, me
     ("zone", "without", "message"),
     [
         ("livng", [], "Did you mean 'living'.*ground, living, top"),
-        ("top", ["top"], "These have one: ground, living"),
+        ("top", ["top"], "These zones have such heating: ground, living"),
         ("top", ["top", "ground", "living"], "no zone has a hot water floor"),
     ],
 )

@@ -34,10 +34,12 @@ def bought(model: Model, raised: Trial, usual: Callable[[], Trial]) -> tuple[lis
     uses, notes = list(HVAC), []
     if heaters := water_loop.heaters_of_rooms(model):
         uses.append(WATER)
-        shared = " It also holds the tap water's, in every run." * _has_tap_water(model, heaters)
+        shared = " That meter also includes the fuel for tap water, in every run." * _has_tap_water(
+            model, heaters
+        )
         notes.append(
-            f"The water heater {', '.join(heaters)} heats rooms, so the fuel of the meter "
-            f"{WATER} counts as bought.{shared}"
+            f"The water heater {', '.join(heaters)} heats rooms, so the fuel of the meter {WATER} "
+            f"counts as bought energy.{shared}"
         )
     if any(objects(model, *_COUPLED)):
         trial = usual()
@@ -46,7 +48,9 @@ def bought(model: Model, raised: Trial, usual: Callable[[], Trial]) -> tuple[lis
         }
         for use in (use for use in OTHERS if change_j[use] > _NOTICED * sum(change_j.values())):
             uses.append(use)
-            notes.append(f"The meter {use} changes with the set point, so it counts as bought.")
+            notes.append(
+                f"The meter {use} changes with the set point, so it counts as bought energy."
+            )
     return uses, notes
 
 

@@ -44,8 +44,8 @@ def interface_tool(model: Model, origin: Path) -> Literal["BCVTB", "EnergyPlusTo
     kinds = [kind for kind in model if kind.startswith("ExternalInterface") and model[kind]]
     if any("UnitImport" in kind for kind in kinds):
         raise InputError(
-            f"{origin}: it imports an FMU (ExternalInterface:FunctionalMockupUnitImport), which "
-            "gotl cannot run. Remove those objects, and couple the two FMUs in a master."
+            f"{origin}: the model imports an FMU (ExternalInterface:FunctionalMockupUnitImport), "
+            "which gotl cannot run. Remove those objects, and couple the two FMUs in a master."
         )
     switches = model.get("ExternalInterface", {}).values()
     if any("ptolemy" in str(f.get("name_of_external_interface")).lower() for f in switches):

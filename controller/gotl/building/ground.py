@@ -45,8 +45,8 @@ def replace_programs(model: Model, weather: WeatherFile) -> list[str]:
     if coupled:
         domains = " and ".join(f"Site:GroundDomain:{program}" for program in sorted(coupled))
         said = (
-            "gotl lacks the Slab and Basement programs, so the surfaces that use their results lie "
-            f"on EnergyPlus's own {domains}, for the baseline too. That soil starts at the "
+            "gotl lacks the Slab and Basement programs, so the surfaces that use their results are "
+            f"coupled to EnergyPlus's own {domains}, for the baseline too. That soil starts at the "
             "year's mean temperature, so the first weeks lose more heat to it."
         )
         return [said, *notes]
@@ -86,7 +86,10 @@ def _add_slab(model: Model, given: Fields, mean_c: float) -> list[str]:
         resistance = given.get("rvins_r_value_of_vertical_insulation", 0)
         _insulate(model, slab, "vertical_insulation_material_name", resistance, depth_m)
     strip = "rins_r_value_of_under_slab_insulation", "dins_width_of_strip_of_under_slab_insulation"
-    lost = "That domain has no strip of insulation under the slab, so the model's is left out."
+    lost = (
+        "Site:GroundDomain:Slab has no strip of insulation under the slab, so the model's strip is "
+        "left out."
+    )
     return [lost] if all(given.get(key) for key in strip) else []
 
 

@@ -29,19 +29,21 @@ def main_zone(house: ModelHouse, model: Model, others: list[str]) -> str | None:
     if house.zone is not None and not any(same(house.zone, name) for name in heated):
         raise InputError(
             f"{house.idf}: the zone {house.zone!r} has no heating that gotl can drive: {_NEEDS}. "
-            f"These have one: {', '.join(heated)}."
+            f"These zones have such heating: {', '.join(heated)}."
         )
     candidates = list(floors) or others
     zone = house.zone.upper() if house.zone else candidates[0] if len(candidates) == 1 else None
     water = [key for key in ("flow_kg_s", "supply_c") if getattr(house, key)]
     if zone is None and floors and water:
         raise InputError(
-            f"{house.idf}: set `zone` to the one that `{water[0]}` is for: {', '.join(heated)}."
+            f"{house.idf}: `{water[0]}` applies to one zone. Set `zone` to one of: "
+            f"{', '.join(heated)}."
         )
     if water and zone not in floors:
         raise InputError(
             f"{house.idf}: `{water[0]}` is for a zone with a hot water floor, a {radiant.UNIT}. "
-            "Other heating is driven through its set point, and keeps the model's own water."
+            "Other heating is driven through its set point, and keeps the model's own water flow "
+            "and temperature."
         )
     return zone
 

@@ -60,7 +60,7 @@ def recorded_outputs(
         if not (found := trial.variables.get(variable_of(entry).upper())) or not found.keys:
             known = [one.name for one in (*trial.variables.values(), *trial.meters.values())]
             raise InputError(
-                f"{origin}: `record` names {entry!r}, which is no output variable or meter of "
+                f"{origin}: `record` names {entry!r}, which is not an output variable or meter of "
                 f"this model. {suggest(entry, known)}"
             )
         wanted = entry.rpartition(":")[0].strip()

@@ -15,7 +15,8 @@ from gotl.core.text import read_text
 MAX_BYTES = 100_000_000
 UPDATER = (
     "Upgrade a copy with IDFVersionUpdater, which is in the PreProcess folder of EnergyPlus from "
-    "https://energyplus.net/downloads. It takes IDF; ConvertInputFormat turns epJSON into that."
+    "https://energyplus.net/downloads. The updater reads IDF; ConvertInputFormat turns epJSON into "
+    "IDF."
 )
 _MANAGER = "EnergyManagementSystem:ProgramCallingManager"
 
@@ -76,9 +77,13 @@ def check_idf(text: str, origin: Path) -> str | None:
     """The version that IDF text states. Raises `InputError` for text that is no plain IDF."""
     code = re.sub(r"!.*", "", text)
     if re.search(r"^\s*##(include|def|set1|if)", code, re.MULTILINE | re.IGNORECASE):
-        raise InputError(f"{origin}: has EP-Macro lines. Run EPMacro, and give the IDF it writes.")
+        raise InputError(
+            f"{origin}: the file has EP-Macro lines. Run EPMacro, and give the IDF it writes."
+        )
     if "\0" in code or not re.search(r"(^|;)\s*Zone\s*,", code, re.IGNORECASE):
-        raise InputError(f"{origin}: has no Zone object. It takes a model as IDF or epJSON.")
+        raise InputError(
+            f"{origin}: the file has no Zone object. Give an EnergyPlus model as IDF or epJSON."
+        )
     found = re.search(r"(?:^|;)\s*Version\s*,\s*([\d.]+)", code, re.IGNORECASE)
     return found[1] if found else None
 
@@ -150,9 +155,13 @@ def parse_epjson(text: str, path: Path) -> Model:
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: line {error.lineno}: not JSON: {error.msg}.") from None
     except (RecursionError, ValueError):
-        raise InputError(f"{path}: is nested too deeply, or has too long a number.") from None
+        raise InputError(
+            f"{path}: the JSON is nested too deeply, or has too long a number."
+        ) from None
     if not isinstance(model, dict) or not model.get("Zone"):
-        raise InputError(f"{path}: has no Zone object. It takes a model as IDF or epJSON.")
+        raise InputError(
+            f"{path}: the file has no Zone object. Give an EnergyPlus model as IDF or epJSON."
+        )
     for kind, named in model.items():
         if not isinstance(named, dict) or not all(isinstance(f, dict) for f in named.values()):
             raise InputError(f"{path}: {kind}: epJSON takes named objects here, each with fields.")

@@ -35,12 +35,16 @@ def is_from_energyplustofmu(archive: zipfile.ZipFile) -> bool:
 def offer(path: Path, archive: zipfile.ZipFile) -> InputError:
     """The refusal to run the FMU at `path`, with the way to use its model instead."""
     weather = [str(member_path(member)) for member in resources(archive, ".epw")]
-    hint = f" Its own weather is {weather[0]}, which `unzip` takes out." if weather else ""
+    hint = (
+        f" The FMU's own weather file is {weather[0]}, which you can extract with `unzip`."
+        if weather
+        else ""
+    )
     return InputError(
-        f"{path}: is from EnergyPlusToFMU, and needs its own installation of EnergyPlus. gotl does "
-        "not start it, since it opens a network port and writes to the working directory. gotl "
-        f"can take the model inside it: in the house file, write `idf: {path.name}` in place of "
-        f"`fmu` and `signals`, and add `weather`.{hint}"
+        f"{path}: the FMU is from EnergyPlusToFMU, and needs its own installation of EnergyPlus. "
+        "gotl does not start it, since it opens a network port and writes to the working "
+        "directory. gotl can take the model inside it: in the house file, write `idf: "
+        f"{path.name}` in place of `fmu` and `signals`, and add `weather`.{hint}"
     )
 
 
@@ -54,6 +58,8 @@ def packed_text(path: Path, max_bytes: int) -> str:
                 "its resources. Name any other FMU with `fmu`, and map its signals."
             )
         if (size := models[0].file_size) > max_bytes:
-            raise InputError(f"{path}: its IDF has {size:,} bytes; it may have {max_bytes:,}.")
+            raise InputError(
+                f"{path}: the FMU's IDF has {size:,} bytes, but may have at most {max_bytes:,}."
+            )
         content = archive.read(models[0])
     return plain_lines(decode(content, f"{path}: {models[0].filename}"))

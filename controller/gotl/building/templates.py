@@ -18,11 +18,13 @@ def expand(model: Model, origin: Path) -> Model:
     try:
         program, text = engine.library().with_name("ExpandObjects"), idf_text(model)
     except (AttributeError, KeyError, TypeError) as error:  # nothing has validated an epJSON yet
-        raise InputError(f"{origin}: has an unknown or malformed object: {error}.") from None
+        raise InputError(
+            f"{origin}: the model has an unknown or malformed object: {error}."
+        ) from None
     if not (text and program.is_file()):
         raise InputError(
-            f"{origin}: has HVACTemplate objects, and gotl cannot run {program} on them. Run "
-            "ExpandObjects yourself, and give its expanded.idf."
+            f"{origin}: the model has HVACTemplate objects, and gotl cannot run {program} on them. "
+            "Run ExpandObjects yourself, and give its expanded.idf."
         )
     with tempfile.TemporaryDirectory(prefix="gotl-") as scratch:
         folder = Path(scratch)

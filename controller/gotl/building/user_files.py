@@ -72,6 +72,6 @@ def _locate(name: str, model: Path) -> Path:
         except OSError:
             continue
     raise InputError(
-        f"{model}: it reads the file {name[:200]!r}, which is not there. "
-        f"Put {bare[:200]} beside the model."
+        f"{model}: the model reads the file {name[:200]!r}, which was not found. Put {bare[:200]} "
+        "beside the model."
     )

@@ -55,8 +55,8 @@ def assemble_model(
     built = _assemble(house, model, weather, dates, step_minutes, resources, export)
     if mode and not run_setup.hourly_mode(built.model):
         notes.append(
-            f"PerformancePrecisionTradeoffs' {mode} forces zone steps of an hour, so it is off. "
-            "With `step_minutes: 60` it stays on."
+            f"{mode} of PerformancePrecisionTradeoffs forces zone steps of an hour, so gotl has "
+            "switched it off. With `step_minutes: 60` it stays on."
         )
     built.notes[:0] = notes
     return built
@@ -78,7 +78,7 @@ def _assemble(
     if tool and not radiant.heating_units(model) and not (house.zone and setpoint_zones(model)):
         direct = "name a `zone` that has a thermostat. Or " if setpoint_zones(model) else ""
         raise OnlyForExport(
-            f"{house.idf}: is a model for {tool}. To control it, {direct}write it with "
+            f"{house.idf}: the model is made for {tool}. To control it, {direct}write it with "
             "`gotl export-fmu`, and map that FMU's signals in a house file."
         )
     floors = radiant.heating_units(model)
@@ -109,7 +109,8 @@ def _assemble(
     if not zone:
         zone = largest_zone(list(floors) or [one.name for one in others], zones, trial)
         notes.append(
-            f"The main zone is {zones[zone].name}, the largest in use. `zone` sets another."
+            f"The main zone is {zones[zone].name}, the largest in use. Set `zone` to choose "
+            "another."
         )
     if zone in floors:
         _apply_settings(house, model, zone)
@@ -155,7 +156,7 @@ def _with_own_interface(
     if tool == "BCVTB":
         if not (listed := variables_file(house)):
             raise InputError(
-                f"{house.idf}: is a model for BCVTB, but has no variables.cfg beside it. "
+                f"{house.idf}: the model is made for BCVTB, but has no variables.cfg beside it. "
                 "Put it there, or name it with `variables:` in a house file."
             )
         origin, ports = listed, read_variables(listed, ports, model)
@@ -206,8 +207,8 @@ def _apply_settings(house: ModelHouse, model: Model, zone: str) -> None:
 def _other_equipment(model: Model, zone: str) -> list[str]:
     kinds = {one.kind for one in emitters.zone_equipment(model).get(zone, [])}
     return [
-        f"{WARNING}The controlled zone also has a {kind}. That keeps its own control, and its "
-        "heat is not counted."
+        f"{WARNING}The controlled zone also has a {kind}. That equipment keeps its own control, "
+        "and its heat is not counted."
         for kind in sorted(kinds)
         if not same(kind, radiant.UNIT)
     ]

@@ -23,17 +23,19 @@ def read_variables(
     """
     text = read_text(path, MAX_BYTES)
     if "<!ENTITY" in text:
-        raise InputError(f"{path}: declares XML entities, which are not read. Write them out.")
+        raise InputError(
+            f"{path}: the file declares XML entities, which are not read. Write them out."
+        )
     try:
         root = ElementTree.fromstring(re.sub(r"<\?xml[^>]*\?>", "", text, count=1))
     except ElementTree.ParseError as error:
-        raise InputError(f"{path}: is not XML: {error}.") from None
+        raise InputError(f"{path}: the file is not XML: {error}.") from None
     inlets = [port for port in declared if isinstance(port, Inlet)]
     entries = root.findall("variable/EnergyPlus")
     if not entries:
         raise InputError(
-            f'{path}: lists no variables. It takes <variable source="..."><EnergyPlus .../>'
-            "</variable> inside <BCVTB-variables>."
+            f'{path}: the file lists no variables. Write each as <variable source="...">'
+            "<EnergyPlus .../></variable> inside <BCVTB-variables>."
         )
     return list(dict.fromkeys(_port(path, entry.attrib, inlets, model) for entry in entries))
 
@@ -53,6 +55,6 @@ def _port(path: Path, entry: dict[str, str], inlets: list[Inlet], model: Model) 
             f"{suggest(entry[kind], [inlet.name for inlet in candidates])}".strip()
         )
     raise InputError(
-        f"{path}: found <EnergyPlus> with {', '.join(entry) or 'nothing'}, but it takes name and "
-        "type, or one of schedule, actuator and variable."
+        f"{path}: found <EnergyPlus> with {', '.join(entry) or 'nothing'}, but this element needs "
+        "the attributes name and type, or one of schedule, actuator and variable."
     )

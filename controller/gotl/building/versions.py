@@ -65,7 +65,7 @@ def _check_kinds(present: list[str], path: Path) -> None:
     for start, remedy in _CANNOT_RUN.items():
         if kinds := [kind[:80] for kind in present if kind.upper().startswith(start.upper())]:
             raise InputError(
-                f"{path}: has {', '.join(kinds[:9])}, which gotl cannot run. {remedy}."
+                f"{path}: the model has {', '.join(kinds[:9])}, which gotl cannot run. {remedy}."
             )
 
 
@@ -87,8 +87,8 @@ def _converted(
             convert_idf(text, path)
         except InputError:
             raise InputError(
-                f"{path}: its Version is {version[0]}.{version[1]}, but by that version's schema, "
-                f"{misfit}. Correct the object, or the version."
+                f"{path}: the model's Version is {version[0]}.{version[1]}, but by that version's "
+                f"schema, {misfit}. Correct the object, or the version."
             ) from None
         return None
     return upgrade(model, version, path) if version != ours else (model, [])

@@ -57,10 +57,16 @@ def upgrade(model: Model, version: Version, origin: Path) -> tuple[Model, list[s
         up.problems.append(f"An object lacks a field, or has one of the wrong type: {error!r}.")
     if up.problems:
         shown, more = up.problems[:_MAX_PROBLEMS], len(up.problems) - _MAX_PROBLEMS
-        advice = UPDATER if version < TARGET else "Set GOTL_ENERGYPLUS to its libenergyplusapi.so."
+        advice = (
+            UPDATER
+            if version < TARGET
+            else ("Set GOTL_ENERGYPLUS to the libenergyplusapi.so of the model's version.")
+        )
         raise InputError(
-            f"{origin}: the model is for EnergyPlus {theirs}, and this cannot be converted to "
-            f"{ours}:\n  " + "\n  ".join(shown + [f"and {more} more."] * (more > 0)) + "\n"
+            f"{origin}: the model is for EnergyPlus {theirs}, and the following cannot be "
+            f"converted to {ours}:\n  "
+            + "\n  ".join(shown + [f"and {more} more."] * (more > 0))
+            + "\n"
             f"Change it in the model, or else: {advice}"
         )
     up.model["Version"] = {"Version 1": {"version_identifier": ours}}
@@ -82,4 +88,4 @@ def _note_inserted_fields(up: Upgrade) -> None:
             known = {new_name(key, new.fields) for key in old.fields}
             is_old = [key in known for key in new.fields] + [True] * bool(old.group)
             if is_old != sorted(is_old, reverse=True):
-                up.say(kind, "new fields lie between the old ones")
+                up.say(kind, "the new version inserts fields between the old ones")

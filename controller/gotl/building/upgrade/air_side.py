@@ -58,7 +58,11 @@ def _extend_network(up: Upgrade, inlets: dict[str, str]) -> None:
         if node := added.get(str(fields.get("node_2_name")).upper()):
             up.add(kind, f"{name} ATInlet", **fields | {"node_1_name": node})
             fields["node_2_name"] = node
-            up.say(kind, "the duct to each uncontrolled terminal is repeated, so it loses more")
+            up.say(
+                kind,
+                "the duct to each uncontrolled terminal is duplicated, so the duct losses are "
+                "higher",
+            )
 
 
 def _reconnect(up: Upgrade, holder: Fields, key: str, inlets: dict[str, str]) -> None:
@@ -83,7 +87,7 @@ def load_fractions(up: Upgrade) -> None:
                     label = f"{name} {use} fraction {number}"
                     schedule = up.add("Schedule:Constant", label, hourly_value=share)
                     entry[f"{key}_schedule_name"] = schedule
-                    up.say(kind, "its sequential fractions are now schedules")
+                    up.say(kind, "the sequential fractions are now schedules")
 
 
 def network_mixers(up: Upgrade) -> None:
@@ -93,9 +97,14 @@ def network_mixers(up: Upgrade) -> None:
     for kind, name, fields in up.each(*kinds) if up.version == (8, 9) else ():
         if len(mixers) == 1:
             fields["outdoor_air_mixer_name"] = mixers[0]
-            up.say(kind, "now names the outdoor air mixer")
+            up.say(kind, "the object now names its outdoor air mixer")
         else:
-            up.refuse(kind, name, f"it must name its OutdoorAir:Mixer, of {len(mixers)}")
+            up.refuse(
+                kind,
+                name,
+                f"the object must now name an OutdoorAir:Mixer, but the model has {len(mixers)} of "
+                "them, not exactly one",
+            )
 
 
 def heat_recovery(up: Upgrade) -> None:
@@ -108,7 +117,12 @@ def heat_recovery(up: Upgrade) -> None:
             if at_75 == at_100:
                 continue
             if not at_100:
-                up.refuse(kind, name, f"its {heat} {use} effectiveness is 0 at full flow only")
+                up.refuse(
+                    kind,
+                    name,
+                    f"the {heat} {use} effectiveness is 0 at full flow but not at 75%, which no "
+                    "curve can express",
+                )
                 continue
             flow = {
                 "extrapolation_method": "Linear",
@@ -119,7 +133,7 @@ def heat_recovery(up: Upgrade) -> None:
             fields[f"{heat}_effectiveness_of_{use}_air_flow_curve_name"] = add_lookup(
                 up, f"{name} {heat} {use}", [flow], [at_75 / at_100, 1], minimum_output=0
             )
-            up.say(kind, "its effectiveness at 75% of the flow is now a table")
+            up.say(kind, "the effectiveness at 75% of the flow is now a table")
 
 
 def packaged_units(up: Upgrade) -> None:
@@ -128,10 +142,10 @@ def packaged_units(up: Upgrade) -> None:
         coils = (str(fields.get(f"{use}_coil_object_type")) for use in ("heating", "cooling"))
         low = any(coil.upper().endswith(":DX:VARIABLESPEED") for coil in coils)
         key = "no_load_supply_air_flow_rate_control_set_to_low_speed"
-        up.say(kind, f"the new {key} is {fields.setdefault(key, 'Yes' if low else 'No')}")
+        up.say(kind, f"the new field {key} is {fields.setdefault(key, 'Yes' if low else 'No')}")
     for kind, _, fields in up.each("ZoneHVAC:HybridUnitaryHVAC") if up.version < (9, 4) else ():
         key = "fan_heat_included_in_lookup_tables"
-        up.say(kind, f"the new {key} is {fields.setdefault(key, 'Yes')}")
+        up.say(kind, f"the new field {key} is {fields.setdefault(key, 'Yes')}")
 
 
 def refrigerant_fans(up: Upgrade) -> None:
@@ -152,7 +166,12 @@ def _system_model(up: Upgrade, kind: str, name: str, fields: Fields) -> None:
     if same(fan["fan_power_minimum_flow_rate_input_method"], "FixedFlowRate"):
         lowest = fan["fan_power_minimum_air_flow_rate"] or 0
         if lowest and not (full and isinstance(full, int | float)):
-            up.refuse(kind, name, "its fixed minimum flow is an unknown share of its sized flow")
+            up.refuse(
+                kind,
+                name,
+                "the fan has a fixed minimum flow, which cannot become a fraction unless its "
+                "maximum flow is a number",
+            )
             return
         lowest = lowest and lowest / full
     power = [fan[f"fan_power_coefficient_{number}"] or 0 for number in range(1, 6)]
@@ -171,4 +190,4 @@ def _system_model(up: Upgrade, kind: str, name: str, fields: Fields) -> None:
             "Curve:Quartic", f"{name} Power", **curve
         ),
     )
-    up.say(kind, "in a refrigerant terminal is now a Fan:SystemModel")
+    up.say(kind, "a fan in a VRF terminal is now a Fan:SystemModel")

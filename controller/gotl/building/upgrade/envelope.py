@@ -21,7 +21,7 @@ def shading_controls(up: Upgrade) -> None:
             if zone and find(up.model, control, _SHADING):
                 windows[str(control).upper(), str(zone).upper()].append(name)
             else:
-                up.refuse(kind, name, "its shading control or its base surface is missing")
+                up.refuse(kind, name, "the window's shading control or base surface is missing")
     daylighting = {
         str(fields.get("zone_name")).upper(): name
         for _, name, fields in up.each("Daylighting:Controls")
@@ -44,7 +44,7 @@ def shading_controls(up: Upgrade) -> None:
             multiple_surface_control_type="Group" if dims_together else "Sequential",
             fenestration_surfaces=[{"fenestration_surface_name": name} for name in names],
         )
-        up.say(_SHADING, "is now a WindowShadingControl for each zone")
+        up.say(_SHADING, "replaced by a WindowShadingControl for each zone")
 
 
 def heated_constructions(up: Upgrade) -> None:
@@ -54,7 +54,7 @@ def heated_constructions(up: Upgrade) -> None:
         layers = [key for key in fields if key in up.new["CONSTRUCTION"].fields]
         construction = up.add("Construction", name, **{key: fields.pop(key) for key in layers})
         up.add(source, f"{name} Heat Source", construction_name=construction, **fields)
-        up.say(kind, f"is now a Construction and a {source}")
+        up.say(kind, f"replaced by a Construction and a {source}")
 
 
 def air_boundaries(up: Upgrade) -> None:
@@ -62,7 +62,9 @@ def air_boundaries(up: Upgrade) -> None:
     for kind, name, fields in up.each("Construction:AirBoundary"):
         for key in ("solar_and_daylighting_method", "radiant_exchange_method"):
             if not same(method := fields.pop(key, None) or "GroupedZones", "GroupedZones"):
-                up.refuse(kind, name, f"its {key} is {method}, and only GroupedZones is left")
+                up.refuse(
+                    kind, name, f"{key} is {method}, but the new version has only GroupedZones"
+                )
 
 
 def run_periods(up: Upgrade) -> None:
@@ -71,7 +73,7 @@ def run_periods(up: Upgrade) -> None:
     for kind, _, fields in up.each("RunPeriod"):
         if same(fields.get("day_of_week_for_start_day"), "UseWeatherFile"):
             del fields["day_of_week_for_start_day"]
-            up.say(kind, "UseWeatherFile is gone, so the year sets the weekdays")
+            up.say(kind, "UseWeatherFile no longer exists, so the year sets the weekdays")
 
 
 def settings(up: Upgrade) -> None:

@@ -127,7 +127,7 @@ def carry_fields(up: Upgrade) -> None:
     for kind, named in model.items():
         if not (new := up.new.get(kind.upper())):
             for name in named:
-                up.refuse(kind, name, "this type of object does not exist there")
+                up.refuse(kind, name, "this type of object does not exist in that version")
             continue
         defaults = _lost_defaults(up.old.get(kind.upper(), new), new)
         for name, fields in named.items():
@@ -145,7 +145,7 @@ def _carry_object(up: Upgrade, kind: Kind, name: str, fields: Fields) -> Fields:
 
     def carry(key: str, value: Any, specs: dict[str, Spec], into: Fields) -> None:
         if not (new_key := new_name(key, specs)):
-            up.refuse(kind.name, name, f"the field {brief(key)} does not exist there")
+            up.refuse(kind.name, name, f"the field {brief(key)} does not exist in that version")
         elif (new := new_value(value, specs[new_key])) is None:
             takes = ", ".join(choices(specs[new_key]).values())[:300] or "a number"
             up.refuse(kind.name, name, f"found {brief(value)} in {key}, which takes {takes}")
@@ -165,11 +165,11 @@ def _carry_object(up: Upgrade, kind: Kind, name: str, fields: Fields) -> Fields:
                 for inner in (inner for inner in old if old[inner] != ""):
                     carry(inner, old[inner], kind.group_fields, entry)
         elif key not in kind.fields and key in UNUSED.get(kind.name, ()):
-            up.say(kind.name, f"{key} had no effect here, and is gone")
+            up.say(kind.name, f"{key} had no effect here, and was removed")
         elif key not in kind.fields and (place := place_in_group(key, kind)):
             entries += [{} for _ in range(place[0] + 1 - len(entries))]
             carry(place[1], value, kind.group_fields, entries[place[0]])
-            up.say(kind.name, "its numbered fields are now a list")
+            up.say(kind.name, "the numbered fields are now a list")
         else:
             carry(key, value, kind.fields, carried)
     return carried | ({str(kind.group): entries} if entries else {})

@@ -21,12 +21,12 @@ def parse_idf(text: str, schema: Schema) -> Model:
         if not kind_name and not cells:
             continue
         if not (kind := schema.get(kind_name)):
-            raise Misfit(f"{brief(kind_name)} is no type of object")
+            raise Misfit(f"{brief(kind_name)} is not a type of object")
         named = model.setdefault(kind.name, {})
         name = cells.pop(0) if kind.named and cells else ""
         name = name or f"{kind.name} {len(named) + 1}"
         if name in named:
-            raise Misfit(f"two of {kind.name} are called {brief(name)}")
+            raise Misfit(f"two {kind.name} objects are called {brief(name)}")
         try:
             named[name] = {} if _UNREAD.fullmatch(kind.name) else _fields(kind, cells)
         except Misfit as misfit:
@@ -59,7 +59,7 @@ def _fields(kind: Kind, cells: list[str]) -> Fields:
         starts = range(0, len(rest), size)
         fields[kind.group] = [_filled(kind.group_fields, rest[at : at + size]) for at in starts]
     elif rest:
-        raise Misfit(f"{brief(rest[-1])} comes after its last field")
+        raise Misfit(f"{brief(rest[-1])} comes after the object's last field")
     return fields
 
 

@@ -41,7 +41,7 @@ class Upgrade:
         """Give a type of object its new name, also in the fields that refer to it."""
         for name, fields in self.model.pop(old, {}).items():
             self.add(new, name, **fields)
-            self.say(old, f"is now {new}")
+            self.say(old, f"replaced by {new}")
         for _, holder, key in self.values():
             if _NAMES_A_TYPE.search(key) and same(holder[key], old):
                 holder[key] = new

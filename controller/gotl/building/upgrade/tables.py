@@ -43,9 +43,11 @@ def lookup_tables(up: Upgrade) -> None:
         points = {tuple(row[:-1]): row[-1] for row in rows if None not in row}
         grid = [sorted(set(axis)) for axis in zip(*points, strict=True)]
         if method.lower() not in _METHODS:
-            up.refuse(kind, name, "it fits a curve to its values. Give it as a Curve object")
+            up.refuse(
+                kind, name, "the table fits a curve to its values. Replace it with a Curve object"
+            )
         elif not points or any(point not in points for point in itertools.product(*grid)):
-            up.refuse(kind, name, "its values are in a file, or do not fill a grid")
+            up.refuse(kind, name, "the table's values are in a file, or do not fill a grid")
         else:
             between, beyond = _METHODS[method.lower()]
             axes = [
@@ -69,4 +71,4 @@ def lookup_tables(up: Upgrade) -> None:
                 minimum_output=fields.get("minimum_table_output"),
                 maximum_output=fields.get("maximum_table_output"),
             )
-            up.say(kind, f"is now a Table:Lookup with {between.lower()} interpolation")
+            up.say(kind, f"replaced by a Table:Lookup with {between.lower()} interpolation")

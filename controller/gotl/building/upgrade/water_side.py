@@ -56,7 +56,7 @@ def coefficient_curves(up: Upgrade) -> None:
             filled = dict(zip(curve.fields, values + limits, strict=False))
             key = stem.replace("coefficient", "curve_name")
             fields[key] = up.add(curve.name, f"{name} {stem}s", **filled)
-            up.say(kind, "its coefficients are now curves")
+            up.say(kind, "the coefficients are now curves")
 
 
 def cycling_losses(up: Upgrade) -> None:
@@ -77,7 +77,7 @@ def cycling_losses(up: Upgrade) -> None:
                 continue
             if "fan_delay_time" in coil_kind.fields:
                 coil[1].update(moved)
-                up.say(kind, "its cycling rate, time constant and fan delay moved to its coil")
+                up.say(kind, "the cycling rate, time constant and fan delay moved to the coil")
             if "WaterToAir" in coil_kind.name and _PART_LOAD in coil_kind.fields:
                 loss = degradation(*list(moved.values())[:2])
                 coil[1][_PART_LOAD] = up.add(
@@ -90,8 +90,8 @@ def cycling_losses(up: Upgrade) -> None:
                 )
                 up.say(
                     kind,
-                    "its cycling loss is now EnergyPlus's linear approximation, which leaves "
-                    "out fraction_of_on_cycle_power_use",
+                    "the cycling loss is now EnergyPlus's linear approximation, which leaves out "
+                    "fraction_of_on_cycle_power_use",
                 )
 
 
