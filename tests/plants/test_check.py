@@ -11,7 +11,7 @@ ROWS = measured()
 
 def test_a_log_is_described_with_its_signals_period_and_gaps(tmp_path):
     found = check(house(tmp_path, ROWS.drop(range(60, 96))))
-    assert found.facts["Rows"] == "396, the room every 10 min"
+    assert found.facts["Rows"] == "396, with a room temperature every 10 min"
     assert found.facts["Period"] == "2024-01-12 00:00 to 2024-01-14 23:30, 144 steps of 30 min"
     assert found.facts["Gaps"] == "1; 91.7% of the steps are complete"
     assert found.signals.loc["room_c", "max"] == by_step(ROWS).room_c.max()

@@ -217,12 +217,12 @@ def test_a_dumped_house_reads_back_the_same():
         (2, {"parameters": {"sunpeak": 1}}, "Did you mean 'sun_peak'"),
         (2, {"parameters": {"zone.T": 1}}, "cannot be set"),
         (2, {"parameters": {"swing": "much"}}, "type Real"),
-        (2, {"substep": "7min"}, "divides the step of 30 min"),
+        (2, {"substep": "7min"}, "divide the step of 30 min"),
         (2, {"warm_up": "10min"}, "whole hours"),
-        (2, {"signals": {"heating": {"name": "valve", "enable": "zone.T"}}}, "takes an input"),
+        (2, {"signals": {"heating": {"name": "valve", "enable": "zone.T"}}}, "must name an input"),
         (2, {"signals": {"heating": {"name": "valve", "enable": "overide"}}}, "mean 'override'"),
         (2, {"presence": "mornings"}, "06:30-08:00"),
-        (2, {"presence": "08:00-09:00", "signals": {"presence": "people"}}, "keep one"),
+        (2, {"presence": "08:00-09:00", "signals": {"presence": "people"}}, "Keep one"),
     ],
 )
 def test_a_wrong_map_names_what_would_work(version, keys, message):

@@ -157,14 +157,14 @@ def test_the_highest_request_for_the_house_wins_and_what_is_not_asked_for_gets_n
 @pytest.mark.parametrize(
     ("decisions", "message"),
     [
-        (asking(heating=1.5), "heating of zone 'a' is 1.5, but takes a number from 0 to 1"),
+        (asking(heating=1.5), "heating of zone 'a' is 1.5, but must be a number from 0 to 1"),
         (asking(heating=np.nan), "is nan"),
         (asking(b={"supply_c": 60}), "from 20 to 50"),
-        (asking(b={"blind": 1}), "zone 'b' has no 'blind', only heating, supply_c"),
-        (asking(heating="on"), "it returned"),
-        (asking({"heating": 0}), "it returned"),
+        (asking(b={"blind": 1}), "zone 'b' has no actuator 'blind', only heating, supply_c"),
+        (asking(heating="on"), "the controller returned"),
+        (asking({"heating": 0}), "the controller returned"),
         ({"a": gotl.Decision(1)}, r"'b': gotl.Decision\(heating\)"),
-        (None, "it returned None"),
+        (None, "the controller returned None"),
     ],
 )
 def test_a_decision_that_cannot_be_followed_never_reaches_the_plant(

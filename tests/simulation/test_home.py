@@ -127,7 +127,9 @@ def test_noise_reaches_the_tank_and_the_suns_error_the_surplus():
 
 @pytest.mark.slow
 def test_a_least_output_above_the_houses_capacity_is_refused():
-    with pytest.raises(InputError, match=r"heat_pump\.least_kw: this can be at most 11\.5,"):
+    with pytest.raises(
+        InputError, match=r"heat_pump\.least_kw: the minimum output can be at most 11\.5 kW,"
+    ):
         scenario(**{"heat_pump.least_kw": 100, "target.capacity_kw": 10}).settings()
 
 

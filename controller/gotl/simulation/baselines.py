@@ -98,7 +98,9 @@ def check(layout: Layout, config: RunConfig) -> None:
             )
         if getattr(config, key) == "own" and not layout.has_own_controls:
             raise InputError(
-                "'own' is for an EnergyPlus model of yours. Use 'thermostat'.", key=key
+                "'own' runs the controls of an EnergyPlus model that you supply, and this house "
+                "has none. Use 'thermostat'.",
+                key=key,
             )
 
 

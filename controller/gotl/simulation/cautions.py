@@ -40,8 +40,9 @@ def _cold_under_thermostat(tables: Ledgers) -> list[str]:
     cold = [f"{name} ({share:.0%})" for name, share in shares.items() if share > _OFTEN]
     note = (
         f"{WARNING}under the baseline, the heating cannot reach its set point for much of the "
-        f"occupied time in {', '.join(cold)}. It is too small for this weather, scheduled off, or "
-        "led by another zone's thermostat. A higher set point adds no heat then."
+        f"occupied time in {', '.join(cold)}. The heating is too small for this weather, is "
+        "scheduled off, or follows another zone's thermostat. A higher set point adds no heat "
+        "then."
     )
     return [note] if cold else []
 
@@ -122,8 +123,8 @@ def dear_terms(layout: Layout, tables: Ledgers, config: RunConfig) -> list[str]:
     if not (cold := [zone.name for zone in owned if _often_outside(tables[zone.name])]):
         return []
     return [
-        f"{WARNING}the rooms of {', '.join(cold)} were often too cold. "
-        f"{' or '.join(keys)} may outweigh comfort; a higher `mpc.kappa` gives it more weight."
+        f"{WARNING}the rooms of {', '.join(cold)} were often too cold. {' or '.join(keys)} may "
+        "outweigh comfort; a higher `mpc.kappa` gives comfort more weight."
     ]
 
 
@@ -136,7 +137,7 @@ def overruled_by_plant(layout: Layout, config: RunConfig) -> list[str]:
     has_tariff = config.prices and (config.prices.schedule or config.prices.file)
     unused = ["`prices`"] * bool(has_tariff and layout.priced)  # a peak charge comes on top
     unused += ["`comfort`"] * (layout.zones[0].has_bounds and config.comfort != ComfortSettings())
-    note = f"The house's own prices and comfort bounds hold over {' and '.join(unused)}."
+    note = f"The house's own prices and comfort bounds override {' and '.join(unused)}."
     return [note] if unused else []
 
 
@@ -156,11 +157,11 @@ def faults(zones: Sequence[Zone], decided: Mapping[str, DecisionLog], tables: Le
     if refused := refused_readings(zones, decided):
         causes = "; ".join(f"{fault} ({steps:,})" for fault, steps in refused.items())
         readings = count(sum(refused.values()), "reading")
-        found.append(f"{WARNING}the controller refused {readings}. {causes}.")
+        found.append(f"{WARNING}the controller rejected {readings}. {causes}.")
     for name, record in decided.items():
         outweighed = {text: n for text, n in record.faults.items() if text.startswith(OUTWEIGHED)}
         if sum(outweighed.values()) > _OFTEN * len(record.heating) and _often_cold(tables[name]):
-            never = "" if any(record.heating) else " It never heated."
+            never = "" if any(record.heating) else " The controller never heated this zone."
             usual = max(outweighed, key=outweighed.__getitem__)
             found.append(f"{WARNING}in zone {name}, {usual}.{never}")
     return found

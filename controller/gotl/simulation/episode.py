@@ -173,6 +173,6 @@ class Episode:
         except ValueError as error:
             problem = str(error)
         except (LookupError, TypeError, AttributeError):
-            problem = f"it returned {str(decisions)[:200]}"
+            problem = f"the controller returned {str(decisions)[:200]}"
         form = ", ".join(f"{zone!r}: gotl.Decision(heating)" for zone in self.known)
         raise RunError(f"The controller must return {{{form}}}, but {problem}.")

@@ -30,7 +30,10 @@ def rates(layout: Layout, rate: str, grid: Array, settings: RateOfFuels | None) 
     if not (settings and (own := settings.fuels)):
         return {}
     if not (fuels := metered(layout)):
-        raise InputError("this house does not meter its fuels.", key=f"{settings.KEY}.fuels")
+        raise InputError(
+            "this house does not meter each fuel separately. Remove this key.",
+            key=f"{settings.KEY}.fuels",
+        )
     return {
         f"{fuel}_{rate}": np.full(len(grid), float(own[fuel])) if fuel in own else grid
         for fuel in fuels

@@ -40,7 +40,7 @@ def requests(
     if decision.decided_by == HANDS_OFF or SETPOINT.name in decision.commands:
         return dict(decision.commands)
     if not 0 <= decision.heating <= 1:
-        raise ValueError(f"heating is {decision.heating}, but takes a number from 0 to 1")
+        raise ValueError(f"heating is {decision.heating}, but must be a number from 0 to 1")
     wished_c = known["setpoint_c"].item(step)
     top_c = min(wished_c + settings.comfort.above_k, Guard(settings).ceiling_c(wished_c))
     wanted_c = thermostat.for_share(

@@ -63,7 +63,9 @@ class RemoteController:
         self._http.headers["Content-Type"] = "application/json"
         if token := (token or "").strip():
             if not re.fullmatch(r"[!-~]+", token):
-                raise InputError("it takes ASCII characters, and no spaces.", key="GOTL_TOKEN")
+                raise InputError(
+                    "the token must consist of ASCII characters, with no spaces.", key="GOTL_TOKEN"
+                )
             self._http.headers["Authorization"] = f"Bearer {token}"
         self._ask("PUT", "", setup_body(zones, settings, sources))
 
@@ -182,7 +184,7 @@ def _service_url(text: str) -> str:
         if url.scheme in ("http", "https") and has_address and not url.userinfo:
             return str(url).rstrip("/")
     raise InputError(
-        "it takes a URL such as http://127.0.0.1:8000, with no user name.", key="--via"
+        "this option takes a URL such as http://127.0.0.1:8000, with no user name.", key="--via"
     )
 
 

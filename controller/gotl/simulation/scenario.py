@@ -258,7 +258,9 @@ def _check_burn_in(layout: Layout, days: int) -> None:
     key = "season.burn_in_days"
     if days and layout.benchmark:
         raise InputError(
-            "BOPTEST's KPIs count every day of a test, after a warm-up of its own.", key=key
+            "BOPTEST's KPIs count every day of a test, after a warm-up of its own, so no burn-in "
+            "is possible. Remove this key.",
+            key=key,
         )
     if days >= layout.season.days:
         raise InputError(

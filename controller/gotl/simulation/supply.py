@@ -55,12 +55,16 @@ def check(layout: Layout, config: RunConfig) -> None:
     pump = config.heat_pump or HeatPumpSettings()
     if (most_kw := pump.capacity_kw or layout.capacity_kw) and (pump.least_kw or 0) > most_kw:
         raise InputError(
-            f"this can be at most {most_kw:g}, the capacity of the house's heat pump.",
+            f"the minimum output can be at most {most_kw:g} kW, the capacity of the house's heat "
+            "pump.",
             key="heat_pump.least_kw",
         )
     if not (open_loops := [zone.name for zone in layout.zones if zone.is_open_loop]):
         return
-    why = f"there is no valve in {', '.join(open_loops)}, so only the supply sets the heat there."
+    why = (
+        f"there is no valve in {', '.join(open_loops)}, so only the supply temperature sets the "
+        "heat there."
+    )
     needs = {"mpc.zones: all": len(config.controlled(layout.zones)) < len(layout.zones)}
     needs["mpc.supply: planned"] = config.controller == "mpc" and config.mpc.supply == "fixed"
     if lacking := [setting for setting, is_lacking in needs.items() if is_lacking]:
@@ -95,13 +99,15 @@ def within_plant(settings: ControllerSettings, layout: Layout, zones: int) -> Co
         )
     if zones < len(layout.zones):
         raise InputError(
-            "all zones share the supply, so planning it takes `mpc.zones: all`.", key="mpc.supply"
+            "all zones share one supply temperature, so planning it needs `mpc.zones: all`.",
+            key="mpc.supply",
         )
     low_c, high_c = max(mpc.supply_min_c, actuator.low), min(mpc.supply_max_c, actuator.high)
     if low_c >= high_c:
         raise InputError(
-            f"the house's supply runs from {actuator.low:g} to {actuator.high:g} °C, outside "
-            f"{mpc.supply_min_c:g} to {mpc.supply_max_c:g}.",
+            f"the house's supply temperature can be set from {actuator.low:g} to {actuator.high:g} "
+            f"°C, which does not overlap the planned range of {mpc.supply_min_c:g} to "
+            f"{mpc.supply_max_c:g} °C.",
             key="mpc.supply_min_c",
         )
     limits = {"supply_min_c": low_c, "supply_max_c": high_c}

@@ -11,8 +11,8 @@ NO_HEAT = (
     "place to compare controllers."
 )
 TOO_WARM = (
-    "Most of the comfort error is warmth in rooms that were not being heated, and gotl does not "
-    "cool."
+    "Most of the comfort error comes from rooms that were too warm without being heated, and gotl "
+    "does not cool."
 )
 _NONE_KWH = 0.1  # a day, in all these rooms
 _IDLE = 0.002  # the mean share of full output, where the heat is not measured

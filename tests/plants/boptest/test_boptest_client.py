@@ -87,7 +87,7 @@ def test_a_server_without_the_asynchronous_select_is_asked_with_the_plain_one(se
 def test_a_server_that_is_not_boptest_is_told_apart(server):
     routes = ("select-async", "select", "testcases")
     server.faults = dict.fromkeys(routes, lambda _: (404, "<html>"))
-    with pytest.raises(InputError, match="It lists none"):
+    with pytest.raises(InputError, match="The server lists no test cases"):
         run(server)
     server.faults = dict.fromkeys(routes, lambda _: (200, "<html>"))
     with pytest.raises(RunError, match="does not answer `select` as BOPTEST does"):

@@ -44,7 +44,7 @@ def test_the_warm_up_alone_teaches_a_predictor_that_starts_from_nothing(server):
     assert result.timeseries.rmse_k.dropna().iloc[0] < 0.3
     assert result.summary["baseline"] == "thermostat"
     assert result.summary["thermostat"]["boptest"]["cost_tot"] > 0
-    assert "hold over `prices`" in " ".join(result.summary["notes"])
+    assert "override `prices`" in " ".join(result.summary["notes"])
     assert (result.timeseries.price == 0.25).all()
 
 

@@ -133,7 +133,10 @@ class Client:
             listed = _json(self._send("GET", f"testcases/{namespace}".rstrip("/")))
             advice = suggest(name, [str(case["testcaseid"]) for case in listed])
         except (KeyError, TypeError):
-            advice = "It lists none. Check the URL, and that BOPTEST's `provision` has run."
+            advice = (
+                "The server lists no test cases. Check the URL, and that BOPTEST's `provision` has "
+                "run."
+            )
         return self.failure(f"has no test case {self._house.testcase!r}. {advice}", InputError)
 
     def _send(self, method: str, path: str, body: object = None) -> httpx.Response:

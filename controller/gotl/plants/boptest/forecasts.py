@@ -38,7 +38,9 @@ def schedules(client: Client, wiring: Wiring, steps: int, step_s: int) -> ByZone
 def _samples(client: Client, names: list[str], steps: int, step_s: int) -> dict[str, Array]:
     samples = client.series("forecast", names, horizon=steps * step_s, interval=_SAMPLE_S)
     if len(samples["time"]) != 1 + steps * step_s // _SAMPLE_S:
-        raise client.failure("answers `forecast` with another horizon or interval than was asked.")
+        raise client.failure(
+            "answers `forecast` with a horizon or interval other than the one requested."
+        )
     return samples
 
 

@@ -28,7 +28,8 @@ class Period:
         self._start_s = 0.0
         if self.name and (dates.start or dates.end):
             raise InputError(
-                f"`scenario.time_period` is {self.name!r}, which sets the dates. Keep one of them.",
+                f"`scenario.time_period` is {self.name!r}, which already sets the dates. Remove "
+                "either that key or this one.",
                 key="season.start" if dates.start else "season.end",
             )
         if dates.start:
@@ -37,7 +38,7 @@ class Period:
             self._start_s = (season.start - _NEW_YEAR).total_seconds()
             self._days = season.days if dates.end else self._days
         elif dates.end:
-            raise InputError("on BOPTEST, it needs `season.start`.", key="season.end")
+            raise InputError("on BOPTEST, an end date needs `season.start` too.", key="season.end")
         else:
             self._scenario["time_period"] = self.name = self.name or _USUAL_PERIOD
             if self._days > _PERIOD_DAYS:
@@ -65,5 +66,8 @@ class Period:
             return self._start_s
         start_s = float(client.numbers(answer.get("time_period", {}), "time", "scenario").max())
         if not 0 <= start_s <= 1000 * _DAY_S:
-            raise client.failure(f"starts {self.name} at {start_s:g} s, which is in no test year.")
+            raise client.failure(
+                f"starts {self.name} at {start_s:g} s, which is not a plausible time in a test's "
+                "year."
+            )
         return start_s

@@ -70,7 +70,9 @@ class Wiring:
         for name, canonical in self._measured:
             self.units[name] = unit = find_unit(str(self._about(name, listed).get("Unit")))
             if unit.canonical != canonical:
-                raise self._misfit(f"{name} is in {unit.name}, which gives no {canonical}.")
+                raise self._misfit(
+                    f"{name} is in {unit.name}, which cannot be converted to {canonical}."
+                )
         listed = client.values("GET", "inputs")
         if self.points.pump:
             self._about(self.points.pump, listed)
@@ -81,18 +83,24 @@ class Wiring:
             if not (isinstance(low, int | float) and isinstance(high, int | float)):
                 continue
             if min(levels) < low or max(levels) > high:
-                raise self._misfit(f"{name} runs from {low} to {high}, and not {list(levels)}.")
+                raise self._misfit(
+                    f"{name} accepts {low} to {high}, but gotl would write {list(levels)}."
+                )
         listed = client.values("GET", "forecast_points")
         for name in (OUTDOOR_FORECAST, SOLAR_FORECAST, *self.schedules):
             self._about(name, listed)
 
     def _about(self, name: str, listed: Mapping[str, object]) -> dict:
         if name not in listed:
-            raise self._misfit(f"it has no point {name!r}. {suggest(name, listed)}")
+            raise self._misfit(f"the test case has no point {name!r}. {suggest(name, listed)}")
         return about if isinstance(about := listed[name], dict) else {}
 
     def _misfit(self, problem: str) -> InputError:
-        which = "`points`" if self.house.points else "the shipped map, which `points` replaces"
+        which = (
+            "`points`"
+            if self.house.points
+            else "the shipped map of points (set `points` to replace it)"
+        )
         return InputError(f"{self.house.testcase} does not fit {which}: {problem}", key="boptest")
 
 

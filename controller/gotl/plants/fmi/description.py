@@ -69,29 +69,31 @@ def describe(path: Path) -> Description:
     with open_archive(path, "an FMU") as archive:
         members = {str(member_path(member)): member for member in archive.infolist()}
         if _DESCRIPTION not in members:
-            raise InputError(f"{path}: is not an FMU: it has no {_DESCRIPTION} at its top.")
+            raise InputError(
+                f"{path}: the file is not an FMU: it has no {_DESCRIPTION} at its top level."
+            )
         if is_from_energyplustofmu(archive):
             raise offer(path, archive)
         if (size := members[_DESCRIPTION].file_size) > MAX_DESCRIPTION_BYTES:
             raise InputError(
-                f"{path}: its {_DESCRIPTION} has {size:,} bytes; "
-                f"it may have {MAX_DESCRIPTION_BYTES:,}."
+                f"{path}: the FMU's {_DESCRIPTION} has {size:,} bytes, but may have at most "
+                f"{MAX_DESCRIPTION_BYTES:,}."
             )
         text = archive.read(members[_DESCRIPTION])
     model = _parse(path, text)
     if not model.fmiVersion.startswith(("2.", "3.")) or model.coSimulation is None:
         kind = "co-simulation" if model.coSimulation else "model exchange"
         raise InputError(
-            f"{path}: is an FMI {model.fmiVersion} FMU for {kind}. "
-            "Export it again for co-simulation, as FMI 2.0 or 3.0."
+            f"{path}: the file is an FMI {model.fmiVersion} FMU for {kind}. Export it again for "
+            "co-simulation, as FMI 2.0 or 3.0."
         )
     found = _description(path, model, own=False)
     if found.binary not in members:
         others = [n for n in members if n.startswith("binaries/") and not members[n].is_dir()]
         raise InputError(
-            f"{path}: has no {found.binary}, which this computer needs. It has "
-            f"{', '.join(others[:6]) or 'no binaries'}. "
-            f"Export or compile it for {Path(found.binary).parent.name}."
+            f"{path}: the FMU has no {found.binary}, which this computer needs. It has "
+            f"{', '.join(others[:6]) or 'no binaries'}. Export or compile it for "
+            f"{Path(found.binary).parent.name}."
         )
     return found
 
@@ -136,11 +138,11 @@ def _parse(path: Path, text: bytes) -> "fmpy.model_description.ModelDescription"
         # No exporter writes a DTD, and its entities could read other files or fill the memory.
         events = etree.iterparse(io.BytesIO(text), ("start",), resolve_entities=False)
         if next(events)[1].getroottree().docinfo.doctype:
-            raise ValueError("it has a DOCTYPE")
+            raise ValueError("a DOCTYPE declaration is not allowed")
         # Without validation, since FMUs that run well often break the schema in small ways.
         return fmpy.read_model_description(path, validate=False)
     except Exception as error:  # FMPy raises plain exceptions
-        raise InputError(f"{path}: its {_DESCRIPTION} cannot be read: {error}.") from None
+        raise InputError(f"{path}: the FMU's {_DESCRIPTION} cannot be read: {error}.") from None
 
 
 def _number(text: object) -> float | None:

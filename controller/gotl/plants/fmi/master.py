@@ -134,7 +134,7 @@ def _candidates(fmu: Description, runtime: str) -> list[str]:
             "does, or use the runtime fmpy."
         )
     if runtime == "pyfmi" and fmu.fmi_version != 2:
-        raise InputError(f"{fmu.path}: is FMI 3.0, which takes `--runtime fmpy` or auto.")
+        raise InputError(f"{fmu.path}: the FMU uses FMI 3.0, which needs `--runtime fmpy` or auto.")
     return [runtime]
 
 
@@ -147,7 +147,7 @@ def _why_not(fmu: Description, folder: Path, reason: str) -> str:
     reason = reason.replace(f"{folder}{os.sep}", "").strip().rstrip(".")
     if missing := re.match(r"(\S+): cannot open shared object file", reason):
         return (
-            f"its {fmu.binary} needs the library {missing[1]}, which was not found. "
-            "Install it, or add its folder to LD_LIBRARY_PATH."
+            f"the FMU's {fmu.binary} needs the library {missing[1]}, which was not found. Install "
+            "it, or add its folder to LD_LIBRARY_PATH."
         )
-    return f"its {fmu.binary} cannot be loaded: {reason}."
+    return f"the FMU's {fmu.binary} cannot be loaded: {reason}."

@@ -108,7 +108,7 @@ class FmPy:
     def step(self, now_s: float, size_s: float) -> None:
         fmu = self._fmu
         if self._stop_asked:
-            raise RuntimeError("it asked to end the simulation")
+            raise RuntimeError("the model asked to end the simulation")
         if self._three:
             _, self._stop_asked, *_ = fmu.doStep(now_s, size_s)
         elif (status := fmu.dll.fmi2DoStep(fmu.component, now_s, size_s, 1)) > WARNING:

@@ -63,9 +63,9 @@ def _on_own_calendar(
         first = math.ceil(warm_up_s / _DAY_S)
     if first % 1 or not warm_up_s / _DAY_S <= first < len(covered):
         raise InputError(
-            f"{fmu.path}: it covers {_day(epoch)} to {_day(covered[-1])}. The season must start at "
-            "a midnight in that time, and so after any `warm_up`. Change `season.start` or "
-            "`start_time`, or export the FMU with another `season`."
+            f"{fmu.path}: the FMU covers {_day(epoch)} to {_day(covered[-1])}. The season must "
+            "start at a midnight in that period, late enough to leave time for any `warm_up`. "
+            "Change `season.start` or `start_time`, or export the FMU with another `season`."
         )
     start, ahead = covered[int(first)], names[int(first) :]
     usual_end = _END in ahead[(dates.days or 1) - 1 :]

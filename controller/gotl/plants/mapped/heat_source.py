@@ -37,8 +37,8 @@ class HeatSource:
         self.actuators = (self._actuator(),) if "supply" in self.keys else ()
         if "electricity" in self.keys:
             self.notes.append(
-                "`electricity` is booked as all that the heat source buys. If it is an input of "
-                "the room's model instead, give it `role: other`."
+                "`electricity` is counted as all the energy that the heat source buys. If it is an "
+                "input of the room's model instead, give it `role: other`."
             )
 
     def supply(self, supply_c: float) -> tuple[Variable, float]:
@@ -59,11 +59,13 @@ class HeatSource:
     def _owns(self, key: str) -> bool:
         signal = self._signals[key]
         if (signal.role, signal.known_ahead, signal.scale) != (None, None, None):
-            obstacle: str | None = "it has a key of a further input"
+            obstacle: str | None = (
+                "the signal has `role`, `known_ahead` or `scale`, which makes it a further input"
+            )
         elif obstacle := self._obstacle(key):
             self.notes.append(
-                f"{WARNING}`{key}` is taken as a further input, and not as the heat source's: "
-                f"{obstacle}. If that is meant, give it `role: other`."
+                f"{WARNING}`{key}` is taken as a further input, and not as a signal of the heat "
+                f"source: {obstacle}. If that is meant, give it `role: other`."
             )
         if obstacle and signal.values:
             raise InputError(
@@ -75,11 +77,11 @@ class HeatSource:
     def _obstacle(self, key: str) -> str | None:
         signal, variable = self._signals[key], self._variables[key]
         if key == "supply" and not (variable.causality == "input" and variable.continuous):
-            return f"{signal.name!r} is no real input of the FMU"
+            return f"{signal.name!r} is not a continuous input of the FMU"
         canonical = "degC" if key == "supply" else "W"
         if unit_of(signal).canonical != canonical:
             choices = ", ".join(unit.name for unit in units_of(canonical))
-            return f"its unit is {brief(signal.unit)}, and not one of {choices}"
+            return f"the signal's unit is {brief(signal.unit)}, and not one of {choices}"
         return None
 
     def _actuator(self) -> Actuator:
@@ -92,6 +94,7 @@ class HeatSource:
         if low_c < _LIQUID_C[0] or high_c > _LIQUID_C[1]:
             raise InputError(
                 f"{self._fmu.path}: `signals.supply.values`: found {low_c:.4g} to {high_c:.4g} °C, "
-                f"but it takes {_LIQUID_C[0]:g} to {_LIQUID_C[1]:g} °C, written in {signal.unit}."
+                f"but the limits must lie within {_LIQUID_C[0]:g} to {_LIQUID_C[1]:g} °C, written "
+                f"in {signal.unit}."
             )
         return replace(SUPPLY, low=low_c, high=high_c)

@@ -41,7 +41,8 @@ class Wiring:
         self.parameters = [_parameter(fmu, *item) for item in house.parameters.items()]
         if heating.name in house.parameters:
             raise InputError(
-                f"{fmu.path}: `parameters` sets {heating.name!r}, which is the heating."
+                f"{fmu.path}: `parameters` sets {heating.name!r}, which is the heating input that "
+                "gotl controls. Remove it from `parameters`."
             )
         self.source = source = HeatSource(fmu, self.signals, self.variables)
         of_room = {key: one for key, one in self.signals.items() if key not in source.keys}
@@ -87,8 +88,8 @@ def _enable(house: FmuHouse, fmu: Description, on: int) -> Assignments:
     taken = name in (house.signals["heating"].name, *house.parameters)
     if taken or switch.causality != "input" or not switch.numeric:
         raise InputError(
-            f"{fmu.path}: `signals.heating.enable`: found {name!r}, but it takes an input of the "
-            "FMU that is neither the heating nor among `parameters`."
+            f"{fmu.path}: `signals.heating.enable`: found {name!r}, but this key must name an "
+            "input of the FMU that is neither the heating nor among `parameters`."
         )
     return [(switch, _typed(fmu, switch, on, "signals.heating.enable"))]
 
@@ -108,7 +109,7 @@ def _notes(
     if not house.presence and "presence" not in house.signals:
         notes.append("Somebody is taken to be always at home. `presence` gives a schedule.")
     if "heat" not in columns:
-        unknown = "it" if "electricity" in source.keys else "energy"
+        unknown = "the heat use" if "electricity" in source.keys else "the energy use"
         notes.append(f"No heat is measured, so {unknown} is unknown. Map `heat` to a heat rate.")
     return notes
 
@@ -154,7 +155,7 @@ def _with_unit(fmu: Description, key: str, signal: FmuSignal, variable: Variable
         known = declared.canonical != "1" and declared in units_of(declared.canonical)
         if known and declared != find_unit(signal.unit):
             raise InputError(
-                f"{fmu.path}: it declares {signal.name!r} in {variable.unit}, but "
+                f"{fmu.path}: the FMU declares {signal.name!r} in {variable.unit}, but "
                 f"`signals.{key}.unit` says {signal.unit}. Correct that, or leave it out."
             )
     if problem := unit_problem(key, signal):
@@ -198,7 +199,7 @@ def _substeps(house: FmuHouse, fmu: Description, season: Season) -> int:
     size_s = seconds(house.substep)
     if size_s < _MIN_SUBSTEP_S or not math.isclose(step_s / size_s, round(step_s / size_s)):
         raise InputError(
-            f"{fmu.path}: `substep`: found {house.substep}, but it takes a duration from "
-            f"{duration(_MIN_SUBSTEP_S)} that divides the step of {season.step_minutes} min."
+            f"{fmu.path}: `substep`: found {house.substep}, but a substep must last at least "
+            f"{duration(_MIN_SUBSTEP_S)}, and divide the step of {season.step_minutes} min."
         )
     return round(step_s / size_s)
