@@ -32,21 +32,23 @@ def open_archive(
             members = archive.infolist()
             if len(members) > MAX_MEMBERS:
                 raise InputError(
-                    f"{path}: holds {len(members):,} files; {what} may hold {MAX_MEMBERS:,}."
+                    f"{path}: the archive holds {len(members):,} files, but {what} may hold at "
+                    f"most {MAX_MEMBERS:,}."
                 )
             if (size := sum(member.file_size for member in members)) > max_bytes:
                 raise InputError(
-                    f"{path}: unpacks to {size:,} bytes; {what} may have {max_bytes:,}."
+                    f"{path}: the archive unpacks to {size:,} bytes, but {what} may have at most "
+                    f"{max_bytes:,}."
                 )
             for member in members:
                 name = member_path(member)
                 if name.is_absolute() or ".." in name.parts or ":" in "".join(name.parts[:1]):
                     raise InputError(
-                        f"{path}: its entry {brief(member.filename)} points outside the archive."
+                        f"{path}: the entry {brief(member.filename)} points outside the archive."
                     )
             yield archive
     except _DAMAGE as error:
-        raise InputError(f"{path}: is not {what}, or is damaged: {error}.") from None
+        raise InputError(f"{path}: the file is not {what}, or is damaged: {error}.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be unpacked: {error.strerror or error}.") from None
 

@@ -105,7 +105,9 @@ def wrong_unit(key: str, signal: Signal, typical: float) -> str | None:
             "and a `scale` for its other signals"
         )
     elif signal.scale and isinstance(signal, LogSignal):
-        cure += f". It was multiplied by `signals.{key}.scale`; tenths take 0.1"
+        cure += (
+            f". It was multiplied by `signals.{key}.scale`; for values in tenths, that must be 0.1"
+        )
     return (
         f"{signal.name!r} is around {typical:.5g}, which cannot be the {key} temperature "
         f"in {unit.name}. {cure}."

@@ -226,7 +226,12 @@ REFUSED = {
         "describe only the first half",
         "group",
     ),
-    "a format with a wrong code": (ROWS, {"time": {"format": "%Q ("}}, "is no format", "directive"),
+    "a format with a wrong code": (
+        ROWS,
+        {"time": {"format": "%Q ("}},
+        "is not a time format",
+        "directive",
+    ),
     "a format that does not fit": (
         ROWS,
         {"time": {"format": DMY}},

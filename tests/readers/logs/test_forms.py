@@ -111,7 +111,7 @@ AMBIGUOUS = {
     ),
     "a decimal mark against thousands": (
         csv(ROWS.assign(Ti=21.125, Ta=ROWS.Ta.round().astype(int)), sep=";", decimal=","),
-        "the mark in '21,125' may be a decimal one or part thousands.*decimal: comma",
+        "the mark in '21,125' could be a decimal mark or a thousands separator.*decimal: comma",
         {"decimal": "comma"},
         ROWS.assign(Ti=21.125, Ta=ROWS.Ta.round()),
     ),
@@ -163,7 +163,7 @@ def test_an_ambiguous_file_names_the_setting_that_settles_it(tmp_path, form):
         (CLEAN.replace("Ta", "Ti"), "columns 2 and 4 are both called 'Ti'"),
         (CLEAN.replace(".", ","), "row 2 has 6 cells, but the header has 4"),
         (CLEAN.replace("2024-01-13 10:00", '"2024-01-13 10:00'), "line 206: .*quotation mark"),
-        (ROWS.assign(valve="eco"), r"'eco' is no number.*signals\.heating\.states"),
+        (ROWS.assign(valve="eco"), r"'eco' is not a number.*signals\.heating\.states"),
         (ROWS.assign(Ta=None), "'Ta'.*holds no values"),
         (ROWS.assign(valve=ROWS.valve.cumsum()), r"only ever rises.*signals\.heating\.meter"),
         (ROWS[::36], "a value every 6 h"),

@@ -65,7 +65,7 @@ def test_a_wrong_house_file_is_refused_with_the_cause(tmp_path, content, message
 def test_a_log_past_the_limit_is_not_read(tmp_path):
     with (tmp_path / "log.csv").open("wb") as file:
         file.truncate(files.MAX_BYTES + 1)
-    with pytest.raises(InputError, match="a log may have 2,000,000,000"):
+    with pytest.raises(InputError, match="a log may have at most 2,000,000,000"):
         read(tmp_path, None)
 
 
@@ -91,6 +91,6 @@ def test_an_archive_that_says_it_unpacks_past_the_limit_is_not_unpacked(tmp_path
     with zipfile.ZipFile(tmp_path / "a.fmu", "w") as file:
         file.writestr("small", "text")
         file.getinfo("small").file_size = archive.MAX_UNPACKED_BYTES + 1
-    with pytest.raises(InputError, match="an FMU may have 2,000,000,000"):
+    with pytest.raises(InputError, match="an FMU may have at most 2,000,000,000"):
         archive.unpack(tmp_path / "a.fmu", tmp_path / "inner", "an FMU")
     assert not (tmp_path / "inner").exists()

@@ -60,7 +60,7 @@ def test_a_sensor_that_freezes_for_a_day_is_a_gap(tmp_path):
     rows = changed(ROWS, "Ti", range(99, 300), float(ROWS.Ti[99]))
     found = read(tmp_path, rows)
     assert found.table.room_c[34:100].isna().all()
-    assert "stood still for over 24 h" in found.notes[0]
+    assert "did not change for over 24 h" in found.notes[0]
 
 
 def test_a_log_has_the_ranges_of_live_readings(tmp_path):
@@ -71,7 +71,7 @@ def test_a_log_has_the_ranges_of_live_readings(tmp_path):
 
 def test_a_step_that_stays_is_warned_of(tmp_path):
     [warning] = warnings(read(tmp_path, ROWS.assign(Ti=ROWS.Ti + 8 * (ROWS.index >= 288))))
-    assert "steps by 8 K at 2024-01-14 00:00 (row 290)" in warning
+    assert "jumps by 8 K at 2024-01-14 00:00 (row 290)" in warning
 
 
 def test_a_coarse_sensor_may_flicker(tmp_path):

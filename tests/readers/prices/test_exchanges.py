@@ -346,7 +346,7 @@ def test_a_missing_row_among_ends_is_a_gap(tmp_path):
             "2025-03-30 has 23 hours, as when the clocks change. Set `prices.time.zone`",
         ),
         (EUROPE[2], {}, "2025-10-26 has 25 hours"),
-        (EUROPE[2], {"time": TEXAS}, "They do not change in America/Chicago on that day"),
+        (EUROPE[2], {"time": TEXAS}, "The clocks do not change in America/Chicago on that day"),
     ],
 )
 def test_a_day_of_23_or_25_hours_needs_the_zone(tmp_path, day, keys, message):

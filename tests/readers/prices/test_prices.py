@@ -327,7 +327,7 @@ def test_a_missing_row_is_bridged_and_after_the_file_its_last_day_repeats(tmp_pa
     found = read(tmp_path, M.plain().drop(30), M.season, per="MWh")
     assert found.per_kwh[58:62].tolist() == [M.expected[58]] * 4
     assert found.per_kwh[144:192].tolist() == M.expected[96:].tolist()
-    assert found.notes == ("prices: 2 steps with no price got the one before.",)
+    assert found.notes == ("prices: 2 steps with no price got the previous price.",)
 
 
 def test_a_surcharge_comes_before_the_tax(tmp_path):
@@ -363,7 +363,7 @@ def test_a_years_prices_cover_a_season_of_another_with_its_weekdays_kept(tmp_pat
     [
         (M.plain(), {}, "set `prices.per: MWh`"),
         (M.plain(values=CENTS), {}, "set `prices.cents: true`"),
-        (M.plain(values=EUROS), {"per": "MWh"}, "no tariff has"),
+        (M.plain(values=EUROS), {"per": "MWh"}, "implausible for a tariff"),
         (M.plain("price [€/MWh]"), {"per": "kWh"}, "change it to `per: MWh`"),
         (M.plain(values=np.where(M.start.hour == 3, 9999, EUROS)), {}, "9,999 EUR in 6 steps"),
         (M.plain(values=EUROS).assign(time=M.utc()[0]), {}, "Set `prices.time.zone`"),
@@ -390,7 +390,11 @@ def test_large_numbers_are_right_in_a_small_currency(tmp_path, heading, currency
         (entsoe(M), {"where": {"Sequence": 3}}, "which `prices.where` asks for"),
         (FORMS["one of two areas"][0], {}, "`prices.where: {'Area': "),
         (pd.concat([M.plain(), M.plain(values=1)]), {}, "several prices at 72 times"),
-        (M.plain(values="cheap"), {}, "row 2, 'price': found 'cheap', but it takes a price"),
+        (
+            M.plain(values="cheap"),
+            {},
+            "row 2, 'price': found 'cheap', but each cell must hold a price",
+        ),
         (M.plain(values=["-", *EUROS[1:]]), {}, "Row 2 has that time, but no number"),
         (M.plain(values="-"), {}, "holds no prices"),
         (M.plain().drop(range(30, 40)), {}, "no price for 2025-01-14 06:00. If each price holds"),

@@ -71,10 +71,14 @@ def row_times(
     # Prices may be daily.
     daily = columns.ends and (len(np.unique(known)) > len(known) / 3 or columns.labels.places)
     if len(known) > 1 and not (known % DAY_S).any() and not daily:
-        advice = "If it is in a column of its own, name that with `time.clock`."
+        advice = "If the time of day is in a column of its own, name that column with `time.clock`."
         raise InputError(
-            f"{origin}: the stamps have no time of day. "
-            + (f"Is it really in {brief(house.time.clock)}?" if house.time.clock else advice)
+            f"{origin}: the time stamps have no time of day. "
+            + (
+                f"Is the time of day really in {brief(house.time.clock)}?"
+                if house.time.clock
+                else advice
+            )
         )
     return standard_time(stamps, rows, columns.series, empty, columns.times, origin, notes), stamps
 
@@ -95,13 +99,16 @@ def _stamps(
 def _advice(time: LogTime, stamp: str) -> str:
     """What could make this stamp readable, given the settings that there are."""
     if time.format:
-        return f"They do not have the form {brief(time.format)}."
+        return f"The time stamps do not have the form {brief(time.format)}."
     if time.unit and (unit := unix_unit([stamp.strip()])) not in (None, time.unit):
-        return f"They are Unix time in {unit}, so change `time.unit` from {time.unit} to {unit}."
+        return (
+            f"The time stamps are Unix time in {unit}, so change `time.unit` from {time.unit} to "
+            f"{unit}."
+        )
     if time.unit:
         clock = ", and the clock a time of day or a fraction of a day" if time.clock else ""
         return f"The time must be a number that gives a year from 1900 to 2200{clock}."
-    instead = " in place of the order" if time.order else ""
+    instead = " in place of `time.order`" if time.order else ""
     return (
         f"If this is the right column, describe its form with `time.format`{instead}, such as "
         f"'%Y%m%d%H%M'. {NUMERIC_TIMES}"
@@ -130,8 +137,8 @@ def _mark(house: LogHouse, columns: Columns, key: str) -> int | None:
     row, text = unsure[0]
     raise InputError(
         f"{columns.header.origin}: row {row}, {house.signals[key].name!r}: the mark in "
-        f"{brief(text)} may be a decimal one or part thousands. "
-        "Set `decimal: point` or `decimal: comma`."
+        f"{brief(text)} could be a decimal mark or a thousands separator. Set `decimal: point` or "
+        "`decimal: comma`."
     )
 
 

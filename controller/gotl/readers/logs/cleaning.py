@@ -65,7 +65,7 @@ class Cleaner:
         if not signal.meter:
             self._keep_to_range()
         if signal.screen and signal.meter:
-            self._drop_found(meters.false_readings, "the meter left its total, and came back")
+            self._drop_found(meters.false_readings, "the meter's total jumped, and then came back")
         elif signal.screen and is_air(key, signal):
             self._screen_air()
         elif signal.screen and key != "presence":
@@ -79,7 +79,10 @@ class Cleaner:
         negative, kept = values < -0.05 * max(values.max(), 0), np.zeros(len(values), bool)
         why = "negative"
         if self._is_heat:
-            kept, why = heat.defrosting(time_s, values, negative), "negative, and no defrosting"
+            kept, why = (
+                heat.defrosting(time_s, values, negative),
+                "negative, and not explained by defrosting",
+            )
         if kept.any():
             self._notes.append(
                 f"{self._key}: took {count(int(kept.sum()), 'negative value')} as defrosting, "
@@ -125,10 +128,10 @@ class Cleaner:
             edge = first or end
             size = abs(values[edge] - values[edge - 1]) * self._unit.factor
             step = (
-                f"steps by {size:.0f} K" if self._unit.canonical == "degC" else "changes its scale"
+                f"jumps by {size:.0f} K" if self._unit.canonical == "degC" else "changes its scale"
             )
             self._notes.append(
-                f"{WARNING}{self._key}: it {step} at {stamp_text(time_s[edge])} (row "
+                f"{WARNING}{self._key}: the signal {step} at {stamp_text(time_s[edge])} (row "
                 f"{self._rows[at[edge]]}), as when a sensor changes its unit. From "
                 f"{stamp_text(time_s[first])} to {stamp_text(time_s[end - 1])} it is taken to be "
                 f"in {unit.name}, and is converted. If that is wrong, set "
@@ -171,7 +174,7 @@ class Cleaner:
         if screening.standing_still(time_s, values, longest_s).mean() < 0.5:
             self._drop_found(
                 lambda time_s, values: screening.standing_still(time_s, values, longest_s),
-                f"it stood still for over {duration(longest_s)}",
+                f"the value did not change for over {duration(longest_s)}",
             )
         at, time_s, values = self._known()
         steps_k = np.abs(np.diff(values)) * unit.factor
@@ -181,10 +184,10 @@ class Cleaner:
         if len(sudden):
             first = sudden[0]
             self._notes.append(
-                f"{WARNING}{key}: it steps by {steps_k[first]:.0f} K at "
+                f"{WARNING}{key}: the signal jumps by {steps_k[first]:.0f} K at "
                 f"{stamp_text(time_s[first + 1])} (row {self._rows[at[first + 1]]}), and stays "
-                f"there ({count(len(sudden), 'such step')}). If the sensor was moved or changed "
-                "its unit, use only the days on one side."
+                f"there ({count(len(sudden), 'such jump')}). If the sensor was moved or changed "
+                "its unit, use only the days before or after the jump."
             )
 
     def _screen_sizes(self) -> None:
@@ -204,4 +207,4 @@ class Cleaner:
             full = self._signal.full or (1 / unit.factor if unit.canonical == "1" else 0)
             return screening.far_out(sizes, 2) & (sizes > 1.5 * full)
 
-        self._drop_found(far_out, "far beyond all others")
+        self._drop_found(far_out, "far beyond all other values")

@@ -70,7 +70,9 @@ def standard_time(
     if house:
         standard = _standard_offset_s(time_zone(house), clock)
         if not time.zone:
-            notes.append(f"The house is taken to stand in {house}. Results are in standard time.")
+            notes.append(
+                f"The house's time zone is taken to be {house}. Results are in standard time."
+            )
     else:
         standard = float(np.nanmin(offset))
         notes.append(f"{IN_UTC}{standard / HOUR_S:+g}. Set `time.zone` for local time.")
@@ -122,15 +124,16 @@ def _offsets(
             early[group] = np.nan
             notes.append(
                 f"Dropped {len(group)} rows around {stamp_text(clock[group[0]])}: that hour came "
-                "twice, and their order does not show which is which."
+                "twice when the clocks went back, and the rows' order does not show which is "
+                "which."
             )
             continue
         if (steps < 0).any():
             second = group[np.argmax(steps < 0) + 1 :]
         elif not len(second := group[1:][steps == 0]):  # else each stamp stands twice in a row
             notes.append(
-                f"The hour of {stamp_text(clock[group[0]])} came twice, but is written once. "
-                "It is taken as the first."
+                f"The hour of {stamp_text(clock[group[0]])} came twice when the clocks went back, "
+                "but the file has it once. It is taken as the first of the two."
             )
         early[second] = late[second]
     return early

@@ -90,8 +90,8 @@ def _place(header: Header, key: str, signal: LogSignal) -> int:
     if any(map(DATE.match, header.names)) and any(map(is_number, header.names)):
         raise InputError(
             f"{header.origin}: found no header with {brief(signal.name)}. If the file has none, "
-            f"give each signal's place in place of its name, as in `signals.{key}.column: 2`. "
-            "If each series has its own rows, head their numbers `value`."
+            f"give each signal's column number instead of its name, as in `signals.{key}.column: "
+            "2`. If each series has its own rows, give the column of values the heading `value`."
         )
     place = header.find(signal.name, f"signals.{key}.name")
     if signal.attribute:

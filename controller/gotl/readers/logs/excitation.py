@@ -51,8 +51,10 @@ def heating_warnings(fractions: Array, heating: Series, room: Series) -> list[st
     found, varied = [], variation(fractions)
     if not varied.enough:
         found.append(
-            f"The heating varies too little to learn from: a spread of {varied.spread:.0%} of full "
-            f"output and {varied.moves} swings, where it takes {MIN_SPREAD:.0%} and {MIN_MOVES}."
+            "The heating varies too little to learn from: its standard deviation is "
+            f"{varied.spread:.0%} of full output, and its changes add up to {varied.moves} swings "
+            f"of half of full output. Learning needs at least {MIN_SPREAD:.0%} and {MIN_MOVES} "
+            "swings."
         )
     if (correlation := mirror_correlation(heating, room)) is not None:
         found.append(

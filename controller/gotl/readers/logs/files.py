@@ -55,7 +55,9 @@ def grids(path: Path, sheet: str | None) -> Iterator[list[Grid]]:
     """The content decides the kind of file, since exports often have the wrong extension."""
     try:
         if (size := path.stat().st_size) > MAX_BYTES:
-            raise InputError(f"{path}: has {size:,} bytes; a log may have {MAX_BYTES:,}.")
+            raise InputError(
+                f"{path}: the file has {size:,} bytes, but a log may have at most {MAX_BYTES:,}."
+            )
         with path.open("rb") as file:
             is_workbook = file.read(4) == b"PK\x03\x04"
             file.seek(0)
@@ -68,11 +70,14 @@ def _text_grids(path: Path, file: BinaryIO) -> list[Grid]:
     text = decode(file.read(), path, "CSV or xlsx")
     start = text[:200].lstrip().lower()
     if start.startswith(("<?xml", "<html", "<!doctype")):
-        raise InputError(f"{path}: is XML or a web page. Download or save it as CSV or xlsx.")
+        raise InputError(
+            f"{path}: the file is XML or a web page. Download or save it as CSV or xlsx."
+        )
     if _JSON.match(start):
         if (size := path.stat().st_size) > MAX_JSON_BYTES:
             raise InputError(
-                f"{path}: has {size:,} bytes; a JSON file may have {MAX_JSON_BYTES:,}."
+                f"{path}: the file has {size:,} bytes, but a JSON file may have at most "
+                f"{MAX_JSON_BYTES:,}."
             )
         table = json_table(path, text, _cell_text)
         return [Grid(lambda: (list(row) for row in table))]
@@ -130,7 +135,8 @@ def _workbook_errors(path: Path) -> Iterator[None]:
             yield
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(
-            f"{path}: is not an xlsx workbook, or is damaged: {error}. Save it as CSV or xlsx."
+            f"{path}: the file is not an xlsx workbook, or is damaged: {error}. Save it as CSV or "
+            "xlsx."
         ) from None
 
 

@@ -72,7 +72,9 @@ class Bridge:
                 f"{self._house.log}: {signal.name!r} only ever rises, or starts again once a day. "
                 f"If it is a meter's total, set `signals.{key}.meter: true`."
             )
-        self._notes.append(f"{key}: each row's {signal.unit} are spread over the row's interval.")
+        self._notes.append(
+            f"{key}: each row's energy, in {signal.unit}, is spread over the row's interval."
+        )
         hours = heat.row_hours(series, self._house.stamped == "end")
         return replace(series, values=series.values / hours)
 
@@ -81,9 +83,9 @@ class Bridge:
         if not 0 < usual_s <= _MAX_INTERVAL_S:
             found = f"a value every {duration(usual_s)}" if usual_s else "only one value"
             raise InputError(
-                f"{self._house.log}: {self._house.signals[key].name!r} has {found}, but it takes "
-                f"one at least every {duration(_MAX_INTERVAL_S)}. If it is written only when it "
-                f"changes, set `signals.{key}.on_change: true`."
+                f"{self._house.log}: {self._house.signals[key].name!r} has {found}, but gotl needs "
+                f"a value at least every {duration(_MAX_INTERVAL_S)}. If the signal is written "
+                f"only when it changes, set `signals.{key}.on_change: true`."
             )
         reach_s = 1.1 * usual_s + self._max_gap_s  # a logger's clock jitters
         short = (intervals > 1.5 * usual_s) & (intervals <= reach_s)
@@ -105,8 +107,8 @@ class Bridge:
             stuck = np.diff(time_s, append=end_s) > STUCK_SILENCES * self._silence_s
             if (stuck := stuck & np.isfinite(values)).any():
                 self._notes.append(
-                    f"{key}: {count(int(stuck.sum()), 'gap')} where it stood still for over "
-                    f"{duration(STUCK_SILENCES * self._silence_s)} (first from "
+                    f"{key}: {count(int(stuck.sum()), 'gap')} where the value did not change for "
+                    f"over {duration(STUCK_SILENCES * self._silence_s)} (first from "
                     f"{stamp_text(time_s[stuck][0])})."
                 )
             after = np.flatnonzero(stuck) + 1

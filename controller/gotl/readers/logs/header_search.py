@@ -196,6 +196,6 @@ def _header_by_position(house: LogHouse, grids: Sequence[Grid]) -> Header:
             return replace(header, names=header.names[:-1], below=below)
         return header
     raise InputError(
-        f"{house.log}: none of its first {MAX_TITLE_ROWS} rows has {last} columns and a number in "
-        f"column {room}, which `signals.room.column` gives. Columns count from 1."
+        f"{house.log}: none of the file's first {MAX_TITLE_ROWS} rows has {last} columns and a "
+        f"number in column {room}, which `signals.room.column` gives. Columns count from 1."
     )

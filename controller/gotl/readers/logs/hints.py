@@ -43,8 +43,8 @@ def _scale(
     if signal.scale or not signal.scales_values(key) or not re.fullmatch("10+", divisor):
         return {}
     notes.append(
-        f"{key}: divided by {divisor}, as the row of divisors says. `signals.{key}.scale` "
-        "overrules that."
+        f"{key}: divided by {divisor}, as the file's row `Divisors` says. `signals.{key}.scale` "
+        "overrides that."
     )
     return {"scale": 1 / int(divisor)}
 

@@ -62,9 +62,11 @@ def json_table(path: Path, text: str, number_text: Callable[[float], str]) -> li
         groups = _alike(list(_groups(data, _Group([], {}, (), ()))))
         table = _joined(groups) if groups else pd.DataFrame()
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is damaged JSON: {error}.") from None
+        raise InputError(f"{path}: the file is damaged JSON: {error}.") from None
     if table.empty:
-        raise InputError(f"{path}: is JSON, but has no list of records with a time and values.")
+        raise InputError(
+            f"{path}: the file is JSON, but has no list of records with a time and values."
+        )
     return [
         _short_names(list(table)),
         *table.astype(object).fillna("").map(str).to_numpy().tolist(),

@@ -77,7 +77,9 @@ class Labels:
         ]
         code = len(self.series) if keys else -1
         if code >= MAX_SERIES:
-            raise InputError(f"{self._header.origin}: a log may have {MAX_SERIES:,} series.")
+            raise InputError(
+                f"{self._header.origin}: a log may have at most {MAX_SERIES:,} series."
+            )
         for key in keys:
             self.codes_of[key].append(code)
         if keys or len(self._others) < MAX_SERIES:

@@ -115,7 +115,7 @@ def _refuse_unexplained(
     sunday = (dates.day_of_week == 6) & dates.month.isin(CHANGE_MONTHS) & (day_s < day_s.max())
     short = sunday & (span_s == DAY_S - HOUR_S) & (zone is None)
     for row in np.flatnonzero(short | (span_s > DAY_S + np.maximum(change_s, 0)))[:1]:
-        now = f"They do not change in {zone} on that day. " if zone else ""
+        now = f"The clocks do not change in {zone} on that day. " if zone else ""
         raise InputError(
             f"{origin}: {stamp_text(day_s[row])[:10]} has {span_s[row] / HOUR_S:g} hours, as when "
             f"the clocks change. {now}Set `time.zone` to the file's zone, such as Europe/Vienna."

@@ -46,7 +46,10 @@ def read_samples(house: LogHouse) -> Samples:
     time_s, stamps = row_times(house, columns, cells, notes)
     if stamps:
         if stamps.at_ends and not house.stamped:
-            notes.append("By their heading, the times are the intervals' ends. See `stamped`.")
+            notes.append(
+                "The time column's heading says that each time is the end of its interval, so it "
+                "is read that way. `stamped` overrides this."
+            )
         house = house.model_copy(update={"stamped": "end" if stamps.at_ends else "start"})
     _cut(house, time_s, columns.rows, notes)
     series = {
@@ -67,14 +70,16 @@ def _cut(house: LogHouse, time_s: Array, rows: NDArray[np.int32], notes: list[st
     if (outside := (time_s < since) | (time_s >= until)).any():
         time_s[outside] = np.nan
         if np.isnan(time_s).all():
-            raise InputError(f"{house.log}: no row lies from `since` to `until`; it runs {whole}.")
-        notes.append(f"Left out {count(int(outside.sum()), 'row')} by `since` and `until`.")
+            raise InputError(
+                f"{house.log}: no row lies between `since` and `until`; the log runs from {whole}."
+            )
+        notes.append(f"Left out {count(int(outside.sum()), 'row')} outside `since` and `until`.")
     first, last = int(np.nanargmin(time_s)), int(np.nanargmax(time_s))
     if time_s[last] - time_s[first] > MAX_YEARS * 366 * DAY_S:
         raise InputError(
-            f"{house.log}: it runs from {stamp_text(time_s[first])} (row {rows[first]}) to "
-            f"{stamp_text(time_s[last])} (row {rows[last]}), but a log may span {MAX_YEARS} years. "
-            "Choose a part with `since` and `until`."
+            f"{house.log}: the log runs from {stamp_text(time_s[first])} (row {rows[first]}) to "
+            f"{stamp_text(time_s[last])} (row {rows[last]}), but a log may span at most "
+            f"{MAX_YEARS} years. Choose a part with `since` and `until`."
         )
 
 
@@ -132,8 +137,8 @@ def _left_unscaled(house: LogHouse, series: dict[str, Series]) -> list[str]:
     """A winter's outdoor temperature in tenths would pass for one in degrees."""
     scale = house.signals["room"].scale
     return [
-        f"{WARNING}{key}: has only whole numbers, and no `scale`, but the room has {scale:g}. "
-        f"Set `signals.{key}.scale` to that, or to 1."
+        f"{WARNING}{key}: the column has only whole numbers and no `scale`, but the room "
+        f"temperature has a `scale` of {scale:g}. Set `signals.{key}.scale` to that, or to 1."
         for key, signal in house.signals.items()
         if scale and scale != 1 and not signal.scale and unit_of(signal).canonical == "degC"
         if not np.nan_to_num(series[key].values % 1).any()
@@ -182,5 +187,5 @@ def _refuse_words(house: LogHouse, key: str, columns: Columns, kinds: NDArray[np
         listed = ", ".join(map(brief, list(found)[:10]))
         cure = f"If this is the right column, give {listed} a number in `signals.{key}.states`."
     raise InputError(
-        f"{header.origin}: row {row}, {signal.name!r}: {brief(text)} is no number. {cure}"
+        f"{header.origin}: row {row}, {signal.name!r}: {brief(text)} is not a number. {cure}"
     )

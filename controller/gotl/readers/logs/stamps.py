@@ -125,8 +125,8 @@ class Stamps:
             ) from None
         except ValueError:
             raise InputError(
-                f"{self._origin}: `time.format`: {brief(form)} is no format of a time. It takes "
-                "codes such as %Y, %m, %d, %H, %M and %S, each of them once."
+                f"{self._origin}: `time.format`: {brief(form)} is not a time format. Use codes "
+                "such as %Y, %m, %d, %H, %M and %S, each of them once."
             ) from None
         seconds = (stamps.tz_localize(None).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(
             1, "s"

@@ -160,8 +160,8 @@ def _full_output(samples: Samples, heating: Staircase, edges_s: Array, notes: li
         if full not in (0, 1) or full < largest:
             but = f" but for a few of up to {largest:.6g}" if full < largest else ""
             notes.append(
-                f"heating: full output is taken as {full:.6g}, the largest value seen{but}. "
-                "Set `signals.heating.full` if it is another."
+                f"heating: full output is taken as {full:.6g}, the largest value seen{but}. If "
+                "that is wrong, set `signals.heating.full`."
             )
         return full or 1.0
     if over := int((values > signal.full).sum()):

@@ -118,8 +118,8 @@ def find_times(
     named = time.name is not None or time.column
     if stamped == "end" and (found.interval or (found.end is not None and not named)):
         raise InputError(
-            f"{header.origin}: each row gives the start of its interval, which is read. "
-            "Leave out `stamped: end`."
+            f"{header.origin}: each row gives the start of its interval, and gotl reads that "
+            "start. Leave out `stamped: end`."
         )
     stamped = stamped or ("end" if ending else None)
     return replace(found, stamped=stamped, end=None if stamped == "end" else found.end)

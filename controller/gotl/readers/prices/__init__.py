@@ -49,7 +49,10 @@ def read_prices(prices: PriceSettings, season: Season) -> FilePrices:
             notes += _contradictions(stated, table.written)
         named = sorted({unit.currency or "" for unit in (layout.unit, *table.cell_units)} - {""})
         if len(named) > 1:
-            notes.append(f"{WARNING}the file names {' and '.join(named)}. Nothing is exchanged.")
+            notes.append(
+                f"{WARNING}the file has prices in {' and '.join(named)}. gotl does not convert "
+                "between currencies."
+            )
         per_kwh = on_steps(table, prices, season, notes)
     form = f"{layout.header.grid}{f' from {layout.publisher.name}' if layout.publisher else ''}"
     form += f", column {layout.column!r}" + ", stamped at the intervals' ends" * table.at_ends

@@ -29,7 +29,10 @@ def read_carbon(carbon: CarbonSettings, season: Season) -> tuple[Array, list[str
         layout = table.layout
         if layout.passed_over:
             others = ", ".join(map(repr, layout.passed_over[:5]))
-            notes.append(f"{layout.column!r} is read. `carbon.column` may name another: {others}.")
+            notes.append(
+                f"the column {layout.column!r} is read. To read another, set `carbon.column` to "
+                f"one of: {others}."
+            )
         if layout.publisher and not table.written.written:
             notes.append(f"the file is taken to be {layout.publisher.name}'s, in {table.written}.")
         table, dropped = _without_impossible(table)
@@ -71,7 +74,7 @@ def _check_scale(table: RateTable[IntensityUnit]) -> list[str]:
         return []
     found = f"{layout.column!r} has no value above {np.nanmax(numbers):.3g}, which fits kg/kWh"
     if table.written.written:
-        return [f"{WARNING}{found}. The file says {table.written}, and is read so."]
+        return [f"{WARNING}{found}. The file says {table.written}, and is read in that unit."]
     raise InputError(
         f"{layout.header.origin}: {found}, but with no unit it is read in {table.written}. "
         "Write the unit in the column's heading, as in `kgCO2/kWh`."

@@ -98,7 +98,7 @@ PRICES = Quantity(
     preferences=(_may_be_price, _lacks("intraday|export|outgoing|feed|volume")),
     is_other=_is_intensity,
     is_other_unit=_in_mass,
-    other_advice="carbon intensities, and no money. Those go in `carbon.file`",
+    other_advice="carbon intensities, not prices. Those go in `carbon.file`",
 )
 INTENSITIES = Quantity(
     example="an intensity, such as 250 or 250 gCO2/kWh",
@@ -123,5 +123,6 @@ INTENSITIES = Quantity(
     ),
     is_other=_is_price,
     is_other_unit=_in_money,
-    other_advice="money. Name a column of intensities, such as gCO2/kWh, in `carbon.column`",
+    other_advice="amounts of money. Name a column of intensities, such as gCO2/kWh, in "
+    "`carbon.column`",
 )

@@ -28,7 +28,8 @@ def scale_warnings(
             return []
         return [
             f"{WARNING}prices: a kWh costs {extreme[0]:,.4g} {currency} in "
-            f"{count(len(extreme), 'step')}, which no market has paid. Is that a code for no value?"
+            f"{count(len(extreme), 'step')}, which is beyond any market price. Is that a code for "
+            "a missing value?"
         ]
     if unit is None:
         cure = "A schedule gives the price of a kWh in whole currency, as in 0.30"
@@ -44,8 +45,8 @@ def scale_warnings(
             ". ".join(f"If the file is {text}" for text in cures) or f"The file is read in {unit}"
         )
     return [
-        f"{WARNING}prices: a kWh costs about {typical:,.3g} {currency}, which no tariff has. "
-        f"{cure.rstrip('?')}{'?' if cure.endswith('?') else '.'}"
+        f"{WARNING}prices: a kWh costs about {typical:,.3g} {currency}, which is implausible for a "
+        f"tariff. {cure.rstrip('?')}{'?' if cure.endswith('?') else '.'}"
     ]
 
 

@@ -38,11 +38,11 @@ def on_steps(table: RateTable, rates: RateSettings, season: Season, notes: list[
             raise InputError(_no_value(missing_s, table, exact, rates, season))
         values[step] = values[step - per_day]
     if filled := int(np.isnan(written[: season.steps]).sum()):
-        notes.append(f"{count(filled, 'step')} with no {rates.NOUN} got the one before.")
+        notes.append(f"{count(filled, 'step')} with no {rates.NOUN} got the previous {rates.NOUN}.")
     if rates.year:
         notes.append(
-            f"the season's first day has those of {stamp_text(days_s[0])[:10]}, and every day "
-            "those of the same weekday."
+            f"the season's first day uses the {rates.NOUNS} of {stamp_text(days_s[0])[:10]}, and "
+            "every day uses those of the same weekday."
         )
     return values[: season.forecast_steps]
 
@@ -116,7 +116,7 @@ def _no_value(
     missing_s: float, table: RateTable, curve: Staircase, rates: RateSettings, season: Season
 ) -> str:
     first_s, last_s = curve.edges_s[[0, -1]]
-    found = f"{rates.file}: has no {rates.NOUN} for {stamp_text(missing_s)}."
+    found = f"{rates.file}: the file has no {rates.NOUN} for {stamp_text(missing_s)}."
     row = int(np.searchsorted(table.start_s, missing_s, side="right")) - 1
     if row >= 0 and missing_s <= table.start_s[-1] and np.isnan(table.per_kwh[row]):
         return f"{found} Row {table.rows[row]} has that time, but no number. Fill it in."
@@ -129,7 +129,7 @@ def _no_value(
         begin, end = (datetime.fromisoformat(stamp_text(s)) for s in (first_s, last_s))
         year = begin.year + (f"{season.start:%m%d}" < f"{begin:%m%d}" and end.year > begin.year)
         return (
-            f"{found} To lay its {rates.NOUNS} on this season, with the weekdays kept, set "
+            f"{found} To shift its {rates.NOUNS} to this season, with the weekdays kept, set "
             f"`{rates.KEY}.year: {year}`. Or move the season to its dates."
         )
     return f"{found} Use a file that covers the season, or a season that lies within it."

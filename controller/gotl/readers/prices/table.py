@@ -113,7 +113,7 @@ def _check_words(
     if not read or too_many(bad, bad + read):
         raise InputError(
             f"{layout.header.origin}: row {row}, {brief(layout.column)}: found {brief(word)}, but "
-            f"it takes {quantity.example}."
+            f"each cell must hold {quantity.example}."
         )
     listed = ", ".join(map(brief, list(words)[:10]))
     notes.append(f"dropped {count(bad, 'value')}: not a number: {listed} (first in row {row}).")
@@ -140,8 +140,8 @@ def _first_sequence(columns: Columns, notes: list[str]) -> NDArray[np.bool_]:
     later = [bool(re.search(r"(?<!\d)[2-9](?!\d)", cells[place])) for cells in series]
     if any(later) and not all(later):
         notes.append(
-            "of the file's sequences, the first is read. "
-            "`prices.where: {Sequence: 2}` takes the second."
+            "the file has several sequences (auctions), and the first is read. `prices.where: "
+            "{Sequence: 2}` takes the second."
         )
     return ~np.array(later)[columns.series] | all(later)
 

@@ -110,7 +110,7 @@ def read_epw(path: Path) -> WeatherFile:
                     "rows need their minute."
                 )
     if not stamps:
-        raise InputError(f"{path}: has a header, but no rows of weather.")
+        raise InputError(f"{path}: the file has a header, but no rows of weather.")
     return WeatherFile(path, site, headers, *_hourly_days(stamps))
 
 
@@ -120,7 +120,7 @@ def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
     start = re.search(r'^[ "]*LOCATION[ "]*([,;\t])', text[:10_000], re.IGNORECASE | re.MULTILINE)
     if not start:
         raise InputError(
-            f"{path}: is not an EPW file. An EPW file starts with a line `LOCATION,...`."
+            f"{path}: this is not an EPW file. An EPW file starts with a line `LOCATION,...`."
         )
     separator, first = start[1], text.count("\n", 0, start.start()) + 1
     for number, line in enumerate(io.StringIO(text[start.start() :]), first):
@@ -183,8 +183,8 @@ def _row(place: str, cells: list[str]) -> tuple[tuple[int, ...], Array]:
         except ValueError:
             if cell.lower() not in ("", "na", "n/a", "null") and column <= COLUMN["wind_m_s"]:
                 raise InputError(
-                    f"{place}: field {_FIRST_FIELD + column + 1}: found {cell[:60]!r}, but it "
-                    f"takes a number, or {_MISSING[column]:g} if that is missing."
+                    f"{place}: field {_FIRST_FIELD + column + 1}: found {cell[:60]!r}, but this "
+                    f"field must be a number, or {_MISSING[column]:g} for a missing value."
                 ) from None
     values[(values >= _MISSING) | np.isinf(values)] = np.nan
     return (year, month, day, hour, minute or 60), values

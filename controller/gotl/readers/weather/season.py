@@ -63,7 +63,8 @@ def write_season(
         )
     if file.rows_per_hour > 1:
         notes.append(
-            f"{file.path.name} has {file.rows_per_hour} rows an hour; one is made of them."
+            f"{file.path.name} has {file.rows_per_hour} rows an hour; they are combined into "
+            "hourly values."
         )
     run = season_dates(season, look_ahead=True)
     first_after = run[-1] + timedelta(1)
@@ -114,9 +115,9 @@ def _choose_year(
                 return dates.in_year(year, step_minutes), lookup
     in_year = f" of {dates.year}" if dates.year else ""
     raise InputError(
-        f"{file.path}: covers {_coverage(file.days, real)}, but the season runs from "
-        f"{dates.start or '11-01'}{in_year} to {dates.end or '03-31'} (month-day). "
-        "Set `season.start`, `season.end` and `season.year` to dates that the file covers."
+        f"{file.path}: the file covers {_coverage(file.days, real)}, but the season runs from "
+        f"{dates.start or '11-01'}{in_year} to {dates.end or '03-31'} (month-day). Set "
+        "`season.start`, `season.end` and `season.year` to dates that the file covers."
     )
 
 
