@@ -59,7 +59,7 @@ def test_names_stay_text_and_an_earlier_result_is_kept(copies, tmp_path, monkeyp
         {"setting": "mpc.horizon", "'=a<b>": 12, "b": 8, "b (3)": 8}
     ]
     assert "<b>" not in Path("o/report.html").read_text()
-    with pytest.raises(gotl.InputError, match="exists already"):
+    with pytest.raises(gotl.InputError, match="already exists"):
         gotl.compare(*runs, out="o")
     with pytest.raises(gotl.InputError, match="holds the result of `gotl run`"):
         gotl.compare(*runs, out="b", overwrite=True)
@@ -72,7 +72,7 @@ def test_names_stay_text_and_an_earlier_result_is_kept(copies, tmp_path, monkeyp
         ('{"steps": 9', "is damaged"),
         ("[]", "not the folder of a run"),
         ('{"format_version": 1, "runs": 3}', "not the folder of a run"),
-        ('{"format_version": 99}', "needs a newer gotl"),
+        ('{"format_version": 99}', "only a newer gotl can read"),
     ],
 )
 def test_a_folder_without_a_finished_run_is_refused_by_name(tmp_path, summary, message):

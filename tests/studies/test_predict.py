@@ -44,7 +44,7 @@ def test_a_saved_model_predicts_as_the_houses_that_it_was_fitted_on(two_sources,
     for name, errors in shared.summary["rmse_k"].items():
         assert errors == pytest.approx(two_sources.summary["rmse_k"][name])
     assert model.stat().st_size < 200_000
-    with pytest.raises(gotl.InputError, match="exists already"):
+    with pytest.raises(gotl.InputError, match="already exists"):
         gotl.fit("dc-small-couple", model)
 
 

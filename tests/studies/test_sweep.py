@@ -84,7 +84,7 @@ def test_a_crash_a_hang_and_an_error_are_each_reported_and_the_rest_goes_on(tmp_
     assert done.returncode == 1
     assert "Traceback" not in done.stderr
     assert "Segmentation fault" in errors[0]
-    assert "It hung" in errors[1]
+    assert "The run hung" in errors[1]
     assert "trouble.py, line 12" in errors[1]
     assert "ValueError: no good" in errors[2]
     assert errors[3] == ""
@@ -179,7 +179,7 @@ def test_one_bad_value_stops_it_before_anything_is_written(tmp_path, options, me
 
 def test_the_folder_of_another_result_is_refused(tmp_path):
     (tmp_path / "summary.json").write_text("{}")
-    with pytest.raises(gotl.InputError, match="exists already"):
+    with pytest.raises(gotl.InputError, match="already exists"):
         gotl.sweep("exp3", days=7, out=tmp_path)
 
 

@@ -51,7 +51,7 @@ def test_the_summary_is_the_bill_that_follows_from_the_time_series(result, whose
 
 def test_the_table_shows_peak_and_emissions(result):
     assert re.search(
-        r"Of that, peak charge.*Peak bought.*CO₂.*Term .*NightPrice", str(result), re.S
+        r"Of that, peak charge.*Peak power bought.*CO₂.*Term .*NightPrice", str(result), re.S
     )
     assert result.summary["mean_price"] == pytest.approx(0.3)
 

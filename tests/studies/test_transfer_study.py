@@ -75,7 +75,7 @@ def test_a_like_source_gains_and_an_unlike_one_is_called_negative_transfer(study
 
 def test_the_study_says_how_long_the_guard_heated_for_the_twin(study):
     hours = study.runs.query("predictor == 'target'")["fallback_hours"].mean()
-    assert f"had no plan to trust for {hours:.0f} of 96 hours" in " ".join(str(study).split())
+    assert f"had no usable plan for {hours:.0f} of 96 hours" in " ".join(str(study).split())
 
 
 def test_a_predictor_that_takes_no_source_runs_once_and_is_credited_with_none(study):

@@ -77,7 +77,7 @@ def test_a_wide_gap_in_the_curve_is_searched_with_its_own_weight_of_comfort():
 def test_a_best_setting_at_the_edge_of_the_grid_is_a_warning():
     (search,), _ = searched(bowl(band_k=100))
     (warning,) = search.at_edge("pi")
-    assert "pi does best with its band at 16 K, at the edge" in warning
+    assert "pi does best with its proportional band at 16 K, at the edge" in warning
 
 
 def test_a_value_that_the_user_gives_is_kept():

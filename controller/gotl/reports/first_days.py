@@ -28,7 +28,11 @@ def overview(summary: Mapping[str, Any], names: Mapping[str, str], hours: float)
         if (found := summary[key])["starts"]:
             size = f"{count(found['starts'], 'start')} and {count(found['intervals'], 'interval')}"
             blocks += [f"{period.name}, over {size}:", _table(found["predictors"], names, hours)]
-    return [*blocks, "A ratio below 1 is the smaller error. Its 95% interval is in brackets."]
+    return [
+        *blocks,
+        "A ratio below 1 means a smaller error than that of the predictor in the column's heading. "
+        "The ratio's 95% interval is in brackets.",
+    ]
 
 
 def _table(predictors: Mapping[str, Any], names: Mapping[str, str], hours: float) -> Table:
@@ -60,6 +64,6 @@ def details(starts: pd.DataFrame) -> list[Block]:
     return [
         Chart(predict_charts.cold_starts(starts), caption, CHART),
         "At each start, every predictor begins afresh, and knows nothing of the days before. A "
-        "period counts the starts that have all of it ahead of them. A ratio's interval is paired "
-        "by start, and allows for the days that starts share.",
+        "period includes only the starts that are followed by data for the whole period. A ratio's "
+        "interval is paired by start, and allows for the days that starts share.",
     ]

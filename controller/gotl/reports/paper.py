@@ -34,13 +34,18 @@ def weeks_text(weeks: Array) -> str:
 
 def _cautions(summary: Mapping[str, Any]) -> Notes:
     short = summary["days"] is not None or summary["seeds"] < 5
-    text = f"{WARNING}the claims are about whole seasons, and five seeds are the least to judge on."
+    text = (
+        f"{WARNING}the claims are about whole seasons, and judging them needs at least five seeds."
+    )
     return Notes([text] * short + summary["notes"])
 
 
 def overview(claims: pd.DataFrame, summary: Mapping[str, Any]) -> list[Block]:
     rows = claims[["claim", "verdict", "guarded_verdict"]].to_numpy().tolist()
-    return [Table(["The paper says", "Here it", "With the guard"], rows, 3), _cautions(summary)]
+    return [
+        Table(["The paper says", "Without the guard", "With the guard"], rows, 3),
+        _cautions(summary),
+    ]
 
 
 def page(
@@ -64,9 +69,9 @@ def page(
     ]
     blocks: list[Block] = [
         "The studies of Grubinger, Chasparis and Natschläger, “Generalized Online Transfer "
-        "Learning for Climate Control in Residential Buildings”, on gotl's own house, over "
-        f"{count(summary['seeds'], 'seed')} of presence. The paper's house and its Linz weather "
-        "are not available, so a claim that fails here may hold there.",
+        "Learning for Climate Control in Residential Buildings”, on gotl's own house, with "
+        f"{count(summary['seeds'], 'seed')} for its occupancy. The paper's house and its Linz "
+        "weather are not available, so a claim that fails here may hold there.",
         Heading("The claims"),
         Table(
             ["The paper says", "Measured, without the guard", "Verdict", "With the guard"], rows, 4

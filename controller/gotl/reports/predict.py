@@ -69,10 +69,10 @@ def page(
     shown = [n for n in summary["rmse_k"] if not (n in left_out or re.fullmatch(r"source_\d+", n))]
     blocks = [
         *_blocks(config, summary, first_days.details(starts) if len(starts) else []),
-        "Each predictor forecasts an interval from its start, with the inputs that really acted, "
-        "and only then learns from it. The error is the interval's root mean square. An interval "
-        "that one predictor cannot forecast, because of a gap in the data, counts for none. "
-        "`persistence` forecasts that the temperature stays as it is.",
+        "Each predictor forecasts an interval from its start, with the actual inputs, and only "
+        "then learns from it. The error is the interval's root mean square. An interval that one "
+        "predictor cannot forecast, because of a gap in the data, counts for none. `persistence` "
+        "forecasts that the temperature stays as it is.",
         Heading("Error over time"),
         Chart(
             predict_charts.errors(errors),

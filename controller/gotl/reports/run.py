@@ -33,7 +33,7 @@ FIGURES = (  # key, name, digits
     ("hot_water_electricity_kwh", "Of that, for hot water (kWh)", 0),
     ("house_own_solar_kwh", "Of that, own solar power (kWh)", 0),
     ("house_heat_kwh", "Heat, whole house (kWh)", 0),
-    ("hot_water_heat_kwh", "Heat for hot water, besides (kWh)", 0),
+    ("hot_water_heat_kwh", "Heat for hot water, in addition (kWh)", 0),
     ("house_comfort_mse_k2", "Comfort error, whole house (K²)", 3),
     ("comfort_mse_k2", "Comfort error (K²)", 3),
     ("too_cold_kh", "Too cold (K·h)", 1),
@@ -47,13 +47,13 @@ FIGURES = (  # key, name, digits
     ("house_export_kwh", "Exported (kWh)", 0),
     ("house_import_kwh", "Imported, with the household (kWh)", 0),
     ("home_bill", "Bill, with the household ({})", 2),
-    ("house_peak_kw", "Peak bought, whole house (kW)", 1),
+    ("house_peak_kw", "Peak power bought, whole house (kW)", 1),
     ("house_co2_kg", "CO₂, whole house (kg)", 1),
     ("mean_price", "Mean cost of a kWh ({})", 3),
-    ("mean_supply_c", "Supply, weighted by heat (°C)", 1),
+    ("mean_supply_c", "Supply temperature, weighted by heat (°C)", 1),
     ("seasonal_cop", "Seasonal COP", 2),
     ("switches", "Switches", 0),
-    ("supply_writes_per_day", "Supply writes a day", 1),
+    ("supply_writes_per_day", "Supply set point changes a day", 1),
     ("compressor_starts_per_day", "Compressor starts a day", 1),
     ("valve_moves_per_day", "Moves a day, busiest valve", 1),
 )
@@ -71,8 +71,7 @@ OF_CONTROLLED = ("comfort_mse_k2", "too_cold_kh", "too_warm_kh")
 _PRICED_BY_BOPTEST: tuple[str, ...] = ("cost", "house_cost", "mean_price")
 _DATA = ("timeseries.csv", "baseline.csv", "forecasts.csv", "summary.json", "config.yaml")
 _FORECAST_CAPTION = (
-    " Each forecast runs over one interval from a measured temperature, with the inputs that "
-    "really acted."
+    " Each forecast runs over one interval from a measured temperature, with the actual inputs."
 )
 
 
@@ -123,7 +122,7 @@ def _compared(
         for term in (name for name in terms if key == "switches" and ":" in name):
             yield "term", f"Term {term}", terms[term], baseline["objective_terms"][term], 2
         if fuels and key == "too_cold_kh":
-            name = "Too cold (h, over the zones)"
+            name = "Too cold (h, summed over the zones)"
             yield "too_cold_h", name, summary["too_cold_h"], baseline["too_cold_h"], 1
 
 
@@ -165,7 +164,7 @@ def _of_controller(config: RunConfig, summary: Mapping[str, Any]) -> Iterator[tu
         for key, name in (("first_week", "first week"), ("season", "season")):
             yield f"{hours:g} h error, {name} (K)", number(summary["rmse_k"][key], 3)
     if summary["coverage_90"] is not None:
-        yield "Outcomes in the 90% interval", percent(summary["coverage_90"])
+        yield "Measurements in the 90% interval", percent(summary["coverage_90"])
 
 
 def setting_sentence(config: RunConfig, summary: Mapping[str, Any]) -> str:
@@ -220,14 +219,14 @@ def page(
     main = f"Main zone: {next(iter(zones))}" if len(summary["zones"]) > 1 else ""
     blocks: list[Block] = [
         *overview(config, summary),
-        "The comfort error is the mean squared distance from the set point while somebody is in. "
-        "The command `gotl sweep` compares controllers at equal comfort.",
+        "The comfort error is the mean squared distance from the set point while the room is "
+        "occupied. The command `gotl sweep` compares controllers at equal comfort.",
         Heading("The season"),
         Chart(run_charts.season(series, baseline, *names, main), _season_caption(series)),
         Heading(f"The coldest week, from {week.index[0].day} {week.index[0]:%B}"),
         Chart(
             run_charts.week(week, baseline.loc[week.index], *names, main),
-            "Green shade: somebody is in."
+            "Green shade: the room is occupied."
             + _FORECAST_CAPTION * bool(week["predicted_c"].notna().any()),
         ),
         Heading("Zones"),
@@ -244,7 +243,7 @@ def page(
         blocks += _sun_and_grid(*names, run_charts.sunniest_week(series), baseline)
     if reasons := summary["fallback_reasons"]:
         rows = [[reason, number(hours, 1)] for reason, hours in reasons.items()]
-        blocks += [Heading("The guard"), Table(["It took over because", "Hours"], rows)]
+        blocks += [Heading("The guard"), Table(["The guard took over because", "Hours"], rows)]
     blocks += [
         Heading("How it was made"),
         Links("The data:", to_files(*_DATA)),
@@ -269,19 +268,23 @@ def _heat_source(
     from gotl.reports import drawing, source_charts
 
     currency, has_cop = summary.get("currency"), "cop" in series
-    season = "Each day." if drawing.period_h(series) == 24 else "Every three hours."
+    season = (
+        "One value for each day."
+        if drawing.period_h(series) == 24
+        else "One value for every three hours."
+    )
     season += " The supply temperature is weighted by heat. The COP leaves out the pump." * has_cop
     season += " The price paid is weighted by what was bought." * ("price" in series)
     gaps = (
-        " Supply and COP have gaps while no heat flows, and the COP also while next to no "
-        "electricity does."
+        " Supply and COP have gaps while no heat flows, and the COP also while almost no "
+        "electricity is used."
     )
     return [
         Heading("The heat source"),
         Chart(source_charts.season(series, currency), season, "source-season"),
         Chart(
             source_charts.week(week, currency),
-            "Each step of the coldest week." + gaps * has_cop,
+            "One value for each step of the coldest week." + gaps * has_cop,
             "source-week",
         ),
     ]
@@ -297,8 +300,8 @@ def _tank(
         Heading("Hot water"),
         Chart(
             home_charts.tank(week, baseline.loc[week.index], name, baseline_name, comfort_c),
-            "Each step of the coldest week. The rooms get no heat while the tank does. Once a "
-            "week, the heat pump's own legionella cycle takes it to 60 °C.",
+            "One value for each step of the coldest week. The rooms get no heat while the tank "
+            "does. Once a week, the heat pump's own legionella cycle takes it to 60 °C.",
         ),
     ]
 
@@ -312,8 +315,9 @@ def _sun_and_grid(
         Heading(f"Sun and grid in the sunniest week, from {week.index[0].day} {week.index[0]:%B}"),
         Chart(
             home_charts.sun_and_grid(week, baseline.loc[week.index], name, baseline_name),
-            "Each step. The household takes its solar power first. Heating includes hot water. "
-            "The grid's power is the whole home's, and is below 0 while that exports.",
+            "One value for each step. The household takes its solar power first. Heating includes "
+            "hot water. Grid power is that of the whole home, and is negative while the home "
+            "exports.",
             "sun-and-grid",
         ),
     ]

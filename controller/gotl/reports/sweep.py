@@ -61,7 +61,7 @@ def page(findings: Findings, config_text: str) -> html.Page:
         blocks += tables.savings_tables(own)
         has_rivals = own.has_curves and means["curve"].nunique() > 1
         if has_rivals and (cheapest := tables.levels_table(own)).rows:
-            lead = "The cheapest at each level of comfort, of the curves that reach it:"
+            lead = "The cheapest curve at each level of comfort, among those that reach that level:"
             blocks += [lead, cheapest]
     blocks += [
         Heading("How it was made"),
@@ -77,8 +77,8 @@ def curves_chart(findings: Findings, name: str = "") -> Chart:
     from gotl.reports import sweep_charts
 
     caption = (
-        "Lower left is better. A line joins the points that no other of its curve beats, and any "
-        "others are hollow. Labels give κ, or a baseline's set point."
+        "Lower left is better. A line joins a curve's Pareto-optimal points, and its other points "
+        "are hollow. Labels give κ, or a baseline's set point."
     )
     if has_seeds := findings.runs["seed"].nunique() > 1:
         caption += " A point is the mean over the seeds, with their range."
@@ -112,7 +112,10 @@ def _method(findings: Findings) -> str:
     if savings["saving_share_ci_low"].notna().any():
         text += " Its interval is paired by seed."
     if has_savings and findings.transfer:
-        text += " Unlike a gain, a saving does not count the comfort that a source costs at one κ."
+        text += (
+            " A gain compares runs at the same κ, so it also counts any comfort that a source "
+            "loses. A saving does not."
+        )
     days = runs["steps"].min() * findings.config.step_h / 24 if "steps" in runs else _SHORT_DAYS
     if has_savings and days < _SHORT_DAYS:
         text += (
@@ -153,8 +156,8 @@ def _saving(row: Any, of: str, equal: str, unit: str) -> str:
         if pd.notna(row.comfort_from):
             return f"{row.curve} and {against} do not both reach {row.comfort_from:g} {unit}."
         return (
-            f"{row.curve} and {against} share too little of their range of comfort for a figure. "
-            "Add values of κ."
+            f"{row.curve} and {against} overlap too little in comfort to compute a saving. Add "
+            "values of κ."
         )
     share, low, high = row.saving_share, row.saving_share_ci_low, row.saving_share_ci_high
     size = percent(abs(share), 1)
@@ -173,7 +176,7 @@ def _saving(row: Any, of: str, equal: str, unit: str) -> str:
 
 
 def _advice(advice: Advice, unit: str) -> str:
-    parts = ["These values of κ show no knee."]
+    parts = ["With these values of κ, the curve of cost against comfort has no knee."]
     if advice.knee is not None:
         parts = [f"The knee is at κ = {advice.knee:g}."]
     if advice.enough is not None:

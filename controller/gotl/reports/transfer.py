@@ -52,12 +52,12 @@ def blocks(findings: TransferFindings) -> list[Block]:
     rows, of_starts = findings.rows(), findings.rows(whole=False)
     has_intervals = bool(rows["gain_ci_low"].notna().any())
     matrix = "Blue is a gain over learning with no source, and red is negative transfer."
-    matrix += " In brackets, the source is the target itself." * bool(
+    matrix += " A figure in brackets has the target itself as its source." * bool(
         rows["source_is_target"].any()
     )
     gain = (
-        "The objective saved so far. A line rises while its source helps, and a dot marks where "
-        "that ends. In the red area, the source has done more harm than good."
+        "The cumulative reduction of the objective. A line rises while its source helps, and a dot "
+        "marks where that ends. In the red area, the source has done more harm than good."
     )
     return [
         _verdict(findings),
@@ -68,12 +68,15 @@ def blocks(findings: TransferFindings) -> list[Block]:
         Heading("For how long"),
         Chart(
             transfer_charts.cumulative(findings.by_day, rows),
-            gain + " Dotted lines bound the 95% interval, as far as it fits." * has_intervals,
+            gain
+            + " Dotted lines bound the 95% interval, as far as it fits in the chart."
+            * has_intervals,
             GAIN_CHART,
         ),
         *_gains_tables(rows),
-        "A source no longer helps from the day after its cumulative gain peaks, where the first "
-        f"{percent(LEAST_HELP)} of each day's objective does not count as a gain.",
+        "A source counts as no longer helping from the day after its cumulative gain peaks. To "
+        f"find that peak, {percent(LEAST_HELP)} of each day's objective is first subtracted from "
+        "that day's gain.",
         Folded("The objectives, and the intervals", _long_table(rows)),
         *([Folded("Each start by itself", _long_table(of_starts))] if len(of_starts) else []),
         Links("Every figure of the study:", to_files(FILE)),
@@ -169,7 +172,7 @@ def _gains_tables(rows: pd.DataFrame) -> Iterator[Block]:
         yield f"Gain in {target}, after:"
         yield Table(["", *lengths, "No help from day"], table)
     if rows["gain_ci_low"].notna().any():
-        yield f"{_MARK} The range of the single runs' days is in brackets."
+        yield f"{_MARK} Brackets give the earliest and latest such day among the single runs."
 
 
 def _end(row: Any) -> str:

@@ -41,8 +41,8 @@ def check_spacing(every_days: object) -> None:
         return
     if not (isinstance(every_days, int | float) and _LEAST_EVERY_DAYS <= every_days <= 366):
         raise InputError(
-            f"found {brief(every_days)}, but it takes days from {_LEAST_EVERY_DAYS} to 366, "
-            "or 0 for no cold starts.",
+            f"found {brief(every_days)}, but the spacing must be a number of days from "
+            f"{_LEAST_EVERY_DAYS} to 366, or 0 for no cold starts.",
             key="--start-every",
         )
 
@@ -55,8 +55,8 @@ def starts_in(seen: Recording, config: RunConfig, every_days: float) -> list[int
     starts = start_rows(seen.rows()[first:], config.step_h, every_days, _LEAST_DAYS)
     if len(starts) > MAX_STARTS:
         raise InputError(
-            f"{every_days:g} days give {len(starts):,} cold starts, and {MAX_STARTS:,} are the "
-            "most. Space them further apart.",
+            f"a start every {every_days:g} days gives {len(starts):,} cold starts, but at most "
+            f"{MAX_STARTS:,} are allowed. Space them further apart.",
             key="--start-every",
         )
     return [first + start for start in starts]
@@ -73,7 +73,7 @@ def study(
     """Score fresh predictors from each of `starts`. A single start would add nothing."""
     if len(starts) < 2:
         note = (
-            f"There are no cold starts: two that are {every_days:g} days apart take "
+            f"There are no cold starts: two starts that are {every_days:g} days apart need "
             f"{every_days + _LEAST_DAYS:g} days of data."
         )
         return FirstDays(pd.DataFrame(columns=COLUMNS), None, [note] * bool(every_days))

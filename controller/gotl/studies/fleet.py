@@ -167,7 +167,9 @@ def _write(out: Path, text: str | None) -> None:
     partial = out.parent / f".{out.name}.partial"
     try:
         if out.is_dir():
-            raise InputError(f"{out}: is a folder, but the fleet is one file, such as fleet.json.")
+            raise InputError(
+                f"{out}: this is a folder, but the fleet is one file, such as fleet.json."
+            )
         out.parent.mkdir(parents=True, exist_ok=True)
         partial.write_text(text or "", encoding="utf-8")
         if text:

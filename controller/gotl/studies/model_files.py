@@ -25,14 +25,18 @@ def read_model(saved: SavedModel) -> SourceModel:
     path = saved.model
     try:
         if (size := path.stat().st_size) > MAX_BYTES:
-            raise InputError(f"{path}: has {size:,} bytes; a model may have {MAX_BYTES:,}.")
+            raise InputError(
+                f"{path}: the file has {size:,} bytes, but a model may have at most {MAX_BYTES:,}."
+            )
         data = json.loads(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not JSON, or is damaged: {error}.") from None
+        raise InputError(f"{path}: the file is not JSON, or is damaged: {error}.") from None
     if not isinstance(data, dict) or data.get("format") != "gotl-model":
-        raise InputError(f"{path}: is not a model. `gotl fit` writes one, and so does every run.")
+        raise InputError(
+            f"{path}: the file is not a model. `gotl fit` writes one, and so does every run."
+        )
     model = from_data(validate(ModelData, data, str(path), path.parent), str(path))
     model = replace(model, houses=tuple(map(_renamed, model.houses)))
     return _with_rows(model, saved.rows) if saved.rows else model

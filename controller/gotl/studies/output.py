@@ -37,22 +37,27 @@ def check_folder(folder: Path, names: Sequence[str], overwrite: bool | None) -> 
         taken = [name for name in names if (folder / name).exists()]
         nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
         if not nearest.is_dir():
-            raise InputError(f"{folder}: cannot be a folder, because {nearest} is a file.")
+            raise InputError(f"{folder}: this folder cannot be made, because {nearest} is a file.")
         tempfile.TemporaryFile(dir=nearest).close()
     except (OSError, ValueError) as error:
         raise InputError(f"{folder}: cannot be written: {_reason(error)}.") from None
     for name in taken:
         if (folder / name).is_dir():
-            raise InputError(f"{folder / name}: is a folder, where a file is to be written.")
+            raise InputError(
+                f"{folder / name}: gotl must write a file here, but a folder has this name."
+            )
     if SUMMARY in taken and (
         other := next((n for n in _KINDS if n not in names and (folder / n).exists()), None)
     ):
         raise InputError(
-            f"{folder}: holds the result of `gotl {_KINDS[other]}`. Choose another --out."
+            f"{folder}: the folder holds the result of `gotl {_KINDS[other]}`. Choose another "
+            "--out."
         )
     if taken and not overwrite:
         other_way = "" if overwrite is None else ", or add --overwrite"
-        raise InputError(f"{folder / taken[-1]}: exists already. Choose another --out{other_way}.")
+        raise InputError(
+            f"{folder / taken[-1]}: the file already exists. Choose another --out{other_way}."
+        )
 
 
 def unused(folder: Path) -> Path:

@@ -117,7 +117,9 @@ class Plugin:
         with blamed(self):
             made = copy.deepcopy(self.maker) if ready else self._call_factory(offered)
         if lacking := [name for name in needs if not hasattr(made, name)]:
-            raise InputError(f"what {self.name} gives has no `{lacking[0]}`.", key=self.kind)
+            raise InputError(
+                f"the {self.kind} from {self.name} has no `{lacking[0]}`.", key=self.kind
+            )
         return _Checked(made, self) if self.kind == "predictor" else made
 
     def _call_factory(self, offered: Mapping[str, object]) -> Any:

@@ -126,8 +126,8 @@ def require(config: RunConfig, predictor: str) -> None:
     """Raise `InputError` if the config has no source for this predictor."""
     if not config.sources:
         raise InputError(
-            f"the predictor {predictor!r} needs one. Name a house or a model, "
-            "or the shipped prior with `--source fleet`.",
+            f"the predictor {predictor!r} needs a source. Name a house or a model, or the shipped "
+            "prior with `--source fleet`.",
             key="sources",
         )
 

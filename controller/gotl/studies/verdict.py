@@ -77,11 +77,17 @@ def verdict(config: RunConfig, ours: Figures, season: Circumstances) -> str:
     if season.is_idle and "hot_water_heat_kwh" not in ours:
         where = " in the controlled zones" * (len(ours["zones"]) > 1)
         outcome = f"No heat was needed{where}, so there is nothing to compare"
-        outcome += "; the comfort error is warmth, and gotl does not cool" * is_warm
+        outcome += (
+            "; the comfort error comes from rooms that were too warm, and gotl does not cool"
+            * is_warm
+        )
     else:
         outcome = _outcome(config, ours)
         outcome += "; the rooms needed no heat" * season.is_idle
-        outcome += "; most of the comfort error is warmth, and gotl does not cool" * is_warm
+        outcome += (
+            "; most of the comfort error comes from rooms that were too warm, and gotl does not "
+            "cool"
+        ) * is_warm
     return f"{outcome}. {_baseline(config, ours, season)}."
 
 
@@ -106,7 +112,9 @@ def _store(stored_kwh: float) -> str:
 def _outcome(config: RunConfig, ours: Figures) -> str:
     cost, discomforts = _cost(ours), _discomforts(config, ours)
     if not (cost and discomforts):
-        lacking = "Nobody was in" if cost else "The house shows neither its heat nor its cost"
+        lacking = (
+            "Nobody was at home" if cost else "The house reports neither its heat nor its cost"
+        )
         return f"{lacking}, so comfort cannot be set against cost"
     (comfort, *further), days = discomforts, ours["steps"] * config.step_h / 24
     cost_sign = (cost.share > _SAME_COST) - (cost.share < -_SAME_COST)
@@ -130,7 +138,7 @@ def _scope(ours: Figures) -> str:
     if _kpis(ours):
         return "by BOPTEST's own KPIs"
     is_whole = ours["house_comfort_mse_k2"] is not None
-    return "for the whole house" if is_whole else "for the zones that the house shows"
+    return "for the whole house" if is_whole else "for the zones that the house reports"
 
 
 def _change(cost: Measure, sign: int, is_saving: bool) -> str:

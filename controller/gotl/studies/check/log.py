@@ -21,12 +21,12 @@ def check_log(house: LogHouse, step_minutes: int) -> HouseCheck:
     sampled = "on change" if room.on_change else f"every {duration(usual_interval_s(room.time_s))}"
     facts = {
         "House": f"the log {house.log.name}: {samples.form}",
-        "Rows": f"{samples.rows:,}, the room {sampled}",
+        "Rows": f"{samples.rows:,}, with a room temperature {sampled}",
         "Period": f"{table.index[0]:%Y-%m-%d %H:%M} to {table.index[-1]:%Y-%m-%d %H:%M}, "
         f"{count(len(table), 'step')} of {step_minutes} min",
         "Gaps": f"{gaps:,}; {complete.mean():.1%} of the steps are complete" if gaps else "none",
         "Heating": f"varies {'enough' if varied.enough else 'too little'} to learn from: mean "
-        f"{varied.mean:.0%} of full output, spread {varied.spread:.0%}, "
+        f"{varied.mean:.0%} of full output, standard deviation {varied.spread:.0%}, "
         f"{count(varied.moves, 'swing')}",
     }
     return HouseCheck.of(facts, signal_table(recording.zone, table, house.signals), recording.notes)

@@ -37,7 +37,9 @@ def signal_table(zone: Zone, table: pd.DataFrame, mapped: Mapping[str, Signal]) 
     keys = {"room_c": "room"} | {name: key for key, (name, _) in (MEASURED | COLUMNS).items()}
     keys |= {signal.name: _key(signal) for signal in zone.inputs}
     uses = {"room_c": "predicted"}
-    uses |= {i.name: "known ahead" if i.known_ahead else "held in a plan" for i in zone.inputs}
+    uses |= {
+        i.name: "known ahead" if i.known_ahead else "held constant in a plan" for i in zone.inputs
+    }
     uses["heating"] = "planned" if zone.has_thermostat else "controlled"
     if zone.is_open_loop:
         uses |= {"heating": "always open", "supply_c": "controlled"}

@@ -48,7 +48,7 @@ def try_thermostat(simulator: Simulator) -> tuple[pd.DataFrame, dict[str, str], 
         said.append(f"The cooling set point capped that command at {end[SETPOINT.name]:.1f} °C.")
     if end["room_c"] < end[SETPOINT.name] - _REACHED_K and peak_kw <= 0:
         said.append(
-            f"{WARNING}The zone took no heat for a set point above its temperature. Its system "
-            "may be scheduled off on that day, or follow another zone's thermostat."
+            f"{WARNING}The zone got no heat, although its set point was above its temperature. Its "
+            "system may be scheduled off on that day, or follow another zone's thermostat."
         )
     return table, facts, said

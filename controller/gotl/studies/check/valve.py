@@ -34,7 +34,8 @@ def try_valve(simulator: Simulator) -> tuple[pd.DataFrame, dict[str, str], list[
     if gain_k < _MIN_GAIN_K:
         warnings.append(
             f"The heating does not warm the room: {_PULSE_H} h of it should add at least "
-            f"{_MIN_GAIN_K} K. Check that it is this room's, and that off and on are not swapped."
+            f"{_MIN_GAIN_K} K. Check that the heating signal belongs to this room, and that off "
+            "and on are not swapped."
         )
     return heated, facts, [WARNING + text for text in warnings]
 

@@ -15,12 +15,14 @@ PAPERS_WEEKS = {"exp1": (16, 16), "exp2": (12, 12), "exp3": (1, 2), "exp4": (5, 
 RIVALS = ("source", "target", "ensemble")
 _ALIKE = 0.02  # figures within this share of each other count as equal
 RULES = (
-    "A time or a saving holds if ours lies between half and twice the paper's. Errors and heat "
-    "within 2% of each other count as equal. Verdicts rest on the mean over seeds, or the median "
-    "for times; brackets hold the lowest and highest seed. The target model overtakes the source "
-    "at the best moment to swap one for the other for good. Heat is the living zone's, without "
-    "the pump, at equal comfort_mse_k2. The cheapest saves against every rival that it overlaps. A "
-    "poor model needs 2% more heat, or its best comfort error is twice as large."
+    "A claim about a time or a saving holds if gotl's figure lies between half and twice the "
+    "paper's. Errors and heat within 2% of each other count as equal. Verdicts rest on the mean "
+    "over seeds, or the median for times; brackets hold the lowest and highest seed. The target "
+    "model overtakes the source at the moment when a permanent switch from the source model to it "
+    "would be best. Heat is the living zone's, without the pump, at equal comfort_mse_k2. GOTL "
+    "counts as the cheapest if it saves heat against every rival whose range of comfort overlaps "
+    "its own. A model counts as poor if it needs 2% more heat than GOTL, or if its best comfort "
+    "error is twice as large."
 )
 
 
@@ -98,12 +100,18 @@ def of_closed_loop(runs: pd.DataFrame) -> Iterator[Claim]:
     if np.isnan(kwh):
         yield Claim(names[1], "the curves do not overlap", OPEN)
     else:
-        measured = f"{number(kwh)} kWh at {level:.2f} K², the best comfort of both; house {whole}"
+        measured = (
+            f"{number(kwh)} kWh at {level:.2f} K², the best comfort that both reach; whole house "
+            f"{whole}"
+        )
         yield Claim(names[1], measured, _verdict(50 <= kwh <= 200))
 
     best_k2 = runs.groupby(["curve", "seed"])["comfort_mse_k2"].min().groupby("curve").mean()
     share = shares["target"]
-    measured = f"its best comfort is {best_k2['target']:.3f} K², and GOTL's {best_k2['gotl']:.3f}"
+    measured = (
+        f"the target model's best comfort error is {best_k2['target']:.3f} K², and GOTL's "
+        f"{best_k2['gotl']:.3f}"
+    )
     if not np.isnan(share):
         measured += f"; GOTL saves {percent(share, 1)} of its heat"
     colder = best_k2["target"] > 2 * best_k2["gotl"]
@@ -114,4 +122,4 @@ def _kwh(zone: pd.Series, house: pd.Series) -> str:
     if not zone["seeds_compared"]:
         return "no overlap"
     spread = f"({number(zone['saving_min'])} to {number(zone['saving_max'])})"
-    return f"{number(zone['saving'])} {spread}, house {number(house['saving'])}"
+    return f"{number(zone['saving'])} {spread}, whole house {number(house['saving'])}"

@@ -28,7 +28,8 @@ def workers_there(address: str, timeout_s: float) -> Iterator[Workers]:
         import distributed
     except ImportError:
         raise InputError(
-            "it needs Dask. In the checkout, run: pip install '.[cluster]'", key="--scheduler"
+            "this option needs Dask. In the checkout, run: pip install '.[cluster]'",
+            key="--scheduler",
         ) from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
@@ -46,16 +47,16 @@ def workers_there(address: str, timeout_s: float) -> Iterator[Workers]:
             except BaseException as error:
                 if isinstance(error, KeyboardInterrupt):
                     raise
-                answer = f"Dask lost it: {type(error).__name__}: {error}"
+                answer = f"Dask lost the run: {type(error).__name__}: {error}"
             yield waiting.pop(future), answer
 
     with client:
         try:
             client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_S)
             if (theirs := set(client.run(_version).values())) != {VERSION}:
-                raise RunError(f"they have gotl {', '.join(theirs)}, not {VERSION}")
+                raise RunError(f"the workers run gotl {', '.join(theirs)}, not {VERSION}")
         except Exception as error:  # Dask passes on whatever a worker raised
-            raise RunError(f"The workers of {address} cannot be used: {error}") from None
+            raise RunError(f"The cluster at {address} cannot be used: {error}") from None
         try:
             yield run
         finally:

@@ -119,7 +119,7 @@ def points(load: Load, grid: Grid, own_terms: Sequence[Plugin] = ()) -> list[Poi
                 found[*names, job.key] = Point(row | _setting_cells(config) | {"seed": seed}, job)
     for key in grid.variants:
         if not any(key in one.row for one in found.values()):
-            raise InputError("none of this sweep's controllers reads it.", key=key)
+            raise InputError("none of this sweep's controllers uses this setting.", key=key)
     return list(found.values())
 
 

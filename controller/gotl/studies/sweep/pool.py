@@ -55,10 +55,10 @@ class _Process:
                     return content
                 patience_s = timeout_s
         except (EOFError, OSError):
-            return f"It crashed with {self._ending()}.{self._last_words()}"
+            return f"The run crashed with {self._ending()}.{self._last_words()}"
         self.child.send_signal(signal.SIGUSR1)
         self._ending()
-        return f"It hung: no progress in {timeout_s:g} s (--timeout).{self._last_words()}"
+        return f"The run hung: no progress in {timeout_s:g} s (--timeout).{self._last_words()}"
 
     def _ending(self) -> str:
         with contextlib.suppress(subprocess.TimeoutExpired):

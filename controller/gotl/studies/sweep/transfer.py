@@ -164,9 +164,9 @@ def _guard_notes(runs: Sequence[Point], runner: Runner) -> Iterator[str]:
         under_h, all_h = np.mean(found, axis=0).tolist()
         if under_h >= 1:
             yield (
-                f"{WARNING * (under_h > all_h / 2)}`{name}` had no plan to trust for {under_h:.0f} "
-                f"of {all_h:.0f} hours in a mean run, and the guard heated instead. The gains "
-                "include those hours."
+                f"{WARNING * (under_h > all_h / 2)}`{name}` had no usable plan for {under_h:.0f} "
+                f"of {all_h:.0f} hours per run on average, and the guard controlled the heating "
+                "instead. The gains include those hours."
             )
 
 
@@ -175,8 +175,8 @@ def _notes(runs: Sequence[Point], keys: Sequence[str], unpaired: int) -> list[st
     notes = []
     if unpaired:
         notes.append(
-            f"{WARNING}the gains leave out {count(unpaired, 'run')}, since the run or its twin "
-            "with no source failed, or has no objective."
+            f"{WARNING}the gains leave out {count(unpaired, 'run')}, since the run or its "
+            "counterpart with no source failed, or has no objective."
         )
     kappas: dict[str, dict[object, set[float]]] = {}  # by target and start
     for run in runs:
@@ -184,14 +184,15 @@ def _notes(runs: Sequence[Point], keys: Sequence[str], unpaired: int) -> list[st
         kappas.setdefault(cell.target, {}).setdefault(run.row.get(START), set()).add(cell.kappa)
         if _is_own_source(run):
             notes.append(
-                "A source that is the target itself has seen the very days that are scored, so "
-                "its gain is no transfer."
+                "A source that is the target itself has seen the very days that are scored, so its "
+                "gain does not measure transfer."
             )
         uses_fleet = config.predictor == "bayes" and config.learning.bayes_fleet
         if uses_fleet and "fleet" not in config.sources:
             notes.append(
-                "`bayes` starts from the shipped fleet beside each source, and is another learner "
-                "than `target`. A source's own part is what it gains beyond `--source fleet`."
+                "`bayes` uses the shipped fleet as well as each source, and learns differently "
+                "from `target`. To see what a source itself adds, compare its gain with that of "
+                "`--source fleet`."
             )
         if days := config.season.burn_in_days:
             notes.append(f"The gains count from the end of a burn-in of {count(days, 'day')}.")

@@ -172,8 +172,8 @@ class Tuning:
         }
         settings = (" at ".join(in_words(name_of(key), value)) for key, value in ends)
         return [
-            f"{WARNING}{name} does best with its {setting}, at the edge of its grid. The baseline "
-            "may be stronger beyond it."
+            f"{WARNING}{name} does best with its {setting}, at the edge of the values that were "
+            "tried. The baseline may do better beyond them."
             for setting in settings
         ]
 

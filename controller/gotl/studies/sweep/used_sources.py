@@ -26,7 +26,9 @@ def as_used(
         if names is None or names:
             kept.append(point)
             if names and len(names) < len(point.job.config.sources):
-                notes.append(f"{point.row['curve']} has used only {'; '.join(names)}.")
+                notes.append(
+                    f"{point.row['curve']} has used only some of its sources: {'; '.join(names)}."
+                )
             continue
         bare = _without_source(point, keys)
         if (place := (*_curve(bare), bare.row["kappa"], bare.row["seed"])) not in seen:

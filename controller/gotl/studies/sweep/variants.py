@@ -55,16 +55,21 @@ _READERS = {
 def checked(vary: Mapping[str, Any] | None, given: Collection[str]) -> dict[str, list[Any]]:
     """Each key's distinct values. `given` are the keys that other options have set."""
     if not isinstance(vary, Mapping | None):
-        raise InputError("it takes a dict, as in {'mpc.horizon': [12, 48]}.", key="vary")
+        raise InputError(
+            "this argument must be a dict, as in {'mpc.horizon': [12, 48]}.", key="vary"
+        )
     found = {}
     for key, values in (vary or {}).items():
         found[str(key)] = list({repr(one): one for one in listed(values)}.values())
         if not found[str(key)]:
-            raise InputError("--vary needs at least one value for it.", key=str(key))
+            raise InputError("--vary needs at least one value for this key.", key=str(key))
         if key in given:
-            raise InputError("--vary and another option both set it. Keep one.", key=key)
+            raise InputError("--vary and another option both set this key. Keep one.", key=key)
     if math.prod(map(len, found.values())) > MAX_VARIANTS:
-        raise InputError(f"it gives more than {MAX_VARIANTS:,} combinations.", key="--vary")
+        raise InputError(
+            f"the values give more than {MAX_VARIANTS:,} combinations, which is the limit.",
+            key="--vary",
+        )
     return found
 
 
