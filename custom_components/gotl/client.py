@@ -83,13 +83,13 @@ class Client:
                 except ValueError:
                     answer = None
         except TimeoutError:
-            raise ServiceError("it does not answer in time") from None
+            raise ServiceError("the request timed out") from None
         except (aiohttp.ClientError, ValueError) as error:
-            raise ServiceError(f"it cannot be reached ({error})") from None
+            raise ServiceError(f"the connection failed ({error})") from None
         answer = answer if isinstance(answer, dict) else {}
         if status < HTTPStatus.MULTIPLE_CHOICES and (expected in answer or not expected):
             return answer
         if "field" not in answer:
-            raise ServiceError(f"it answers with status {status}, and not as gotl does")
+            raise ServiceError(f"the answer has status {status}, and is not one that gotl gives")
         kind = _REFUSALS.get(status, ServiceError)
-        raise kind(f"it refuses `{answer['field']}`: {answer.get('detail')}".rstrip("."))
+        raise kind(f"the service refuses `{answer['field']}`: {answer.get('detail')}".rstrip("."))

@@ -185,9 +185,11 @@ class Home:
                     self.link.fail(error)
                 except Exception as error:  # whatever it is, the thermostat must take over
                     _LOGGER.log(
-                        logging.DEBUG if failed_before else logging.ERROR, "No step", exc_info=True
+                        logging.DEBUG if failed_before else logging.ERROR,
+                        "The control step failed",
+                        exc_info=True,
                     )
-                    self.link.fail(ServiceError(f"no step could be made ({error!r})"))
+                    self.link.fail(ServiceError(f"the control step failed ({error!r})"))
                 self._is_outdated = self._has_news
                 self._report(failed_before is not None)
                 await self._operate()
