@@ -10,6 +10,7 @@ theme:
   name: material
   font: false  # the site loads nothing from other hosts
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+extra_css: [site.css]
 
 markdown_extensions:
   - pymdownx.highlight
@@ -55,8 +56,8 @@ nav:
       - reference/commands.md
       - reference/settings.md
       - reference/house-files.md
-      - reference/api.md
-      - reference/http.md
+      - Python API: reference/api.md
+      - HTTP: reference/http.md
       - reference/glossary.md
       - reference/files.md
       - reference/studies.md
