@@ -39,7 +39,7 @@ HEADINGS = {
     "valve_moves_per_day": "Moves",
 }
 # Where the curve is read: at gotl's comfort error, and further on if gotl's rooms are colder there.
-MATCHES = {"at equal error": [COMFORT], "no warmer either": [COMFORT, "too_cold_kh"]}
+MATCHES = {"at equal error": [COMFORT], "at equal underheating": [COMFORT, "too_cold_kh"]}
 # The best curve of the shipped house at a flat price, which shortens a tuning.
 FLAT = {"cold_c": 37, "mild_c": 28, "room_gain": 2, "coldest_share": 1, "setback_k": 0.25}
 TIMED = FLAT | {"timer_supply_k": 4}
