@@ -89,3 +89,15 @@ def test_what_cannot_be_the_heat_sources_stays_a_further_input(key, signal, warn
 def test_a_wrong_supply_is_named(supply, said):
     with pytest.raises(InputError, match=said):
         gotl.check(heat_pump_house(supply=supply))
+
+
+class Half:
+    def step(self, measurement, forecasts):
+        return {"room": gotl.Decision(0.5)}
+
+
+@pytest.mark.parametrize(("heating", "starts"), [("switch", 47), ("valve", 0)])
+def test_a_switch_starts_the_compressor_in_each_step_at_half_output(heating, starts):
+    config = {"target": heat_pump_house(heating=heating), "heat_pump": {}}
+    summary = gotl.run(config, days=1, controller=Half, tune_baseline=False).summary
+    assert summary["compressor_starts_per_day"] == starts

@@ -32,6 +32,7 @@ class Layout:
     heat_pump: bool = False  # its heat source is one
     capacity_kw: float | None = None  # the most heat that its source gives
     least_kw: float | None = None  # the least that it gives without cycling
+    pulsed: tuple[str, ...] = ()  # zones that give a share of full output as a share of the step
     tank_l: float | None = None  # of its hot-water tank
     has_own_controls: bool = False  # a user's model, whose zones need no command
     can_block: bool = False  # the command `blocked` of the house stops its source altogether

@@ -1,3 +1,4 @@
+import itertools
 import json
 
 import numpy as np
@@ -117,3 +118,21 @@ def test_an_unset_kappa_follows_the_servers_prices(server):
     changes = {"target": server.house(), "season.days": 1, "mpc.kappa": None}
     kappa = Scenario(load_config("boptest", changes)).config.mpc.kappa
     assert kappa == pytest.approx(100 * price(np.zeros(1), "Constant")[0])
+
+
+class Pulsing:
+    """Heats in part, fully and not at all, in an order that has each kind of change."""
+
+    def __init__(self):
+        self.shares = itertools.cycle([0, 0.5, 0.5, 1, 1, 0.3, 0, 0])
+
+    def step(self, measurement, forecasts):
+        return {"house": gotl.Decision(next(self.shares))}
+
+
+def test_the_starts_and_moves_are_the_switchings_that_the_server_got(server):
+    house = server.house("bestest_hydronic_heat_pump")
+    summary = gotl.run("boptest", target=house, days=1, controller=Pulsing).summary
+    sent = [one["oveHeaPumY_u"] for one in server.bodies("advance") if "oveHeaPumY_u" in one]
+    assert summary["compressor_starts_per_day"] == (np.diff(sent) > 0).sum() == 18
+    assert summary["valve_moves_per_day"] == np.count_nonzero(np.diff(sent))

@@ -43,6 +43,7 @@ class Simulator:
             whole_house=points.whole_house,
             supply_c=points.supply_c,
             heat_pump=bool(points.electricity),
+            pulsed=tuple(name for name, zone in points.zones.items() if not zone.modulates),
             facts={
                 "House": f"{house.testcase}, on BOPTEST {version} at {house.boptest}",
                 "Scenario": ", ".join(shown) or "none",

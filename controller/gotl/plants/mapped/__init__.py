@@ -34,6 +34,7 @@ class Simulator:
             house_columns=tuple(COLUMNS[key][0] for key in wiring.source.keys),
             actuators=wiring.source.actuators,
             whole_house="electricity" in wiring.source.keys,  # a meter counts all that is heated
+            pulsed=() if wiring.variables["heating"].continuous else (ZONE,),
             facts={"House": f"the FMU {house.fmu.name}: FMI {version}, from {tool}"},
             versions={"fmi": version} | ({"fmu_tool": fmu.tool} if fmu.tool else {}),
             notes=tuple(wiring.notes),
