@@ -88,3 +88,10 @@ def test_the_papers_beta_stays_only_with_the_papers_flow():
 def test_a_value_of_the_wrong_kind_is_told_what_would_work(changes, message):
     with pytest.raises(InputError, match=message):
         load_config("home", changes)
+
+
+@pytest.mark.parametrize("changes", [{"prices.file": "p.csv"}, {"prices": {"file": "p.csv"}}])
+def test_a_path_in_a_change_starts_at_the_working_directory(changes, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "p.csv").touch()
+    assert load_config("exp3", changes).prices.file == tmp_path / "p.csv"

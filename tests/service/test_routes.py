@@ -337,3 +337,13 @@ def test_a_body_that_is_not_json_is_refused(api, body):
 @pytest.mark.parametrize("id", ["a b", ".hidden", "a" * 65, "x'; DROP TABLE houses;--", "a%0A"])
 def test_an_id_is_a_plain_name(api, id):
     assert refusal(api.put(f"/houses/{id}", json={})) == (422, "id")
+
+
+def test_a_neighbour_that_is_a_zone_need_not_be_sent_twice(api):
+    hall = {"name": "hall_c", "role": "neighbour", "unit": "degC"}
+    zones = [{"name": "bath", "inputs": [hall]}]
+    zones += [{"name": "hall", "inputs": [], "temperature_unit": "degF"}]
+    ok(api.put("/houses/home", json={"zones": zones}))
+    rooms = {"bath": {"measured": {"room_c": 21}}, "hall": {"measured": {"room_c": 64.4}}}
+    bath = ok(api.post(STEP_URL, json={"time": START.isoformat(), "zones": rooms}))["zones"]["bath"]
+    assert (bath["measured"]["hall_c"], bath["faults"]) == (18, [])

@@ -384,13 +384,15 @@ def check(
             help="Length of a control step in minutes: 15, 30 or 60. Default: the config's, or 30.",
         ),
     ] = None,
+    days: o.Days = None,
+    assignments: o.Set = None,
 ) -> None:
     """Check a house or a config, and show how gotl reads it.
 
     Lists the signals with their units and ranges, and all that was assumed. A simulated house is
     run for one day, and a config's logs and prices are read.
     """
-    show(gotl.check(house, step_minutes=step_minutes))
+    show(gotl.check(house, step_minutes, days=days, settings=o.settings(assignments)))
 
 
 @app.command()
@@ -411,10 +413,11 @@ def fit(
     The file's name must end in .json. It holds sums over the season and no time series, so it can
     be shared in place of the data, and used as --source.
     """
-    settings = o.settings(assignments)
+    from gotl.studies.exports import write_model
+
     with progress_bar() as progress:
-        path = gotl.fit(sources, out, settings=settings, overwrite=overwrite, progress=progress)
-    show(f"Model: {path}")
+        notes = write_model(sources, out, o.settings(assignments), overwrite, progress)
+    show("\n".join([*notes, f"Model: {out}"]))
 
 
 @app.command("export-fmu")

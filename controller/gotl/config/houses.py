@@ -103,6 +103,8 @@ def load_house(house: object, folder: Path | None = None, origin: str = "house")
                     f"write one with the line `{key}: {path.name}`."
                 )
         house, folder, origin = read_yaml(path), path.parent, str(path)
+    if "format" in house and "houses" in house:
+        raise InputError(f"{origin}: this is a model file, and not a house. Use it as --source.")
     keys = [key for key in _BY_KEY if key and key in house]
     if len(keys) > 1:
         raise InputError(f"{origin}: found both `{keys[0]}` and `{keys[1]}`. Keep one of them.")

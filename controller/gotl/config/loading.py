@@ -94,7 +94,8 @@ def load_config(config: Config, changes: Mapping[str, Any] | None = None) -> Run
         data = copy.deepcopy(dict(config))
     else:
         path = find_file(config, CONFIGS, here, "config")
-        data, folder, origin = read_yaml(path), path.parent, str(path)
+        data, folder = read_yaml(path), path.parent
+        origin = path.stem if folder == CONFIGS else str(path)
     for key in [*data, *(key.partition(".")[0] for key in changes)]:
         if key not in RunConfig.model_fields:
             where = origin if key in data else f"{origin}, as changed"
@@ -111,15 +112,21 @@ def load_config(config: Config, changes: Mapping[str, Any] | None = None) -> Run
     data["target"] = data["target"].model_dump(mode="json")
     data["sources"] = [dump_source(source) for source in data.get("sources", ())]
     for key, value in changes.items():
-        if key in _FILE_KEYS and isinstance(value, str | Path) and Path(value).suffix:
-            value = here / Path(value).expanduser()
-        _assign(data, key, value)
+        _assign(data, key, _with_paths_from(here, key, value))
     data["target"] = _target(data["target"], here, f"{origin}: target")
     data["sources"] = _sources(data["sources"], here, f"{origin}: sources")
     if isinstance(data["target"], ModelHouse) and _gives_setpoints(data, changes):
         data["setpoints"] = "comfort"
     loaded = validate(RunConfig, data, origin, folder)
     return _unpinned(loaded) if swapped and "mpc.beta_kw_k" not in changes else loaded
+
+
+def _with_paths_from(folder: Path, key: str, value: object) -> object:
+    if isinstance(value, Mapping):
+        return {name: _with_paths_from(folder, f"{key}.{name}", one) for name, one in value.items()}
+    if key in _FILE_KEYS and isinstance(value, str | Path) and Path(value).suffix:
+        return folder / Path(value).expanduser()
+    return value
 
 
 def _gives_setpoints(data: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:

@@ -25,7 +25,7 @@ class _Loader(yaml.SafeLoader):
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
-                    problem = f"the key {key.value!r} appears twice; keep one"
+                    problem = f"the key {key.value!r} appears twice; merge the two"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
@@ -67,6 +67,8 @@ def parse_yaml(text: str, origin: str) -> Any:
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         hint = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
+        if "<block end>" in str(error.problem):
+            hint = " Check the indentation: the keys of one section must start in the same column."
         raise InputError(f"{origin}: {line}{error.problem}.{hint}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(

@@ -149,7 +149,8 @@ class ZoneLayout(Body):
         'standard name, or an object such as `{"name": "hall_c", "role": "neighbour", "unit": '
         '"degC"}`. The roles are `inlet`, `neighbour`, `outdoor`, `solar`, `presence` and '
         "`other`. The object may also have `known_ahead: true` if you send its forecast, and its "
-        "typical size as `scale`. If `hall` is a zone too, the two plan together.",
+        "typical size as `scale`. If `hall` is a zone too, the two plan together, and its "
+        "`room_c` need not be sent again as `hall_c`.",
     )
     drive: Literal["valve", "none"] = Field(
         "valve",

@@ -25,6 +25,7 @@ from gotl.core.signals import (
     SURPLUS,
     TANK_C,
     Zone,
+    neighbour,
 )
 from gotl.core.units import find_unit
 from gotl.live import limits
@@ -117,6 +118,7 @@ def question(step: Step, mpc: Mpc, layouts: Sequence[ZoneLayout]) -> Question:
         if layout.temperature_unit == "degF":
             measured[name], series = _in_celsius(values, series, control.zone)
         forecasts[name] = Forecast.of(series)
+    _share_room_temperatures(measured, mpc)
     _check_names(step.house, HOUSE_MEASUREMENTS, "house")
     if meters := {name: step.house[name] for name in sorted(step.house)}:
         said.append(([*meters.values()], dict.fromkeys(meters)))
@@ -129,6 +131,15 @@ def question(step: Step, mpc: Mpc, layouts: Sequence[ZoneLayout]) -> Question:
         if given.forecast.get("price") and step.forecast.get("price")
     )
     return Question(Measurement(time, measured, meters), forecasts, digest, step.advice, own_prices)
+
+
+def _share_room_temperatures(measured: Mapping[str, dict[str, float | None]], mpc: Mpc) -> None:
+    """A neighbour that is a zone too need not be sent twice."""
+    rooms_c = {neighbour(name).name: values.get("room_c") for name, values in measured.items()}
+    for name, values in measured.items():
+        for signal in mpc.zones[name].zone.inputs:
+            if signal.role == "neighbour" and signal.name in rooms_c:
+                values.setdefault(signal.name, rooms_c[signal.name])
 
 
 def is_in_fahrenheit(layouts: Iterable[ZoneLayout]) -> bool:

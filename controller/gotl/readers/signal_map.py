@@ -14,6 +14,7 @@ MEASURED = {"flow": ("flow_kg_s", 1.0), "outlet": ("outlet_c", 1.0), "heat": ("h
 # Where a temperature's median lies, in °C.
 _TYPICAL_C = {"room": (0.0, 45.0), "neighbour": (0.0, 45.0), "outdoor": (-50.0, 33.0)}
 _TYPICAL_C |= {"inlet": (0.0, 95.0), "outlet": (0.0, 95.0)}
+_SYNONYMS = {"outside": "outdoor", "ambient": "outdoor", "sun": "solar", "occupancy": "presence"}
 
 
 def unit_of(signal: Signal) -> Unit:
@@ -64,10 +65,11 @@ def inputs_of(
 
 def misspelt(signals: Mapping[str, Signal]) -> list[str]:
     """Any name is a further input, so a slip in a standard one would otherwise pass unseen."""
-    unused = [key for key in STANDARD if key not in signals]
+    meant = {key: key for key in STANDARD} | _SYNONYMS
+    unused = [name for name, key in meant.items() if key not in signals]
     return [
-        f"`{key}` is taken as a further input. If it is the standard `{near[0]}`, rename it; "
-        "if not, give it `role: other`."
+        f"`{key}` is taken as a further input. If it is the standard `{meant[near[0]]}`, "
+        "rename it; if not, give it `role: other`."
         for key, signal in signals.items()
         if key not in STANDARD and signal.role is None
         if (near := difflib.get_close_matches(key.lower(), unused, n=1, cutoff=0.7))

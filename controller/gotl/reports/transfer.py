@@ -116,7 +116,7 @@ def _verdict(findings: TransferFindings) -> Verdict:
             continue
         end = "still helps on the last day"
         if pd.notna(day := best.no_help_from_day):
-            end = f"no longer helps from day {day:g}"
+            end = f"adds no further gain from day {day:g} on"
         lines.append(
             f"{target}: after {best.length}, {best.method} gains most, {_size(best)}. It {end}."
         )

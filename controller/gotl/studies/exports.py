@@ -1,5 +1,6 @@
 """Files to hand to others: a house as an FMU, and source houses as a model."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,13 @@ from gotl.config.houses import kind_of
 from gotl.config.loading import load_config, overrides
 from gotl.config.sources import label
 from gotl.core.errors import InputError
+from gotl.core.wording import WARNING
 from gotl.learning.transfer.source import combine
 from gotl.simulation.loop import Progress, silent
 from gotl.simulation.thermostat_runs import ThermostatRuns
 from gotl.studies import output
 from gotl.studies.model_files import model_text
-from gotl.studies.sources import PreparedSource
+from gotl.studies.sources import PreparedSource, notes_of
 
 
 def export_fmu(
@@ -60,6 +62,8 @@ def fit(
 ) -> Path:
     """Fit a source model to houses, and save it as a model file, which holds no time series.
 
+    A doubt about a source, such as a log that varies too little, is issued as a Python warning.
+
     Args:
         source: A house, a model file, a run's folder, or a list of these.
         out: The file to write, whose name must end in `.json`.
@@ -74,7 +78,20 @@ def fit(
         InputError: A source is wrong or too short, or `out` is taken or not a `.json`.
         RunError: A source's simulation failed, or writing did.
     """
-    out = Path(out)
+    for note in write_model(source, Path(out), settings, overwrite, progress or silent):
+        if note.startswith(WARNING):
+            warnings.warn(note.removeprefix(WARNING), stacklevel=2)
+    return Path(out)
+
+
+def write_model(
+    source: object,
+    out: Path,
+    settings: Mapping[str, Any] | None,
+    overwrite: bool,
+    progress: Progress,
+) -> list[str]:
+    """The work of `fit`. Returns the notes on what was assumed, dropped or bridged in a source."""
     if out.suffix.lower() != ".json":
         raise InputError(f"{out}: the name of a model file must end in .json.")
     # A config needs a target, which nothing here looks at.
@@ -83,9 +100,6 @@ def fit(
         raise InputError("name at least one house.", key="source")
     output.check_folder(out.parent, [out.name], overwrite)
     prepared = [PreparedSource(one, config, config.season) for one in config.sources]
-    parts = [
-        source.model(None, ThermostatRuns(config.runtime, progress or silent))
-        for source in prepared
-    ]
+    parts = [source.model(None, ThermostatRuns(config.runtime, progress)) for source in prepared]
     output.write_file(out, model_text(combine(parts, parts[0].houses[0].inputs, config.learning)))
-    return out
+    return notes_of(prepared)

@@ -54,7 +54,7 @@ def check_folder(folder: Path, names: Sequence[str], overwrite: bool | None) -> 
             "--out."
         )
     if taken and not overwrite:
-        other_way = "" if overwrite is None else ", or add --overwrite"
+        other_way = "" if overwrite is None else ", or add --overwrite (in Python, overwrite=True)"
         raise InputError(
             f"{folder / taken[-1]}: the file already exists. Choose another --out{other_way}."
         )
@@ -62,7 +62,8 @@ def check_folder(folder: Path, names: Sequence[str], overwrite: bool | None) -> 
 
 def unused(folder: Path) -> Path:
     """`folder`, or else the first of `folder-2`, `folder-3` and so on that does not exist."""
-    others = (Path(f"{folder.absolute()}-{number}") for number in itertools.count(2))
+    named = folder if folder.name else folder.absolute()  # "." has no name to number
+    others = (Path(f"{named}-{number}") for number in itertools.count(2))
     return next(one for one in itertools.chain([folder], others) if not os.path.lexists(one))
 
 

@@ -358,6 +358,16 @@ def test_a_years_prices_cover_a_season_of_another_with_its_weekdays_kept(tmp_pat
     assert np.abs((taken.day_of_year - wanted.day_of_year + 183) % 366 - 183).max() <= 6
 
 
+def test_a_file_of_the_seasons_dates_covers_it_and_a_shorter_one_is_not_repeated(tmp_path):
+    """1 November is a Sunday in 2009 and a Friday in 2024, so the season begins on the 3rd."""
+    days = pd.date_range("2024-11-01", "2024-11-14")
+    rows, start = pd.DataFrame({"date": days, "price": days.day}), datetime(2009, 11, 1)
+    found = read(tmp_path, rows, Season(start, 14), per="MWh", year=2024)
+    assert 1000 * found.per_kwh[: 14 * 48 : 48] == pytest.approx([*range(3, 15), 8, 9])
+    with pytest.raises(InputError, match="no price for 2024-11-17"):
+        read(tmp_path, rows, Season(start, 15), per="MWh", year=2024)
+
+
 @pytest.mark.parametrize(
     ("content", "keys", "warning"),
     [
@@ -411,7 +421,7 @@ def test_a_refusal_names_the_cause_and_only_keys_that_prices_have(tmp_path, cont
     with pytest.raises(InputError, match=re.escape(message)) as raised:
         read(tmp_path, content, M.season, **keys)
     for key in re.findall(r" `([a-z_.]+)", str(raised.value).partition("For a count")[0]):
-        assert key.startswith("prices.")
+        assert key.startswith("prices.") or key == "season.start"
         assert key.split(".")[1] in PriceSettings.model_fields
 
 

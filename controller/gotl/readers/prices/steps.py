@@ -96,20 +96,26 @@ def _omits_repeats(
 def _days_s(season: Season, year: int | None, curve: Staircase, days: int) -> Array:
     """The day in the file whose values each day of the season gets.
 
-    With `year`, that is the nearest day of that year with the same weekday. Where the file ends,
-    the days go on 52 weeks earlier or later, so that a calendar year covers a winter.
+    With `year`, that is the nearest day of that year with the same weekday. If that shift leads
+    out of the file, the day a week further in stands in. A file of a whole year goes on 52 weeks
+    earlier or later, so that a calendar year covers a winter.
     """
     days_s = np.datetime64(season.start, "s").astype(float) + DAY_S * np.arange(days)
     if year is None:
         return days_s
     first = datetime(year, season.start.month, 1) + timedelta(season.start.day - 1)
+    same_dates_s = days_s + (first - season.start).days * DAY_S
     days_s += round((first - season.start).days / _WEEK_DAYS) * _WEEK_DAYS * DAY_S
     weeks = [years * _YEAR_WEEKS + week for week in (0, 1, -1) for years in (0, -1, 1)]
     choices_s = days_s[:, None] + np.array(weeks) * _WEEK_DAYS * DAY_S
-    inside = (choices_s >= curve.edges_s[0]) & (choices_s + DAY_S <= curve.edges_s[-1])
+    inside = _covers(curve, choices_s)
     if curve.edges_s[-1] - curve.edges_s[0] < 360 * DAY_S:  # only a whole year closes on itself
-        inside &= np.abs(weeks) <= 1
+        inside &= (np.abs(weeks) <= 1) & _covers(curve, same_dates_s)[:, None]
     return choices_s[np.arange(days), np.argmax(inside, axis=1)]
+
+
+def _covers(curve: Staircase, days_s: Array) -> np.ndarray:
+    return (days_s >= curve.edges_s[0]) & (days_s + DAY_S <= curve.edges_s[-1])
 
 
 def _no_value(
@@ -132,4 +138,7 @@ def _no_value(
             f"{found} To shift its {rates.NOUNS} to this season, with the weekdays kept, set "
             f"`{rates.KEY}.year: {year}`. Or move the season to its dates."
         )
-    return f"{found} Use a file that covers the season, or a season that lies within it."
+    return (
+        f"{found} Use a file that covers the season, or choose a season that lies within it, with "
+        "`season.start` and --days."
+    )

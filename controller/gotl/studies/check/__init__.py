@@ -23,7 +23,11 @@ from gotl.studies.check.result import HouseCheck
 
 
 def check(
-    house: str | Path | Mapping[str, object] | House, step_minutes: int | None = None
+    house: str | Path | Mapping[str, object] | House,
+    step_minutes: int | None = None,
+    *,
+    days: int | None = None,
+    settings: Mapping[str, object] | None = None,
 ) -> HouseCheck:
     """Check a house or a config, and report how gotl reads it.
 
@@ -33,6 +37,8 @@ def check(
     Args:
         house: A house or a config, as a shipped name, a path or a dict of its keys.
         step_minutes: Length of a control step: 15, 30 or 60. Default: the config's, or 30.
+        days: Stop after this many days.
+        settings: Any other settings by dotted key, as in `{"mpc.horizon": 24}`.
 
     Returns:
         The signals, assumptions and warnings, which print as a report.
@@ -45,9 +51,10 @@ def check(
         raise InputError(
             f"found {step_minutes!r}, but a step must be 15, 30 or 60 minutes.", key="step_minutes"
         )
+    changes = overrides(settings, step_minutes=step_minutes, days=days)
     if isinstance(house, str | Path | Mapping) and _is_config(house):
-        return _check_config(load_config(house, overrides(None, step_minutes=step_minutes)))
-    return _check_house(load_house(house), SeasonSettings(), step_minutes or 30)[0]
+        return _check_config(load_config(house, changes))
+    return _check_config(load_config({"target": load_house(house)}, changes))
 
 
 def _is_config(given: str | Path | Mapping[str, object]) -> bool:
