@@ -421,7 +421,7 @@ def test_a_refusal_names_the_cause_and_only_keys_that_prices_have(tmp_path, cont
     with pytest.raises(InputError, match=re.escape(message)) as raised:
         read(tmp_path, content, M.season, **keys)
     for key in re.findall(r" `([a-z_.]+)", str(raised.value).partition("For a count")[0]):
-        assert key.startswith("prices.") or key == "season.start"
+        assert key.startswith("prices.")
         assert key.split(".")[1] in PriceSettings.model_fields
 
 

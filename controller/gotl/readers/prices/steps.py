@@ -138,7 +138,4 @@ def _no_value(
             f"{found} To shift its {rates.NOUNS} to this season, with the weekdays kept, set "
             f"`{rates.KEY}.year: {year}`. Or move the season to its dates."
         )
-    return (
-        f"{found} Use a file that covers the season, or choose a season that lies within it, with "
-        "`season.start` and --days."
-    )
+    return f"{found} Use a file that covers the season, or shorten the season, as with --days."
