@@ -8,11 +8,12 @@ from typing import Any
 from markup import code, codes, prose, table
 from pydantic import BaseModel
 
+from gotl.service import reference
+
 Schema = Mapping[str, Any]
 Links = Mapping[str, str]  # by the name of a nested model: the Markdown that stands for it
 
 _NOUNS = {"string": "text", "boolean": "boolean", "object": "object"}
-_UNBOUNDED = 1e30  # bounds from here on only keep numbers finite
 
 
 def section(heading: str, model: type[BaseModel], links: Links) -> Iterator[str]:
@@ -69,8 +70,8 @@ def values(field: Schema, links: Links, with_null: bool = False) -> str:
     return field.get("format") or _NOUNS[field["type"]] + _size(field, "maxLength", " characters")
 
 
-def name_of(reference: Schema) -> str:
-    return reference["$ref"].rpartition("/")[2]
+def name_of(field: Schema) -> str:
+    return field["$ref"].rpartition("/")[2]
 
 
 def _size(field: Schema, key: str, unit: str = "") -> str:
@@ -78,12 +79,7 @@ def _size(field: Schema, key: str, unit: str = "") -> str:
 
 
 def _range(field: Schema) -> str:
-    signs = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
-    bounds = {
-        sign: _flow(field[key])
-        for key, sign in signs.items()
-        if abs(field.get(key, _UNBOUNDED)) < _UNBOUNDED
-    }
+    bounds = {sign: _flow(bound) for sign, bound in reference.bounds(field).items()}
     if bounds.keys() == {"≥", "≤"}:
         return f" ({bounds['≥']} to {bounds['≤']})"
     return f" ({', '.join(f'{sign} {bound}' for sign, bound in bounds.items())})" if bounds else ""
