@@ -65,7 +65,7 @@ def test_an_fmu_that_would_mislead_the_controller_is_warned_of(keys, warning):
 
 
 def test_a_wrong_step_is_refused():
-    with pytest.raises(InputError, match="15, 30 or 60"):
+    with pytest.raises(InputError, match=r"step_minutes: found \d+\. Choices: 15, 30, 60\.$"):
         check("small-family", 7)
 
 

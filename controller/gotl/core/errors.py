@@ -38,7 +38,7 @@ def suggest(found: object, choices: Iterable[str]) -> str:
         str(found)[:200].lower(), lowered, n=1 if few else 3, cutoff=0.5 if few else 0.0
     )
     parts = []
-    if near:
+    if near and not isinstance(found, int | float):  # 20 is spelt like 60, but is not near it
         parts.append(f"Did you mean {' or '.join(repr(lowered[name]) for name in near)}?")
     if few and names:
         parts.append(f"Choices: {', '.join(names)}.")

@@ -5,14 +5,12 @@ from pathlib import Path
 
 from gotl import plants
 from gotl.config.building_houses import ModelHouse
-from gotl.config.dates import SeasonSettings
 from gotl.config.houses import House, NotFound, find_file, load_house
 from gotl.config.loading import load_config, overrides
 from gotl.config.run import RunConfig
 from gotl.config.signal_houses import LogHouse
 from gotl.config.sources import label
 from gotl.config.yaml_file import read_yaml
-from gotl.core.errors import InputError
 from gotl.core.paths import CONFIGS
 from gotl.core.timeline import Season
 from gotl.core.wording import WARNING
@@ -47,10 +45,6 @@ def check(
         InputError: A run would refuse one of these files.
         RunError: The simulation failed on its trial day.
     """
-    if step_minutes not in (None, 15, 30, 60):
-        raise InputError(
-            f"found {step_minutes!r}, but a step must be 15, 30 or 60 minutes.", key="step_minutes"
-        )
     changes = overrides(settings, step_minutes=step_minutes, days=days)
     if isinstance(house, str | Path | Mapping) and _is_config(house):
         return _check_config(load_config(house, changes))
@@ -68,7 +62,7 @@ def _is_config(given: str | Path | Mapping[str, object]) -> bool:
 
 
 def _check_config(config: RunConfig) -> HouseCheck:
-    found, season = _check_house(config.seeded(config.target), config.season, config.step_minutes)
+    found, season = _check_target(config)
     facts, said = dict(found.facts), [*found.notes, *(WARNING + text for text in found.warnings)]
     for number, source in enumerate(config.sources, 1):
         facts[f"Source {number}"] = label(source)
@@ -88,16 +82,15 @@ def _check_config(config: RunConfig) -> HouseCheck:
     return HouseCheck.of(facts, found.signals, said)
 
 
-def _check_house(
-    house: House, dates: SeasonSettings, step_minutes: int
-) -> tuple[HouseCheck, Season | None]:
+def _check_target(config: RunConfig) -> tuple[HouseCheck, Season | None]:
     """With the season, if the house can be controlled."""
+    house, step_minutes = config.seeded(config.target), config.step_minutes
     if isinstance(house, LogHouse):
         return check_log(house, step_minutes), None
     from gotl.building.user_model import OnlyForExport
 
     try:
-        simulator = plants.prepare(house, dates, step_minutes)
+        simulator = plants.prepare(house, config.season, step_minutes)
     except OnlyForExport as reason:
         assert isinstance(house, ModelHouse)
         return check_interface(house, step_minutes, str(reason)), None
