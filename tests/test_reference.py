@@ -1,6 +1,8 @@
 """The generated reference pages against the code, and the descriptions that they are made of."""
 
+import ast
 import contextlib
+import http
 import inspect
 import re
 import subprocess
@@ -56,6 +58,15 @@ def test_every_environment_variable_that_the_code_reads_is_listed():
     page = (REFERENCE / "settings.md").read_text(encoding="utf-8")
     assert "GOTL_CACHE" in names
     assert not [name for name in names if f"| `{name}` |" not in page]
+
+
+def test_the_listed_http_errors_are_those_that_the_service_names():
+    files = (ROOT / "controller" / "gotl" / "service").glob("*.py")
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_bytes()))]
+    numbers = {str(node.value) for node in nodes if isinstance(node, ast.Constant)}
+    page = (REFERENCE / "http.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"^\| (\d{3}) \|", page, re.MULTILINE))
+    assert listed == numbers & {str(status) for status in http.HTTPStatus if status >= 400}
 
 
 def test_every_command_argument_and_option_has_help():

@@ -9,6 +9,7 @@ from typing import Any
 import typer
 from markup import code, codes, fenced, link, prose, table
 
+from gotl.cli import Status
 from gotl.cli.commands import app
 from gotl.config.loading import load_config
 from gotl.config.sources import label
@@ -22,11 +23,11 @@ _INTRO = """
 overrides the config's [setting](settings.md). Most commands are also [Python functions](api.md).
 """
 _STATUSES = {
-    0: "Success.",
-    1: "The input was accepted, but a run failed.",
-    2: "A config, a house, an option or another input is wrong.",
-    130: "Stopped by Ctrl-C. Temporary files are removed.",
-    143: "Stopped by SIGTERM. Temporary files are removed.",
+    Status.SUCCESS: "Success.",
+    Status.FAILED_RUN: "The input was accepted, but a run failed.",
+    Status.BAD_INPUT: "A config, a house, an option or another input is wrong.",
+    Status.CTRL_C: "Stopped by Ctrl-C. Temporary files are removed.",
+    Status.SIGTERM: "Stopped by SIGTERM. Temporary files are removed.",
 }
 
 
@@ -47,7 +48,7 @@ def blocks() -> Iterator[str]:
             ((code(_spelling(one)), _description(one)) for one in command.params),
         )
     yield "## Exit status"
-    yield table(("Status", "Meaning"), ((str(status), text) for status, text in _STATUSES.items()))
+    yield table(("Status", "Meaning"), ((str(status), _STATUSES[status]) for status in Status))
     yield from _shipped()
 
 

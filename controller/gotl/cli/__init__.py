@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that help is quick."""
 
 import contextlib
+import enum
 import os
 import signal
 import sys
@@ -9,12 +10,18 @@ from collections.abc import Iterator
 from gotl.core.errors import GotlError, InputError
 
 
-def main() -> None:
-    """Run the command in `sys.argv`, and exit.
+class Status(enum.IntEnum):
+    """What a command exits with."""
 
-    The status is 0 for success, 2 for bad input, 1 for a failed run, 130 after Ctrl-C and 143
-    after SIGTERM.
-    """
+    SUCCESS = 0
+    FAILED_RUN = 1
+    BAD_INPUT = 2
+    CTRL_C = 128 + signal.SIGINT
+    SIGTERM = 128 + signal.SIGTERM
+
+
+def main() -> None:
+    """Run the command in `sys.argv`, and exit with a `Status`."""
     # The matrices are small: threads would only cost time, and change the rounding.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -26,9 +33,9 @@ def main() -> None:
             app(prog_name="gotl")
     except GotlError as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(Status.BAD_INPUT if isinstance(error, InputError) else Status.FAILED_RUN)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(Status.CTRL_C)
 
 
 @contextlib.contextmanager
@@ -47,5 +54,5 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
         yield
     finally:
         if received:
-            sys.exit(128 + signal.SIGTERM)
+            sys.exit(Status.SIGTERM)
         signal.signal(signal.SIGTERM, usual)

@@ -59,7 +59,11 @@ def run(
     days: o.Days = None,
     kappa: Annotated[
         float | None,
-        Option(metavar="X", help="Weight of comfort against cost. Default: the config's."),
+        Option(
+            metavar="X",
+            help="Weight of comfort against cost. Default: the config's. To compare "
+            "several, use 'gotl sweep'.",
+        ),
     ] = None,
     predictor: Annotated[
         str | None, Option(metavar="NAME", help=f"Predictor: {_PREDICTORS}. Default: the config's.")
