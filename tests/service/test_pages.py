@@ -67,6 +67,12 @@ def test_the_reference_has_an_index_and_an_example_beside_each_request(
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
+def test_the_reference_shows_no_default_predictor_that_a_new_house_does_not_get(api):
+    settings = ok(api.get("/openapi.json"))["components"]["schemas"]["ControllerSettings"]
+    got = ok(api.put("/houses/new", json={}))["settings"]["predictor"]
+    assert settings["properties"]["predictor"].get("default", got) == got
+
+
 def test_the_examples_of_the_reference_run_from_top_to_bottom(
     locked_api, locked_server, page, tmp_path
 ):

@@ -76,18 +76,21 @@ def make_app(
     def reference_page() -> HTMLResponse:
         return reference.page(app.openapi())
 
-    _declare_token(app, token)
+    _complete_openapi(app, token)
     app.add_middleware(Gate, token=token, ingress=ingress)
     app.add_middleware(Timed, requests=metrics.requests)
     return app
 
 
-def _declare_token(app: FastAPI, token: str | None) -> None:
+def _complete_openapi(app: FastAPI, token: str | None) -> None:
+    """Declare the token, and drop a config's default predictor, which no house gets unasked."""
     plain = app.openapi
 
     def openapi() -> dict[str, Any]:
         spec = plain()
         spec["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        settings = spec["components"]["schemas"]["ControllerSettings"]["properties"]
+        settings["predictor"].pop("default", None)
         return spec | {"security": [{"token": []}] if token else []}
 
     app.openapi = openapi  # type: ignore[method-assign]
