@@ -72,23 +72,18 @@ class Circumstances(NamedTuple):
 
 
 def verdict(config: RunConfig, ours: Figures, season: Circumstances) -> str:
-    """Two sentences: the outcome, and the baseline."""
+    """The outcome, what qualifies it, and the baseline, each in a sentence."""
     is_warm = warmth.TOO_WARM in ours["notes"]
+    too_warm = "comfort error comes from rooms that were too warm, and gotl does not cool"
     if season.is_idle and "hot_water_heat_kwh" not in ours:
         where = " in the controlled zones" * (len(ours["zones"]) > 1)
         outcome = f"No heat was needed{where}, so there is nothing to compare"
-        outcome += (
-            "; the comfort error comes from rooms that were too warm, and gotl does not cool"
-            * is_warm
-        )
+        remarks = [f"The {too_warm}"] * is_warm
     else:
         outcome = _outcome(config, ours)
-        outcome += "; the rooms needed no heat" * season.is_idle
-        outcome += (
-            "; most of the comfort error comes from rooms that were too warm, and gotl does not "
-            "cool"
-        ) * is_warm
-    return f"{outcome}. {_baseline(config, ours, season)}."
+        remarks = ["The rooms needed no heat"] * season.is_idle
+        remarks += [f"Most of the {too_warm}"] * is_warm
+    return ". ".join([outcome, *remarks, _baseline(config, ours, season)]) + "."
 
 
 def store_notes(config: RunConfig, ours: Figures) -> list[str]:
@@ -125,7 +120,7 @@ def _outcome(config: RunConfig, ours: Figures) -> str:
         headline = _TRADE_OFF if comfort.sign else _HEADLINES[cost_sign, 1]
         figures, is_saving = f"{figures}, but with {worse}", False
     if stored_kwh := _large_store_kwh(ours):
-        figures += f", and it {_store(stored_kwh)}"
+        figures += f". It {_store(stored_kwh)}"
     if is_saving and stored_kwh < 0:
         doubt, is_saving = ", but in too short a run to trust", False
         if stored_kwh / _summed(ours["thermostat"])["heat_kwh"] <= cost.share:  # all of the gain
