@@ -4,7 +4,7 @@ six_houses.py has its saving at a flat price. The tunings are kept under runs/sa
 """
 
 from against_curve import FLAT, TIMED, Case, compare, options
-from savings import EXAMPLES, SEEDS
+from savings import EXAMPLES
 
 import gotl
 from gotl.config.yaml_file import read_yaml
@@ -17,12 +17,12 @@ CASES = (
 )
 
 
-def against_the_oracle() -> None:
+def against_the_oracle(seeds: range) -> None:
     def objective(seed: int, predictor: str) -> float:
         summary = gotl.run("heat-pump", seed=seed, predictor=predictor, tune_baseline=False).summary
         return float(summary["objective_first_two_weeks"])
 
-    shares = [round(objective(seed, "bayes") / objective(seed, "oracle"), 3) for seed in SEEDS]
+    shares = [round(objective(seed, "bayes") / objective(seed, "oracle"), 3) for seed in seeds]
     print(f"\nThe objective of the first two weeks ÷ that with the oracle: {shares}")
 
 
@@ -31,4 +31,4 @@ if __name__ == "__main__":
     for case in cases:
         compare(case, given)
     if given.seeds and not given.cases:
-        against_the_oracle()
+        against_the_oracle(range(given.seeds))
